@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(drts VERSION 0.1.0 LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+
+option(DRTS_BUILD_TESTS "Build the tests and benchmarks" OFF)
+
+find_package(LLVM 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19)
+
+# The build tree is laid out as an installation, so the wrapper finds the rest from where it is.
+set(DRTS_BIN_DIR ${PROJECT_BINARY_DIR}/bin)
+set(DRTS_LIB_DIR ${PROJECT_BINARY_DIR}/lib/drts)
+foreach(header drts.h drts.hpp drts_posix.h)
+  configure_file(include/drts/${header} ${PROJECT_BINARY_DIR}/include/drts/${header} COPYONLY)
+endforeach()
+
+# All that the pass, the runtime and the tools share.
+add_library(drts_headers INTERFACE)
+target_include_directories(drts_headers INTERFACE include)
+target_compile_options(drts_headers INTERFACE -Wall -Wextra -Werror)
+
+add_subdirectory(pass)
+add_subdirectory(runtime)
+add_subdirectory(tools)
+if(DRTS_BUILD_TESTS)
+  add_subdirectory(test)
+endif()

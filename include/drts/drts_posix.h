@@ -1,0 +1,76 @@
+/* The calls of drts.h on plain POSIX. Include drts.h, not this file. */
+#ifndef DRTS_DRTS_H
+#include "drts.h"
+#elif !defined(DRTS_DRTS_POSIX_H)
+#define DRTS_DRTS_POSIX_H
+
+#include <errno.h>
+#include <time.h>
+
+#ifndef TIMER_ABSTIME
+#error "drts.h needs POSIX clocks: include it first, or compile with -D_POSIX_C_SOURCE=200809L"
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+struct drts_posix_task {
+  int64_t period_ns;
+  int64_t deadline_ns;
+  int64_t release_ns;
+};
+
+/* Weak, so that all of a program's files share one for each thread. */
+extern __thread struct drts_posix_task drts_posix_self;
+/* NOLINTNEXTLINE(misc-definitions-in-headers) */
+__attribute__((weak)) __thread struct drts_posix_task drts_posix_self;
+
+static inline int64_t drts_posix_now(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
+}
+
+static inline void drts_posix_await_release(void) {
+  struct timespec release;
+  release.tv_sec = drts_posix_self.release_ns / 1000000000;
+  release.tv_nsec = drts_posix_self.release_ns % 1000000000;
+  while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &release, &release) == EINTR) {
+  }
+}
+
+static inline int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t offset_ns) {
+  if (period_ns <= 0 || deadline_ns < 0 || offset_ns < 0) {
+    return EINVAL;
+  }
+  drts_posix_self.period_ns = period_ns;
+  drts_posix_self.deadline_ns = deadline_ns != 0 ? deadline_ns : period_ns;
+  drts_posix_self.release_ns = drts_posix_now() + offset_ns;
+  drts_posix_await_release();
+  return 0;
+}
+
+static inline int drts_wait_next_period(void) {
+  const int64_t response_ns = drts_posix_now() - drts_posix_self.release_ns;
+  if (drts_posix_self.period_ns == 0) {
+    return EINVAL;
+  }
+  drts_posix_self.release_ns += drts_posix_self.period_ns;
+  drts_posix_await_release();
+  return response_ns > drts_posix_self.deadline_ns ? ETIMEDOUT : 0;
+}
+
+static inline void drts_phase(const char* name) {
+  (void)name;
+}
+
+static inline uint64_t drts_ticks(void) {
+  return 0;
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* DRTS_DRTS_POSIX_H */

@@ -1,0 +1,151 @@
+// The model: a WCEI function for the program, and one for each task or phase that needs its own.
+#pragma once
+
+#include <utility>
+
+#include "drts/format/json.h"
+
+namespace drts {
+
+struct ModelEntry {
+  Name task;   // Empty: every task.
+  Name phase;  // Empty: every phase.
+  Wcei wcei;
+};
+
+class Model {
+ public:
+  static constexpr int64_t kVersion = 1;
+  static constexpr size_t kMaxEntries = 1024;
+  static constexpr int64_t kMaxB = 1'000'000'000;
+
+  // Without a b of its own, the program's function allows this long for a switch.
+  static constexpr int64_t kDefaultSwitchUs = 5;
+  static constexpr int64_t kDefaultToleranceNs = kNsPerMs;
+  static constexpr int64_t kDefaultQuantumNs = kNsPerMs;
+
+  // Makes this the default model. A new Model is all zeros, to take no room in the program's file.
+  void reset() {
+    count_ = 1;
+    rows_[0] = {{}, {}, Wcei::kRateUnit, default_b(Wcei::kRateUnit)};
+    tolerance_ = {kDefaultToleranceNs};
+    quantum_ = {kDefaultQuantumNs};
+  }
+
+  bool read(const char* path, Problem& problem) {
+    reset();
+    json::Document document(path, "model", kVersion, problem);
+    const auto [version, a, b, tolerance, quantum, phases, tasks] = document.root().fields(
+        json::keys("version", "a", "b", "tolerance", "quantum", "phases", "tasks"));
+    Row& program = rows_[0];
+    program.rate = a.rate(program.rate);
+    program.b = b.integer(0, kMaxB, default_b(program.rate));
+    tolerance_ = {tolerance.duration(tolerance_.value)};
+    quantum_ = {quantum.duration(quantum_.value)};
+    if (quantum_.value == 0) {
+      quantum.expected("longer than zero");
+    }
+    read_phases(phases, program);
+    tasks.for_each_member([&](const json::Value& task) {
+      const auto [task_a, task_b, task_phases] = task.fields(json::keys("a", "b", "phases"));
+      const Row row = inherit(program, task.key().string<Name>(), {}, task_a, task_b);
+      // A task that only lists phases keeps the program-wide ones.
+      if (task_a || task_b) {
+        add(task, row);
+      }
+      read_phases(task_phases, row);
+    });
+    return document.ok();
+  }
+
+  // Gives the program's function this rate, and scales every other a and every b with it: the same
+  // program on a faster or slower machine.
+  void scale_to(int64_t rate) {
+    const int64_t old_rate = rows_[0].rate;
+    for (Row& row : std::span(rows_).first(count_)) {
+      row.rate = std::clamp<int64_t>(row.rate * rate / old_rate, 1, Wcei::kMaxRate);
+      row.b = std::min(row.b * rate / old_rate, kMaxB);
+    }
+  }
+
+  // The index of the most specific entry: the task's phase, the task, the phase, the program.
+  size_t find(std::string_view task, std::string_view phase) const {
+    for (const Key& key : {Key{task, phase}, Key{task, {}}, Key{{}, phase}}) {
+      const size_t index = position(key);
+      if (index != count_ && rows_[index].key() == key) {
+        return index;
+      }
+    }
+    return 0;
+  }
+
+  // Entries are in order of task and phase, so the first is the program's.
+  size_t size() const { return count_; }
+  ModelEntry entry(size_t index) const {
+    return {rows_[index].task, rows_[index].phase, wcei(index)};
+  }
+  Wcei wcei(size_t index) const {
+    return {static_cast<uint32_t>(rows_[index].rate), {rows_[index].b}};
+  }
+
+  // How far real time may be past virtual time before that is an overrun.
+  RealTime tolerance() const { return tolerance_; }
+
+  // The turn of an ordinary or SCHED_RR task.
+  VirtualTime quantum() const { return quantum_; }
+
+ private:
+  using Key = std::pair<std::string_view, std::string_view>;
+
+  struct Row {
+    Name task;
+    Name phase;
+    int64_t rate = 0;
+    int64_t b = 0;
+
+    Key key() const { return {task.view(), phase.view()}; }
+  };
+
+  static int64_t default_b(int64_t rate) {
+    return rate * kDefaultSwitchUs * kNsPerUs / Wcei::kRateUnit;
+  }
+
+  // Without a b of its own, an entry takes as long over a switch as its parent does.
+  static Row inherit(const Row& parent, const Name& task, const Name& phase, const json::Value& a,
+                     const json::Value& b) {
+    const int64_t rate = a.rate(parent.rate);
+    return {task, phase, rate, b.integer(0, kMaxB, std::min(parent.b * rate / parent.rate, kMaxB))};
+  }
+
+  void read_phases(const json::Value& phases, const Row& parent) {
+    phases.for_each_member([&](const json::Value& phase) {
+      const auto [a, b] = phase.fields(json::keys("a", "b"));
+      add(phase, inherit(parent, parent.task, phase.key().string<Name>(), a, b));
+    });
+  }
+
+  size_t position(const Key& key) const {
+    const auto rows = std::span(rows_).first(count_);
+    return static_cast<size_t>(std::ranges::lower_bound(rows, key, {}, &Row::key) - rows.begin());
+  }
+
+  void add(const json::Value& source, const Row& row) {
+    const size_t index = position(row.key());
+    if (index != count_ && rows_[index].key() == row.key()) {
+      source.key().fail("'%s' is given twice", (row.phase.empty() ? row.task : row.phase).c_str());
+    } else if (count_ == kMaxEntries) {
+      source.key().fail("it has more than the limit of %zu functions", kMaxEntries);
+    } else {
+      std::move_backward(rows_.data() + index, rows_.data() + count_, rows_.data() + count_ + 1);
+      rows_[index] = row;
+      ++count_;
+    }
+  }
+
+  std::array<Row, kMaxEntries> rows_{};
+  size_t count_ = 0;
+  RealTime tolerance_;
+  VirtualTime quantum_;
+};
+
+}  // namespace drts

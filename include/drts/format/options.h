@@ -1,0 +1,155 @@
+// DRTS_OPTIONS: "key=value:key=value". A backslash takes the meaning from a ':' or '\' after it.
+#pragma once
+
+#include <climits>
+
+#include "drts/format/number.h"
+
+namespace drts {
+
+inline constexpr const char* kOptionsVariable = "DRTS_OPTIONS";
+
+// The exit statuses that drts gives to a program or a tool.
+inline constexpr int kExitBadInput = 2;
+inline constexpr int kExitUnsupported = 85;
+inline constexpr int kExitDeadlock = 86;
+
+// The type of each option has its syntax, and a parse that says whether the text fits it.
+namespace option {
+
+struct Clock {
+  static constexpr const char* kSyntax = "'real' or 'virtual'";
+  bool is_virtual = false;
+  bool parse(std::string_view text) {
+    is_virtual = is_keyword(text, "virtual");
+    return is_virtual || is_keyword(text, "real");
+  }
+};
+
+struct Switch {
+  static constexpr const char* kSyntax = "'on' or 'off'";
+  bool on = false;
+  bool parse(std::string_view text) {
+    constexpr std::array<std::string_view, 8> kWords{"off",   "on",   "0",  "1",
+                                                     "false", "true", "no", "yes"};
+    const size_t index = find_keyword(text, kWords);
+    on = index % 2 == 1;
+    return index != kWords.size();
+  }
+};
+
+struct Path : Text<PATH_MAX> {
+  static constexpr const char* kSyntax = "the name of a file";
+  bool parse(std::string_view text) {
+    clear();
+    append(text);
+    return !text.empty() && text.size() < PATH_MAX;
+  }
+};
+
+struct Rate {
+  static constexpr const char* kSyntax = kRateSyntax;
+  std::optional<int64_t> value;
+  bool parse(std::string_view text) {
+    value = parse_rate(text);
+    return value.has_value();
+  }
+};
+
+struct Count {
+  static constexpr const char* kSyntax = "a whole number from 0 to 18446744073709551615";
+  uint64_t value = 0;
+  bool parse(std::string_view text) {
+    const std::optional<uint64_t> parsed = parse_decimal(text, 0, Rounding::kRefuse);
+    value = parsed.value_or(0);
+    return parsed.has_value();
+  }
+};
+
+struct Cpu {
+  static constexpr const char* kSyntax = "'auto' or the number of a CPU, from 0 to 1023";
+  std::optional<int64_t> number;
+  bool parse(std::string_view text) {
+    number = parse_integer(text, 0, 1023);
+    return number || is_keyword(text, "auto");
+  }
+};
+
+}  // namespace option
+
+struct OptionInfo {
+  std::string_view name;
+  std::string_view value;     // What stands for the value in help.
+  std::string_view fallback;  // Empty: the option is unset.
+  std::string_view help;
+};
+
+inline constexpr std::array kOptionTable{
+#define DRTS_OPTION(Type, name, value, fallback, help) OptionInfo{#name, value, fallback, help},
+#include "drts/format/options.inc"
+};
+
+struct Options {
+#define DRTS_OPTION(Type, name, value, fallback, help) option::Type name;
+#include "drts/format/options.inc"
+  option::Switch help;
+
+  // Applies the defaults and then `text`, in which the last setting of an option wins.
+  bool parse(std::string_view text, Problem& problem) {
+    for (const OptionInfo& info : kOptionTable) {
+      if (!info.fallback.empty()) {
+        set(info.name, info.fallback, problem);
+      }
+    }
+    Text<PATH_MAX + 64> setting;
+    for (size_t i = 0; i <= text.size(); ++i) {
+      const std::string_view rest = slice(text, i);
+      if (rest.starts_with("\\:") || rest.starts_with("\\\\")) {
+        setting.append(text[++i]);
+      } else if (!rest.empty() && rest[0] != ':') {
+        setting.append(rest[0]);
+      } else if (trim(setting.view()).empty() || apply(setting.view(), problem)) {
+        setting.clear();
+      } else {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  bool set(std::string_view key, std::string_view value, Problem& problem) {
+#define DRTS_OPTION(Type, name, placeholder, fallback, help) \
+  if (is_keyword(key, #name)) {                              \
+    return assign(name, key, value, problem);                \
+  }
+#include "drts/format/options.inc"
+    if (is_keyword(key, "help")) {
+      return assign(help, key, value, problem);
+    }
+    constexpr std::array kNames{
+#define DRTS_OPTION(Type, name, placeholder, fallback, help) std::string_view(#name),
+#include "drts/format/options.inc"
+        std::string_view("help")};
+    suggest_keyword(problem.format("unknown option '%.*s'", DRTS_TEXT(key)), key, kNames);
+    return false;
+  }
+
+ private:
+  // A key that stands alone is an option with an empty value, which none accepts.
+  bool apply(std::string_view setting, Problem& problem) {
+    const std::string_view key = slice(setting, 0, setting.find('='));
+    return set(trim(key), trim(slice(setting, key.size() + 1)), problem);
+  }
+
+  template <typename Type>
+  static bool assign(Type& option, std::string_view key, std::string_view value, Problem& problem) {
+    if (option.parse(value)) {
+      return true;
+    }
+    problem.format("bad value '%.*s' for option '%.*s': expected %s",
+                   DRTS_TEXT(slice(value, 0, Name::kCapacity)), DRTS_TEXT(key), Type::kSyntax);
+    return false;
+  }
+};
+
+}  // namespace drts

@@ -1,0 +1,22 @@
+// The runtime's options. This table drives the parser of DRTS_OPTIONS, help=1, the flags of
+// `drts run`, and the check of the docs.
+//
+// DRTS_OPTION(Type, name, VALUE, default, help)
+
+DRTS_OPTION(Clock, clock, "real|virtual", "real",
+            "Hold each release until its real time, or never wait.")
+DRTS_OPTION(Path, model, "FILE", "", "Read the WCEI functions from this file.")
+DRTS_OPTION(Rate, rate, "TICKS_PER_NS", "",
+            "The program's a (1 without a model). The rest of the model is scaled with it.")
+DRTS_OPTION(Count, seed, "N", "0", "Vary each job's speed, for another schedule. 0 varies nothing.")
+DRTS_OPTION(Path, trace, "FILE", "", "Write every switch to this file.")
+DRTS_OPTION(Path, summary, "FILE", "", "Write the totals to this file, as JSON.")
+DRTS_OPTION(Count, sample, "TICKS", "0",
+            "Also trace each task's place every so many ticks. The schedule stays the same.")
+DRTS_OPTION(Cpu, cpu, "N|auto", "auto", "Run on this CPU, or on the one where the program starts.")
+DRTS_OPTION(Switch, kernel_priority, "on|off", "on",
+            "On the real clock, also ask Linux for the highest priority that a task has.")
+DRTS_OPTION(Switch, fix_addresses, "on|off", "on",
+            "Turn address randomization off, by executing the program again before main.")
+
+#undef DRTS_OPTION

@@ -1,0 +1,146 @@
+// Reads a small text file, as people save it, into memory that is not the heap's.
+#pragma once
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "drts/format/text.h"
+
+namespace drts {
+
+// Unlike strerror, never loads a translation onto the heap.
+inline const char* describe_errno(int error) {
+  const char* description = strerrordesc_np(error);
+  return description != nullptr ? description : "Unknown error";
+}
+
+// Zeroed pages. Giving them back leaves the address space as it was, so that reading a file does
+// not move what the program maps later.
+template <typename T>
+class ScratchArray {
+ public:
+  explicit ScratchArray(size_t count) {
+    void* pages = mmap(nullptr, count * sizeof(T), PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages != MAP_FAILED) {
+      items_ = {static_cast<T*>(pages), count};
+    }
+  }
+  ScratchArray(const ScratchArray&) = delete;
+  ScratchArray& operator=(const ScratchArray&) = delete;
+  ~ScratchArray() {
+    if (!items_.empty()) {
+      munmap(items_.data(), items_.size_bytes());
+    }
+  }
+
+  // Empty if there was no memory.
+  std::span<T> items() const { return items_; }
+
+ private:
+  std::span<T> items_;
+};
+
+// Appends a Unicode code point as UTF-8.
+template <size_t Capacity>
+void append_utf8(Text<Capacity>& text, uint32_t code) {
+  if (code < 0x80) {
+    text.append(static_cast<char>(code));
+    return;
+  }
+  const int trailing = 1 + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
+  text.append(static_cast<char>((0xff80U >> trailing) | (code >> (6 * trailing))));
+  for (int i = trailing - 1; i >= 0; --i) {
+    text.append(static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3f)));
+  }
+}
+
+// Joins UTF-16 code units into code points.
+class Utf16Decoder {
+ public:
+  template <size_t Capacity>
+  void append(Text<Capacity>& text, uint32_t unit) {
+    if ((unit & 0xfc00) == 0xd800) {
+      pending_ = 0x10000 + ((unit & 0x3ff) << 10);
+      return;
+    }
+    append_utf8(text,
+                pending_ != 0 && (unit & 0xfc00) == 0xdc00 ? pending_ + (unit & 0x3ff) : unit);
+    pending_ = 0;
+  }
+
+ private:
+  uint32_t pending_ = 0;
+};
+
+class TextFile {
+ public:
+  static constexpr size_t kMaxBytes = 1 << 20;
+
+  // Reads UTF-8 or, after a byte order mark, UTF-16. Returns the cause of a failure, or null.
+  const char* read(const char* path) {
+    if (buffer_.items().empty()) {
+      return describe_errno(ENOMEM);
+    }
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0) {
+      return describe_errno(errno);
+    }
+    const char* cause = read_all(fd);
+    close(fd);
+    if (cause == nullptr) {
+      decode();
+    }
+    return cause;
+  }
+
+  std::span<char> text() const { return text_; }
+
+ private:
+  const char* read_all(int fd) {
+    size_t size = 0;
+    for (;;) {
+      const ssize_t count = ::read(fd, buffer_.items().data() + size, kMaxBytes + 1 - size);
+      if (count == 0) {
+        text_ = buffer_.items().first(size);
+        return nullptr;
+      }
+      if (count < 0 && errno != EINTR) {
+        return describe_errno(errno);
+      }
+      size += static_cast<size_t>(std::max<ssize_t>(count, 0));
+      if (size > kMaxBytes) {
+        return "the file is larger than the limit of 1 MiB";
+      }
+    }
+  }
+
+  void decode() {
+    const std::string_view bytes(text_.data(), text_.size());
+    if (bytes.starts_with("\xef\xbb\xbf")) {
+      text_ = text_.subspan(3);
+    } else if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
+      const size_t low = bytes[0] == '\xff' ? 0 : 1;
+      const std::span<char> converted = buffer_.items().subspan(kMaxBytes);
+      char* end = converted.data();
+      Utf16Decoder decoder;
+      for (size_t i = 2; i + 1 < bytes.size(); i += 2) {
+        Text<4> character;
+        decoder.append(character, static_cast<unsigned char>(bytes[i + low]) |
+                                      static_cast<unsigned char>(bytes[i + 1 - low]) << 8);
+        end = std::ranges::copy(character.view(), end).out;
+      }
+      text_ = {converted.data(), end};
+    }
+  }
+
+  // The file, then room for it as UTF-8, which takes up to three bytes for two.
+  ScratchArray<char> buffer_{3 * kMaxBytes};
+  std::span<char> text_;
+};
+
+}  // namespace drts

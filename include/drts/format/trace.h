@@ -1,0 +1,190 @@
+// The layout of a trace, for its writer and its readers.
+//
+// A trace is a FileHeader and then records, all little-endian. A record is a RecordHeader, one of
+// the structs below, and for some kinds a text. Zeros pad it to a multiple of eight bytes. A reader
+// skips the kinds that it does not know.
+//
+// The writer stores a record's kind last, into a file that is zero ahead of it. So however the
+// program dies, the file holds whole records, up to a kind of zero or its end.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <string_view>
+
+#include "drts/abi/abi.h"
+
+namespace drts::trace {
+
+static_assert(std::endian::native == std::endian::little);
+
+inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'T', 'R', 'C', '\0'};
+inline constexpr uint32_t kVersion = 1;
+inline constexpr uint32_t kAlignment = 8;
+
+struct FileHeader {
+  std::array<char, 8> magic;
+  uint32_t version;
+  uint32_t reserved;
+};
+
+enum class Kind : uint16_t {
+  kNone,
+  kSetup,
+  kFunction,
+  kCounter,
+  kTask,
+  kSite,
+  kSwitch,
+  kPhase,
+  kSample,
+  kIncident,
+  kEnd,
+};
+
+struct RecordHeader {
+  Kind kind;
+  uint16_t body_size;  // Of the struct.
+  uint32_t text_size;  // Of the text after it.
+};
+
+// Why a task lost the CPU. The values enter the schedule hash.
+enum class Reason : uint8_t {
+  kBudget,     // Its budget was spent before a release or a time-out.
+  kQuantum,    // Its turn in the round robin ended.
+  kDisplaced,  // Its own call put another task ahead of it.
+  kYield,
+  kSleep,
+  kBlock,
+  kExit,
+};
+inline constexpr std::array<std::string_view, 7> kReasonNames{
+    "budget", "quantum", "displaced", "yield", "sleep", "block", "exit"};
+
+constexpr bool is_preemption(Reason reason) {
+  return reason <= Reason::kDisplaced;
+}
+
+// Times are nanoseconds from the start. A task is its creation index, and main is 0. A site is an
+// abi::Site::id, or 0 if the place is not known. `ticks` is the total of the record's task.
+
+// Comes first.
+struct Setup {
+  static constexpr Kind kKind = Kind::kSetup;
+  uint64_t seed;
+  int64_t quantum_ns;
+  int64_t tolerance_ns;
+  uint8_t virtual_clock;
+  std::array<uint8_t, 7> reserved{};
+};
+
+// One entry of the model. Text: the task's name, a NUL, and the phase's name.
+struct Function {
+  static constexpr Kind kKind = Kind::kFunction;
+  int64_t rate;  // As Wcei::rate.
+  int64_t b;
+};
+
+// One for each way in which the program's objects were built. Text: the weights.
+struct Counter {
+  static constexpr Kind kKind = Kind::kCounter;
+  uint32_t counter_version;
+  uint32_t poll_bound;
+  abi::Counter counter;
+  abi::Preempt preempt;
+  std::array<uint8_t, 6> reserved{};
+};
+
+// A task was created, or its name, priority or period changed. Text: its name.
+struct Task {
+  static constexpr Kind kKind = Kind::kTask;
+  uint32_t task;
+  uint32_t priority;  // 0 unless it is SCHED_FIFO or SCHED_RR.
+  int64_t period_ns;  // 0 unless it declared one.
+  int64_t deadline_ns;
+};
+
+// Comes before the site's first use, and may come again. Text: the file.
+struct Site {
+  static constexpr Kind kKind = Kind::kSite;
+  uint64_t site;
+  uint32_t line;
+  uint32_t reserved = 0;
+};
+
+// A slice of `task` ended, and one of `next` began.
+struct Switch {
+  static constexpr Kind kKind = Kind::kSwitch;
+  uint32_t task;
+  uint32_t next;
+  int64_t ticks;
+  uint64_t site;
+  int64_t stop_ns;
+  int64_t start_ns;
+  int64_t release_ns;     // The timer that `next` was waiting for, or -1.
+  int64_t real_start_ns;  // The only field that differs between two runs of one schedule.
+  Reason reason;
+  std::array<uint8_t, 7> reserved{};
+};
+
+// Text: the phase that begins.
+struct Phase {
+  static constexpr Kind kKind = Kind::kPhase;
+  uint32_t task;
+  uint32_t reserved = 0;
+  int64_t ticks;
+  int64_t virtual_ns;
+  uint64_t site;
+};
+
+// A stop that the `sample` option asked for.
+struct Sample {
+  static constexpr Kind kKind = Kind::kSample;
+  uint32_t task;
+  abi::Access access;  // With `address` and `size`: the access that is about to happen.
+  std::array<uint8_t, 3> reserved{};
+  int64_t ticks;
+  int64_t virtual_ns;
+  int64_t real_ns;
+  uint64_t site;
+  uint64_t address;
+  uint64_t size;
+};
+
+enum class Problem : uint32_t {
+  kDeadlineMiss,
+  kRealDeadlineMiss,
+  kOverrun,
+  kBlocking,
+  kStarvation
+};
+inline constexpr std::array<std::string_view, 5> kProblemNames{
+    "deadline-miss", "real-deadline-miss", "overrun", "blocking", "starvation"};
+
+struct Incident {
+  static constexpr Kind kKind = Kind::kIncident;
+  uint32_t task;
+  Problem problem;
+  int64_t virtual_ns;
+  int64_t late_ns;
+};
+
+enum class Ending : uint8_t { kExit, kSignal, kDeadlock, kUnsupported };
+inline constexpr std::array<std::string_view, 4> kEndingNames{"exit", "signal", "deadlock",
+                                                              "unsupported"};
+
+// Comes last. A run that was killed outright has none.
+struct End {
+  static constexpr Kind kKind = Kind::kEnd;
+  uint32_t task;
+  int32_t status;  // The exit status, or the signal's number.
+  int64_t ticks;
+  int64_t virtual_ns;
+  uint64_t schedule_hash;
+  Ending ending;
+  uint8_t repeatable;
+  std::array<uint8_t, 6> reserved{};
+};
+
+}  // namespace drts::trace

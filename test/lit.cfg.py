@@ -1,0 +1,35 @@
+# flake8: noqa: F821
+"""The lit suite. Run it from the build tree, where lit.site.cfg.py defines `config`."""
+
+import os
+
+import lit.formats
+
+config.name = "drts"
+config.test_format = lit.formats.ShTest(execute_external=True)
+config.suffixes = [".c", ".cpp", ".ll", ".test"]
+config.excludes = ["Inputs", "bench", "conformance", "unit"]
+config.test_source_root = os.path.join(config.drts_source_dir, "test")
+config.test_exec_root = os.path.join(config.drts_build_dir, "test")
+config.environment["PATH"] = os.pathsep.join(
+    [os.path.join(config.drts_build_dir, "bin"), config.llvm_bin_dir, os.environ["PATH"]]
+)
+
+plugin = os.path.join(config.drts_build_dir, "lib", "drts", "drts-pass.so")
+inputs = os.path.join(config.test_source_root, "Inputs")
+config.substitutions += [
+    # opt with the plugin. It verifies its output, as Debian's LLVM has no assertions.
+    ("%opt", f"opt -S -verify-each -load-pass-plugin={plugin}"),
+    ("%plugin", plugin),
+    # Runs a program on both clocks, checks that the schedules and the output agree, and prints the
+    # output and the summary.
+    ("%both-clocks", os.path.join(inputs, "both-clocks")),
+    # Runs a command and checks its exit status.
+    ("%exits", os.path.join(inputs, "exits")),
+    ("%inputs", inputs),
+    ("%source-dir", config.drts_source_dir),
+    ("%build-dir", config.drts_build_dir),
+]
+
+if os.geteuid() == 0:
+    config.available_features.add("root")

@@ -1,0 +1,1 @@
+"""The benchmark harness: a module for each section of the report, and what they share."""

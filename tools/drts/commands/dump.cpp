@@ -1,0 +1,127 @@
+// drts dump: a trace as text. Tests and scripts match these lines, so their shapes must stay.
+#include <cinttypes>
+#include <cstdio>
+
+#include "commands/command.h"
+#include "drts/format/number.h"
+#include "support/strings.h"
+#include "trace/reader.h"
+
+namespace drts::tool {
+namespace {
+
+class RecordPrinter {
+ public:
+  RecordPrinter(const TraceReader& reader, const std::string& text)
+      : reader_(reader), text_(text) {}
+
+  void operator()(const trace::Setup& setup) const {
+    std::printf("setup seed=%" PRIu64 " clock=%s quantum=%" PRId64 " tolerance=%" PRId64 "\n",
+                setup.seed, setup.virtual_clock != 0 ? "virtual" : "real", setup.quantum_ns,
+                setup.tolerance_ns);
+  }
+
+  void operator()(const trace::Function& function) const {
+    const FunctionScope scope(text_);
+    std::printf("function task=%s phase=%s a=%s b=%" PRId64 "\n", scope.task.c_str(),
+                scope.phase.c_str(), format_rate(function.rate).c_str(), function.b);
+  }
+
+  void operator()(const trace::Counter& counter) const {
+    std::printf("counter version=%u count=%s preempt=%s poll-bound=%u weights: %s\n",
+                counter.counter_version, name_of(abi::kCounterNames, counter.counter).c_str(),
+                name_of(abi::kPreemptNames, counter.preempt).c_str(), counter.poll_bound,
+                printable(text_).c_str());
+  }
+
+  void operator()(const trace::Task& task) const {
+    std::printf("task id=%u name=%s priority=%u period=%" PRId64 " deadline=%" PRId64 "\n",
+                task.task, name(task.task).c_str(), task.priority, task.period_ns,
+                task.deadline_ns);
+  }
+
+  void operator()(const trace::Switch& change) const {
+    const std::string release = change.release_ns < 0 ? "-" : std::to_string(change.release_ns);
+    std::printf("switch stop=%" PRId64 " task=%s reason=%s ticks=%" PRId64
+                " site=%s next=%s start=%" PRId64 " release=%s real=%" PRId64 "\n",
+                change.stop_ns, name(change.task).c_str(),
+                name_of(trace::kReasonNames, change.reason).c_str(), change.ticks,
+                place(change.site).c_str(), name(change.next).c_str(), change.start_ns,
+                release.c_str(), change.real_start_ns);
+  }
+
+  void operator()(const trace::Phase& phase) const {
+    std::printf("phase at=%" PRId64 " task=%s ticks=%" PRId64 " site=%s name=%s\n",
+                phase.virtual_ns, name(phase.task).c_str(), phase.ticks, place(phase.site).c_str(),
+                printable(text_).c_str());
+  }
+
+  void operator()(const trace::Sample& sample) const {
+    std::printf("sample at=%" PRId64 " task=%s ticks=%" PRId64 " site=%s real=%" PRId64,
+                sample.virtual_ns, name(sample.task).c_str(), sample.ticks,
+                place(sample.site).c_str(), sample.real_ns);
+    if (sample.access != abi::Access::kNone) {
+      std::printf(" access=%s address=0x%" PRIx64 " size=%" PRIu64,
+                  name_of(kAccessNames, sample.access).c_str(), sample.address, sample.size);
+    }
+    std::putchar('\n');
+  }
+
+  void operator()(const trace::Incident& incident) const {
+    std::printf("incident at=%" PRId64 " task=%s kind=%s late=%" PRId64 "\n", incident.virtual_ns,
+                name(incident.task).c_str(),
+                name_of(trace::kProblemNames, incident.problem).c_str(), incident.late_ns);
+  }
+
+  void operator()(const trace::End& end) const {
+    std::printf("end at=%" PRId64 " task=%s ending=%s status=%d ticks=%" PRId64 " hash=%016" PRIx64
+                " repeatable=%s\n",
+                end.virtual_ns, name(end.task).c_str(),
+                name_of(trace::kEndingNames, end.ending).c_str(), end.status, end.ticks,
+                end.schedule_hash, end.repeatable != 0 ? "true" : "false");
+  }
+
+ private:
+  std::string name(uint32_t task) const { return reader_.task_name(task); }
+
+  std::string place(uint64_t site) const {
+    const SourceLocation* location = reader_.location(site);
+    return location != nullptr
+               ? printable(base_name(location->file)) + ":" + std::to_string(location->line)
+               : "?";
+  }
+
+  const TraceReader& reader_;
+  const std::string& text_;
+};
+
+class Dump : public Command {
+ public:
+  Usage usage() override {
+    return {.name = "dump",
+            .purpose = "Print a trace as text, one record a line, with times in ns.",
+            .example = "drts dump run.trace | grep reason=budget",
+            .exit_status = "0, or 2 for a bad file.",
+            .parameters = {{"TRACE", "", "A file that --trace wrote.",
+                            [this](const std::string& path) { path_ = path; }}}};
+  }
+
+  int execute() override {
+    TraceReader reader(path_);
+    while (const std::optional<Record> record = reader.next()) {
+      std::visit(RecordPrinter(reader, record->text), record->body);
+    }
+    return 0;
+  }
+
+ private:
+  std::string path_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_dump_command() {
+  return std::make_unique<Dump>();
+}
+
+}  // namespace drts::tool

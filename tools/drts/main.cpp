@@ -1,0 +1,26 @@
+// The drts command.
+#include <array>
+#include <cstdio>
+
+#include "command_line.h"
+#include "drts/format/options.h"
+#include "support/diagnostics.h"
+
+int main(int argc, char** argv) {
+  using namespace drts::tool;
+  try {
+    const std::array commands{make_dump_command()};
+    Command* command = parse_command_line(commands, {argv + 1, argv + argc});
+    const int status = command != nullptr ? command->execute() : 0;
+    if (std::fflush(stdout) != 0) {
+      throw_errno("cannot write to standard output");
+    }
+    if (std::ferror(stdout) != 0) {
+      throw Error("cannot write to standard output");
+    }
+    return status;
+  } catch (const std::exception& error) {
+    print_error(error.what());
+    return drts::kExitBadInput;
+  }
+}

@@ -1,0 +1,65 @@
+#include "support/strings.h"
+
+#include <algorithm>
+#include <cstdarg>
+#include <cstdio>
+
+#include "drts/format/number.h"
+
+namespace drts::tool {
+
+std::string format(const char* pattern, ...) {
+  va_list arguments;
+  va_start(arguments, pattern);
+  const int size = vsnprintf(nullptr, 0, pattern, arguments);
+  va_end(arguments);
+  std::string text(static_cast<size_t>(std::max(size, 0)), '\0');
+  va_start(arguments, pattern);
+  vsnprintf(text.data(), text.size() + 1, pattern, arguments);
+  va_end(arguments);
+  return text;
+}
+
+std::string printable(std::string_view text) {
+  const auto byte = [&](size_t i) -> unsigned {
+    return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
+  };
+  std::string result;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (byte(i) < 0x20 || byte(i) == 0x7f) {
+      result += format("\\x%02x", byte(i));
+    } else if (byte(i) == 0xc2 && (byte(i + 1) & 0xe0) == 0x80) {
+      // Terminals obey U+0080 to U+009F too.
+      result += format("\\u%04x", byte(++i));
+    } else {
+      result += text[i];
+    }
+  }
+  return result;
+}
+
+std::string quote(std::string_view text) {
+  return "'" + printable(text) + "'";
+}
+
+std::string count_of(int64_t count, std::string_view singular, std::string_view plural) {
+  const std::string text = std::to_string(count) + " ";
+  if (count == 1) {
+    return text + std::string(singular);
+  }
+  return text + (plural.empty() ? std::string(singular) + "s" : std::string(plural));
+}
+
+std::string milliseconds(int64_t ns) {
+  return format_ms(VirtualTime{ns}).c_str();
+}
+
+std::string join(const std::vector<std::string>& parts, std::string_view separator) {
+  std::string text;
+  for (const std::string& part : parts) {
+    text.append(&part == parts.data() ? "" : separator).append(part);
+  }
+  return text;
+}
+
+}  // namespace drts::tool

@@ -9,7 +9,8 @@
 int main(int argc, char** argv) {
   using namespace drts::tool;
   try {
-    const std::array commands{make_dump_command()};
+    const std::array commands{make_run_command(), make_verify_command(), make_diff_command(),
+                              make_dump_command()};
     Command* command = parse_command_line(commands, {argv + 1, argv + argc});
     const int status = command != nullptr ? command->execute() : 0;
     if (std::fflush(stdout) != 0) {

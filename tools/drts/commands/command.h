@@ -36,6 +36,9 @@ class Command {
   virtual int execute() = 0;
 };
 
+std::unique_ptr<Command> make_run_command();
+std::unique_ptr<Command> make_verify_command();
+std::unique_ptr<Command> make_diff_command();
 std::unique_ptr<Command> make_dump_command();
 
 }  // namespace drts::tool

@@ -1,0 +1,64 @@
+// drts run: runs a program with runtime options, and prints its summary.
+#include <cstdio>
+
+#include "commands/command.h"
+#include "launch/program_run.h"
+#include "launch/runtime_options.h"
+#include "summary/overview.h"
+#include "summary/rate_advice.h"
+#include "support/diagnostics.h"
+#include "support/files.h"
+
+namespace drts::tool {
+namespace {
+
+class Run : public Command {
+ public:
+  Usage usage() override {
+    return {.name = "run",
+            .purpose = "Run a program, then print a summary of its schedule.",
+            .example = "drts run --clock virtual --seed 7 --trace run.trace -- ./autopilot",
+            .exit_status = "the program's, 128 plus the signal that killed it, or 2 for a mistake.",
+            .parameters = runtime_options_.flags(),
+            .program = &program_};
+  }
+
+  int execute() override {
+    const Options options = runtime_options_.parse();
+    if (!options.summary.empty()) {
+      check_writable(options.summary.c_str());
+    }
+
+    const Launcher launcher;
+    const TemporaryFolder folder;
+    const std::string summary_path = folder.file("summary.json");
+    const ProgramRun run = run_program(launcher, program_, runtime_options_.text(), summary_path);
+    if (!run.summary) {
+      print_warning(run.why_no_summary);
+      return run.termination.status.code();
+    }
+
+    std::fputs(overview_of(*run.summary).c_str(), stderr);
+    const auto advice = rate_advice(*run.summary, run.termination.kernel_ns);
+    // Samples take CPU time that the model is not meant to cover.
+    if (advice && options.sample.value == 0) {
+      print_warning(*advice);
+    }
+    if (!options.summary.empty()) {
+      copy_contents(summary_path, options.summary.c_str());
+    }
+    return run.termination.status.code();
+  }
+
+ private:
+  RuntimeOptions runtime_options_;
+  std::vector<std::string> program_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_run_command() {
+  return std::make_unique<Run>();
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,151 @@
+// drts verify: runs a program under changing conditions, and compares each run with the first.
+#include <cstdio>
+
+#include "commands/command.h"
+#include "launch/trial.h"
+#include "support/diagnostics.h"
+#include "support/files.h"
+#include "support/first_difference.h"
+#include "support/strings.h"
+#include "trace/comparison.h"
+
+namespace drts::tool {
+namespace {
+
+constexpr int64_t kDefaultRuns = 4;
+constexpr int64_t kMaxRuns = 1'000'000;
+
+// Each of these two gives a report, which is empty if all is well.
+
+std::string check_repeatable(const Trial& trial) {
+  if (trial.summary.repeatable) {
+    return "";
+  }
+  return "The program is not repeatable (" + trial.label + "):\n  " +
+         join(trial.summary.unrepeatable, "\n  ") + "\n";
+}
+
+std::string check_agreement(const Trial& a, const Trial& b) {
+  const Comparison schedules = compare_schedules({a.trace, a.label}, {b.trace, b.label});
+  if (!schedules.equal) {
+    return schedules.report;
+  }
+  const auto report = [&](const std::string& what, const std::string& in_a,
+                          const std::string& in_b) {
+    return what + " (A is " + a.label + ", B is " + b.label + "):\n  A " + in_a + "\n  B " + in_b +
+           "\n";
+  };
+  // A trace that a full disk cut short does not reach its own hash.
+  if (a.summary.schedule_hash != b.summary.schedule_hash) {
+    return report("The schedule hashes differ", a.summary.schedule_hash, b.summary.schedule_hash);
+  }
+  if (a.status != b.status) {
+    return report("The exit statuses differ", a.status.describe(), b.status.describe());
+  }
+  if (const auto difference = first_difference(a.output, b.output)) {
+    return report("The schedules are the same, but standard output differs at line " +
+                      std::to_string(difference->line),
+                  difference->a, difference->b);
+  }
+  return "";
+}
+
+class Verify : public Command {
+ public:
+  Usage usage() override {
+    std::vector<Parameter> parameters = runtime_options_.flags();
+    parameters.insert(parameters.begin(),
+                      {"--runs", "N", format("How many runs. Default: %" PRId64 ".", kDefaultRuns),
+                       [this](const std::string& text) { set_runs(text); }});
+    for (Parameter& parameter : parameters) {
+      if (parameter.name == "--clock") {
+        parameter.help = "Use only this clock. Default: both.";
+      } else if (parameter.name == "--trace" || parameter.name == "--summary") {
+        parameter.help = "Keep the first run's " + parameter.name.substr(2) + " in this file.";
+      }
+    }
+    return {.name = "verify",
+            .purpose = "Check that a program's schedule and output repeat, under load too.",
+            .example = "drts verify --runs 8 -- ./autopilot",
+            .exit_status = "0 if the runs agree, 1 if they do not or may not, or 2 for a mistake.",
+            .parameters = parameters,
+            .program = &program_};
+  }
+
+  int execute() override {
+    try {
+      return verify(runtime_options_.parse());
+    } catch (const Interrupted& interrupted) {
+      print_warning("interrupted, so nothing is verified");
+      return ExitStatus{true, interrupted.signal}.code();
+    }
+  }
+
+ private:
+  void set_runs(const std::string& text) {
+    const std::optional<int64_t> runs = parse_integer(text, 2, kMaxRuns);
+    if (!runs) {
+      throw Error("bad value " + quote(text) +
+                  " for option 'runs': expected a whole number from 2 to " +
+                  std::to_string(kMaxRuns));
+    }
+    runs_ = *runs;
+  }
+
+  int verify(const Options& options) const {
+    const std::array<std::pair<std::string, std::string Trial::*>, 2> kept{
+        {{options.trace.c_str(), &Trial::trace}, {options.summary.c_str(), &Trial::summary_file}}};
+    for (const auto& [path, file] : kept) {
+      if (!path.empty()) {
+        check_writable(path);
+      }
+    }
+    const TrialRunner runner(program_, runtime_options_);
+    const Trial first = runner.run(0);
+    for (const auto& [path, file] : kept) {
+      if (!path.empty()) {
+        copy_contents(first.*file, path);
+      }
+    }
+
+    std::string fault = check_repeatable(first);
+    for (int64_t i = 1; i < runs_ && fault.empty(); ++i) {
+      const Trial trial = runner.run(i);
+      fault = check_repeatable(trial) + check_agreement(first, trial);
+    }
+    if (!fault.empty()) {
+      std::fputs(fault.c_str(), stdout);
+      return kExitDifferent;
+    }
+    report_agreement(first);
+    return 0;
+  }
+
+  void report_agreement(const Trial& first) const {
+    const std::string clocks = runtime_options_.has_flag("clock")
+                                   ? "the " + first.summary.clock + " clock"
+                                   : "both clocks";
+    std::printf("%" PRId64 " runs agree, on %s, with and without load; each %s.\n", runs_,
+                clocks.c_str(), first.status.describe().c_str());
+    std::printf("Schedule %s has %s and %s.\n", first.summary.schedule_hash.c_str(),
+                count_of(first.summary.switches, "switch", "switches").c_str(),
+                count_of(first.summary.preemptions, "preemption").c_str());
+    if (first.summary.preemptions == 0) {
+      print_warning(
+          "no task was preempted, so these runs show little; a lower --rate makes jobs last "
+          "longer");
+    }
+  }
+
+  RuntimeOptions runtime_options_;
+  std::vector<std::string> program_;
+  int64_t runs_ = kDefaultRuns;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_verify_command() {
+  return std::make_unique<Verify>();
+}
+
+}  // namespace drts::tool

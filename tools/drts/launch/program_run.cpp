@@ -1,0 +1,39 @@
+#include "launch/program_run.h"
+
+#include <sys/stat.h>
+
+#include "launch/runtime_options.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+
+ProgramRun run_program(const Launcher& launcher, const std::vector<std::string>& program,
+                       const std::string& options, const std::string& summary_path,
+                       const Streams& streams) {
+  unlink(summary_path.c_str());
+  ProgramRun run;
+  run.termination = launcher.run(program, with_option(options, "summary", summary_path), streams);
+
+  // The runtime creates the file before main, unless it refuses its options, and fills it last.
+  struct stat file{};
+  const bool created = stat(summary_path.c_str(), &file) == 0;
+  if (created && file.st_size > 0) {
+    run.summary = read_summary(summary_path, program.front());
+    return run;
+  }
+  const ExitStatus& status = run.termination.status;
+  run.why_no_summary = quote(program.front()) + " " + status.describe() + " and wrote no summary";
+  if (status.killed || status.number == kExitBadInput) {
+    return run;
+  }
+  if (!created) {
+    throw Error(run.why_no_summary +
+                ", so it was not built with drts; compile and link it with drts-clang or "
+                "drts-clang++");
+  }
+  run.why_no_summary += "; it may have executed another program, or the disk may be full";
+  return run;
+}
+
+}  // namespace drts::tool

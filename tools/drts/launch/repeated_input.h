@@ -1,0 +1,23 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include "support/files.h"
+
+namespace drts::tool {
+
+// This process's standard input, for several runs to read in turn. A pipe is first read to its end.
+// A terminal counts as empty, since nobody could type the same thing at the same time twice.
+class RepeatedInput {
+ public:
+  RepeatedInput();
+
+  // A descriptor that is at the start of the input.
+  int rewind() const;
+
+ private:
+  FileDescriptor file_;
+  off_t start_;
+};
+
+}  // namespace drts::tool

@@ -1,0 +1,37 @@
+// The DRTS_OPTIONS for a program: those that this process inherited, and then its flags.
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "commands/command.h"
+#include "drts/format/options.h"
+
+namespace drts::tool {
+
+// Adds a setting, which overrides any before it, to the text of DRTS_OPTIONS.
+std::string with_option(std::string options, std::string_view name, std::string_view value);
+
+class RuntimeOptions {
+ public:
+  RuntimeOptions();
+
+  // A flag for each option of the runtime.
+  std::vector<Parameter> flags();
+
+  bool has_flag(const std::string& name) const { return given_.contains(name); }
+
+  const std::string& text() const { return text_; }
+
+  // The options as the runtime will read them. Throws Error if an inherited one is wrong.
+  Options parse() const;
+
+ private:
+  void set(const OptionInfo& option, const std::string& value);
+
+  std::string text_;
+  std::set<std::string> given_;
+};
+
+}  // namespace drts::tool

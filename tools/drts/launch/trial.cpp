@@ -1,0 +1,61 @@
+#include "launch/trial.h"
+
+#include <fcntl.h>
+
+#include "launch/cpu_load.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+struct Conditions {
+  bool virtual_clock;
+  bool loaded;
+};
+
+// Even two runs differ in both ways, and four try every combination.
+constexpr std::array<Conditions, 4> kRotation{
+    {{true, false}, {false, true}, {false, false}, {true, true}}};
+
+}  // namespace
+
+Trial TrialRunner::run(int64_t index) const {
+  Conditions conditions = kRotation[static_cast<size_t>(index) % kRotation.size()];
+  if (options_.has_flag("clock")) {
+    conditions.virtual_clock = options_.parse().clock.is_virtual;
+  }
+  const char* clock = conditions.virtual_clock ? "virtual" : "real";
+  const std::string stem = folder_.file(index == 0 ? "first" : "later");
+  Trial trial{.label = format("run %" PRId64 " on the %s clock%s", index + 1, clock,
+                              conditions.loaded ? " under load" : ""),
+              .trace = stem + ".trace",
+              .output = stem + ".output",
+              .summary_file = stem + ".json",
+              .status = {},
+              .summary = {}};
+
+  // Standard error is not compared, as the runtime reports real time there. Once is enough.
+  const FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
+  const FileDescriptor output = open_file(trial.output, O_WRONLY | O_CREAT | O_TRUNC);
+  const Streams streams{input_.rewind(), output.get(), index == 0 ? STDERR_FILENO : nowhere.get()};
+  const std::string options =
+      with_option(with_option(options_.text(), "clock", clock), "trace", trial.trace);
+
+  std::optional<CpuLoad> load;
+  if (conditions.loaded) {
+    load.emplace();
+  }
+  const ProgramRun run = run_program(launcher_, program_, options, trial.summary_file, streams);
+  if (run.termination.stop_request != 0) {
+    throw Interrupted{run.termination.stop_request};
+  }
+  if (!run.summary) {
+    throw Error("in " + trial.label + ", " + run.why_no_summary);
+  }
+  trial.status = run.termination.status;
+  trial.summary = *run.summary;
+  return trial;
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,51 @@
+// Files that clean up after themselves. Each function throws Error if it fails.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace drts::tool {
+
+class FileDescriptor {
+ public:
+  explicit FileDescriptor(int fd) : fd_(fd) {}
+  FileDescriptor(FileDescriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
+  ~FileDescriptor();
+
+  int get() const { return fd_; }
+
+ private:
+  int fd_;
+};
+
+// A private folder under $TMPDIR, which is removed with all that is in it.
+class TemporaryFolder {
+ public:
+  TemporaryFolder();
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  ~TemporaryFolder();
+
+  // Absolute, so that it holds if the program changes its directory.
+  std::string file(std::string_view name) const { return path_ + "/" + std::string(name); }
+
+ private:
+  std::string path_;
+};
+
+// `flags` are those of open(2).
+FileDescriptor open_file(const std::string& path, int flags);
+
+// A file that has no name, so that nothing is left of it however this process ends.
+FileDescriptor open_unnamed_file();
+
+void write_all(const FileDescriptor& file, std::string_view bytes, const std::string& what);
+
+// Finds out before a long run, and without touching the file, that it could not be written after.
+void check_writable(const std::string& path);
+
+// Writes into `to` rather than replacing it, as it may be a device or a pipe.
+void copy_contents(const std::string& from, const std::string& to);
+
+}  // namespace drts::tool

@@ -1,0 +1,30 @@
+#include "support/source_line.h"
+
+#include <filesystem>
+#include <fstream>
+#include <limits>
+
+#include "drts/format/text.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+
+std::optional<std::string> source_line(const std::string& path, uint32_t line) {
+  // The path comes from a trace. A pipe or a device might never end.
+  std::error_code ignored;
+  if (line == 0 || !std::filesystem::is_regular_file(path, ignored)) {
+    return std::nullopt;
+  }
+  std::ifstream file(path);
+  for (uint32_t i = 1; i < line && file.good(); ++i) {
+    file.ignore(std::numeric_limits<std::streamsize>::max(), '\n');
+  }
+  std::array<char, 200> text{};
+  if (!file.get(text.data(), text.size())) {
+    return std::nullopt;
+  }
+  std::ranges::replace(text, '\t', ' ');
+  return printable(trim(text.data()));
+}
+
+}  // namespace drts::tool

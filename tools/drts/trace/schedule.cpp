@@ -1,0 +1,103 @@
+#include "trace/schedule.h"
+
+#include <tuple>
+
+#include "drts/format/text.h"
+#include "support/source_line.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+constexpr std::array<std::string_view, trace::kReasonNames.size()> kReasonPhrases{
+    "is preempted", "ends its quantum", "is displaced", "yields", "sleeps", "blocks", "exits"};
+
+auto key_of(const trace::Switch& s) {
+  return std::tie(s.task, s.next, s.ticks, s.site, s.stop_ns, s.start_ns, s.release_ns, s.reason);
+}
+
+auto key_of(const trace::End& e) {
+  return std::tie(e.task, e.status, e.ticks, e.virtual_ns, e.schedule_hash, e.ending, e.repeatable);
+}
+
+std::tuple<> key_of(std::monostate) {
+  return {};
+}
+
+// To the nanosecond, which may be all that two steps differ by.
+std::string instant(int64_t ns) {
+  return format("%" PRId64 ".%06" PRId64 " ms", ns / 1'000'000, ns % 1'000'000);
+}
+
+std::string name_place(const SourceLocation& location) {
+  return printable(base_name(location.file)) + ":" + std::to_string(location.line);
+}
+
+}  // namespace
+
+bool same_step(const Step& a, const Step& b) {
+  return a.index() == b.index() && std::visit(
+                                       [&]<typename Kind>(const Kind& step) {
+                                         return key_of(step) == key_of(std::get<Kind>(b));
+                                       },
+                                       a);
+}
+
+Step ScheduleReader::next() {
+  while (const std::optional<Record> record = reader_.next()) {
+    if (const auto* change = std::get_if<trace::Switch>(&record->body)) {
+      return *change;
+    }
+    if (const auto* end = std::get_if<trace::End>(&record->body)) {
+      return *end;
+    }
+    configuration_.add(*record);
+  }
+  return {};
+}
+
+std::string ScheduleReader::describe(const Step& step) const {
+  if (const auto* change = std::get_if<trace::Switch>(&step)) {
+    return describe_switch(*change);
+  }
+  if (const auto* end = std::get_if<trace::End>(&step)) {
+    return describe_end(*end);
+  }
+  return "the trace stops here";
+}
+
+std::optional<std::string> ScheduleReader::source_of(const Step& step) const {
+  const auto* change = std::get_if<trace::Switch>(&step);
+  const SourceLocation* location = change != nullptr ? reader_.location(change->site) : nullptr;
+  if (location == nullptr) {
+    return std::nullopt;
+  }
+  const std::optional<std::string> text = source_line(location->file, location->line);
+  if (!text) {
+    return std::nullopt;
+  }
+  return printable(location->file) + ":" + std::to_string(location->line) + ": " + *text;
+}
+
+std::string ScheduleReader::describe_switch(const trace::Switch& change) const {
+  std::string text = instant(change.stop_ns) + ": " + reader_.task_name(change.task) + " " +
+                     name_of(kReasonPhrases, change.reason);
+  if (const SourceLocation* location = reader_.location(change.site)) {
+    text += " at " + name_place(*location);
+  }
+  text += ", tick " + std::to_string(change.ticks) + "; " + reader_.task_name(change.next);
+  if (change.release_ns >= 0 && change.release_ns != change.start_ns) {
+    text += ", released at " + instant(change.release_ns) + ",";
+  }
+  const bool released_now = change.release_ns == change.start_ns;
+  return text + (released_now ? " is released at " : " runs at ") + instant(change.start_ns);
+}
+
+std::string ScheduleReader::describe_end(const trace::End& end) const {
+  return format("%s: the run ends (%s %d) in %s, tick %" PRId64 "; hash %016" PRIx64 "%s",
+                instant(end.virtual_ns).c_str(), name_of(trace::kEndingNames, end.ending).c_str(),
+                end.status, reader_.task_name(end.task).c_str(), end.ticks, end.schedule_hash,
+                end.repeatable != 0 ? "" : ", not repeatable");
+}
+
+}  // namespace drts::tool

@@ -13,6 +13,7 @@
 namespace drts::json {
 
 inline constexpr int kMaxDepth = 16;
+inline constexpr const char* kTooDeep = "values are nested more than 16 deep";
 
 struct SyntaxError {
   size_t offset;
@@ -60,6 +61,27 @@ inline std::optional<SyntaxError> blank_comments(std::span<char> chars) {
   return std::nullopt;
 }
 
+// Comes before jsmn, whose time grows with the square of the depth.
+inline std::optional<SyntaxError> check_depth(std::string_view text) {
+  bool in_string = false;
+  int depth = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '"') {
+      in_string = !in_string;
+    } else if (in_string) {
+      i += text[i] == '\\' ? 1 : 0;
+    } else if (text[i] == '{' || text[i] == '[') {
+      ++depth;
+    } else if (text[i] == '}' || text[i] == ']') {
+      --depth;
+    }
+    if (depth < 0 || depth > kMaxDepth) {
+      return SyntaxError{i, depth < 0 ? "this bracket closes nothing" : kTooDeep};
+    }
+  }
+  return std::nullopt;
+}
+
 // Follows the grammar through the tokens and the text between them.
 class PunctuationCheck {
  public:
@@ -101,7 +123,7 @@ class PunctuationCheck {
       return true;
     }
     if (depth == kMaxDepth) {
-      return fail("values are nested more than 16 deep");
+      return fail(kTooDeep);
     }
     ++offset_;
     const bool object = token.type == JSMN_OBJECT;
@@ -141,6 +163,9 @@ inline std::optional<SyntaxError> tokenize(std::span<char> chars, std::span<jsmn
   const std::string_view text(chars.data(), chars.size());
   if (trim(text).empty()) {
     return SyntaxError{0, "the file is empty"};
+  }
+  if (const auto error = detail::check_depth(text)) {
+    return error;
   }
   jsmn_parser parser;
   jsmn_init(&parser);

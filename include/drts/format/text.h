@@ -26,7 +26,7 @@ class Text {
 
   constexpr Text& append(std::string_view text) {
     const size_t count = std::min(text.size(), Capacity - size_);
-    std::copy_n(text.data(), count, chars_.data() + size_);
+    std::copy_n(text.begin(), count, chars_.data() + size_);
     size_ += count;
     chars_[size_] = '\0';
     return *this;
@@ -128,10 +128,10 @@ constexpr size_t edit_distance(std::string_view a, std::string_view b) {
   for (size_t j = 0; j <= b.size(); ++j) {
     row[j] = j;
   }
-  for (size_t i = 0; i < a.size(); ++i) {
+  for (const char c : a) {
     size_t diagonal = row[0]++;
     for (size_t j = 0; j < b.size(); ++j) {
-      const size_t replace = diagonal + (fold_keyword(a[i]) == fold_keyword(b[j]) ? 0 : 1);
+      const size_t replace = diagonal + (fold_keyword(c) == fold_keyword(b[j]) ? 0 : 1);
       diagonal = row[j + 1];
       row[j + 1] = std::min({replace, row[j] + 1, row[j + 1] + 1});
     }

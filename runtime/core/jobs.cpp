@@ -1,0 +1,66 @@
+// Jobs: their releases, deadlines and speeds.
+#include "core/mix.h"
+#include "core/scheduler.h"
+
+namespace drts::core {
+
+void Scheduler::set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset) {
+  Task& task = *current_;
+  end_job(VirtualTime::infinite());
+  task.period = period;
+  task.relative_deadline = deadline;
+  update_priority(task, End::kFront);
+  sleep_until(now() + offset);
+}
+
+void Scheduler::wait_next_period() {
+  end_job(current_->deadline());
+  sleep_until(current_->release + current_->period);
+}
+
+void Scheduler::begin_job(Task& task, VirtualTime release) {
+  task.in_job = true;
+  task.release = release;
+  ++task.stats.jobs;
+}
+
+bool Scheduler::end_job(VirtualTime deadline) {
+  Task& task = *current_;
+  if (!task.in_job) {
+    return false;
+  }
+  const VirtualTime end = now();
+  task.in_job = false;
+  task.stats.worst_response = std::max(task.stats.worst_response, end - task.release);
+  task.stats.deadline_misses += end > deadline ? 1 : 0;
+  return end > deadline;
+}
+
+bool Scheduler::abandon_job(Task& task) {
+  const bool held_up = task.state == Task::State::kReady || task.mutex != nullptr;
+  const bool missed = &task != current_ && task.in_job && held_up && now() > task.deadline();
+  task.stats.deadline_misses += missed ? 1 : 0;
+  return missed;
+}
+
+void Scheduler::set_wcei(Task& task, Wcei wcei) {
+  task.wcei = wcei;
+  if (&task == current_) {
+    clock_.change(job_wcei(task));
+  }
+}
+
+// Under a seed, a job runs at 3/4 to 5/4 of its model's speed. The factor depends on which job of
+// which task it is, and so not on what other tasks have done.
+Wcei Scheduler::job_wcei(const Task& task) const {
+  if (seed_ == 0) {
+    return task.wcei;
+  }
+  constexpr uint64_t kOne = 1 << 16;
+  const uint64_t draw = mix(mix(mix(0, seed_), task.id), task.stats.jobs);
+  const uint64_t factor = kOne * 3 / 4 + draw % (kOne / 2 + 1);
+  const auto rate = static_cast<uint32_t>(task.wcei.rate * factor / kOne);
+  return {std::max(rate, uint32_t{1}), task.wcei.b};
+}
+
+}  // namespace drts::core

@@ -1,0 +1,199 @@
+// The scheduler: a pure state machine, with no thread, no system call and no real time in it.
+//
+// Priorities. SCHED_FIFO and SCHED_RR tasks come first, by their priority. Then come tasks that
+// declare a period and no priority, shortest period first. Ordinary tasks share the lowest level.
+// The ready task with the highest priority runs; among equals, the one that has waited longest.
+// Ordinary and SCHED_RR tasks take turns of one quantum, except while they inherit a priority.
+//
+// Slices. A slice starts when a task gains the CPU, and SliceClock turns its ticks into time. The
+// slice's event is the earliest wake-up, time-out or end of a turn that would change who runs. The
+// task may execute up to G ticks after its last poll, so its budget is WCEI(time to the event) - G.
+// When that is spent the task stops, keeping its place and the rest of its turn, and the CPU idles
+// until the event. A task whose budget is negative from the start does not run at all; a row of
+// such empty budgets is starvation. If a library charge has carried time past the event, the event
+// is late, which counts as blocking of the task that it wakes.
+//
+// Jobs. A periodic task's job lasts from a release to its next wait_next_period. Any other task's
+// job lasts from one wake-up to the next sleep, or wait for something other than a mutex. A seed
+// gives each job its own speed.
+//
+// The host reports what the running task does, in this order:
+//   at a poll:  charge, decide.
+//   at a call:  charge; decide if slice_is_spent; fire_due_timers; any actions; decide.
+// It may leave out the last three steps for a call that changes no queue: timers that do not change
+// who runs give the same result when they are fired later.
+#pragma once
+
+#include "core/slice_clock.h"
+#include "core/task.h"
+#include "drts/format/trace.h"
+
+namespace drts::core {
+
+using trace::Reason;
+
+// A slice ended and another began.
+struct Switch {
+  Reason reason;
+  VirtualTime stop;
+  VirtualTime start;
+};
+
+struct Decision {
+  Task* next = nullptr;  // Null: every task waits for ever.
+  std::optional<Switch> change;
+  std::optional<VirtualTime> release;  // `next` must not run before this is real time too.
+  Task* delayed = nullptr;             // Its wake-up was late by `delay`.
+  VirtualTime delay;
+  Task* starved = nullptr;  // Given once for each task.
+};
+
+class Scheduler {
+ public:
+  static constexpr uint32_t kStarvationStreak = 10;
+
+  // Begins the first slice, at time 0. Seed 0 varies nothing.
+  void start(Task& first, VirtualTime quantum, uint64_t seed);
+
+  // G, which can only grow.
+  void raise_poll_bound(Ticks bound) { poll_bound_ = std::max(poll_bound_, bound); }
+
+  void charge(Ticks ticks);
+  bool slice_is_spent() const { return current_->stats.ticks > slice_end_; }
+  void fire_due_timers();
+
+  // Picks who runs, and for how long. `site` is where the running task is, for the hash.
+  Decision decide(uint64_t site);
+
+  // The ticks that the running task may execute before it must report again: up to the slice's end,
+  // or to its stop if that is sooner. A stop changes nothing in the schedule.
+  Ticks budget() const { return std::min(slice_end_, current_->stop_at) - current_->stats.ticks; }
+  void set_stop(Task& task, Ticks at) { task.stop_at = at; }
+
+  // Actions of the running task.
+  void add(Task& task);
+  void exit(Task& task);
+  void yield();
+  void set_policy(Task& task, Policy policy);
+  void set_wcei(Task& task, Wcei wcei);
+  void sleep_until(VirtualTime wake_up);
+
+  // Waits on any object, whose address serves only to tell it from others.
+  void wait(const void* object, VirtualTime time_out);
+  // Wakes the object's waiter with the highest priority, and returns it; null if there is none.
+  Task* wake_one(const void* object);
+
+  void set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset);
+  void wait_next_period();
+  // Ends the running task's job, if it is in one. Returns whether that was after `deadline`.
+  bool end_job(VirtualTime deadline);
+  // For the end of the run: counts a miss if the task is still held up in a job that is overdue.
+  bool abandon_job(Task& task);
+
+  // Neither of these changes a queue.
+  static bool try_lock(Mutex& mutex, Task& task) {
+    return mutex.owner == nullptr && give(mutex, task);
+  }
+  static bool unlock_if_uncontended(Mutex& mutex) { return mutex.waiters == 0 && disown(mutex); }
+
+  // Afterwards the task owns the mutex, has timed out, or must try again with `again` set. A mutex
+  // goes straight to its first waiter if it has inheritance, or if that waiter has lost it once and
+  // is no less urgent than the owner. Always doing so would force a switch at every lock.
+  void wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time_out, bool again);
+  void unlock(Mutex& mutex);
+
+  // Whether the task is in a ring of two or more that each wait, with no time-out, for a mutex that
+  // the next one holds.
+  bool is_in_lock_cycle(const Task& task) const;
+
+  // Ends the run. The hash then also covers the last slice.
+  void finish();
+
+  Task& current() const { return *current_; }
+  VirtualTime now() const { return clock_.now(); }
+  VirtualTime cpu_time(const Task& task) const;
+  VirtualTime busy_time() const { return now() - idle_time_; }
+  VirtualTime quantum() const { return quantum_; }
+  Ticks poll_bound() const { return poll_bound_; }
+  Ticks ticks() const { return ticks_; }
+  uint64_t switches() const { return switches_; }
+  uint64_t hash() const { return hash_; }
+
+ private:
+  enum class End : uint8_t { kFront, kBack };
+
+  struct Event {
+    VirtualTime time = VirtualTime::infinite();
+    Task* wakes = nullptr;  // Null: the turn ends.
+  };
+
+  static Priority own_priority(const Task& task);
+  static bool takes_turns(const Task& task);
+  static uint64_t group_of(const void* object) { return reinterpret_cast<uintptr_t>(object); }
+  static bool give(Mutex& mutex, Task& task) {
+    mutex.owner = &task;
+    ++task.mutexes_held;
+    return true;
+  }
+  static bool disown(Mutex& mutex) {
+    --mutex.owner->mutexes_held;
+    mutex.owner = nullptr;
+    return true;
+  }
+
+  // scheduler.cpp: who runs, and until when.
+  Event plan();
+  Event next_event() const;
+  void begin_slice(Task& task, VirtualTime start);
+  void begin_turn(VirtualTime start);
+  Reason reason_to_leave() const;
+  void end_slice(Reason reason, VirtualTime stop, uint64_t site);
+  VirtualTime idle_until(const Event& event, VirtualTime now);
+  void dispatch(Decision& decision);
+  void add_to_hash(Reason reason, VirtualTime time, uint64_t site);
+
+  // waiting.cpp: the queues.
+  int64_t turn_at(End end) { return end == End::kFront ? -++turns_ : ++turns_; }
+  void make_ready(Task& task, End end);
+  void requeue(Task& task, End end);
+  void suspend(Task::State state, VirtualTime until);
+  void wake(Task& task, VirtualTime at);
+  void fire_timers(VirtualTime now);
+
+  // jobs.cpp
+  void begin_job(Task& task, VirtualTime release);
+  Wcei job_wcei(const Task& task) const;
+
+  // inheritance.cpp: mutexes, and the priorities that pass through them.
+  Priority due_priority(const Task& task) const;
+  void update_priority(Task& task, End end);
+  void withdraw_loan(const Mutex& mutex);
+  void make_loan(const Mutex& mutex);
+  void leave_mutex_queue(Task& task);
+  Event first_lost_loan(const Task& task) const;
+
+  TaskQueue ready_;    // The running task is in it too.
+  TaskQueue timers_;   // Grouped by time.
+  TaskQueue waiters_;  // Grouped by object.
+  TaskQueue loans_;    // Grouped by the borrower's id.
+  int64_t turns_ = 0;
+
+  Task* current_ = nullptr;
+  SliceClock clock_;
+  VirtualTime slice_start_;
+  VirtualTime turn_end_;
+  Ticks slice_end_ = Ticks::infinite();  // In the running task's own count.
+  bool yielded_ = false;
+
+  VirtualTime quantum_;
+  Ticks poll_bound_;
+  uint64_t seed_ = 0;
+
+  uint32_t tasks_added_ = 0;
+  Ticks ticks_;
+  VirtualTime idle_time_;
+  uint64_t switches_ = 0;
+  uint64_t hash_ = 0;
+};
+
+}  // namespace drts::core

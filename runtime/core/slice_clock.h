@@ -1,0 +1,81 @@
+// The only place where ticks become time, or time ticks.
+#pragma once
+
+#include <algorithm>
+
+#include "drts/format/units.h"
+
+namespace drts::core {
+
+// Virtual time within one slice: now = start + ceil((k + b) / a), after k ticks.
+class SliceClock {
+ public:
+  constexpr SliceClock() = default;
+  constexpr SliceClock(VirtualTime start, Wcei wcei)
+      : base_(start), rate_(wcei.rate), owed_(wcei.b), b_paid_(wcei.b) {}
+
+  constexpr void charge(Ticks ticks) { owed_ += ticks; }
+
+  constexpr VirtualTime now() const {
+    const Elapsed time = elapsed();
+    return base_ + time.whole + VirtualTime{time.remainder != 0 ? 1 : 0};
+  }
+
+  // How many more ticks keep now() at or before `instant`. Negative once it is past.
+  constexpr Ticks ticks_until(VirtualTime instant) const {
+    if (instant.is_infinite()) {
+      return Ticks::infinite();
+    }
+    if (instant < base_) {
+      return {-1};
+    }
+    const int64_t span = (instant - base_).value;
+    // The carry is less than a nanosecond's worth; adding `rate_` ticks keeps the dividend
+    // positive.
+    const int64_t fraction = ((span % kUnit + kUnit) * rate_ - carry_) / kUnit - rate_;
+    return scaled<Ticks>(span / kUnit, rate_, fraction) - owed_;
+  }
+
+  // Goes on under another function. The part of a nanosecond that is left over carries across, and
+  // b is paid only as far as it exceeds what this slice has paid.
+  constexpr void change(Wcei wcei) {
+    const Elapsed time = elapsed();
+    base_ += time.whole;
+    carry_ = (time.remainder * wcei.rate + rate_ - 1) / rate_;
+    rate_ = wcei.rate;
+    owed_ = std::max(wcei.b - b_paid_, Ticks{0});
+    b_paid_ += owed_;
+  }
+
+ private:
+  static constexpr int64_t kUnit = Wcei::kRateUnit;
+
+  // whole + remainder / rate_ nanoseconds.
+  struct Elapsed {
+    VirtualTime whole;
+    int64_t remainder;
+  };
+
+  // count * factor + rest, saturating.
+  template <typename Result>
+  static constexpr Result scaled(int64_t count, int64_t factor, int64_t rest) {
+    constexpr int64_t kSafe = int64_t{1} << 32;
+    if (count >= kSafe && count > INT64_MAX / factor) {
+      return Result::infinite();
+    }
+    return Result{count * factor} + Result{rest};
+  }
+
+  constexpr Elapsed elapsed() const {
+    const int64_t rest = owed_.value % rate_ * kUnit + carry_;
+    return {scaled<VirtualTime>(owed_.value / rate_, kUnit, rest / rate_), rest % rate_};
+  }
+
+  VirtualTime base_;
+  int64_t rate_ = kUnit;
+  int64_t carry_ = 0;  // In 1 / kUnit ticks.
+  Ticks owed_;         // Since base_, with b.
+  Ticks b_paid_;
+};
+
+}  // namespace drts::core

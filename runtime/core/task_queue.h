@@ -1,0 +1,60 @@
+// The one container of the core: an ordered set of tasks that allocates nothing.
+#pragma once
+
+#include <cstdint>
+
+namespace drts::core {
+
+struct Task;
+
+// A task with a greater priority runs first.
+using Priority = int64_t;
+
+// Tasks are in order of group, then of falling priority, then of turn.
+struct QueueKey {
+  uint64_t group = 0;
+  Priority priority = 0;
+  int64_t turn = 0;
+};
+
+// A task's place in one queue.
+class QueueNode {
+ public:
+  bool queued() const { return task_ != nullptr; }
+  Task& task() const { return *task_; }
+  const QueueKey& key() const { return key_; }
+
+ private:
+  friend class TaskQueue;
+  QueueKey key_;
+  Priority highest_ = 0;  // In this subtree.
+  QueueNode* child_[2] = {nullptr, nullptr};
+  QueueNode* parent_ = nullptr;
+  uint64_t weight_ = 0;
+  Task* task_ = nullptr;
+};
+
+// A treap, so every operation takes logarithmic time. Its shape affects speed alone: each query's
+// answer follows from the keys.
+class TaskQueue {
+ public:
+  void insert(QueueNode& node, Task& task, const QueueKey& key);
+  void erase(QueueNode& node);
+
+  // Each of these gives null if there is no such node.
+  QueueNode* first() const { return first_; }
+  QueueNode* first_in(uint64_t group) const;
+  QueueNode* first_above(Priority priority) const;
+  static QueueNode* next(const QueueNode& node);
+
+ private:
+  static bool refresh(QueueNode& node);
+  QueueNode*& link_to(const QueueNode& node);
+  void rotate_up(QueueNode& node);
+
+  QueueNode* root_ = nullptr;
+  QueueNode* first_ = nullptr;
+  uint64_t insertions_ = 0;
+};
+
+}  // namespace drts::core

@@ -1,0 +1,138 @@
+// How tasks enter and leave the ready queue.
+#include "core/check.h"
+#include "core/scheduler.h"
+
+namespace drts::core {
+
+void Scheduler::add(Task& task) {
+  task.id = tasks_added_++;
+  task.priority = own_priority(task);
+  begin_job(task, now());
+  make_ready(task, End::kBack);
+}
+
+void Scheduler::exit(Task& task) {
+  if (task.state != Task::State::kReady) {
+    wake(task, now());
+  }
+  ready_.erase(task.place);
+  task.state = Task::State::kExited;
+}
+
+void Scheduler::yield() {
+  requeue(*current_, End::kBack);
+  begin_turn(now());
+  yielded_ = true;
+}
+
+void Scheduler::sleep_until(VirtualTime wake_up) {
+  Task& task = *current_;
+  if (!task.is_periodic()) {
+    end_job(VirtualTime::infinite());
+  }
+  if (wake_up > now()) {
+    suspend(Task::State::kSleeping, wake_up);
+    return;
+  }
+  // The task keeps the CPU. Real time may still be short of the wake-up.
+  task.woken_at = wake_up;
+  if (!task.in_job) {
+    begin_job(task, std::max(wake_up, task.release));
+    clock_.change(job_wcei(task));
+  }
+}
+
+void Scheduler::wait(const void* object, VirtualTime time_out) {
+  Task& task = *current_;
+  task.timed_out = time_out <= now();
+  if (task.timed_out) {
+    task.woken_at = time_out;
+    return;
+  }
+  if (!task.is_periodic() && task.mutex == nullptr) {
+    end_job(VirtualTime::infinite());
+  }
+  suspend(Task::State::kBlocked, time_out);
+  const End end = task.mutex != nullptr && task.lost_mutex ? End::kFront : End::kBack;
+  waiters_.insert(task.place, task, {group_of(object), task.priority, turn_at(end)});
+}
+
+Task* Scheduler::wake_one(const void* object) {
+  const QueueNode* first = waiters_.first_in(group_of(object));
+  if (first == nullptr) {
+    return nullptr;
+  }
+  Task& task = first->task();
+  wake(task, now());
+  return &task;
+}
+
+void Scheduler::fire_due_timers() {
+  if (timers_.first() != nullptr) {
+    fire_timers(now());
+  }
+}
+
+void Scheduler::fire_timers(VirtualTime now) {
+  while (const QueueNode* timer = timers_.first()) {
+    const VirtualTime due{static_cast<int64_t>(timer->key().group)};
+    if (due > now) {
+      break;
+    }
+    Task& task = timer->task();
+    task.timed_out = true;
+    task.woken_at = due;
+    wake(task, due);
+  }
+}
+
+void Scheduler::suspend(Task::State state, VirtualTime until) {
+  Task& task = *current_;
+  DRTS_CHECK(task.state == Task::State::kReady);
+  ready_.erase(task.place);
+  task.state = state;
+  if (!until.is_infinite()) {
+    timers_.insert(task.timer, task, {static_cast<uint64_t>(until.value), task.priority, task.id});
+  }
+}
+
+void Scheduler::wake(Task& task, VirtualTime at) {
+  if (task.timer.queued()) {
+    timers_.erase(task.timer);
+  }
+  if (task.mutex != nullptr) {
+    leave_mutex_queue(task);
+  } else if (task.place.queued()) {
+    waiters_.erase(task.place);
+  }
+  if (!task.in_job) {
+    begin_job(task, at);
+  }
+  make_ready(task, End::kBack);
+}
+
+void Scheduler::make_ready(Task& task, End end) {
+  task.state = Task::State::kReady;
+  ready_.insert(task.place, task, {0, task.priority, turn_at(end)});
+}
+
+// Files the task again under its present priority. `end` is for the ready queue; among the waiters
+// for an object it keeps its seniority.
+void Scheduler::requeue(Task& task, End end) {
+  const auto refile = [&](TaskQueue& queue, QueueNode& node) {
+    if (node.queued()) {
+      const QueueKey key{node.key().group, task.priority, node.key().turn};
+      queue.erase(node);
+      queue.insert(node, task, key);
+    }
+  };
+  if (task.state == Task::State::kReady) {
+    ready_.erase(task.place);
+    make_ready(task, end);
+  } else {
+    refile(waiters_, task.place);
+    refile(timers_, task.timer);
+  }
+}
+
+}  // namespace drts::core

@@ -1,0 +1,74 @@
+# The runtime is linked into C programs too, so it uses no part of libstdc++ that needs linking.
+# Interceptors look at the program's objects through their own types, hence no strict aliasing.
+add_library(drts_runtime_flags INTERFACE)
+target_link_libraries(drts_runtime_flags INTERFACE drts_headers)
+target_include_directories(drts_runtime_flags INTERFACE .)
+target_compile_options(drts_runtime_flags INTERFACE
+  -fPIE -ftls-model=local-exec -fvisibility=hidden -fno-strict-aliasing -fasynchronous-unwind-tables
+  -U_FORTIFY_SOURCE
+  $<$<COMPILE_LANGUAGE:C>:-fexceptions>
+  $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti -fno-threadsafe-statics>)
+
+add_library(drts_core OBJECT
+  core/inheritance.cpp
+  core/jobs.cpp
+  core/scheduler.cpp
+  core/task_queue.cpp
+  core/waiting.cpp)
+target_link_libraries(drts_core PRIVATE drts_runtime_flags PUBLIC drts_headers)
+target_include_directories(drts_core INTERFACE .)
+
+add_library(drts_hosted OBJECT
+  host/call.cpp
+  host/deadlock.cpp
+  host/dispatch.cpp
+  host/ending.cpp
+  host/incidents.cpp
+  host/lifecycle.cpp
+  host/modules.cpp
+  host/naming.cpp
+  host/repeatability.cpp
+  host/signals.cpp
+  host/startup.cpp
+  host/state.cpp
+  host/summary.cpp
+  host/thread.cpp
+  platform/addresses.cpp
+  platform/baton.cpp
+  platform/cpu.cpp
+  platform/real_time.cpp
+  posix/barrier.cpp
+  posix/condition.cpp
+  posix/drts_api.cpp
+  posix/futex.cpp
+  posix/mutex.cpp
+  posix/once.cpp
+  posix/process.cpp
+  posix/read.cpp
+  posix/rwlock.cpp
+  posix/scheduling.cpp
+  posix/semaphore.cpp
+  posix/sleep.cpp
+  posix/spin_lock.cpp
+  posix/threads.cpp
+  posix/time.cpp
+  posix/unmodelled.cpp
+  posix/with_cleanup.c
+  record/json_writer.cpp
+  record/message.cpp
+  record/output_file.cpp
+  record/trace_writer.cpp)
+target_link_libraries(drts_hosted PRIVATE drts_runtime_flags)
+
+# The archive holds one object, in which only the C interface is global. Otherwise the linker could
+# give the runtime the program's instrumented copy of an inline function, or the other way round.
+set(objects $<TARGET_OBJECTS:drts_core> $<TARGET_OBJECTS:drts_hosted>)
+set(archive ${DRTS_LIB_DIR}/${CMAKE_LIBRARY_ARCHITECTURE}/libdrts_rt.a)
+add_custom_command(OUTPUT ${archive}
+  COMMAND ${CMAKE_LINKER} -r --force-group-allocation ${objects} -o drts_rt.o
+  COMMAND ${CMAKE_OBJCOPY} --localize-hidden --wildcard --localize-symbol=_Z* drts_rt.o
+  COMMAND ${CMAKE_COMMAND} -E rm -f ${archive}
+  COMMAND ${CMAKE_AR} rcs ${archive} drts_rt.o
+  DEPENDS drts_core drts_hosted ${objects}
+  COMMAND_EXPAND_LISTS VERBATIM)
+add_custom_target(drts_runtime ALL DEPENDS ${archive})

@@ -1,0 +1,85 @@
+// The guard that opens every way into the runtime.
+#pragma once
+
+#include "host/state.h"
+
+// Opens the definition of a symbol that the program sees.
+#define DRTS_EXPORT extern "C" __attribute__((visibility("default")))
+
+// The same for one that hides libc's. It is weak, since a program may have a `time` of its own.
+#define DRTS_INTERCEPTOR extern "C" __attribute__((visibility("default"), weak))
+
+namespace drts::host {
+
+// An access that follows a poll.
+struct PendingAccess {
+  const void* address = nullptr;
+  size_t size = 0;
+};
+
+// On entry: charges the task's ticks, lets it be preempted, and fires the timers that are due.
+// On exit: decides who runs, waits to be that task, and grants it a budget. errno is kept.
+//
+// The caller may be no running task: a thread that drts did not start, a signal handler on a parked
+// thread, or an allocator that the runtime itself has reached through libc. Then none of that is
+// done, and whatever needs the scheduler ends the program with an explanation.
+class Call {
+ public:
+  // An intercepted call, by its name.
+  explicit Call(const char* name);
+  // A poll that has found its budget spent.
+  Call(const abi::Site* site, const PendingAccess& access);
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call();
+
+  bool is_scheduled() const { return thread_ != nullptr; }
+  Thread& thread() const;
+  core::Scheduler& scheduler() const;
+
+  // After an action that may have taken the CPU from the task: returns when it has it again.
+  void reschedule() const;
+
+  // Waits to be woken from `object`, a `kind` of thing. Returns false at the time-out.
+  bool wait(const void* object, const char* kind,
+            VirtualTime time_out = VirtualTime::infinite()) const;
+  void wake_all(const void* object) const;
+
+  // For a call that fails through errno. Returns -1.
+  int fail(int error) {
+    errno_ = error;
+    return -1;
+  }
+
+  // Gives the baton away for good.
+  void exit_task();
+
+ private:
+  void enter(const abi::Site* site, Ticks cost, const PendingAccess& access);
+
+  const char* name_;
+  Thread* thread_ = running;
+  int errno_ = errno;
+  bool counted_ = true;
+};
+
+// A call that changes no queue needs no Call as long as it fits the budget. If it does, this runs
+// act(thread), and charges the call if that returns true.
+template <typename Act>
+__attribute__((always_inline)) inline bool quick_call(Act act) {
+  Thread* const thread = running;
+  const int64_t left = __drts_budget - abi::kInterceptedCallTicks;
+  if (thread == nullptr || left < 0 || !act(*thread)) {
+    return false;
+  }
+  __drts_budget = left;
+  return true;
+}
+
+// Lets the calling thread, which holds the baton, execute the program's code.
+void resume(Thread& thread);
+
+// Takes the calling thread out of the program's code, and charges the ticks that it has executed.
+void suspend(Thread& thread);
+
+}  // namespace drts::host

@@ -1,0 +1,70 @@
+#include "host/deadlock.h"
+
+#include "host/describe.h"
+#include "host/ending.h"
+#include "host/state.h"
+#include "record/message.h"
+
+namespace drts::host {
+namespace {
+
+void describe_wait(const Thread& thread) {
+  Text<1023> line(thread.name.view());
+  if (thread.policy.kind != core::Policy::Kind::kOrdinary) {
+    line.format(" (priority %d)", thread.policy.priority);
+  } else if (thread.is_periodic()) {
+    line.format(" (period %s)", format_ms(thread.period).c_str());
+  }
+  if (thread.state == core::Task::State::kSleeping) {
+    line.append(" sleeps for ever");
+  } else if (thread.joins != nullptr) {
+    line.format(" waits for %s to end", thread.joins->name.c_str());
+  } else if (thread.site_names_object) {
+    line.format(" waits for %s '%s'", thread.waits_for, thread.site->object());
+  } else {
+    line.format(" waits for a %s", thread.waits_for);
+  }
+  line.append(at_site(thread.site).view());
+  if (thread.mutex != nullptr && thread.mutex->owner != nullptr) {
+    const Thread& owner = thread_of(*thread.mutex->owner);
+    const bool has_exited = owner.state == core::Task::State::kExited;
+    line.format("; %s %s", owner.name.c_str(),
+                has_exited ? "ended without unlocking it" : "holds it");
+  }
+  record::detail("%s", line.c_str());
+}
+
+template <typename Involved>
+[[noreturn]] void report(Involved involved) {
+  flush_program_output();
+  record::error("deadlock at %s", format_ms(scheduler.now()).c_str());
+  threads.for_each([&](const Thread& thread) {
+    if (involved(thread)) {
+      describe_wait(thread);
+    }
+  });
+  record::detail("to repeat: run it again with the same input, model and seed (seed=%" PRIu64 ")",
+                 options.seed.value);
+  end_process(trace::Ending::kDeadlock, kExitDeadlock);
+}
+
+}  // namespace
+
+void end_in_deadlock() {
+  report([](const Thread& thread) { return thread.state != core::Task::State::kExited; });
+}
+
+void check_lock_cycle(const Thread& thread) {
+  if (scheduler.is_in_lock_cycle(thread)) {
+    report([](const Thread& other) { return scheduler.is_in_lock_cycle(other); });
+  }
+  // Not fatal, since some programs have another thread unlock it.
+  static constinit bool warned = false;
+  if (thread.mutex != nullptr && thread.mutex->owner == &thread && !thread.timer.queued() &&
+      !std::exchange(warned, true)) {
+    record::warning("%s locks a mutex that it already holds%s", thread.name.c_str(),
+                    at_site(thread.site).c_str());
+  }
+}
+
+}  // namespace drts::host

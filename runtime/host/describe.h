@@ -1,0 +1,28 @@
+// Tasks and places as messages name them.
+#pragma once
+
+#include "host/thread.h"
+
+namespace drts::host {
+
+// " at control.c:41", or nothing if the place is not known.
+inline Text<255> at_site(const abi::Site* site) {
+  Text<255> text;
+  if (site != nullptr && site->line() != 0) {
+    text.format(" at %.*s:%" PRIu32, DRTS_TEXT(base_name(site->file())), site->line());
+  }
+  return text;
+}
+
+inline const char* policy_name(const Thread& thread) {
+  switch (thread.policy.kind) {
+    case core::Policy::Kind::kFifo:
+      return "fifo";
+    case core::Policy::Kind::kRoundRobin:
+      return "rr";
+    default:
+      return thread.is_periodic() ? "rate-monotonic" : "ordinary";
+  }
+}
+
+}  // namespace drts::host

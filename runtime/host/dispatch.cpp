@@ -1,0 +1,126 @@
+#include "host/dispatch.h"
+
+#include "host/deadlock.h"
+#include "host/incidents.h"
+#include "platform/cpu.h"
+#include "platform/real_time.h"
+
+namespace drts::host {
+namespace {
+
+// What the thread that passes the baton leaves for the one that takes it.
+struct HandOff {
+  Thread* from = nullptr;
+  core::Switch change{};
+  std::optional<VirtualTime> release;
+  RealTime late_at_stop;
+};
+constinit HandOff hand_off;
+
+// All tasks share one kernel priority, since drts and not Linux chooses among them.
+constinit int wanted_kernel_priority = 0;
+constinit bool kernel_priority_refused = false;
+
+void raise_kernel_priority(Thread& thread) {
+  if (thread.kernel_priority < wanted_kernel_priority && !kernel_priority_refused) {
+    thread.kernel_priority = wanted_kernel_priority;
+    kernel_priority_refused = !platform::set_kernel_priority(thread.handle, thread.kernel_priority);
+  }
+}
+
+void hold_until(std::optional<VirtualTime> release) {
+  if (release && !options.clock.is_virtual) {
+    platform::sleep_until(real_time_of(*release));
+  }
+}
+
+// The task that gains the CPU does its own waiting, so a release is one timer wake-up away from it.
+void begin_slice(Thread& thread) {
+  Thread& from = *hand_off.from;
+  const bool from_has_exited = from.state == core::Task::State::kExited;
+  if (from_has_exited) {
+    platform::await_thread_gone(from.kernel_id);
+  }
+  hold_until(hand_off.release);
+
+  if (tracer.active() || !options.clock.is_virtual) {
+    const RealTime real_start = platform::real_now();
+    tracer.write(trace::Switch{
+        .task = from.id,
+        .next = thread.id,
+        .ticks = from.stats.ticks.value,
+        .site = tracer.introduce(from.site),
+        .stop_ns = hand_off.change.stop.value,
+        .start_ns = hand_off.change.start.value,
+        .release_ns = hand_off.release.value_or(VirtualTime{-1}).value,
+        .real_start_ns = real_start.value,
+        .reason = hand_off.change.reason,
+    });
+    check_overrun(from, thread, hand_off.late_at_stop,
+                  real_start - real_time_of(hand_off.change.start));
+  }
+  if (from_has_exited && from.detached) {
+    threads.release(from);
+  }
+}
+
+}  // namespace
+
+void dispatch(Thread& thread) {
+  const core::Decision decision = scheduler.decide(thread.site != nullptr ? thread.site->id() : 0);
+  if (decision.next == nullptr) {
+    end_in_deadlock();
+  }
+  if (!decision.change) {
+    hold_until(decision.release);
+    return;
+  }
+
+  hand_off = {&thread, *decision.change, decision.release, {}};
+  if (!options.clock.is_virtual) {
+    hand_off.late_at_stop = platform::real_now() - real_time_of(decision.change->stop);
+  }
+  totals.preemptions += trace::is_preemption(decision.change->reason) ? 1 : 0;
+  if (decision.delayed != nullptr) {
+    note_blocking(thread_of(*decision.delayed), decision.delay);
+  }
+  if (decision.starved != nullptr) {
+    note_starvation(thread_of(*decision.starved));
+  }
+
+  Thread& next = thread_of(*decision.next);
+  if (&next == &thread) {
+    begin_slice(thread);
+    return;
+  }
+  const bool has_exited = thread.state == core::Task::State::kExited;
+  raise_kernel_priority(next);
+  next.baton.pass();
+  if (!has_exited) {
+    await_dispatch(thread);
+  }
+}
+
+void await_dispatch(Thread& thread) {
+  thread.baton.await();
+  begin_slice(thread);
+}
+
+void schedule_sample(Thread& thread) {
+  if (options.sample.value != 0) {
+    const auto interval = static_cast<int64_t>(
+        std::min<uint64_t>(options.sample.value, static_cast<uint64_t>(abi::kMaxBudget)));
+    const int64_t next_multiple = (thread.stats.ticks.value / interval + 1) * interval;
+    scheduler.set_stop(thread, {next_multiple - 1});
+  }
+}
+
+void want_kernel_priority(int priority) {
+  if (!options.clock.is_virtual && options.kernel_priority.on &&
+      priority > wanted_kernel_priority) {
+    wanted_kernel_priority = std::max(priority, platform::kernel_priority());
+    raise_kernel_priority(*self);
+  }
+}
+
+}  // namespace drts::host

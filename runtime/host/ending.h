@@ -1,0 +1,24 @@
+// The end of a run, however it comes.
+#pragma once
+
+#include "drts/format/trace.h"
+
+namespace drts::host {
+
+// Completes the trace and writes the summary, the first time that it is called. A signal handler
+// may call it.
+void finish_run(trace::Ending ending, int status);
+
+// Finishes the run and exits at once.
+[[noreturn]] void end_process(trace::Ending ending, int status);
+
+// Ends the run because drts cannot schedule `call` in that circumstance.
+[[noreturn]] void end_unsupported(const char* call, const char* circumstance);
+
+// Stops the program before main, for a bad option or file.
+[[noreturn]] __attribute__((format(printf, 1, 2))) void refuse(const char* format, ...);
+
+// So that what the program has printed is not lost when drts ends it.
+void flush_program_output();
+
+}  // namespace drts::host

@@ -1,0 +1,84 @@
+#include "host/incidents.h"
+
+#include "platform/real_time.h"
+#include "record/message.h"
+
+namespace drts::host {
+namespace {
+
+void trace_incident(const Thread& thread, trace::Problem problem, int64_t late_ns) {
+  tracer.write(trace::Incident{thread.id, problem, scheduler.now().value, late_ns});
+}
+
+void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
+  const VirtualTime late = scheduler.now() - deadline;
+  ++totals.deadline_misses;
+  trace_incident(thread, trace::Problem::kDeadlineMiss, late.value);
+  if (thread.stats.deadline_misses == 1) {
+    record::warning("deadline miss: %s was still at work %s after its deadline at %s",
+                    thread.name.c_str(), format_ms(late).c_str(), format_ms(deadline).c_str());
+    record::detail("its later misses are counted in the summary");
+  }
+}
+
+}  // namespace
+
+bool end_job(Thread& thread, VirtualTime deadline) {
+  if (!options.clock.is_virtual && thread.in_job && !deadline.is_infinite()) {
+    const RealTime late = platform::real_now() - real_time_of(deadline);
+    if (late.value > 0) {
+      ++thread.real_deadline_misses;
+      ++totals.real_deadline_misses;
+      trace_incident(thread, trace::Problem::kRealDeadlineMiss, late.value);
+    }
+  }
+  const bool missed = scheduler.end_job(deadline);
+  if (missed) {
+    note_deadline_miss(thread, deadline);
+  }
+  return missed;
+}
+
+void abandon_jobs() {
+  threads.for_each([](Thread& thread) {
+    if (scheduler.abandon_job(thread)) {
+      note_deadline_miss(thread, thread.deadline());
+    }
+  });
+}
+
+void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealTime at_start) {
+  const RealTime late = std::max(at_stop, at_start);
+  if (!options.clock.is_virtual && late > model.tolerance()) {
+    ++totals.overruns;
+    totals.worst_overrun = std::max(totals.worst_overrun, late);
+    trace_incident(at_stop > model.tolerance() ? from : to, trace::Problem::kOverrun, late.value);
+  }
+}
+
+void note_blocking(const Thread& thread, VirtualTime delay) {
+  totals.blocking += delay;
+  trace_incident(thread, trace::Problem::kBlocking, delay.value);
+}
+
+void note_starvation(const Thread& thread) {
+  trace_incident(thread, trace::Problem::kStarvation, 0);
+  record::warning("starvation at %s: %s got an empty budget %" PRIu32 " times in a row",
+                  format_ms(scheduler.now()).c_str(), thread.name.c_str(),
+                  core::Scheduler::kStarvationStreak);
+  record::detail("the gaps that higher priorities leave hold fewer than b + G = %" PRId64
+                 " + %" PRId64 " ticks",
+                 thread.wcei.b.value, scheduler.poll_bound().value);
+  record::detail("lengthen their periods, or use a model with a greater a or a smaller b");
+}
+
+void report_totals() {
+  if (totals.overruns != 0) {
+    record::warning("%" PRIu64 " overrun%s: real time was up to %s past virtual time",
+                    totals.overruns, totals.overruns == 1 ? "" : "s",
+                    format_ms(totals.worst_overrun).c_str());
+    record::detail("the schedule is unchanged; the machine is busy, or slower than the model says");
+  }
+}
+
+}  // namespace drts::host

@@ -1,0 +1,86 @@
+#include "host/modules.h"
+
+#include "host/call.h"
+#include "host/dispatch.h"
+#include "host/ending.h"
+#include "host/repeatability.h"
+#include "record/message.h"
+
+namespace drts::host {
+namespace {
+
+// A copy of what matters, since a library may be unloaded.
+struct FirstModule {
+  Text<1023> weights;
+  Text<255> source;
+};
+constinit std::optional<FirstModule> first_module;
+
+// A hash for each way of building that has been seen, filled from the front.
+constinit std::array<uint64_t, 16> builds_seen{};
+
+bool is_new_build(const abi::Module& module) {
+  const uint64_t build = hash_text(Text<1023>()
+                                       .format("%" PRIu32 " %d %d %s", module.counter_version,
+                                               static_cast<int>(module.counter),
+                                               static_cast<int>(module.preempt), module.weights)
+                                       .view());
+  for (uint64_t& seen : builds_seen) {
+    if (seen == 0 || seen == build) {
+      return std::exchange(seen, build) == 0;
+    }
+  }
+  return true;
+}
+
+// The first "key=value" of `weights` that `others` does not have at the same place.
+std::string_view first_difference(std::string_view weights, std::string_view others) {
+  const auto at = static_cast<size_t>(std::ranges::mismatch(weights, others).in1 - weights.begin());
+  const size_t begin = slice(weights, 0, at).rfind(' ') + 1;
+  return slice(weights, begin, weights.find(' ', begin));
+}
+
+void add_module(const abi::Module& module) {
+  scheduler.raise_poll_bound({module.poll_bound});
+  tracer.write(trace::Counter{.counter_version = module.counter_version,
+                              .poll_bound = module.poll_bound,
+                              .counter = module.counter,
+                              .preempt = module.preempt},
+               module.weights);
+  if (!first_module) {
+    first_module = {Text<1023>(module.weights), Text<255>(module.source)};
+  } else if (const std::string_view first = first_module->weights.view(); first != module.weights) {
+    record::warning("the program's objects were built under different weights");
+    record::detail("%s has %.*s", first_module->source.c_str(),
+                   DRTS_TEXT(first_difference(first, module.weights)));
+    record::detail("%s has %.*s", module.source,
+                   DRTS_TEXT(first_difference(module.weights, first)));
+    record::detail("no model fits both; build them all with the same --drts-weights");
+  }
+}
+
+}  // namespace
+
+void check_instrumented() {
+  if (!first_module) {
+    mark_unrepeatable("the program has no instrumented code, so it counts no ticks of its own");
+    record::detail("compile it with drts-clang, and do not only link it with that");
+  }
+}
+
+}  // namespace drts::host
+
+// Costs no ticks, so that the schedule does not depend on how the source is split into objects.
+DRTS_EXPORT void __drts_register(const drts::abi::Module* module) {
+  using namespace drts::host;
+  if (module->version > drts::abi::kVersion) {
+    refuse("an object was built by a newer drts than the runtime; link it with the newer one");
+  }
+  Thread* const thread = running;
+  if (thread != nullptr && is_new_build(*module)) {
+    suspend(*thread);
+    add_module(*module);
+    dispatch(*thread);
+    resume(*thread);
+  }
+}

@@ -1,0 +1,72 @@
+#include "host/naming.h"
+
+#include "host/state.h"
+#include "record/message.h"
+
+namespace drts::host {
+namespace {
+
+constinit std::array<bool, Model::kMaxEntries> entry_used{};
+
+Wcei look_up(const Thread& thread) {
+  const size_t index = model.find(thread.name.view(), thread.phase.view());
+  entry_used[index] = true;
+  return model.wcei(index);
+}
+
+}  // namespace
+
+void name_new_task(Thread& thread) {
+  if (threads.entered() == 0) {
+    thread.name.append("main");
+  } else {
+    thread.name.format("task-%" PRIu32, threads.entered());
+  }
+  thread.wcei = look_up(thread);
+}
+
+void rename_task(Thread& thread, std::string_view name) {
+  thread.name = Name(name);
+  scheduler.set_wcei(thread, look_up(thread));
+  trace_task(thread);
+}
+
+void enter_phase(Thread& thread, std::string_view phase) {
+  thread.phase = Name(phase);
+  scheduler.set_wcei(thread, look_up(thread));
+  if (tracer.active()) {
+    tracer.write(trace::Phase{.task = thread.id,
+                              .ticks = thread.stats.ticks.value,
+                              .virtual_ns = scheduler.now().value,
+                              .site = tracer.introduce(thread.site)},
+                 thread.phase.view());
+  }
+}
+
+void trace_task(const Thread& thread) {
+  tracer.write(trace::Task{thread.id, static_cast<uint32_t>(thread.policy.priority),
+                           thread.period.value, thread.relative_deadline.value},
+               thread.name.view());
+}
+
+void report_unused_model_entries() {
+  constexpr int kMostShown = 8;
+  int shown = 0;
+  for (size_t i = 1; i < model.size() && shown < kMostShown; ++i) {
+    if (entry_used[i]) {
+      continue;
+    }
+    const ModelEntry entry = model.entry(i);
+    Text<255> what;
+    if (!entry.task.empty()) {
+      what.format(" task '%s'", entry.task.c_str());
+    }
+    if (!entry.phase.empty()) {
+      what.format(" phase '%s'", entry.phase.c_str());
+    }
+    record::warning("this run never used the model's function for%s", what.c_str());
+    ++shown;
+  }
+}
+
+}  // namespace drts::host

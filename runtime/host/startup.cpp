@@ -1,0 +1,183 @@
+// Starts the runtime, before any constructor of the program or its libraries.
+#include <alloca.h>
+#include <fcntl.h>
+#include <sys/auxv.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "host/dispatch.h"
+#include "host/ending.h"
+#include "host/lifecycle.h"
+#include "host/modules.h"
+#include "host/repeatability.h"
+#include "host/signals.h"
+#include "platform/addresses.h"
+#include "platform/cpu.h"
+#include "platform/real_function.h"
+#include "platform/real_time.h"
+#include "record/message.h"
+
+namespace drts::host {
+namespace {
+
+using Main = int (*)(int, char**, char**);
+constinit Main program_main = nullptr;
+
+// libc has not set `environ` yet.
+char** find_options(char** environment) {
+  Text<31> prefix(kOptionsVariable);
+  prefix.append('=');
+  while (*environment != nullptr && !std::string_view(*environment).starts_with(prefix.view())) {
+    ++environment;
+  }
+  return environment;
+}
+
+// The program then sees the same environment whatever the options, and a drts program that it
+// starts does not write over its trace.
+void remove_variable(char** variable) {
+  for (; *variable != nullptr; ++variable) {
+    variable[0] = variable[1];
+  }
+}
+
+[[noreturn]] void print_help() {
+  record::write_all(STDERR_FILENO, "DRTS_OPTIONS=key=value:key=value takes these options:\n");
+  for (const OptionInfo& info : kOptionTable) {
+    Text<255> entry;
+    entry.format("  %.*s=%.*s", DRTS_TEXT(info.name), DRTS_TEXT(info.value));
+    if (!info.fallback.empty()) {
+      entry.format("  (default %.*s)", DRTS_TEXT(info.fallback));
+    }
+    record::write_all(STDERR_FILENO, entry.format("\n      %.*s\n", DRTS_TEXT(info.help)).view());
+  }
+  end_process(trace::Ending::kExit, EXIT_SUCCESS);
+}
+
+void read_options(const char* variable) {
+  // A privileged program must not write the files that its caller names.
+  const bool trusted = getauxval(AT_SECURE) == 0;
+  if (variable != nullptr && !trusted) {
+    record::warning("%s is ignored in a privileged program", kOptionsVariable);
+  }
+  Problem problem;
+  if (!options.parse(variable != nullptr && trusted ? strchr(variable, '=') + 1 : "", problem)) {
+    refuse("%s: %s", kOptionsVariable, problem.c_str());
+  }
+  if (options.help.on) {
+    print_help();
+  }
+  if (options.sample.value != 0 && options.trace.empty()) {
+    refuse("%s: option 'sample' needs a trace=FILE to write to", kOptionsVariable);
+  }
+}
+
+void read_model() {
+  Problem problem;
+  model.reset();
+  if (!options.model.empty() && !model.read(options.model.c_str(), problem)) {
+    refuse("%s", problem.c_str());
+  }
+  if (options.rate.value) {
+    model.scale_to(*options.rate.value);
+  }
+}
+
+void open_output(record::OutputFile& file, const char* kind, const option::Path& path, int access) {
+  if (path.empty()) {
+    return;
+  }
+  if (!file.open(path.c_str(), access)) {
+    refuse("cannot write the %s '%s': %s", kind, path.c_str(), describe_errno(errno));
+  }
+  if (file.is_same_file(options.model.c_str()) || file.is_same_file("/proc/self/exe") ||
+      (&file != &trace_file && file.is_same_file(options.trace.c_str()))) {
+    refuse("the %s '%s' would replace another file of this run", kind, path.c_str());
+  }
+}
+
+// Nothing is emptied until both files are known to be usable.
+void open_outputs() {
+  open_output(trace_file, "trace", options.trace, O_RDWR);
+  open_output(summary_file, "summary", options.summary, O_WRONLY | O_APPEND);
+  if (trace_file.is_open() && !trace_file.is_regular()) {
+    refuse("the trace '%s' must be a regular file", trace_file.path());
+  }
+  if (trace_file.is_open() && !tracer.start(trace_file)) {
+    refuse("cannot write the trace '%s': %s", trace_file.path(), describe_errno(errno));
+  }
+  const bool is_stream =
+      summary_file.is_same_file("/dev/stdout") || summary_file.is_same_file("/dev/stderr");
+  if (summary_file.is_regular() && !is_stream && ftruncate(summary_file.fd(), 0) != 0) {
+    refuse("cannot write the summary '%s': %s", summary_file.path(), describe_errno(errno));
+  }
+}
+
+void trace_setup() {
+  tracer.write(trace::Setup{.seed = options.seed.value,
+                            .quantum_ns = model.quantum().value,
+                            .tolerance_ns = model.tolerance().value,
+                            .virtual_clock = options.clock.is_virtual});
+  for (size_t i = 0; i < model.size(); ++i) {
+    const ModelEntry entry = model.entry(i);
+    Text<2 * Name::kCapacity + 1> names(entry.task.view());
+    tracer.write(trace::Function{entry.wcei.rate, entry.wcei.b.value},
+                 names.append('\0').append(entry.phase.view()).view());
+  }
+}
+
+void start(int /*argc*/, char** argv, char** environment) {
+  const int saved_errno = errno;
+  char** const variable = find_options(environment);
+  read_options(*variable);
+  const char* const why_addresses_vary =
+      options.fix_addresses.on ? platform::stop_address_randomization(argv, environment) : nullptr;
+  remove_variable(variable);
+  read_model();
+  if (!platform::pin_to_cpu(options.cpu.number) && options.cpu.number) {
+    refuse("%s: option 'cpu': this process may not use CPU %" PRId64, kOptionsVariable,
+           *options.cpu.number);
+  }
+  open_outputs();
+  if (why_addresses_vary != nullptr) {
+    mark_unrepeatable("addresses change from run to run");
+    record::detail("%s; if the program does not depend on addresses, set fix_addresses=off",
+                   why_addresses_vary);
+  }
+
+  platform::fix_heap_layout();
+  trace_setup();
+  adopt_main_thread();
+  process_id = getpid();
+  watch_fatal_signals();
+  // Registered before all others, so these run last.
+  on_exit([](int status, void*) { finish_run(trace::Ending::kExit, status & 0xff); }, nullptr);
+  pthread_atfork(nullptr, nullptr, continue_in_child);
+
+  platform::start_real_time();
+  dispatch(threads.main());
+  resume(threads.main());
+  errno = saved_errno;
+}
+
+__attribute__((section(".preinit_array"), used)) constinit auto* start_entry = start;
+
+int checked_main(int argc, char** argv, char** environment) {
+  check_instrumented();
+  return program_main(argc, argv, environment);
+}
+
+}  // namespace
+}  // namespace drts::host
+
+// Runs the constructors and main from a place on the stack that is the same in every run.
+DRTS_INTERCEPTOR int __libc_start_main(drts::host::Main main, int argc, char** argv, void* init,
+                                       void* fini, void* loader_fini, void* stack_end) {
+  using namespace drts;
+  host::program_main = main;
+  void* const padding = alloca(platform::main_stack_padding(__builtin_frame_address(0)));
+  asm volatile("" : : "r"(padding) : "memory");
+  return DRTS_REAL(__libc_start_main)(host::checked_main, argc, argv, init, fini, loader_fini,
+                                      stack_end);
+}

@@ -1,0 +1,89 @@
+// A task together with the real thread that runs it, and the table of them all.
+#pragma once
+
+#include <pthread.h>
+
+#include "core/task.h"
+#include "drts/abi/abi.h"
+#include "drts/format/text.h"
+#include "platform/baton.h"
+
+namespace drts::host {
+
+struct Thread : core::Task {
+  platform::Baton baton;
+  int64_t granted = 0;              // The budget as the runtime last set it.
+  const abi::Site* site = nullptr;  // Where it last entered the runtime.
+  const char* waits_for = nullptr;  // While it is blocked: "mutex", "semaphore" and so on.
+  bool site_names_object = false;   // The variable that `site` names is the one that it waits for.
+  int kernel_priority = 0;
+  int posix_policy = SCHED_OTHER;  // As the program gave it.
+
+  pthread_t handle{};
+  pid_t kernel_id = 0;
+  void* (*routine)(void*) = nullptr;
+  void* argument = nullptr;
+  bool detached = false;
+  bool has_joiner = false;
+  const Thread* joins = nullptr;
+  int destructor_rounds = 0;
+
+  Name name;
+  Name phase;
+  std::optional<VirtualTime> last_absolute_sleep;
+  uint64_t real_deadline_misses = 0;
+
+  core::QueueNode by_handle;
+  core::QueueNode by_id;
+  Thread* next_free = nullptr;
+};
+
+inline Thread& thread_of(core::Task& task) {
+  return static_cast<Thread&>(task);
+}
+inline const Thread& thread_of(const core::Task& task) {
+  return static_cast<const Thread&>(task);
+}
+
+// The first kListed tasks keep their records to the end, for the summary. Later ones give theirs
+// back, so that memory does not grow with the number of threads that have come and gone.
+class ThreadTable {
+ public:
+  static constexpr uint32_t kListed = 1024;
+
+  Thread& main() { return main_; }
+
+  // Null if there is no memory.
+  Thread* allocate();
+  // For a record that was never entered.
+  void deallocate(Thread& thread);
+
+  // Takes in a thread that has its id and handle.
+  void enter(Thread& thread);
+  // Forgets the handle of a thread that has ended and that nothing can join any more.
+  void release(Thread& thread);
+
+  Thread* find(pthread_t handle) const;
+  Thread* find_by_kernel_id(pid_t kernel_id) const;
+
+  // Visits the threads that still have a record, in order of creation.
+  template <typename Visit>
+  void for_each(Visit visit) const {
+    for (const core::QueueNode* node = by_id_.first(); node != nullptr;) {
+      Thread& thread = thread_of(node->task());
+      node = core::TaskQueue::next(*node);
+      visit(thread);
+    }
+  }
+
+  uint32_t entered() const { return entered_; }
+
+ private:
+  Thread main_;
+  core::TaskQueue by_handle_;
+  core::TaskQueue by_id_;
+  Thread* free_ = nullptr;
+  uint32_t entered_ = 0;
+};
+
+}  // namespace drts::host

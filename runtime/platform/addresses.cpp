@@ -1,0 +1,91 @@
+#include "platform/addresses.h"
+
+#include <malloc.h>
+#include <sys/auxv.h>
+#include <sys/personality.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <array>
+#include <climits>
+#include <cstdint>
+#include <cstring>
+
+namespace drts::platform {
+namespace {
+
+using Path = std::array<char, PATH_MAX>;
+
+constexpr unsigned long kQueryPersonality = 0xffffffff;
+
+// Room for the arguments and the environment at the top of the main stack.
+constexpr size_t kStackTopBytes = size_t{256} << 10;
+constexpr rlim_t kLeastStackLimit = rlim_t{8} << 20;
+
+bool read_link(const char* link, Path& target) {
+  return readlink(link, target.data(), target.size() - 1) > 0;
+}
+
+// qemu-user and Valgrind name the guest in /proc/self/exe, and forget the thread's link. They place
+// memory the same way every time, and an exec would leave them or fail.
+bool is_emulated(const Path& program) {
+  Path host{};
+  return read_link("/proc/thread-self/exe", host) && strcmp(host.data(), program.data()) != 0;
+}
+
+// The limit also sets the size of threads' stacks. A larger one is the user's choice, and stays.
+void raise_stack_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < kLeastStackLimit) {
+    limit.rlim_cur = limit.rlim_max < kLeastStackLimit ? limit.rlim_max : kLeastStackLimit;
+    setrlimit(RLIMIT_STACK, &limit);
+  }
+}
+
+}  // namespace
+
+const char* stop_address_randomization(char** argv, char** environment) {
+  const auto persona = static_cast<unsigned>(personality(kQueryPersonality));
+  if ((persona & ADDR_NO_RANDOMIZE) != 0) {
+    // This process's layout is settled. The programs that it starts get their protection back.
+    personality(persona & ~static_cast<unsigned>(ADDR_NO_RANDOMIZE));
+    return nullptr;
+  }
+  Path program{};
+  if (!read_link("/proc/self/exe", program)) {
+    return "/proc is not mounted";
+  }
+  if (is_emulated(program)) {
+    return nullptr;
+  }
+  if (getauxval(AT_SECURE) != 0) {
+    return "the program is set-user-ID or has file capabilities";
+  }
+  if (getauxval(AT_BASE) == 0) {
+    return "the program was started through the dynamic loader";
+  }
+  personality(persona | ADDR_NO_RANDOMIZE);
+  if ((personality(kQueryPersonality) & ADDR_NO_RANDOMIZE) == 0) {
+    return "personality(ADDR_NO_RANDOMIZE) is refused, as in many containers";
+  }
+  raise_stack_limit();
+  // The path keeps the process's name. The link still works if the file has been replaced.
+  execve(program.data(), argv, environment);
+  execve("/proc/self/exe", argv, environment);
+  personality(persona);
+  return "the program cannot be executed again";
+}
+
+void fix_heap_layout() {
+  mallopt(M_ARENA_MAX, 1);
+}
+
+size_t main_stack_padding(const void* here) {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur < 4 * kStackTopBytes) {
+    return 0;
+  }
+  return reinterpret_cast<uintptr_t>(here) % kStackTopBytes;
+}
+
+}  // namespace drts::platform

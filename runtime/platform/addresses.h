@@ -1,0 +1,19 @@
+// Makes the program's addresses the same in every run. Programs hash and compare them.
+#pragma once
+
+#include <cstddef>
+
+namespace drts::platform {
+
+// Executes the program again with address randomization off, unless it is off already. Returns why
+// addresses will not repeat, or null if they will.
+const char* stop_address_randomization(char** argv, char** environment);
+
+// One arena, so that which thread first allocates does not move the heap.
+void fix_heap_layout();
+
+// How far to lower the main thread's stack pointer from `here`, to a place that does not depend on
+// the size of the arguments and the environment above it.
+size_t main_stack_padding(const void* here);
+
+}  // namespace drts::platform

@@ -1,0 +1,43 @@
+#include "platform/baton.h"
+
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "platform/real_function.h"
+#include "platform/real_time.h"
+
+namespace drts::platform {
+
+void Baton::pass() {
+  if (state_.exchange(kPassed, std::memory_order_release) == kAwaited) {
+    DRTS_REAL(syscall)(SYS_futex, &state_, FUTEX_WAKE_PRIVATE, 1);
+  }
+}
+
+void Baton::await() {
+  uint32_t absent = kAbsent;
+  state_.compare_exchange_strong(absent, kAwaited, std::memory_order_relaxed);
+  while (state_.load(std::memory_order_acquire) != kPassed) {
+    DRTS_REAL(syscall)(SYS_futex, &state_, FUTEX_WAIT_PRIVATE, kAwaited, nullptr);
+  }
+  state_.store(kAbsent, std::memory_order_relaxed);
+}
+
+void await_thread_gone(pid_t thread) {
+  // The main thread frees nothing, and stays as a zombie for as long as the process lives.
+  const pid_t process = getpid();
+  // A yield is quickest, but does not reach a thread of lower kernel priority.
+  constexpr int kYields = 8;
+  constexpr RealTime kNap{10 * kNsPerUs};
+  for (int tries = 0; thread != process && DRTS_REAL(syscall)(SYS_tgkill, process, thread, 0) == 0;
+       ++tries) {
+    if (tries < kYields) {
+      DRTS_REAL(syscall)(SYS_sched_yield);
+    } else {
+      sleep_until(real_now() + kNap);
+    }
+  }
+}
+
+}  // namespace drts::platform

@@ -1,0 +1,27 @@
+// The hand-off between tasks. Exactly one thread holds the baton; the others are parked.
+#pragma once
+
+#include <sys/types.h>
+
+#include <atomic>
+#include <cstdint>
+
+namespace drts::platform {
+
+// Where one thread receives the baton.
+class Baton {
+ public:
+  // All that the caller has written is visible to the receiver.
+  void pass();
+  void await();
+
+ private:
+  enum State : uint32_t { kAbsent, kAwaited, kPassed };
+  std::atomic<uint32_t> state_ = kAbsent;
+};
+
+// Returns once the kernel has forgotten a thread that is on its way out. Until then, libc may still
+// be freeing its memory and stack, which decides the addresses that the next task gets.
+void await_thread_gone(pid_t thread);
+
+}  // namespace drts::platform

@@ -1,0 +1,28 @@
+#include "platform/cpu.h"
+
+#include <sched.h>
+
+#include "platform/real_function.h"
+
+namespace drts::platform {
+
+bool pin_to_cpu(std::optional<int64_t> cpu) {
+  cpu_set_t set;
+  CPU_ZERO(&set);
+  CPU_SET(cpu.value_or(sched_getcpu()), &set);
+  return sched_setaffinity(0, sizeof set, &set) == 0;
+}
+
+int kernel_priority() {
+  sched_param parameters{};
+  DRTS_REAL(sched_getparam)(0, &parameters);
+  return parameters.sched_priority;
+}
+
+bool set_kernel_priority(pthread_t thread, int priority) {
+  const sched_param parameters{priority};
+  return DRTS_REAL(pthread_setschedparam)(thread, SCHED_FIFO | SCHED_RESET_ON_FORK, &parameters) ==
+         0;
+}
+
+}  // namespace drts::platform

@@ -1,0 +1,21 @@
+// What the runtime asks of the kernel's scheduler. It affects punctuality and speed, and no more.
+#pragma once
+
+#include <pthread.h>
+
+#include <cstdint>
+#include <optional>
+
+namespace drts::platform {
+
+// Pins the caller, and the threads that it starts, to a CPU: by default the one that it is on.
+// A hand-off across CPUs takes ten times as long. Returns whether it could.
+bool pin_to_cpu(std::optional<int64_t> cpu);
+
+// The caller's real-time priority, or 0.
+int kernel_priority();
+
+// Makes a thread SCHED_FIFO, but not the processes that it starts. Returns whether that is allowed.
+bool set_kernel_priority(pthread_t thread, int priority);
+
+}  // namespace drts::platform

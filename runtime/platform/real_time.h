@@ -1,0 +1,34 @@
+// Real time, which holds releases back and is reported, but never decides the schedule.
+#pragma once
+
+#include <ctime>
+
+#include "drts/format/units.h"
+
+namespace drts::platform {
+
+// Fixes the epoch, from which the functions below count.
+void start_real_time();
+
+RealTime real_now();
+void sleep_until(RealTime time);
+
+// The CPU time that the process has used.
+RealTime cpu_time_used();
+
+// Saturates, as a far time-out is often written with the largest time_t.
+constexpr int64_t to_nanoseconds(const timespec& time) {
+  constexpr int64_t kLimit = INT64_MAX / kNsPerSecond;
+  const int64_t seconds = time.tv_sec;
+  if (seconds >= kLimit || seconds <= -kLimit) {
+    return seconds > 0 ? INT64_MAX : -INT64_MAX;
+  }
+  return seconds * kNsPerSecond + time.tv_nsec;
+}
+
+constexpr timespec to_timespec(int64_t nanoseconds) {
+  return {static_cast<time_t>(nanoseconds / kNsPerSecond),
+          static_cast<long>(nanoseconds % kNsPerSecond)};
+}
+
+}  // namespace drts::platform

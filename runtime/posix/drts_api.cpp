@@ -1,0 +1,47 @@
+// The calls of drts.h.
+#define __DRTS__ 1
+#pragma GCC visibility push(default)
+#include "drts/drts.h"
+#pragma GCC visibility pop
+
+#include "host/call.h"
+#include "host/dispatch.h"
+#include "host/incidents.h"
+#include "host/naming.h"
+
+using drts::host::Call;
+
+DRTS_EXPORT int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t offset_ns) {
+  const Call call(__func__);
+  if (period_ns <= 0 || deadline_ns < 0 || offset_ns < 0) {
+    return EINVAL;
+  }
+  call.scheduler().set_period({period_ns}, {deadline_ns != 0 ? deadline_ns : period_ns},
+                              {offset_ns});
+  drts::host::trace_task(call.thread());
+  drts::host::want_kernel_priority(1);
+  return 0;
+}
+
+DRTS_EXPORT int drts_wait_next_period() {
+  const Call call(__func__);
+  drts::core::Scheduler& scheduler = call.scheduler();
+  if (!call.thread().is_periodic()) {
+    return EINVAL;
+  }
+  const bool missed = drts::host::end_job(call.thread(), call.thread().deadline());
+  scheduler.wait_next_period();
+  return missed ? ETIMEDOUT : 0;
+}
+
+DRTS_EXPORT void drts_phase(const char* name) {
+  const Call call(__func__);
+  if (call.is_scheduled()) {
+    drts::host::enter_phase(call.thread(), name != nullptr ? name : "");
+  }
+}
+
+DRTS_EXPORT uint64_t drts_ticks() {
+  const Call call(__func__);
+  return call.is_scheduled() ? static_cast<uint64_t>(call.thread().stats.ticks.value) : 0;
+}

@@ -1,0 +1,42 @@
+// Blocking calls that are built on a call that tries.
+#pragma once
+
+#include "host/repeatability.h"
+#include "posix/clocks.h"
+
+namespace drts::posix {
+
+// Another process cannot wake a task, so one that waits for such an object looks again this often.
+inline constexpr VirtualTime kSharedObjectInterval{200 * kNsPerUs};
+
+inline void note_shared_object() {
+  host::mark_unrepeatable("a lock or semaphore is shared with other processes", __drts_call_site);
+}
+
+// Waits to be woken from `object`, or for a while if it is shared. Returns false at the time-out.
+inline bool wait_or_look_again(const Call& call, const void* object, const char* kind, bool shared,
+                               VirtualTime time_out) {
+  const VirtualTime until =
+      shared ? std::min(time_out, call.scheduler().now() + kSharedObjectInterval) : time_out;
+  return call.wait(object, kind, until) || until < time_out;
+}
+
+// Calls attempt() until it gives something other than EBUSY, and waits on `object` in between.
+template <typename Attempt>
+int retry(const Call& call, const void* object, const char* kind, bool shared, TimeOut time_out,
+          Attempt attempt) {
+  for (;;) {
+    const int result = attempt();
+    if (result != EBUSY) {
+      return result;
+    }
+    if (!time_out) {
+      return EINVAL;
+    }
+    if (!wait_or_look_again(call, object, kind, shared, *time_out)) {
+      return ETIMEDOUT;
+    }
+  }
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,20 @@
+// Messages to the user. They go to standard error, past stdio and its locks.
+#pragma once
+
+#include <string_view>
+
+#include "drts/format/text.h"
+
+namespace drts::record {
+
+// "==drts== ERROR: ..." and "==drts== WARNING: ...".
+__attribute__((format(printf, 1, 2))) void error(const char* format, ...);
+__attribute__((format(printf, 1, 2))) void warning(const char* format, ...);
+
+// An indented line under the last of those.
+__attribute__((format(printf, 1, 2))) void detail(const char* format, ...);
+
+// Returns false, with errno set, if not all of it could be written.
+bool write_all(int fd, std::string_view bytes);
+
+}  // namespace drts::record

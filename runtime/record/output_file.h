@@ -1,0 +1,36 @@
+// A file that the runtime writes, opened before main so that a bad path stops the program at once.
+#pragma once
+
+#include <sys/stat.h>
+
+namespace drts::record {
+
+class OutputFile {
+ public:
+  // Opens or creates the file, and keeps what it holds. Returns false with errno set.
+  bool open(const char* path, int access);
+
+  // Closes the file, and removes it if `open` made it.
+  void abandon();
+  void close();
+
+  // False once the program has closed the descriptor, even if the number is in use again.
+  bool is_open() const;
+  bool is_regular() const { return S_ISREG(identity_.st_mode); }
+  bool is_same_file(const char* path) const;
+
+  int fd() const { return fd_; }
+  const char* path() const { return path_; }
+
+ private:
+  bool matches(const struct stat& other) const {
+    return other.st_dev == identity_.st_dev && other.st_ino == identity_.st_ino;
+  }
+
+  const char* path_ = nullptr;
+  int fd_ = -1;
+  bool created_ = false;
+  struct stat identity_{};
+};
+
+}  // namespace drts::record

@@ -1,0 +1,100 @@
+#include "record/trace_writer.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <climits>
+
+#include "drts/format/text_file.h"
+#include "record/message.h"
+
+namespace drts::record {
+namespace {
+
+constexpr size_t kLargestPage = size_t{64} << 10;
+constexpr size_t kWindowBytes = 4 * kLargestPage;
+constexpr size_t kMaxText = PATH_MAX;
+
+// The window lies over static memory, so that tracing moves none of the program's own mappings.
+constinit std::array<char, kWindowBytes + kLargestPage> window_room{};
+
+char* window() {
+  return window_room.data() + (-reinterpret_cast<uintptr_t>(window_room.data()) % kLargestPage);
+}
+
+}  // namespace
+
+bool TraceWriter::start(OutputFile& file) {
+  file_ = &file;
+  if (ftruncate(file.fd(), 0) != 0 || !move_window()) {
+    detach();
+    return false;
+  }
+  const trace::FileHeader header{trace::kMagic, trace::kVersion, 0};
+  memcpy(window(), &header, sizeof header);
+  used_ = sizeof header;
+  return true;
+}
+
+uint64_t TraceWriter::introduce(const abi::Site* site) {
+  if (site == nullptr) {
+    return 0;
+  }
+  uint64_t& recent = recent_sites_[(site->file_hash + site->line()) % recent_sites_.size()];
+  if (recent != site->id()) {
+    recent = site->id();
+    write(trace::Site{.site = site->id(), .line = site->line()}, site->file());
+  }
+  return site->id();
+}
+
+void TraceWriter::finish() {
+  if (active() && file_->is_open()) {
+    // If this fails the zeros stay, and readers stop at them.
+    [[maybe_unused]] const int result =
+        ftruncate(file_->fd(), static_cast<off_t>(window_offset_ + used_));
+  }
+  detach();
+}
+
+void TraceWriter::append(trace::Kind kind, const void* body, uint16_t body_size,
+                         std::string_view text) {
+  text = slice(text, 0, kMaxText);
+  const trace::RecordHeader header{trace::Kind::kNone, body_size,
+                                   static_cast<uint32_t>(text.size())};
+  const size_t size = (sizeof header + body_size + text.size() + trace::kAlignment - 1) /
+                      trace::kAlignment * trace::kAlignment;
+  if (used_ + size > kWindowBytes && !move_window()) {
+    warning("the trace '%s' ends here, as it cannot grow: %s", file_->path(),
+            describe_errno(errno));
+    finish();
+    return;
+  }
+  char* const record = window() + used_;
+  memcpy(record, &header, sizeof header);
+  memcpy(record + sizeof header, body, body_size);
+  std::ranges::copy(text, record + sizeof header + body_size);
+  __atomic_store_n(reinterpret_cast<uint16_t*>(record), static_cast<uint16_t>(kind),
+                   __ATOMIC_RELEASE);
+  used_ += size;
+}
+
+// Maps the part of the file that starts at the page in use. Its blocks are allocated first: a full
+// disk is then an error here, and not a SIGBUS later.
+bool TraceWriter::move_window() {
+  window_offset_ += used_ - used_ % kLargestPage;
+  used_ %= kLargestPage;
+  const auto offset = static_cast<off_t>(window_offset_);
+  rlimit limit{};
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && window_offset_ + kWindowBytes > limit.rlim_cur) {
+    errno = EFBIG;  // The kernel would say so with a fatal signal.
+    return false;
+  }
+  errno = file_->is_open() ? posix_fallocate(file_->fd(), offset, kWindowBytes) : EBADF;
+  return errno == 0 && mmap(window(), kWindowBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
+                            file_->fd(), offset) != MAP_FAILED;
+}
+
+}  // namespace drts::record

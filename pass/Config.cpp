@@ -1,0 +1,61 @@
+#include "Config.h"
+
+#include "drts/format/phases.h"
+#include "llvm/IR/LLVMContext.h"
+#include "llvm/Support/CommandLine.h"
+
+using namespace llvm;
+using namespace drts;
+
+static cl::opt<abi::Counter>
+    ClCount("drts-count", cl::desc("Where ticks are defined"),
+            cl::init(abi::Counter::kPortable),
+            cl::values(clEnumValN(abi::Counter::kPortable, "portable",
+                                  "On the front end's IR"),
+                       clEnumValN(abi::Counter::kOptimized, "optimized",
+                                  "After optimization")));
+
+static cl::opt<abi::Preempt> ClPreempt(
+    "drts-preempt", cl::desc("Where a task can be preempted"),
+    cl::init(abi::Preempt::kLoop),
+    cl::values(clEnumValN(abi::Preempt::kLoop, "loop",
+                          "On back edges, and as needed to keep within G"),
+               clEnumValN(abi::Preempt::kAccess, "access",
+                          "Also before every shared access")));
+
+namespace {
+enum class FastPaths { On, Off };
+} // namespace
+
+static cl::opt<FastPaths> ClFastPaths(
+    "drts-fast-paths", cl::desc("Shortcuts that leave the schedule as it is"),
+    cl::init(FastPaths::On),
+    cl::values(clEnumValN(FastPaths::On, "on", "Take them"),
+               clEnumValN(FastPaths::Off, "off", "Emit the plain definition")));
+
+static cl::opt<std::string> ClWeights("drts-weights",
+                                      cl::desc("A file of weights"));
+
+static cl::opt<std::string>
+    ClPhases("drts-phases", cl::desc("A file of places where phases begin"));
+
+abi::Counter drts::selectedCounter() { return ClCount; }
+
+static std::optional<Config> readConfig(LLVMContext &Ctx) {
+  Config C{ClCount, ClPreempt, ClFastPaths == FastPaths::On, {}, {}};
+  auto AddPhase = [&](const PhaseMarker &Marker) {
+    C.Phases.push_back({Marker.phase.c_str(), Marker.function.c_str(),
+                        Marker.file.c_str(), Marker.line});
+  };
+  Problem Why;
+  if ((ClWeights.empty() || C.Costs.read(ClWeights.c_str(), Why)) &&
+      (ClPhases.empty() || read_phases(ClPhases.c_str(), Why, AddPhase)))
+    return C;
+  Ctx.emitError(Twine("drts: ") + Why.c_str());
+  return std::nullopt;
+}
+
+const Config *drts::getConfig(LLVMContext &Ctx) {
+  static const std::optional<Config> C = readConfig(Ctx);
+  return C ? &*C : nullptr;
+}

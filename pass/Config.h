@@ -1,0 +1,36 @@
+// The plugin's options, with the files that they name read in.
+#pragma once
+
+#include "drts/abi/abi.h"
+#include "drts/format/weights.h"
+
+#include <string>
+#include <vector>
+
+namespace llvm {
+class LLVMContext;
+} // namespace llvm
+
+namespace drts {
+
+struct PhasePoint {
+  std::string Phase;
+  std::string Function; // If empty, File and Line give the place.
+  std::string File;
+  unsigned Line;
+};
+
+struct Config {
+  abi::Counter Counter;
+  abi::Preempt Preempt;
+  bool FastPaths;
+  Weights Costs;
+  std::vector<PhasePoint> Phases;
+};
+
+abi::Counter selectedCounter();
+
+/// Null if a file is bad, which is reported through \p Ctx, once.
+const Config *getConfig(llvm::LLVMContext &Ctx);
+
+} // namespace drts

@@ -1,0 +1,124 @@
+#include "Library.h"
+
+#include "llvm/ADT/StringMap.h"
+#include "llvm/IR/Function.h"
+#include "llvm/IR/IntrinsicInst.h"
+
+using namespace llvm;
+using namespace drts;
+
+namespace {
+struct Entry {
+  LibraryFunction Info;
+  bool IsMath = false;
+};
+} // namespace
+
+static const StringMap<Entry> &table() {
+  static const StringMap<Entry> Table = [] {
+    StringMap<Entry> T;
+#define DRTS_MATH(Name, Cost)                                                  \
+  for (StringRef Variant : {#Name, #Name "f", #Name "l"})                      \
+    T[Variant] = {{Weight::Cost, true, {}}, true};
+#define DRTS_SIZED(Name, Arg) T[#Name] = {{Weight::kBytes, true, Arg}};
+#define DRTS_LEAF(Name, Cost) T[#Name] = {{Weight::Cost, true, {}}};
+#define DRTS_OPEN(Name, Cost) T[#Name] = {{Weight::Cost, false, {}}};
+#include "Library.inc"
+    return T;
+  }();
+  return Table;
+}
+
+static bool fitsPrototype(const Entry &E, const FunctionType &Ty) {
+  if (!E.Info.IsLeaf || Ty.getNumParams() == 0)
+    return !E.IsMath && !E.Info.SizeArg;
+  if (E.IsMath)
+    return Ty.getParamType(0)->isFPOrFPVectorTy();
+  const std::optional<unsigned> Size = E.Info.SizeArg;
+  return Ty.getParamType(0)->isPointerTy() &&
+         (!Size ||
+          (*Size < Ty.getNumParams() && Ty.getParamType(*Size)->isIntegerTy()));
+}
+
+std::optional<LibraryFunction> drts::findLibraryFunction(const Function &F) {
+  if (F.hasLocalLinkage())
+    return std::nullopt;
+  StringRef Name = F.getName();
+  if (Name.consume_front("llvm."))
+    Name = Name.split('.').first;
+  if (auto It = table().find(Name);
+      It != table().end() && fitsPrototype(It->second, *F.getFunctionType()))
+    return It->second.Info;
+
+  // The mangled names of these depend on the target's size_t and on overloads.
+  if (!F.isDeclarationForLinker())
+    return std::nullopt;
+  for (StringRef Prefix : {"_Znw", "_Zna", "_Zdl", "_Zda"})
+    if (Name.starts_with(Prefix))
+      return LibraryFunction{Weight::kAllocate, false, {}};
+  if (Name.starts_with("_ZSt") && Name.contains("__throw_"))
+    return LibraryFunction{Weight::kThrow, false, {}};
+  return std::nullopt;
+}
+
+const Function *drts::getCallee(const CallBase &Call) {
+  const Value *Callee = Call.getCalledOperand();
+  if (const auto *Alias = dyn_cast<GlobalAlias>(Callee);
+      Alias && !Alias->isInterposable())
+    Callee = Alias->getAliaseeObject();
+  return dyn_cast_or_null<Function>(Callee);
+}
+
+bool drts::sharesBudget(const CallBase &Call) {
+  if (isa<InvokeInst>(Call) || Call.isMustTailCall())
+    return true;
+  if (Call.isInlineAsm())
+    return false;
+  const Function *Callee = getCallee(Call);
+  if (!Callee)
+    return true;
+  switch (Callee->getIntrinsicID()) {
+  case Intrinsic::not_intrinsic: {
+    const std::optional<LibraryFunction> Known = findLibraryFunction(*Callee);
+    return !Known || !Known->IsLeaf;
+  }
+  case Intrinsic::coro_await_suspend_bool:
+  case Intrinsic::coro_await_suspend_handle:
+  case Intrinsic::coro_await_suspend_void:
+  case Intrinsic::coro_destroy:
+  case Intrinsic::coro_resume:
+  case Intrinsic::coro_suspend:
+  case Intrinsic::eh_sjlj_longjmp:
+  case Intrinsic::eh_sjlj_setjmp:
+  // These end the program, and the summary should have its last ticks.
+  case Intrinsic::trap:
+  case Intrinsic::ubsantrap:
+    return true;
+  default:
+    return false;
+  }
+}
+
+/// The runtime's functions, each with whether it is modelled.
+static const StringMap<bool> &runtimeCalls() {
+  static const StringMap<bool> Calls = {
+#define DRTS_MODELLED(Name) {#Name, true},
+#define DRTS_OBSERVED(Name) {#Name, false},
+#define DRTS_UNMODELLED(Name, Why) {#Name, false},
+#include "drts/abi/calls.inc"
+  };
+  return Calls;
+}
+
+bool drts::isModelledCall(StringRef Name) {
+  return runtimeCalls().lookup(Name);
+}
+
+bool drts::leadsToInterceptor(StringRef Name) {
+  // The parts of libstdc++.so that call interceptors.
+  static constexpr StringLiteral Prefixes[] = {
+      "_ZNSt6thread", "_ZNSt18condition_variable", "_ZNSt6chrono3_V2",
+      "_ZNSt28__atomic_futex_unsigned_base"};
+  return runtimeCalls().contains(Name) ||
+         any_of(Prefixes, [&](StringRef P) { return Name.starts_with(P); });
+}

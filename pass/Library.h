@@ -1,0 +1,37 @@
+// What the pass knows about functions that it does not compile.
+#pragma once
+
+#include "drts/format/weights.h"
+#include "llvm/IR/InstrTypes.h"
+
+#include <optional>
+
+namespace drts {
+
+struct LibraryFunction {
+  Weight Cost;
+  /// It never reaches instrumented code or the runtime.
+  bool IsLeaf;
+  /// If set, Cost is for every 32 bytes of this argument.
+  std::optional<unsigned> SizeArg;
+};
+
+/// Covers the intrinsics that stand for library functions too. A function of
+/// the program's that only shares a name with one is not found.
+std::optional<LibraryFunction> findLibraryFunction(const llvm::Function &F);
+
+/// The function that is called, through any alias; null if that is not known.
+const llvm::Function *getCallee(const llvm::CallBase &Call);
+
+/// Whether anything but the caller may read or change the budget during the
+/// call.
+bool sharesBudget(const llvm::CallBase &Call);
+
+/// Whether the runtime charges for the call itself.
+bool isModelledCall(llvm::StringRef Name);
+
+/// Whether the call may end up in an interceptor, with no instrumented code on
+/// the way.
+bool leadsToInterceptor(llvm::StringRef Name);
+
+} // namespace drts

@@ -1,0 +1,78 @@
+#include "BudgetLowering.h"
+#include "CostModel.h"
+#include "Markers.h"
+#include "OptimizerHazards.h"
+#include "Passes.h"
+#include "llvm/Analysis/BlockFrequencyInfo.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Module.h"
+
+using namespace llvm;
+using namespace drts;
+
+static constexpr StringLiteral LoweredFlag = "drts.lowered";
+
+static bool isMarker(const Instruction &I) {
+  return getMarker(I) != Marker::None;
+}
+
+/// Keeps what \p F calls from being counted or preempted.
+static void switchCounterOff(Function &F) {
+  if (none_of(instructions(F), [](const Instruction &I) {
+        return isa<CallBase>(I) && needsStoredBudget(I);
+      }))
+    return;
+  IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
+  Value *Saved = loadBudget(B);
+  storeBudget(B, B.getInt64(abi::kCounterOff));
+  for (BasicBlock &BB : F) {
+    if (!isa<ReturnInst, ResumeInst>(BB.getTerminator()))
+      continue;
+    if (CallInst *Tail = BB.getTerminatingMustTailCall())
+      Tail->setTailCallKind(CallInst::TCK_None);
+    B.SetInsertPoint(BB.getTerminator());
+    storeBudget(B, Saved);
+  }
+}
+
+static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
+                          FunctionAnalysisManager &FAM) {
+  if (!isCounted(F)) {
+    // These came with inlined functions.
+    for (Instruction &I : make_early_inc_range(instructions(F)))
+      if (isMarker(I))
+        I.eraseFromParent();
+    if (replacesLibraryLeaf(F))
+      switchCounterOff(F);
+    return;
+  }
+  if (none_of(instructions(F), isMarker))
+    return;
+  prepareForLowering(F);
+  if (!C.FastPaths) {
+    lowerBudget(F, nullptr, Runtime);
+    return;
+  }
+  FAM.invalidate(F, PreservedAnalyses::none());
+  const ChargeOffsets Offsets =
+      chooseChargeOffsets(F, FAM.getResult<BlockFrequencyAnalysis>(F));
+  lowerBudget(F, &Offsets, Runtime);
+}
+
+PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
+  const Config *C = getConfig(M.getContext());
+  if (!C || M.getModuleFlag(LoweredFlag))
+    return PreservedAnalyses::all();
+  M.addModuleFlag(Module::Max, LoweredFlag, 1);
+
+  widenMemoryEffects(M);
+  auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
+  const bool HasCode = any_of(M, isCounted);
+  PollCalls Runtime;
+  for (Function *F : SmallVector<Function *>(make_pointer_range(M)))
+    lowerFunction(*F, *C, Runtime, FAM);
+  eraseMarkerDeclarations(M);
+  if (HasCode)
+    emitModuleRecord(M, *C);
+  return PreservedAnalyses::none();
+}

@@ -1,0 +1,84 @@
+#include "Markers.h"
+
+#include "llvm/ADT/StringSwitch.h"
+#include "llvm/IR/Module.h"
+
+using namespace llvm;
+using namespace drts;
+
+static constexpr StringLiteral ChargeName = "drts.charge";
+static constexpr StringLiteral PollName = "drts.poll";
+static constexpr StringLiteral PollAccessName = "drts.poll.access";
+
+Marker drts::getMarker(const Instruction &I) {
+  const auto *Call = dyn_cast<CallInst>(&I);
+  const Function *Callee = Call ? Call->getCalledFunction() : nullptr;
+  if (!Callee || !Callee->isDeclaration())
+    return Marker::None;
+  return StringSwitch<Marker>(Callee->getName())
+      .Case(ChargeName, Marker::Charge)
+      .Case(PollName, Marker::Poll)
+      .Case(PollAccessName, Marker::PollAccess)
+      .Default(Marker::None);
+}
+
+static void emitMarker(IRBuilderBase &B, StringRef Name, MemoryEffects Effects,
+                       ArrayRef<Value *> Args) {
+  Module &M = *B.GetInsertBlock()->getModule();
+  Function *F = M.getFunction(Name);
+  if (!F) {
+    SmallVector<Type *, 3> Params;
+    for (Value *Arg : Args)
+      Params.push_back(Arg->getType());
+    // Never `nocallback`: that would let statics stay in registers over a poll.
+    F = Function::Create(FunctionType::get(B.getVoidTy(), Params, false),
+                         GlobalValue::ExternalLinkage, Name, M);
+    F->setDoesNotThrow();
+    F->setWillReturn();
+    F->setMemoryEffects(Effects);
+    // So that the inliner decides as it would without the counter.
+    F->addFnAttr("call-inline-cost", "0");
+  }
+  B.CreateCall(F, Args);
+}
+
+void drts::emitCharge(IRBuilderBase &B, Value *Ticks) {
+  emitMarker(B, ChargeName, MemoryEffects::inaccessibleMemOnly(), {Ticks});
+}
+
+void drts::emitPoll(IRBuilderBase &B, Constant *Site) {
+  emitMarker(B, PollName, MemoryEffects::unknown(), {Site});
+}
+
+void drts::emitPollAccess(IRBuilderBase &B, Constant *Site, Value *Address,
+                          Value *Size) {
+  Type *SizeTy = B.getIntPtrTy(B.GetInsertBlock()->getDataLayout());
+  emitMarker(B, PollAccessName, MemoryEffects::unknown(),
+             {Site, Address, B.CreateZExtOrTrunc(Size, SizeTy)});
+}
+
+void drts::eraseMarkerDeclarations(Module &M) {
+  for (StringRef Name : {ChargeName, PollName, PollAccessName})
+    if (Function *F = M.getFunction(Name); F && F->use_empty())
+      F->eraseFromParent();
+}
+
+Value *drts::emitThreadLocal(IRBuilderBase &B, StringRef Name, Type *Ty) {
+  Module &M = *B.GetInsertBlock()->getModule();
+  GlobalVariable *Var = M.getNamedGlobal(Name);
+  if (!Var) {
+    // The runtime is always in the executable, so no model needs a call.
+    const bool ForExecutable = M.getPICLevel() == PICLevel::NotPIC ||
+                               M.getPIELevel() != PIELevel::Default;
+    Var = new GlobalVariable(M, Ty, false, GlobalValue::ExternalLinkage,
+                             nullptr, Name, nullptr,
+                             ForExecutable ? GlobalValue::LocalExecTLSModel
+                                           : GlobalValue::InitialExecTLSModel);
+  }
+  return B.CreateThreadLocalAddress(Var);
+}
+
+Instruction *drts::hideFromSanitizers(Instruction *I) {
+  I->setNoSanitizeMetadata();
+  return I;
+}

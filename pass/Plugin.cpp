@@ -1,0 +1,51 @@
+// Places the passes in clang's pipeline, and names them for opt.
+#include "Config.h"
+#include "Passes.h"
+#include "llvm/Passes/PassBuilder.h"
+#include "llvm/Passes/PassPlugin.h"
+
+using namespace llvm;
+using namespace drts;
+
+static bool isPortable() {
+  return selectedCounter() == abi::Counter::kPortable;
+}
+
+template <typename Manager, typename Pass>
+static void registerName(PassBuilder &PB, StringRef PassName) {
+  PB.registerPipelineParsingCallback(
+      [=](StringRef Name, Manager &PM, ArrayRef<PassBuilder::PipelineElement>) {
+        if (Name == PassName)
+          PM.addPass(Pass());
+        return Name == PassName;
+      });
+}
+
+static void registerPasses(PassBuilder &PB) {
+  PB.registerPipelineStartEPCallback(
+      [](ModulePassManager &PM, OptimizationLevel) {
+        PM.addPass(PhaseMarkersPass());
+        if (isPortable())
+          PM.addPass(InstrumentPass());
+      });
+  PB.registerPeepholeEPCallback([](FunctionPassManager &PM, OptimizationLevel) {
+    if (isPortable())
+      PM.addPass(MergeChargesPass());
+  });
+  PB.registerOptimizerLastEPCallback(
+      [](ModulePassManager &PM, OptimizationLevel) {
+        if (!isPortable())
+          PM.addPass(InstrumentPass());
+        PM.addPass(LowerPass());
+      });
+
+  registerName<ModulePassManager, PhaseMarkersPass>(PB, "drts-phase-markers");
+  registerName<ModulePassManager, InstrumentPass>(PB, "drts-instrument");
+  registerName<FunctionPassManager, MergeChargesPass>(PB, "drts-merge-charges");
+  registerName<ModulePassManager, LowerPass>(PB, "drts-lower");
+}
+
+extern "C" LLVM_ATTRIBUTE_VISIBILITY_DEFAULT PassPluginLibraryInfo
+llvmGetPassPluginInfo() {
+  return {LLVM_PLUGIN_API_VERSION, "drts", DRTS_VERSION, registerPasses};
+}

@@ -1,0 +1,122 @@
+#include "Sites.h"
+
+#include "drts/format/text.h"
+#include "llvm/ADT/SmallString.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/Demangle/Demangle.h"
+#include "llvm/IR/Constants.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/Support/Path.h"
+
+using namespace llvm;
+using namespace drts;
+
+static bool isLibraryHeader(StringRef File) {
+  return File.contains("/c++/") || File.ends_with("drts/drts.hpp");
+}
+
+/// The innermost frame that is the user's own; null if none is.
+static const DILocation *getUserFrame(const DILocation *Loc) {
+  while (Loc && (Loc->getLine() == 0 || isLibraryHeader(Loc->getFilename())))
+    Loc = Loc->getInlinedAt();
+  return Loc;
+}
+
+DebugLoc drts::getLocationNear(const Instruction &I) {
+  // A bounded search keeps long blocks without locations linear.
+  constexpr int Reach = 8;
+  const Instruction *Before = &I;
+  const Instruction *After = &I;
+  for (int Step = 0; Step < Reach; ++Step) {
+    for (const Instruction *Near : {Before, After})
+      if (Near && Near->getDebugLoc() && Near->getDebugLoc().getLine() != 0)
+        return Near->getDebugLoc();
+    Before = Before ? Before->getPrevNonDebugInstruction() : nullptr;
+    After = After ? After->getNextNonDebugInstruction() : nullptr;
+  }
+  if (DISubprogram *SP = I.getFunction()->getSubprogram())
+    return DILocation::get(I.getContext(), SP->getLine(), 0, SP);
+  return {};
+}
+
+bool drts::isInLibraryHeader(const Instruction &I) {
+  const DILocation *Loc = getLocationNear(I);
+  return Loc && !getUserFrame(Loc);
+}
+
+const GlobalVariable *drts::getVariable(const Value *Address) {
+  const auto *Var = dyn_cast<GlobalVariable>(getUnderlyingObject(Address));
+  return Var && !Var->isConstant() ? Var : nullptr;
+}
+
+/// "queue", or "queue+8" for a place within it.
+static std::string describeVariable(const Value *Address,
+                                    const DataLayout &DL) {
+  const GlobalVariable *Var = Address ? getVariable(Address) : nullptr;
+  if (!Var)
+    return {};
+  std::string Name = demangle(Var->getName());
+  int64_t Offset = 0;
+  if (GetPointerBaseWithConstantOffset(Address, Offset, DL) == Var &&
+      Offset > 0)
+    Name += "+" + std::to_string(Offset);
+  return Name;
+}
+
+static std::string getFullPath(const DILocation &Loc) {
+  SmallString<128> Path;
+  if (!sys::path::is_absolute(Loc.getFilename()))
+    Path = Loc.getDirectory();
+  sys::path::append(Path, Loc.getFilename());
+  sys::path::remove_dots(Path);
+  return std::string(Path);
+}
+
+Constant *SiteTable::getString(StringRef Text) {
+  Constant *&Slot = Strings[Text];
+  if (!Slot) {
+    Constant *Chars = ConstantDataArray::getString(M.getContext(), Text);
+    auto *Var =
+        new GlobalVariable(M, Chars->getType(), true,
+                           GlobalValue::PrivateLinkage, Chars, "drts.text");
+    Var->setAlignment(Align(1));
+    Slot = Var;
+  }
+  return Slot;
+}
+
+Constant *SiteTable::get(const Instruction &I, const Value *Address,
+                         abi::Access Direction) {
+  const DILocation *Loc = getLocationNear(I);
+  if (const DILocation *User = getUserFrame(Loc))
+    Loc = User;
+  const std::string Path = Loc ? getFullPath(*Loc) : M.getSourceFileName();
+  const std::string Variable = describeVariable(Address, M.getDataLayout());
+  Constant *File = getString(Path);
+  Constant *Object = Variable.empty() ? nullptr : getString(Variable);
+  const uint32_t Packed = abi::Site::pack(
+      Loc ? std::min(Loc->getLine(), abi::Site::kMaxLine) : 0, Direction);
+
+  Constant *&Site = Sites[{File, Object, Packed}];
+  if (Site)
+    return Site;
+  IntegerType *Int32 = Type::getInt32Ty(M.getContext());
+  Type *IntPtr = M.getDataLayout().getIntPtrType(M.getContext());
+  auto *Ty = StructType::get(Int32, Int32, Int32, Int32);
+  auto *Var = new GlobalVariable(M, Ty, true, GlobalValue::PrivateLinkage,
+                                 nullptr, "drts.site");
+  auto OffsetOf = [&](Constant *Text) -> Constant * {
+    if (!Text)
+      return ConstantInt::get(Int32, 0);
+    return ConstantExpr::getTruncOrBitCast(
+        ConstantExpr::getSub(ConstantExpr::getPtrToInt(Text, IntPtr),
+                             ConstantExpr::getPtrToInt(Var, IntPtr)),
+        Int32);
+  };
+  const auto FileHash = static_cast<uint32_t>(hash_text(base_name(Path)));
+  Var->setInitializer(ConstantStruct::get(Ty, OffsetOf(File), OffsetOf(Object),
+                                          ConstantInt::get(Int32, FileHash),
+                                          ConstantInt::get(Int32, Packed)));
+  Var->setAlignment(Align(alignof(abi::Site)));
+  return Site = Var;
+}

@@ -1,0 +1,41 @@
+// The constants that name a place in the source: abi::Site.
+#pragma once
+
+#include "drts/abi/abi.h"
+#include "llvm/ADT/DenseMap.h"
+#include "llvm/ADT/StringMap.h"
+#include "llvm/IR/Module.h"
+
+namespace drts {
+
+class SiteTable {
+public:
+  explicit SiteTable(llvm::Module &M) : M(M) {}
+
+  /// The site of \p I. \p Address, if given, may name a variable for it.
+  llvm::Constant *get(const llvm::Instruction &I,
+                      const llvm::Value *Address = nullptr,
+                      abi::Access Direction = abi::Access::kNone);
+
+private:
+  llvm::Constant *getString(llvm::StringRef Text);
+
+  llvm::Module &M;
+  llvm::StringMap<llvm::Constant *> Strings;
+  llvm::DenseMap<std::tuple<llvm::Constant *, llvm::Constant *, uint32_t>,
+                 llvm::Constant *>
+      Sites;
+};
+
+/// Whether \p I, with all that it was inlined into, is in a header of the C++
+/// library or of drts. The user would rather see the line that called it.
+bool isInLibraryHeader(const llvm::Instruction &I);
+
+/// The global variable that \p Address points into, if the program may write
+/// it.
+const llvm::GlobalVariable *getVariable(const llvm::Value *Address);
+
+/// A location for code that is inserted before \p I.
+llvm::DebugLoc getLocationNear(const llvm::Instruction &I);
+
+} // namespace drts

@@ -1,0 +1,30 @@
+// What the wrapper needs to know of a clang command line.
+#pragma once
+
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace drts::wrapper {
+
+struct UsageError : std::runtime_error {
+  using runtime_error::runtime_error;
+};
+
+struct Arguments {
+  std::vector<std::string> for_clang;
+  std::vector<std::string> for_plugin;  // "-drts-count=optimized" and so on.
+  std::string target;                   // Empty: this machine.
+  bool is_portable = true;
+  bool links_program = false;
+  bool wants_help = false;
+};
+
+// Looks into response files too. Checks each --drts-* option, and the file that it names.
+Arguments parse_arguments(std::span<const char* const> given);
+
+// The --drts-* options, for --help.
+std::string describe_options();
+
+}  // namespace drts::wrapper

@@ -125,7 +125,7 @@ Command* parse_command_line(std::span<const std::unique_ptr<Command>> commands,
     return nullptr;
   } catch (const CLI::ParseError& error) {
     // A program with no "--" before it is an extra argument, and gets the better message below.
-    if (!lacks_program || error.get_name() != "ExtrasError") {
+    if (!lacks_program || dynamic_cast<const CLI::ExtrasError*>(&error) == nullptr) {
       throw Error(printable(error.what()) + "; see 'drts " + (named ? name + " " : "") + "--help'");
     }
   }

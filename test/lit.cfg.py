@@ -33,3 +33,6 @@ config.substitutions += [
 
 if os.geteuid() == 0:
     config.available_features.add("root")
+with open("/proc/cpuinfo", encoding="utf-8") as cpuinfo:
+    if "avx2" in cpuinfo.read().split():
+        config.available_features.add("avx2")

@@ -1,0 +1,50 @@
+; RUN: %opt -passes=drts-instrument,drts-lower %s | FileCheck %s
+; RUN: %opt -passes=drts-instrument,drts-lower -drts-fast-paths=off %s | FileCheck %s --check-prefix=PLAIN
+
+target triple = "x86_64-pc-linux-gnu"
+
+; The budget is a register in the loop, and the hot path through it has one subtraction.
+; CHECK-LABEL: define void @f(
+; CHECK: loop:
+; CHECK-NEXT: phi i64 {{.*}}
+; CHECK-NOT: budget
+; CHECK: hot:
+; CHECK-NOT: budget
+; CHECK: cold:
+; CHECK-NEXT: add i64 %budget{{.*}}, -2
+; CHECK: latch:
+; CHECK: [[LEFT:%budget[0-9]*]] = add i64 %budget{{.*}}, -3
+; CHECK-NEXT: %spent = icmp slt i64 [[LEFT]], 0
+; CHECK-NEXT: br i1 %spent
+; CHECK: store i64 [[LEFT]]
+; CHECK-NEXT: call preserve_allcc void @drts.spent(ptr @drts.site)
+; CHECK: load i64
+
+; PLAIN: loop:
+; PLAIN: sub i64 %budget{{.*}}, 1
+; PLAIN: hot:
+; PLAIN: sub i64 %budget{{.*}}, 1
+; PLAIN: cold:
+; PLAIN: sub i64 %budget{{.*}}, 3
+; PLAIN: latch:
+; PLAIN: sub i64 %budget{{.*}}, 1
+define void @f(ptr %p, i1 %usual, i1 %more) {
+entry:
+  br label %loop
+loop:
+  br i1 %usual, label %hot, label %cold, !prof !0
+hot:
+  store volatile i32 0, ptr %p
+  br label %latch
+cold:
+  store volatile i32 1, ptr %p
+  store volatile i32 2, ptr %p
+  store volatile i32 3, ptr %p
+  br label %latch
+latch:
+  br i1 %more, label %loop, label %done
+done:
+  ret void
+}
+
+!0 = !{!"branch_weights", i32 100, i32 1}

@@ -5,6 +5,7 @@ add_library(drts_pass MODULE
   CallSites.cpp
   ChargeOffsets.cpp
   Config.cpp
+  ControlFlow.cpp
   CostModel.cpp
   Instrument.cpp
   Library.cpp

@@ -48,8 +48,13 @@ static void dropNoAlias(Function &F) {
 
 /// An allocation that is optimized away would move every later one.
 static void keepAllocations(Function &F) {
-  for (Instruction &I : instructions(F)) {
+  for (Instruction &I : make_early_inc_range(instructions(F))) {
     auto *Call = dyn_cast<CallBase>(&I);
+    if (Call && Call->getIntrinsicID() == Intrinsic::coro_alloc) {
+      Call->replaceAllUsesWith(ConstantInt::getTrue(Call->getType()));
+      Call->eraseFromParent();
+      continue;
+    }
     const Function *Callee = Call ? getCallee(*Call) : nullptr;
     const auto Known = Callee ? findLibraryFunction(*Callee) : std::nullopt;
     if (Known && Known->Cost == Weight::kAllocate) {

@@ -66,11 +66,11 @@ PreservedAnalyses PhaseMarkersPass::run(Module &M, ModuleAnalysisManager &) {
       }
     }
     // A marker for any other file may well belong to another object.
-    const auto IsThisFile = [&](const DICompileUnit *Unit) {
-      return isFile(*Unit, Point.File);
+    const auto IsInThatFile = [&](const Function &F) {
+      return F.getSubprogram() &&
+             isFile(*F.getSubprogram()->getUnit(), Point.File);
     };
-    if (!Placed && Point.Function.empty() &&
-        any_of(M.debug_compile_units(), IsThisFile))
+    if (!Placed && Point.Function.empty() && any_of(M, IsInThatFile))
       WithColor::warning() << "drts: phase '" << Point.Phase << "' begins at "
                            << Point.File << ":" << Point.Line
                            << ", where there is no code\n";

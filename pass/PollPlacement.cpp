@@ -1,9 +1,8 @@
 #include "PollPlacement.h"
 
 #include "CallOrder.h"
+#include "ControlFlow.h"
 #include "Library.h"
-#include "llvm/ADT/PostOrderIterator.h"
-#include "llvm/IR/CFG.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 
@@ -37,37 +36,51 @@ struct ModuleContext {
   Span Public{Bound / 8, Bound / 4};
   Span Private{Bound / 2, Bound / 2};
   DenseMap<const Function *, Span> Known{};
+
+  Span spanOf(const CallBase &Call) const {
+    const auto It = Known.find(Costs.countedCallee(Call));
+    return It != Known.end() && mayRelyOn(*It->first, C.Counter) ? It->second
+                                                                 : Public;
+  }
+
+  int64_t ticksWithHead(const Instruction &I) const {
+    const auto *Call = dyn_cast<CallBase>(&I);
+    return Costs.of(I).Ticks +
+           (Call && sharesBudget(*Call) ? spanOf(*Call).Head : 0);
+  }
 };
 
 class FunctionPlanner {
 public:
   FunctionPlanner(Function &F, const ModuleContext &Ctx, Span Limit,
                   bool MustPoll)
-      : Order(&F), Ctx(Ctx), Limit(Limit), MustPoll(MustPoll) {}
+      : Flow(F, [&](const Instruction &I) { return Ctx.ticksWithHead(I); }),
+        Ctx(Ctx), Limit(Limit), MustPoll(MustPoll) {}
 
   /// Returns the function's head and tail.
   Span run(Plan &Result);
 
 private:
-  void findBackEdges();
   void planBlock(BasicBlock &BB);
   void planInstruction(Instruction &I);
   void planCall(CallBase &Call);
   void planExit(Instruction &I, Span Rest = {});
-  void pollOnBackEdge(Instruction &Before);
+  void planEndOfBlock(Instruction &Jump);
 
+  bool fits(int64_t Ticks) const;
+  void pass(int64_t Ticks);
   void advance(Instruction &I, int64_t Ticks);
   void flush(Instruction &Before);
   void poll(Instruction &Before, const Instruction *Anchor = nullptr,
             std::optional<SharedAccess> Access = std::nullopt);
 
-  ReversePostOrderTraversal<Function *> Order;
+  const ControlFlow Flow;
   const ModuleContext &Ctx;
   const Span Limit;
   const bool MustPoll;
 
   SharedAccessFinder Accesses;
-  SmallPtrSet<const BasicBlock *, 8> PollAtStart, PollAtEnd;
+  SmallPtrSet<const BasicBlock *, 8> Reentered;
   DenseMap<const BasicBlock *, Distance> AtEnd;
 
   Plan Steps;
@@ -79,28 +92,10 @@ private:
 } // namespace
 
 Span FunctionPlanner::run(Plan &Result) {
-  findBackEdges();
-  for (BasicBlock *BB : Order)
+  for (BasicBlock *BB : Flow.order())
     planBlock(*BB);
   Result = std::move(Steps);
   return Reached;
-}
-
-/// Every cycle, reducible or not, has an edge that runs against the order.
-void FunctionPlanner::findBackEdges() {
-  SmallPtrSet<const BasicBlock *, 32> Seen;
-  for (BasicBlock *BB : Order) {
-    Seen.insert(BB);
-    for (BasicBlock *Target : successors(BB)) {
-      if (!Seen.contains(Target))
-        continue;
-      // A poll before a switch would be paid on all of its other edges too.
-      if (isa<BranchInst>(BB->getTerminator()))
-        PollAtEnd.insert(BB);
-      else
-        PollAtStart.insert(Target);
-    }
-  }
 }
 
 void FunctionPlanner::planBlock(BasicBlock &BB) {
@@ -111,7 +106,7 @@ void FunctionPlanner::planBlock(BasicBlock &BB) {
     if (auto It = AtEnd.find(Pred); It != AtEnd.end())
       Here.join(It->second);
 
-  if (BB.isEHPad() || PollAtStart.contains(&BB))
+  if (BB.isEHPad() || Flow.pollsAtStart(BB) || Reentered.contains(&BB))
     poll(*BB.getFirstInsertionPt());
   for (Instruction &I : make_range(BB.getFirstInsertionPt(), BB.end())) {
     planInstruction(I);
@@ -119,18 +114,23 @@ void FunctionPlanner::planBlock(BasicBlock &BB) {
     if (auto *Call = dyn_cast<CallInst>(&I); Call && Call->isMustTailCall())
       return;
   }
-  if (PollAtEnd.contains(&BB))
-    pollOnBackEdge(*BB.getTerminator());
-  flush(*BB.getTerminator());
+  planEndOfBlock(*BB.getTerminator());
   AtEnd[&BB] = Here;
 }
 
-/// The jump costs a tick even if it is unconditional, or `for (;;);` would
-/// stop time.
-void FunctionPlanner::pollOnBackEdge(Instruction &Before) {
-  if (cast<BranchInst>(Before).isUnconditional())
-    advance(Before, Ctx.Costs.weight(Weight::kBranch));
-  poll(Before);
+void FunctionPlanner::planEndOfBlock(Instruction &Jump) {
+  const BasicBlock &BB = *Jump.getParent();
+  if (Flow.pollsAtEnd(BB)) {
+    // Even an unconditional jump costs here, or `for (;;);` would stop time.
+    if (cast<BranchInst>(Jump).isUnconditional())
+      advance(Jump, Ctx.Costs.weight(Weight::kBranch));
+    poll(Jump);
+  } else if (const int64_t Ahead = Flow.ticksIntoLoop(BB);
+             Ahead != 0 && !isa<CallBase>(Jump) && !fits(Ahead)) {
+    // Once before the loop, and not in every iteration.
+    poll(Jump);
+  }
+  flush(Jump);
 }
 
 void FunctionPlanner::planInstruction(Instruction &I) {
@@ -145,40 +145,32 @@ void FunctionPlanner::planInstruction(Instruction &I) {
 
   if (auto *Call = dyn_cast<CallBase>(&I); Call && sharesBudget(*Call))
     planCall(*Call);
-  else if (isa<ReturnInst>(I))
+  else if (isa<ReturnInst>(I) || Flow.isLast(I))
     planExit(I);
 }
 
 void FunctionPlanner::planCall(CallBase &Call) {
-  Span Callee = Ctx.Public;
-  if (auto It = Ctx.Known.find(Ctx.Costs.countedCallee(Call));
-      It != Ctx.Known.end() && mayRelyOn(*It->first, Ctx.C.Counter))
-    Callee = It->second;
-
-  if (Call.isMustTailCall())
+  const Span Callee = Ctx.spanOf(Call);
+  // A poll after the call would keep it from being a tail call.
+  if (Call.isMustTailCall() || (Flow.isLast(Call) && Callee.Tail <= Limit.Tail))
     planExit(Call, Callee);
-  if (Here.FromPoll + Callee.Head > Ctx.Bound ||
-      (Here.FromEntry && *Here.FromEntry + Callee.Head > Limit.Head))
+  if (!fits(Callee.Head))
     poll(Call);
   flush(Call);
-
-  Here.FromPoll = std::max(Here.FromPoll + Callee.Head, Callee.Tail);
-  if (Here.FromEntry) {
-    *Here.FromEntry += Callee.Head;
-    Reached.Head = std::max(Reached.Head, *Here.FromEntry);
-  }
+  pass(Callee.Head);
+  Here.FromPoll = std::max(Here.FromPoll, Callee.Tail);
 
   const Intrinsic::ID ID = Call.getIntrinsicID();
   const bool ComesBack = Call.hasFnAttr(Attribute::ReturnsTwice) ||
                          ID == Intrinsic::eh_sjlj_setjmp ||
                          ID == Intrinsic::coro_suspend;
   if (auto *Invoke = dyn_cast<InvokeInst>(&Call); Invoke && ComesBack)
-    PollAtStart.insert(Invoke->getNormalDest());
+    Reentered.insert(Invoke->getNormalDest());
   else if (ComesBack && !Call.isMustTailCall())
     poll(*Call.getNextNode(), &Call);
 }
 
-/// Leaves the function at \p I, or after a tail call to one with \p Rest.
+/// Leaves the function after \p I, which may call one with the span \p Rest.
 void FunctionPlanner::planExit(Instruction &I, Span Rest) {
   if (Here.FromPoll + Rest.Head > Limit.Tail || (MustPoll && Here.FromEntry))
     poll(I);
@@ -186,20 +178,27 @@ void FunctionPlanner::planExit(Instruction &I, Span Rest) {
   Reached.Tail = std::max({Reached.Tail, Here.FromPoll + Rest.Head, Rest.Tail});
 }
 
-/// Charges for \p I, after a poll if it would not fit otherwise. Only a library
-/// charge can be too large to fit even then.
-void FunctionPlanner::advance(Instruction &I, int64_t Ticks) {
-  if (Ticks == 0)
-    return;
-  if ((Here.FromPoll != 0 && Here.FromPoll + Ticks > Ctx.Bound) ||
-      (Here.FromEntry && *Here.FromEntry + Ticks > Limit.Head))
-    poll(I);
-  Uncharged += Ticks;
+/// Whether so many more ticks need no poll first. Only a library charge can be
+/// too large even right after one.
+bool FunctionPlanner::fits(int64_t Ticks) const {
+  return (Here.FromPoll == 0 || Here.FromPoll + Ticks <= Ctx.Bound) &&
+         (!Here.FromEntry || *Here.FromEntry + Ticks <= Limit.Head);
+}
+
+void FunctionPlanner::pass(int64_t Ticks) {
   Here.FromPoll += Ticks;
   if (Here.FromEntry) {
     *Here.FromEntry += Ticks;
     Reached.Head = std::max(Reached.Head, *Here.FromEntry);
   }
+}
+
+/// Charges for \p I, after a poll if it would not fit otherwise.
+void FunctionPlanner::advance(Instruction &I, int64_t Ticks) {
+  if (Ticks != 0 && !fits(Ticks))
+    poll(I);
+  Uncharged += Ticks;
+  pass(Ticks);
 }
 
 void FunctionPlanner::flush(Instruction &Before) {

@@ -16,7 +16,7 @@ find_package(LLVM 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19)
 # The build tree is laid out as an installation, so the wrapper finds the rest from where it is.
 set(DRTS_BIN_DIR ${PROJECT_BINARY_DIR}/bin)
 set(DRTS_LIB_DIR ${PROJECT_BINARY_DIR}/lib/drts)
-foreach(header drts.h drts.hpp drts_posix.h)
+foreach(header drts.h drts.hpp drts_posix.h portable/ctype.h portable/netinet/in.h)
   configure_file(include/drts/${header} ${PROJECT_BINARY_DIR}/include/drts/${header} COPYONLY)
 endforeach()
 

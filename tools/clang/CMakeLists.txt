@@ -1,4 +1,4 @@
-add_executable(drts-clang arguments.cpp main.cpp)
+add_executable(drts-clang arguments.cpp compile_flags.cpp main.cpp)
 # The archives alone: libLLVM.so is slow to load, and the targets would bring in compression
 # libraries that the wrapper does not use.
 target_link_libraries(drts-clang PRIVATE drts_headers

@@ -8,6 +8,7 @@
 #include <iostream>
 
 #include "arguments.h"
+#include "compile_flags.h"
 #include "drts/format/options.h"
 
 namespace drts::wrapper {
@@ -21,30 +22,6 @@ void append_quietly(Words& command, const Words& words) {
   command.emplace_back("--start-no-unused-arguments");
   command.insert(command.end(), words.begin(), words.end());
   command.emplace_back("--end-no-unused-arguments");
-}
-
-Words compile_flags(const Arguments& arguments, const fs::path& prefix) {
-  const std::string plugin = prefix / "lib/drts/drts-pass.so";
-  Words flags{
-      "-fpass-plugin=" + plugin,
-      "-fplugin=" + plugin,  // Loads it early enough for its options to be known.
-      "-D__DRTS__=1",
-      "-idirafter",
-      prefix / "include",
-      "-Rpass=^$",          // Asks for no remark, and yet makes clang keep source lines without -g.
-      "-ffp-contract=off",  // Else a result would depend on whether the CPU has a fused
-                            // multiply-add.
-  };
-  for (const std::string& option : arguments.for_plugin) {
-    flags.insert(flags.end(), {"-Xclang", "-mllvm", "-Xclang", option});
-  }
-  if (arguments.is_portable) {
-    // Both make the front end emit the same control flow and calls at -O0 as above it. The first
-    // asks for lifetime markers, and turns on no sanitizer.
-    flags.insert(flags.end(), {"-Xclang", "-fsanitize-address-use-after-scope", "-Xclang",
-                               "-mno-constructor-aliases"});
-  }
-  return flags;
 }
 
 fs::path find_runtime(const Arguments& arguments, const fs::path& prefix) {
@@ -80,7 +57,7 @@ Words link_flags(const fs::path& runtime) {
 
   // Ours come first, so that the user's own flags win.
   Words command{fs::path(DRTS_LLVM_BIN_DIR) / (is_cxx ? "clang++" : "clang")};
-  append_quietly(command, compile_flags(arguments, prefix));
+  append_quietly(command, compile_flags(arguments, prefix, prefix / "lib/drts/drts-pass.so"));
   if (arguments.links_program) {
     append_quietly(command, link_flags(find_runtime(arguments, prefix)));
   }

@@ -1,4 +1,4 @@
-// The functions that the runtime defines for the program. The pass notes the site of each call to one.
+// The functions that the runtime defines for the program. The pass notes the site of each call.
 //
 // DRTS_MODELLED: takes part in the schedule, and costs abi::kInterceptedCallTicks.
 // DRTS_OBSERVED: the runtime looks on, and libc does the work.

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <filesystem>
+
+#include "arguments.h"
+
+namespace drts::wrapper {
+
+// What the wrapper adds to every compilation. `prefix` is where drts is installed.
+std::vector<std::string> compile_flags(const Arguments& arguments,
+                                       const std::filesystem::path& prefix,
+                                       const std::string& plugin);
+
+}  // namespace drts::wrapper

@@ -23,8 +23,11 @@ bool Scheduler::takes_turns(const Task& task) {
 
 void Scheduler::set_policy(Task& task, Policy policy) {
   const bool running = &task == current_;
-  if (running && policy.kind != task.policy.kind) {
-    begin_turn(now());
+  if (policy.kind != task.policy.kind) {
+    task.quantum_left.reset();
+    if (running) {
+      begin_turn(now());
+    }
   }
   task.policy = policy;
   update_priority(task, running ? End::kFront : End::kBack);
@@ -111,26 +114,27 @@ void Scheduler::update_priority(Task& task, End end) {
   }
 }
 
-// The first time-out among the waiters whose priority the task runs at. Theirs is no higher than
-// the task's, and yet the time-out may change who runs, by ending the loan.
-Scheduler::Event Scheduler::first_lost_loan(const Task& task) const {
-  Event event;
+// When time-outs will have taken from the task the priority that it has now, and so have put the
+// last of its lenders ahead of it.
+VirtualTime Scheduler::end_of_loans(const Task& task) const {
   if (task.priority == own_priority(task)) {
-    return event;
+    return VirtualTime::infinite();
   }
-  for (const QueueNode* loan = loans_.first_in(task.id);
-       loan != nullptr && loan->key().group == task.id && loan->key().priority == task.priority;
+  const auto lends = [&](const QueueNode* node, uint64_t group) {
+    return node != nullptr && node->key().group == group && node->key().priority == task.priority;
+  };
+  VirtualTime end;
+  for (const QueueNode* loan = loans_.first_in(task.id); lends(loan, task.id);
        loan = TaskQueue::next(*loan)) {
-    Task& lender = loan->task();
-    const VirtualTime time_out{static_cast<int64_t>(lender.timer.key().group)};
-    if (lender.timer.queued() && time_out < event.time) {
-      event = {time_out, &lender};
-    }
-    if (const Event further = first_lost_loan(lender); further.time < event.time) {
-      event = further;
+    for (const QueueNode* waiter = &loan->task().place; lends(waiter, group_of(loan->task().mutex));
+         waiter = TaskQueue::next(*waiter)) {
+      end = std::max(end, std::min(time_of(&waiter->task().timer), end_of_loans(waiter->task())));
+      if (end.is_infinite()) {
+        return end;
+      }
     }
   }
-  return event;
+  return end;
 }
 
 bool Scheduler::is_in_lock_cycle(const Task& task) const {

@@ -30,13 +30,11 @@ Decision Scheduler::decide(uint64_t site) {
     const VirtualTime stop = now();
     Reason reason = reason_to_leave();
     if (leads) {
-      reason = event.wakes != nullptr ? Reason::kBudget : Reason::kQuantum;
+      reason = event.ends_turn ? Reason::kQuantum : Reason::kBudget;
     }
     end_slice(reason, stop, site);
-    if (event.wakes != nullptr && stop > event.time) {
-      decision.delayed = event.wakes;
-      decision.delay = stop - event.time;
-      event.wakes->stats.blocking += decision.delay;
+    if (stop > event.time) {
+      decision.delayed = fire_late_timers(stop);
     }
     decision.change = Switch{reason, stop, leads ? idle_until(event, stop) : stop};
     dispatch(decision);
@@ -59,7 +57,7 @@ void Scheduler::dispatch(Decision& decision) {
       if (timers_.first() == nullptr) {
         return;
       }
-      change.start = {static_cast<int64_t>(timers_.first()->key().group)};
+      change.start = time_of(timers_.first());
       continue;
     }
     Task& task = ready_.first()->task();
@@ -72,7 +70,7 @@ void Scheduler::dispatch(Decision& decision) {
       decision.next = &task;
       return;
     }
-    if (event.wakes != nullptr) {
+    if (!event.ends_turn) {
       ++task.stats.empty_budgets;
       if (++task.empty_streak >= kStarvationStreak && !task.starvation_reported &&
           decision.starved == nullptr) {
@@ -92,26 +90,21 @@ Scheduler::Event Scheduler::plan() {
 }
 
 Scheduler::Event Scheduler::next_event() const {
-  const auto timer_above = [&](Priority priority) {
-    const QueueNode* timer = timers_.first_above(priority);
-    return timer == nullptr ? Event{}
-                            : Event{{static_cast<int64_t>(timer->key().group)}, &timer->task()};
-  };
   const Task& task = *current_;
-  Event event = timer_above(task.priority);
-  if (const Event lost = first_lost_loan(task); lost.time < event.time) {
-    event = lost;
-  }
-  if (takes_turns(task) && turn_end_ <= event.time) {
-    const QueueNode* second = TaskQueue::next(task.place);
-    const bool peer_is_ready = second != nullptr && second->key().priority == task.priority;
-    const Event peer = peer_is_ready ? Event{turn_end_} : timer_above(task.priority - 1);
-    const bool is_peer = peer.wakes == nullptr || peer.wakes->priority == task.priority;
-    if (is_peer && std::max(turn_end_, peer.time) <= event.time) {
-      event = {std::max(turn_end_, peer.time)};
+  const VirtualTime overtaken =
+      std::min(time_of(timers_.first_above(task.priority)), end_of_loans(task));
+  if (takes_turns(task) && turn_end_ <= overtaken) {
+    const auto is_peer = [&](const QueueNode* node) {
+      return node != nullptr && node->key().priority == task.priority;
+    };
+    if (is_peer(TaskQueue::next(task.place))) {
+      return {turn_end_, true};
+    }
+    if (const QueueNode* timer = timers_.first_above(task.priority - 1); is_peer(timer)) {
+      return {std::max(turn_end_, time_of(timer)), true};
     }
   }
-  return event;
+  return {overtaken, false};
 }
 
 void Scheduler::begin_slice(Task& task, VirtualTime start) {
@@ -163,7 +156,7 @@ void Scheduler::end_slice(Reason reason, VirtualTime stop, uint64_t site) {
 // Lets the running task's event happen, and returns the time after it.
 VirtualTime Scheduler::idle_until(const Event& event, VirtualTime now) {
   now = std::max(now, event.time);
-  if (event.wakes == nullptr) {
+  if (event.ends_turn) {
     fire_timers(now);
     current_->quantum_left.reset();
     requeue(*current_, End::kBack);

@@ -3,7 +3,9 @@
 // Priorities. SCHED_FIFO and SCHED_RR tasks come first, by their priority. Then come tasks that
 // declare a period and no priority, shortest period first. Ordinary tasks share the lowest level.
 // The ready task with the highest priority runs; among equals, the one that has waited longest.
-// Ordinary and SCHED_RR tasks take turns of one quantum, except while they inherit a priority.
+// A task whose priority changes goes ahead of its new equals, unless another task has set it.
+// Ordinary and SCHED_RR tasks take turns of one quantum, except while they inherit a priority. A
+// turn lasts at least b + 2G ticks, and starts afresh after a wait, a yield or a change of policy.
 //
 // Slices. A slice starts when a task gains the CPU, and SliceClock turns its ticks into time. The
 // slice's event is the earliest wake-up, time-out or end of a turn that would change who runs. The
@@ -11,7 +13,7 @@
 // When that is spent the task stops, keeping its place and the rest of its turn, and the CPU idles
 // until the event. A task whose budget is negative from the start does not run at all; a row of
 // such empty budgets is starvation. If a library charge has carried time past the event, the event
-// is late, which counts as blocking of the task that it wakes.
+// is late, which counts as blocking of each task that it has kept from preempting.
 //
 // Jobs. A periodic task's job lasts from a release to its next wait_next_period. Any other task's
 // job lasts from one wake-up to the next sleep, or wait for something other than a mutex. A seed
@@ -43,9 +45,8 @@ struct Decision {
   Task* next = nullptr;  // Null: every task waits for ever.
   std::optional<Switch> change;
   std::optional<VirtualTime> release;  // `next` must not run before this is real time too.
-  Task* delayed = nullptr;             // Its wake-up was late by `delay`.
-  VirtualTime delay;
-  Task* starved = nullptr;  // Given once for each task.
+  Task* delayed = nullptr;             // A list of those whose wake-up was late.
+  Task* starved = nullptr;             // Given once for each task.
 };
 
 class Scheduler {
@@ -124,12 +125,17 @@ class Scheduler {
 
   struct Event {
     VirtualTime time = VirtualTime::infinite();
-    Task* wakes = nullptr;  // Null: the turn ends.
+    bool ends_turn = false;  // Otherwise it wakes a task that goes ahead.
   };
 
   static Priority own_priority(const Task& task);
   static bool takes_turns(const Task& task);
   static uint64_t group_of(const void* object) { return reinterpret_cast<uintptr_t>(object); }
+  static VirtualTime time_of(const QueueNode* timer) {
+    return timer != nullptr && timer->queued()
+               ? VirtualTime{static_cast<int64_t>(timer->key().group)}
+               : VirtualTime::infinite();
+  }
   static bool give(Mutex& mutex, Task& task) {
     mutex.owner = &task;
     ++task.mutexes_held;
@@ -158,7 +164,9 @@ class Scheduler {
   void requeue(Task& task, End end);
   void suspend(Task::State state, VirtualTime until);
   void wake(Task& task, VirtualTime at);
+  Task& fire_first_timer();
   void fire_timers(VirtualTime now);
+  Task* fire_late_timers(VirtualTime now);
 
   // jobs.cpp
   void begin_job(Task& task, VirtualTime release);
@@ -170,7 +178,7 @@ class Scheduler {
   void withdraw_loan(const Mutex& mutex);
   void make_loan(const Mutex& mutex);
   void leave_mutex_queue(Task& task);
-  Event first_lost_loan(const Task& task) const;
+  VirtualTime end_of_loans(const Task& task) const;
 
   TaskQueue ready_;    // The running task is in it too.
   TaskQueue timers_;   // Grouped by time.

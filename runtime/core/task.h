@@ -56,6 +56,9 @@ struct Task {
   VirtualTime relative_deadline;
   VirtualTime release;  // Of the job in hand, or the last one.
 
+  VirtualTime delay;  // With `next_delayed`: only for the list in a Decision.
+  Task* next_delayed = nullptr;
+
   uint32_t empty_streak = 0;
   bool starvation_reported = false;
 

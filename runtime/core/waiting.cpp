@@ -73,17 +73,36 @@ void Scheduler::fire_due_timers() {
   }
 }
 
+Task& Scheduler::fire_first_timer() {
+  Task& task = timers_.first()->task();
+  const VirtualTime due = time_of(&task.timer);
+  task.timed_out = true;
+  task.woken_at = due;
+  wake(task, due);
+  return task;
+}
+
 void Scheduler::fire_timers(VirtualTime now) {
-  while (const QueueNode* timer = timers_.first()) {
-    const VirtualTime due{static_cast<int64_t>(timer->key().group)};
-    if (due > now) {
-      break;
-    }
-    Task& task = timer->task();
-    task.timed_out = true;
-    task.woken_at = due;
-    wake(task, due);
+  while (timers_.first() != nullptr && time_of(timers_.first()) <= now) {
+    fire_first_timer();
   }
+}
+
+// Returns the list of the tasks that should have preempted the running one before now.
+Task* Scheduler::fire_late_timers(VirtualTime now) {
+  Task* delayed = nullptr;
+  Task** end = &delayed;
+  while (time_of(timers_.first()) < now) {
+    const VirtualTime delay = now - time_of(timers_.first());
+    if (Task& task = fire_first_timer(); task.priority > current_->priority) {
+      task.delay = delay;
+      task.stats.blocking += delay;
+      *end = &task;
+      end = &task.next_delayed;
+    }
+  }
+  *end = nullptr;
+  return delayed;
 }
 
 void Scheduler::suspend(Task::State state, VirtualTime until) {

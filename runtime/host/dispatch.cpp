@@ -81,8 +81,8 @@ void dispatch(Thread& thread) {
     hand_off.late_at_stop = platform::real_now() - real_time_of(decision.change->stop);
   }
   totals.preemptions += trace::is_preemption(decision.change->reason) ? 1 : 0;
-  if (decision.delayed != nullptr) {
-    note_blocking(thread_of(*decision.delayed), decision.delay);
+  for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
+    note_blocking(thread_of(*late), late->delay);
   }
   if (decision.starved != nullptr) {
     note_starvation(thread_of(*decision.starved));

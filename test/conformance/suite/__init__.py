@@ -1,0 +1,1 @@
+"""What the checks that compare builds have in common."""

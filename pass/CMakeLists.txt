@@ -1,6 +1,6 @@
-# The plugin takes LLVM's symbols from the clang or opt that loads it.
-add_library(drts_pass MODULE
+set(sources
   BudgetLowering.cpp
+  ByValue.cpp
   CallOrder.cpp
   CallSites.cpp
   ChargeOffsets.cpp
@@ -18,11 +18,27 @@ add_library(drts_pass MODULE
   PollPlacement.cpp
   RuntimeCalls.cpp
   SharedAccesses.cpp
-  Sites.cpp)
-target_link_libraries(drts_pass PRIVATE drts_headers)
-target_include_directories(drts_pass SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
-target_compile_definitions(drts_pass PRIVATE DRTS_VERSION="${PROJECT_VERSION}")
-target_compile_options(drts_pass PRIVATE -fno-exceptions $<$<NOT:$<BOOL:${LLVM_ENABLE_RTTI}>>:-fno-rtti>)
-target_precompile_headers(drts_pass PRIVATE <llvm/IR/IRBuilder.h> <llvm/IR/Module.h> <llvm/IR/PassManager.h>)
-set_target_properties(drts_pass PROPERTIES
-  PREFIX "" OUTPUT_NAME drts-pass LIBRARY_OUTPUT_DIRECTORY ${DRTS_LIB_DIR})
+  Sites.cpp
+  SourceView.cpp)
+
+# The plugin takes LLVM's symbols from the clang or opt that loads it. The targets are drts_pass and
+# drts_pass_22.
+foreach(version IN LISTS DRTS_LLVM_VERSIONS)
+  set(llvm DRTS_LLVM_${version})
+  string(REPLACE - _ target ${${llvm}_PLUGIN})
+  add_library(${target} MODULE ${sources})
+  target_link_libraries(${target} PRIVATE drts_headers)
+  target_include_directories(${target} SYSTEM PRIVATE ${${llvm}_INCLUDE_DIRS})
+  target_compile_definitions(${target} PRIVATE DRTS_VERSION="${PROJECT_VERSION}")
+  target_compile_options(${target} PRIVATE
+    -fno-exceptions $<$<NOT:$<BOOL:${${llvm}_HAS_RTTI}>>:-fno-rtti>)
+  target_precompile_headers(${target} PRIVATE
+    <llvm/IR/IRBuilder.h> <llvm/IR/Module.h> <llvm/IR/PassManager.h>)
+  set_target_properties(${target} PROPERTIES
+    PREFIX "" OUTPUT_NAME ${${llvm}_PLUGIN} LIBRARY_OUTPUT_DIRECTORY ${DRTS_LIB_DIR})
+endforeach()
+
+# clang-tidy would check each source once for every command that compiles it.
+if(TARGET drts_pass_22)
+  set_target_properties(drts_pass_22 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endif()

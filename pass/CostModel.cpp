@@ -1,15 +1,15 @@
 #include "CostModel.h"
 
 #include "Library.h"
-#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/GlobalIFunc.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/IntrinsicInst.h"
 
 using namespace llvm;
 using namespace drts;
 
 bool drts::replacesLibraryLeaf(const Function &F) {
-  if (F.isDeclarationForLinker())
+  if (F.isDeclarationForLinker() || isLibcWrapper(F))
     return false;
   const std::optional<LibraryFunction> Known = findLibraryFunction(F);
   return Known && Known->IsLeaf;
@@ -19,7 +19,7 @@ bool drts::isCounted(const Function &F) {
   // A resolver runs while the program is being loaded, before there is a task.
   const bool IsResolver = any_of(F.users(), IsaPred<GlobalIFunc>);
   return !F.isDeclaration() && !F.hasFnAttribute(Attribute::Naked) &&
-         !IsResolver && !replacesLibraryLeaf(F);
+         !IsResolver && !isLibcWrapper(F) && !replacesLibraryLeaf(F);
 }
 
 static bool isOneOfManyCopies(const Function &F) {
@@ -39,24 +39,16 @@ const Function *CostModel::countedCallee(const CallBase &Call) const {
   return isOneOfManyCopies(*Call.getFunction()) ? nullptr : Callee;
 }
 
-/// The front end keeps every variable in a stack slot, and the optimizer keeps
-/// most of them in registers.
-bool CostModel::isFreeAccess(const Value *Address) const {
-  if (C.Counter != abi::Counter::kPortable)
-    return false;
-  const Value *Object = getUnderlyingObject(Address, /*MaxLookup=*/0);
-  const auto *Arg = dyn_cast<Argument>(Object);
-  return isa<AllocaInst>(Object) ||
-         (Arg && (Arg->hasByValAttr() || Arg->hasStructRetAttr()));
-}
-
-Cost CostModel::of(const Instruction &I) const {
+Cost CostModel::of(const Instruction &I, const SourceView &View) const {
+  if (View.isArtifact(I))
+    return {};
   if (I.isAtomic())
     return {weight(Weight::kAtomic)};
   switch (I.getOpcode()) {
   case Instruction::Load:
   case Instruction::Store:
-    if (isFreeAccess(getLoadStorePointerOperand(&I)))
+    // The optimizer will keep most locals in registers.
+    if (View.isLocal(getLoadStorePointerOperand(&I)))
       return {};
     return {weight(isa<LoadInst>(I) ? Weight::kLoad : Weight::kStore)};
   case Instruction::Mul:
@@ -77,8 +69,6 @@ Cost CostModel::of(const Instruction &I) const {
   case Instruction::FMul:
   case Instruction::FNeg:
   case Instruction::FCmp:
-  case Instruction::FPExt:
-  case Instruction::FPTrunc:
   case Instruction::FPToSI:
   case Instruction::FPToUI:
   case Instruction::SIToFP:
@@ -92,21 +82,28 @@ Cost CostModel::of(const Instruction &I) const {
   case Instruction::Call:
   case Instruction::CallBr:
   case Instruction::Invoke:
-    return ofCall(cast<CallBase>(I));
-  case Instruction::ICmp:
+    return ofCall(cast<CallBase>(I), View);
   case Instruction::Select:
   case Instruction::ShuffleVector:
     return {weight(Weight::kInteger)};
   default:
-    // Casts, address arithmetic, phis and returns are free. With nothing to
-    // charge after it, a tail call stays one.
+    // Casts, address arithmetic and phis are free. An integer comparison is
+    // part of the branch that uses it, and a return part of the call: with
+    // nothing to charge after it, a tail call stays one.
     return {I.isBinaryOp() ? weight(Weight::kInteger) : 0};
   }
 }
 
-Cost CostModel::ofCall(const CallBase &Call) const {
-  if (Call.isInlineAsm())
-    return {weight(Weight::kAssembly)};
+/// Libraries use these as comments and barriers, on some targets and not
+/// others.
+static bool hasNoInstruction(const InlineAsm &Asm) {
+  const StringRef Text = StringRef(Asm.getAsmString()).trim();
+  return Text.empty() || (Text.starts_with("#") && !Text.contains('\n'));
+}
+
+Cost CostModel::ofCall(const CallBase &Call, const SourceView &View) const {
+  if (const auto *Asm = dyn_cast<InlineAsm>(Call.getCalledOperand()))
+    return {hasNoInstruction(*Asm) ? 0 : weight(Weight::kAssembly)};
   const Function *Callee = getCallee(Call);
   if (!Callee || countedCallee(Call) || isModelledCall(Callee->getName()))
     return {weight(Weight::kCall)};
@@ -125,9 +122,25 @@ Cost CostModel::ofCall(const CallBase &Call) const {
   if (!Fixed)
     return {weight(Weight::kCall), Size};
   constexpr uint64_t Largest = uint64_t{1} << 40;
-  return {
-      static_cast<int64_t>(divideCeil(Fixed->getLimitedValue(Largest), 32)) *
-      weight(Known->Cost)};
+  return {ofFixedSize(Call, Fixed->getLimitedValue(Largest), View)};
+}
+
+int64_t CostModel::ofFixedSize(const CallBase &Call, uint64_t Bytes,
+                               const SourceView &View) const {
+  constexpr uint64_t SmallObject = 256;
+  if (C.Counter != abi::Counter::kPortable || Bytes > SmallObject)
+    return static_cast<int64_t>(divideCeil(Bytes, 32)) * weight(Weight::kBytes);
+  // The front end copies structs this way, and their sizes depend on the
+  // target. So a small one is one store and one load, like any other value.
+  // Reading an initializer is free, as there may be none on another target.
+  int64_t Ticks = 0;
+  for (const Use &Arg : Call.args()) {
+    const auto *Var = dyn_cast<GlobalVariable>(Arg);
+    if (Arg->getType()->isPointerTy() && !View.isLocal(Arg) &&
+        !(Var && Var->isConstant()))
+      Ticks += weight(Arg.getOperandNo() == 0 ? Weight::kStore : Weight::kLoad);
+  }
+  return Ticks;
 }
 
 int64_t CostModel::ofIntrinsic(const CallBase &Call) const {
@@ -143,6 +156,9 @@ int64_t CostModel::ofIntrinsic(const CallBase &Call) const {
   case Intrinsic::stackrestore:
   case Intrinsic::stacksave:
   case Intrinsic::threadlocal_address:
+  case Intrinsic::vacopy:
+  case Intrinsic::vaend:
+  case Intrinsic::vastart:
     return 0;
   case Intrinsic::smul_with_overflow:
   case Intrinsic::umul_with_overflow:

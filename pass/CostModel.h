@@ -2,11 +2,8 @@
 #pragma once
 
 #include "Config.h"
+#include "SourceView.h"
 #include "llvm/IR/Instruction.h"
-
-namespace llvm {
-class CallBase;
-} // namespace llvm
 
 namespace drts {
 
@@ -21,7 +18,7 @@ class CostModel {
 public:
   explicit CostModel(const Config &C) : C(C) {}
 
-  Cost of(const llvm::Instruction &I) const;
+  Cost of(const llvm::Instruction &I, const SourceView &View) const;
 
   /// The callee, if the code that runs is sure to be the body at hand and is
   /// counted. Otherwise the call is treated as one to a library.
@@ -30,9 +27,10 @@ public:
   int64_t weight(Weight W) const { return C.Costs[W]; }
 
 private:
-  Cost ofCall(const llvm::CallBase &Call) const;
+  Cost ofCall(const llvm::CallBase &Call, const SourceView &View) const;
+  int64_t ofFixedSize(const llvm::CallBase &Call, uint64_t Bytes,
+                      const SourceView &View) const;
   int64_t ofIntrinsic(const llvm::CallBase &Call) const;
-  bool isFreeAccess(const llvm::Value *Address) const;
 
   const Config &C;
 };

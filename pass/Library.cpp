@@ -1,6 +1,7 @@
 #include "Library.h"
 
 #include "llvm/ADT/StringMap.h"
+#include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Function.h"
 #include "llvm/IR/IntrinsicInst.h"
 
@@ -40,10 +41,19 @@ static bool fitsPrototype(const Entry &E, const FunctionType &Ty) {
           (*Size < Ty.getNumParams() && Ty.getParamType(*Size)->isIntegerTy()));
 }
 
+bool drts::isLibcWrapper(const Function &F) {
+  if (!F.hasFnAttribute(Attribute::AlwaysInline) || !F.getSubprogram() ||
+      !(F.hasAvailableExternallyLinkage() || F.getName().ends_with(".inline")))
+    return false;
+  const StringRef File = F.getSubprogram()->getFilename();
+  return File.contains("/bits/") && !File.contains("/c++/");
+}
+
 std::optional<LibraryFunction> drts::findLibraryFunction(const Function &F) {
-  if (F.hasLocalLinkage())
+  if (F.hasLocalLinkage() && !isLibcWrapper(F))
     return std::nullopt;
   StringRef Name = F.getName();
+  Name.consume_back(".inline");
   if (Name.consume_front("llvm."))
     Name = Name.split('.').first;
   if (auto It = table().find(Name);

@@ -20,6 +20,10 @@ struct LibraryFunction {
 /// the program's that only shares a name with one is not found.
 std::optional<LibraryFunction> findLibraryFunction(const llvm::Function &F);
 
+/// Whether \p F is an inline body that glibc's headers give a library function
+/// in some builds only, as under _FORTIFY_SOURCE.
+bool isLibcWrapper(const llvm::Function &F);
+
 /// The function that is called, through any alias; null if that is not known.
 const llvm::Function *getCallee(const llvm::CallBase &Call);
 

@@ -1,5 +1,6 @@
 #include "OptimizerHazards.h"
 
+#include "CostModel.h"
 #include "Library.h"
 #include "Markers.h"
 #include "llvm/IR/AttributeMask.h"
@@ -46,15 +47,23 @@ static void dropNoAlias(Function &F) {
       Arg.removeAttr(Attribute::NoAlias);
 }
 
+/// If \p I asks the optimizer this question, answers it and returns true.
+static bool replaceIntrinsic(Instruction &I, Intrinsic::ID Question,
+                             bool Answer) {
+  const auto *Call = dyn_cast<CallBase>(&I);
+  if (!Call || Call->getIntrinsicID() != Question)
+    return false;
+  I.replaceAllUsesWith(ConstantInt::getBool(I.getType(), Answer));
+  I.eraseFromParent();
+  return true;
+}
+
 /// An allocation that is optimized away would move every later one.
 static void keepAllocations(Function &F) {
   for (Instruction &I : make_early_inc_range(instructions(F))) {
-    auto *Call = dyn_cast<CallBase>(&I);
-    if (Call && Call->getIntrinsicID() == Intrinsic::coro_alloc) {
-      Call->replaceAllUsesWith(ConstantInt::getTrue(Call->getType()));
-      Call->eraseFromParent();
+    if (replaceIntrinsic(I, Intrinsic::coro_alloc, true))
       continue;
-    }
+    auto *Call = dyn_cast<CallBase>(&I);
     const Function *Callee = Call ? getCallee(*Call) : nullptr;
     const auto Known = Callee ? findLibraryFunction(*Callee) : std::nullopt;
     if (Known && Known->Cost == Weight::kAllocate) {
@@ -74,12 +83,37 @@ static void keepStatics(Module &M) {
   appendToCompilerUsed(M, Statics);
 }
 
+/// What __builtin_constant_p finds depends on the optimizer. "No" is always a
+/// right answer, and the one that -O0 gives.
+static void denyConstants(Function &F) {
+  for (Instruction &I : make_early_inc_range(instructions(F)))
+    replaceIntrinsic(I, Intrinsic::is_constant, false);
+}
+
+/// For an inline function that is not inlined, the linker may pick a copy that
+/// is not counted, or give a library ours. A name of its own prevents both. One
+/// whose address is taken must keep its identity.
+static void ownInlineFunction(Function &F) {
+  const Comdat *Group = F.getComdat();
+  if (!F.hasLinkOnceODRLinkage() || F.hasAddressTaken() ||
+      (Group && Group->getUsers().size() != 1))
+    return;
+  F.setName(F.getName() + ".drts");
+  F.setVisibility(GlobalValue::HiddenVisibility);
+  if (Group)
+    F.setComdat(F.getParent()->getOrInsertComdat(F.getName()));
+}
+
 void drts::disarmOptimizer(Module &M) {
   dropBorrowedBodies(M);
   widenMemoryEffects(M);
   for (Function &F : M) {
     dropNoAlias(F);
     keepAllocations(F);
+    if (isCounted(F)) {
+      denyConstants(F);
+      ownInlineFunction(F);
+    }
   }
   keepStatics(M);
 }

@@ -1,8 +1,8 @@
 // Places the passes in clang's pipeline, and names them for opt.
 #include "Config.h"
+#include "LLVMCompat.h"
 #include "Passes.h"
 #include "llvm/Passes/PassBuilder.h"
-#include "llvm/Passes/PassPlugin.h"
 
 using namespace llvm;
 using namespace drts;
@@ -33,7 +33,7 @@ static void registerPasses(PassBuilder &PB) {
       PM.addPass(MergeChargesPass());
   });
   PB.registerOptimizerLastEPCallback(
-      [](ModulePassManager &PM, OptimizationLevel) {
+      [](ModulePassManager &PM, OptimizationLevel, auto...) {
         if (!isPortable())
           PM.addPass(InstrumentPass());
         PM.addPass(LowerPass());

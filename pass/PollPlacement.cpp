@@ -43,9 +43,9 @@ struct ModuleContext {
                                                                  : Public;
   }
 
-  int64_t ticksWithHead(const Instruction &I) const {
+  int64_t ticksWithHead(const Instruction &I, const SourceView &View) const {
     const auto *Call = dyn_cast<CallBase>(&I);
-    return Costs.of(I).Ticks +
+    return Costs.of(I, View).Ticks +
            (Call && sharesBudget(*Call) ? spanOf(*Call).Head : 0);
   }
 };
@@ -54,7 +54,10 @@ class FunctionPlanner {
 public:
   FunctionPlanner(Function &F, const ModuleContext &Ctx, Span Limit,
                   bool MustPoll)
-      : Flow(F, [&](const Instruction &I) { return Ctx.ticksWithHead(I); }),
+      : View(Ctx.C.Counter == abi::Counter::kPortable ? SourceView(F)
+                                                      : SourceView()),
+        Flow(F,
+             [&](const Instruction &I) { return Ctx.ticksWithHead(I, View); }),
         Ctx(Ctx), Limit(Limit), MustPoll(MustPoll) {}
 
   /// Returns the function's head and tail.
@@ -74,12 +77,13 @@ private:
   void poll(Instruction &Before, const Instruction *Anchor = nullptr,
             std::optional<SharedAccess> Access = std::nullopt);
 
+  const SourceView View;
   const ControlFlow Flow;
   const ModuleContext &Ctx;
   const Span Limit;
   const bool MustPoll;
 
-  SharedAccessFinder Accesses;
+  SharedAccessFinder Accesses{View};
   SmallPtrSet<const BasicBlock *, 8> Reentered;
   DenseMap<const BasicBlock *, Distance> AtEnd;
 
@@ -138,7 +142,7 @@ void FunctionPlanner::planInstruction(Instruction &I) {
     for (const SharedAccess &Access : Accesses.find(I))
       poll(I, nullptr, Access);
 
-  const Cost Price = Ctx.Costs.of(I);
+  const Cost Price = Ctx.Costs.of(I, View);
   advance(I, Price.Ticks);
   if (Price.Size)
     Steps.push_back({&I, Cost{0, Price.Size}});
@@ -203,13 +207,14 @@ void FunctionPlanner::advance(Instruction &I, int64_t Ticks) {
 
 void FunctionPlanner::flush(Instruction &Before) {
   if (Uncharged != 0)
-    Steps.push_back({&Before, Cost{std::exchange(Uncharged, 0)}});
+    Steps.push_back({&View.startOf(Before), Cost{std::exchange(Uncharged, 0)}});
 }
 
 void FunctionPlanner::poll(Instruction &Before, const Instruction *Anchor,
                            std::optional<SharedAccess> Access) {
   flush(Before);
-  Steps.push_back({&Before, Poll{Anchor ? Anchor : &Before, Access}});
+  Steps.push_back(
+      {&View.startOf(Before), Poll{Anchor ? Anchor : &Before, Access}});
   Here = {};
 }
 

@@ -1,6 +1,7 @@
 // Finds the accesses to memory that another thread could see.
 #pragma once
 
+#include "SourceView.h"
 #include "drts/abi/abi.h"
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/ADT/SmallVector.h"
@@ -16,12 +17,15 @@ struct SharedAccess {
 
 class SharedAccessFinder {
 public:
+  explicit SharedAccessFinder(const SourceView &View) : View(View) {}
+
   /// A copy has two: its source, then its destination.
   llvm::SmallVector<SharedAccess, 2> find(llvm::Instruction &I);
 
 private:
   bool isShared(const llvm::Value *Address);
 
+  const SourceView &View;
   llvm::DenseMap<const llvm::Value *, bool> SlotEscapes;
 };
 

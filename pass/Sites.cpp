@@ -31,8 +31,8 @@ DebugLoc drts::getLocationNear(const Instruction &I) {
     for (const Instruction *Near : {Before, After})
       if (Near && Near->getDebugLoc() && Near->getDebugLoc().getLine() != 0)
         return Near->getDebugLoc();
-    Before = Before ? Before->getPrevNonDebugInstruction() : nullptr;
-    After = After ? After->getNextNonDebugInstruction() : nullptr;
+    Before = Before ? Before->getPrevNode() : nullptr;
+    After = After ? After->getNextNode() : nullptr;
   }
   if (DISubprogram *SP = I.getFunction()->getSubprogram())
     return DILocation::get(I.getContext(), SP->getLine(), 0, SP);

@@ -65,7 +65,7 @@ define void @sorts(ptr %items) {
 }
 
 ; Another file's copy of this inline function cannot see the body of @leaf.
-; CHECK-LABEL: @inline_function(
+; CHECK-LABEL: @inline_function.drts(
 ; CHECK-NEXT: call void @drts.charge(i64 20)
 ; CHECK-NEXT: call void @drts.poll(
 define linkonce_odr i32 @inline_function(i32 %x) {

@@ -20,9 +20,9 @@ define double @libm_by_function(double %x) {
 }
 
 ; CHECK-LABEL: @constant_size(
-; CHECK: call void @drts.charge(i64 8)
+; CHECK: call void @drts.charge(i64 20)
 define void @constant_size(ptr %to, ptr %from) {
-  call void @llvm.memcpy.p0.p0.i64(ptr %to, ptr %from, i64 100, i1 false)
+  call void @llvm.memcpy.p0.p0.i64(ptr %to, ptr %from, i64 300, i1 false)
   ret void
 }
 

@@ -4,7 +4,7 @@ declare void @unknown()
 
 ; CHECK-LABEL: @back_edge(
 ; CHECK: loop:
-; CHECK: call void @drts.charge(i64 3)
+; CHECK: call void @drts.charge(i64 2)
 ; CHECK-NEXT: call void @drts.poll(
 ; CHECK-NEXT: br i1
 ; CHECK-NOT: @drts

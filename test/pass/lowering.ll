@@ -11,7 +11,7 @@ target triple = "x86_64-pc-linux-gnu"
 ; CHECK: hot:
 ; CHECK-NOT: budget
 ; CHECK: cold:
-; CHECK-NEXT: add i64 %budget{{.*}}, -2
+; CHECK: add i64 %budget{{.*}}, -2
 ; CHECK: latch:
 ; CHECK: [[LEFT:%budget[0-9]*]] = add i64 %budget{{.*}}, -3
 ; CHECK-NEXT: %spent = icmp slt i64 [[LEFT]], 0

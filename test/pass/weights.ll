@@ -3,9 +3,9 @@
 ; RUN: %opt -passes=drts-instrument -drts-count=optimized %s | FileCheck %s --check-prefix=DEFAULT
 
 ; CHECK-LABEL: @integers(
-; CHECK: call void @drts.charge(i64 123)
+; CHECK: call void @drts.charge(i64 122)
 ; DEFAULT-LABEL: @integers(
-; DEFAULT: call void @drts.charge(i64 19)
+; DEFAULT: call void @drts.charge(i64 18)
 define i32 @integers(i32 %a, i32 %b) {
   %sum = add i32 %a, %b
   %less = icmp slt i32 %sum, 0

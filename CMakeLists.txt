@@ -10,23 +10,34 @@ if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
 endif()
 
 option(DRTS_BUILD_TESTS "Build the tests and benchmarks" OFF)
-
-find_package(LLVM 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19)
+option(DRTS_BUILD_LLVM_22 "Build the plugin for LLVM 22 too" OFF)
+set(DRTS_CROSS_TARGETS "" CACHE STRING "Other targets to build the runtime for, as Debian's triples")
 
 # The build tree is laid out as an installation, so the wrapper finds the rest from where it is.
-set(DRTS_BIN_DIR ${PROJECT_BINARY_DIR}/bin)
-set(DRTS_LIB_DIR ${PROJECT_BINARY_DIR}/lib/drts)
-foreach(header drts.h drts.hpp drts_posix.h portable/ctype.h portable/netinet/in.h)
-  configure_file(include/drts/${header} ${PROJECT_BINARY_DIR}/include/drts/${header} COPYONLY)
-endforeach()
+if(NOT DRTS_PREFIX)
+  set(DRTS_PREFIX ${PROJECT_BINARY_DIR})
+endif()
+set(DRTS_BIN_DIR ${DRTS_PREFIX}/bin)
+set(DRTS_LIB_DIR ${DRTS_PREFIX}/lib/drts)
 
 # All that the pass, the runtime and the tools share.
 add_library(drts_headers INTERFACE)
 target_include_directories(drts_headers INTERFACE include)
 target_compile_options(drts_headers INTERFACE -Wall -Wextra -Werror)
 
-add_subdirectory(pass)
 add_subdirectory(runtime)
+# A build that cmake/CrossRuntimes.cmake has started.
+if(DRTS_TRIPLE)
+  return()
+endif()
+
+foreach(header drts.h drts.hpp drts_posix.h portable/ctype.h portable/math.h portable/netinet/in.h)
+  configure_file(include/drts/${header} ${DRTS_PREFIX}/include/drts/${header} COPYONLY)
+endforeach()
+
+include(cmake/LLVMVersions.cmake)
+include(cmake/CrossRuntimes.cmake)
+add_subdirectory(pass)
 add_subdirectory(tools)
 if(DRTS_BUILD_TESTS)
   add_subdirectory(test)

@@ -1,10 +1,11 @@
-add_executable(drts-clang arguments.cpp compile_flags.cpp main.cpp)
+add_executable(drts-clang arguments.cpp compile_flags.cpp installation.cpp link_flags.cpp main.cpp)
 # The archives alone: libLLVM.so is slow to load, and the targets would bring in compression
 # libraries that the wrapper does not use.
 target_link_libraries(drts-clang PRIVATE drts_headers
   $<TARGET_FILE:LLVMTargetParser> $<TARGET_FILE:LLVMSupport> $<TARGET_FILE:LLVMDemangle>)
 target_include_directories(drts-clang SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
-target_compile_definitions(drts-clang PRIVATE DRTS_LLVM_BIN_DIR="${LLVM_TOOLS_BINARY_DIR}")
+set_source_files_properties(installation.cpp PROPERTIES COMPILE_DEFINITIONS
+  "DRTS_LLVM_19_BIN_DIR=\"${DRTS_LLVM_19_BIN_DIR}\";DRTS_LLVM_22_BIN_DIR=\"${DRTS_LLVM_22_BIN_DIR}\"")
 set_target_properties(drts-clang PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_DIR})
 add_custom_command(TARGET drts-clang POST_BUILD
   COMMAND ${CMAKE_COMMAND} -E create_symlink drts-clang ${DRTS_BIN_DIR}/drts-clang++)

@@ -18,15 +18,17 @@ namespace {
 using llvm::StringRef;
 
 constexpr std::array<std::string_view, 2> kOnOff{"on", "off"};
+constexpr std::array<std::string_view, 2> kLlvmVersions{"19", "22"};
 
 struct Option {
   std::string_view name;
   std::span<const std::string_view> choices;  // The first is the default. None: it takes a file.
   bool (*check_file)(const char*, Problem&);
   std::string_view help;
+  bool is_for_plugin = true;
 };
 
-constexpr std::array<Option, 5> kOptions{{
+constexpr std::array<Option, 6> kOptions{{
     {"--drts-count", abi::kCounterNames, nullptr,
      "Count before optimization, for one schedule in every build; or after it, for speed"},
     {"--drts-preempt", abi::kPreemptNames, nullptr,
@@ -40,12 +42,12 @@ constexpr std::array<Option, 5> kOptions{{
      {},
      [](const char* path, Problem& problem) { return read_phases(path, problem, [](auto&) {}); },
      "Mark a change of phase at each place in this file"},
+    {"--drts-llvm", kLlvmVersions, nullptr, "Use this version of clang", false},
 }};
 
-// After any of these, clang makes no executable.
-constexpr std::array<StringRef, 12> kStopsEarly{
-    "-c",      "-S",       "-E", "-M",           "-MM",       "-fsyntax-only",
-    "-shared", "--shared", "-r", "--precompile", "--analyze", "-emit-ast"};
+// After any of these, clang makes no executable and no shared library.
+constexpr std::array<StringRef, 10> kStopsEarly{
+    "-c", "-S", "-E", "-M", "-MM", "-fsyntax-only", "-r", "--precompile", "--analyze", "-emit-ast"};
 
 // The word after any of these is no input, and no option of the driver's.
 constexpr std::array<StringRef, 24> kTakesValue{
@@ -112,6 +114,7 @@ void inspect(const std::vector<std::string>& words, Arguments& arguments) {
   bool has_input = false;
   bool stops_early = false;
   bool is_static = false;
+  bool is_shared = false;
   StringRef language;
   for (size_t i = 0; i < words.size(); ++i) {
     StringRef word = words[i];
@@ -126,10 +129,12 @@ void inspect(const std::vector<std::string>& words, Arguments& arguments) {
     } else {
       stops_early |= llvm::is_contained(kStopsEarly, word);
       is_static |= llvm::is_contained({"-static", "--static", "-static-pie"}, word);
+      is_shared |= word == "-shared" || word == "--shared";
       arguments.wants_help |= word == "--help" || word == "-help";
     }
   }
-  arguments.links_program = has_input && !stops_early;
+  arguments.links_program = has_input && !stops_early && !is_shared;
+  arguments.links_library = has_input && !stops_early && is_shared;
   if (arguments.links_program && is_static) {
     throw UsageError("-static is not supported: the runtime finds libc's functions at run time");
   }
@@ -155,8 +160,11 @@ Arguments parse_arguments(std::span<const char* const> given) {
     llvm::append_range(arguments.for_clang, has_ours ? words : std::vector<std::string>{argument});
   }
   for (const auto& [name, value] : settings) {
-    arguments.for_plugin.push_back(std::string(name.substr(1)) + "=" + value);
+    if (find_option(name).is_for_plugin) {
+      arguments.for_plugin.push_back(std::string(name.substr(1)) + "=" + value);
+    }
   }
+  arguments.llvm_version = settings.try_emplace("--drts-llvm", kLlvmVersions[0]).first->second;
   arguments.is_portable = settings["--drts-count"] != "optimized";
   inspect(all_words, arguments);
   return arguments;

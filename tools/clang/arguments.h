@@ -16,8 +16,10 @@ struct Arguments {
   std::vector<std::string> for_clang;
   std::vector<std::string> for_plugin;  // "-drts-count=optimized" and so on.
   std::string target;                   // Empty: this machine.
+  std::string llvm_version;
   bool is_portable = true;
   bool links_program = false;
+  bool links_library = false;  // A shared one.
   bool wants_help = false;
 };
 

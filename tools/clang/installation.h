@@ -1,0 +1,24 @@
+// Where the parts of drts are, for each version of LLVM and each target.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace drts::wrapper {
+
+struct Compiler {
+  std::filesystem::path bin_dir;
+  std::filesystem::path plugin;
+};
+
+// Throws a UsageError if drts was not built for that version.
+Compiler find_compiler(const std::string& llvm_version, const std::filesystem::path& prefix);
+
+// Debian's name for a target, however it is spelt. An empty one is this machine.
+std::string debian_triple(const std::string& target);
+
+// An archive such as "libdrts_rt.a". Throws a UsageError if drts was not built for that target.
+std::filesystem::path find_archive(const std::string& name, const std::string& target,
+                                   const std::filesystem::path& prefix);
+
+}  // namespace drts::wrapper

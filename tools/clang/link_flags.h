@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+#include "arguments.h"
+
+namespace drts::wrapper {
+
+// What the wrapper adds to a command that links. `prefix` is where drts is installed.
+std::vector<std::string> link_flags(const Arguments& arguments,
+                                    const std::filesystem::path& prefix);
+
+}  // namespace drts::wrapper

@@ -12,6 +12,7 @@ add_executable(drts_command
   launch/launcher.cpp
   launch/program_run.cpp
   launch/repeated_input.cpp
+  launch/rerun.cpp
   launch/runtime_options.cpp
   launch/trial.cpp
   main.cpp
@@ -26,6 +27,7 @@ add_executable(drts_command
   support/table.cpp
   trace/comparison.cpp
   trace/configuration.cpp
+  trace/parting.cpp
   trace/reader.cpp
   trace/schedule.cpp
 )

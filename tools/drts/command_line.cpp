@@ -38,6 +38,13 @@ void add_subcommand(CLI::App& app, const Usage& usage) {
   subcommand->formatter(std::make_shared<HelpFormatter>(usage.program != nullptr));
   subcommand->footer("Exit status: " + usage.exit_status + "\n\nExample:\n  " + usage.example);
   for (const Parameter& parameter : usage.parameters) {
+    if (parameter.name.starts_with('-') && parameter.value.empty()) {
+      subcommand
+          ->add_flag_callback(
+              parameter.name, [set = parameter.set] { set(""); }, parameter.help)
+          ->disable_flag_override();
+      continue;
+    }
     subcommand->add_option_function<std::string>(parameter.name, parameter.set, parameter.help)
         ->type_name(parameter.value)
         ->required(!parameter.name.starts_with('-'))

@@ -63,6 +63,11 @@ def sample(at: int, real: int = 0, access: int = 0, address: int = 0, size: int 
     return record(8, struct.pack("<IB3xqqqQQQ", 0, access, 100, at, real, 0, address, size))
 
 
+def place(ticks: int, site: int, task: int = 0) -> bytes:
+    """A sample, by the fields that diff compares."""
+    return record(8, struct.pack("<IB3xqqqQQQ", task, 0, ticks, 0, 0, site, 0, 0))
+
+
 def incident(at: int, kind: int, late: int) -> bytes:
     return record(9, struct.pack("<IIqq", 0, kind, at, late))
 

@@ -11,7 +11,7 @@ namespace drts::tool {
 
 struct Parameter {
   std::string name;   // "--runs" for an option; "TRACE" for an argument, which is required.
-  std::string value;  // What stands for an option's value in help.
+  std::string value;  // What stands for an option's value in help. Empty if it takes none.
   std::string help;
   std::function<void(const std::string&)> set;  // Throws Error for a bad value.
 };

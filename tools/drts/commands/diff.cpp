@@ -2,6 +2,9 @@
 #include <cstdio>
 
 #include "commands/command.h"
+#include "drts/format/number.h"
+#include "launch/launcher.h"
+#include "launch/rerun.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 #include "trace/comparison.h"
@@ -9,28 +12,70 @@
 namespace drts::tool {
 namespace {
 
+constexpr int64_t kDefaultLimitMb = 256;
+constexpr int64_t kMaxLimitMb = 1'000'000;
+
+constexpr const char* kHowToFindTheLine =
+    "To find the first line where their counts part, run both again with the same options:\n"
+    "  drts diff --run 'PROGRAM_A ARGUMENT...' 'PROGRAM_B ARGUMENT...'\n"
+    "Or, if they run on two machines, trace every poll (64 bytes each):\n"
+    "  DRTS_OPTIONS=sample=1:trace=a.trace PROGRAM_A ARGUMENT...\n"
+    "  DRTS_OPTIONS=sample=1:trace=b.trace PROGRAM_B ARGUMENT...\n"
+    "  drts diff a.trace b.trace\n";
+
 class Diff : public Command {
  public:
   Usage usage() override {
-    return {.name = "diff",
-            .purpose = "Show where the schedules of two traces first differ.",
-            .example = "drts diff good.trace bad.trace",
-            .exit_status = "0 if the schedules are the same, 1 if not, or 2 for a bad file.",
-            .parameters = {{"A", "", "A file that --trace wrote.",
-                            [this](const std::string& path) { a_ = path; }},
-                           {"B", "", "Another. Real times and samples are not compared.",
-                            [this](const std::string& path) { b_ = path; }}}};
+    return {
+        .name = "diff",
+        .purpose = "Show where the schedules of two traces first differ.",
+        .example = "drts diff good.trace bad.trace",
+        .exit_status = "0 if the schedules are the same, 1 if not, or 2 for a bad file.",
+        .parameters = {
+            {"A", "", "A file that --trace wrote.", [this](const std::string& text) { a_ = text; }},
+            {"B", "", "Another. Give both the same --sample to see where their counts part.",
+             [this](const std::string& text) { b_ = text; }},
+            {"--run", "", "A and B are commands. Run them until it is clear where they part.",
+             [this](const std::string&) { run_ = true; }},
+            {"--trace-limit", "MB",
+             format("With --run, the room for each one's samples. Default: %" PRId64 ".",
+                    kDefaultLimitMb),
+             [this](const std::string& text) { set_limit(text); }}}};
   }
 
   int execute() override {
-    const Comparison comparison = compare_schedules({a_, quote(a_)}, {b_, quote(b_)});
-    std::fputs(comparison.report.c_str(), stdout);
-    return comparison.equal ? 0 : kExitDifferent;
+    try {
+      return report(run_ ? compare_commands(a_, b_, static_cast<uint64_t>(limit_mb_) << 20)
+                         : compare_schedules({a_, quote(a_)}, {b_, quote(b_)}));
+    } catch (const Interrupted& interrupted) {
+      print_warning("interrupted, so nothing is compared");
+      return ExitStatus{true, interrupted.signal}.code();
+    }
   }
 
  private:
+  void set_limit(const std::string& text) {
+    const std::optional<int64_t> limit = parse_integer(text, 1, kMaxLimitMb);
+    if (!limit) {
+      throw Error("bad value " + quote(text) +
+                  " for option 'trace-limit': expected a whole number from 1 to " +
+                  std::to_string(kMaxLimitMb));
+    }
+    limit_mb_ = *limit;
+  }
+
+  static int report(const Comparison& comparison) {
+    std::fputs((comparison.report + comparison.parting).c_str(), stdout);
+    if (comparison.counts_differ && comparison.parting.empty()) {
+      std::fputs(kHowToFindTheLine, stdout);
+    }
+    return comparison.equal ? 0 : kExitDifferent;
+  }
+
   std::string a_;
   std::string b_;
+  bool run_ = false;
+  int64_t limit_mb_ = kDefaultLimitMb;
 };
 
 }  // namespace

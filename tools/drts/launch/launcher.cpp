@@ -13,6 +13,8 @@
 namespace drts::tool {
 namespace {
 
+constexpr timespec kAskingPeriod{0, 10'000'000};
+
 bool is_ignored(int signal) {
   struct sigaction action{};
   return sigaction(signal, nullptr, &action) == 0 && action.sa_handler == SIG_IGN;
@@ -78,8 +80,8 @@ Launcher::~Launcher() {
 }
 
 Termination Launcher::run(const std::vector<std::string>& program, const std::string& options,
-                          const Streams& streams) const {
-  return wait_for(start(program, options, streams));
+                          const Streams& streams, const std::function<bool()>& is_enough) const {
+  return wait_for(start(program, options, streams), is_enough);
 }
 
 pid_t Launcher::start(const std::vector<std::string>& program, const std::string& options,
@@ -111,13 +113,16 @@ pid_t Launcher::start(const std::vector<std::string>& program, const std::string
   return child;
 }
 
-Termination Launcher::wait_for(pid_t child) const {
+Termination Launcher::wait_for(pid_t child, const std::function<bool()>& is_enough) const {
   Termination termination;
   int status = 0;
   rusage usage{};
   for (pid_t reaped = 0; reaped != child;) {
     siginfo_t info{};
-    const int signal = sigwaitinfo(&awaited_, &info);
+    const int signal = sigtimedwait(&awaited_, &info, is_enough ? &kAskingPeriod : nullptr);
+    if (is_enough && is_enough()) {
+      kill(child, SIGKILL);
+    }
     if (signal > 0 && signal != SIGCHLD) {
       termination.stop_request = signal;
       if (!came_from_keyboard(info)) {

@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,11 @@ struct Termination {
   int stop_request = 0;   // The last signal that asked this process to stop meanwhile, or 0.
 };
 
+// Thrown when a signal asks for a stop, since the run that it cut short proves nothing.
+struct Interrupted {
+  int signal;
+};
+
 // While it exists, SIGINT, SIGTERM and their kin wait for the program instead of ending this
 // process. So what is created after it is always cleaned up. Create it before any thread.
 class Launcher {
@@ -45,13 +51,14 @@ class Launcher {
   ~Launcher();
 
   // Runs `program` with `options` as its DRTS_OPTIONS. Throws Error if it cannot be started.
+  // Asks `is_enough` now and then, if it is given, and kills the program once it says so.
   Termination run(const std::vector<std::string>& program, const std::string& options,
-                  const Streams& streams = {}) const;
+                  const Streams& streams = {}, const std::function<bool()>& is_enough = {}) const;
 
  private:
   pid_t start(const std::vector<std::string>& program, const std::string& options,
               const Streams& streams) const;
-  Termination wait_for(pid_t child) const;
+  Termination wait_for(pid_t child, const std::function<bool()>& is_enough) const;
 
   sigset_t awaited_{};
   sigset_t original_mask_{};

@@ -18,11 +18,6 @@ struct Trial {
   Summary summary;
 };
 
-// Thrown when a signal asks for a stop, since the run that it cut short proves nothing.
-struct Interrupted {
-  int signal;
-};
-
 class TrialRunner {
  public:
   TrialRunner(const std::vector<std::string>& program, const RuntimeOptions& options)

@@ -28,8 +28,8 @@ FunctionScope::FunctionScope(std::string_view record_text) {
   phase = name_or_all(slice(record_text, task_name.size() + 1));
 }
 
-TraceReader::TraceReader(std::string path)
-    : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe")) {
+TraceReader::TraceReader(std::string path, uint64_t max_bytes)
+    : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe")), max_bytes_(max_bytes) {
   if (file_ == nullptr) {
     refuse(std::strerror(errno));
   }
@@ -37,7 +37,7 @@ TraceReader::TraceReader(std::string path)
 }
 
 std::optional<Record> TraceReader::next() {
-  while (!finished_) {
+  while (!finished_ && offset_ <= max_bytes_) {
     if (!read_record()) {
       finished_ = true;
       print_warning("the trace " + quote(path_) +

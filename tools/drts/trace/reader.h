@@ -45,10 +45,13 @@ struct SourceLocation {
   uint32_t line = 0;
 };
 
+inline constexpr uint64_t kWholeTrace = UINT64_MAX;
+
 // Throws Error, naming the file and the cause, for anything that is not a trace that it can read.
 class TraceReader {
  public:
-  explicit TraceReader(std::string path);
+  // Records that begin after `max_bytes` are left out, with no warning.
+  explicit TraceReader(std::string path, uint64_t max_bytes = kWholeTrace);
 
   // Gives nothing after the End record or, with a warning, after the last whole one.
   std::optional<Record> next();
@@ -78,6 +81,7 @@ class TraceReader {
 
   std::string path_;
   std::unique_ptr<std::FILE, CloseFile> file_;
+  uint64_t max_bytes_;
   bool finished_ = false;
 
   // The current record.

@@ -16,6 +16,10 @@ auto key_of(const trace::Switch& s) {
   return std::tie(s.task, s.next, s.ticks, s.site, s.stop_ns, s.start_ns, s.release_ns, s.reason);
 }
 
+auto key_of(const trace::Sample& s) {
+  return std::tie(s.task, s.ticks, s.site);
+}
+
 auto key_of(const trace::End& e) {
   return std::tie(e.task, e.status, e.ticks, e.virtual_ns, e.schedule_hash, e.ending, e.repeatable);
 }
@@ -43,10 +47,31 @@ bool same_step(const Step& a, const Step& b) {
                                        a);
 }
 
+std::optional<Place> place_of(const Step& step) {
+  if (const auto* change = std::get_if<trace::Switch>(&step)) {
+    return Place{change->task, change->ticks, change->site};
+  }
+  if (const auto* sample = std::get_if<trace::Sample>(&step)) {
+    return Place{sample->task, sample->ticks, sample->site};
+  }
+  if (const auto* end = std::get_if<trace::End>(&step)) {
+    return Place{end->task, end->ticks, 0};
+  }
+  return std::nullopt;
+}
+
+bool counts_differ(const Step& a, const Step& b) {
+  return place_of(a) && place_of(b) && (a.index() != b.index() || place_of(a) != place_of(b));
+}
+
 Step ScheduleReader::next() {
   while (const std::optional<Record> record = reader_.next()) {
     if (const auto* change = std::get_if<trace::Switch>(&record->body)) {
       return *change;
+    }
+    if (const auto* sample = std::get_if<trace::Sample>(&record->body)) {
+      has_samples_ = true;
+      return *sample;
     }
     if (const auto* end = std::get_if<trace::End>(&record->body)) {
       return *end;
@@ -54,6 +79,15 @@ Step ScheduleReader::next() {
     configuration_.add(*record);
   }
   return {};
+}
+
+std::string ScheduleReader::cite(uint64_t site) const {
+  const SourceLocation* location = reader_.location(site);
+  if (location == nullptr) {
+    return "an unknown place";
+  }
+  const std::optional<std::string> text = source_line(location->file, location->line);
+  return name_place(*location) + (text ? ": " + *text : "");
 }
 
 std::string ScheduleReader::describe(const Step& step) const {

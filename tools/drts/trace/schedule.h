@@ -1,4 +1,4 @@
-// The part of a trace that must repeat: its switches and its end.
+// The part of a trace that must repeat: its switches, its samples and its end.
 #pragma once
 
 #include <utility>
@@ -9,21 +9,41 @@
 namespace drts::tool {
 
 // std::monostate: the trace has stopped, with or without an End.
-using Step = std::variant<std::monostate, trace::Switch, trace::End>;
+using Step = std::variant<std::monostate, trace::Switch, trace::Sample, trace::End>;
 
 // Real time is not compared.
 bool same_step(const Step& a, const Step& b);
 
+// How far a task has come.
+struct Place {
+  uint32_t task = 0;
+  int64_t ticks = 0;
+  uint64_t site = 0;
+
+  friend bool operator==(const Place&, const Place&) = default;
+};
+
+std::optional<Place> place_of(const Step& step);
+
+// False if either trace has stopped.
+bool counts_differ(const Step& a, const Step& b);
+
 class ScheduleReader {
  public:
-  explicit ScheduleReader(std::string path) : reader_(std::move(path)) {}
+  ScheduleReader(std::string path, uint64_t max_bytes) : reader_(std::move(path), max_bytes) {}
 
   Step next();
 
   // Of the records that were read so far.
   const Configuration& configuration() const { return configuration_; }
+  bool has_samples() const { return has_samples_; }
+  std::string task_name(uint32_t task) const { return reader_.task_name(task); }
+  const SourceLocation* location(uint64_t site) const { return reader_.location(site); }
 
-  // Each is for a step that was read lately.
+  // "FILE:LINE: TEXT", or as much of it as is known.
+  std::string cite(uint64_t site) const;
+
+  // Each is for a switch or an end that was read lately.
   std::string describe(const Step& step) const;
 
   // "FILE:LINE: TEXT", if the step has a place and its file is here to be read.
@@ -35,6 +55,7 @@ class ScheduleReader {
 
   TraceReader reader_;
   Configuration configuration_;
+  bool has_samples_ = false;
 };
 
 }  // namespace drts::tool

@@ -1,0 +1,125 @@
+#include "launch/rerun.h"
+
+#include <fcntl.h>
+#include <wordexp.h>
+
+#include <filesystem>
+
+#include "launch/launcher.h"
+#include "launch/repeated_input.h"
+#include "launch/runtime_options.h"
+#include "support/diagnostics.h"
+#include "support/files.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+constexpr int64_t kCoarsening = 16;
+constexpr int64_t kCoarsestInterval = int64_t{1} << 40;
+
+// More than the zeros that the runtime keeps ahead of its last record.
+constexpr uint64_t kUnwrittenBytes = 1 << 20;
+
+struct Side {
+  std::vector<std::string> program;
+  TraceFile trace;
+};
+
+std::vector<std::string> split_words(const std::string& command) {
+  wordexp_t expansion{};
+  std::vector<std::string> words;
+  if (wordexp(command.c_str(), &expansion, WRDE_NOCMD) == 0) {
+    words.assign(expansion.we_wordv, expansion.we_wordv + expansion.we_wordc);
+    wordfree(&expansion);
+  }
+  if (words.empty()) {
+    throw Error("bad command " + quote(command) +
+                ": expected a program and its arguments, with no pipe or redirection");
+  }
+  return words;
+}
+
+uint64_t size_of(const std::string& path) {
+  std::error_code error;
+  const uint64_t size = std::filesystem::file_size(path, error);
+  return error ? 0 : size;
+}
+
+class Recorder {
+ public:
+  Side side(const char* name, const std::string& command) const {
+    return {split_words(command), {folder_.file(name), quote(command)}};
+  }
+
+  // An interval of 0 takes no samples. Returns whether the trace outgrew its `max_bytes`.
+  bool record(const Side& side, int64_t interval) const {
+    const TraceFile& trace = side.trace;
+    std::string options = with_option(options_.text(), "clock", "virtual");
+    options = with_option(options, "sample", std::to_string(interval));
+    options = with_option(options, "trace", trace.path);
+
+    // What the program has to say, it said in the first run.
+    const FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
+    const Streams streams{input_.rewind(), nowhere.get(),
+                          interval == 0 ? STDERR_FILENO : nowhere.get()};
+    unlink(trace.path.c_str());
+    const Termination end = launcher_.run(side.program, options, streams, [&] {
+      return size_of(trace.path) > std::max(trace.max_bytes, trace.max_bytes + kUnwrittenBytes);
+    });
+    if (end.stop_request != 0) {
+      throw Interrupted{end.stop_request};
+    }
+    if (size_of(trace.path) == 0) {
+      throw Error(trace.label + " " + end.status.describe() +
+                  " and wrote no trace; was it built with drts-clang or drts-clang++?");
+    }
+    return size_of(trace.path) > trace.max_bytes;
+  }
+
+ private:
+  RuntimeOptions options_;
+  RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
+  Launcher launcher_;
+  TemporaryFolder folder_;
+};
+
+// Most builds that differ do so early. So this samples every poll first, and more thinly only if
+// the traces fill up while they still agree.
+std::string find_parting(const Recorder& recorder, const Side& a, const Side& b) {
+  for (int64_t interval = 1; interval <= kCoarsestInterval; interval *= kCoarsening) {
+    const bool a_is_full = recorder.record(a, interval);
+    const bool b_is_full = recorder.record(b, interval);
+    std::string parting = compare_schedules(a.trace, b.trace).parting;
+    if (!parting.empty() && interval > 1) {
+      parting += format("To reach so far, the samples were %" PRId64
+                        " ticks apart. A higher --trace-limit gives finer ones.\n",
+                        interval);
+    }
+    if (!parting.empty()) {
+      return parting;
+    }
+    if (!a_is_full && !b_is_full) {
+      return "Sampled runs did not show where they part; does each pass 'drts verify'?\n";
+    }
+  }
+  return "Their counts part too late to be found within this --trace-limit.\n";
+}
+
+}  // namespace
+
+Comparison compare_commands(const std::string& a, const std::string& b, uint64_t max_bytes) {
+  const Recorder recorder;
+  Side side_a = recorder.side("a.trace", a);
+  Side side_b = recorder.side("b.trace", b);
+  recorder.record(side_a, 0);
+  recorder.record(side_b, 0);
+  Comparison comparison = compare_schedules(side_a.trace, side_b.trace);
+  if (comparison.counts_differ) {
+    side_a.trace.max_bytes = side_b.trace.max_bytes = max_bytes;
+    comparison.parting = find_parting(recorder, side_a, side_b);
+  }
+  return comparison;
+}
+
+}  // namespace drts::tool

@@ -7,6 +7,7 @@
 
 #include <inttypes.h>
 #include <pthread.h>
+#include <sched.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -44,6 +45,7 @@ static int race(uint32_t (*work)(uint32_t round), uint32_t rounds) {
   if (pthread_create(&observer, NULL, run_observer, NULL) != 0) {
     return 1;
   }
+  sched_yield();  // The observer ranks above main only once it has its period.
   uint32_t result = 0;
   for (uint32_t round = 0; round < rounds; round++) {
     result = result * 31 + work(round);

@@ -36,3 +36,23 @@ if os.geteuid() == 0:
 with open("/proc/cpuinfo", encoding="utf-8") as cpuinfo:
     if "avx2" in cpuinfo.read().split():
         config.available_features.add("avx2")
+
+# For each cross target, a feature such as `aarch64`, the flag %target-aarch64 for drts-clang, and
+# %run-aarch64 to put before a program.
+for triple in filter(None, config.cross_targets.split(";")):
+    cpu = triple.split("-")[0]
+    config.available_features.add(cpu)
+    config.substitutions += [
+        (f"%target-{cpu}", f"--target={triple}"),
+        (f"%run-{cpu}", f"qemu-{cpu} -L /usr/{triple}"),
+    ]
+
+if config.llvm_22_bin_dir:
+    config.available_features.add("llvm-22")
+    plugin_22 = plugin.replace("drts-pass.so", "drts-pass-22.so")
+    opt_22 = os.path.join(config.llvm_22_bin_dir, "opt")
+    # In front, or %opt and %plugin would match first.
+    config.substitutions[:0] = [
+        ("%opt-22", f"{opt_22} -S -verify-each -load-pass-plugin={plugin_22}"),
+        ("%plugin-22", plugin_22),
+    ]

@@ -117,6 +117,7 @@ Comparison compare_commands(const std::string& a, const std::string& b, uint64_t
   Comparison comparison = compare_schedules(side_a.trace, side_b.trace);
   if (comparison.counts_differ) {
     side_a.trace.max_bytes = side_b.trace.max_bytes = max_bytes;
+    side_a.trace.is_sampled = side_b.trace.is_sampled = true;
     comparison.parting = find_parting(recorder, side_a, side_b);
   }
   return comparison;

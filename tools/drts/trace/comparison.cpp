@@ -65,7 +65,8 @@ Comparison compare_schedules(const TraceFile& a, const TraceFile& b) {
   Comparison result;
   result.equal = same_step(step_a, step_b);
   result.counts_differ = inputs.empty() && counts_differ(step_a, step_b);
-  if (inputs.empty() && reader_a.has_samples() && reader_b.has_samples()) {
+  if (inputs.empty() && (a.is_sampled || reader_a.has_samples()) &&
+      (b.is_sampled || reader_b.has_samples())) {
     result.parting = finder.report();
   }
   if (result.equal) {

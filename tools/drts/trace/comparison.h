@@ -11,6 +11,7 @@ struct TraceFile {
   std::string path;
   std::string label;  // What the report calls it.
   uint64_t max_bytes = kWholeTrace;
+  bool is_sampled = false;  // Known to be, though a run that never polls has no sample to show it.
 };
 
 struct Comparison {

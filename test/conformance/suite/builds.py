@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 HOST = platform.machine()
+PLAIN_CLANG = Path("clang-19")
 TRIPLES = {
     "x86_64": "x86_64-linux-gnu",
     "aarch64": "aarch64-linux-gnu",
@@ -17,7 +18,7 @@ TRIPLES = {
     "arm": "arm-linux-gnueabihf",
 }
 # Only there to end what hangs.
-TIME_LIMIT_S = 300
+TIME_LIMIT_S = 120
 MESSAGE_LINES = 12
 
 Words = Sequence[str | Path]
@@ -32,10 +33,7 @@ def spell(command: Words) -> str:
 
 
 def execute(
-    command: Words,
-    folder: Path,
-    environment: Mapping[str, str] | None = None,
-    time_limit_s: float = TIME_LIMIT_S,
+    command: Words, folder: Path, environment: Mapping[str, str] | None = None
 ) -> subprocess.CompletedProcess[str]:
     try:
         return subprocess.run(
@@ -46,22 +44,17 @@ def execute(
             capture_output=True,
             text=True,
             errors="backslashreplace",
-            timeout=time_limit_s,
+            timeout=TIME_LIMIT_S,
         )
     except subprocess.TimeoutExpired:
-        raise Failure(f"no end within {time_limit_s} s: {spell(command)}") from None
+        raise Failure(f"no end within {TIME_LIMIT_S} s: {spell(command)}") from None
     except OSError as error:
         raise Failure(f"cannot run {command[0]}: {error.strerror}") from None
 
 
-def succeed(
-    command: Words,
-    folder: Path,
-    environment: Mapping[str, str] | None = None,
-    time_limit_s: float = TIME_LIMIT_S,
-) -> str:
+def succeed(command: Words, folder: Path, environment: Mapping[str, str] | None = None) -> str:
     """Returns the standard output of a command that must exit with 0."""
-    process = execute(command, folder, environment, time_limit_s)
+    process = execute(command, folder, environment)
     if process.returncode != 0:
         message = process.stderr.splitlines()[:MESSAGE_LINES]
         raise Failure("\n".join([f"status {process.returncode}: {spell(command)}", *message]))

@@ -4,6 +4,7 @@ import argparse
 import fnmatch
 import os
 import shutil
+import sys
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -91,3 +92,12 @@ def run_cases(names: Sequence[str], check: Callable[[str], str], jobs: int) -> i
         print(f"{count} skipped: {reason}")
     print(f"{passed} passed, {failed} failed")
     return 0 if passed > 0 and failed == 0 else 1
+
+
+def run_main(main: Callable[[], int]) -> int:
+    """A failure outside any case means that the check could not be set up."""
+    try:
+        return main()
+    except (Failure, OSError) as failure:
+        print(f"{Path(sys.argv[0]).stem}: {failure}", file=sys.stderr)
+        return 2

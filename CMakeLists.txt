@@ -26,6 +26,7 @@ target_include_directories(drts_headers INTERFACE include)
 target_compile_options(drts_headers INTERFACE -Wall -Wextra -Werror)
 
 add_subdirectory(runtime)
+add_subdirectory(runtime/math)
 # A build that cmake/CrossRuntimes.cmake has started.
 if(DRTS_TRIPLE)
   return()

@@ -9,4 +9,4 @@ set_source_files_properties(installation.cpp PROPERTIES COMPILE_DEFINITIONS
 set_target_properties(drts-clang PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_DIR})
 add_custom_command(TARGET drts-clang POST_BUILD
   COMMAND ${CMAKE_COMMAND} -E create_symlink drts-clang ${DRTS_BIN_DIR}/drts-clang++)
-add_dependencies(drts-clang drts_pass drts_runtime)
+add_dependencies(drts-clang drts_math drts_pass drts_runtime)

@@ -19,6 +19,7 @@ using llvm::StringRef;
 
 constexpr std::array<std::string_view, 2> kOnOff{"on", "off"};
 constexpr std::array<std::string_view, 2> kLlvmVersions{"19", "22"};
+constexpr std::array<std::string_view, 2> kLibms{"portable", "system"};
 
 struct Option {
   std::string_view name;
@@ -28,7 +29,7 @@ struct Option {
   bool is_for_plugin = true;
 };
 
-constexpr std::array<Option, 6> kOptions{{
+constexpr std::array<Option, 7> kOptions{{
     {"--drts-count", abi::kCounterNames, nullptr,
      "Count before optimization, for one schedule in every build; or after it, for speed"},
     {"--drts-preempt", abi::kPreemptNames, nullptr,
@@ -43,6 +44,8 @@ constexpr std::array<Option, 6> kOptions{{
      [](const char* path, Problem& problem) { return read_phases(path, problem, [](auto&) {}); },
      "Mark a change of phase at each place in this file"},
     {"--drts-llvm", kLlvmVersions, nullptr, "Use this version of clang", false},
+    {"--drts-libm", kLibms, nullptr,
+     "Link math functions that give the same bits on every CPU; or leave them to libm", false},
 }};
 
 // After any of these, clang makes no executable and no shared library.
@@ -166,6 +169,7 @@ Arguments parse_arguments(std::span<const char* const> given) {
   }
   arguments.llvm_version = settings.try_emplace("--drts-llvm", kLlvmVersions[0]).first->second;
   arguments.is_portable = settings["--drts-count"] != "optimized";
+  arguments.has_portable_libm = settings["--drts-libm"] != "system";
   inspect(all_words, arguments);
   return arguments;
 }

@@ -18,6 +18,7 @@ struct Arguments {
   std::string target;                   // Empty: this machine.
   std::string llvm_version;
   bool is_portable = true;
+  bool has_portable_libm = true;
   bool links_program = false;
   bool links_library = false;  // A shared one.
   bool wants_help = false;

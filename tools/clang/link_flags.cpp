@@ -21,6 +21,11 @@ std::vector<std::string> link_flags(const Arguments& arguments,
     add_for_linker({"--export-dynamic-symbol=__drts_*", "--export-dynamic-symbol=drts_*",
                     "--export-dynamic-symbol=__cxa_guard_*"});
   }
+  if (arguments.has_portable_libm && (arguments.links_program || arguments.links_library)) {
+    // Whole, so that it wins wherever the user's -lm is. It leaves the exact functions to libm.
+    add_for_linker({"--whole-archive", find_archive("libdrts_math.a", arguments.target, prefix),
+                    "--no-whole-archive", "-lm"});
+  }
   return flags;
 }
 

@@ -5,6 +5,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <climits>
+#include <cstdlib>
 
 namespace drts::record {
 namespace {
@@ -39,8 +42,10 @@ bool OutputFile::open(const char* path, int access) {
 }
 
 void OutputFile::abandon() {
-  if (is_open() && created_) {
-    unlink(path_);
+  // The path may be a link that was there before.
+  if (std::array<char, PATH_MAX> target{};
+      is_open() && created_ && realpath(path_, target.data()) != nullptr) {
+    unlink(target.data());
   }
   close();
 }

@@ -24,11 +24,20 @@ char* window() {
   return window_room.data() + (-reinterpret_cast<uintptr_t>(window_room.data()) % kLargestPage);
 }
 
+bool window_fits_at(uint64_t offset) {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && offset + kWindowBytes > limit.rlim_cur) {
+    errno = EFBIG;  // The kernel would say so with a fatal signal.
+    return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool TraceWriter::start(OutputFile& file) {
   file_ = &file;
-  if (ftruncate(file.fd(), 0) != 0 || !move_window()) {
+  if (!window_fits_at(0) || ftruncate(file.fd(), 0) != 0 || !move_window()) {
     detach();
     return false;
   }
@@ -87,9 +96,7 @@ bool TraceWriter::move_window() {
   window_offset_ += used_ - used_ % kLargestPage;
   used_ %= kLargestPage;
   const auto offset = static_cast<off_t>(window_offset_);
-  rlimit limit{};
-  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && window_offset_ + kWindowBytes > limit.rlim_cur) {
-    errno = EFBIG;  // The kernel would say so with a fatal signal.
+  if (!window_fits_at(window_offset_)) {
     return false;
   }
   errno = file_->is_open() ? posix_fallocate(file_->fd(), offset, kWindowBytes) : EBADF;

@@ -29,7 +29,10 @@ void finish_run(trace::Ending ending, int status) {
   if (holds_baton) {
     abandon_jobs();
   }
-  scheduler.finish();
+  // A signal finds the budget in a register, so the ticks of the last slice are not exact.
+  if (ending != trace::Ending::kSignal) {
+    scheduler.finish();
+  }
   if (holds_baton) {
     tracer.write(trace::End{.task = self->id,
                             .status = status,

@@ -11,7 +11,8 @@ namespace drts::host {
 namespace {
 
 constexpr std::array kFaults{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
-constexpr std::array kOtherFatal{SIGABRT, SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGALRM};
+constexpr std::array kOtherFatal{SIGABRT, SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGPIPE,  SIGALRM,
+                                 SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ, SIGPROF, SIGVTALRM};
 
 // What the program asked for, where the kernel has one of the handlers below instead.
 constinit std::array<struct sigaction, NSIG> actions{};
@@ -34,7 +35,10 @@ bool is_synchronous(int signal, const siginfo_t& info) {
   return self == &scheduler.current() && (from_kernel ? is_fault(signal) : info.si_pid == getpid());
 }
 
-void on_fatal_signal(int signal, siginfo_t* /*info*/, void* /*context*/) {
+void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
+  if (getpid() == process_id && !is_synchronous(signal, *info)) {
+    mark_unrepeatable("a signal ended the run at a time that drts did not choose");
+  }
   // The holder of the baton can complete the trace, so it gets a chance to take the signal.
   static constinit std::atomic_flag forwarded;
   const pid_t holder = thread_of(scheduler.current()).kernel_id;
@@ -55,6 +59,11 @@ void on_handled_signal(int signal, siginfo_t* info, void* context) {
     const int saved_errno = errno;
     mark_unrepeatable("a signal handler ran at a time that drts did not choose");
     errno = saved_errno;
+  }
+  // The kernel has just put back its own default, which would not finish the run.
+  if ((action.sa_flags & SA_RESETHAND) != 0) {
+    const struct sigaction by_default{};
+    change_signal_action(signal, &by_default, nullptr);
   }
   if ((action.sa_flags & SA_SIGINFO) != 0) {
     action.sa_sigaction(signal, info, context);

@@ -11,6 +11,10 @@ namespace drts::posix {
 namespace {
 
 sighandler_t change_handler(int signal, sighandler_t handler, unsigned flags) {
+  if (handler == SIG_ERR) {
+    errno = EINVAL;
+    return SIG_ERR;
+  }
   struct sigaction action{};
   struct sigaction old{};
   action.sa_handler = handler;

@@ -36,6 +36,7 @@ add_library(drts_hosted OBJECT
   platform/addresses.cpp
   platform/baton.cpp
   platform/cpu.cpp
+  platform/real_function.cpp
   platform/real_time.cpp
   posix/barrier.cpp
   posix/condition.cpp

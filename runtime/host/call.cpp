@@ -121,6 +121,18 @@ void Call::exit_task() {
   thread_ = nullptr;
 }
 
+Interlude::Interlude() {
+  suspend(thread_);
+  // The last site depends on sampling, and may be in a library that has been unloaded since.
+  thread_.site = nullptr;
+}
+
+Interlude::~Interlude() {
+  dispatch(thread_);
+  resume(thread_);
+  errno = errno_;
+}
+
 }  // namespace drts::host
 
 DRTS_EXPORT void __drts_poll(const drts::abi::Site* site) {

@@ -63,6 +63,19 @@ class Call {
   bool counted_ = true;
 };
 
+// The same for the runtime's own work on a running task, which costs no ticks and has no site.
+class Interlude {
+ public:
+  Interlude();
+  Interlude(const Interlude&) = delete;
+  Interlude& operator=(const Interlude&) = delete;
+  ~Interlude();
+
+ private:
+  Thread& thread_ = *running;
+  int errno_ = errno;
+};
+
 // A call that changes no queue needs no Call as long as it fits the budget. If it does, this runs
 // act(thread), and charges the call if that returns true.
 template <typename Act>

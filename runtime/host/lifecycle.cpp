@@ -35,6 +35,17 @@ void on_thread_exit(void* record) {
   call.exit_task();
 }
 
+// Destructors run in the order of their keys, so this takes the last key that needs no heap.
+void create_exit_key() {
+  constexpr size_t kKeysWithoutHeap = 32;
+  std::array<pthread_key_t, kKeysWithoutHeap - 1> earlier{};
+  for (pthread_key_t& key : earlier) {
+    pthread_key_create(&key, nullptr);
+  }
+  pthread_key_create(&exit_key, on_thread_exit);
+  std::ranges::for_each(earlier, pthread_key_delete);
+}
+
 void enter_task(Thread& thread) {
   ++live_tasks;
   threads.enter(thread);
@@ -53,6 +64,7 @@ void* run_thread(void* record) {
   self = &thread;
   await_dispatch(thread);
   bind_to_caller(thread);
+  errno = 0;  // What the hand-off left in it depends on real time.
   resume(thread);
   return thread.routine(thread.argument);
 }
@@ -63,7 +75,7 @@ void adopt_main_thread() {
   Thread& thread = threads.main();
   self = &thread;
   thread.handle = pthread_self();
-  pthread_key_create(&exit_key, on_thread_exit);
+  create_exit_key();
   bind_to_caller(thread);
   name_new_task(thread);
   scheduler.start(thread, model.quantum(), options.seed.value);
@@ -89,9 +101,10 @@ void continue_in_child() {
   if (caller == nullptr) {
     return;
   }
-  suspend(*caller);
+  const Interlude interlude;
   process_id = getpid();
   totals = {};
+  excuse_unused_model_entries();
   caller->kernel_id = gettid();
   caller->has_joiner = false;
   live_tasks = 1;
@@ -105,8 +118,6 @@ void continue_in_child() {
       threads.release(thread);
     }
   });
-  dispatch(*caller);
-  resume(*caller);
 }
 
 }  // namespace drts::host

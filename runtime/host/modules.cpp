@@ -1,7 +1,6 @@
 #include "host/modules.h"
 
 #include "host/call.h"
-#include "host/dispatch.h"
 #include "host/ending.h"
 #include "host/repeatability.h"
 #include "record/message.h"
@@ -76,11 +75,8 @@ DRTS_EXPORT void __drts_register(const drts::abi::Module* module) {
   if (module->version > drts::abi::kVersion) {
     refuse("an object was built by a newer drts than the runtime; link it with the newer one");
   }
-  Thread* const thread = running;
-  if (thread != nullptr && is_new_build(*module)) {
-    suspend(*thread);
+  if (running != nullptr && is_new_build(*module)) {
+    const Interlude interlude;
     add_module(*module);
-    dispatch(*thread);
-    resume(*thread);
   }
 }

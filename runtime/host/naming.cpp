@@ -49,6 +49,10 @@ void trace_task(const Thread& thread) {
                thread.name.view());
 }
 
+void excuse_unused_model_entries() {
+  entry_used.fill(true);
+}
+
 void report_unused_model_entries() {
   constexpr int kMostShown = 8;
   int shown = 0;

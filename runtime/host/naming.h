@@ -17,4 +17,7 @@ void trace_task(const Thread& thread);
 // Warns of the tasks and phases in the model that the run never had: most likely they are misspelt.
 void report_unused_model_entries();
 
+// For the child of a fork, which runs only a part of the program.
+void excuse_unused_model_entries();
+
 }  // namespace drts::host

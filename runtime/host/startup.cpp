@@ -18,6 +18,9 @@
 #include "platform/real_time.h"
 #include "record/message.h"
 
+// glibc's at_quick_exit, whose handlers are also given the status.
+extern "C" int __cxa_at_quick_exit(void (*handler)(void*, int), void* library);
+
 namespace drts::host {
 namespace {
 
@@ -127,6 +130,11 @@ void trace_setup() {
   }
 }
 
+void report_varying_addresses(const char* why) {
+  mark_unrepeatable("addresses change from run to run");
+  record::detail("%s; if the program does not depend on addresses, set fix_addresses=off", why);
+}
+
 void start(int /*argc*/, char** argv, char** environment) {
   const int saved_errno = errno;
   char** const variable = find_options(environment);
@@ -134,6 +142,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   const char* const why_addresses_vary =
       options.fix_addresses.on ? platform::stop_address_randomization(argv, environment) : nullptr;
   remove_variable(variable);
+  platform::find_real_functions();
   read_model();
   if (!platform::pin_to_cpu(options.cpu.number) && options.cpu.number) {
     refuse("%s: option 'cpu': this process may not use CPU %" PRId64, kOptionsVariable,
@@ -141,9 +150,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   }
   open_outputs();
   if (why_addresses_vary != nullptr) {
-    mark_unrepeatable("addresses change from run to run");
-    record::detail("%s; if the program does not depend on addresses, set fix_addresses=off",
-                   why_addresses_vary);
+    report_varying_addresses(why_addresses_vary);
   }
 
   platform::fix_heap_layout();
@@ -153,6 +160,8 @@ void start(int /*argc*/, char** argv, char** environment) {
   watch_fatal_signals();
   // Registered before all others, so these run last.
   on_exit([](int status, void*) { finish_run(trace::Ending::kExit, status & 0xff); }, nullptr);
+  __cxa_at_quick_exit([](void*, int status) { finish_run(trace::Ending::kExit, status & 0xff); },
+                      nullptr);
   pthread_atfork(nullptr, nullptr, continue_in_child);
 
   platform::start_real_time();
@@ -176,7 +185,12 @@ DRTS_INTERCEPTOR int __libc_start_main(drts::host::Main main, int argc, char** a
                                        void* fini, void* loader_fini, void* stack_end) {
   using namespace drts;
   host::program_main = main;
-  void* const padding = alloca(platform::main_stack_padding(__builtin_frame_address(0)));
+  const std::optional<size_t> size = platform::main_stack_padding(__builtin_frame_address(0));
+  if (!size && host::options.fix_addresses.on && host::unrepeatable_causes().empty()) {
+    host::report_varying_addresses(
+        "the stack has too little room for the arguments and environment");
+  }
+  void* const padding = alloca(size.value_or(0));
   asm volatile("" : : "r"(padding) : "memory");
   return DRTS_REAL(__libc_start_main)(host::checked_main, argc, argv, init, fini, loader_fini,
                                       stack_end);

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <bit>
 #include <climits>
 #include <cstdint>
 #include <cstring>
@@ -80,12 +81,17 @@ void fix_heap_layout() {
   mallopt(M_ARENA_MAX, 1);
 }
 
-size_t main_stack_padding(const void* here) {
+std::optional<size_t> main_stack_padding(const void* here) {
+  // The program's path is the last thing on the stack, in its last page.
+  const auto* path = std::bit_cast<const char*>(getauxval(AT_EXECFN));
+  const uintptr_t top = reinterpret_cast<uintptr_t>(path + strlen(path)) | (getpagesize() - 1);
+  const size_t used = top - reinterpret_cast<uintptr_t>(here) + 1;
   rlimit limit{};
-  if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur < 4 * kStackTopBytes) {
-    return 0;
+  if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur < 4 * kStackTopBytes ||
+      used > kStackTopBytes) {
+    return std::nullopt;
   }
-  return reinterpret_cast<uintptr_t>(here) % kStackTopBytes;
+  return kStackTopBytes - used;
 }
 
 }  // namespace drts::platform

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 namespace drts::platform {
 
@@ -13,7 +14,7 @@ const char* stop_address_randomization(char** argv, char** environment);
 void fix_heap_layout();
 
 // How far to lower the main thread's stack pointer from `here`, to a place that does not depend on
-// the size of the arguments and the environment above it.
-size_t main_stack_padding(const void* here);
+// the size of the arguments and the environment above it. Nothing if there is no such place.
+std::optional<size_t> main_stack_padding(const void* here);
 
 }  // namespace drts::platform

@@ -1,28 +1,34 @@
 // The functions that the interceptors hide.
 #pragma once
 
-#include <dlfcn.h>
-
 #include <atomic>
 
 namespace drts::platform {
 
-inline void* find_real(std::atomic<void*>& cache, const char* name) {
-  void* function = cache.load(std::memory_order_relaxed);
-  if (function == nullptr) {
-    function = dlsym(RTLD_NEXT, name);
-    cache.store(function, std::memory_order_relaxed);
+// One use of such a function. The linker gathers them all in a section.
+struct RealFunction {
+  const char* name;
+  std::atomic<void*> address = nullptr;
+
+  void* get() {
+    void* const known = address.load(std::memory_order_relaxed);
+    return known != nullptr ? known : look_up();
   }
-  return function;
-}
+  void* look_up();
+};
+
+// Looks them all up at once. Later, dlsym would clear the program's dlerror, or wait for a lock
+// that a task holds when it is preempted in a library's constructor.
+void find_real_functions();
 
 }  // namespace drts::platform
 
 // The next definition of a function: libc's.
-#define DRTS_REAL_AS(Type, name)                                             \
-  ([] {                                                                      \
-    static constinit std::atomic<void*> cache;                               \
-    return reinterpret_cast<Type>(::drts::platform::find_real(cache, name)); \
+#define DRTS_REAL_AS(Type, name)                                                             \
+  ([] {                                                                                      \
+    __attribute__((section(                                                                  \
+        "drts_real_functions"))) static constinit ::drts::platform::RealFunction real{name}; \
+    return reinterpret_cast<Type>(real.get());                                               \
   }())
 
 #define DRTS_REAL(function) DRTS_REAL_AS(decltype(&::function), #function)

@@ -1,0 +1,30 @@
+#include "platform/real_function.h"
+
+#include <dlfcn.h>
+
+#include <span>
+
+extern "C" {
+extern drts::platform::RealFunction __start_drts_real_functions[];
+extern drts::platform::RealFunction __stop_drts_real_functions[];
+}
+
+namespace drts::platform {
+
+void* RealFunction::look_up() {
+  void* const found = dlsym(RTLD_NEXT, name);
+  address.store(found, std::memory_order_relaxed);
+  return found;
+}
+
+void find_real_functions() {
+  for (RealFunction& function :
+       std::span(__start_drts_real_functions, __stop_drts_real_functions)) {
+    // An older libc lacks a few, which the program then cannot have used.
+    if (function.get() == nullptr) {
+      dlerror();
+    }
+  }
+}
+
+}  // namespace drts::platform

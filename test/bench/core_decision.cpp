@@ -41,7 +41,8 @@ class Machine {
     const auto step = [&] {
       act(running());
       const Decision decision = scheduler.decide(0);
-      DRTS_CHECK(decision.next != nullptr && decision.change.has_value());
+      DRTS_CHECK(decision.next != nullptr);
+      DRTS_CHECK(decision.change.has_value());
       preemptions += decision.change && trace::is_preemption(decision.change->reason) ? 1 : 0;
     };
     for (size_t i = 0; i < 10 * workers.size(); ++i) {

@@ -11,8 +11,8 @@ namespace {
 constexpr size_t kContextPlaces = 3;
 
 bool is_in_program(const SourceLocation* location) {
-  return location != nullptr && !(location->file.starts_with("/usr/") &&
-                                  location->file.find("/include/") != std::string::npos);
+  return location != nullptr && (!location->file.starts_with("/usr/") ||
+                                 location->file.find("/include/") == std::string::npos);
 }
 
 }  // namespace

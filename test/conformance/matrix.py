@@ -56,8 +56,10 @@ class Group:
         self.reference: tuple[Program, Outcome] | None = None
 
     def build_and_run(self, build: Build) -> tuple[Program, Outcome]:
-        # The default linker cannot do LTO without a plugin for each version of LLVM.
-        linker = ["-fuse-ld=lld"] if "-flto" in build.flags else []
+        # The default linker cannot do LTO without a plugin for each version of LLVM, and
+        # that of binutils 2.40 crashes on LLVM 22's debug information for RISC-V.
+        needs_lld = "-flto" in build.flags or (build.target, build.llvm) == ("riscv64", 22)
+        linker = ["-fuse-ld=lld"] if needs_lld else []
         program = build.compile(self.compiler, [*self.arguments, *linker], self.folder)
         return program, program.run()
 

@@ -40,6 +40,7 @@ static void* run_observer(void* unused) {
   return unused;
 }
 
+// NOLINTBEGIN(modernize-use-nullptr): this is C too.
 static int race(uint32_t (*work)(uint32_t round), uint32_t rounds) {
   pthread_t observer = 0;
   if (pthread_create(&observer, NULL, run_observer, NULL) != 0) {
@@ -55,3 +56,4 @@ static int race(uint32_t (*work)(uint32_t round), uint32_t rounds) {
   printf("jobs %" PRIu32 ", seen %016" PRIx64 ", result %08" PRIx32 "\n", jobs, seen, result);
   return 0;
 }
+// NOLINTEND(modernize-use-nullptr)

@@ -100,10 +100,10 @@ uint32_t call_virtuals(uint32_t round) {
 }
 
 uint32_t use_local_statics(uint32_t round) {
-  static const std::vector<uint32_t> kTable(8, shared.mode + 1);
+  static const std::vector<uint32_t> table(8, shared.mode + 1);
   static uint32_t calls = shared.mode;
   thread_local uint32_t last = shared.guards;
-  return kTable[round % 8] + ++calls + std::exchange(last, round);
+  return table[round % 8] + ++calls + std::exchange(last, round);
 }
 
 uint32_t call_lambdas(uint32_t round) {
@@ -123,6 +123,7 @@ struct Fault : std::runtime_error {
   uint32_t code;
 };
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the copy is what is tested.
 uint32_t fail_below(uint32_t levels, Guard guard) {
   if (levels > 0) {
     return fail_below(levels - 1, guard) + guard.depth();

@@ -11,7 +11,7 @@ import sys
 import threading
 from pathlib import Path
 
-from suite.builds import HOST, TRIPLES, Build, Failure, Outcome, Program, mismatch
+from suite.builds import HOST, TRIPLES, Build, Failure, Outcome, Program, mismatch, succeed
 from suite.cases import make_parser, run_cases, select
 
 INPUTS = Path(__file__).resolve().parent.parent / "portability" / "Inputs"
@@ -82,19 +82,35 @@ class Group:
             raise Failure(f"another model should change the hash and the output: {other}")
         return str(outcome)
 
-    def check(self, build: Build) -> str:
+    def compare_polls(self, program: Program) -> None:
+        """The hash covers only the polls at which a task happened to be preempted."""
+        traces = [self.folder / f"{program.path.name}.{side}.trace" for side in "ab"]
+        for side, trace in zip([self.expected()[0], program], traces):
+            side.run("sample=1", f"trace={trace.name}")
+        report = succeed([self.drts, "diff", *traces], self.folder)
+        for trace in traces:
+            trace.unlink()
+        if len(report.splitlines()) > 1:
+            raise Failure(report)
+
+    def check(self, build: Build, every_poll: bool) -> str:
         if build == REFERENCE:
             return self.check_reference()
         expected = self.expected()
         actual = self.build_and_run(build)
         if actual[1] != expected[1]:
             raise Failure(mismatch(self.drts, expected, actual))
+        if every_poll:
+            self.compare_polls(actual[0])
         return "the same"
 
 
 def main() -> int:
     parser = make_parser(__doc__)
     parser.add_argument("--full", action="store_true", help="try every combination")
+    parser.add_argument(
+        "--every-poll", action="store_true", help="compare the ticks and the line of every poll too"
+    )
     arguments = parser.parse_args()
     groups = {
         f"{language}/{poll_mode}": Group(arguments.build_dir, language, poll_mode)
@@ -109,7 +125,12 @@ def main() -> int:
     chosen = {cases[name] for name in select(parser, list(cases), arguments.only or [])}
     chosen |= {(group, REFERENCE) for group, _ in chosen}
     names = [name for name, case in cases.items() if case in chosen]
-    return run_cases(names, lambda name: cases[name][0].check(cases[name][1]), arguments.jobs)
+
+    def check(name: str) -> str:
+        group, build = cases[name]
+        return group.check(build, arguments.every_poll)
+
+    return run_cases(names, check, arguments.jobs)
 
 
 if __name__ == "__main__":

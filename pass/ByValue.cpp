@@ -102,11 +102,10 @@ static bool pointsToAggregate(const Value *Address) {
 }
 
 /// C++ promises that a returned scalar is `noundef`, and C does not.
-static bool isKnownToReturnAggregate(const CallBase &Call) {
+static bool promisesNoUndef(const CallBase &Call) {
   const Function *Callee = Call.getCalledFunction();
   const StringRef Name = (Callee ? Callee : Call.getFunction())->getName();
-  return Call.getType()->isAggregateType() ||
-         (Name.starts_with("_Z") && !Call.hasRetAttr(Attribute::NoUndef));
+  return Name.starts_with("_Z");
 }
 
 bool drts::isUnpacking(const StoreInst &Store) {
@@ -117,7 +116,7 @@ bool drts::isUnpacking(const StoreInst &Store) {
   const auto *Call = dyn_cast<CallBase>(From);
   return Call && !isa<IntrinsicInst>(Call) && !Call->isInlineAsm() &&
          !Call->hasRetAttr(Attribute::NoUndef) &&
-         (isKnownToReturnAggregate(*Call) || pointsToAggregate(To));
+         (promisesNoUndef(*Call) || pointsToAggregate(To));
 }
 
 /// Clang notes the address of an indirect parameter for the debugger.

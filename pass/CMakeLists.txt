@@ -11,6 +11,7 @@ set(sources
   Library.cpp
   Lower.cpp
   Markers.cpp
+  MathCalls.cpp
   MergeCharges.cpp
   OptimizerHazards.cpp
   PhaseMarkers.cpp

@@ -3,6 +3,7 @@
 #include "CostModel.h"
 #include "Library.h"
 #include "Markers.h"
+#include "MathCalls.h"
 #include "llvm/IR/AttributeMask.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
@@ -47,29 +48,31 @@ static void dropNoAlias(Function &F) {
       Arg.removeAttr(Attribute::NoAlias);
 }
 
-/// If \p I asks the optimizer this question, answers it and returns true.
-static bool replaceIntrinsic(Instruction &I, Intrinsic::ID Question,
-                             bool Answer) {
-  const auto *Call = dyn_cast<CallBase>(&I);
-  if (!Call || Call->getIntrinsicID() != Question)
-    return false;
-  I.replaceAllUsesWith(ConstantInt::getBool(I.getType(), Answer));
-  I.eraseFromParent();
-  return true;
+/// The optimizer would otherwise remove an allocation, which moves every later
+/// one, or work out the result of a function that has a library's name and the
+/// program's own body, whose ticks are then lost.
+static void keepCalls(Function &F) {
+  const std::optional<LibraryFunction> Known = findLibraryFunction(F);
+  if (F.isIntrinsic() || F.hasLocalLinkage() || (Known && Known->IsLeaf))
+    return;
+  F.addFnAttr(Attribute::NoBuiltin);
+  for (User *U : F.users())
+    if (auto *Call = dyn_cast<CallBase>(U))
+      Call->removeFnAttr(Attribute::Builtin);
 }
 
-/// An allocation that is optimized away would move every later one.
-static void keepAllocations(Function &F) {
+/// Gives the answers that -O0 would, and which are always right: the value is
+/// not known to be a constant, and the coroutine needs a frame on the heap.
+static void answerForOptimizer(Function &F) {
   for (Instruction &I : make_early_inc_range(instructions(F))) {
-    if (replaceIntrinsic(I, Intrinsic::coro_alloc, true))
+    const auto *Call = dyn_cast<CallBase>(&I);
+    const Intrinsic::ID ID =
+        Call ? Call->getIntrinsicID() : Intrinsic::not_intrinsic;
+    if (ID != Intrinsic::is_constant && ID != Intrinsic::coro_alloc)
       continue;
-    auto *Call = dyn_cast<CallBase>(&I);
-    const Function *Callee = Call ? getCallee(*Call) : nullptr;
-    const auto Known = Callee ? findLibraryFunction(*Callee) : std::nullopt;
-    if (Known && Known->Cost == Weight::kAllocate) {
-      Call->removeFnAttr(Attribute::Builtin);
-      Call->addFnAttr(Attribute::NoBuiltin);
-    }
+    I.replaceAllUsesWith(
+        ConstantInt::getBool(I.getType(), ID == Intrinsic::coro_alloc));
+    I.eraseFromParent();
   }
 }
 
@@ -81,13 +84,6 @@ static void keepStatics(Module &M) {
     if (Var.hasLocalLinkage() && !Var.isConstant())
       Statics.push_back(&Var);
   appendToCompilerUsed(M, Statics);
-}
-
-/// What __builtin_constant_p finds depends on the optimizer. "No" is always a
-/// right answer, and the one that -O0 gives.
-static void denyConstants(Function &F) {
-  for (Instruction &I : make_early_inc_range(instructions(F)))
-    replaceIntrinsic(I, Intrinsic::is_constant, false);
 }
 
 /// For an inline function that is not inlined, the linker may pick a copy that
@@ -106,12 +102,13 @@ static void ownInlineFunction(Function &F) {
 
 void drts::disarmOptimizer(Module &M) {
   dropBorrowedBodies(M);
+  pinMathCalls(M);
   widenMemoryEffects(M);
   for (Function &F : M) {
     dropNoAlias(F);
-    keepAllocations(F);
+    keepCalls(F);
     if (isCounted(F)) {
-      denyConstants(F);
+      answerForOptimizer(F);
       ownInlineFunction(F);
     }
   }

@@ -24,13 +24,13 @@ static bool isCleanupDispatch(const Instruction &I) {
 static bool isLayoutArithmetic(const Instruction &I) {
   if (!I.isBinaryOp())
     return false;
-  if (I.getName().starts_with("bf."))
+  // Only the front end combines comparisons without widening them first.
+  if (I.getType()->isIntegerTy(1) || I.getName().starts_with("bf."))
     return true;
   const Value *Operand = I.getOperand(0);
   const auto *Load = dyn_cast<LoadInst>(Operand);
-  return (isa<ExtractValueInst>(Operand) &&
-          Operand->getName().starts_with("memptr.")) ||
-         I.getName().starts_with("memptr.") ||
+  return Operand->getName().contains("memptr.") ||
+         stemOf(*Operand) == "or.adj" ||
          (Load && Load->getPointerOperand()->getName().starts_with("_ZGV"));
 }
 
@@ -64,9 +64,13 @@ void SourceView::findVariableArguments(Function &F) {
     if (VariableArguments.insert(I).second)
       Work.push_back(I);
   };
-  for (Instruction &I : instructions(F))
+  for (Instruction &I : instructions(F)) {
+    const StringRef Block = stemOf(*I.getParent());
+    if (Block.starts_with("vaarg.") && Block != "vaarg.end")
+      Artifacts.insert(&I);
     if (startsVAArg(I))
       Follow(&I);
+  }
 
   while (!Work.empty()) {
     Instruction *From = Work.pop_back_val();

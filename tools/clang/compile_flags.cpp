@@ -20,6 +20,10 @@ std::vector<std::string> compile_flags(const Arguments& arguments,
   add({"-Rpass=^$"});
   // The same arithmetic on every CPU.
   add({"-ffp-contract=off", "-fsigned-char"});
+  if (arguments.llvm_version != "19") {
+    // Places all of a macro at the line where it is used, as LLVM 19 does.
+    add({"-Xclang", "-debug-info-macro-expansion-loc"});
+  }
   if (!arguments.is_portable) {
     return flags;
   }

@@ -76,13 +76,31 @@ class Interlude {
   int errno_ = errno;
 };
 
+// Counts a call from library code, and says whether it is free. It is, because libstdc++ and the
+// unwinder make other calls on each target and at each -O level. But a library that spins on a lock
+// must let time pass, so now and then one in a long row of them is not.
+inline bool library_call_is_free(Thread& thread) {
+  constexpr uint32_t kLongestRow = 1024;
+  const Ticks executed = thread.stats.ticks + Ticks{thread.granted - __drts_budget};
+  if (std::exchange(thread.ticks_at_free_call, executed) != executed) {
+    thread.free_calls = 0;
+  }
+  return ++thread.free_calls <= kLongestRow;
+}
+
 // A call that changes no queue needs no Call as long as it fits the budget. If it does, this runs
 // act(thread), and charges the call if that returns true.
 template <typename Act>
 __attribute__((always_inline)) inline bool quick_call(Act act) {
   Thread* const thread = running;
+  if (thread == nullptr) {
+    return false;
+  }
+  if (__drts_call_site == nullptr) [[unlikely]] {
+    return library_call_is_free(*thread) && act(*thread);
+  }
   const int64_t left = __drts_budget - abi::kInterceptedCallTicks;
-  if (thread == nullptr || left < 0 || !act(*thread)) {
+  if (left < 0 || !act(*thread)) {
     return false;
   }
   __drts_budget = left;

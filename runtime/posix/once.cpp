@@ -8,69 +8,69 @@
 namespace drts::posix {
 namespace {
 
-// The same values as glibc's, which may have run an initializer by itself.
-enum OnceState : int { kNotRun = 0, kRunning = 1, kDone = 2 };
-
-// The compiler tests the first byte inline. The rest is the runtime's.
-struct Guard {
-  uint8_t done;
-  uint8_t running;
+// Laid out as the C++ ABI's guard, whose first byte the compiler tests inline. It fits a
+// pthread_once_t too.
+struct Initializer {
+  bool done;
+  bool running;
+  bool awaited;
 };
+static_assert(sizeof(Initializer) <= sizeof(pthread_once_t));
 
-void finish_once(pthread_once_t* control, OnceState state) {
-  const Call call("pthread_once");
-  *control = state;
-  if (call.is_scheduled()) {
-    call.wake_all(control);
+// Returns whether the caller is to run the initializer. If not, it has been run.
+bool begin(const char* name, Initializer& state, const char* kind) {
+  const auto claim = [&] {
+    const bool settled = !state.running;
+    state.running |= !state.done;
+    return settled;
+  };
+  if (!host::quick_call([&](Thread&) { return claim(); })) {
+    const Call call(name);
+    while (!claim()) {
+      state.awaited = true;
+      call.wait(&state, kind);
+    }
+  }
+  return !state.done;
+}
+
+void end(const char* name, Initializer& state, bool done) {
+  const auto settle = [&] { return !std::exchange(state, {done, false, false}).awaited; };
+  if (!host::quick_call([&](Thread&) { return !state.awaited && settle(); })) {
+    const Call call(name);
+    if (!settle()) {
+      call.wake_all(&state);
+    }
   }
 }
 
-void finish_guard(const Call& call, Guard* guard, bool done) {
-  *guard = {done, false};
-  if (call.is_scheduled()) {
-    call.wake_all(guard);
-  }
+void abandon_once(void* state) {
+  end("pthread_once", *static_cast<Initializer*>(state), false);
 }
 
 }  // namespace
 
 DRTS_INTERCEPTOR int pthread_once(pthread_once_t* control, void (*initialize)()) {
-  // Free once it has run: the unwinder calls it a number of times that depends on inlining.
-  if (*control == kDone) {
-    return 0;
+  auto& state = *reinterpret_cast<Initializer*>(control);
+  const abi::Site* const site = __drts_call_site;
+  if (begin(__func__, state, "pthread_once initializer")) {
+    drts_with_cleanup(initialize, abandon_once, &state);
+    __drts_call_site = site;
+    end(__func__, state, true);
   }
-  {
-    const Call call(__func__);
-    while (*control == kRunning) {
-      call.wait(control, "pthread_once initializer");
-    }
-    if (*control == kDone) {
-      return 0;
-    }
-    *control = kRunning;
-  }
-  drts_with_cleanup(
-      initialize, [](void* once) { finish_once(static_cast<pthread_once_t*>(once), kNotRun); },
-      control);
-  finish_once(control, kDone);
   return 0;
 }
 
-DRTS_INTERCEPTOR int __cxa_guard_acquire(Guard* guard) {
-  const Call call(__func__);
-  while (guard->running != 0) {
-    call.wait(guard, "static initializer");
-  }
-  guard->running = guard->done == 0;
-  return guard->running;
+DRTS_INTERCEPTOR int __cxa_guard_acquire(Initializer* guard) {
+  return begin(__func__, *guard, "static initializer") ? 1 : 0;
 }
 
-DRTS_INTERCEPTOR void __cxa_guard_release(Guard* guard) {
-  finish_guard(Call(__func__), guard, true);
+DRTS_INTERCEPTOR void __cxa_guard_release(Initializer* guard) {
+  end(__func__, *guard, true);
 }
 
-DRTS_INTERCEPTOR void __cxa_guard_abort(Guard* guard) {
-  finish_guard(Call(__func__), guard, false);
+DRTS_INTERCEPTOR void __cxa_guard_abort(Initializer* guard) {
+  end(__func__, *guard, false);
 }
 
 }  // namespace drts::posix

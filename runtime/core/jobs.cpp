@@ -7,6 +7,9 @@ namespace drts::core {
 void Scheduler::set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset) {
   Task& task = *current_;
   end_job(VirtualTime::infinite());
+  if (!task.is_periodic()) {
+    task.stats.worst_response = {};  // Its start-up was no periodic job.
+  }
   task.period = period;
   task.relative_deadline = deadline;
   update_priority(task, End::kFront);

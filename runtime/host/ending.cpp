@@ -11,6 +11,7 @@
 #include "host/repeatability.h"
 #include "host/summary.h"
 #include "platform/real_function.h"
+#include "platform/real_time.h"
 #include "record/message.h"
 
 namespace drts::host {
@@ -28,6 +29,9 @@ void finish_run(trace::Ending ending, int status) {
   const bool holds_baton = self == &scheduler.current();
   if (holds_baton) {
     abandon_jobs();
+    if (ending == trace::Ending::kExit) {
+      check_overrun(*self, *self, platform::real_now() - real_time_of(scheduler.now()), {});
+    }
   }
   // A signal finds the budget in a register, so the ticks of the last slice are not exact.
   if (ending != trace::Ending::kSignal) {

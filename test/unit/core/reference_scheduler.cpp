@@ -365,6 +365,9 @@ class Reference {
         return;
       case Kind::kSetPeriod:
         end_job(kForEver);
+        if (world_.tasks[running_].period == 0) {
+          me().worst_response = 0;
+        }
         world_.alter([&] { world_.tasks[running_].period = step.amount; });
         me().deadline = step.deadline;
         return sleep_until(from_now(step.offset));

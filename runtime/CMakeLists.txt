@@ -8,6 +8,9 @@ target_compile_options(drts_runtime_flags INTERFACE
   -U_FORTIFY_SOURCE
   $<$<COMPILE_LANGUAGE:C>:-fexceptions>
   $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti -fno-threadsafe-statics>)
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  target_compile_definitions(drts_runtime_flags INTERFACE _TIME_BITS=64 _FILE_OFFSET_BITS=64)
+endif()
 
 add_library(drts_core OBJECT
   core/inheritance.cpp
@@ -53,6 +56,7 @@ add_library(drts_hosted OBJECT
   posix/spin_lock.cpp
   posix/threads.cpp
   posix/time.cpp
+  posix/time32.cpp
   posix/unmodelled.cpp
   posix/with_cleanup.c
   record/json_writer.cpp

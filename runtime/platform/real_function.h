@@ -2,6 +2,8 @@
 #pragma once
 
 #include <atomic>
+#include <ctime>
+#include <string_view>
 
 namespace drts::platform {
 
@@ -21,6 +23,18 @@ struct RealFunction {
 // that a task holds when it is preempted in a library's constructor.
 void find_real_functions();
 
+// The symbol that libc's headers give a function in the runtime, whose time_t is always 64 bits.
+consteval const char* symbol_of(const char* function) {
+  static_assert(sizeof(time_t) == 8);
+#define DRTS_TIME64(name, twin)                                  \
+  if (__TIMESIZE == 32 && std::string_view(function) == #name) { \
+    return #twin;                                                \
+  }
+#define DRTS_UNMODELLED_TIME64 DRTS_TIME64
+#include "drts/abi/time64.inc"
+  return function;
+}
+
 }  // namespace drts::platform
 
 // The next definition of a function: libc's.
@@ -31,4 +45,5 @@ void find_real_functions();
     return reinterpret_cast<Type>(real.get());                                               \
   }())
 
-#define DRTS_REAL(function) DRTS_REAL_AS(decltype(&::function), #function)
+#define DRTS_REAL(function) \
+  DRTS_REAL_AS(decltype(&::function), ::drts::platform::symbol_of(#function))

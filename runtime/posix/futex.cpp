@@ -8,11 +8,21 @@
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/clocks.h"
+#include "posix/time32.h"
 
 namespace drts::posix {
 namespace {
 
 using Arguments = std::array<long, 6>;
+
+// The system calls that take a 64-bit time_t.
+#if __TIMESIZE == 32
+constexpr long kFutex64 = SYS_futex_time64;
+constexpr std::array kUnmodelled64{SYS_clock_gettime64, SYS_clock_nanosleep_time64};
+#else
+constexpr long kFutex64 = SYS_futex;
+constexpr std::array kUnmodelled64{SYS_clock_gettime, SYS_clock_nanosleep};
+#endif
 
 long pass_on(long number, const Arguments& a) {
   return DRTS_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
@@ -30,7 +40,7 @@ TimeOut futex_time_out(const Call& call, int operation, const timespec* time) {
 }
 
 // A bit set is taken to match every waiter, which at worst wakes one for nothing.
-long futex(const Arguments& arguments) {
+long futex(long number, const Arguments& arguments) {
   const auto* word = std::bit_cast<const uint32_t*>(arguments[0]);
   const auto operation = static_cast<int>(arguments[1]);
   const auto value = static_cast<uint32_t>(arguments[2]);
@@ -38,7 +48,10 @@ long futex(const Arguments& arguments) {
   if (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET) {
     Call call("futex");
     const TimeOut time_out =
-        futex_time_out(call, operation, std::bit_cast<const timespec*>(arguments[3]));
+        number == kFutex64
+            ? futex_time_out(call, operation, std::bit_cast<const timespec*>(arguments[3]))
+            : futex_time_out(call, operation,
+                             Widened(std::bit_cast<const Timespec32*>(arguments[3])).get());
     if (!time_out || *word != value) {
       return call.fail(time_out ? EAGAIN : EINVAL);
     }
@@ -54,7 +67,7 @@ long futex(const Arguments& arguments) {
   }
   host::mark_unrepeatable("a futex operation other than wait and wake bypasses the schedule",
                           __drts_call_site);
-  return pass_on(SYS_futex, arguments);
+  return pass_on(number, arguments);
 }
 
 }  // namespace
@@ -67,12 +80,13 @@ DRTS_INTERCEPTOR long syscall(long number, ...) noexcept {
     argument = va_arg(list, long);
   }
   va_end(list);
-  if (number == SYS_futex && host::running != nullptr) {
-    return futex(arguments);
+  const std::array futex_calls{long{SYS_futex}, kFutex64};
+  if (std::ranges::count(futex_calls, number) != 0 && host::running != nullptr) {
+    return futex(number, arguments);
   }
   constexpr std::array kUnmodelled{SYS_clock_gettime, SYS_clock_nanosleep, SYS_nanosleep,
                                    SYS_gettimeofday,  SYS_getrandom,       SYS_sched_setattr};
-  if (std::ranges::count(kUnmodelled, number) != 0) {
+  if (std::ranges::count(kUnmodelled, number) + std::ranges::count(kUnmodelled64, number) != 0) {
     host::mark_unrepeatable("a raw system call for time, randomness or scheduling bypasses drts",
                             __drts_call_site);
   }

@@ -8,12 +8,22 @@
 
 using AnyCall = long (*)(long, long, long, long, long, long);
 
+#define DRTS_FORWARD(symbol, cause)                                                           \
+  DRTS_INTERCEPTOR long unmodelled_##symbol(long, long, long, long, long, long) asm(#symbol); \
+  long unmodelled_##symbol(long a, long b, long c, long d, long e, long f) {                  \
+    drts::host::mark_unrepeatable(cause, __drts_call_site);                                   \
+    return DRTS_REAL_AS(AnyCall, #symbol)(a, b, c, d, e, f);                                  \
+  }
+
 #define DRTS_MODELLED(name)
 #define DRTS_OBSERVED(name)
-#define DRTS_UNMODELLED(name, why)                                                        \
-  DRTS_INTERCEPTOR long unmodelled_##name(long, long, long, long, long, long) asm(#name); \
-  long unmodelled_##name(long a, long b, long c, long d, long e, long f) {                \
-    drts::host::mark_unrepeatable(#name " " why, __drts_call_site);                       \
-    return DRTS_REAL_AS(AnyCall, #name)(a, b, c, d, e, f);                                \
-  }
+#define DRTS_UNMODELLED(name, why)                    \
+  constexpr const char* cause_##name = #name " " why; \
+  DRTS_FORWARD(name, cause_##name)
 #include "drts/abi/calls.inc"
+
+#if __TIMESIZE == 32
+#define DRTS_TIME64(name, twin)
+#define DRTS_UNMODELLED_TIME64(name, twin) DRTS_FORWARD(twin, cause_##name)
+#include "drts/abi/time64.inc"
+#endif

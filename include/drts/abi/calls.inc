@@ -85,6 +85,10 @@ DRTS_MODELLED(sleep)
 DRTS_MODELLED(thrd_sleep)
 DRTS_MODELLED(usleep)
 
+#define DRTS_TIME64(name, twin) DRTS_MODELLED(twin)
+#define DRTS_UNMODELLED_TIME64(name, twin) DRTS_OBSERVED(twin)
+#include "time64.inc"
+
 DRTS_OBSERVED(_Exit)
 DRTS_OBSERVED(__sysv_signal)
 DRTS_OBSERVED(_exit)

@@ -154,6 +154,9 @@ void start(int /*argc*/, char** argv, char** environment) {
   }
 
   platform::fix_heap_layout();
+  if (options.fix_addresses.on) {
+    platform::fix_thread_stack_size();
+  }
   trace_setup();
   adopt_main_thread();
   process_id = getpid();

@@ -1,6 +1,7 @@
 #include "platform/addresses.h"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <sys/auxv.h>
 #include <sys/personality.h>
 #include <sys/resource.h>
@@ -79,6 +80,17 @@ const char* stop_address_randomization(char** argv, char** environment) {
 
 void fix_heap_layout() {
   mallopt(M_ARENA_MAX, 1);
+}
+
+void fix_thread_stack_size() {
+  pthread_attr_t defaults;
+  size_t size = 0;
+  pthread_attr_init(&defaults);
+  if (pthread_attr_getstacksize(&defaults, &size) == 0 && size < kLeastStackLimit) {
+    pthread_attr_setstacksize(&defaults, kLeastStackLimit);
+    pthread_setattr_default_np(&defaults);
+  }
+  pthread_attr_destroy(&defaults);
 }
 
 std::optional<size_t> main_stack_padding(const void* here) {

@@ -13,6 +13,10 @@ const char* stop_address_randomization(char** argv, char** environment);
 // One arena, so that which thread first allocates does not move the heap.
 void fix_heap_layout();
 
+// Gives threads the usual stack where libc would pick a smaller one: when the stack limit is
+// infinite, or is low and cannot be raised, as under an emulator.
+void fix_thread_stack_size();
+
 // How far to lower the main thread's stack pointer from `here`, to a place that does not depend on
 // the size of the arguments and the environment above it. Nothing if there is no such place.
 std::optional<size_t> main_stack_padding(const void* here);

@@ -39,4 +39,10 @@ DRTS_INTERCEPTOR ssize_t read(int fd, void* buffer, size_t size) {
   return DRTS_REAL(read)(fd, buffer, size);
 }
 
+// What `read` becomes under _FORTIFY_SOURCE.
+DRTS_INTERCEPTOR ssize_t __read_chk(int fd, void* buffer, size_t size, size_t room) {
+  return size <= room ? read(fd, buffer, size)
+                      : DRTS_REAL_AS(decltype(&__read_chk), "__read_chk")(fd, buffer, size, room);
+}
+
 }  // namespace drts::posix

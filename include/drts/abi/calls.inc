@@ -90,6 +90,7 @@ DRTS_MODELLED(usleep)
 #include "time64.inc"
 
 DRTS_OBSERVED(_Exit)
+DRTS_OBSERVED(__read_chk)
 DRTS_OBSERVED(__sysv_signal)
 DRTS_OBSERVED(_exit)
 DRTS_OBSERVED(read)
@@ -100,6 +101,10 @@ DRTS_OBSERVED(signal)
 DRTS_OBSERVED(syscall)
 
 #define DRTS_WAITS "waits outside the schedule, and no other task runs meanwhile"
+DRTS_UNMODELLED(__poll_chk, DRTS_WAITS)
+DRTS_UNMODELLED(__ppoll_chk, DRTS_WAITS)
+DRTS_UNMODELLED(__recv_chk, DRTS_WAITS)
+DRTS_UNMODELLED(__recvfrom_chk, DRTS_WAITS)
 DRTS_UNMODELLED(accept, DRTS_WAITS)
 DRTS_UNMODELLED(accept4, DRTS_WAITS)
 DRTS_UNMODELLED(epoll_pwait, DRTS_WAITS)
@@ -141,6 +146,7 @@ DRTS_UNMODELLED(getrandom, DRTS_RANDOM)
 #undef DRTS_RANDOM
 
 DRTS_UNMODELLED(flockfile, "takes a lock that stops every task if its holder is preempted")
+DRTS_UNMODELLED(mtx_init, "makes a lock that stops every task if its holder is preempted")
 DRTS_UNMODELLED(pthread_cancel, "cannot wake a task that waits under drts")
 DRTS_UNMODELLED(thrd_create, "starts a thread outside the schedule")
 

@@ -47,6 +47,19 @@ static void wait_on_descriptors(void) {
   EXPECT_OK(pselect(0, NULL, NULL, NULL, &no_time, NULL));
 }
 
+// What _FORTIFY_SOURCE turns those into.
+int __poll_chk(struct pollfd*, nfds_t, int, size_t);
+int __ppoll_chk(struct pollfd*, nfds_t, const struct timespec*, const sigset_t*, size_t);
+ssize_t __recv_chk(int, void*, size_t, size_t, int);
+ssize_t __recvfrom_chk(int, void*, size_t, size_t, int, void*, socklen_t*);
+
+static void wait_with_checks(void) {
+  EXPECT_OK(__poll_chk(NULL, 0, 0, 0));
+  EXPECT_OK(__ppoll_chk(NULL, 0, &no_time, NULL, 0));
+  EXPECT_ERRNO(__recv_chk(-1, buffer, 1, sizeof buffer, 0), EBADF);
+  EXPECT_ERRNO(__recvfrom_chk(-1, buffer, 1, sizeof buffer, 0, NULL, NULL), EBADF);
+}
+
 static void ignore(int number) {
   (void)number;
 }
@@ -93,11 +106,14 @@ static void* cancel_self(void* argument) {
 
 int main(void) {
   wait_on_descriptors();
+  wait_with_checks();
   wait_for_signals();
   read_time_and_randomness();
   flockfile(stdout);
   funlockfile(stdout);
   EXPECT(join(start(0, cancel_self, NULL)) != NULL);
+  mtx_t mutex;
+  EXPECT_EQ(mtx_init(&mutex, mtx_plain), thrd_success);
   thrd_t thread;
   int result;
   EXPECT_EQ(thrd_create(&thread, give_seven, NULL), thrd_success);

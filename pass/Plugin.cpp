@@ -3,6 +3,7 @@
 #include "LLVMCompat.h"
 #include "Passes.h"
 #include "llvm/Passes/PassBuilder.h"
+#include "llvm/Transforms/Utils/EntryExitInstrumenter.h"
 
 using namespace llvm;
 using namespace drts;
@@ -25,8 +26,12 @@ static void registerPasses(PassBuilder &PB) {
   PB.registerPipelineStartEPCallback(
       [](ModulePassManager &PM, OptimizationLevel) {
         PM.addPass(PhaseMarkersPass());
-        if (isPortable())
-          PM.addPass(InstrumentPass());
+        if (!isPortable())
+          return;
+        // -finstrument-functions has added its calls by now only at -O0.
+        PM.addPass(createModuleToFunctionPassAdaptor(
+            EntryExitInstrumenterPass(/*PostInlining=*/false)));
+        PM.addPass(InstrumentPass());
       });
   PB.registerPeepholeEPCallback([](FunctionPassManager &PM, OptimizationLevel) {
     if (isPortable())

@@ -107,15 +107,19 @@ class Case:
             return None
 
     def plain_passes(self, level: str) -> bool:
+        # Clang reduces some programs with undefined behaviour to an empty main. To run on from
+        # there into whatever the linker put next is no pass.
+        flags = [level, *self.flags, "-mllvm", "-trap-unreachable"]
+
         def verdict() -> str:
             try:
-                succeed([PLAIN_CLANG, level, self.source, *self.flags, "-o", "plain"], self.folder)
+                succeed([PLAIN_CLANG, self.source, *flags, "-o", "plain"], self.folder)
                 succeed([self.folder / "plain"], self.folder)
             except Failure:
                 return "fails"
             return "passes"
 
-        return self.cache.get([self.source.name, level, *self.flags], verdict) == "passes"
+        return self.cache.get([self.source.name, *flags], verdict) == "passes"
 
 
 def main() -> int:

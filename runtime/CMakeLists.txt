@@ -27,6 +27,7 @@ add_library(drts_hosted OBJECT
   host/dispatch.cpp
   host/ending.cpp
   host/incidents.cpp
+  host/interruptions.cpp
   host/lifecycle.cpp
   host/modules.cpp
   host/naming.cpp

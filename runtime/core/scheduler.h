@@ -83,6 +83,8 @@ class Scheduler {
   void wait(const void* object, VirtualTime time_out);
   // Wakes the object's waiter with the highest priority, and returns it; null if there is none.
   Task* wake_one(const void* object);
+  // Ends the sleep or the wait of a task that is in one.
+  void wake_early(Task& task) { wake(task, now()); }
 
   void set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset);
   void wait_next_period();

@@ -2,6 +2,7 @@
 
 #include "host/deadlock.h"
 #include "host/incidents.h"
+#include "host/interruptions.h"
 #include "platform/cpu.h"
 #include "platform/real_time.h"
 
@@ -28,9 +29,23 @@ void raise_kernel_priority(Thread& thread) {
   }
 }
 
-void hold_until(std::optional<VirtualTime> release) {
+void hold(Thread& thread, std::optional<VirtualTime> release) {
   if (release && !options.clock.is_virtual) {
-    platform::sleep_until(real_time_of(*release));
+    hold_until(thread, *release);
+  }
+}
+
+core::Decision decide(const Thread& thread) {
+  for (;;) {
+    deliver_interruptions();
+    const core::Decision decision =
+        scheduler.decide(thread.site != nullptr ? thread.site->id() : 0);
+    if (decision.next != nullptr) {
+      return decision;
+    }
+    if (!await_interruption()) {
+      end_in_deadlock();
+    }
   }
 }
 
@@ -41,7 +56,7 @@ void begin_slice(Thread& thread) {
   if (from_has_exited) {
     platform::await_thread_gone(from.kernel_id);
   }
-  hold_until(hand_off.release);
+  hold(thread, hand_off.release);
 
   if (tracer.active() || !options.clock.is_virtual) {
     const RealTime real_start = platform::real_now();
@@ -67,12 +82,9 @@ void begin_slice(Thread& thread) {
 }  // namespace
 
 void dispatch(Thread& thread) {
-  const core::Decision decision = scheduler.decide(thread.site != nullptr ? thread.site->id() : 0);
-  if (decision.next == nullptr) {
-    end_in_deadlock();
-  }
+  const core::Decision decision = decide(thread);
   if (!decision.change) {
-    hold_until(decision.release);
+    hold(thread, decision.release);
     return;
   }
 

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "host/ending.h"
+#include "host/interruptions.h"
 #include "host/repeatability.h"
 #include "host/state.h"
 #include "platform/real_function.h"
@@ -59,6 +60,9 @@ void on_handled_signal(int signal, siginfo_t* info, void* context) {
     const int saved_errno = errno;
     mark_unrepeatable("a signal handler ran at a time that drts did not choose");
     errno = saved_errno;
+    if (self != nullptr) {
+      note_interruption(*self);
+    }
   }
   // The kernel has just put back its own default, which would not finish the run.
   if ((action.sa_flags & SA_RESETHAND) != 0) {
@@ -94,6 +98,16 @@ void watch_fatal_signals() {
       change_signal_action(signal, &action, nullptr);
     }
   }
+}
+
+bool handles_outside_signals() {
+  for (int signal = 1; signal < NSIG; ++signal) {
+    const sighandler_t handler = actions[signal].sa_handler;
+    if (handler != SIG_DFL && handler != SIG_IGN && !is_fault(signal) && signal != SIGABRT) {
+      return true;
+    }
+  }
+  return false;
 }
 
 void provide_signal_stack() {

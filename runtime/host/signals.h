@@ -8,6 +8,9 @@ namespace drts::host {
 
 void watch_fatal_signals();
 
+// Whether the program has a handler for a signal that could come at any time.
+bool handles_outside_signals();
+
 // Gives the calling thread a stack on which to finish the run if its own overflows.
 void provide_signal_stack();
 

@@ -11,6 +11,11 @@
 namespace drts::host {
 
 struct Thread : core::Task {
+  // What a signal handler can do to the wait that it is in.
+  enum class Wait : uint8_t { kOther, kInterruptible, kForPost };
+  std::atomic<Wait> wait = Wait::kOther;
+  std::atomic<bool> interrupted = false;
+
   platform::Baton baton;
   int64_t granted = 0;              // The budget as the runtime last set it.
   const abi::Site* site = nullptr;  // Where it last entered the runtime.

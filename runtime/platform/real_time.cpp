@@ -2,6 +2,7 @@
 
 #include <sys/prctl.h>
 
+#include "platform/no_cancellation.h"
 #include "platform/real_function.h"
 
 namespace drts::platform {
@@ -29,11 +30,20 @@ RealTime real_now() {
   return read(CLOCK_MONOTONIC) - epoch;
 }
 
-void sleep_until(RealTime time) {
+void set_real_now(RealTime time) {
+  epoch = read(CLOCK_MONOTONIC) - time;
+}
+
+bool sleep_until(RealTime time, const std::atomic<bool>* stop) {
   const timespec wake_up = to_timespec((epoch + time).value);
-  while (real_now() < time) {
+  const NoCancellation no_cancellation;
+  while (stop == nullptr || !*stop) {
+    if (real_now() >= time) {
+      return true;
+    }
     DRTS_REAL(clock_nanosleep)(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake_up, nullptr);
   }
+  return false;
 }
 
 RealTime cpu_time_used() {

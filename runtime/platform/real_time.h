@@ -1,6 +1,7 @@
 // Real time, which holds releases back and is reported, but never decides the schedule.
 #pragma once
 
+#include <atomic>
 #include <ctime>
 
 #include "drts/format/units.h"
@@ -11,7 +12,12 @@ namespace drts::platform {
 void start_real_time();
 
 RealTime real_now();
-void sleep_until(RealTime time);
+
+// Moves the epoch, after a signal has broken the tie between real and virtual time.
+void set_real_now(RealTime time);
+
+// Returns false if it ended early, because a signal handler set `stop`.
+bool sleep_until(RealTime time, const std::atomic<bool>* stop = nullptr);
 
 // The CPU time that the process has used.
 RealTime cpu_time_used();

@@ -8,6 +8,7 @@
 #include "host/dispatch.h"
 #include "host/incidents.h"
 #include "host/naming.h"
+#include "posix/wait_scope.h"
 
 using drts::host::Call;
 
@@ -24,6 +25,7 @@ DRTS_EXPORT int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t 
 }
 
 DRTS_EXPORT int drts_wait_next_period() {
+  const drts::posix::CancellationPoint cancellation;
   const Call call(__func__);
   drts::core::Scheduler& scheduler = call.scheduler();
   if (!call.thread().is_periodic()) {

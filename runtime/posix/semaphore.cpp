@@ -2,8 +2,10 @@
 #include <fcntl.h>
 #include <semaphore.h>
 
+#include "host/interruptions.h"
 #include "platform/real_function.h"
 #include "posix/retry.h"
+#include "posix/wait_scope.h"
 
 namespace drts::posix {
 namespace {
@@ -17,6 +19,7 @@ void note_shared_semaphore() {
 }
 
 int wait(Call& call, sem_t* semaphore, TimeOut time_out) {
+  const WaitScope scope(Thread::Wait::kForPost);
   const int error = retry(call, semaphore, "semaphore", any_shared, time_out,
                           [&] { return DRTS_REAL(sem_trywait)(semaphore) == 0 ? 0 : EBUSY; });
   return error == 0 ? 0 : call.fail(error);
@@ -46,8 +49,16 @@ DRTS_INTERCEPTOR sem_t* sem_open(const char* name, int flags, ...) noexcept {
 
 DRTS_INTERCEPTOR int sem_post(sem_t* semaphore) noexcept {
   Call call(__func__);
-  call.scheduler().wake_one(semaphore);
-  return DRTS_REAL(sem_post)(semaphore) == 0 ? 0 : call.fail(errno);
+  if (DRTS_REAL(sem_post)(semaphore) != 0) {
+    return call.fail(errno);
+  }
+  if (call.is_scheduled()) {
+    call.scheduler().wake_one(semaphore);
+  } else {
+    host::mark_unrepeatable("a semaphore was posted from outside the schedule");
+    host::note_outside_post();
+  }
+  return 0;
 }
 
 DRTS_INTERCEPTOR int sem_wait(sem_t* semaphore) {

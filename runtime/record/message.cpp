@@ -4,6 +4,8 @@
 
 #include <cerrno>
 
+#include "platform/no_cancellation.h"
+
 namespace drts::record {
 namespace {
 
@@ -42,6 +44,7 @@ void detail(const char* format, ...) {
 }
 
 bool write_all(int fd, std::string_view bytes) {
+  const platform::NoCancellation no_cancellation;
   while (!bytes.empty()) {
     const ssize_t written = write(fd, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) {

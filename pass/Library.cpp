@@ -60,6 +60,11 @@ std::optional<LibraryFunction> drts::findLibraryFunction(const Function &F) {
       It != table().end() && fitsPrototype(It->second, *F.getFunctionType()))
     return It->second.Info;
 
+  // std::string asks this before it copies. The path that it takes depends on
+  // which of two unrelated buffers has the lower address.
+  if (Name.starts_with("_ZNKS") && Name.contains("11_M_disjunct"))
+    return LibraryFunction{Weight::kCall, true, {}};
+
   // The mangled names of these depend on the target's size_t and on overloads.
   if (!F.isDeclarationForLinker())
     return std::nullopt;

@@ -41,6 +41,18 @@ static void dropBorrowedBodies(Module &M) {
       F.deleteBody();
 }
 
+/// In its atomic waits, libstdc++ spins with `pause` on x86, and with a yield
+/// on other targets. On one CPU the pause has no use, and the yields follow
+/// anyway.
+static void dropSpinHint(Module &M) {
+  Function *Relax = M.getFunction("_ZNSt8__detail14__thread_relaxEv");
+  if (!Relax)
+    return;
+  for (User *U : make_early_inc_range(Relax->users()))
+    if (auto *Call = dyn_cast<CallInst>(U))
+      Call->eraseFromParent();
+}
+
 /// A `restrict` argument would otherwise stay in a register across a poll.
 static void dropNoAlias(Function &F) {
   for (Argument &Arg : F.args())
@@ -102,6 +114,7 @@ static void ownInlineFunction(Function &F) {
 
 void drts::disarmOptimizer(Module &M) {
   dropBorrowedBodies(M);
+  dropSpinHint(M);
   pinMathCalls(M);
   widenMemoryEffects(M);
   for (Function &F : M) {

@@ -4,6 +4,7 @@
 #include "Sites.h"
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/ADT/SmallString.h"
+#include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/CFG.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/IRBuilder.h"
@@ -24,15 +25,34 @@ static bool isFile(const DIScope &Scope, StringRef Wanted) {
   return Path == Wanted || Path.ends_with(("/" + Wanted).str());
 }
 
+/// Whether \p Wanted is the function's mangled name, or its own with any number
+/// of the scopes around it.
+static bool isFunction(const Function &F, StringRef Wanted) {
+  if (F.getName() == Wanted)
+    return true;
+  Wanted.consume_back("()");
+  ItaniumPartialDemangler Demangler;
+  const std::string Mangled = F.getName().str();
+  if (Demangler.partialDemangle(Mangled.c_str()) || !Demangler.isFunction())
+    return F.getName() == Wanted;
+  const auto Take = [](char *Text) {
+    std::string Copy = Text;
+    free(Text);
+    return Copy;
+  };
+  const std::string Name =
+      "::" + Take(Demangler.getFunctionDeclContextName(nullptr, nullptr)) +
+      "::" + Take(Demangler.getFunctionBaseName(nullptr, nullptr));
+  return StringRef(Name).ends_with(("::" + Wanted).str());
+}
+
 /// Where in \p F the phase begins; null if it is elsewhere.
 static Instruction *findPlace(Function &F, const PhasePoint &Point) {
   const DISubprogram *SP = F.getSubprogram();
   if (!Point.Function.empty()) {
-    const bool Matches =
-        F.getName() == Point.Function ||
-        (SP && SP->getName().split('<').first == Point.Function);
-    return Matches ? &*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca()
-                   : nullptr;
+    return isFunction(F, Point.Function)
+               ? &*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca()
+               : nullptr;
   }
   if (!SP || !isFile(*SP, Point.File))
     return nullptr;

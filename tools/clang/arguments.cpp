@@ -132,6 +132,12 @@ void inspect(const std::vector<std::string>& words, Arguments& arguments) {
     } else {
       stops_early |= llvm::is_contained(kStopsEarly, word);
       is_static |= llvm::is_contained({"-static", "--static", "-static-pie"}, word);
+      if (word.consume_front("-fsanitize=")) {
+        arguments.sanitizer_owns_threads |=
+            llvm::any_of(llvm::split(word, ','), [](StringRef name) {
+              return llvm::is_contained({"address", "hwaddress", "leak", "memory", "thread"}, name);
+            });
+      }
       is_shared |= word == "-shared" || word == "--shared";
       arguments.wants_help |= word == "--help" || word == "-help";
     }

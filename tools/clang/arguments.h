@@ -21,6 +21,7 @@ struct Arguments {
   bool has_portable_libm = true;
   bool links_program = false;
   bool links_library = false;  // A shared one.
+  bool sanitizer_owns_threads = false;
   bool wants_help = false;
 };
 

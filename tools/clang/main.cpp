@@ -36,6 +36,10 @@ void append_quietly(Words& command, const Words& words) {
   append_quietly(command, link_flags(arguments, prefix));
   command.insert(command.end(), arguments.for_clang.begin(), arguments.for_clang.end());
 
+  if (arguments.links_program && arguments.sanitizer_owns_threads) {
+    std::cerr << "==drts== WARNING: this -fsanitize= takes over pthread_create, so drts cannot "
+                 "schedule the program's threads\n";
+  }
   if (arguments.wants_help) {
     std::cout << describe_options() << '\n' << std::flush;
   }

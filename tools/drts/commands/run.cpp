@@ -8,6 +8,7 @@
 #include "summary/rate_advice.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
+#include "support/strings.h"
 
 namespace drts::tool {
 namespace {
@@ -39,6 +40,9 @@ class Run : public Command {
     }
 
     std::fputs(overview_of(*run.summary).c_str(), stderr);
+    if (run.termination.status.killed) {
+      print_warning(quote(program_.front()) + " " + run.termination.status.describe());
+    }
     const auto advice = rate_advice(*run.summary, run.termination.kernel_ns);
     // Samples take CPU time that the model is not meant to cover.
     if (advice && options.sample.value == 0) {

@@ -1,5 +1,6 @@
 // drts verify: runs a program under changing conditions, and compares each run with the first.
 #include <cstdio>
+#include <filesystem>
 
 #include "commands/command.h"
 #include "launch/trial.h"
@@ -99,6 +100,10 @@ class Verify : public Command {
       if (!path.empty()) {
         check_writable(path);
       }
+    }
+    if (std::error_code ignored; std::filesystem::is_other(options.model.c_str(), ignored)) {
+      throw Error("the model " + quote(options.model.c_str()) +
+                  " must be a regular file, since every run reads it");
     }
     const TrialRunner runner(program_, runtime_options_);
     const Trial first = runner.run(0);

@@ -5,6 +5,7 @@ import os
 import platform
 import shlex
 import subprocess
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -103,7 +104,8 @@ class Program:
     command: tuple[str, ...]
 
     def run(self, *options: str) -> Outcome:
-        summary_file = self.path.with_name(self.path.name + ".json")
+        # One program may be run by several threads at once.
+        summary_file = self.path.with_name(f"{self.path.name}.{threading.get_ident()}.json")
         summary_file.unlink(missing_ok=True)
         # Only its name is given, since a folder's could hold a ':'.
         text = ":".join(["clock=virtual", f"summary={summary_file.name}", *options])

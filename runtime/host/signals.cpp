@@ -30,10 +30,11 @@ bool is_watched(int signal) {
 }
 
 // Whether the running task brought the signal on itself, so that it comes at the same tick each
-// time.
+// time. One that another task sent finds this thread parked, or still on its way out of that.
 bool is_synchronous(int signal, const siginfo_t& info) {
   const bool from_kernel = info.si_code > 0;
-  return self == &scheduler.current() && (from_kernel ? is_fault(signal) : info.si_pid == getpid());
+  return from_kernel ? is_fault(signal) && self == &scheduler.current()
+                     : info.si_pid == getpid() && running != nullptr;
 }
 
 void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {

@@ -5,6 +5,8 @@
 
 namespace drts {
 
+/// Runs at -O0 too.
+// NOLINTNEXTLINE(bugprone-crtp-constructor-accessibility)
 template <typename Derived> struct RequiredPass : llvm::PassInfoMixin<Derived> {
   static bool isRequired() { return true; }
 };

@@ -15,7 +15,8 @@ int main(void) {
   for (int i = 0; i < 10; i++) {
     bits.sign--;
     bits.byte += 1;
-    bits.wide = (bits.half += 2) * 3 / 2;
+    bits.half += 2;
+    bits.wide = bits.half * 3ULL / 2;
   }
   printf("%d %d %d %d\n", bits.sign, bits.byte, bits.half, (int)bits.wide);
 }

@@ -14,6 +14,7 @@ struct Sensor {
 
 int read(int (Sensor::*how)(int) const, int x) {
   static const Sensor sensor(x);
+  // NOLINTNEXTLINE(bugprone-compare-pointer-to-member-virtual-function)
   return how != nullptr && how != &Sensor::raw ? (sensor.*how)(x) : sensor.raw(x);
 }
 

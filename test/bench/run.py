@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 
-from harness import decision, lock, memory, overhead, punctuality, report, switch
+from harness import decision, lock, memory, overhead, punctuality, report, scaling, switch
 from harness.compiler import VARIANTS
 from harness.process import BenchError
 from harness.settings import Settings
@@ -19,6 +19,7 @@ from harness.sources import overhead_programs
 
 SECTIONS: dict[str, Callable[[Settings], None]] = {
     "overhead": overhead.measure,
+    "scaling": scaling.measure,
     "switch": switch.measure,
     "lock": lock.measure,
     "decision": decision.measure,
@@ -69,7 +70,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="more flags for the drts builds, as in --extra-flags=--drts-preempt=access",
     )
 
-    group = parser.add_argument_group("the overhead section")
+    group = parser.add_argument_group("the overhead and scaling sections")
     for option, known in (("--programs", list(overhead_programs())), ("--variants", [*VARIANTS])):
         group.add_argument(
             option,

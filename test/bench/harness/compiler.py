@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,16 +23,22 @@ DEFAULT_COUNTER = Variant("drts", uses_drts=True)
 OPTIMIZED = Variant("optimized", uses_drts=True, flags=("--drts-count=optimized",))
 PORTABLE = Variant("portable", uses_drts=True, flags=("--drts-count=portable",))
 PROFILE = Variant("profile-generate", uses_drts=False, flags=("-fprofile-generate",))
+ACCESS = Variant("access", uses_drts=True, flags=(*PORTABLE.flags, "--drts-preempt=access"))
+TSAN = Variant("tsan", uses_drts=False, flags=("-fsanitize=thread",))
+# Never compiled: it is linked from the portable build's object file.
+PREEMPTED = Variant("preempted", uses_drts=True, flags=PORTABLE.flags)
+
+COUNTERS = (OPTIMIZED, PORTABLE)
 
 # What the overhead section can compare with the plain build.
-VARIANTS = {variant.name: variant for variant in (OPTIMIZED, PORTABLE, PROFILE)}
+VARIANTS = {variant.name: variant for variant in (*COUNTERS, PREEMPTED, PROFILE, ACCESS, TSAN)}
 
 
 @dataclass(frozen=True)
 class Build:
     executable: Path
     object_file: Path
-    # CPU time without linking; None if an earlier build was reused.
+    # CPU time without linking, if nothing else was built meanwhile; None if a build was reused.
     compile_seconds: float | None
 
     def text_bytes(self) -> int:
@@ -42,29 +49,65 @@ class Build:
 
 def build(settings: Settings, program: Program, variant: Variant, reuse: bool = True) -> Build:
     """A drts build is never reused, since no dependency file names the pass or the runtime."""
-    executable = settings.work_dir / variant.name / program.name
-    object_file = executable.with_suffix(".o")
+    object_file = _object_file(settings, program, variant)
+    executable = object_file.with_suffix("")
     dependencies = executable.with_suffix(".d")
     stamp = executable.with_suffix(".command")
 
-    driver = _driver(settings, program, variant)
-    compile_command = [*driver, *FLAGS_FILE.read_text().split()]
-    compile_command += ["-std=c++20"] if program.is_cxx else []
-    compile_command += settings.extra_flags if variant.uses_drts else []
-    compile_command += ["-c", str(program.source), "-o", str(object_file)]
-    compile_command += ["-MD", "-MF", str(dependencies)]
-    link_command = [*driver, *(settings.extra_flags if variant.uses_drts else [])]
-    link_command += [str(object_file), "-o", str(executable), "-pthread", "-lm"]
+    compile_command = _compile_command(settings, program, variant)
+    link_command = _link_command(settings, program, variant, [str(object_file)], executable)
     commands = f"{shlex.join(compile_command)}\n{shlex.join(link_command)}\n"
 
     if reuse and not variant.uses_drts and _is_current(executable, dependencies, stamp, commands):
         return Build(executable, object_file, None)
-    executable.parent.mkdir(parents=True, exist_ok=True)
     stamp.unlink(missing_ok=True)
-    seconds = run(compile_command).cpu_seconds
+    seconds = compile_seconds(settings, program, variant)
     run(link_command)
     stamp.write_text(commands)
     return Build(executable, object_file, seconds)
+
+
+def compile_seconds(settings: Settings, program: Program, variant: Variant) -> float:
+    """Compiles without linking, and returns the CPU time that it took."""
+    _object_file(settings, program, variant).parent.mkdir(parents=True, exist_ok=True)
+    return run(_compile_command(settings, program, variant)).cpu_seconds
+
+
+def build_helper(settings: Settings, program: Program) -> Path:
+    """An object file that can call the runtime, but is not counted."""
+    object_file = _object_file(settings, program, PLAIN)
+    object_file.parent.mkdir(parents=True, exist_ok=True)
+    flags = ["-D__DRTS__", "-D_GNU_SOURCE", f"-I{settings.build_dir / 'include'}"]
+    run([*_compile_command(settings, program, PLAIN), *flags])
+    return object_file
+
+
+def link(
+    settings: Settings, program: Program, variant: Variant, inputs: Sequence[str], executable: Path
+) -> None:
+    executable.parent.mkdir(parents=True, exist_ok=True)
+    run(_link_command(settings, program, variant, inputs, executable))
+
+
+def _object_file(settings: Settings, program: Program, variant: Variant) -> Path:
+    return settings.work_dir / variant.name / f"{program.name}.o"
+
+
+def _compile_command(settings: Settings, program: Program, variant: Variant) -> list[str]:
+    object_file = _object_file(settings, program, variant)
+    command = [*_driver(settings, program, variant), *FLAGS_FILE.read_text().split()]
+    command += ["-std=c++20"] if program.is_cxx else []
+    command += settings.extra_flags if variant.uses_drts else []
+    command += ["-c", str(program.source), "-o", str(object_file)]
+    return [*command, "-MD", "-MF", str(object_file.with_suffix(".d"))]
+
+
+def _link_command(
+    settings: Settings, program: Program, variant: Variant, inputs: Sequence[str], executable: Path
+) -> list[str]:
+    command = _driver(settings, program, variant)
+    command += settings.extra_flags if variant.uses_drts else []
+    return [*command, *inputs, "-o", str(executable), "-pthread", "-lm"]
 
 
 def _driver(settings: Settings, program: Program, variant: Variant) -> list[str]:

@@ -1,160 +1,136 @@
 """What the counter costs a single-threaded program: run time, code size and compile time."""
 
-import re
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
-from statistics import geometric_mean
 
-from . import report
-from .compiler import OPTIMIZED, PLAIN, VARIANTS, Variant, build
-from .process import BenchError, Outcome, run
+from . import preemption, report
+from .compiler import (
+    ACCESS,
+    COUNTERS,
+    PLAIN,
+    PORTABLE,
+    PREEMPTED,
+    TSAN,
+    VARIANTS,
+    Build,
+    Variant,
+    build,
+    compile_seconds,
+)
+from .overhead_tables import Costs, Method, Result, print_tables, ratio
+from .process import BenchError
+from .runner import Runner
 from .sampling import best_net_of_startup, best_of
 from .settings import Settings
 from .sources import Program, overhead_programs
-from .summary import VIRTUAL_CLOCK
 
-RUN_TARGETS = {OPTIMIZED: {"geomean": 1.10, "worst": 1.35}}
+# These instrument every access, and can be many times slower than the rest.
+SLOW_VARIANTS = (ACCESS, TSAN)
+MAX_SLOW_RUNS = 3
 
-# Under callgrind, a program runs its default repeat count divided by this.
-CALLGRIND_DIVISOR = 10
+# In a slow variant or under callgrind, a program runs its default repeat count divided by this.
+SHORT_RUN_DIVISOR = 10
 
-# One quantity of one program, in each variant.
-Costs = Mapping[Variant, float]
-
-
-@dataclass(frozen=True)
-class Result:
-    run: Costs
-    text_bytes: Costs
-    compile_seconds: Costs
-
-
-class Runner:
-    """Runs the builds of one program, and checks their output against the plain build's."""
-
-    def __init__(self, settings: Settings, executables: Mapping[Variant, Path]) -> None:
-        self._settings = settings
-        self._executables = executables
-        self._checksums: dict[int, str] = {}
-
-    def seconds(self, variant: Variant, repeats: int) -> float:
-        return self._run(variant, repeats).cpu_seconds
-
-    def instructions(self, variant: Variant, repeats: int) -> float:
-        profile = self._executables[variant].with_suffix(".callgrind")
-        callgrind = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={profile}"]
-        self._run(variant, repeats, callgrind)
-        match = re.search(r"^totals: (\d+)", profile.read_text(), re.MULTILINE)
-        if match is None:
-            raise BenchError(f"{profile} has no instruction count")
-        return int(match[1])
-
-    def _run(self, variant: Variant, repeats: int, launcher: Sequence[str] = ()) -> Outcome:
-        executable = self._executables[variant]
-        environment = {
-            "DRTS_OPTIONS": VIRTUAL_CLOCK,
-            "LLVM_PROFILE_FILE": str(executable.with_suffix(".profraw")),
-        }
-        outcome = run([*launcher, executable, str(repeats)], environment, self._settings.cpu)
-        checksum = outcome.stdout.strip()
-        if variant == PLAIN:
-            self._checksums.setdefault(repeats, checksum)
-        if checksum != self._checksums[repeats]:
-            raise BenchError(
-                f"{executable} {repeats} printed '{checksum}', "
-                f"but the plain build printed '{self._checksums[repeats]}'"
-            )
-        return outcome
+# A long compilation averages out its own noise, and is too dear to repeat.
+SHORT_COMPILE_SECONDS = 1.5
+MAX_COMPILATIONS = 3
 
 
 def measure(settings: Settings) -> None:
     variants = [VARIANTS[name] for name in settings.variants]
+    if settings.instructions and TSAN in variants:
+        report.progress(f"{TSAN.name} is left out, since it cannot run under callgrind")
+        variants.remove(TSAN)
+    method = Method(
+        slow_runs=min(settings.runs, MAX_SLOW_RUNS),
+        slow_divisor=SHORT_RUN_DIVISOR,
+        compilations=min(settings.runs, MAX_COMPILATIONS),
+        short_compile_seconds=SHORT_COMPILE_SECONDS,
+    )
     programs = overhead_programs()
     results = {}
     failed = []
     for name in settings.programs:
         try:
-            results[name] = _measure_program(settings, programs[name], variants)
+            result = _measure_program(settings, method, programs[name], variants)
         except BenchError as error:
             report.progress(f"error: {name}: {error}")
             failed.append(name)
             continue
-        ratios = (f"{v.name} {report.ratio(_ratio(results[name].run, v))}" for v in variants)
+        results[name] = result
+        ratios = (
+            f"{variant.name} {report.ratio(ratio(costs, variant))}"
+            for costs in (result.run, result.slow_run)
+            for variant in costs
+            if variant != PLAIN
+        )
         report.progress(f"{name}: {', '.join(ratios)}")
     if results:
-        _print_tables(settings, variants, results)
+        print_tables(settings, method, results)
     if failed:
         raise BenchError(f"failed, and left out of the tables: {', '.join(failed)}")
 
 
-def _measure_program(settings: Settings, program: Program, variants: list[Variant]) -> Result:
-    # The plain build comes first, since the others are checked against it.
-    builds = {PLAIN: build(settings, program, PLAIN, reuse=not settings.compile_time)}
-    builds |= {variant: build(settings, program, variant) for variant in variants}
-    runner = Runner(settings, {variant: built.executable for variant, built in builds.items()})
+def _measure_program(
+    settings: Settings, method: Method, program: Program, variants: Sequence[Variant]
+) -> Result:
+    compared = _with_plain([variant for variant in variants if variant in COUNTERS])
+    timed = compared if settings.compile_time else []
+    builds = _build_all(settings, program, variants, timed)
+    executables = {variant: built.executable for variant, built in builds.items()}
+    if PREEMPTED in variants:
+        object_file = builds[PORTABLE].object_file
+        executables[PREEMPTED] = preemption.link_with_preempter(settings, program, object_file)
+
+    runner = Runner(settings, executables)
+    fast = [variant for variant in variants if variant not in SLOW_VARIANTS]
+    slow = [variant for variant in variants if variant in SLOW_VARIANTS]
     repeats = program.default_repeats()
+    few_repeats = max(1, repeats // SHORT_RUN_DIVISOR)
     if settings.instructions:
-        counters = {variant: partial(runner.instructions, variant) for variant in builds}
-        costs = best_net_of_startup(1, max(1, repeats // CALLGRIND_DIVISOR), counters)
+        counts = {v: partial(runner.instructions, v) for v in _with_plain([*fast, *slow])}
+        costs = best_net_of_startup(1, few_repeats, counts)
+        run_costs = {variant: costs[variant] for variant in _with_plain(fast)}
+        slow_costs = {variant: costs[variant] for variant in _with_plain(slow)}
     else:
-        costs = best_of(settings.runs, {v: partial(runner.seconds, v, repeats) for v in builds})
+        timers = {v: partial(runner.seconds, v, repeats) for v in _with_plain(fast)}
+        run_costs = best_of(settings.runs, timers)
+        slow_timers = {v: partial(runner.seconds, v) for v in _with_plain(slow)}
+        slow_costs = best_net_of_startup(method.slow_runs, few_repeats, slow_timers)
+        if any(seconds <= 0 for seconds in slow_costs.values()):
+            raise BenchError(f"{few_repeats} repeats took no longer than start-up; raise --runs")
     return Result(
-        costs,
-        {variant: built.text_bytes() for variant, built in builds.items()},
-        {v: built.compile_seconds for v, built in builds.items() if built.compile_seconds},
+        run=run_costs,
+        slow_run=slow_costs,
+        text_bytes={variant: builds[variant].text_bytes() for variant in compared},
+        compile_seconds=_compile_times(settings, method, program, {v: builds[v] for v in timed}),
+        preempted=runner.preempted_summary,
     )
 
 
-def _ratio(costs: Costs, variant: Variant) -> float:
-    return costs[variant] / costs[PLAIN]
+def _with_plain(variants: Sequence[Variant]) -> list[Variant]:
+    return [PLAIN, *variants] if variants else []
 
 
-def _print_tables(settings: Settings, variants: list[Variant], results: dict[str, Result]) -> None:
-    run_costs = {name: result.run for name, result in results.items()}
-    if settings.instructions:
-        caption = "Instructions over plain `-O2`, counted by callgrind, less start-up."
-        report.table("Instructions", caption, *_tabulate(run_costs, variants, "millions", 1e-6))
-    else:
-        caption = f"CPU time over plain `-O2`, best of {settings.runs}."
-        cells = _tabulate(run_costs, variants, "ms", 1e3, RUN_TARGETS)
-        report.table("Run time", caption, *cells)
-
-    counters = [variant for variant in variants if variant.uses_drts]
-    if counters:
-        sizes = {name: result.text_bytes for name, result in results.items()}
-        caption = "The object file's `.text` sections over plain `-O2`."
-        report.table("Code size", caption, *_tabulate(sizes, counters, "bytes", 1))
-    if counters and settings.compile_time:
-        times = {name: result.compile_seconds for name, result in results.items()}
-        caption = "CPU time of one compilation over plain `-O2`, without linking."
-        report.table("Compile time", caption, *_tabulate(times, counters, "ms", 1e3))
+def _build_all(
+    settings: Settings, program: Program, variants: Sequence[Variant], timed: Sequence[Variant]
+) -> dict[Variant, Build]:
+    """A timed compilation has the machine to itself. The others run side by side."""
+    builds = {variant: build(settings, program, variant, reuse=False) for variant in timed}
+    needed = dict.fromkeys(PORTABLE if v == PREEMPTED else v for v in (PLAIN, *variants))
+    untimed = [variant for variant in needed if variant not in builds]
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return builds | dict(zip(untimed, pool.map(partial(build, settings, program), untimed)))
 
 
-def _tabulate(
-    costs: Mapping[str, Costs],
-    variants: list[Variant],
-    unit: str,
-    scale: float,
-    targets: Mapping[Variant, Mapping[str, float]] | None = None,
-) -> tuple[list[str], list[list[str]]]:
-    """A header, a row of ratios for each program, and rows for their geomean and their worst."""
-    header = ["Program", f"Plain ({unit})", *(f"`{variant.name}`" for variant in variants)]
-    rows = [
-        [name, f"{cost[PLAIN] * scale:,.0f}", *(report.ratio(_ratio(cost, v)) for v in variants)]
-        for name, cost in costs.items()
-    ]
-    ratios = {variant: [_ratio(cost, variant) for cost in costs.values()] for variant in variants}
-    totals = {
-        "geomean": {variant: geometric_mean(ratios[variant]) for variant in variants},
-        "worst": {variant: max(ratios[variant]) for variant in variants},
-    }
-    for statistic, values in totals.items():
-        row = [f"**{statistic} of {len(costs)}**", ""]
-        for variant, value in values.items():
-            limit = (targets or {}).get(variant, {}).get(statistic)
-            verdict = "" if limit is None else f" ({report.at_most(value, limit)})"
-            row.append(report.ratio(value) + verdict)
-        rows.append(row)
-    return header, rows
+def _compile_times(
+    settings: Settings, method: Method, program: Program, builds: Mapping[Variant, Build]
+) -> Costs:
+    first = {v: built.compile_seconds for v, built in builds.items() if built.compile_seconds}
+    if not first or first[PLAIN] >= method.short_compile_seconds or method.compilations == 1:
+        return first
+    timers = {variant: partial(compile_seconds, settings, program, variant) for variant in first}
+    later = best_of(method.compilations - 1, timers)
+    return {variant: min(first[variant], later[variant]) for variant in first}

@@ -21,6 +21,7 @@ class BenchError(Exception):
 @dataclass(frozen=True)
 class Outcome:
     stdout: str
+    stderr: str
     wall_seconds: float
     cpu_seconds: float
 
@@ -53,7 +54,7 @@ def run(
     wall_seconds = time.perf_counter() - start
     if child.returncode != 0:
         raise BenchError(f"{_describe(child.returncode)}: {shown}\n{child.stderr}".rstrip())
-    return Outcome(child.stdout, wall_seconds, _children_cpu_seconds() - cpu_before)
+    return Outcome(child.stdout, child.stderr, wall_seconds, _children_cpu_seconds() - cpu_before)
 
 
 def _children_cpu_seconds() -> float:

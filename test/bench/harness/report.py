@@ -24,6 +24,10 @@ def at_most(value: float, limit: float) -> str:
     return _verdict(f"≤ {limit:.2f}", value <= limit)
 
 
+def below(value: float, limit: float) -> str:
+    return _verdict(f"< {limit:.2f}", value < limit)
+
+
 def near_one(value: float, tolerance: float) -> str:
     return _verdict(f"within {tolerance:.0%}", abs(value - 1) <= tolerance)
 

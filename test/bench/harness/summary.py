@@ -13,6 +13,7 @@ VIRTUAL_CLOCK = "clock=virtual"
 
 @dataclass(frozen=True)
 class Summary:
+    ticks: int
     switches: int
     preemptions: int
     virtual_ns: int

@@ -1,0 +1,138 @@
+"""The overhead section's tables and their targets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import geometric_mean
+
+from . import report
+from .compiler import ACCESS, COUNTERS, OPTIMIZED, PLAIN, PORTABLE, PREEMPTED, TSAN, Variant
+from .preemption import SLICE_TICKS
+from .settings import Settings
+from .summary import Summary
+
+# One quantity of one program, in the plain build and each other variant. Empty if not measured.
+Costs = Mapping[Variant, float]
+Targets = Mapping[Variant, Mapping[str, float]]
+
+RUN_TARGETS: Targets = {
+    OPTIMIZED: {"geomean": 1.06, "worst": 1.35},
+    PORTABLE: {"geomean": 1.12, "worst": 1.30},
+    PREEMPTED: {"geomean": 1.20},
+}
+SIZE_TARGETS: Targets = {counter: {"geomean": 2.0} for counter in COUNTERS}
+COMPILE_TARGETS: Targets = {counter: {"geomean": 1.6} for counter in COUNTERS}
+
+
+@dataclass(frozen=True)
+class Method:
+    """What the captions must tell, beyond the settings."""
+
+    slow_runs: int
+    slow_divisor: int
+    compilations: int
+    short_compile_seconds: float
+
+
+@dataclass(frozen=True)
+class Result:
+    run: Costs
+    slow_run: Costs
+    text_bytes: Costs
+    compile_seconds: Costs
+    preempted: Summary | None
+
+
+def ratio(costs: Costs, variant: Variant) -> float:
+    return costs[variant] / costs[PLAIN]
+
+
+def print_tables(settings: Settings, method: Method, results: Mapping[str, Result]) -> None:
+    measured = next(iter(results.values()))
+    if measured.run:
+        _print_runs(settings, results)
+    if measured.slow_run:
+        _print_slow_runs(settings, method, {name: r.slow_run for name, r in results.items()})
+    if measured.text_bytes:
+        sizes = {name: result.text_bytes for name, result in results.items()}
+        caption = "The object file's `.text` sections over plain `-O2`."
+        report.table("Code size", caption, *_tabulate(sizes, "bytes", 1, SIZE_TARGETS))
+    if measured.compile_seconds:
+        times = {name: result.compile_seconds for name, result in results.items()}
+        caption = (
+            f"CPU time over plain `-O2`, without linking. Best of {method.compilations} where the "
+            f"plain build takes under {method.short_compile_seconds} s, and else one compilation."
+        )
+        report.table("Compile time", caption, *_tabulate(times, "ms", 1e3, COMPILE_TARGETS))
+
+
+def _print_runs(settings: Settings, results: Mapping[str, Result]) -> None:
+    costs = {name: result.run for name, result in results.items()}
+    if settings.instructions:
+        title = "Instructions"
+        caption = "Instructions over plain `-O2`, counted by callgrind, less start-up."
+        header, rows = _tabulate(costs, "millions", 1e-6, {})
+    else:
+        title = "Run time"
+        caption = f"CPU time over plain `-O2`, best of {settings.runs}."
+        header, rows = _tabulate(costs, "ms", 1e3, RUN_TARGETS)
+
+    summaries = [result.preempted for result in results.values() if result.preempted]
+    if summaries:
+        caption += (
+            f" `{PREEMPTED.name}` is the `{PORTABLE.name}` object, preempted by a periodic task "
+            f"every {SLICE_TICKS:,} ticks. The switches are left out in the same run: only the "
+            "slices are measured, each from the runtime's return to the next call to it."
+        )
+        slices = [f"{s.ticks / s.preemptions:,.0f}" if s.preemptions else "" for s in summaries]
+        _add_column(header, rows, "Ticks per preemption", slices)
+    report.table(title, caption, header, rows)
+
+
+def _print_slow_runs(settings: Settings, method: Method, costs: Mapping[str, Costs]) -> None:
+    caption = f"`{ACCESS.name}` is `{PORTABLE.name}` with `--drts-preempt=access`. "
+    if settings.instructions:
+        caption += "Instructions over plain `-O2`, counted by callgrind, less start-up."
+        header, rows = _tabulate(costs, "millions", 1e-6, {})
+    else:
+        caption += (
+            f"`{TSAN.name}` is plain clang with `-fsanitize=thread`. CPU time over plain `-O2` for "
+            f"1/{method.slow_divisor} of the repeats, less start-up, best of {method.slow_runs}."
+        )
+        header, rows = _tabulate(costs, "ms", 1e3, {})
+    if all(ACCESS in cost and TSAN in cost for cost in costs.values()):
+        ratios = [cost[ACCESS] / cost[TSAN] for cost in costs.values()]
+        worst = f"{report.ratio(max(ratios))} ({report.below(max(ratios), 1)})"
+        cells = [*map(report.ratio, [*ratios, geometric_mean(ratios)]), worst]
+        _add_column(header, rows, f"`{ACCESS.name}` over `{TSAN.name}`", cells)
+    report.table("Polls at every access", caption, header, rows)
+
+
+def _tabulate(
+    costs: Mapping[str, Costs], unit: str, scale: float, targets: Targets
+) -> tuple[list[str], list[list[str]]]:
+    """A header, a row of ratios for each program, and rows for their geomean and their worst."""
+    variants = [variant for variant in next(iter(costs.values())) if variant != PLAIN]
+    header = ["Program", f"Plain ({unit})", *(f"`{variant.name}`" for variant in variants)]
+    rows = [
+        [name, f"{cost[PLAIN] * scale:,.0f}", *(report.ratio(ratio(cost, v)) for v in variants)]
+        for name, cost in costs.items()
+    ]
+    ratios = {variant: [ratio(cost, variant) for cost in costs.values()] for variant in variants}
+    totals = {
+        "geomean": {variant: geometric_mean(ratios[variant]) for variant in variants},
+        "worst": {variant: max(ratios[variant]) for variant in variants},
+    }
+    for statistic, values in totals.items():
+        row = [f"**{statistic} of {len(costs)}**", ""]
+        for variant, value in values.items():
+            limit = targets.get(variant, {}).get(statistic)
+            verdict = "" if limit is None else f" ({report.at_most(value, limit)})"
+            row.append(report.ratio(value) + verdict)
+        rows.append(row)
+    return header, rows
+
+
+def _add_column(header: list[str], rows: list[list[str]], title: str, cells: list[str]) -> None:
+    header.append(title)
+    for index, row in enumerate(rows):
+        row.append(cells[index] if index < len(cells) else "")

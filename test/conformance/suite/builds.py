@@ -87,13 +87,13 @@ class Build:
         """Such as "aarch64-llvm19-O2-flto=thin"."""
         return f"{self.target}-llvm{self.llvm}{self.flags.replace(' ', '')}"
 
-    def compile(self, compiler: Path, arguments: Words, folder: Path) -> "Program":
+    def compile(self, compiler: Path, arguments: Words, folder: Path, name: str = "") -> "Program":
         flags = [f"--drts-llvm={self.llvm}"] if self.llvm != Build.llvm else []
         emulator = []
         if self.target != HOST:
             flags.append(f"--target={TRIPLES[self.target]}")
             emulator = [f"qemu-{self.target}", "-L", f"/usr/{TRIPLES[self.target]}"]
-        path = folder / self.name
+        path = folder / (name or self.name)
         succeed([compiler, *flags, *self.flags.split(), *arguments, "-o", path], folder)
         return Program(path, (*emulator, str(path)))
 

@@ -1,0 +1,66 @@
+"""Builds a subject with fast paths on and off, and compares the two at each slice length."""
+
+import threading
+from dataclasses import replace
+from itertools import zip_longest
+from pathlib import Path
+
+from disturbed.subject import DISTURBER_DIR, Subject
+from suite.builds import PLAIN_CLANG, TRIPLES, Build, Failure, Outcome, Program, mismatch, succeed
+
+# The ticks in a slice, and how many slices an endless subject gets. A guard meets its boundary
+# most often in short ones, and they cost the least.
+SLICES = {100: 1500, 1_000: 500, 10_000: 150, 100_000: 50}
+LEAST_PREEMPTIONS = min(SLICES.values())
+
+
+def first_difference(a: Outcome, b: Outcome) -> str:
+    """The disturber prints a line at each preemption, so this finds what the trace cannot."""
+    for line_a, line_b in zip_longest(a.output.splitlines(), b.output.splitlines()):
+        if line_a != line_b:
+            return f"The outputs part where A has {line_a!r}, and B {line_b!r}\n"
+    return ""
+
+
+class Comparison:
+    def __init__(self, build_dir: Path, folder: Path) -> None:
+        self.bin = build_dir / "bin"
+        self.folder = folder
+        self.lock = threading.Lock()
+        self.disturbers: dict[str, Path] = {}
+
+    def disturber(self, target: str) -> Path:
+        with self.lock:
+            if target not in self.disturbers:
+                path = self.folder / f"disturber-{target}.o"
+                flags = [f"--target={TRIPLES[target]}", "-O2", "-fPIC", "-c"]
+                source = DISTURBER_DIR / "disturber.c"
+                succeed([PLAIN_CLANG, *flags, source, "-o", path], self.folder)
+                self.disturbers[target] = path
+            return self.disturbers[target]
+
+    def compile(self, subject: Subject, build: Build, fast_paths: str, folder: Path) -> Program:
+        inputs = [f"--drts-fast-paths={fast_paths}", str(subject.source)]
+        inputs.append(str(self.disturber(build.target)))
+        flags = [*subject.flags, f"-I{DISTURBER_DIR}", "-fuse-ld=lld", "-lm"]
+        # `env` would take a path with a '=' for a setting.
+        name = f"{build.name}-{fast_paths}".replace("=", "-")
+        return build.compile(self.bin / subject.compiler, [*inputs, *flags], folder, name)
+
+    def check(self, subject: Subject, build: Build, folder: Path) -> None:
+        programs = [self.compile(subject, build, side, folder) for side in ["off", "on"]]
+        for ticks, count in SLICES.items():
+            # As part of the command, the setting is in every message and in `drts diff --run`.
+            setting = f"DISTURBER={ticks} {subject.leap} {0 if subject.ends else count}"
+            off, on = (
+                replace(program, command=("env", setting, *program.command, *subject.arguments))
+                for program in programs
+            )
+            expected, actual = off.run(), on.run()
+            if actual != expected:
+                raise Failure(
+                    f"with slices of {ticks} ticks:\n{first_difference(expected, actual)}"
+                    + mismatch(self.bin / "drts", (off, expected), (on, actual))
+                )
+            if expected.preemptions < (LEAST_PREEMPTIONS if subject.ends else count):
+                raise Failure(f"too few preemptions with slices of {ticks} ticks: {expected}")

@@ -9,26 +9,14 @@ import signal
 import sys
 from pathlib import Path
 
+from suite import csmith_programs
 from suite.builds import HOST, PLAIN_CLANG, Build, Failure, execute, mismatch, succeed
 from suite.cache import Cache
 from suite.cases import Skip, kept_on_failure, make_parser, positive, run_cases, run_main, select
 
-HEADER = Path(__file__).resolve().parent / "Inputs" / "csmith" / "csmith.h"
-FLAGS = ["-w", f"-I{HEADER.parent}", "-fuse-ld=lld"]
+FLAGS = [*csmith_programs.FLAGS, "-fuse-ld=lld"]
 OTHER_TARGETS = [target for target in ["x86_64", "aarch64", "riscv64"] if target != HOST]
-
-# Left to itself, Csmith writes anything from an empty main to 300 kB that take seconds to build.
-SHAPE = "--concise --no-argc --max-funcs 5 --max-block-depth 4 --max-array-dim 2".split()
 SIZES = range(10_000, 60_000)
-SEEDS_PER_CASE = 100
-
-
-def generate(case: int, folder: Path) -> str:
-    for seed in range(case * SEEDS_PER_CASE, (case + 1) * SEEDS_PER_CASE):
-        text = succeed(["csmith", "--seed", str(seed), *SHAPE], folder)
-        if len(text) in SIZES:
-            return text
-    raise Failure("none of its seeds gives a program of the right size")
 
 
 def plain_output(source: Path) -> str:
@@ -56,16 +44,16 @@ class Checker:
         self.bin = build_dir / "bin"
         self.folder = build_dir / "conformance" / "csmith"
         self.cache = Cache(self.folder / "cache")
-        self.version = succeed(["csmith", "--version"], self.folder)
+        self.generator = csmith_programs.Generator(self.cache, SIZES)
 
     def check(self, name: str) -> str:
         case = int(name)
         with kept_on_failure(self.folder / name) as folder:
-            recipe = [self.version, name, str(SIZES), str(SEEDS_PER_CASE), *SHAPE]
-            text = self.cache.get(recipe, lambda: generate(case, folder))
+            text = self.generator.program(case, folder)
             source = folder / "program.c"
             source.write_text(text)
-            output = self.cache.get([text, HEADER.read_text()], lambda: plain_output(source))
+            header = csmith_programs.HEADER.read_text()
+            output = self.cache.get([text, header], lambda: plain_output(source))
             if not output:
                 raise Skip("the plain build does not end within a second of CPU time")
             self.compare(builds_of(case), source, output)

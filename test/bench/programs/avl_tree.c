@@ -116,8 +116,10 @@ int main(int argc, char** argv) {
   struct node* root = NULL;
   uint32_t random = 1;
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_bytes(&random, sizeof random, 0, 255));
+  WHEN_DISTURBED(watch(&checksum, sizeof checksum));
   for (int round = 0; round < repeats; round++) {
-    for (int i = 0; i < kOperationsPerRound; i++) {
+    for (int i = 0; i < BOUND(kOperationsPerRound / 2, kOperationsPerRound); i++) {
       root = insert(root, next_random(&random) % kKeys);
       checksum = mix(checksum, contains(root, next_random(&random) % kKeys));
       root = erase(root, next_random(&random) % kKeys);

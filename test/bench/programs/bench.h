@@ -8,6 +8,23 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+// test/conformance/fast_paths.py defines BENCH_DISTURBED, and then another task hashes and rewrites
+// whatever a program shares through the calls of disturber.h. A timed build has none of that:
+//
+//   WHEN_DISTURBED(call)    Nothing.
+//   UNLESS_DISTURBED(test)  The test, which rewritten data would fail.
+//   BOUND(low, high)        The constant `high`. The other task moves it between the two.
+#ifdef BENCH_DISTURBED
+#include "disturber.h"
+#define WHEN_DISTURBED(call) call
+#define UNLESS_DISTURBED(test) ((test) || 1)
+#define BOUND(low, high) VARIED_BOUND(low, high)
+#else
+#define WHEN_DISTURBED(call)
+#define UNLESS_DISTURBED(test) (test)
+#define BOUND(low, high) (high)
+#endif
+
 // Unlike assert, stays on in a release build.
 static inline void require(int condition, const char* message) {
   if (!condition) {
@@ -18,6 +35,7 @@ static inline void require(int condition, const char* message) {
 
 // The harness reads a program's default from its call to this function, so pass a literal.
 static inline int repeat_count(int argc, char** argv, int default_count) {
+  WHEN_DISTURBED(start_disturber());
   if (argc < 2) {
     return default_count;
   }
@@ -50,6 +68,7 @@ static inline uint64_t mix_real(uint64_t checksum, double value) {
 }
 
 static inline void print_checksum(uint64_t checksum) {
+  WHEN_DISTURBED(unshare_from(NULL));
   printf("%016" PRIx64 "\n", checksum);
 }
 

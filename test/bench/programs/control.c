@@ -136,20 +136,24 @@ int main(int argc, char** argv) {
 
   uint32_t random = 1;
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_bytes(&random, sizeof random, 0, 255));
+  WHEN_DISTURBED(watch(&body, sizeof body));
+  WHEN_DISTURBED(watch(&controller, sizeof controller));
+  WHEN_DISTURBED(share_doubles(body.position, kAxes, -5, 5));
   for (int round = 0; round < repeats; round++) {
     double waypoint[kAxes];
     for (int i = 0; i < kAxes; i++) {
       waypoint[i] = 5 * next_real(&random);
     }
     double effort = 0;
-    for (int step = 0; step < kStepsPerWaypoint; step++) {
+    for (int step = 0; step < BOUND(kStepsPerWaypoint / 2, kStepsPerWaypoint); step++) {
       const struct command command = control(&controller, &body, waypoint, &random);
       simulate(&body, &command);
       effort += command.thrust;
     }
     checksum = mix_real(checksum, effort);
     for (int i = 0; i < kAxes; i++) {
-      require(fabs(body.position[i] - waypoint[i]) < 0.5, "missed the waypoint");
+      require(UNLESS_DISTURBED(fabs(body.position[i] - waypoint[i]) < 0.5), "missed the waypoint");
       checksum = mix_real(checksum, body.position[i]);
     }
   }

@@ -46,15 +46,20 @@ int main(int argc, char** argv) {
   }
 
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_floats(left, kOrder * kOrder, -1, 1));
+  WHEN_DISTURBED(share_floats(right, kOrder * kOrder, -1, 1));
+  WHEN_DISTURBED(share_bytes(input, sizeof input, 0, 255));
+  WHEN_DISTURBED(watch(product, sizeof product));
+  WHEN_DISTURBED(watch(output, sizeof output));
   for (int round = 0; round < repeats; round++) {
     const int element = round % (kOrder * kOrder);
     left[element] = (float)next_real(&random);
-    multiply(product, left, right, kOrder);
+    multiply(product, left, right, BOUND(1, kOrder));
     checksum = mix_real(checksum, product[element]);
 
     const int sample = round % kSamples;
     input[sample] = (int16_t)(next_real(&random) * INT16_MAX);
-    filter(output, input, kSamples, coefficients, kTaps);
+    filter(output, input, BOUND(0, kSamples), coefficients, BOUND(0, kTaps));
     checksum = mix(checksum, (uint16_t)output[sample]);
   }
   print_checksum(checksum);

@@ -1,4 +1,11 @@
 // An interpreter: Duktape runs recursion, a sort, and string and object operations.
+#ifdef BENCH_DISTURBED
+// This cache is keyed by the addresses of string literals, which differ from build to build.
+#define DUK_COMPILING_DUKTAPE
+#include <duk_config.h>
+#undef DUK_USE_LITCACHE_SIZE
+#endif
+
 #include <duktape.c>  // NOLINT(bugprone-suspicious-include): Duktape ships as one source file.
 
 #include "bench.h"
@@ -28,12 +35,16 @@ static const char kScript[] =
     "}\n";
 
 int main(int argc, char** argv) {
-  const int repeats = repeat_count(argc, argv, 60);
+  int repeats = repeat_count(argc, argv, 60);
   duk_context* context = duk_create_heap_default();
   require(context != NULL, "cannot create the Duktape heap");
   duk_eval_string_noresult(context, kScript);
 
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_ints(&repeats, 1, repeats, repeats + 1));
+  WHEN_DISTURBED(watch(&checksum, sizeof checksum));
+  // The allocations until the next garbage collection.
+  WHEN_DISTURBED(share_ints(&context->heap->ms_trigger_counter, 1, 2000, 100000));
   for (int round = 0; round < repeats; round++) {
     duk_get_global_string(context, "run");
     duk_push_int(context, round);
@@ -41,6 +52,7 @@ int main(int argc, char** argv) {
     checksum = mix(checksum, duk_get_uint(context, -1));
     duk_pop(context);
   }
+  WHEN_DISTURBED(unshare_from(NULL));
   duk_destroy_heap(context);
   print_checksum(checksum);
   return 0;

@@ -37,7 +37,7 @@ Graph make_map(uint32_t* random) {
       connect(node, node - kSide, 1);
     }
   }
-  for (int i = 0; i < kShortcuts; i++) {
+  for (int i = 0; i < BOUND(kShortcuts / 2, kShortcuts); i++) {
     const int from = static_cast<int>(next_random(random) % kNodes);
     const int to = static_cast<int>(next_random(random) % kNodes);
     connect(from, to, 100);
@@ -52,6 +52,7 @@ std::vector<int> count_hops(const Graph& graph, int source) {
   std::vector<int> hops(graph.size(), kUnreached);
   std::vector<int> queue = {source};
   hops[source] = 0;
+  WHEN_DISTURBED(share_ints(hops.data(), hops.size(), 0, kSide));
   for (size_t head = 0; head < queue.size(); head++) {
     const int node = queue[head];
     for (size_t i = 0; i < graph[node].size(); i++) {
@@ -62,6 +63,7 @@ std::vector<int> count_hops(const Graph& graph, int source) {
       }
     }
   }
+  WHEN_DISTURBED(unshare_from(hops.data()));
   return hops;
 }
 
@@ -70,6 +72,7 @@ std::vector<int> shortest_distances(const Graph& graph, int source) {
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> frontier;
   std::vector<int> distances(graph.size(), kUnreached);
   distances[source] = 0;
+  WHEN_DISTURBED(watch(distances.data(), distances.size() * sizeof(int)));
   frontier.emplace(0, source);
   while (!frontier.empty()) {
     const auto [distance, node] = frontier.top();
@@ -85,14 +88,17 @@ std::vector<int> shortest_distances(const Graph& graph, int source) {
       }
     }
   }
+  WHEN_DISTURBED(unshare_from(distances.data()));
   return distances;
 }
 
 uint64_t total(const std::vector<int>& values) {
   uint64_t sum = 0;
+  WHEN_DISTURBED(share_size(&values));
   for (size_t i = 0; i < values.size(); i++) {
     sum += values[i];
   }
+  WHEN_DISTURBED(disturb_with(nullptr));
   return sum;
 }
 

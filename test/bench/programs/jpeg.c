@@ -26,6 +26,8 @@ int main(int argc, char** argv) {
   static unsigned char image[kImageBytes];
   static struct file file;
   uint32_t random = 1;
+  WHEN_DISTURBED(share_bytes(image, sizeof image, 64, 192));
+  WHEN_DISTURBED(watch(&file, sizeof file));
   draw_image(image, &random);
 
   uint64_t checksum = 0;
@@ -39,10 +41,12 @@ int main(int argc, char** argv) {
     unsigned char* decoded =
         stbi_load_from_memory(file.bytes, file.size, &width, &height, &channels, kChannels);
     require(decoded != NULL, "cannot decode the image");
+    WHEN_DISTURBED(share_bytes(decoded, kImageBytes, 0, 255));
     checksum = mix(checksum, file.size);
-    for (int i = 0; i < kImageBytes; i += 97) {
+    for (int i = 0; i < BOUND(kImageBytes / 2, kImageBytes); i += 97) {
       checksum = mix(checksum, decoded[i]);
     }
+    WHEN_DISTURBED(unshare_from(decoded));
     stbi_image_free(decoded);
   }
   print_checksum(checksum);

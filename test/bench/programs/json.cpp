@@ -14,7 +14,7 @@ constexpr int kRecords = 500;
 std::string make_log() {
   uint32_t random = 1;
   Json log = Json::array();
-  for (int i = 0; i < kRecords; i++) {
+  for (int i = 0; i < BOUND(kRecords / 2, kRecords); i++) {
     log.push_back({
         {"sequence", i},
         {"source", "vehicle/sensor-" + std::to_string(next_random(&random) % 40)},
@@ -40,9 +40,13 @@ uint64_t process(const std::string& text, uint64_t checksum) {
 }  // namespace
 
 int main(int argc, char** argv) try {
-  const int repeats = repeat_count(argc, argv, 100);
+  int repeats = repeat_count(argc, argv, 100);
   const std::string text = make_log();
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_ints(&repeats, 1, repeats, repeats + 1));
+  WHEN_DISTURBED(watch(&checksum, sizeof checksum));
+  // Without zeros, any digits make a valid number.
+  WHEN_DISTURBED(share_bytes(text.data(), text.size(), '1', '9'));
   for (int round = 0; round < repeats; round++) {
     checksum = process(text, checksum);
   }

@@ -12,7 +12,11 @@ constexpr int kStepsPerRound = 1000;
 // Estimates position and velocity from measurements of position.
 class Tracker {
  public:
-  Tracker() { transition_.topRightCorner<3, 3>().diagonal().setConstant(kTimeStep); }
+  Tracker() {
+    transition_.topRightCorner<3, 3>().diagonal().setConstant(kTimeStep);
+    WHEN_DISTURBED(share_doubles(state_.data(), state_.size(), -1, 1));
+    WHEN_DISTURBED(watch(covariance_.data(), sizeof covariance_));
+  }
 
   void predict() {
     state_ = transition_ * state_;
@@ -56,7 +60,7 @@ int main(int argc, char** argv) {
   uint64_t checksum = 0;
   for (int round = 0; round < repeats; round++) {
     const Eigen::Vector3d velocity = random_vector(&random);
-    for (int step = 0; step < kStepsPerRound; step++) {
+    for (int step = 0; step < BOUND(kStepsPerRound / 2, kStepsPerRound); step++) {
       position += velocity * kTimeStep;
       tracker.predict();
       tracker.correct(position + 0.1 * random_vector(&random));

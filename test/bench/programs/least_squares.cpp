@@ -17,7 +17,7 @@ Eigen::MatrixXd random_matrix(int rows, int columns, uint32_t* random) {
 double largest_eigenvalue(const Eigen::MatrixXd& matrix) {
   constexpr int kIterations = 20;
   Eigen::VectorXd vector = Eigen::VectorXd::Ones(matrix.rows());
-  for (int i = 0; i < kIterations; i++) {
+  for (int i = 0; i < BOUND(kIterations / 2, kIterations); i++) {
     vector = (matrix * vector).normalized();
   }
   return vector.dot(matrix * vector);
@@ -26,8 +26,10 @@ double largest_eigenvalue(const Eigen::MatrixXd& matrix) {
 // Returns the norm of the residual.
 double fit(const Eigen::MatrixXd& features, const Eigen::VectorXd& targets) {
   Eigen::MatrixXd normal = features.transpose() * features;
+  WHEN_DISTURBED(watch(normal.data(), normal.size() * sizeof(double)));
   normal.diagonal().array() += 1e-3 * largest_eigenvalue(normal);
   const Eigen::VectorXd weights = normal.llt().solve(features.transpose() * targets);
+  WHEN_DISTURBED(unshare_from(normal.data()));
   return (features * weights - targets).norm();
 }
 
@@ -41,7 +43,9 @@ int main(int argc, char** argv) {
     for (const int unknowns : {6, 15, 40, 70}) {
       const Eigen::MatrixXd features = random_matrix(3 * unknowns, unknowns, &random);
       const Eigen::VectorXd targets = random_matrix(3 * unknowns, 1, &random);
+      WHEN_DISTURBED(share_doubles(targets.data(), targets.size(), -1, 1));
       checksum = mix_real(checksum, fit(features, targets));
+      WHEN_DISTURBED(unshare_from(targets.data()));
     }
   }
   print_checksum(checksum);

@@ -14,6 +14,8 @@ int main(int argc, char** argv) {
   static unsigned char image[kImageBytes];
   uint32_t random = 1;
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_bytes(image, sizeof image, 0, 255));
+  WHEN_DISTURBED(share_ints(&stbi_write_png_compression_level, 1, 5, 8));
   for (int round = 0; round < repeats; round++) {
     draw_image(image, &random);
     int size;
@@ -22,7 +24,8 @@ int main(int argc, char** argv) {
 
     int width, height, channels;
     unsigned char* decoded = stbi_load_from_memory(file, size, &width, &height, &channels, 0);
-    require(decoded != NULL && memcmp(decoded, image, kImageBytes) == 0, "the image changed");
+    require(decoded != NULL && UNLESS_DISTURBED(memcmp(decoded, image, kImageBytes) == 0),
+            "the image changed");
     checksum = mix(checksum, size);
     stbi_image_free(decoded);
     free(file);

@@ -147,7 +147,7 @@ Scene make_scene(uint32_t* random) {
   Scene scene;
   scene.add(std::make_unique<Plane>(Vector{0, -2, 0}, Vector{0, 1, 0}),
             std::make_unique<Checkered>());
-  for (int i = 0; i < kSpheres; i++) {
+  for (int i = 0; i < BOUND(kSpheres / 2, kSpheres); i++) {
     const Vector center = {3 * next_real(random), next_real(random), 7 + 2 * next_real(random)};
     const double radius = 0.7 + 0.3 * next_real(random);
     const double polish = 0.5 + 0.4 * next_real(random);
@@ -158,12 +158,14 @@ Scene make_scene(uint32_t* random) {
 
 double mean_brightness(const Scene& scene) {
   double sum = 0;
-  for (int row = 0; row < kImageSide; row++) {
-    for (int column = 0; column < kImageSide; column++) {
+  WHEN_DISTURBED(share_doubles(&sum, 1, 0, kImageSide * kImageSide));
+  for (int row = 0; row < BOUND(kImageSide / 2, kImageSide); row++) {
+    for (int column = 0; column < BOUND(kImageSide / 2, kImageSide); column++) {
       const Vector pixel = {column - kImageSide / 2.0, kImageSide / 2.0 - row, kImageSide};
       sum += scene.brightness({{0, 0, 0}, pixel.unit()}, kMaxBounces);
     }
   }
+  WHEN_DISTURBED(unshare_from(&sum));
   return sum / (kImageSide * kImageSide);
 }
 
@@ -173,6 +175,7 @@ int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 160);
   uint32_t random = 1;
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_bytes(&random, sizeof random, 0, 255));
   for (int round = 0; round < repeats; round++) {
     checksum = mix_real(checksum, mean_brightness(make_scene(&random)));
   }

@@ -19,6 +19,8 @@ static struct grid make_grid(int width, int height, uint32_t* random) {
   for (size_t i = 0; i < cells; i++) {
     grid.current[i] = grid.next[i] = (float)(300 + 50 * next_real(random));
   }
+  WHEN_DISTURBED(share_floats(grid.current, cells, 250, 350));
+  WHEN_DISTURBED(share_floats(grid.next, cells, 250, 350));
   return grid;
 }
 
@@ -60,6 +62,10 @@ int main(int argc, char** argv) {
   struct grid plate = make_grid(kPlateWidth, kPlateHeight, &random);
 
   uint64_t checksum = 0;
+  WHEN_DISTURBED(share_ints(&rod.width, 1, kRodCells / 2, kRodCells));
+  WHEN_DISTURBED(share_ints(&plate.height, 1, kPlateHeight / 2, kPlateHeight));
+  // Any less, and a change within one iteration could take `i - width` below 0.
+  WHEN_DISTURBED(share_ints(&plate.width, 1, kPlateWidth - 1, kPlateWidth));
   for (int round = 0; round < repeats; round++) {
     for (int step = 0; step < kStepsPerRound; step++) {
       diffuse_rod(&rod, 0.4F);
@@ -69,6 +75,7 @@ int main(int argc, char** argv) {
     checksum =
         mix_real(checksum, plate.current[next_random(&random) % (kPlateWidth * kPlateHeight)]);
   }
+  WHEN_DISTURBED(unshare_from(NULL));
   free_grid(&rod);
   free_grid(&plate);
   print_checksum(checksum);

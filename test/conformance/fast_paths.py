@@ -4,9 +4,12 @@
 Each case is built with them on and off, and run with slices of 100 to 100,000 ticks. At each
 preemption another task hashes the program's memory, and rewrites its data and loop bounds.
 
+  bench-NAME  A program in test/bench/programs/.
+  csmith-N    A random program from Csmith.
   loops-N     Generated loop kernels.
 
-A case's number decides how it is built. Half are -O2 for this machine.
+The benchmarks and the cases with an odd number are built at -O2 for this machine. The others take
+turns at the rest of the choices of --build.
 """
 
 import sys
@@ -14,12 +17,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from disturbed import loops
+from disturbed import bench, csmith, loops
 from disturbed.comparison import Comparison
 from disturbed.subject import Subject
 from suite.builds import HOST, TRIPLES, Build
+from suite.cache import Cache
 from suite.cases import kept_on_failure, make_parser, run_cases, run_main, select
 
+CSMITH_CASES = 1000
 LOOP_CASES = 300
 
 USUAL = Build("-O2")
@@ -49,8 +54,14 @@ def main() -> int:
     comparison = Comparison(arguments.build_dir, folder)
 
     cases: dict[str, tuple[Callable[[Path], Subject], Build]] = {}
-    for case in range(1, LOOP_CASES + 1):
-        cases[f"loops-{case}"] = partial(loops.prepare, case), ROTATION[case % len(ROTATION)]
+    for source in bench.sources():
+        cases[f"bench-{source.stem}"] = partial(bench.prepare, source), USUAL
+    for family, prepare, count in [
+        ("loops", loops.prepare, LOOP_CASES),
+        ("csmith", csmith.Programs(Cache(folder / "cache")).prepare, CSMITH_CASES),
+    ]:
+        for case in range(1, count + 1):
+            cases[f"{family}-{case}"] = partial(prepare, case), ROTATION[case % len(ROTATION)]
 
     def check(name: str) -> str:
         prepare, build = cases[name]

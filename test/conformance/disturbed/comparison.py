@@ -10,7 +10,7 @@ from suite.builds import PLAIN_CLANG, TRIPLES, Build, Failure, Outcome, Program,
 
 # The ticks in a slice, and how many slices an endless subject gets. A guard meets its boundary
 # most often in short ones, and they cost the least.
-SLICES = {100: 1500, 1_000: 500, 10_000: 150, 100_000: 50}
+SLICES = {100: 2000, 1_000: 400, 10_000: 100, 100_000: 50}
 LEAST_PREEMPTIONS = min(SLICES.values())
 
 

@@ -60,11 +60,11 @@ class CountedLoop:
         if self.place == "size":
             loop.globals.append("static std::vector<uint32_t> items_$(kRoom), others_$(kRoom);")
             loop.parameters["std::vector<uint32_t>& items"] = "items_$"
-            loop.disturb += [
-                "see_bytes(items_$.data(), 4 * kCells);",
-                "if (draw_below(4) == 0) items_$.swap(others_$);",
-                "scramble(items_$.data(), 256);",
-            ]
+            loop.disturb.append("see_bytes(items_$.data(), 4 * kCells);")
+            # A swap between the two loads of size() can cost one iteration too many.
+            if counter.test != "!=" and counter.integer and counter.integer.bits > 8:
+                loop.disturb.append("if (draw_below(4) == 0) items_$.swap(others_$);")
+            loop.disturb.append("scramble(items_$.data(), 256);")
             use = self.random.choice(["acc += items.data()[@];", "items.data()[@] += acc;"])
             self.extra_parts.append([use.replace("@", counter.index())])
             cast = self.random.choice(["", f"({kind})"])

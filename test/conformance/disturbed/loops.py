@@ -8,7 +8,7 @@ from disturbed.subject import Subject
 
 KERNELS = 6
 CXX_SHARE = 0.2
-LEAP = 30_000
+LEAP = 100_000
 LINKAGES = ["static", "static __attribute__((noinline))", "__attribute__((noinline))"]
 
 
@@ -83,11 +83,11 @@ def prepare(case: int, folder: Path) -> Subject:
     lines = ['#include "kernels.h"', *large_function(random)]
     for number in range(KERNELS):
         lines += ["", *(line.replace("$", str(number)) for line in kernel(random, is_cxx))]
-    callers = ", ".join(f"call_{number}" for number in range(KERNELS))
+    callers = ", ".join(f"{{call_{number}, 0}}" for number in range(KERNELS))
     lines += [
         "",
         "int main(void) {",
-        f"static void (*const kernels[])(void) = {{{callers}}};",
+        f"static struct kernel kernels[] = {{{callers}}};",
         f"run_kernels(kernels, {KERNELS});",
         "}",
     ]

@@ -12,20 +12,20 @@ enum {
   // A sleep of t ns leaves the program a budget of a*t - b - G. By default, a is 1.
   kDefaultB = 5000,
   kDefaultG = 2048,
-  // More than most iterations cost, so that a budget can end on any tick of one.
+  // Budgets vary by this and a quarter of the slice, so they end on every tick of an iteration.
   kJitterTicks = 64,
   kSlicesPerLeap = 50,
   kMaxRegions = 16,
   kRewritesPerRegion = 4,
 };
 
-enum element { kWatched, kByte, kInt, kFloat, kDouble };
+enum Element { kWatched, kByte, kInt, kFloat, kDouble };
 
 struct region {
   void* start;
   size_t count;
   size_t element_size;
-  enum element element;
+  enum Element element;
   double low, high;
 };
 
@@ -35,7 +35,7 @@ extern struct varied_bound __stop_varied_bounds[] __attribute__((weak));
 static const uint64_t kGolden = UINT64_C(0x9e3779b97f4a7c15);
 
 static uint32_t slice, leap, limit;
-static uint32_t preemptions;
+static uint32_t preemptions, slices_in_one_part;
 static uint64_t seen;
 static uint64_t random_state;
 static void (*program_disturb)(void);
@@ -86,8 +86,10 @@ uint32_t draw_below(uint32_t end) {
 }
 
 uint32_t draw_trips(uint32_t most) {
-  if (most > 4 * slice) {
-    most = 4 * slice;
+  // Long loops must be rare, or few budgets would end near the start or the end of one.
+  const uint32_t affordable = draw_below(16) == 0 ? 4 * slice : slice / 4;
+  if (most > affordable) {
+    most = affordable;
   }
   if (most == 0 || draw_below(8) == 0) {
     return most;
@@ -104,7 +106,7 @@ void scramble(void* bytes, size_t size) {
   }
 }
 
-static void add_region(const void* start, size_t count, size_t element_size, enum element element,
+static void add_region(const void* start, size_t count, size_t element_size, enum Element element,
                        double low, double high) {
   require(region_count < kMaxRegions, "too much is shared");
   regions[region_count++] = (struct region){(void*)start, count, element_size, element, low, high};
@@ -131,7 +133,10 @@ void share_doubles(const double* values, size_t count, double low, double high) 
 }
 
 void unshare_from(const void* start) {
-  while (region_count > 0 && regions[--region_count].start != start) {
+  while (region_count > 0) {
+    if (regions[--region_count].start == start) {
+      return;
+    }
   }
 }
 
@@ -185,8 +190,8 @@ static void disturb_all(void) {
 
 // With short slices alone, a run of any bearable length would see only the start of the program.
 static void grant_slice(void) {
-  const int leaps = leap > slice && (preemptions + 1) % kSlicesPerLeap == 0;
-  const uint32_t budget = (leaps ? leap : slice) + draw_below(kJitterTicks);
+  const int leaps = ++slices_in_one_part % kSlicesPerLeap == 0 && leap > slice;
+  const uint32_t budget = (leaps ? leap : slice) + draw_below(kJitterTicks + slice / 4);
   const struct timespec time = {.tv_nsec = (long)budget + kDefaultB + kDefaultG};
   require(nanosleep(&time, NULL) == 0, "cannot sleep");
 }
@@ -232,4 +237,5 @@ uint32_t preemptions_so_far(void) {
 
 void disturb_with(void (*disturb)(void)) {
   program_disturb = disturb;
+  slices_in_one_part = 0;
 }

@@ -1,8 +1,9 @@
 // The task that preempts a program under test. At each preemption it hashes the program's memory,
 // prints the hash, and then rewrites some of that memory.
 //
-// DISTURBER="SLICE LEAP LIMIT" in the environment gives the budget in ticks, a longer one for every
-// 50th slice (or 0), and the preemption at which to end the program (or 0).
+// DISTURBER="SLICE LEAP LIMIT" in the environment gives the least budget in ticks; a longer one,
+// or 0, for after each 50 slices with no call of disturb_with; and the preemption at which to end
+// the program, or 0.
 //
 // This is built without drts, so none of these calls can be preempted.
 #pragma once
@@ -56,6 +57,16 @@ struct varied_bound {
   })
 
 #ifdef __cplusplus
+}
+
+// Has the disturber resize a vector of numbers within its present size, which never moves them.
+template <typename Vector>
+void share_size(const Vector* vector) {
+  static Vector* shared;
+  static uint32_t size;
+  shared = const_cast<Vector*>(vector);
+  size = vector->size();
+  disturb_with([] { shared->resize(size - draw_below(size / 2 + 1)); });
 }
 #endif
 // NOLINTEND(modernize-*)

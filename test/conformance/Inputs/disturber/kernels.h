@@ -160,13 +160,18 @@ __attribute__((noinline)) static void disturb_data(void) {
   shared.base = draw_below(2) ? words : spare;
   shared.text = draw_below(2) ? bytes : (uint8_t*)words;
   indirect = draw_below(2) ? small : outlined;
-  if (draw_below(4) == 0) {
+  if (draw_below(8) == 0) {
     scramble_arrays();
   }
 }
 
+struct kernel {
+  void (*call)(void);
+  uint32_t preemptions;
+};
+
 // Each kernel gets about the same share of the preemptions, however long a call of it takes.
-static void run_kernels(void (*const* kernels)(void), uint32_t count) {
+static void run_kernels(struct kernel* kernels, uint32_t count) {
   scramble_arrays();
   watch(sources, sizeof sources);
   watch(results, sizeof results);
@@ -177,7 +182,12 @@ static void run_kernels(void (*const* kernels)(void), uint32_t count) {
   share_floats(reals, kRoom, -1, 1);
   disturb_with(disturb_data);
   start_disturber();
-  for (;;) {
-    kernels[preemptions_so_far() / 2 % count]();
+  for (uint32_t turn = 0;; turn++) {
+    struct kernel* kernel = &kernels[turn % count];
+    while (kernel->preemptions <= turn / count) {
+      const uint32_t before = preemptions_so_far();
+      kernel->call();
+      kernel->preemptions += preemptions_so_far() - before;
+    }
   }
 }

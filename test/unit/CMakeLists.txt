@@ -1,2 +1,3 @@
 add_subdirectory(core)
 add_subdirectory(format)
+add_subdirectory(tools)

@@ -12,6 +12,7 @@ namespace drts::tool {
 namespace {
 
 constexpr size_t kHelpColumn = 32;
+constexpr int kMostArguments = 100000;
 
 // CLI11 knows nothing of what follows "--", so it cannot write that part of the usage line.
 class HelpFormatter : public CLI::Formatter {
@@ -33,22 +34,37 @@ class HelpFormatter : public CLI::Formatter {
   bool takes_program_;
 };
 
+void add_argument(CLI::App& subcommand, const Parameter& parameter) {
+  const bool optional = parameter.name.starts_with('[');
+  const std::string name = parameter.name.substr(optional ? 1 : 0);
+  CLI::Option* argument = subcommand.add_option_function<std::vector<std::string>>(
+      name.substr(0, name.find_first_of(".]")),
+      [set = parameter.set](const std::vector<std::string>& values) {
+        std::ranges::for_each(values, set);
+      },
+      parameter.help);
+  // With extra arguments allowed, CLI11 would read a file named "[a,b]" as a list.
+  argument->type_name(parameter.value)->required(!optional)->allow_extra_args(false);
+  argument->expected(1, name.find("...") == std::string::npos ? 1 : kMostArguments);
+}
+
 void add_subcommand(CLI::App& app, const Usage& usage) {
   CLI::App* subcommand = app.add_subcommand(usage.name, usage.purpose);
   subcommand->formatter(std::make_shared<HelpFormatter>(usage.program != nullptr));
   subcommand->footer("Exit status: " + usage.exit_status + "\n\nExample:\n  " + usage.example);
   for (const Parameter& parameter : usage.parameters) {
-    if (parameter.name.starts_with('-') && parameter.value.empty()) {
+    if (!parameter.name.starts_with('-')) {
+      add_argument(*subcommand, parameter);
+    } else if (parameter.value.empty()) {
       subcommand
           ->add_flag_callback(
               parameter.name, [set = parameter.set] { set(""); }, parameter.help)
           ->disable_flag_override();
-      continue;
+    } else {
+      subcommand->add_option_function<std::string>(parameter.name, parameter.set, parameter.help)
+          ->type_name(parameter.value)
+          ->take_last();
     }
-    subcommand->add_option_function<std::string>(parameter.name, parameter.set, parameter.help)
-        ->type_name(parameter.value)
-        ->required(!parameter.name.starts_with('-'))
-        ->take_last();
   }
 }
 
@@ -64,8 +80,8 @@ void add_subcommand(CLI::App& app, const Usage& usage) {
 void normalize_options(const Usage& usage, std::vector<std::string>& arguments) {
   std::vector<std::string_view> known;
   for (const Parameter& parameter : usage.parameters) {
-    if (parameter.name.starts_with("--")) {
-      known.emplace_back(parameter.name);
+    if (const size_t start = parameter.name.find("--"); start != std::string::npos) {
+      known.push_back(std::string_view(parameter.name).substr(start));
     }
   }
   known.emplace_back("--help");

@@ -1,5 +1,4 @@
 // The drts command.
-#include <array>
 #include <cstdio>
 
 #include "command_line.h"
@@ -9,8 +8,7 @@
 int main(int argc, char** argv) {
   using namespace drts::tool;
   try {
-    const std::array commands{make_run_command(), make_verify_command(), make_diff_command(),
-                              make_dump_command()};
+    const auto commands = Registration::make_all();
     Command* command = parse_command_line(commands, {argv + 1, argv + argc});
     const int status = command != nullptr ? command->execute() : 0;
     if (std::fflush(stdout) != 0) {

@@ -2,6 +2,7 @@
 // to compile.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -10,7 +11,9 @@
 namespace drts::tool {
 
 struct Parameter {
-  std::string name;   // "--runs" for an option; "TRACE" for an argument, which is required.
+  // "--runs" or "-o,--output" for an option. For an argument, "TRACE" if it is required, "[TRACE]"
+  // if not, and "TRACE..." or "[TRACE...]" if there may be several, which are set one by one.
+  std::string name;
   std::string value;  // What stands for an option's value in help. Empty if it takes none.
   std::string help;
   std::function<void(const std::string&)> set;  // Throws Error for a bad value.
@@ -36,9 +39,29 @@ class Command {
   virtual int execute() = 0;
 };
 
-std::unique_ptr<Command> make_run_command();
-std::unique_ptr<Command> make_verify_command();
-std::unique_ptr<Command> make_diff_command();
-std::unique_ptr<Command> make_dump_command();
+// Help lists the subcommands by topic, and then by name.
+enum class Topic : uint8_t { kRunning, kTraces, kMeasuring, kFitting, kJudging };
+
+// Each subcommand's file defines one of these as a global.
+class Registration {
+ public:
+  using Factory = std::unique_ptr<Command> (*)();
+
+  Registration(Factory factory, Topic topic) noexcept;
+  Registration(const Registration&) = delete;
+  Registration& operator=(const Registration&) = delete;
+
+  static std::vector<std::unique_ptr<Command>> make_all();
+
+ private:
+  Factory factory_;
+  Topic topic_;
+  const Registration* next_;
+};
+
+template <typename Subcommand>
+std::unique_ptr<Command> make_command() {
+  return std::make_unique<Subcommand>();
+}
 
 }  // namespace drts::tool

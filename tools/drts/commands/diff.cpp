@@ -78,10 +78,7 @@ class Diff : public Command {
   int64_t limit_mb_ = kDefaultLimitMb;
 };
 
+const Registration kRegistration(make_command<Diff>, Topic::kTraces);
+
 }  // namespace
-
-std::unique_ptr<Command> make_diff_command() {
-  return std::make_unique<Diff>();
-}
-
 }  // namespace drts::tool

@@ -118,10 +118,7 @@ class Dump : public Command {
   std::string path_;
 };
 
+const Registration kRegistration(make_command<Dump>, Topic::kTraces);
+
 }  // namespace
-
-std::unique_ptr<Command> make_dump_command() {
-  return std::make_unique<Dump>();
-}
-
 }  // namespace drts::tool

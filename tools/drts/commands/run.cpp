@@ -59,10 +59,7 @@ class Run : public Command {
   std::vector<std::string> program_;
 };
 
+const Registration kRegistration(make_command<Run>, Topic::kRunning);
+
 }  // namespace
-
-std::unique_ptr<Command> make_run_command() {
-  return std::make_unique<Run>();
-}
-
 }  // namespace drts::tool

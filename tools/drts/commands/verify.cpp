@@ -147,10 +147,7 @@ class Verify : public Command {
   int64_t runs_ = kDefaultRuns;
 };
 
+const Registration kRegistration(make_command<Verify>, Topic::kRunning);
+
 }  // namespace
-
-std::unique_ptr<Command> make_verify_command() {
-  return std::make_unique<Verify>();
-}
-
 }  // namespace drts::tool

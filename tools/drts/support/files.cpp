@@ -70,6 +70,31 @@ void check_writable(const std::string& path) {
   }
 }
 
+void replace_file(const std::string& path, std::string_view bytes) {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(path, ignored);
+  if (fs::exists(status) && !fs::is_regular_file(status)) {
+    write_all(open_file(path, O_WRONLY), bytes, quote(path));
+    return;
+  }
+  check_writable(path);
+  const std::string target = fs::weakly_canonical(path);
+  const std::string draft = target + ".drts-" + std::to_string(getpid());
+  try {
+    const FileDescriptor file = open_file(draft, O_WRONLY | O_CREAT | O_EXCL);
+    write_all(file, bytes, quote(path));
+    if (fs::exists(status)) {
+      fs::permissions(draft, status.permissions(), ignored);
+    }
+    if (fsync(file.get()) != 0 || rename(draft.c_str(), target.c_str()) != 0) {
+      throw_errno("cannot write " + quote(path));
+    }
+  } catch (...) {
+    fs::remove(draft, ignored);
+    throw;
+  }
+}
+
 void copy_contents(const std::string& from, const std::string& to) {
   const FileDescriptor source = open_file(from, O_RDONLY);
   const FileDescriptor target = open_file(to, O_WRONLY | O_CREAT | O_TRUNC);

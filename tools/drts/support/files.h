@@ -45,6 +45,9 @@ void write_all(const FileDescriptor& file, std::string_view bytes, const std::st
 // Finds out before a long run, and without touching the file, that it could not be written after.
 void check_writable(const std::string& path);
 
+// Leaves a regular file as it was unless all of `bytes` could be written.
+void replace_file(const std::string& path, std::string_view bytes);
+
 // Writes into `to` rather than replacing it, as it may be a device or a pipe.
 void copy_contents(const std::string& from, const std::string& to);
 

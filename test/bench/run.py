@@ -4,28 +4,22 @@ Exits with status 1 if a build or a run fails or a checksum is wrong. A missed t
 """
 
 import argparse
+import importlib
 import os
 import shlex
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 
-from harness import decision, lock, memory, overhead, punctuality, report, scaling, switch
+from harness import report
 from harness.compiler import VARIANTS
 from harness.process import BenchError
 from harness.settings import Settings
 from harness.sources import overhead_programs
 
-SECTIONS: dict[str, Callable[[Settings], None]] = {
-    "overhead": overhead.measure,
-    "scaling": scaling.measure,
-    "switch": switch.measure,
-    "lock": lock.measure,
-    "decision": decision.measure,
-    "memory": memory.measure,
-    "punctuality": punctuality.measure,
-}
+# Each is a module in harness/, with a function measure(settings).
+SECTIONS = ["overhead", "scaling", "switch", "lock", "decision", "memory", "punctuality"]
 
 
 def one_of(known: Collection[str], name: str) -> str:
@@ -116,7 +110,7 @@ def main() -> int:
     status = 0
     for name in arguments.sections or SECTIONS:
         try:
-            SECTIONS[name](settings)
+            importlib.import_module(f"harness.{name}").measure(settings)
         except BenchError as error:
             report.progress(f"error: {name}: {error}")
             status = 1

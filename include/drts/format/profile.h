@@ -1,0 +1,56 @@
+// The layout of a profile: one schedule, timed in several runs.
+//
+// A profile is a FileHeader, little-endian, and then `size` bytes of numbers and texts. A number is
+// unsigned LEB128. A text is its length and its bytes, and a list is its length and its elements.
+// tools/drts/profile/profile.h says what each field means.
+//
+//   command    list of text
+//   runs, schedule_hash, repeatable, virtual_clock, seed, quantum_ns, tolerance_ns
+//   counters   list of {counter_version, poll_bound, counter, preempt, weights}
+//   model      list of {task, phase, rate, b}
+//   tasks      list of {id, name, priority, period_ns, deadline_ns}
+//   phases     list of text
+//   sites      list of {file, line}
+//   functions  list of text
+//   frames     list of {caller, function, site}
+//   intervals  list of {marks, task, phase, site, frame, ticks, start_ns less the one before,
+//                       a time for each run, and a latency for each run if it begins a slice}
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+namespace drts::profile {
+
+static_assert(std::endian::native == std::endian::little);
+
+inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'P', 'R', 'F', '\0'};
+inline constexpr uint32_t kVersion = 1;
+
+inline constexpr uint64_t kMaxBytes = uint64_t{1} << 30;
+inline constexpr uint32_t kMaxRuns = 99;
+inline constexpr uint64_t kMaxIntervals = 10'000'000;
+inline constexpr uint64_t kMaxTimes = 100'000'000;  // Intervals times runs.
+
+// The most that the ticks, or the times of one run, may add up to. Sums of them cannot overflow.
+inline constexpr int64_t kMaxTotal = int64_t{1} << 55;
+
+struct FileHeader {
+  std::array<char, 8> magic;
+  uint32_t version;
+  uint32_t checksum;  // FNV-1a of the bytes that follow.
+  uint64_t size;
+};
+
+// What is special about an interval. A reader ignores the bits that it does not know.
+enum Mark : uint8_t {
+  kBeginsSlice = 1 << 0,  // Its task has just gained the CPU.
+  kAfterIdle = 1 << 1,    // And before that, the CPU was idle in virtual time.
+  // Its time is not that of counted code: the task blocked in the kernel, started a thread, or made
+  // a call that drts does not model.
+  kUncounted = 1 << 2,
+  kPageFault = 1 << 3,  // It touched a page for the first time.
+};
+
+}  // namespace drts::profile

@@ -1,0 +1,48 @@
+#include "profile/profile.h"
+
+#include <algorithm>
+
+#include "support/strings.h"
+#include "trace/configuration.h"
+
+namespace drts::tool {
+namespace {
+
+Configuration counters_of(const Profile& profile) {
+  Configuration configuration;
+  for (const Profile::Counter& counter : profile.counters) {
+    configuration.add({trace::Counter{counter.counter_version, counter.poll_bound, counter.counter,
+                                      counter.preempt},
+                       counter.weights});
+  }
+  return configuration;
+}
+
+}  // namespace
+
+int64_t Profile::poll_bound() const {
+  uint32_t bound = 0;
+  for (const Counter& counter : counters) {
+    bound = std::max(bound, counter.poll_bound);
+  }
+  return bound;
+}
+
+int64_t median_of_runs(std::span<const int64_t> values) {
+  std::array<int64_t, profile::kMaxRuns> copy;
+  int64_t* const middle = copy.data() + values.size() / 2;
+  std::nth_element(copy.data(), middle, std::ranges::copy(values, copy.data()).out);
+  return *middle;
+}
+
+std::optional<std::string> why_mismatched(const Profile& a, const Profile& b) {
+  const std::vector<std::string> lines = counters_of(a).differences(counters_of(b));
+  if (lines.empty()) {
+    return std::nullopt;
+  }
+  return "the profiles " + quote(a.path) + " (A) and " + quote(b.path) +
+         " (B) do not match, as their programs count ticks in different ways:\n  " +
+         join(lines, "\n  ") + "\n  build both programs with the same --drts options";
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,132 @@
+// A profile in memory: one schedule, cut into intervals of ticks that were timed in several runs.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "drts/abi/abi.h"
+#include "drts/format/profile.h"
+#include "drts/format/units.h"
+
+namespace drts::tool {
+
+// Every index in a profile that read_profile gives is in range. Names are as the program gave them,
+// so they need printable() or quote() before they are shown.
+struct Profile {
+  // One for each way in which the program's objects were built.
+  struct Counter {
+    uint32_t counter_version = abi::kCounterVersion;
+    uint32_t poll_bound = 0;  // G
+    abi::Counter counter = abi::Counter::kPortable;
+    abi::Preempt preempt = abi::Preempt::kLoop;
+    std::string weights;  // Weights::describe()
+  };
+
+  // An entry of the model that the schedule ran under. An empty name stands for all.
+  struct ModelEntry {
+    std::string task;
+    std::string phase;
+    Wcei wcei;
+  };
+
+  // The model knows a task by its name, so one that is renamed goes on as another entry with the
+  // same id. Several tasks may have one name.
+  struct Task {
+    uint32_t id = 0;  // The creation index.
+    std::string name;
+    uint32_t priority = 0;  // 0 unless it is SCHED_FIFO or SCHED_RR.
+    int64_t period_ns = 0;  // 0 unless it declared one.
+    int64_t deadline_ns = 0;
+  };
+
+  struct Site {
+    std::string file;
+    uint32_t line = 0;
+  };
+
+  // A node in the tree of call chains.
+  struct Frame {
+    uint32_t caller = 0;    // An earlier frame, or 0 for the outermost.
+    uint32_t function = 0;  // In `functions`.
+    uint32_t site = 0;      // Where in that function. 0 unless the program was built with -g.
+  };
+
+  // Ticks that one task executed in one phase and one slice. Intervals differ in length, and one
+  // that begins a slice may have no ticks.
+  struct Interval {
+    uint32_t task = 0;   // In `tasks`.
+    uint32_t phase = 0;  // In `phases`.
+    uint32_t site = 0;   // Where it ends.
+    uint32_t frame = 0;  // The innermost one there.
+    int64_t ticks = 0;
+    int64_t start_ns = 0;  // In virtual time. Never less than that of the one before.
+    uint8_t marks = 0;
+
+    bool has(profile::Mark mark) const { return (marks & mark) != 0; }
+    bool begins_slice() const { return has(profile::kBeginsSlice); }
+  };
+
+  // The real nanoseconds that the interval's task ran for, in each run. They leave out the cost of
+  // timing, and may be 0.
+  std::span<const int64_t> times_of(size_t interval) const {
+    return std::span(times).subspan(interval * runs, runs);
+  }
+
+  // In each run, the real nanoseconds from when the slice could have begun, which is the end of the
+  // slice before or its own release if that is later, to the start of its first interval. Slices
+  // count from 0, in the order of the intervals that begin them.
+  std::span<const int64_t> latencies_of(size_t slice) const {
+    return std::span(latencies).subspan(slice * runs, runs);
+  }
+
+  size_t slices() const { return latencies.size() / runs; }
+
+  // G: the greatest of the counters'.
+  int64_t poll_bound() const;
+
+  std::string path;  // Where it was read from, for messages. It is not stored.
+
+  std::vector<std::string> command;
+  uint32_t runs = 1;
+  uint64_t schedule_hash = 0;
+  bool repeatable = true;
+  bool virtual_clock = false;
+  uint64_t seed = 0;
+  int64_t quantum_ns = 0;
+  int64_t tolerance_ns = 0;
+  std::vector<Counter> counters;
+  std::vector<ModelEntry> model;
+  std::vector<Task> tasks;
+
+  // In each of these, entry 0 stands for none, or for one that is not known.
+  std::vector<std::string> phases = std::vector<std::string>(1);
+  std::vector<Site> sites = std::vector<Site>(1);
+  // Mangled. Without -g, only those that were not inlined.
+  std::vector<std::string> functions = std::vector<std::string>(1);
+  std::vector<Frame> frames = std::vector<Frame>(1);
+
+  std::vector<Interval> intervals;  // In schedule order.
+  std::vector<int64_t> times;       // `runs` for each interval.
+  std::vector<int64_t> latencies;   // `runs` for each interval that begins a slice.
+};
+
+// The middle value, or the greater of the middle two. Takes from 1 to profile::kMaxRuns values.
+int64_t median_of_runs(std::span<const int64_t> values);
+
+// Throws Error, naming the file and the cause, if it is empty, cut, corrupt, foreign, newer or too
+// large, or if it has no intervals.
+Profile read_profile(const std::string& path);
+
+// Whether the file starts as a profile does.
+bool is_profile(const std::string& path);
+
+// Throws Error, and leaves the file as it was, if it cannot be written.
+void write_profile(const Profile& profile, const std::string& path);
+
+// A message, naming both files, if a tick in one is not a tick in the other: they differ in their
+// weights, counter, counter version or poll mode. Their models, inputs and machines may differ.
+std::optional<std::string> why_mismatched(const Profile& a, const Profile& b);
+
+}  // namespace drts::tool

@@ -34,6 +34,7 @@ bool Scheduler::end_job(VirtualTime deadline) {
   }
   const VirtualTime end = now();
   task.in_job = false;
+  ended_job_ = {task.release, end, deadline};
   task.stats.worst_response = std::max(task.stats.worst_response, end - task.release);
   task.stats.deadline_misses += end > deadline ? 1 : 0;
   return end > deadline;

@@ -26,6 +26,8 @@
 // who runs give the same result when they are fired later.
 #pragma once
 
+#include <utility>
+
 #include "core/slice_clock.h"
 #include "core/task.h"
 #include "drts/format/trace.h"
@@ -39,6 +41,12 @@ struct Switch {
   Reason reason;
   VirtualTime stop;
   VirtualTime start;
+};
+
+struct EndedJob {
+  VirtualTime release;
+  VirtualTime end;
+  VirtualTime deadline;
 };
 
 struct Decision {
@@ -90,6 +98,8 @@ class Scheduler {
   void wait_next_period();
   // Ends the running task's job, if it is in one. Returns whether that was after `deadline`.
   bool end_job(VirtualTime deadline);
+  // The job that the running task has ended, if it has ended one since this was last called.
+  std::optional<EndedJob> take_ended_job() { return std::exchange(ended_job_, std::nullopt); }
   // For the end of the run: counts a miss if the task is still held up in a job that is overdue.
   bool abandon_job(Task& task);
 
@@ -194,6 +204,7 @@ class Scheduler {
   VirtualTime turn_end_;
   Ticks slice_end_ = Ticks::infinite();  // In the running task's own count.
   bool yielded_ = false;
+  std::optional<EndedJob> ended_job_;
 
   VirtualTime quantum_;
   Ticks poll_bound_;

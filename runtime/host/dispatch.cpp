@@ -15,6 +15,7 @@ struct HandOff {
   core::Switch change{};
   std::optional<VirtualTime> release;
   RealTime late_at_stop;
+  bool for_mutex = false;
 };
 constinit HandOff hand_off;
 
@@ -70,6 +71,7 @@ void begin_slice(Thread& thread) {
         .release_ns = hand_off.release.value_or(VirtualTime{-1}).value,
         .real_start_ns = real_start.value,
         .reason = hand_off.change.reason,
+        .for_mutex = hand_off.for_mutex,
     });
     check_overrun(from, thread, hand_off.late_at_stop,
                   real_start - real_time_of(hand_off.change.start));
@@ -82,13 +84,15 @@ void begin_slice(Thread& thread) {
 }  // namespace
 
 void dispatch(Thread& thread) {
+  trace_ended_job(thread);
+  const bool for_mutex = thread.mutex != nullptr;
   const core::Decision decision = decide(thread);
   if (!decision.change) {
     hold(thread, decision.release);
     return;
   }
 
-  hand_off = {&thread, *decision.change, decision.release, {}};
+  hand_off = {&thread, *decision.change, decision.release, {}, for_mutex};
   if (!options.clock.is_virtual) {
     hand_off.late_at_stop = platform::real_now() - real_time_of(decision.change->stop);
   }

@@ -39,6 +39,19 @@ bool end_job(Thread& thread, VirtualTime deadline) {
   return missed;
 }
 
+void trace_ended_job(const Thread& thread) {
+  if (!tracer.active()) {
+    return;
+  }
+  if (const std::optional<core::EndedJob> job = scheduler.take_ended_job()) {
+    tracer.write(trace::Job{.task = thread.id,
+                            .ticks = thread.stats.ticks.value,
+                            .release_ns = job->release.value,
+                            .end_ns = job->end.value,
+                            .deadline_ns = job->deadline.is_infinite() ? -1 : job->deadline.value});
+  }
+}
+
 void abandon_jobs() {
   threads.for_each([](Thread& thread) {
     if (scheduler.abandon_job(thread)) {

@@ -8,6 +8,9 @@ namespace drts::host {
 // Ends the running task's job, which should have ended by `deadline`. Returns whether it missed.
 bool end_job(Thread& thread, VirtualTime deadline);
 
+// Traces the job that the running task has ended, if there is one.
+void trace_ended_job(const Thread& thread);
+
 // At the end of the run, counts the jobs that are overdue and never got to finish.
 void abandon_jobs();
 

@@ -19,6 +19,7 @@ DRTS_EXPORT int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t 
   }
   call.scheduler().set_period({period_ns}, {deadline_ns != 0 ? deadline_ns : period_ns},
                               {offset_ns});
+  drts::host::trace_ended_job(call.thread());
   drts::host::trace_task(call.thread());
   drts::host::want_kernel_priority(1);
   return 0;

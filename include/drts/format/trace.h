@@ -41,6 +41,9 @@ enum class Kind : uint16_t {
   kSample,
   kIncident,
   kEnd,
+  kJob,
+  kInterval,
+  kImage,
 };
 
 struct RecordHeader {
@@ -125,7 +128,21 @@ struct Switch {
   int64_t release_ns;     // The timer that `next` was waiting for, or -1.
   int64_t real_start_ns;  // The only field that differs between two runs of one schedule.
   Reason reason;
-  std::array<uint8_t, 7> reserved{};
+  uint8_t for_mutex = 0;  // With kBlock: what `task` waits for is a mutex.
+  std::array<uint8_t, 6> reserved{};
+};
+
+// A job ended. This comes before the Switch that ends its slice, if the task gives up the CPU at
+// all. A task's first job is released when it is created; one that it ends by declaring a period is
+// its start-up, and comes before the Task record with that period.
+struct Job {
+  static constexpr Kind kKind = Kind::kJob;
+  uint32_t task;
+  uint32_t reserved = 0;
+  int64_t ticks;
+  int64_t release_ns;
+  int64_t end_ns;
+  int64_t deadline_ns;  // An instant, or -1 if it had none.
 };
 
 // Text: the phase that begins.
@@ -152,6 +169,29 @@ struct Sample {
   uint64_t size;
 };
 
+// A stretch of one slice and one phase that the `interval` or `plan` option had timed. With
+// `interval`, the text is the return addresses where it ends: 64 bits each, innermost first.
+struct Interval {
+  static constexpr Kind kKind = Kind::kInterval;
+  uint32_t task;
+  uint8_t marks;  // Of profile::Mark.
+  std::array<uint8_t, 3> reserved{};
+  int64_t length;   // In ticks.
+  int64_t planned;  // It was to end at the first poll after this many ticks, if nothing else did.
+  int64_t start_ns;
+  int64_t real_ns;     // How long it took.
+  int64_t latency_ns;  // If it begins a slice: the real time that the dispatch took.
+  uint64_t site;
+};
+
+// An executable or library with counted code in it, for those return addresses. Text: its path.
+struct Image {
+  static constexpr Kind kKind = Kind::kImage;
+  uint64_t begin;
+  uint64_t end;
+  uint64_t bias;  // An address less this is one in the file.
+};
+
 enum class Problem : uint32_t {
   kDeadlineMiss,
   kRealDeadlineMiss,
@@ -170,9 +210,9 @@ struct Incident {
   int64_t late_ns;
 };
 
-enum class Ending : uint8_t { kExit, kSignal, kDeadlock, kUnsupported };
-inline constexpr std::array<std::string_view, 4> kEndingNames{"exit", "signal", "deadlock",
-                                                              "unsupported"};
+enum class Ending : uint8_t { kExit, kSignal, kDeadlock, kUnsupported, kStopped };
+inline constexpr std::array<std::string_view, 5> kEndingNames{"exit", "signal", "deadlock",
+                                                              "unsupported", "stopped"};
 
 // Comes last. A run that was killed outright has none.
 struct End {

@@ -43,11 +43,11 @@ class RecordPrinter {
   void operator()(const trace::Switch& change) const {
     const std::string release = change.release_ns < 0 ? "-" : std::to_string(change.release_ns);
     std::printf("switch stop=%" PRId64 " task=%s reason=%s ticks=%" PRId64
-                " site=%s next=%s start=%" PRId64 " release=%s real=%" PRId64 "\n",
+                " site=%s next=%s start=%" PRId64 " release=%s real=%" PRId64 "%s\n",
                 change.stop_ns, name(change.task).c_str(),
                 name_of(trace::kReasonNames, change.reason).c_str(), change.ticks,
                 place(change.site).c_str(), name(change.next).c_str(), change.start_ns,
-                release.c_str(), change.real_start_ns);
+                release.c_str(), change.real_start_ns, change.for_mutex != 0 ? " for=mutex" : "");
   }
 
   void operator()(const trace::Phase& phase) const {
@@ -79,6 +79,25 @@ class RecordPrinter {
                 end.virtual_ns, name(end.task).c_str(),
                 name_of(trace::kEndingNames, end.ending).c_str(), end.status, end.ticks,
                 end.schedule_hash, end.repeatable != 0 ? "true" : "false");
+  }
+
+  void operator()(const trace::Job& job) const {
+    const std::string deadline = job.deadline_ns < 0 ? "-" : std::to_string(job.deadline_ns);
+    std::printf("job at=%" PRId64 " task=%s ticks=%" PRId64 " released=%" PRId64 " due=%s\n",
+                job.end_ns, name(job.task).c_str(), job.ticks, job.release_ns, deadline.c_str());
+  }
+
+  void operator()(const trace::Interval& interval) const {
+    std::printf("interval start=%" PRId64 " task=%s length=%" PRId64
+                " site=%s marks=%u took=%" PRId64 " latency=%" PRId64 "\n",
+                interval.start_ns, name(interval.task).c_str(), interval.length,
+                place(interval.site).c_str(), interval.marks, interval.real_ns,
+                interval.latency_ns);
+  }
+
+  void operator()(const trace::Image& image) const {
+    std::printf("image begin=0x%" PRIx64 " end=0x%" PRIx64 " bias=0x%" PRIx64 " path=%s\n",
+                image.begin, image.end, image.bias, printable(text_).c_str());
   }
 
  private:

@@ -176,6 +176,12 @@ std::optional<Record> TraceReader::decode() {
       finished_ = true;
       return Record{end, text};
     }
+    case trace::Kind::kJob:
+      return Record{body<trace::Job>(), text};
+    case trace::Kind::kInterval:
+      return Record{body<trace::Interval>(), text};
+    case trace::Kind::kImage:
+      return Record{body<trace::Image>(), text};
     default:
       return std::nullopt;
   }

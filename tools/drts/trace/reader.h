@@ -14,9 +14,9 @@
 namespace drts::tool {
 
 // Site records are not among these: they only feed TraceReader::location.
-using RecordBody =
-    std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task, trace::Switch,
-                 trace::Phase, trace::Sample, trace::Incident, trace::End>;
+using RecordBody = std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task,
+                                trace::Switch, trace::Phase, trace::Sample, trace::Incident,
+                                trace::End, trace::Job, trace::Interval, trace::Image>;
 
 inline constexpr std::array<std::string_view, 4> kAccessNames{"none", "read", "write",
                                                               "read-write"};

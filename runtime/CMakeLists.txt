@@ -66,15 +66,26 @@ add_library(drts_hosted OBJECT
   record/trace_writer.cpp)
 target_link_libraries(drts_hosted PRIVATE drts_runtime_flags)
 
-# The archive holds one object, in which only the C interface is global. Otherwise the linker could
-# give the runtime the program's instrumented copy of an inline function, or the other way round.
+# A member of its own, so that the linker's --wrap applies to its call of __drts_poll.
+set(trampoline)
+if(CMAKE_LIBRARY_ARCHITECTURE MATCHES "^x86_64-")
+  set(trampoline trampoline.o)
+  add_custom_command(OUTPUT ${trampoline}
+    COMMAND ${CMAKE_C_COMPILER} --target=${CMAKE_LIBRARY_ARCHITECTURE}
+      -c ${CMAKE_CURRENT_SOURCE_DIR}/platform/trampoline_x86_64.S -o ${trampoline}
+    DEPENDS platform/trampoline_x86_64.S VERBATIM)
+endif()
+
+# The rest of the archive is one object, in which only the C interface is global. Otherwise the
+# linker could give the runtime the program's instrumented copy of an inline function, or the other
+# way round.
 set(objects $<TARGET_OBJECTS:drts_core> $<TARGET_OBJECTS:drts_hosted>)
 set(archive ${DRTS_LIB_DIR}/${CMAKE_LIBRARY_ARCHITECTURE}/libdrts_rt.a)
 add_custom_command(OUTPUT ${archive}
   COMMAND ${CMAKE_LINKER} -r --force-group-allocation ${objects} -o drts_rt.o
   COMMAND ${CMAKE_OBJCOPY} --localize-hidden --wildcard --localize-symbol=_Z* drts_rt.o
   COMMAND ${CMAKE_COMMAND} -E rm -f ${archive}
-  COMMAND ${CMAKE_AR} rcs ${archive} drts_rt.o
-  DEPENDS drts_core drts_hosted ${objects}
+  COMMAND ${CMAKE_AR} rcs ${archive} drts_rt.o ${trampoline}
+  DEPENDS drts_core drts_hosted ${objects} ${trampoline}
   COMMAND_EXPAND_LISTS VERBATIM)
 add_custom_target(drts_runtime ALL DEPENDS ${archive})

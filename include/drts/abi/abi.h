@@ -8,6 +8,18 @@
 //
 // Instrumented code holds the budget in a register. It is in __drts_budget at every call, return
 // and unwinding, and the runtime may change it there.
+//
+// On x86-64, a poll changes only the budget's register and the flags. A hot poll, and a rare one:
+//
+//       sub $ticks, %rbx           sub $ticks, %rbx
+//       jl 2f                      call __drts_check_rbx
+//   1:  ...                        test $(site - .), %eax
+//   2:  call __drts_spent_rbx
+//       test $(site - .), %eax
+//       jmp 1b
+//
+// The part from 2 on lies after the function. The runtime reads the 32-bit operands of `test` and
+// `jmp`; the dot is the operand's address. `memory` in place of a register stands for __drts_budget.
 #pragma once
 
 #include <array>
@@ -27,6 +39,8 @@ inline constexpr const char* kCallSite = "__drts_call_site";
 inline constexpr const char* kRegister = "__drts_register";
 inline constexpr const char* kPoll = "__drts_poll";
 inline constexpr const char* kPollAccess = "__drts_poll_access";
+inline constexpr const char* kSpentPrefix = "__drts_spent_";
+inline constexpr const char* kCheckPrefix = "__drts_check_";
 inline constexpr const char* kPhase = "drts_phase";
 
 // A budget that is never spent, for code that is not counted. The runtime grants at most

@@ -1,5 +1,6 @@
 #include "BudgetLowering.h"
 
+#include "InlinePolls.h"
 #include "Markers.h"
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/ADT/SetVector.h"
@@ -52,21 +53,33 @@ struct BudgetState {
   /// Null stands for what is in memory.
   Value *Register = nullptr;
   int64_t Pending = 0;
+  bool StaysInMemory = false;
 
-  /// Loads and subtracts as needed, to leave \p Offset pending in a register.
-  Value *rebase(IRBuilderBase &B, int64_t Offset) {
-    if (!Register)
-      Register = loadBudget(B);
+  Value *get(IRBuilderBase &B) {
+    if (Register)
+      return Register;
+    Value *Loaded = loadBudget(B);
+    return StaysInMemory ? Loaded : Register = Loaded;
+  }
+
+  void set(IRBuilderBase &B, Value *Budget) {
+    if (StaysInMemory)
+      storeBudget(B, Budget);
+    else
+      Register = Budget;
+  }
+
+  /// Subtracts as needed, to leave \p Offset pending.
+  void rebase(IRBuilderBase &B, int64_t Offset) {
     if (Pending != Offset)
-      Register = B.CreateAdd(Register, B.getInt64(Offset - Pending), "budget");
+      set(B, B.CreateAdd(get(B), B.getInt64(Offset - Pending), "budget"));
     Pending = Offset;
-    return Register;
   }
 
   void store(IRBuilderBase &B) {
-    if (Register || Pending != 0)
-      storeBudget(B, rebase(B, 0));
-    Register = nullptr;
+    rebase(B, 0);
+    if (Register)
+      storeBudget(B, std::exchange(Register, nullptr));
   }
 };
 
@@ -78,27 +91,37 @@ struct PendingPoll {
   Instruction *Placeholder;
 };
 
+/// A block whose predecessors have yet to agree on the state.
+struct PendingJoin {
+  BasicBlock *Block;
+  /// Null if the budget is in memory.
+  PHINode *Phi;
+};
+
 class Lowering {
 public:
-  Lowering(const ChargeOffsets *Offsets, PollCalls &Runtime)
-      : Offsets(Offsets), Runtime(Runtime) {}
+  Lowering(const Shortcuts *Fast, PollCalls &Runtime)
+      : Fast(Fast), Runtime(Runtime) {}
   void run(Function &F);
 
 private:
   int64_t offsetOf(const BasicBlock &BB) const {
-    return Offsets ? Offsets->lookup(&BB) : 0;
+    return Fast ? Fast->Offsets.lookup(&BB) : 0;
+  }
+  bool isInMemoryFrom(const Value &Start) const {
+    return Fast && Fast->InMemory.contains(&Start);
   }
   BudgetState enter(BasicBlock &BB);
   void lowerBlock(BasicBlock &BB);
   void lowerCharge(CallInst &Charge, BudgetState &State);
   void lowerPoll(CallInst &Poll, BudgetState &State);
-  void fillPhi(PHINode &Phi);
+  void finish(const PendingJoin &Join);
   void expand(const PendingPoll &Poll);
 
-  const ChargeOffsets *Offsets;
+  const Shortcuts *Fast;
   PollCalls &Runtime;
   DenseMap<const BasicBlock *, BudgetState> AtEnd;
-  SmallVector<PHINode *> Phis;
+  SmallVector<PendingJoin> Joins;
   SmallVector<PendingPoll> Polls;
 };
 
@@ -107,8 +130,8 @@ private:
 void Lowering::run(Function &F) {
   for (BasicBlock *BB : ReversePostOrderTraversal<Function *>(&F))
     lowerBlock(*BB);
-  for (PHINode *Phi : Phis)
-    fillPhi(*Phi);
+  for (const PendingJoin &Join : Joins)
+    finish(Join);
   // Backwards, so that each split moves only the code up to the next poll.
   for (const PendingPoll &Poll : reverse(Polls))
     expand(Poll);
@@ -121,15 +144,14 @@ void Lowering::run(Function &F) {
 }
 
 BudgetState Lowering::enter(BasicBlock &BB) {
+  const bool InMemory = isInMemoryFrom(BB);
   if (BB.isEntryBlock() || BB.isEHPad())
-    return {};
+    return {nullptr, 0, InMemory};
   const int64_t Offset = offsetOf(BB);
   if (const BasicBlock *Pred = BB.getUniquePredecessor()) {
     BudgetState State = AtEnd.lookup(Pred);
-    if (State.Pending != Offset) {
-      IRBuilder<> B(&BB, BB.getFirstInsertionPt());
-      State.rebase(B, Offset);
-    }
+    IRBuilder<> B(&BB, BB.getFirstInsertionPt());
+    State.rebase(B, Offset);
     return State;
   }
   const BudgetState First = AtEnd.lookup(*pred_begin(&BB));
@@ -140,9 +162,33 @@ BudgetState Lowering::enter(BasicBlock &BB) {
   });
   if (AllAgree)
     return First;
-  Phis.push_back(PHINode::Create(Type::getInt64Ty(BB.getContext()),
-                                 pred_size(&BB), "budget", BB.begin()));
-  return {Phis.back(), Offset};
+  PHINode *Phi = InMemory
+                     ? nullptr
+                     : PHINode::Create(Type::getInt64Ty(BB.getContext()),
+                                       pred_size(&BB), "budget", BB.begin());
+  Joins.push_back({&BB, Phi});
+  return {Phi, Offset, InMemory};
+}
+
+static void lowerRead(CallInst &Read, BudgetState &State) {
+  IRBuilder<> B(&Read);
+  Value *Register = State.get(B);
+  // A comparison with a constant can absorb the pending ticks.
+  for (User *U : make_early_inc_range(Read.users())) {
+    auto *Compare = dyn_cast<ICmpInst>(U);
+    const auto *Limit = Compare && Compare->isSigned()
+                            ? dyn_cast<ConstantInt>(Compare->getOperand(1))
+                            : nullptr;
+    if (!Limit)
+      continue;
+    Compare->dropPoisonGeneratingFlags();
+    Compare->setOperand(0, Register);
+    Compare->setOperand(1, B.getInt64(Limit->getSExtValue() + State.Pending));
+  }
+  if (!Read.use_empty())
+    Read.replaceAllUsesWith(
+        B.CreateSub(Register, B.getInt64(State.Pending), "budget"));
+  Read.eraseFromParent();
 }
 
 void Lowering::lowerBlock(BasicBlock &BB) {
@@ -151,12 +197,20 @@ void Lowering::lowerBlock(BasicBlock &BB) {
     const Marker Kind = getMarker(I);
     if (Kind == Marker::Charge) {
       lowerCharge(cast<CallInst>(I), State);
+    } else if (Kind == Marker::Budget) {
+      lowerRead(cast<CallInst>(I), State);
     } else if (Kind != Marker::None) {
       lowerPoll(cast<CallInst>(I), State);
     } else if (needsStoredBudget(I)) {
       IRBuilder<> B(&I);
       State.store(B);
+      State.StaysInMemory = isInMemoryFrom(I);
     }
+  }
+  // One load here saves one on each of the ways on.
+  if (!State.StaysInMemory && canSplitEdgesFrom(BB) && succ_size(&BB) > 1) {
+    IRBuilder<> B(BB.getTerminator());
+    State.get(B);
   }
   AtEnd[&BB] = State;
 }
@@ -164,29 +218,29 @@ void Lowering::lowerBlock(BasicBlock &BB) {
 void Lowering::lowerCharge(CallInst &Charge, BudgetState &State) {
   IRBuilder<> B(&Charge);
   Value *Ticks = Charge.getArgOperand(0);
-  if (auto *Fixed = dyn_cast<ConstantInt>(Ticks); Fixed && Offsets)
+  if (auto *Fixed = dyn_cast<ConstantInt>(Ticks); Fixed && Fast)
     State.Pending += Fixed->getSExtValue();
   else
-    State.Register =
-        B.CreateSub(State.rebase(B, State.Pending), Ticks, "budget");
+    State.set(B, B.CreateSub(State.get(B), Ticks, "budget"));
   Charge.eraseFromParent();
-}
-
-/// Whether the budget is stored next, with no charge on the way.
-static bool isStoredAfter(const Instruction &Poll) {
-  const Instruction *I = Poll.getNextNode();
-  while (I && getMarker(*I) == Marker::None && !needsStoredBudget(*I))
-    I = I->getNextNode();
-  return I && getMarker(*I) == Marker::None;
 }
 
 void Lowering::lowerPoll(CallInst &Poll, BudgetState &State) {
   IRBuilder<> B(&Poll);
-  Value *Budget = State.rebase(B, 0);
+  if (Fast && canInlinePoll(Poll) && isInt<32>(State.Pending)) {
+    State.Register =
+        emitInlinePoll(Poll, State.StaysInMemory ? nullptr : State.get(B),
+                       static_cast<int32_t>(std::exchange(State.Pending, 0)));
+    Poll.eraseFromParent();
+    return;
+  }
+  const bool InMemory = std::exchange(State.StaysInMemory, false);
+  State.rebase(B, 0);
+  Value *Budget = State.get(B);
   Instruction *Placeholder = nullptr;
-  if (isStoredAfter(Poll)) {
-    // Ahead of the branch, the store can be one instruction with the load.
+  if (InMemory) {
     State.store(B);
+    State.StaysInMemory = true;
   } else {
     Placeholder = new FreezeInst(Budget, "", std::next(Poll.getIterator()));
     State.Register = Placeholder;
@@ -194,11 +248,13 @@ void Lowering::lowerPoll(CallInst &Poll, BudgetState &State) {
   Polls.push_back({&Poll, Budget, Placeholder});
 }
 
-void Lowering::fillPhi(PHINode &Phi) {
-  BasicBlock &BB = *Phi.getParent();
+void Lowering::finish(const PendingJoin &Join) {
+  BasicBlock &BB = *Join.Block;
   const int64_t Offset = offsetOf(BB);
   SmallDenseMap<BasicBlock *, Value *> Incoming;
-  Phi.removeFromParent(); // Splitting an edge expects every phi to be complete.
+  // Splitting an edge expects every phi to be complete.
+  if (Join.Phi)
+    Join.Phi->removeFromParent();
   for (BasicBlock *Pred :
        SmallSetVector<BasicBlock *, 8>(pred_begin(&BB), pred_end(&BB))) {
     BudgetState State = AtEnd.lookup(Pred);
@@ -208,11 +264,15 @@ void Lowering::fillPhi(PHINode &Phi) {
           Pred->getTerminator(), GetSuccessorNumber(Pred, &BB),
           CriticalEdgeSplittingOptions().setMergeIdenticalEdges());
     IRBuilder<> B(Pred->getTerminator());
-    Incoming[Pred] = State.rebase(B, Offset);
+    State.rebase(B, Offset);
+    if (Join.Phi)
+      Incoming[Pred] = State.get(B);
   }
+  if (!Join.Phi)
+    return;
   for (BasicBlock *Pred : predecessors(&BB))
-    Phi.addIncoming(Incoming.lookup(Pred), Pred);
-  Phi.insertInto(&BB, BB.begin());
+    Join.Phi->addIncoming(Incoming.lookup(Pred), Pred);
+  Join.Phi->insertInto(&BB, BB.begin());
 }
 
 void Lowering::expand(const PendingPoll &Poll) {
@@ -237,7 +297,6 @@ void Lowering::expand(const PendingPoll &Poll) {
   Call.eraseFromParent();
 }
 
-void drts::lowerBudget(Function &F, const ChargeOffsets *Offsets,
-                       PollCalls &Runtime) {
-  Lowering(Offsets, Runtime).run(F);
+void drts::lowerBudget(Function &F, const Shortcuts *Fast, PollCalls &Runtime) {
+  Lowering(Fast, Runtime).run(F);
 }

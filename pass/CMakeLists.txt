@@ -1,12 +1,19 @@
 set(sources
+  BudgetHomes.cpp
   BudgetLowering.cpp
   ByValue.cpp
   CallOrder.cpp
   CallSites.cpp
   ChargeOffsets.cpp
+  ChargeSums.cpp
   Config.cpp
   ControlFlow.cpp
   CostModel.cpp
+  CountedExit.cpp
+  FastPathPlan.cpp
+  FastPathRemarks.cpp
+  FastPaths.cpp
+  InlinePolls.cpp
   Instrument.cpp
   Library.cpp
   Lower.cpp
@@ -16,11 +23,17 @@ set(sources
   OptimizerHazards.cpp
   PhaseMarkers.cpp
   Plugin.cpp
+  PollFreeCopy.cpp
   PollPlacement.cpp
+  Regions.cpp
   RuntimeCalls.cpp
+  ScopeRestrict.cpp
+  SelectCharges.cpp
   SharedAccesses.cpp
   Sites.cpp
-  SourceView.cpp)
+  SourceView.cpp
+  StripMining.cpp
+  TickBounds.cpp)
 
 # The plugin takes LLVM's symbols from the clang or opt that loads it. The targets are drts_pass and
 # drts_pass_22.

@@ -78,11 +78,16 @@ static Term offsetAtEnd(const BasicBlock &BB, unsigned Variable) {
     if (Kind == Marker::Charge) {
       if (const auto *Ticks = dyn_cast<ConstantInt>(I.getOperand(0)))
         Offset.Constant += Ticks->getSExtValue();
-    } else if (Kind != Marker::None || needsStoredBudget(I)) {
+    } else if (isPoll(I) || needsStoredBudget(I)) {
       Offset = {0, 0};
     }
   }
   return Offset;
+}
+
+int64_t drts::pendingAtEnd(const BasicBlock &BB, const ChargeOffsets &Offsets) {
+  const Term End = offsetAtEnd(BB, /*Variable=*/1);
+  return End.Constant + (End.Variable != 0 ? Offsets.lookup(&BB) : 0);
 }
 
 ChargeOffsets drts::chooseChargeOffsets(const Function &F,

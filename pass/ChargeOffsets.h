@@ -22,6 +22,9 @@ using ChargeOffsets = llvm::DenseMap<const llvm::BasicBlock *, int64_t>;
 ChargeOffsets chooseChargeOffsets(const llvm::Function &F,
                                   const llvm::BlockFrequencyInfo &BFI);
 
+/// The ticks that have not been subtracted when \p BB is left.
+int64_t pendingAtEnd(const llvm::BasicBlock &BB, const ChargeOffsets &Offsets);
+
 /// Whether the budget must be exact, and in memory, when \p I executes.
 bool needsStoredBudget(const llvm::Instruction &I);
 

@@ -4,6 +4,7 @@
 #include "llvm/IR/GlobalIFunc.h"
 #include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Module.h"
 
 using namespace llvm;
 using namespace drts;
@@ -17,7 +18,10 @@ bool drts::replacesLibraryLeaf(const Function &F) {
 
 bool drts::isCounted(const Function &F) {
   // A resolver runs while the program is being loaded, before there is a task.
-  const bool IsResolver = any_of(F.users(), IsaPred<GlobalIFunc>);
+  const bool IsResolver =
+      any_of(F.getParent()->ifuncs(), [&](const GlobalIFunc &Resolved) {
+        return Resolved.getResolver() == &F;
+      });
   return !F.isDeclaration() && !F.hasFnAttribute(Attribute::Naked) &&
          !IsResolver && !isLibcWrapper(F) && !replacesLibraryLeaf(F);
 }

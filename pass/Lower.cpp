@@ -1,9 +1,9 @@
 #include "BudgetLowering.h"
 #include "CostModel.h"
+#include "Frequency.h"
 #include "Markers.h"
 #include "OptimizerHazards.h"
 #include "Passes.h"
-#include "llvm/Analysis/BlockFrequencyInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
 
@@ -54,9 +54,13 @@ static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
     return;
   }
   FAM.invalidate(F, PreservedAnalyses::none());
-  const ChargeOffsets Offsets =
-      chooseChargeOffsets(F, FAM.getResult<BlockFrequencyAnalysis>(F));
-  lowerBudget(F, &Offsets, Runtime);
+  const BlockFrequencyInfo &BFI = FAM.getResult<BlockFrequencyAnalysis>(F);
+  for (BasicBlock &BB : F)
+    if (F.hasOptSize() || isCold(BB, BFI))
+      for_each(make_filter_range(BB, isPoll), markRare);
+  Shortcuts Fast{chooseChargeOffsets(F, BFI), {}};
+  Fast.InMemory = chooseBudgetHomes(F, Fast.Offsets, BFI);
+  lowerBudget(F, &Fast, Runtime);
 }
 
 PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {

@@ -9,6 +9,8 @@ using namespace drts;
 static constexpr StringLiteral ChargeName = "drts.charge";
 static constexpr StringLiteral PollName = "drts.poll";
 static constexpr StringLiteral PollAccessName = "drts.poll.access";
+static constexpr StringLiteral BudgetName = "drts.budget";
+static constexpr StringLiteral RareName = "drts-rare";
 
 Marker drts::getMarker(const Instruction &I) {
   const auto *Call = dyn_cast<CallInst>(&I);
@@ -19,11 +21,18 @@ Marker drts::getMarker(const Instruction &I) {
       .Case(ChargeName, Marker::Charge)
       .Case(PollName, Marker::Poll)
       .Case(PollAccessName, Marker::PollAccess)
+      .Case(BudgetName, Marker::Budget)
       .Default(Marker::None);
 }
 
-static void emitMarker(IRBuilderBase &B, StringRef Name, MemoryEffects Effects,
-                       ArrayRef<Value *> Args) {
+bool drts::isPoll(const Instruction &I) {
+  const Marker Kind = getMarker(I);
+  return Kind == Marker::Poll || Kind == Marker::PollAccess;
+}
+
+static Value *emitMarker(IRBuilderBase &B, StringRef Name,
+                         MemoryEffects Effects, ArrayRef<Value *> Args,
+                         Type *Result = nullptr) {
   Module &M = *B.GetInsertBlock()->getModule();
   Function *F = M.getFunction(Name);
   if (!F) {
@@ -31,15 +40,19 @@ static void emitMarker(IRBuilderBase &B, StringRef Name, MemoryEffects Effects,
     for (Value *Arg : Args)
       Params.push_back(Arg->getType());
     // Never `nocallback`: that would let statics stay in registers over a poll.
-    F = Function::Create(FunctionType::get(B.getVoidTy(), Params, false),
-                         GlobalValue::ExternalLinkage, Name, M);
+    F = Function::Create(
+        FunctionType::get(Result ? Result : B.getVoidTy(), Params, false),
+        GlobalValue::ExternalLinkage, Name, M);
     F->setDoesNotThrow();
     F->setWillReturn();
     F->setMemoryEffects(Effects);
     // So that the inliner decides as it would without the counter.
     F->addFnAttr("call-inline-cost", "0");
+    // A poll for two sites would have to pick one, even when it does not fire.
+    if (Name == PollName || Name == PollAccessName)
+      F->addFnAttr(Attribute::NoMerge);
   }
-  B.CreateCall(F, Args);
+  return B.CreateCall(F, Args);
 }
 
 void drts::emitCharge(IRBuilderBase &B, Value *Ticks) {
@@ -57,10 +70,29 @@ void drts::emitPollAccess(IRBuilderBase &B, Constant *Site, Value *Address,
              {Site, Address, B.CreateZExtOrTrunc(Size, SizeTy)});
 }
 
+Value *drts::emitBudget(IRBuilderBase &B) {
+  return emitMarker(B, BudgetName,
+                    MemoryEffects::inaccessibleMemOnly(ModRefInfo::Ref), {},
+                    B.getInt64Ty());
+}
+
 void drts::eraseMarkerDeclarations(Module &M) {
-  for (StringRef Name : {ChargeName, PollName, PollAccessName})
+  for (StringRef Name : {ChargeName, PollName, PollAccessName, BudgetName})
     if (Function *F = M.getFunction(Name); F && F->use_empty())
       F->eraseFromParent();
+}
+
+void drts::markRare(Instruction &Poll) {
+  cast<CallInst>(Poll).addFnAttr(Attribute::get(Poll.getContext(), RareName));
+}
+
+bool drts::isMarkedRare(const Instruction &Poll) {
+  return cast<CallInst>(Poll).hasFnAttr(RareName);
+}
+
+bool drts::isForExecutable(const Module &M) {
+  return M.getPICLevel() == PICLevel::NotPIC ||
+         M.getPIELevel() != PIELevel::Default;
 }
 
 Value *drts::emitThreadLocal(IRBuilderBase &B, StringRef Name, Type *Ty) {
@@ -68,12 +100,10 @@ Value *drts::emitThreadLocal(IRBuilderBase &B, StringRef Name, Type *Ty) {
   GlobalVariable *Var = M.getNamedGlobal(Name);
   if (!Var) {
     // The runtime is always in the executable, so no model needs a call.
-    const bool ForExecutable = M.getPICLevel() == PICLevel::NotPIC ||
-                               M.getPIELevel() != PIELevel::Default;
-    Var = new GlobalVariable(M, Ty, false, GlobalValue::ExternalLinkage,
-                             nullptr, Name, nullptr,
-                             ForExecutable ? GlobalValue::LocalExecTLSModel
-                                           : GlobalValue::InitialExecTLSModel);
+    Var = new GlobalVariable(
+        M, Ty, false, GlobalValue::ExternalLinkage, nullptr, Name, nullptr,
+        isForExecutable(M) ? GlobalValue::LocalExecTLSModel
+                           : GlobalValue::InitialExecTLSModel);
   }
   return B.CreateThreadLocalAddress(Var);
 }

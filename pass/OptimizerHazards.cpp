@@ -56,8 +56,10 @@ static void dropSpinHint(Module &M) {
 /// A `restrict` argument would otherwise stay in a register across a poll.
 static void dropNoAlias(Function &F) {
   for (Argument &Arg : F.args())
-    if (!Arg.hasStructRetAttr())
+    if (Arg.hasNoAliasAttr() && !Arg.hasStructRetAttr()) {
       Arg.removeAttr(Attribute::NoAlias);
+      Arg.addAttr(Attribute::get(F.getContext(), WasRestrict));
+    }
 }
 
 /// The optimizer would otherwise remove an allocation, which moves every later

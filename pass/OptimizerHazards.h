@@ -5,6 +5,9 @@
 
 namespace drts {
 
+/// The attribute of a parameter that has lost `noalias`.
+constexpr llvm::StringLiteral WasRestrict = "drts-restrict";
+
 /// Makes the front end's IR say the same at every -O level, and keeps the
 /// optimizer from changing what other tasks see at a poll.
 void disarmOptimizer(llvm::Module &M);

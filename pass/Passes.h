@@ -27,6 +27,28 @@ struct MergeChargesPass : llvm::PassInfoMixin<MergeChargesPass> {
                               llvm::FunctionAnalysisManager &);
 };
 
+/// Charges for the two sides of a short branch ahead of it, by a select.
+struct SelectChargesPass : llvm::PassInfoMixin<SelectChargesPass> {
+  llvm::PreservedAnalyses run(llvm::Function &F,
+                              llvm::FunctionAnalysisManager &);
+};
+
+/// Lets the optimizer use `restrict` between polls.
+struct ScopeRestrictPass : llvm::PassInfoMixin<ScopeRestrictPass> {
+  llvm::PreservedAnalyses run(llvm::Function &F,
+                              llvm::FunctionAnalysisManager &);
+};
+
+/// Gives loops and short stretches of code poll-free copies.
+struct FastPathsPass : RequiredPass<FastPathsPass> {
+  /// Run on each function that has gained a copy.
+  llvm::FunctionPassManager CleanUp{};
+  /// If not, it only tells the user so.
+  bool Optimizing = true;
+  llvm::PreservedAnalyses run(llvm::Function &F,
+                              llvm::FunctionAnalysisManager &);
+};
+
 /// Replaces the markers with a budget that is held in a register.
 struct LowerPass : RequiredPass<LowerPass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);

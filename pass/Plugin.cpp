@@ -3,7 +3,12 @@
 #include "LLVMCompat.h"
 #include "Passes.h"
 #include "llvm/Passes/PassBuilder.h"
+#include "llvm/Transforms/InstCombine/InstCombine.h"
+#include "llvm/Transforms/Scalar/EarlyCSE.h"
+#include "llvm/Transforms/Scalar/IndVarSimplify.h"
+#include "llvm/Transforms/Scalar/SimplifyCFG.h"
 #include "llvm/Transforms/Utils/EntryExitInstrumenter.h"
+#include "llvm/Transforms/Utils/Mem2Reg.h"
 
 using namespace llvm;
 using namespace drts;
@@ -22,6 +27,26 @@ static void registerName(PassBuilder &PB, StringRef PassName) {
       });
 }
 
+/// Enough to fold the sums in a copy of code that is optimized already.
+static FunctionPassManager buildLateCleanUp() {
+  FunctionPassManager PM;
+  PM.addPass(PromotePass());
+  PM.addPass(createFunctionToLoopPassAdaptor(IndVarSimplifyPass()));
+  PM.addPass(EarlyCSEPass());
+  PM.addPass(InstCombinePass());
+  PM.addPass(SimplifyCFGPass());
+  return PM;
+}
+
+static void addFastPaths(ModulePassManager &PM, OptimizationLevel Level,
+                         function_ref<FunctionPassManager()> BuildCleanUp) {
+  FastPathsPass Pass;
+  Pass.Optimizing = Level != OptimizationLevel::O0;
+  if (Pass.Optimizing)
+    Pass.CleanUp = BuildCleanUp();
+  PM.addPass(createModuleToFunctionPassAdaptor(std::move(Pass)));
+}
+
 static void registerPasses(PassBuilder &PB) {
   PB.registerPipelineStartEPCallback(
       [](ModulePassManager &PM, OptimizationLevel) {
@@ -34,19 +59,37 @@ static void registerPasses(PassBuilder &PB) {
         PM.addPass(InstrumentPass());
       });
   PB.registerPeepholeEPCallback([](FunctionPassManager &PM, OptimizationLevel) {
+    if (!isPortable())
+      return;
+    PM.addPass(ScopeRestrictPass());
+    PM.addPass(SelectChargesPass());
+    PM.addPass(MergeChargesPass());
+  });
+  PB.registerOptimizerEarlyEPCallback([&PB](ModulePassManager &PM,
+                                            OptimizationLevel Level, auto...) {
     if (isPortable())
-      PM.addPass(MergeChargesPass());
+      addFastPaths(PM, Level, [&] {
+        return PB.buildFunctionSimplificationPipeline(Level,
+                                                      ThinOrFullLTOPhase::None);
+      });
   });
   PB.registerOptimizerLastEPCallback(
-      [](ModulePassManager &PM, OptimizationLevel, auto...) {
-        if (!isPortable())
+      [](ModulePassManager &PM, OptimizationLevel Level, auto...) {
+        if (!isPortable()) {
           PM.addPass(InstrumentPass());
+          addFastPaths(PM, Level, buildLateCleanUp);
+        }
         PM.addPass(LowerPass());
       });
 
   registerName<ModulePassManager, PhaseMarkersPass>(PB, "drts-phase-markers");
   registerName<ModulePassManager, InstrumentPass>(PB, "drts-instrument");
   registerName<FunctionPassManager, MergeChargesPass>(PB, "drts-merge-charges");
+  registerName<FunctionPassManager, SelectChargesPass>(PB,
+                                                       "drts-select-charges");
+  registerName<FunctionPassManager, ScopeRestrictPass>(PB,
+                                                       "drts-scope-restrict");
+  registerName<FunctionPassManager, FastPathsPass>(PB, "drts-fast-paths");
   registerName<ModulePassManager, LowerPass>(PB, "drts-lower");
 }
 

@@ -1,4 +1,6 @@
-; RUN: %opt -passes=drts-instrument,drts-lower %s | FileCheck %s
+; RUN: %opt -passes=drts-instrument,drts-lower -mtriple=aarch64-linux-gnu %s \
+; RUN:   | FileCheck %s --check-prefixes=CHECK,BRANCH
+; RUN: %opt -passes=drts-instrument,drts-lower %s | FileCheck %s --check-prefixes=CHECK,X86
 ; RUN: %opt -passes=drts-instrument,drts-lower -drts-fast-paths=off %s | FileCheck %s --check-prefix=PLAIN
 
 target triple = "x86_64-pc-linux-gnu"
@@ -13,12 +15,15 @@ target triple = "x86_64-pc-linux-gnu"
 ; CHECK: cold:
 ; CHECK: add i64 %budget{{.*}}, -2
 ; CHECK: latch:
-; CHECK: [[LEFT:%budget[0-9]*]] = add i64 %budget{{.*}}, -3
-; CHECK-NEXT: %spent = icmp slt i64 [[LEFT]], 0
-; CHECK-NEXT: br i1 %spent
-; CHECK: store i64 [[LEFT]]
-; CHECK-NEXT: call preserve_allcc void @drts.spent(ptr @drts.site)
-; CHECK: load i64
+; BRANCH: [[LEFT:%budget[0-9]*]] = add i64 %budget{{.*}}, -3
+; BRANCH-NEXT: %spent = icmp slt i64 [[LEFT]], 0
+; BRANCH-NEXT: br i1 %spent
+; BRANCH: store i64 [[LEFT]]
+; BRANCH-NEXT: call {{.*}} @{{.*}}(ptr @drts.site)
+; BRANCH: load i64
+; X86-NEXT: phi i64
+; X86-NEXT: call i64 asm {{.*}} "subq $$3, $0\0Ajl {{.*}}(ptr @drts.site, i64 %budget
+; X86-NEXT: br i1 %more
 
 ; PLAIN: loop:
 ; PLAIN: sub i64 %budget{{.*}}, 1

@@ -1,0 +1,39 @@
+// Turns the charges of loops that have no poll into plain sums, which are
+// charged on the way out. The optimizer can then treat them as any other loops.
+#pragma once
+
+#include "llvm/ADT/MapVector.h"
+#include "llvm/ADT/SmallPtrSet.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Transforms/Utils/ValueMapper.h"
+
+namespace drts {
+
+class ChargeSums {
+public:
+  /// Takes in \p Nest and the loops inside it.
+  void add(const llvm::Loop &Nest, const llvm::LoopInfo &Loops,
+           const llvm::DominatorTree &DT);
+
+  /// The most iterations of \p L in a row that its sums have room for.
+  uint64_t maxIterations(const llvm::Loop &L) const;
+
+  /// Changes the loops' copies, which may have gained exits but no blocks. The
+  /// sums are left in stack slots.
+  void applyToCopy(llvm::ValueToValueMapTy &CopyOf,
+                   const llvm::LoopInfo &Loops) const;
+
+private:
+  struct VaryingSum {
+    /// No more than the loop's data have, or a vector would hold fewer.
+    unsigned Bits = 64;
+    uint64_t MaxPerIteration = 0;
+  };
+
+  /// The charges that differ between iterations. The sum of the others is a
+  /// product, which the optimizer takes out of the loop.
+  llvm::SmallPtrSet<const llvm::Instruction *, 4> Varying;
+  llvm::SmallMapVector<const llvm::Loop *, VaryingSum, 2> Sums;
+};
+
+} // namespace drts

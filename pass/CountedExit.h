@@ -1,0 +1,94 @@
+// Works out how long a loop would go on if no other task ran.
+//
+// ScalarEvolution cannot tell, as a poll may change a bound that is in memory.
+// The counts here come from arithmetic on the operands of the exit's test.
+#pragma once
+
+#include "llvm/ADT/DenseMap.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/IRBuilder.h"
+
+namespace llvm {
+class AAResults;
+class ScalarEvolution;
+} // namespace llvm
+
+namespace drts {
+
+/// A branch, passed in every iteration, that stays in the loop while a counter
+/// has not reached a bound.
+struct CountedExit {
+  const llvm::Loop *L;
+  llvm::BranchInst *Branch;
+  /// Which of the comparison's operands is the counter.
+  unsigned CounterOperand;
+  /// Holds of the counter and the bound, in that order, while the loop goes on.
+  llvm::CmpInst::Predicate Stays;
+  llvm::APInt Step;
+};
+
+/// Tells what can be known at the start of an iteration of one loop. A value is
+/// steady if it is the same in all iterations that no other task interrupts.
+class Foresight {
+public:
+  Foresight(const llvm::Loop &L, const llvm::DominatorTree &DT,
+            llvm::ScalarEvolution &SE, llvm::AAResults &AA);
+
+  /// An exit of the loop whose bound is steady.
+  std::optional<CountedExit> findExit() const;
+
+  /// An exit of \p Inner whose counter starts at a steady value, and cannot
+  /// wrap around to pass its steady bound.
+  std::optional<CountedExit> findInnerExit(const llvm::Loop &Inner) const;
+
+  /// The header's phis that carry a steady value, reloaded after a poll.
+  llvm::ArrayRef<llvm::PHINode *> reloadedPhis() const { return Reloaded; }
+
+private:
+  struct Query;
+  std::optional<CountedExit> findExitOf(const llvm::Loop &Counted) const;
+  std::optional<CountedExit> match(llvm::BasicBlock &BB,
+                                   const llvm::Loop &Counted) const;
+  bool isKnown(const llvm::Value *V, Query Q) const;
+  bool isAlwaysRun(const llvm::Instruction &I) const;
+  bool mayLoadEarly(const llvm::LoadInst &Load) const;
+
+  const llvm::Loop &L;
+  const llvm::DominatorTree &DT;
+  llvm::ScalarEvolution &SE;
+  llvm::AAResults &AA;
+  llvm::SmallVector<llvm::BasicBlock *, 4> IterationEnds;
+  llvm::SmallVector<const llvm::Instruction *> Writers;
+  llvm::SmallVector<llvm::PHINode *, 2> Reloaded;
+  bool MayStop = false;
+};
+
+/// Computes, at the start of an iteration, what Foresight says can be known.
+class Lookahead {
+public:
+  Lookahead(const llvm::Loop &L, llvm::IRBuilderBase &B) : L(L), B(B) {}
+
+  /// The value that a reloaded phi will have in the next iteration.
+  llvm::Value *emitNext(llvm::PHINode &Phi);
+
+  /// How many times in a row the loop's own exit is sure not to be taken.
+  llvm::Value *emitLeastStays(const CountedExit &Exit);
+
+  /// How many times at most an inner loop goes back to its header.
+  llvm::Value *emitMostStays(const CountedExit &Exit);
+
+  /// Whether it has gone through a pointer that it read from memory. That is
+  /// safe only if no task can change the pointer before the loop would use it.
+  bool hasFollowedPointer() const { return HasFollowedPointer; }
+
+private:
+  llvm::Value *valueOf(llvm::Value *V, const llvm::Loop &Counted);
+  llvm::Value *emitStays(const CountedExit &Exit, llvm::Value *&Distance);
+
+  const llvm::Loop &L;
+  llvm::IRBuilderBase &B;
+  llvm::SmallDenseMap<llvm::Value *, llvm::Value *> Copies;
+  bool HasFollowedPointer = false;
+};
+
+} // namespace drts

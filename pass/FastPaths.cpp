@@ -1,0 +1,59 @@
+#include "Config.h"
+#include "CostModel.h"
+#include "FastPathRemarks.h"
+#include "Markers.h"
+#include "Passes.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/Transforms/Utils/LoopSimplify.h"
+
+using namespace llvm;
+using namespace drts;
+
+/// Empty if \p F may have copies.
+static StringRef whySkip(const Function &F, const Config &C, bool Optimizing) {
+  if (!C.FastPaths)
+    return "fast paths are off";
+  if (!Optimizing || F.hasOptNone())
+    return "the function is not optimized";
+  return F.hasOptSize() ? "the function is optimized for size" : "";
+}
+
+static void prepare(Function &F, FunctionAnalysisManager &FAM) {
+  auto &DT = FAM.getResult<DominatorTreeAnalysis>(F);
+  auto &Loops = FAM.getResult<LoopAnalysis>(F);
+  for (Loop *L : SmallVector<Loop *>(Loops.begin(), Loops.end()))
+    simplifyLoop(L, &DT, &Loops, /*SE=*/nullptr, /*AC=*/nullptr,
+                 /*MSSAU=*/nullptr, /*PreserveLCSSA=*/false);
+  isolateObstacles(F, DT, Loops);
+  PreservedAnalyses PA;
+  PA.preserve<DominatorTreeAnalysis>();
+  PA.preserve<LoopAnalysis>();
+  FAM.invalidate(F, PA);
+}
+
+PreservedAnalyses FastPathsPass::run(Function &F,
+                                     FunctionAnalysisManager &FAM) {
+  const Config *C = getConfig(F.getContext());
+  if (!C || !isCounted(F) || none_of(instructions(F), isPoll))
+    return PreservedAnalyses::all();
+  if (const StringRef Reason = whySkip(F, *C, Optimizing); !Reason.empty()) {
+    remarkOnSkipped(F, Reason, FAM);
+    return PreservedAnalyses::all();
+  }
+
+  prepare(F, FAM);
+  FastPathPlan Plan = planFastPaths(F, FAM);
+  remarkOnPlan(F, Plan, FAM);
+  if (Plan.Strips.empty() && Plan.Regions.empty())
+    return PreservedAnalyses::none();
+
+  LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
+  for (const Strip &S : Plan.Strips)
+    stripMine(S, Loops);
+  for (Region &R : Plan.Regions)
+    versionRegion(std::move(R), Loops);
+  FAM.invalidate(F, PreservedAnalyses::none());
+  CleanUp.run(F, FAM);
+  return PreservedAnalyses::none();
+}

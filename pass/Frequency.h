@@ -1,0 +1,26 @@
+// How often code is expected to run.
+#pragma once
+
+#include "llvm/Analysis/BlockFrequencyInfo.h"
+
+namespace drts {
+
+/// For each call of the function.
+inline double frequencyOf(llvm::BlockFrequency Frequency,
+                          const llvm::BlockFrequencyInfo &BFI) {
+  return static_cast<double>(Frequency.getFrequency()) /
+         static_cast<double>(BFI.getEntryFreq().getFrequency());
+}
+
+inline double frequencyOf(const llvm::BasicBlock &BB,
+                          const llvm::BlockFrequencyInfo &BFI) {
+  return frequencyOf(BFI.getBlockFreq(&BB), BFI);
+}
+
+/// Holds after an unlikely branch, and on the way to a throw or an abort.
+inline bool isCold(const llvm::BasicBlock &BB,
+                   const llvm::BlockFrequencyInfo &BFI) {
+  return frequencyOf(BB, BFI) < 1.0 / 500;
+}
+
+} // namespace drts

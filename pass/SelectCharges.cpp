@@ -1,0 +1,121 @@
+// A charge on one side of a branch keeps the optimizer from turning the branch
+// into a select. Where it otherwise would, this selects the charge too.
+#include "Config.h"
+#include "Markers.h"
+#include "Passes.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/ProfDataUtils.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/Local.h"
+
+using namespace llvm;
+using namespace drts;
+
+// SimplifyCFG's own limits for the same transformation.
+static constexpr int MaxSpeculatedCost = 4 * TargetTransformInfo::TCC_Basic;
+static constexpr unsigned MaxPhis = 3;
+
+static bool isCharge(const Value *V) {
+  const auto *I = dyn_cast<Instruction>(V);
+  return I && getMarker(*I) == Marker::Charge;
+}
+
+/// Whether \p V is there only to say how many ticks to charge.
+static bool isTicks(const Value *V) {
+  return isa<SelectInst, ZExtInst, BinaryOperator>(V) && V->hasOneUse() &&
+         (isCharge(V->user_back()) ||
+          (!isa<BinaryOperator>(V) && isTicks(V->user_back())));
+}
+
+/// Invalid if the arm's code cannot run when it is not chosen.
+static InstructionCost costOf(const BasicBlock &Arm,
+                              const TargetTransformInfo &TTI) {
+  InstructionCost Cost = 0;
+  for (const Instruction &I : drop_end(Arm)) {
+    if (isCharge(&I) || I.isDebugOrPseudoInst())
+      continue;
+    // A load would see memory where the source has no access, and no poll.
+    if (I.mayReadOrWriteMemory() || !isSafeToSpeculativelyExecute(&I))
+      return InstructionCost::getInvalid();
+    if (!isTicks(&I))
+      Cost +=
+          TTI.getInstructionCost(&I, TargetTransformInfo::TCK_SizeAndLatency);
+  }
+  return Cost;
+}
+
+/// Moves the arm's code to the builder's place, and returns its ticks.
+static Value *hoist(BasicBlock &Arm, IRBuilderBase &B) {
+  SmallVector<Value *, 2> Charges;
+  for (Instruction &I : make_early_inc_range(Arm)) {
+    if (isCharge(&I)) {
+      Charges.push_back(I.getOperand(0));
+      I.eraseFromParent();
+    }
+  }
+  hoistAllInstructionsInto(B.GetInsertBlock(), &*B.GetInsertPoint(), &Arm);
+  Value *Ticks = B.getInt64(0);
+  for (Value *Charge : Charges)
+    Ticks = Ticks == B.getInt64(0) ? Charge : B.CreateAdd(Charge, Ticks);
+  return Ticks;
+}
+
+static bool selectCharges(BasicBlock &Join, const TargetTransformInfo &TTI) {
+  BasicBlock *IfTrue = nullptr, *IfFalse = nullptr;
+  if (!Join.hasNPredecessors(2) || range_size(Join.phis()) > MaxPhis)
+    return false;
+  BranchInst *Branch = GetIfCondition(&Join, IfTrue, IfFalse);
+  // One with weights is likely to be predictable.
+  if (!Branch || hasBranchWeightMD(*Branch) || Branch->getParent() == &Join)
+    return false;
+
+  // With a second use of the comparison, x86 would branch for these all the
+  // same.
+  if (isa<FCmpInst>(Branch->getCondition()) &&
+      all_of(Join.phis(), [](const PHINode &Phi) {
+        return Phi.getType()->isFloatingPointTy();
+      }))
+    return false;
+
+  InstructionCost Cost = 0;
+  bool HasCharge = false;
+  for (const BasicBlock *Arm : {IfTrue, IfFalse}) {
+    if (Arm == Branch->getParent())
+      continue;
+    if (Arm->hasAddressTaken())
+      return false;
+    Cost += costOf(*Arm, TTI);
+    HasCharge |= any_of(make_pointer_range(*Arm), isCharge);
+  }
+  if (!HasCharge || !Cost.isValid() || Cost > MaxSpeculatedCost)
+    return false;
+
+  IRBuilder<> B(Branch);
+  const auto TicksOf = [&](BasicBlock *Arm) {
+    return Arm == Branch->getParent() ? B.getInt64(0) : hoist(*Arm, B);
+  };
+  Value *TicksIfTrue = TicksOf(IfTrue);
+  Value *TicksIfFalse = TicksOf(IfFalse);
+  emitCharge(B, TicksIfTrue == TicksIfFalse
+                    ? TicksIfTrue
+                    : B.CreateSelect(Branch->getCondition(), TicksIfTrue,
+                                     TicksIfFalse, "ticks"));
+  return true;
+}
+
+PreservedAnalyses SelectChargesPass::run(Function &F,
+                                         FunctionAnalysisManager &FAM) {
+  const Config *C = getConfig(F.getContext());
+  if (!C || !C->FastPaths)
+    return PreservedAnalyses::all();
+  const TargetTransformInfo &TTI = FAM.getResult<TargetIRAnalysis>(F);
+  bool Changed = false;
+  for (BasicBlock &BB : F)
+    Changed |= selectCharges(BB, TTI);
+  if (!Changed)
+    return PreservedAnalyses::all();
+  PreservedAnalyses PA;
+  PA.preserveSet<CFGAnalyses>();
+  return PA;
+}

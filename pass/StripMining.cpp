@@ -1,0 +1,194 @@
+#include "StripMining.h"
+
+#include "Markers.h"
+#include "PollFreeCopy.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+
+using namespace llvm;
+using namespace drts;
+
+// These keep a strip's ticks within 63 bits.
+static constexpr uint64_t MaxStays = UINT32_MAX;
+static constexpr uint64_t MaxStaysInNest = 1 << 20;
+
+namespace {
+
+class StripMiner {
+public:
+  StripMiner(const Strip &S, BasicBlock *Polled)
+      : S(S), Header(S.L->getHeader()), Polled(Polled), Copy(S.L->getBlocks()),
+        B(Header->getContext()), Ahead(*S.L, B) {}
+
+  void run(const LoopInfo &Loops);
+
+private:
+  BasicBlock *addBlock(const Twine &Name);
+  void require(Value *Condition, BasicBlock *Otherwise);
+  uint64_t maxStays(const Loop &L) const;
+  Value *emitIterationTicks();
+  Value *emitLastIndex(Value *Stays, Value *Ticks);
+  void enterCopy(BasicBlock *Entering);
+  void endCopyAt(Value *Last);
+
+  const Strip &S;
+  BasicBlock *const Header;
+  BasicBlock *const Polled;
+  PollFreeCopy Copy;
+  IRBuilder<> B;
+  Lookahead Ahead;
+};
+
+} // namespace
+
+BasicBlock *StripMiner::addBlock(const Twine &Name) {
+  return BasicBlock::Create(B.getContext(), Name, Header->getParent(),
+                            Copy.of(Header));
+}
+
+void StripMiner::require(Value *Condition, BasicBlock *Otherwise) {
+  BasicBlock *Next = addBlock("strip.guard");
+  emitLikelyBranch(B, Condition, Next, Otherwise);
+  B.SetInsertPoint(Next);
+}
+
+uint64_t StripMiner::maxStays(const Loop &L) const {
+  return std::min(S.Sums.maxIterations(L) - 1,
+                  S.Inner.empty() ? MaxStays : MaxStaysInNest);
+}
+
+Value *StripMiner::emitIterationTicks() {
+  Value *Ticks = B.getInt64(S.IterationTicks);
+  for (const InnerLoop &Inner : S.Inner) {
+    Value *Stays = Ahead.emitMostStays(Inner.Exit);
+    require(B.CreateICmpULE(Stays, B.getInt64(maxStays(*Inner.Exit.L))),
+            Polled);
+    Ticks = B.CreateAdd(B.CreateMul(Stays, B.getInt64(Inner.IterationTicks)),
+                        Ticks);
+  }
+  return Ticks;
+}
+
+/// The lesser of \p Stays and the index of the last iteration that the budget
+/// covers, each taking \p Ticks.
+Value *StripMiner::emitLastIndex(Value *Stays, Value *Ticks) {
+  Value *Budget = emitBudget(B);
+  Value *One = B.getInt64(1);
+  Value *Limit = B.getInt64(maxStays(*S.L));
+  BasicBlock *Part = addBlock("strip.part");
+  Stays = B.CreateZExt(Stays, B.getInt64Ty());
+  require(B.CreateICmpULE(Stays, Limit), Part);
+  Value *Needed = B.CreateMul(B.CreateAdd(Stays, One), Ticks);
+  require(B.CreateICmpSGE(Budget, Needed), Part);
+  BasicBlock *Whole = B.GetInsertBlock();
+
+  B.SetInsertPoint(Part);
+  // A narrow division takes less code, and a longer strip would gain nothing.
+  Value *Spendable =
+      B.CreateBinaryIntrinsic(Intrinsic::smin, Budget, B.getInt64(INT32_MAX));
+  require(B.CreateICmpSGE(Spendable, Ticks), Polled);
+  Value *Iterations = B.CreateUDiv(B.CreateTrunc(Spendable, B.getInt32Ty()),
+                                   B.CreateTrunc(Ticks, B.getInt32Ty()));
+  Value *Covered = B.CreateBinaryIntrinsic(
+      Intrinsic::umin, Limit,
+      B.CreateZExt(B.CreateSub(Iterations, B.getInt32(1)), B.getInt64Ty()));
+  Part = B.GetInsertBlock();
+
+  B.SetInsertPoint(addBlock("strip"));
+  BranchInst::Create(B.GetInsertBlock(), Whole);
+  BranchInst::Create(B.GetInsertBlock(), Part);
+  PHINode *Last = B.CreatePHI(B.getInt64Ty(), 2, "strip.last");
+  Last->addIncoming(Stays, Whole);
+  Last->addIncoming(Covered, Part);
+  return B.CreateTrunc(Last, B.getIntPtrTy(Header->getDataLayout()));
+}
+
+void StripMiner::enterCopy(BasicBlock *Entering) {
+  B.CreateBr(Copy.of(Header));
+  for (PHINode &Phi : Header->phis()) {
+    PHINode *Fast = Copy.of(&Phi);
+    const int Index = Fast->getBasicBlockIndex(Entering);
+    Fast->setIncomingBlock(Index, B.GetInsertBlock());
+    Fast->setIncomingValue(Index, &Phi);
+    if (is_contained(S.Reloaded, &Phi))
+      Fast->replaceAllUsesWith(Ahead.emitNext(Phi));
+  }
+}
+
+void StripMiner::endCopyAt(Value *Last) {
+  BasicBlock *Preheader = B.GetInsertBlock();
+  B.SetInsertPoint(Copy.of(Header), Copy.of(Header)->begin());
+  PHINode *Index = B.CreatePHI(Last->getType(), 2, "strip.index");
+  BranchInst *Branch = Copy.of(S.Exit.Branch);
+  B.SetInsertPoint(Branch);
+  Index->addIncoming(ConstantInt::get(Last->getType(), 0), Preheader);
+  Index->addIncoming(B.CreateAdd(Index, ConstantInt::get(Last->getType(), 1)),
+                     Copy.of(S.L->getLoopLatch()));
+
+  Value *Test = Branch->getCondition();
+  const unsigned Stay = S.L->contains(S.Exit.Branch->getSuccessor(0)) ? 0 : 1;
+  BasicBlock *Resume = S.Exit.Branch->getSuccessor(Stay);
+  BasicBlock *Leave = Branch->getSuccessor(1 - Stay);
+  BasicBlock *End = addBlock("strip.end");
+  Branch->setCondition(Stay == 0 ? B.CreateICmpNE(Index, Last)
+                                 : B.CreateICmpEQ(Index, Last));
+  Branch->setSuccessor(1 - Stay, End);
+
+  B.SetInsertPoint(End);
+  emitLikelyBranch(B, Stay == 0 ? B.CreateNot(Test) : Test, Leave, Resume);
+  Leave->replacePhiUsesWith(Branch->getParent(), End);
+  for (PHINode &Phi : Resume->phis())
+    Phi.addIncoming(Phi.getIncomingValueForBlock(S.Exit.Branch->getParent()),
+                    End);
+}
+
+/// Lets the loop be vectorized, but not unrolled.
+static void keepSmall(Instruction &BackEdge) {
+  LLVMContext &Ctx = BackEdge.getContext();
+  Metadata *One =
+      ConstantAsMetadata::get(ConstantInt::get(Type::getInt32Ty(Ctx), 1));
+  MDNode *Hints[] = {
+      MDNode::get(Ctx, MDString::get(Ctx, "llvm.loop.unroll.disable")),
+      MDNode::get(Ctx,
+                  {MDString::get(Ctx, "llvm.loop.interleave.count"), One})};
+  BackEdge.setMetadata(LLVMContext::MD_loop,
+                       makePostTransformationMetadata(
+                           Ctx, BackEdge.getMetadata(LLVMContext::MD_loop),
+                           {"llvm.loop.unroll.", "llvm.loop.interleave."},
+                           Hints));
+}
+
+void StripMiner::run(const LoopInfo &Loops) {
+  BasicBlock *Entering = S.L->getLoopPredecessor();
+  Copy.renameAliasScopes();
+  BasicBlock *First = addBlock("strip.guard");
+  B.SetInsertPoint(First);
+  B.SetCurrentDebugLocation(S.Exit.Branch->getDebugLoc());
+
+  // Such a phi may carry what was read before another task ran.
+  for (PHINode *Phi : S.Reloaded)
+    require(B.CreateFreeze(B.CreateICmpEQ(Phi, Ahead.emitNext(*Phi))), Polled);
+  Value *Ticks = emitIterationTicks();
+  if (!S.Inner.empty())
+    require(B.CreateICmpSGE(emitBudget(B), Ticks), Polled);
+  Value *Last = emitLastIndex(Ahead.emitLeastStays(S.Exit), Ticks);
+  enterCopy(Entering);
+  endCopyAt(Last);
+
+  Header->getTerminator()->eraseFromParent();
+  B.SetInsertPoint(Header);
+  if (Ahead.hasFollowedPointer())
+    require(B.CreateICmpSGE(emitBudget(B), B.getInt64(S.IterationTicks)),
+            Polled);
+  B.CreateBr(First);
+  if (S.IsFallback)
+    keepSmall(*Copy.of(S.L->getLoopLatch())->getTerminator());
+  Copy.finish(S.Sums, Loops);
+}
+
+void drts::stripMine(const Strip &S, LoopInfo &Loops) {
+  BasicBlock *Header = S.L->getHeader();
+  BasicBlock *Polled = SplitBlock(Header, Header->getFirstInsertionPt(),
+                                  static_cast<DominatorTree *>(nullptr), &Loops,
+                                  nullptr, "polled");
+  StripMiner(S, Polled).run(Loops);
+}

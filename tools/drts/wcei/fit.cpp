@@ -1,0 +1,199 @@
+#include "wcei/fit.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "drts/format/model.h"
+#include "support/diagnostics.h"
+#include "wcei/measured.h"
+
+namespace drts::tool {
+namespace {
+
+using CurveList = std::vector<const Curve*>;
+
+constexpr double kRateUnit = Wcei::kRateUnit;
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+class Fitter {
+ public:
+  Fitter(std::span<const Profile> profiles, const FitOptions& options, int64_t poll_bound)
+      : options_(options), poll_bound_(poll_bound) {
+    for (const Profile& profile : profiles) {
+      for (const auto& [task, ns] : dispatch_latencies(profile)) {
+        latencies_[task] = std::max(latencies_[task], ns);
+      }
+    }
+    latencies_.try_emplace("", Model::kDefaultSwitchUs * kNsPerUs);
+  }
+
+  bool has_rate(const Curve& curve) const {
+    for (size_t i = 0; i < curve.slice_starts.size(); ++i) {
+      if (total_of(curve.in_slice(i)).ticks >= poll_bound_) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  FittedFunction fit(const ModelKey& key, const CurveList& curves) const {
+    FittedFunction function;
+    std::tie(function.task, function.phase) = key;
+    CurveList rated;
+    CurveList unrated;
+    for (const Curve* curve : curves) {
+      (has_rate(*curve) ? rated : unrated).push_back(curve);
+      const Stretch total = total_of(curve->stretches);
+      function.total.ticks = (Ticks{function.total.ticks} + Ticks{total.ticks}).value;
+      function.total.ns = (RealTime{function.total.ns} + RealTime{total.ns}).value;
+      function.slices += curve->slices;
+      function.visits += curve->visits;
+    }
+    function.has_rate = !rated.empty();
+    if (function.has_rate) {
+      measure_rates(rated, function);
+    }
+
+    // The rate of a task that does next to nothing is tiny, and G ticks at that rate would keep it
+    // out of every gap. So it keeps the default, which its b makes a bound like any other.
+    const double wanted = function.has_rate ? function.wcei_rate / (1 + options_.margin) : 1;
+    double rate = std::clamp<double>(std::floor(wanted * kRateUnit), 1, Wcei::kMaxRate);
+    const auto latency = latencies_.find(function.task);
+    const int64_t latency_ns = latency != latencies_.end() ? latency->second : latencies_.at("");
+    double b = fit_b(rated, unrated, rate, latency_ns);
+    while (b > Model::kMaxB && rate > 1) {
+      // b falls at least in proportion to a.
+      rate = std::max(std::floor(rate * (Model::kMaxB - 1) / b), 1.0);
+      b = fit_b(rated, unrated, rate, latency_ns);
+    }
+    function.wcei = {static_cast<uint32_t>(rate),
+                     {static_cast<int64_t>(std::min<double>(b, Model::kMaxB))}};
+    return function;
+  }
+
+ private:
+  void measure_rates(const CurveList& curves, FittedFunction& function) const {
+    function.wcei_rate = kInfinity;
+    function.single_run_rate = kInfinity;
+    for (const Curve* curve : curves) {
+      const Profile& profile = *curve->profile;
+      const WindowRates rates = window_rates(curve->stretches, options_.unit_ns);
+      if (rates.lowest < function.wcei_rate) {
+        function.wcei_rate = rates.lowest;
+        const uint32_t interval = curve->intervals[rates.slowest_stretch];
+        function.slowest_site = profile.sites[profile.intervals[interval].site];
+      }
+      function.best_rate = std::max(function.best_rate, rates.best);
+
+      std::vector<double> lowest(profile.runs);
+      for (uint32_t run = 0; run < profile.runs; ++run) {
+        lowest[run] = window_rates(curve->in_run(run), options_.unit_ns).lowest;
+      }
+      std::ranges::sort(lowest);
+      function.single_run_rate = std::min(function.single_run_rate, lowest[(profile.runs - 1) / 2]);
+    }
+  }
+
+  // Under another model, preemptions fall elsewhere, so any part of a curve can become a slice. But
+  // slices of under G ticks ended of their own accord, and will do so again.
+  double fit_b(const CurveList& rated, const CurveList& unrated, double rate,
+               int64_t latency_ns) const {
+    const double slope = rate / kRateUnit * (1 + options_.margin);
+    double shortfall = 0;
+    for (const Curve* curve : rated) {
+      shortfall = std::max(shortfall, largest_shortfall(curve->stretches, slope));
+    }
+    for (const Curve* curve : unrated) {
+      for (size_t i = 0; i < curve->slice_starts.size(); ++i) {
+        shortfall = std::max(shortfall, largest_shortfall(curve->in_slice(i), slope));
+      }
+    }
+    return std::ceil(shortfall + slope * static_cast<double>(latency_ns));
+  }
+
+  FitOptions options_;
+  int64_t poll_bound_;
+  std::map<std::string, int64_t> latencies_;
+};
+
+std::map<ModelKey, double> time_taken(const Curves& curves) {
+  std::map<ModelKey, double> times;
+  for (const auto& [key, list] : curves) {
+    for (const Curve& curve : list) {
+      times[key] += static_cast<double>(total_of(curve.stretches).ns);
+    }
+  }
+  return times;
+}
+
+void append(CurveList& list, const std::vector<Curve>& curves) {
+  for (const Curve& curve : curves) {
+    list.push_back(&curve);
+  }
+}
+
+int64_t uncounted_time(const Profile& profile) {
+  int64_t ns = 0;
+  for (size_t i = 0; i < profile.intervals.size(); ++i) {
+    ns += profile.intervals[i].has(profile::kUncounted) ? stretch_of(profile, i).ns : 0;
+  }
+  return ns;
+}
+
+}  // namespace
+
+double FittedFunction::virtual_ns() const {
+  const double owed = static_cast<double>(slices) * static_cast<double>(wcei.b.value);
+  return (static_cast<double>(total.ticks) + owed) * kRateUnit / wcei.rate;
+}
+
+Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
+  Fit result;
+  result.quantum_ns = profiles.front().quantum_ns;
+  result.tolerance_ns = profiles.front().tolerance_ns;
+  Curves apart;
+  Curves together;
+  for (const Profile& profile : profiles) {
+    if (const auto why = why_mismatched(profiles.front(), profile)) {
+      throw Error(*why);
+    }
+    result.poll_bound = std::max(result.poll_bound, profile.poll_bound());
+    result.uncounted_ns = (RealTime{result.uncounted_ns} + RealTime{uncounted_time(profile)}).value;
+    add_curves(profile, Phases::kApart, apart);
+    add_curves(profile, Phases::kTogether, together);
+  }
+  const Fitter fitter(profiles, options, result.poll_bound);
+
+  std::map<ModelKey, CurveList> functions;
+  CurveList& program = functions[{}];
+  for (const auto& [wanted, key] : assign_model_keys(time_taken(apart), result.warnings)) {
+    append(functions[key], apart.at(wanted));
+  }
+  // Every thread starts under the program's function, before it has a name. The b of a task with no
+  // rate, such as a main that only sets things up, could starve it there.
+  for (const auto& [key, curves] : together) {
+    for (const Curve& curve : curves) {
+      if (!key.first.empty() && fitter.has_rate(curve)) {
+        program.push_back(&curve);
+      }
+    }
+  }
+
+  for (const auto& [key, curves] : functions) {
+    if (key.first.empty()) {
+      result.program = fitter.fit(key, curves);
+      continue;
+    }
+    result.functions.push_back(fitter.fit(key, curves));
+    if (!key.second.empty() &&
+        (result.without_phases.empty() || result.without_phases.back().task != key.first)) {
+      CurveList whole;
+      append(whole, together.at({key.first, ""}));
+      result.without_phases.push_back(fitter.fit({key.first, ""}, whole));
+    }
+  }
+  return result;
+}
+
+}  // namespace drts::tool

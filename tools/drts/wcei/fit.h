@@ -1,0 +1,63 @@
+// Fits a WCEI function to each task and phase of some profiles.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "profile/profile.h"
+#include "wcei/curve.h"
+
+namespace drts::tool {
+
+struct FitOptions {
+  int64_t unit_ns = kNsPerMs;  // T_unit
+  double margin = 0.05;        // The model holds if everything takes this much longer.
+};
+
+// What the profiles show of a task, or of one of its phases. Times are medians over the runs.
+struct FittedFunction {
+  std::string task;   // Empty: the program's function.
+  std::string phase;  // Empty: outside any phase.
+  Wcei wcei;
+
+  // Over windows of T_unit, in ticks per ns, and with no margin.
+  double wcei_rate = 0;
+  double best_rate = 0;
+  double single_run_rate = 0;  // The WCEI rate that a typical run gives by itself, with its noise.
+  Profile::Site slowest_site;
+
+  Stretch total;
+  int64_t slices = 0;  // That begin in it.
+  int64_t visits = 0;  // How often its task came to it from another phase.
+
+  // False if it never executes G ticks in a slice. Its time is then that of switches and calls,
+  // which b covers, and it has no rate to speak of.
+  bool has_rate = false;
+
+  double worst_loss() const { return best_rate > 0 ? 1 - wcei_rate / best_rate : 0; }
+
+  // How long the model takes over `total` and `slices`.
+  double virtual_ns() const;
+};
+
+struct Fit {
+  // For a task that the model does not name. It is a lower bound over all that have a rate.
+  FittedFunction program;
+  // The rest of the model, in order of task and phase.
+  std::vector<FittedFunction> functions;
+  // For each task with phases, what one function for all of it would be. Not part of the model.
+  std::vector<FittedFunction> without_phases;
+
+  int64_t quantum_ns = 0;
+  int64_t tolerance_ns = 0;
+  int64_t poll_bound = 0;
+  int64_t uncounted_ns = 0;  // Spent in the kernel, and left out.
+  std::vector<std::string> warnings;
+};
+
+// The lower bound over the profiles, of which there is at least one. Takes time linear in their
+// length. Throws Error, naming the files, if they do not go together.
+Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options = {});
+
+}  // namespace drts::tool

@@ -1,0 +1,14 @@
+// Names in the JSON files that are laid out for people to edit.
+#pragma once
+
+#include <string>
+
+namespace drts::tool {
+
+// Whether it is valid UTF-8.
+bool is_json_text(const std::string& text);
+
+// In double quotes, with escapes. Bytes that are not UTF-8 become U+FFFD.
+std::string json_string(const std::string& text);
+
+}  // namespace drts::tool

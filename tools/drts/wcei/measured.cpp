@@ -1,0 +1,92 @@
+#include "wcei/measured.h"
+
+#include <algorithm>
+#include <unordered_set>
+
+namespace drts::tool {
+namespace {
+
+// An interval can be shorter than the clock can tell.
+Stretch make_stretch(int64_t ticks, int64_t ns) {
+  return {ticks, std::max<int64_t>(ns, 1)};
+}
+
+}  // namespace
+
+std::vector<Stretch> Curve::in_run(uint32_t run) const {
+  std::vector<Stretch> result;
+  result.reserve(intervals.size());
+  for (size_t i = 0; i < intervals.size(); ++i) {
+    result.push_back(make_stretch(stretches[i].ticks, profile->times_of(intervals[i])[run]));
+  }
+  return result;
+}
+
+std::span<const Stretch> Curve::in_slice(size_t index) const {
+  const size_t end = index + 1 < slice_starts.size() ? slice_starts[index + 1] : stretches.size();
+  return std::span(stretches).first(end).subspan(slice_starts[index]);
+}
+
+Stretch stretch_of(const Profile& profile, size_t interval) {
+  return make_stretch(profile.intervals[interval].ticks,
+                      median_of_runs(profile.times_of(interval)));
+}
+
+void add_curves(const Profile& profile, Phases phases, Curves& curves) {
+  struct Growing {
+    Curve curve;
+    int64_t slice = -1;
+  };
+  std::map<std::pair<uint32_t, uint32_t>, Growing> growing;
+  std::vector<uint32_t> phase_of_task(profile.tasks.size());
+  int64_t slice = 0;
+  for (uint32_t i = 0; i < profile.intervals.size(); ++i) {
+    const Profile::Interval& interval = profile.intervals[i];
+    slice += interval.begins_slice() ? 1 : 0;
+    if (interval.has(profile::kUncounted)) {
+      continue;
+    }
+    const uint32_t phase = phases == Phases::kApart ? interval.phase : 0;
+    auto& [curve, last_slice] = growing[{interval.task, phase}];
+    if (std::exchange(last_slice, slice) != slice) {
+      curve.slice_starts.push_back(curve.stretches.size());
+    }
+    curve.slices += interval.begins_slice() ? 1 : 0;
+    curve.visits += std::exchange(phase_of_task[interval.task], phase) != phase ? 1 : 0;
+    curve.intervals.push_back(i);
+    curve.stretches.push_back(stretch_of(profile, i));
+  }
+  for (auto& [key, grown] : growing) {
+    grown.curve.profile = &profile;
+    curves[{profile.tasks[key.first].name, profile.phases[key.second]}].push_back(
+        std::move(grown.curve));
+  }
+}
+
+std::map<std::string, int64_t> dispatch_latencies(const Profile& profile) {
+  std::map<std::string, std::vector<int64_t>> medians;
+  std::unordered_set<uint32_t> started;
+  size_t slice = 0;
+  for (const Profile::Interval& interval : profile.intervals) {
+    if (!interval.begins_slice()) {
+      continue;
+    }
+    const Profile::Task& task = profile.tasks[interval.task];
+    const int64_t median = median_of_runs(profile.latencies_of(slice++));
+    // A thread's first slice waits for the kernel to start it, which no later one does.
+    if (!started.insert(task.id).second) {
+      medians[task.name].push_back(median);
+      medians[""].push_back(median);
+    }
+  }
+
+  std::map<std::string, int64_t> latencies;
+  for (auto& [name, values] : medians) {
+    const auto percentile = values.end() - 1 - static_cast<ptrdiff_t>(values.size() / 100);
+    std::ranges::nth_element(values, percentile);
+    latencies[name] = *percentile;
+  }
+  return latencies;
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,43 @@
+// A profile, sorted into the curves of ticks against time that are to be fitted.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "profile/profile.h"
+#include "wcei/curve.h"
+#include "wcei/model_keys.h"
+
+namespace drts::tool {
+
+// What one thread did under one function of the model, with the gaps between closed up.
+struct Curve {
+  const Profile* profile = nullptr;
+  std::vector<uint32_t> intervals;
+  std::vector<Stretch> stretches;    // For each interval, with its median time.
+  std::vector<size_t> slice_starts;  // The stretches that are its first in a slice.
+  int64_t slices = 0;                // That begin in it.
+  int64_t visits = 0;
+
+  // The same ticks, with the times of one run.
+  std::vector<Stretch> in_run(uint32_t run) const;
+
+  // Its part of the slice that slice_starts[index] belongs to.
+  std::span<const Stretch> in_slice(size_t index) const;
+};
+
+using Curves = std::map<ModelKey, std::vector<Curve>>;
+
+// The interval's ticks and its median time.
+Stretch stretch_of(const Profile& profile, size_t interval);
+
+// Adds a curve for each thread and each task name and phase, or for each thread and task name
+// alone. Intervals that do not describe counted code are left out.
+enum class Phases : uint8_t { kApart, kTogether };
+void add_curves(const Profile& profile, Phases phases, Curves& curves);
+
+// How long it takes to give a task the CPU: the 99th percentile over its slices of the median over
+// the runs. The empty name stands for all tasks.
+std::map<std::string, int64_t> dispatch_latencies(const Profile& profile);
+
+}  // namespace drts::tool

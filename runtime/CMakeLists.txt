@@ -28,6 +28,7 @@ add_library(drts_hosted OBJECT
   host/ending.cpp
   host/incidents.cpp
   host/interruptions.cpp
+  host/intervals.cpp
   host/lifecycle.cpp
   host/modules.cpp
   host/naming.cpp
@@ -39,6 +40,7 @@ add_library(drts_hosted OBJECT
   host/thread.cpp
   platform/addresses.cpp
   platform/baton.cpp
+  platform/call_chain.cpp
   platform/cpu.cpp
   platform/real_function.cpp
   platform/real_time.cpp

@@ -124,6 +124,7 @@ class Scheduler {
 
   Task& current() const { return *current_; }
   VirtualTime now() const { return clock_.now(); }
+  Ticks ticks_until(VirtualTime instant) const { return clock_.ticks_until(instant); }
   VirtualTime cpu_time(const Task& task) const;
   VirtualTime busy_time() const { return now() - idle_time_; }
   VirtualTime quantum() const { return quantum_; }

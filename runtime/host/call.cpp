@@ -2,6 +2,7 @@
 
 #include "host/dispatch.h"
 #include "host/ending.h"
+#include "host/intervals.h"
 #include "host/repeatability.h"
 #include "platform/real_time.h"
 
@@ -25,7 +26,12 @@ void take_sample(Thread& thread, const PendingAccess& access) {
 }  // namespace
 
 void resume(Thread& thread) {
-  thread.granted = std::min(scheduler.budget().value, abi::kMaxBudget);
+  const int64_t most =
+      options.until.ns ? scheduler.ticks_until({*options.until.ns}).value : INT64_MAX;
+  if (times_intervals()) {
+    continue_interval(thread);
+  }
+  thread.granted = std::min({scheduler.budget().value, most, abi::kMaxBudget});
   __drts_budget = thread.granted;
   std::atomic_signal_fence(std::memory_order_seq_cst);
   running = &thread;
@@ -64,7 +70,14 @@ void Call::enter(const abi::Site* site, Ticks cost, const PendingAccess& access)
   thread.site_names_object = site != nullptr && site->object_offset != 0;
   host::scheduler.charge(cost);
   if (thread.stats.ticks > thread.stop_at) {
-    take_sample(thread, access);
+    if (!times_intervals()) {
+      take_sample(thread, access);
+    } else if (cost == Ticks{0}) {
+      end_interval(thread);  // A call's own time belongs to its ticks, so that one ends it later.
+    }
+  }
+  if (options.until.ns && is_past_the_end(host::scheduler.now())) {
+    end_at_time_limit();
   }
   if (host::scheduler.slice_is_spent()) {
     reschedule();

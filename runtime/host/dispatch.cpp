@@ -1,8 +1,10 @@
 #include "host/dispatch.h"
 
 #include "host/deadlock.h"
+#include "host/ending.h"
 #include "host/incidents.h"
 #include "host/interruptions.h"
+#include "host/intervals.h"
 #include "platform/cpu.h"
 #include "platform/real_time.h"
 
@@ -57,7 +59,10 @@ void begin_slice(Thread& thread) {
   if (from_has_exited) {
     platform::await_thread_gone(from.kernel_id);
   }
-  hold(thread, hand_off.release);
+  const bool too_late = is_past_the_end(hand_off.change.start);
+  if (!too_late) {
+    hold(thread, hand_off.release);
+  }
 
   if (tracer.active() || !options.clock.is_virtual) {
     const RealTime real_start = platform::real_now();
@@ -75,9 +80,16 @@ void begin_slice(Thread& thread) {
     });
     check_overrun(from, thread, hand_off.late_at_stop,
                   real_start - real_time_of(hand_off.change.start));
+    note_dispatch(hand_off.change, hand_off.release, real_start);
   }
   if (from_has_exited && from.detached) {
     threads.release(from);
+  }
+  if (too_late) {
+    end_at_time_limit();
+  }
+  if (times_intervals()) {
+    continue_interval(thread);
   }
 }
 
@@ -87,6 +99,9 @@ void dispatch(Thread& thread) {
   trace_ended_job(thread);
   const bool for_mutex = thread.mutex != nullptr;
   const core::Decision decision = decide(thread);
+  if (decision.change || decision.release) {
+    end_interval(thread);
+  }
   if (!decision.change) {
     hold(thread, decision.release);
     return;

@@ -7,6 +7,7 @@
 #include "core/check.h"
 #include "host/call.h"
 #include "host/incidents.h"
+#include "host/intervals.h"
 #include "host/naming.h"
 #include "host/repeatability.h"
 #include "host/summary.h"
@@ -28,6 +29,9 @@ void finish_run(trace::Ending ending, int status) {
   // Only the holder of the baton may write to the trace. Without an end, it reads as cut short.
   const bool holds_baton = self == &scheduler.current();
   if (holds_baton) {
+    if (ending != trace::Ending::kSignal) {
+      end_interval(*self);
+    }
     abandon_jobs();
     if (ending == trace::Ending::kExit) {
       check_overrun(*self, *self, platform::real_now() - real_time_of(scheduler.now()), {});
@@ -61,6 +65,12 @@ void end_process(trace::Ending ending, int status) {
   finish_run(ending, status);
   DRTS_REAL(_exit)(status);
   __builtin_unreachable();
+}
+
+void end_at_time_limit() {
+  end_interval(*self);
+  flush_program_output();
+  end_process(trace::Ending::kStopped, EXIT_SUCCESS);
 }
 
 void end_unsupported(const char* call, const char* circumstance) {

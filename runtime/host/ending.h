@@ -12,6 +12,9 @@ void finish_run(trace::Ending ending, int status);
 // Finishes the run and exits at once.
 [[noreturn]] void end_process(trace::Ending ending, int status);
 
+// Ends the run as the `until` option asks.
+[[noreturn]] void end_at_time_limit();
+
 // Ends the run because drts cannot schedule `call` in that circumstance.
 [[noreturn]] void end_unsupported(const char* call, const char* circumstance);
 

@@ -1,5 +1,6 @@
 #include "host/incidents.h"
 
+#include "host/intervals.h"
 #include "platform/real_time.h"
 #include "record/message.h"
 
@@ -15,6 +16,7 @@ void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
   ++totals.deadline_misses;
   trace_incident(thread, trace::Problem::kDeadlineMiss, late.value);
   if (thread.stats.deadline_misses == 1) {
+    note_uncounted_time();
     record::warning("deadline miss: %s was still at work %s after its deadline at %s",
                     thread.name.c_str(), format_ms(late).c_str(), format_ms(deadline).c_str());
     record::detail("its later misses are counted in the summary");

@@ -7,6 +7,7 @@
 
 #include "host/dispatch.h"
 #include "host/incidents.h"
+#include "host/intervals.h"
 #include "host/naming.h"
 #include "host/signals.h"
 #include "platform/real_function.h"
@@ -85,6 +86,7 @@ void adopt_main_thread() {
 int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attributes) {
   core::Scheduler& core = call.scheduler();
   const int error = DRTS_REAL(pthread_create)(&thread.handle, attributes, run_thread, &thread);
+  note_uncounted_time();
   if (error == 0) {
     name_new_task(thread);
     core.add(thread);

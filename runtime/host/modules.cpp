@@ -2,6 +2,7 @@
 
 #include "host/call.h"
 #include "host/ending.h"
+#include "host/intervals.h"
 #include "host/repeatability.h"
 #include "record/message.h"
 
@@ -74,6 +75,9 @@ DRTS_EXPORT void __drts_register(const drts::abi::Module* module) {
   using namespace drts::host;
   if (module->version > drts::abi::kVersion) {
     refuse("an object was built by a newer drts than the runtime; link it with the newer one");
+  }
+  if (running != nullptr) {
+    note_image(*module);
   }
   if (running != nullptr && is_new_build(*module)) {
     const Interlude interlude;

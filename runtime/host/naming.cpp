@@ -1,5 +1,6 @@
 #include "host/naming.h"
 
+#include "host/intervals.h"
 #include "host/state.h"
 #include "record/message.h"
 
@@ -26,15 +27,24 @@ void name_new_task(Thread& thread) {
 }
 
 void rename_task(Thread& thread, std::string_view name) {
+  if (&thread == self) {
+    end_interval(thread);
+  }
   thread.name = Name(name);
   scheduler.set_wcei(thread, look_up(thread));
   trace_task(thread);
 }
 
 void enter_phase(Thread& thread, std::string_view phase) {
-  thread.phase = Name(phase);
+  const Name name(phase);
+  const bool is_new = name.view() != thread.phase.view();
+  if (is_new) {
+    end_interval(thread);
+  }
+  thread.phase = name;
   scheduler.set_wcei(thread, look_up(thread));
-  if (tracer.active()) {
+  // A marker in a loop would otherwise fill the interval that is being timed with records.
+  if (tracer.active() && (is_new || !times_intervals())) {
     tracer.write(trace::Phase{.task = thread.id,
                               .ticks = thread.stats.ticks.value,
                               .virtual_ns = scheduler.now().value,

@@ -8,6 +8,7 @@
 
 #include "host/dispatch.h"
 #include "host/ending.h"
+#include "host/intervals.h"
 #include "host/lifecycle.h"
 #include "host/modules.h"
 #include "host/repeatability.h"
@@ -144,6 +145,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   remove_variable(variable);
   platform::find_real_functions();
   read_model();
+  prepare_intervals();
   if (!platform::pin_to_cpu(options.cpu.number) && options.cpu.number) {
     refuse("%s: option 'cpu': this process may not use CPU %" PRId64, kOptionsVariable,
            *options.cpu.number);

@@ -44,6 +44,11 @@ extern constinit thread_local Thread* self;
 // The same, but only while the thread holds the baton and executes the program's code.
 extern constinit thread_local Thread* running;
 
+// Whether the `until` option ends the run before this time.
+inline bool is_past_the_end(VirtualTime time) {
+  return time.value > options.until.ns.value_or(INT64_MAX);
+}
+
 // On the real clock, the instant that a virtual one stands for.
 constexpr RealTime real_time_of(VirtualTime time) {
   return {time.value};

@@ -22,7 +22,8 @@ struct Thread : core::Task {
   const char* waits_for = nullptr;  // While it is blocked: "mutex", "semaphore" and so on.
   bool site_names_object = false;   // The variable that `site` names is the one that it waits for.
   Ticks ticks_at_free_call;
-  uint32_t free_calls = 0;  // In a row, with no tick between them.
+  uint32_t free_calls = 0;      // In a row, with no tick between them.
+  int64_t interval_length = 0;  // The ticks that last suited the `interval` option's duration.
   int kernel_priority = 0;
   int posix_policy = SCHED_OTHER;  // As the program gave it.
 

@@ -1,6 +1,7 @@
 #include "platform/cpu.h"
 
 #include <sched.h>
+#include <sys/resource.h>
 
 #include "platform/real_function.h"
 
@@ -23,6 +24,12 @@ bool set_kernel_priority(pthread_t thread, int priority) {
   const sched_param parameters{priority};
   return DRTS_REAL(pthread_setschedparam)(thread, SCHED_FIFO | SCHED_RESET_ON_FORK, &parameters) ==
          0;
+}
+
+KernelEvents kernel_events() {
+  rusage usage{};
+  DRTS_REAL(getrusage)(RUSAGE_THREAD, &usage);
+  return {usage.ru_minflt + usage.ru_majflt, usage.ru_nvcsw};
 }
 
 }  // namespace drts::platform

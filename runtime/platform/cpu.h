@@ -18,4 +18,11 @@ int kernel_priority();
 // Makes a thread SCHED_FIFO, but not the processes that it starts. Returns whether that is allowed.
 bool set_kernel_priority(pthread_t thread, int priority);
 
+// Counts for the calling thread.
+struct KernelEvents {
+  long page_faults = 0;
+  long waits = 0;
+};
+KernelEvents kernel_events();
+
 }  // namespace drts::platform

@@ -3,6 +3,7 @@
 // All their arguments are integers or pointers, which every supported ABI passes alike, so one
 // signature forwards them all.
 #include "host/call.h"
+#include "host/intervals.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 
@@ -12,6 +13,7 @@ using AnyCall = long (*)(long, long, long, long, long, long);
   DRTS_INTERCEPTOR long unmodelled_##symbol(long, long, long, long, long, long) asm(#symbol); \
   long unmodelled_##symbol(long a, long b, long c, long d, long e, long f) {                  \
     drts::host::mark_unrepeatable(cause, __drts_call_site);                                   \
+    drts::host::note_uncounted_time();                                                        \
     return DRTS_REAL_AS(AnyCall, #symbol)(a, b, c, d, e, f);                                  \
   }
 

@@ -10,9 +10,7 @@
 #include <cstdlib>
 
 namespace drts::record {
-namespace {
 
-// The program gets the same descriptors whether or not the runtime has files open.
 int move_out_of_the_way(int fd) {
   constexpr rlim_t kUsualLimit = 1024;
   constexpr rlim_t kReserved = 8;
@@ -26,8 +24,6 @@ int move_out_of_the_way(int fd) {
   ::close(fd);
   return high;
 }
-
-}  // namespace
 
 bool OutputFile::open(const char* path, int access) {
   created_ = ::access(path, F_OK) != 0;

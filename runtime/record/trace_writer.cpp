@@ -59,6 +59,15 @@ uint64_t TraceWriter::introduce(const abi::Site* site) {
   return site->id();
 }
 
+void TraceWriter::make_room() {
+  constexpr size_t kRoom = 512;
+  if (active() && reserve(kRoom)) {
+    for (const size_t offset : {used_, used_ + kRoom - 1}) {
+      static_cast<volatile char*>(window())[offset] = 0;
+    }
+  }
+}
+
 void TraceWriter::finish() {
   if (active() && file_->is_open()) {
     // If this fails the zeros stay, and readers stop at them.
@@ -75,10 +84,7 @@ void TraceWriter::append(trace::Kind kind, const void* body, uint16_t body_size,
                                    static_cast<uint32_t>(text.size())};
   const size_t size = (sizeof header + body_size + text.size() + trace::kAlignment - 1) /
                       trace::kAlignment * trace::kAlignment;
-  if (used_ + size > kWindowBytes && !move_window()) {
-    warning("the trace '%s' ends here, as it cannot grow: %s", file_->path(),
-            describe_errno(errno));
-    finish();
+  if (!reserve(size)) {
     return;
   }
   char* const record = window() + used_;
@@ -88,6 +94,15 @@ void TraceWriter::append(trace::Kind kind, const void* body, uint16_t body_size,
   __atomic_store_n(reinterpret_cast<uint16_t*>(record), static_cast<uint16_t>(kind),
                    __ATOMIC_RELEASE);
   used_ += size;
+}
+
+bool TraceWriter::reserve(size_t size) {
+  if (used_ + size > kWindowBytes && !move_window()) {
+    warning("the trace '%s' ends here, as it cannot grow: %s", file_->path(),
+            describe_errno(errno));
+    finish();
+  }
+  return active();
 }
 
 // Maps the part of the file that starts at the page in use. Its blocks are allocated first: a full

@@ -26,6 +26,9 @@ class TraceWriter {
   // The site's id, for a record that follows; 0 for null. Makes sure that the trace has the site.
   uint64_t introduce(const abi::Site* site);
 
+  // Makes sure that the next few records take no system call and no page fault.
+  void make_room();
+
   // Cuts off the zeros after the last record.
   void finish();
 
@@ -34,6 +37,7 @@ class TraceWriter {
 
  private:
   void append(trace::Kind kind, const void* body, uint16_t body_size, std::string_view text);
+  bool reserve(size_t size);
   bool move_window();
 
   OutputFile* file_ = nullptr;

@@ -66,6 +66,31 @@ struct Count {
   }
 };
 
+struct Duration {
+  static constexpr const char* kSyntax = kDurationSyntax;
+  std::optional<int64_t> ns;
+  bool parse(std::string_view text) {
+    ns = parse_duration(text);
+    return ns.has_value();
+  }
+};
+
+// At most one of the two is not zero.
+struct TicksOrDuration {
+  static constexpr const char* kSyntax =
+      "a whole number of ticks, or a duration with its unit, such as \"20us\"";
+  int64_t ticks = 0;
+  int64_t ns = 0;
+  bool is_set() const { return (ticks | ns) != 0; }
+  bool parse(std::string_view text) {
+    const std::optional<int64_t> count = parse_integer(text, 0, INT64_MAX);
+    const std::optional<int64_t> duration = parse_duration(text);
+    ticks = count.value_or(0);
+    ns = duration.value_or(0);
+    return count || duration;
+  }
+};
+
 struct Cpu {
   static constexpr const char* kSyntax = "'auto' or the number of a CPU, from 0 to 1023";
   std::optional<int64_t> number;

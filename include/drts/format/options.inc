@@ -13,6 +13,11 @@ DRTS_OPTION(Path, trace, "FILE", "", "Write every switch to this file.")
 DRTS_OPTION(Path, summary, "FILE", "", "Write the totals to this file, as JSON.")
 DRTS_OPTION(Count, sample, "TICKS", "0",
             "Also trace each task's place every so many ticks. The schedule stays the same.")
+DRTS_OPTION(TicksOrDuration, interval, "TICKS|DURATION", "",
+            "Also trace the real time of intervals this long. The schedule stays the same.")
+DRTS_OPTION(Path, plan, "FILE", "", "Time the intervals in this file, which drts profile writes.")
+DRTS_OPTION(Duration, until, "DURATION", "",
+            "Stop the program, with status 0, once this much virtual time has passed.")
 DRTS_OPTION(Cpu, cpu, "N|auto", "auto", "Run on this CPU, or on the one where the program starts.")
 DRTS_OPTION(Switch, kernel_priority, "on|off", "on",
             "On the real clock, also ask Linux for the highest priority that a task has.")

@@ -43,6 +43,10 @@ struct FileHeader {
   uint64_t size;
 };
 
+// A plan tells the runtime where a first run ended its intervals: this, and then each
+// trace::Interval::planned.
+inline constexpr std::array<char, 8> kPlanMagic{'D', 'R', 'T', 'S', 'P', 'L', 'N', '1'};
+
 // What is special about an interval. A reader ignores the bits that it does not know.
 enum Mark : uint8_t {
   kBeginsSlice = 1 << 0,  // Its task has just gained the CPU.

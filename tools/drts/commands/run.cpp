@@ -45,7 +45,7 @@ class Run : public Command {
     }
     const auto advice = rate_advice(*run.summary, run.termination.kernel_ns);
     // Samples take CPU time that the model is not meant to cover.
-    if (advice && options.sample.value == 0) {
+    if (advice && options.sample.value == 0 && !options.interval.is_set()) {
       print_warning(*advice);
     }
     if (!options.summary.empty()) {

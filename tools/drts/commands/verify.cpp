@@ -1,6 +1,5 @@
 // drts verify: runs a program under changing conditions, and compares each run with the first.
 #include <cstdio>
-#include <filesystem>
 
 #include "commands/command.h"
 #include "launch/trial.h"
@@ -101,10 +100,7 @@ class Verify : public Command {
         check_writable(path);
       }
     }
-    if (std::error_code ignored; std::filesystem::is_other(options.model.c_str(), ignored)) {
-      throw Error("the model " + quote(options.model.c_str()) +
-                  " must be a regular file, since every run reads it");
-    }
+    check_repeatable_model(options);
     const TrialRunner runner(program_, runtime_options_);
     const Trial first = runner.run(0);
     for (const auto& [path, file] : kept) {

@@ -10,10 +10,11 @@ namespace drts::tool {
 
 ProgramRun run_program(const Launcher& launcher, const std::vector<std::string>& program,
                        const std::string& options, const std::string& summary_path,
-                       const Streams& streams) {
+                       const Streams& streams, const std::function<bool()>& is_enough) {
   unlink(summary_path.c_str());
   ProgramRun run;
-  run.termination = launcher.run(program, with_option(options, "summary", summary_path), streams);
+  run.termination =
+      launcher.run(program, with_option(options, "summary", summary_path), streams, is_enough);
 
   // The runtime creates the file before main, unless it refuses its options, and fills it last.
   struct stat file{};

@@ -18,6 +18,6 @@ struct ProgramRun {
 // summary cannot pass for this run's. Throws Error if the program has no drts runtime in it.
 ProgramRun run_program(const Launcher& launcher, const std::vector<std::string>& program,
                        const std::string& options, const std::string& summary_path,
-                       const Streams& streams = {});
+                       const Streams& streams = {}, const std::function<bool()>& is_enough = {});
 
 }  // namespace drts::tool

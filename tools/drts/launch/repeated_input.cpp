@@ -54,7 +54,9 @@ FileDescriptor seekable_input() {
 
 }  // namespace
 
-RepeatedInput::RepeatedInput() : file_(seekable_input()), start_(lseek(file_.get(), 0, SEEK_CUR)) {}
+RepeatedInput::RepeatedInput(const std::optional<std::string>& path)
+    : file_(path ? open_file(*path, O_RDONLY) : seekable_input()),
+      start_(lseek(file_.get(), 0, SEEK_CUR)) {}
 
 int RepeatedInput::rewind() const {
   if (lseek(file_.get(), start_, SEEK_SET) < 0) {

@@ -2,6 +2,8 @@
 
 #include <sys/types.h>
 
+#include <optional>
+
 #include "support/files.h"
 
 namespace drts::tool {
@@ -10,7 +12,8 @@ namespace drts::tool {
 // A terminal counts as empty, since nobody could type the same thing at the same time twice.
 class RepeatedInput {
  public:
-  RepeatedInput();
+  // With a path, that file takes its place.
+  explicit RepeatedInput(const std::optional<std::string>& path = std::nullopt);
 
   // A descriptor that is at the start of the input.
   int rewind() const;

@@ -1,6 +1,7 @@
 #include "launch/runtime_options.h"
 
 #include <cstdlib>
+#include <filesystem>
 
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -31,6 +32,22 @@ std::string with_option(std::string options, std::string_view name, std::string_
   return options;
 }
 
+Options parse_options(const std::string& text) {
+  Options options;
+  Problem problem;
+  if (!options.parse(text, problem)) {
+    throw Error(std::string(kOptionsVariable) + ": " + printable(problem.view()));
+  }
+  return options;
+}
+
+void check_repeatable_model(const Options& options) {
+  if (std::error_code ignored; std::filesystem::is_other(options.model.c_str(), ignored)) {
+    throw Error("the model " + quote(options.model.c_str()) +
+                " must be a regular file, since every run reads it");
+  }
+}
+
 RuntimeOptions::RuntimeOptions() {
   if (const char* inherited = std::getenv(kOptionsVariable)) {
     text_ = inherited;
@@ -48,15 +65,6 @@ std::vector<Parameter> RuntimeOptions::flags() {
                      [this, &option](const std::string& value) { set(option, value); }});
   }
   return flags;
-}
-
-Options RuntimeOptions::parse() const {
-  Options options;
-  Problem problem;
-  if (!options.parse(text_, problem)) {
-    throw Error(std::string(kOptionsVariable) + ": " + printable(problem.view()));
-  }
-  return options;
 }
 
 void RuntimeOptions::set(const OptionInfo& option, const std::string& value) {

@@ -13,6 +13,12 @@ namespace drts::tool {
 // Adds a setting, which overrides any before it, to the text of DRTS_OPTIONS.
 std::string with_option(std::string options, std::string_view name, std::string_view value);
 
+// Reads the text of DRTS_OPTIONS as the runtime will. Throws Error if it is wrong.
+Options parse_options(const std::string& text);
+
+// Throws Error if the model is a pipe or the like, which several runs could not all read.
+void check_repeatable_model(const Options& options);
+
 class RuntimeOptions {
  public:
   RuntimeOptions();
@@ -25,7 +31,7 @@ class RuntimeOptions {
   const std::string& text() const { return text_; }
 
   // The options as the runtime will read them. Throws Error if an inherited one is wrong.
-  Options parse() const;
+  Options parse() const { return parse_options(text_); }
 
  private:
   void set(const OptionInfo& option, const std::string& value);

@@ -1,0 +1,99 @@
+// drts profile: times the same intervals of ticks in several runs of one schedule.
+#include <cstdio>
+#include <filesystem>
+
+#include "commands/command.h"
+#include "launch/launcher.h"
+#include "launch/runtime_options.h"
+#include "profile/overview.h"
+#include "profile/profiler.h"
+#include "support/diagnostics.h"
+#include "support/files.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+class ProfileCommand : public Command {
+ public:
+  Usage usage() override {
+    std::vector<Parameter> parameters{
+        {"-o,--output", "FILE", "Write the profile to this file.",
+         [this](const std::string& path) { output_ = path; }},
+        {"--runs", "N", format("How many runs to time. Default: %u.", request_.runs),
+         [this](const std::string& text) { set_runs(text); }}};
+    for (Parameter& flag : runtime_options_.flags()) {
+      if (flag.name == "--interval") {
+        flag.help =
+            format("The length of an interval: ticks, or about this much real time. Default: %s.",
+                   kDefaultInterval);
+      } else if (flag.name == "--clock") {
+        flag.help =
+            "The virtual clock is quicker, but misses the cold caches after a sleep. Default: "
+            "real.";
+      } else if (flag.name == "--trace" || flag.name == "--summary") {
+        flag.help = "Keep the first timed run's " + flag.name.substr(2) + " in this file.";
+      }
+      if (flag.name != "--sample" && flag.name != "--plan") {
+        parameters.push_back(flag);
+      }
+    }
+    return {.name = "profile",
+            .purpose = "Measure real time against ticks, over several runs of one schedule.",
+            .example = "drts profile -o app.profile --until 2s -- ./autopilot",
+            .exit_status = "0, or 2 if the runs differ or for a mistake.",
+            .parameters = parameters,
+            .program = &request_.program};
+  }
+
+  int execute() override {
+    check_output();
+    request_.options = runtime_options_.text();
+    try {
+      const Profile profile = record_profile(request_);
+      write_profile(profile, output_);
+      std::fputs(overview_of(profile).c_str(), stdout);
+      return 0;
+    } catch (const Interrupted& interrupted) {
+      print_warning("interrupted, so no profile is written");
+      return ExitStatus{true, interrupted.signal}.code();
+    }
+  }
+
+ private:
+  void set_runs(const std::string& text) {
+    const std::optional<int64_t> runs = parse_integer(text, 1, profile::kMaxRuns);
+    if (!runs) {
+      throw Error(format("bad value %s for option 'runs': expected a whole number from 1 to %u",
+                         quote(text).c_str(), profile::kMaxRuns));
+    }
+    request_.runs = static_cast<uint32_t>(*runs);
+  }
+
+  void check_output() const {
+    if (output_.empty()) {
+      throw Error("name the file for the profile, as in '-o app.profile'");
+    }
+    check_writable(output_);
+    const Options options = runtime_options_.parse();
+    std::vector<std::string> others = request_.program;
+    others.insert(others.end(),
+                  {options.model.c_str(), options.trace.c_str(), options.summary.c_str()});
+    for (const std::string& other : others) {
+      std::error_code ignored;
+      if (std::filesystem::is_regular_file(other, ignored) &&
+          std::filesystem::equivalent(output_, other, ignored)) {
+        throw Error("the profile " + quote(output_) + " would replace another file of this run");
+      }
+    }
+  }
+
+  RuntimeOptions runtime_options_;
+  ProfileRequest request_;
+  std::string output_;
+};
+
+const Registration kRegistration(make_command<ProfileCommand>, Topic::kMeasuring);
+
+}  // namespace
+}  // namespace drts::tool

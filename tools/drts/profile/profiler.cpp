@@ -1,0 +1,149 @@
+#include "profile/profiler.h"
+
+#include <fcntl.h>
+
+#include <filesystem>
+
+#include "launch/program_run.h"
+#include "launch/repeated_input.h"
+#include "launch/runtime_options.h"
+#include "profile/builder.h"
+#include "profile/progress.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+// A program that never ends must not fill the disk.
+constexpr uint64_t kMaxTraceBytes = uint64_t{2} << 30;
+
+class Profiler {
+ public:
+  explicit Profiler(const ProfileRequest& request)
+      : request_(request),
+        options_(parse_options(request.options)),
+        input_(request.input),
+        progress_(request.runs, request.show_progress) {}
+
+  Profile record() {
+    check_options();
+    const Summary first = run_first();
+    ProfileBuilder builder(trace_, request_.runs);
+    replace_file(plan_, builder.take_plan());
+    for (uint32_t index = 0; index < request_.runs; ++index) {
+      const Summary summary = run_timed(index);
+      if (summary.schedule_hash != first.schedule_hash || !builder.add_run(trace_)) {
+        refuse_difference(index, first, summary);
+      }
+      if (index == 0) {
+        keep_outputs();
+      }
+    }
+    progress_.finish();
+    Profile profile = builder.finish(request_.find_frames ? &launcher_ : nullptr);
+    profile.command = request_.program;
+    profile.virtual_clock = options_.clock.is_virtual;
+    return profile;
+  }
+
+ private:
+  void check_options() const {
+    if (options_.sample.value != 0 || !options_.plan.empty()) {
+      throw Error("a profile cannot be made with the option 'sample' or 'plan'");
+    }
+    for (const option::Path* path : {&options_.trace, &options_.summary}) {
+      if (!path->empty()) {
+        check_writable(path->c_str());
+      }
+    }
+    check_repeatable_model(options_);
+  }
+
+  // Nothing in it is timed for the profile, so it need not wait for releases.
+  Summary run_first() {
+    std::string options = with_option(request_.options, "clock", "virtual");
+    if (!options_.interval.is_set()) {
+      options = with_option(options, "interval", kDefaultInterval);
+    }
+    progress_.begin_first_run();
+    const auto [summary, status] = run(options, request_.show_errors, "the first run");
+    if (status != ExitStatus{}) {
+      print_warning(quote(request_.program.front()) + " " + status.describe() +
+                    "; the profile covers it up to there");
+    }
+    return summary;
+  }
+
+  Summary run_timed(uint32_t index) {
+    progress_.begin_run(index);
+    return run(with_option(request_.options, "plan", plan_), false, format("run %u", index + 1))
+        .first;
+  }
+
+  std::pair<Summary, ExitStatus> run(const std::string& options, bool show_errors,
+                                     const std::string& label) {
+    const FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
+    const Streams streams{input_.rewind(), nowhere.get(),
+                          show_errors ? STDERR_FILENO : nowhere.get()};
+    bool too_long = false;
+    const ProgramRun run = run_program(
+        launcher_, request_.program, with_option(options, "trace", trace_), summary_, streams, [&] {
+          progress_.update();
+          std::error_code missing;
+          too_long = std::filesystem::file_size(trace_, missing) > kMaxTraceBytes && !missing;
+          return too_long;
+        });
+    if (run.termination.stop_request != 0) {
+      throw Interrupted{run.termination.stop_request};
+    }
+    if (too_long) {
+      refuse_long_run("its trace passed the limit of 2 GiB");
+    }
+    if (!run.summary) {
+      throw Error("in " + label + ", " + run.why_no_summary);
+    }
+    return {*run.summary, run.termination.status};
+  }
+
+  void keep_outputs() const {
+    if (!options_.trace.empty()) {
+      copy_contents(trace_, options_.trace.c_str());
+    }
+    if (!options_.summary.empty()) {
+      copy_contents(summary_, options_.summary.c_str());
+    }
+  }
+
+  [[noreturn]] void refuse_difference(uint32_t index, const Summary& first,
+                                      const Summary& other) const {
+    const std::string what =
+        first.schedule_hash != other.schedule_hash
+            ? "has schedule " + other.schedule_hash + ", and the first had " + first.schedule_hash
+            : "took another path than the first";
+    const std::vector<std::string>& causes = (first.repeatable ? other : first).unrepeatable;
+    throw Error(format("the runs of %s differ, so they cannot be timed as one: run %u %s\n  ",
+                       quote(request_.program.front()).c_str(), index + 1, what.c_str()) +
+                (causes.empty() ? "it may read a file that it changes, or another input that "
+                                  "varies; 'drts verify' shows where the runs part"
+                                : join(causes, "\n  ")));
+  }
+
+  const ProfileRequest& request_;
+  Options options_;
+  RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
+  Launcher launcher_;
+  TemporaryFolder folder_;
+  std::string trace_ = folder_.file("run.trace");
+  std::string summary_ = folder_.file("run.json");
+  std::string plan_ = folder_.file("plan");
+  Progress progress_;
+};
+
+}  // namespace
+
+Profile record_profile(const ProfileRequest& request) {
+  return Profiler(request).record();
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,31 @@
+// Makes a profile: runs a program once to cut its schedule into intervals, and then times those.
+#pragma once
+
+#include "profile/profile.h"
+
+namespace drts::tool {
+
+inline constexpr const char* kDefaultInterval = "20us";
+
+struct ProfileRequest {
+  std::vector<std::string> program;
+
+  // As DRTS_OPTIONS; see with_option. `interval`, `clock` and `until` matter most. A trace or a
+  // summary is that of the first timed run.
+  std::string options;
+
+  uint32_t runs = 9;  // From 1 to profile::kMaxRuns.
+
+  // The file that every run reads as standard input. Unset: this process's own.
+  std::optional<std::string> input;
+
+  bool show_progress = true;
+  bool show_errors = true;  // Pass on what the first run writes to standard error.
+  bool find_frames = true;  // Takes a run of a symbolizer.
+};
+
+// The program's standard output is thrown away. Throws Error if it cannot be run or its runs
+// differ, and Interrupted.
+Profile record_profile(const ProfileRequest& request);
+
+}  // namespace drts::tool

@@ -1,13 +1,15 @@
 #include "wcei/fit.h"
 
 #include <cmath>
+#include <fstream>
 #include <memory>
 #include <random>
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include "drts/format/model.h"
 #include "made_profile.h"
+#include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
 #include "wcei/fit_report.h"
@@ -27,7 +29,7 @@ class ReadModel {
  public:
   explicit ReadModel(const Fit& fit) {
     const TemporaryFolder folder;
-    replace_file(folder.file("model.json"), model_text(fit));
+    std::ofstream(folder.file("model.json")) << model_text(fit);
     Problem problem;
     EXPECT_TRUE(model_->read(folder.file("model.json").c_str(), problem)) << problem.c_str();
   }
@@ -165,7 +167,7 @@ TEST(Fit, ComparesPhasesWithOneFunction) {
   for (Profile::Interval& interval : made.get().intervals) {
     interval.phase = 0;
   }
-  EXPECT_TRUE(warns(fit_of(made), made, "task 't', near app.c:7, is 20.5 times slower"));
+  EXPECT_TRUE(warns(fit_of(made), made, "task 't' near app.c:7 is 20.5 times slower"));
 }
 
 TEST(Fit, TaskWithAlmostNoTicksKeepsTheDefaultRateAndPaysWithB) {
@@ -187,11 +189,35 @@ TEST(Fit, LeavesOutWhatIsNotCountedCode) {
   made.mark(profile::kUncounted).add(500, {kNsPerSecond}).repeat(20, 100'000, 100'000);
   const Fit fit = fit_of(made);
   EXPECT_EQ(fit.functions[0].wcei.rate, 1'000'000U);
-  EXPECT_EQ(fit.uncounted_ns, kNsPerSecond);
+  EXPECT_EQ(fit.left_out_ns, kNsPerSecond);
 
   MadeProfile nothing;
   nothing.slice(nothing.task("t")).mark(profile::kUncounted).add(500, {kNsPerSecond});
   EXPECT_EQ(ReadModel(fit_of(nothing)).of("t"), (Wcei{1'000'000, {5000}}));
+}
+
+TEST(Fit, AStallInEachJobIsPaidForByBAndLeavesTheRateAlone) {
+  MadeProfile made;
+  const uint32_t main = made.task("main");
+  const uint32_t task = made.task("t");
+  made.slice(main).add(30, {9 * kNsPerMs}).add(30, {1000});
+  for (int job = 0; job < 5; ++job) {
+    made.slice(task).repeat(50, 80'000, 20'000).at(9).add(80'000, {3 * kNsPerMs});
+  }
+  made.slice(main).add(30, {7 * kNsPerMs});
+  const Fit fit = fit_of(made);
+  const ReadModel model(fit);
+  EXPECT_EQ(model.of("t"), (Wcei{4'000'000, {4 * 3 * kNsPerMs}}));
+  EXPECT_TRUE(warns(fit, made, "task 't' stalls for 3.000 ms near app.c:9"));
+  EXPECT_EQ(model.of("new"), (Wcei{4'000'000, {0}}));
+  EXPECT_EQ(model.of("main"), (Wcei{1'000'000, {970}}));
+  EXPECT_EQ(fit.left_out_ns, 16 * kNsPerMs);
+}
+
+TEST(Fit, CodeThatIsAllStallsHasTheirRate) {
+  MadeProfile made;
+  made.slice(made.task("t")).repeat(100, 100, 200'000);
+  EXPECT_EQ(fit_of(made).functions[0].wcei.rate, 500U);
 }
 
 TEST(Fit, LatencyLeavesOutAThreadsStartAndRareDelays) {
@@ -205,9 +231,9 @@ TEST(Fit, LatencyLeavesOutAThreadsStartAndRareDelays) {
 
 TEST(Fit, KeepsWithinTheModelsRanges) {
   MadeProfile made;
-  made.slice(made.task("instant")).add(1'000'000'000, {0});
-  made.slice(made.task("stuck")).add(5000, {10}).add(0, {kNsPerSecond});
+  made.slice(made.task("stuck")).add(5000, {10}).repeat(100, 0, 50'000);
   made.slice(made.task("stalled")).add(10, {5 * kNsPerSecond});
+  made.slice(made.task("instant")).add(1'000'000'000, {0});
   const ReadModel model(fit_of(made));
   EXPECT_EQ(model.of("instant").rate, Wcei::kMaxRate);
   EXPECT_EQ(model.of("stuck").rate, 1U);
@@ -248,6 +274,15 @@ TEST(Fit, TooManyFunctionsShareTheEnclosingOne) {
     EXPECT_LE(model.of(std::to_string(i), "q").rate, 1e10 / (3000 + i));
   }
   EXPECT_TRUE(warns(fit, made, "a model holds up to 1024"));
+}
+
+TEST(Fit, RefusesProfilesWhoseTicksDiffer) {
+  MadeProfile made;
+  std::vector<Profile> profiles(2, made.slice(made.task("t")).add(1, {1}).get());
+  profiles[1].path = "other.profile";
+  profiles[1].counters[0].counter = abi::Counter::kOptimized;
+  EXPECT_THAT([&] { fit_profiles(profiles); },
+              testing::ThrowsMessage<Error>(testing::HasSubstr("'other.profile'")));
 }
 
 TEST(Fit, KeepsTheQuantumAndTheTolerance) {

@@ -27,7 +27,7 @@ class FitCommand : public Command {
              [this](const std::string& path) { paths_.push_back(path); }},
             {"-o,--output", "MODEL", "Write the model here. Without it, only print the figures.",
              [this](const std::string& path) { output_ = path; }},
-            {"--unit,--t-unit", "TIME",
+            {"--unit", "TIME",
              "T_unit: a is the lowest rate over any window of this length. Default: 1ms.",
              [this](const std::string& text) { set_unit(text); }},
             {"--margin", "PERCENT",

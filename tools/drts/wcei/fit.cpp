@@ -13,8 +13,17 @@ namespace {
 
 using CurveList = std::vector<const Curve*>;
 
+// With more in a slice, stalls are how the code runs, and its rate takes them in.
+constexpr int64_t kFewStalls = 8;
+
 constexpr double kRateUnit = Wcei::kRateUnit;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+void append(CurveList& list, const std::vector<Curve>& curves) {
+  for (const Curve& curve : curves) {
+    list.push_back(&curve);
+  }
+}
 
 class Fitter {
  public:
@@ -40,15 +49,43 @@ class Fitter {
   FittedFunction fit(const ModelKey& key, const CurveList& curves) const {
     FittedFunction function;
     std::tie(function.task, function.phase) = key;
-    CurveList rated;
-    CurveList unrated;
     for (const Curve* curve : curves) {
-      (has_rate(*curve) ? rated : unrated).push_back(curve);
       const Stretch total = total_of(curve->stretches);
       function.total.ticks = (Ticks{function.total.ticks} + Ticks{total.ticks}).value;
       function.total.ns = (RealTime{function.total.ns} + RealTime{total.ns}).value;
       function.slices += curve->slices;
       function.visits += curve->visits;
+    }
+    const FittedFunction plain = fit_terms(function, curves);
+
+    // A few stalls are better paid for by b, if that at least halves the virtual time.
+    std::vector<Curve> rest;
+    for (const Curve* curve : curves) {
+      Parted parted(*curve);
+      if (parted.stalls > kFewStalls) {
+        return plain;
+      }
+      if (parted.stall_ns > function.stall_ns) {
+        function.stall_ns = parted.stall_ns;
+        function.stall_site = curve->profile->sites[parted.stall_site];
+      }
+      rest.push_back(std::move(parted.rest));
+    }
+    if (function.stall_ns == 0) {
+      return plain;
+    }
+    CurveList list;
+    append(list, rest);
+    const FittedFunction covered = fit_terms(function, list);
+    return 2 * covered.virtual_ns() <= plain.virtual_ns() ? covered : plain;
+  }
+
+ private:
+  FittedFunction fit_terms(FittedFunction function, const CurveList& curves) const {
+    CurveList rated;
+    CurveList unrated;
+    for (const Curve* curve : curves) {
+      (has_rate(*curve) ? rated : unrated).push_back(curve);
     }
     function.has_rate = !rated.empty();
     if (function.has_rate) {
@@ -60,7 +97,8 @@ class Fitter {
     const double wanted = function.has_rate ? function.wcei_rate / (1 + options_.margin) : 1;
     double rate = std::clamp<double>(std::floor(wanted * kRateUnit), 1, Wcei::kMaxRate);
     const auto latency = latencies_.find(function.task);
-    const int64_t latency_ns = latency != latencies_.end() ? latency->second : latencies_.at("");
+    const int64_t latency_ns =
+        function.stall_ns + (latency != latencies_.end() ? latency->second : latencies_.at(""));
     double b = fit_b(rated, unrated, rate, latency_ns);
     while (b > Model::kMaxB && rate > 1) {
       // b falls at least in proportion to a.
@@ -72,7 +110,6 @@ class Fitter {
     return function;
   }
 
- private:
   void measure_rates(const CurveList& curves, FittedFunction& function) const {
     function.wcei_rate = kInfinity;
     function.single_run_rate = kInfinity;
@@ -127,16 +164,10 @@ std::map<ModelKey, double> time_taken(const Curves& curves) {
   return times;
 }
 
-void append(CurveList& list, const std::vector<Curve>& curves) {
-  for (const Curve& curve : curves) {
-    list.push_back(&curve);
-  }
-}
-
-int64_t uncounted_time(const Profile& profile) {
+int64_t time_left_out(const Profile& profile, std::span<const IntervalKind> kinds) {
   int64_t ns = 0;
   for (size_t i = 0; i < profile.intervals.size(); ++i) {
-    ns += profile.intervals[i].has(profile::kUncounted) ? stretch_of(profile, i).ns : 0;
+    ns += kinds[i] == IntervalKind::kLeftOut ? stretch_of(profile, i).ns : 0;
   }
   return ns;
 }
@@ -159,9 +190,11 @@ Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
       throw Error(*why);
     }
     result.poll_bound = std::max(result.poll_bound, profile.poll_bound());
-    result.uncounted_ns = (RealTime{result.uncounted_ns} + RealTime{uncounted_time(profile)}).value;
-    add_curves(profile, Phases::kApart, apart);
-    add_curves(profile, Phases::kTogether, together);
+    const std::vector<IntervalKind> kinds = classify_intervals(profile);
+    result.left_out_ns =
+        (RealTime{result.left_out_ns} + RealTime{time_left_out(profile, kinds)}).value;
+    add_curves(profile, kinds, Phases::kApart, apart);
+    add_curves(profile, kinds, Phases::kTogether, together);
   }
   const Fitter fitter(profiles, options, result.poll_bound);
 
@@ -170,15 +203,20 @@ Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
   for (const auto& [wanted, key] : assign_model_keys(time_taken(apart), result.warnings)) {
     append(functions[key], apart.at(wanted));
   }
-  // Every thread starts under the program's function, before it has a name. The b of a task with no
-  // rate, such as a main that only sets things up, could starve it there.
+  // Every thread starts under the program's function, before it has a name. It could starve there
+  // for the stalls of other tasks, or the b of one with no rate.
+  std::vector<Curve> steady;
   for (const auto& [key, curves] : together) {
     for (const Curve& curve : curves) {
-      if (!key.first.empty() && fitter.has_rate(curve)) {
+      Parted parted(curve);
+      if (parted.stalls > kFewStalls) {
         program.push_back(&curve);
+      } else if (fitter.has_rate(parted.rest)) {
+        steady.push_back(std::move(parted.rest));
       }
     }
   }
+  append(program, steady);
 
   for (const auto& [key, curves] : functions) {
     if (key.first.empty()) {

@@ -27,6 +27,10 @@ struct FittedFunction {
   double single_run_rate = 0;  // The WCEI rate that a typical run gives by itself, with its noise.
   Profile::Site slowest_site;
 
+  // If not 0, the rates leave out its stalls, and b covers this much of them in a slice.
+  int64_t stall_ns = 0;
+  Profile::Site stall_site;
+
   Stretch total;
   int64_t slices = 0;  // That begin in it.
   int64_t visits = 0;  // How often its task came to it from another phase.
@@ -52,7 +56,7 @@ struct Fit {
   int64_t quantum_ns = 0;
   int64_t tolerance_ns = 0;
   int64_t poll_bound = 0;
-  int64_t uncounted_ns = 0;  // Spent in the kernel, and left out.
+  int64_t left_out_ns = 0;  // See IntervalKind::kLeftOut.
   std::vector<std::string> warnings;
 };
 

@@ -29,7 +29,7 @@ Table::Row row_of(const FittedFunction& function, const std::string& phase) {
           figure(percent(function.worst_loss())),
           figure(percent(std::max(noise, 0.0))),
           format_rate(function.wcei.rate).c_str(),
-          std::to_string(function.wcei.b.value)};
+          (function.stall_ns != 0 ? "*" : "") + std::to_string(function.wcei.b.value)};
 }
 
 std::string table_of(const Fit& fit) {
@@ -74,6 +74,21 @@ double real_ns(const Fit& fit) {
   return ns;
 }
 
+std::string near(const Profile::Site& site) {
+  return site.line == 0 ? ""
+                        : format(" near %s:%u", printable(base_name(site.file)).c_str(), site.line);
+}
+
+std::string check_stalls(const FittedFunction& function) {
+  if (function.stall_ns == 0 || function.slices < 2) {
+    return "";
+  }
+  return name_of(function) + " stalls for " + milliseconds(function.stall_ns) +
+         near(function.stall_site) +
+         ", which each of its slices pays for in b; give that call a phase of its own with "
+         "drts_phase";
+}
+
 std::string check_waste(const FittedFunction& function, double all_real_ns) {
   constexpr double kWasteful = 3;
   const auto real = static_cast<double>(function.total.ns);
@@ -82,12 +97,8 @@ std::string check_waste(const FittedFunction& function, double all_real_ns) {
   if (!function.has_rate || slowdown < kWasteful || slowdown * real < all_real_ns / 2) {
     return "";
   }
-  const Profile::Site& site = function.slowest_site;
-  const std::string where =
-      site.line == 0 ? ""
-                     : format(", near %s:%u", printable(base_name(site.file)).c_str(), site.line);
-  return format("the slowest window of %s%s, is %.1f times slower than its mean; ",
-                name_of(function).c_str(), where.c_str(), slowdown) +
+  return format("the slowest window of %s%s is %.1f times slower than its mean; ",
+                name_of(function).c_str(), near(function.slowest_site).c_str(), slowdown) +
          "give that code a phase of its own (see drts phases), or raise --unit";
 }
 
@@ -179,9 +190,13 @@ std::string fit_report(const Fit& fit, std::span<const Profile> profiles,
     text +=
         format("Under this model, the tasks take %.2f times their real time.\n", virtual_ns / real);
   }
-  if (fit.uncounted_ns != 0) {
-    text += "The model leaves out " + milliseconds(fit.uncounted_ns) +
-            " in calls that block, start a thread or are not modelled.\n";
+  if (std::ranges::any_of(fit.functions, &FittedFunction::stall_ns) ||
+      std::ranges::any_of(fit.without_phases, &FittedFunction::stall_ns)) {
+    text += "A b marked * covers calls that stall, which the rates beside it leave out.\n";
+  }
+  if (fit.left_out_ns != 0) {
+    text += "The model leaves out " + milliseconds(fit.left_out_ns) +
+            " of calls that block or are not modelled, and of set-up and exit.\n";
   }
   return text;
 }
@@ -199,6 +214,7 @@ std::vector<std::string> fit_warnings(const Fit& fit, std::span<const Profile> p
   };
   const double all_real_ns = real_ns(fit);
   const Profile::Task* frequent = most_frequent(profiles);
+  check_each(check_stalls);
   check_each([&](const auto& function) { return check_waste(function, all_real_ns); });
   check_each([&](const auto& function) { return check_marker(function, fit.poll_bound); });
   check_each([&](const auto& function) { return check_gaps(function, fit.poll_bound, frequent); });

@@ -32,7 +32,33 @@ Stretch stretch_of(const Profile& profile, size_t interval) {
                       median_of_runs(profile.times_of(interval)));
 }
 
-void add_curves(const Profile& profile, Phases phases, Curves& curves) {
+Parted::Parted(const Curve& curve) {
+  rest.profile = curve.profile;
+  for (size_t slice = 0; slice < curve.slice_starts.size(); ++slice) {
+    rest.slice_starts.push_back(rest.stretches.size());
+    int64_t count = 0;
+    int64_t ns = 0;
+    size_t index = curve.slice_starts[slice];
+    for (const Stretch& stretch : curve.in_slice(slice)) {
+      const uint32_t interval = curve.intervals[index];
+      if (!curve.is_stall[index++]) {
+        rest.intervals.push_back(interval);
+        rest.stretches.push_back(stretch);
+        rest.is_stall.push_back(false);
+        continue;
+      }
+      stalls = std::max(stalls, ++count);
+      ns += stretch.ns;
+      if (ns > stall_ns) {
+        stall_ns = ns;
+        stall_site = curve.profile->intervals[interval].site;
+      }
+    }
+  }
+}
+
+void add_curves(const Profile& profile, std::span<const IntervalKind> kinds, Phases phases,
+                Curves& curves) {
   struct Growing {
     Curve curve;
     int64_t slice = -1;
@@ -43,7 +69,7 @@ void add_curves(const Profile& profile, Phases phases, Curves& curves) {
   for (uint32_t i = 0; i < profile.intervals.size(); ++i) {
     const Profile::Interval& interval = profile.intervals[i];
     slice += interval.begins_slice() ? 1 : 0;
-    if (interval.has(profile::kUncounted)) {
+    if (kinds[i] == IntervalKind::kLeftOut) {
       continue;
     }
     const uint32_t phase = phases == Phases::kApart ? interval.phase : 0;
@@ -54,6 +80,7 @@ void add_curves(const Profile& profile, Phases phases, Curves& curves) {
     curve.slices += interval.begins_slice() ? 1 : 0;
     curve.visits += std::exchange(phase_of_task[interval.task], phase) != phase ? 1 : 0;
     curve.intervals.push_back(i);
+    curve.is_stall.push_back(kinds[i] == IntervalKind::kStall);
     curve.stretches.push_back(stretch_of(profile, i));
   }
   for (auto& [key, grown] : growing) {

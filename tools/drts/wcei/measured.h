@@ -7,6 +7,7 @@
 #include "profile/profile.h"
 #include "wcei/curve.h"
 #include "wcei/model_keys.h"
+#include "wcei/stalls.h"
 
 namespace drts::tool {
 
@@ -18,6 +19,7 @@ struct Curve {
   std::vector<size_t> slice_starts;  // The stretches that are its first in a slice.
   int64_t slices = 0;                // That begin in it.
   int64_t visits = 0;
+  std::vector<bool> is_stall;  // For each interval.
 
   // The same ticks, with the times of one run.
   std::vector<Stretch> in_run(uint32_t run) const;
@@ -26,15 +28,27 @@ struct Curve {
   std::span<const Stretch> in_slice(size_t index) const;
 };
 
+// A curve's stalls, and the rest of it.
+struct Parted {
+  explicit Parted(const Curve& curve);
+
+  Curve rest;
+  // Of the slice with the most of each.
+  int64_t stalls = 0;
+  int64_t stall_ns = 0;
+  uint32_t stall_site = 0;
+};
+
 using Curves = std::map<ModelKey, std::vector<Curve>>;
 
 // The interval's ticks and its median time.
 Stretch stretch_of(const Profile& profile, size_t interval);
 
 // Adds a curve for each thread and each task name and phase, or for each thread and task name
-// alone. Intervals that do not describe counted code are left out.
+// alone.
 enum class Phases : uint8_t { kApart, kTogether };
-void add_curves(const Profile& profile, Phases phases, Curves& curves);
+void add_curves(const Profile& profile, std::span<const IntervalKind> kinds, Phases phases,
+                Curves& curves);
 
 // How long it takes to give a task the CPU: the 99th percentile over its slices of the median over
 // the runs. The empty name stands for all tasks.

@@ -1,75 +1,127 @@
 #include "Config.h"
-#include "CostModel.h"
+#include "Markers.h"
 #include "Passes.h"
+#include "PhasePlacement.h"
 #include "Sites.h"
-#include "llvm/ADT/PostOrderIterator.h"
-#include "llvm/ADT/SmallString.h"
-#include "llvm/Demangle/Demangle.h"
-#include "llvm/IR/CFG.h"
-#include "llvm/IR/DebugInfoMetadata.h"
-#include "llvm/IR/IRBuilder.h"
-#include "llvm/Support/Path.h"
-#include "llvm/Support/WithColor.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/MDBuilder.h"
+#include "llvm/Support/CommandLine.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+
+#include "PhaseMatching.inc"
+#include "PhasePlacement.inc"
 
 using namespace llvm;
 using namespace drts;
 
-/// Whether \p Wanted is the file's path, or its last few components.
-static bool isFile(const DIScope &Scope, StringRef Wanted) {
-  SmallString<128> Path("/");
-  if (!sys::path::is_absolute(Scope.getFilename()))
-    sys::path::append(Path, Scope.getDirectory());
-  sys::path::append(Path, Scope.getFilename());
-  sys::path::remove_dots(Path, /*remove_dot_dot=*/true);
-  Wanted = sys::path::remove_leading_dotslash(Wanted);
-  return Path == Wanted || Path.ends_with(("/" + Wanted).str());
-}
-
-/// Whether \p Wanted is the function's mangled name, or its own with any number
-/// of the scopes around it.
-static bool isFunction(const Function &F, StringRef Wanted) {
-  if (F.getName() == Wanted)
-    return true;
-  Wanted.consume_back("()");
-  ItaniumPartialDemangler Demangler;
-  const std::string Mangled = F.getName().str();
-  if (Demangler.partialDemangle(Mangled.c_str()) || !Demangler.isFunction())
-    return F.getName() == Wanted;
-  const auto Take = [](char *Text) {
-    std::string Copy = Text;
-    free(Text);
-    return Copy;
-  };
-  const std::string Name =
-      "::" + Take(Demangler.getFunctionDeclContextName(nullptr, nullptr)) +
-      "::" + Take(Demangler.getFunctionBaseName(nullptr, nullptr));
-  return StringRef(Name).ends_with(("::" + Wanted).str());
-}
-
-/// Where in \p F the phase begins; null if it is elsewhere.
-static Instruction *findPlace(Function &F, const PhasePoint &Point) {
-  const DISubprogram *SP = F.getSubprogram();
-  if (!Point.Function.empty()) {
-    return isFunction(F, Point.Function)
-               ? &*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca()
-               : nullptr;
-  }
-  if (!SP || !isFile(*SP, Point.File))
-    return nullptr;
-  for (BasicBlock *BB : ReversePostOrderTraversal<Function *>(&F))
-    for (Instruction &I : make_range(BB->getFirstInsertionPt(), BB->end()))
-      if (I.getDebugLoc() && I.getDebugLoc().getLine() == Point.Line)
-        return &I;
-  return nullptr;
-}
-
-static void insertMarker(Instruction &Before, StringRef Phase) {
-  IRBuilder<> B(&Before);
-  B.SetCurrentDebugLocation(getLocationNear(Before));
-  FunctionCallee Callee = Before.getModule()->getOrInsertFunction(
+static void emitPhaseCall(IRBuilderBase &B, Value *Name) {
+  FunctionCallee Callee = B.GetInsertBlock()->getModule()->getOrInsertFunction(
       abi::kPhase, B.getVoidTy(), B.getPtrTy());
-  B.CreateCall(Callee, B.CreateGlobalString(Phase, "drts.phase"))
-      ->setDoesNotThrow();
+  B.CreateCall(Callee, Name)->setDoesNotThrow();
+}
+
+static void insertPlainMarkers(const MarkerMatch &Match) {
+  for (Function *F : Match.Functions) {
+    if (!isCounted(*F))
+      continue;
+    Instruction &Before =
+        Match.Marker->function.empty()
+            ? *findFirstAtLine(*F, Match.Line)
+            : *F->getEntryBlock().getFirstNonPHIOrDbgOrAlloca();
+    IRBuilder<> B(&Before);
+    B.SetCurrentDebugLocation(getLocationNear(Before));
+    emitPhaseCall(
+        B, B.CreateGlobalString(Match.Marker->phase.view(), "drts.phase"));
+  }
+}
+
+/// A variable that the linker makes one for the whole program.
+static GlobalVariable *getCommon(Module &M, const std::string &Name,
+                                 Constant *Initial, bool IsConstant) {
+  if (GlobalVariable *Var = M.getNamedGlobal(Name))
+    return Var;
+  auto *Var = new GlobalVariable(M, Initial->getType(), IsConstant,
+                                 GlobalValue::WeakAnyLinkage, Initial, Name);
+  Var->setComdat(M.getOrInsertComdat(Name));
+  return Var;
+}
+
+/// Since each name has one address, comparing two does not depend on where they
+/// are.
+static Constant *getPhaseName(Module &M, StringRef Phase) {
+  return getCommon(M, "__drts_phase_" + toHex(Phase),
+                   ConstantDataArray::getString(M.getContext(), Phase), true);
+}
+
+/// The address of the task's phase, as the placed markers know it. It is null
+/// at first, and after any other marker.
+static Value *emitLastPhase(IRBuilderBase &B) {
+  GlobalVariable *Var =
+      getCommon(*B.GetInsertBlock()->getModule(), "__drts_last_phase",
+                ConstantPointerNull::get(B.getPtrTy()), false);
+  Var->setThreadLocalMode(GlobalValue::InitialExecTLSModel);
+  return B.CreateThreadLocalAddress(Var);
+}
+
+static Instruction *loadLastPhase(Instruction &Before) {
+  IRBuilder<> B(&Before);
+  return hideFromSanitizers(B.CreateLoad(B.getPtrTy(), emitLastPhase(B)));
+}
+
+/// Costs a load and a branch unless the phase is another.
+static void insertGuardedMarker(Instruction &Before, Value *Name) {
+  const DebugLoc Loc = getLocationNear(Before);
+  Value *Last = loadLastPhase(Before);
+  IRBuilder<> B(&Before);
+  B.SetInsertPoint(SplitBlockAndInsertIfThen(
+      B.CreateICmpNE(Last, Name), Before.getIterator(), /*Unreachable=*/false,
+      MDBuilder(B.getContext()).createUnlikelyBranchWeights()));
+  B.SetCurrentDebugLocation(Loc);
+  hideFromSanitizers(B.CreateStore(Name, emitLastPhase(B)));
+  emitPhaseCall(B, Name);
+}
+
+static void forgetAtOtherMarkers(Module &M) {
+  Function *Marker = M.getFunction(abi::kPhase);
+  if (!Marker)
+    return;
+  for (User *U : Marker->users()) {
+    if (auto *Call = dyn_cast<CallBase>(U)) {
+      IRBuilder<> B(Call);
+      hideFromSanitizers(B.CreateStore(ConstantPointerNull::get(B.getPtrTy()),
+                                       emitLastPhase(B)));
+    }
+  }
+}
+
+static void applyChanges(Module &M, ArrayRef<PhaseChange> Changes) {
+  SmallVector<Instruction *> Saved;
+  for (const PhaseChange &Change : Changes)
+    Saved.push_back(Change.Ends.empty() ? nullptr
+                                        : loadLastPhase(*Change.Start));
+  // Code goes right before its place, and so after what was put there earlier.
+  // Where places coincide, inner phases end first, then outer ones, and only
+  // then does the next look at the phase and begin.
+  for (const auto &[Change, Last] : reverse(zip(Changes, Saved)))
+    for (Instruction *End : Change.Ends)
+      insertGuardedMarker(*End, Last);
+  for (const auto &[Change, Last] : zip(Changes, Saved)) {
+    if (Last)
+      Last->moveBefore(*Change.Start->getParent(), Change.Start->getIterator());
+    if (!Change.Phase.empty())
+      insertGuardedMarker(*Change.Before, getPhaseName(M, Change.Phase));
+  }
+}
+
+/// Config holds only what the first version of the file could say.
+static std::vector<PhaseMarker> readMarkers() {
+  const auto *Path = static_cast<cl::opt<std::string> *>(
+      cl::getRegisteredOptions().lookup("drts-phases"));
+  std::vector<PhaseMarker> Markers;
+  Problem Why;
+  read_phases(Path->c_str(), Why,
+              [&](const PhaseMarker &Marker) { Markers.push_back(Marker); });
+  return Markers;
 }
 
 PreservedAnalyses PhaseMarkersPass::run(Module &M, ModuleAnalysisManager &) {
@@ -77,23 +129,17 @@ PreservedAnalyses PhaseMarkersPass::run(Module &M, ModuleAnalysisManager &) {
   if (!C || C->Phases.empty() || isInstrumented(M))
     return PreservedAnalyses::all();
 
-  for (const PhasePoint &Point : C->Phases) {
-    bool Placed = false;
-    for (Function &F : M) {
-      if (Instruction *Place = isCounted(F) ? findPlace(F, Point) : nullptr) {
-        insertMarker(*Place, Point.Phase);
-        Placed = true;
-      }
-    }
-    // A marker for any other file may well belong to another object.
-    const auto IsInThatFile = [&](const Function &F) {
-      return F.getSubprogram() &&
-             isFile(*F.getSubprogram()->getUnit(), Point.File);
-    };
-    if (!Placed && Point.Function.empty() && any_of(M, IsInThatFile))
-      WithColor::warning() << "drts: phase '" << Point.Phase << "' begins at "
-                           << Point.File << ":" << Point.Line
-                           << ", where there is no code\n";
+  const std::vector<PhaseMarker> Markers = readMarkers();
+  const std::vector<MarkerMatch> Matches = matchMarkers(M, Markers);
+  reportMissingTargets(M, Matches);
+
+  const auto IsPlain = [](const MarkerMatch &Match) {
+    return Match.Marker->place == Place::kHere;
+  };
+  for_each(make_filter_range(Matches, IsPlain), insertPlainMarkers);
+  if (!all_of(Matches, IsPlain)) {
+    forgetAtOtherMarkers(M);
+    applyChanges(M, placePhases(M, CostModel(*C), Matches));
   }
   return PreservedAnalyses::none();
 }

@@ -51,6 +51,31 @@ TEST(Phases, MarkerNeedsAPhaseAndExactlyOnePlace) {
   }
 }
 
+TEST(Phases, StillReadVersion2) {
+  std::vector<PhaseMarker> markers;
+  Problem problem;
+  ASSERT_TRUE(read_phases(testing::sample("phases-v2.json").c_str(), problem,
+                          [&](const PhaseMarker& marker) { markers.push_back(marker); }));
+  ASSERT_EQ(markers.size(), 3U);
+  EXPECT_EQ(markers[0].place, Place::kLoops);
+  EXPECT_EQ(markers[0].text.view(), "for (i = 0; i < n; ++i) {");
+  EXPECT_EQ(markers[1].place, Place::kCallers);
+  EXPECT_EQ(markers[2].place, Place::kHere);
+}
+
+TEST(Phases, PlaceMustBeKnownAndFitTheMarker) {
+  EXPECT_THAT(read(R"({"phase": "p", "function": "f", "place": "there"})").problem,
+              HasSubstr(R"('place' must be "here", "loops" or "callers")"));
+  for (const char* marker : {R"({"phase": "p", "function": "f", "place": "loops"})",
+                             R"({"phase": "p", "function": "f", "text": "x"})"}) {
+    EXPECT_THAT(read(marker).problem, HasSubstr("need a \"file\"")) << marker;
+  }
+}
+
+TEST(Phases, ALinesTextIgnoresLayoutAndEncoding) {
+  EXPECT_EQ(line_text("\xef\xbb\xbf\t x  =\t1; // \xe9\r").view(), "x = 1; //");
+}
+
 TEST(Phases, LinesCountFromOne) {
   EXPECT_THAT(read(R"({"phase": "p", "file": "a.c", "line": 0})").problem,
               HasSubstr("'line' must be a whole number from 1"));

@@ -1,0 +1,166 @@
+#include "phases/finder.h"
+
+#include <algorithm>
+#include <set>
+
+#include "phases/clusters.h"
+
+namespace drts::tool {
+namespace {
+
+// Anything shorter changes the rate of no usual window by much.
+constexpr int64_t kShortestNs = 200 * kNsPerUs;
+
+// Phases must promise to take this share off a task's virtual time.
+constexpr double kLeastGain = 0.1;
+
+// A cluster's slow or fast part must have this share of its time to count as another rate.
+constexpr double kLeastPart = 0.05;
+
+// What one task does in one cluster.
+struct Use {
+  std::vector<Stretch> segments;
+
+  // The time per tick of the slow and the fast end.
+  std::pair<double, double> cost_range() const {
+    std::vector<Stretch> sorted = segments;
+    std::ranges::sort(sorted, std::greater(), cost_of);
+    const auto part = std::max(
+        kShortestNs, static_cast<int64_t>(kLeastPart * static_cast<double>(total_of(sorted).ns)));
+    const auto cost_after_part = [&] {
+      int64_t ns = 0;
+      const auto found = std::ranges::find_if(
+          sorted, [&](const Stretch& segment) { return (ns += segment.ns) >= part; });
+      return cost_of(found != sorted.end() ? *found : total_of(sorted));
+    };
+    const double slow = cost_after_part();
+    std::ranges::reverse(sorted);
+    return {slow, cost_after_part()};
+  }
+
+  bool has_several_rates() const {
+    const auto [slow, fast] = cost_range();
+    return slow >= kDistinctRates * fast;
+  }
+};
+
+using Uses = std::map<uint32_t, Use>;  // By task.
+
+Uses uses_of(const Cluster& cluster) {
+  Uses uses;
+  for (const Segment* segment : cluster.segments) {
+    uses[segment->task].segments.push_back(segment->total);
+  }
+  std::erase_if(uses,
+                [](const auto& use) { return total_of(use.second.segments).ns < kShortestNs; });
+  return uses;
+}
+
+// One function takes every tick to be as slow as the slowest.
+std::set<uint32_t> tasks_that_gain(std::span<const Uses> all_uses) {
+  struct Estimate {
+    Stretch total;
+    double slowest = 0;
+  };
+  std::map<uint32_t, Estimate> estimates;
+  for (const Uses& uses : all_uses) {
+    for (const auto& [task, use] : uses) {
+      const Stretch total = total_of(use.segments);
+      Estimate& estimate = estimates[task];
+      estimate.total.ticks += total.ticks;
+      estimate.total.ns += total.ns;
+      estimate.slowest = std::max(
+          estimate.slowest, use.has_several_rates() ? use.cost_range().first : cost_of(total));
+    }
+  }
+  std::set<uint32_t> tasks;
+  for (const auto& [task, estimate] : estimates) {
+    if (cost_of(estimate.total) <= (1 - kLeastGain) * estimate.slowest) {
+      tasks.insert(task);
+    }
+  }
+  return tasks;
+}
+
+// The functions that are under way in nearly all of the cluster's samples, and are not outermost.
+std::vector<std::string> functions_of(const Cluster& cluster, const Profile& profile) {
+  std::map<uint32_t, int64_t> by_frame;
+  for (const Segment* segment : cluster.segments) {
+    for (const Sample& sample : segment->samples) {
+      ++by_frame[sample.frame];
+    }
+  }
+  // Only so many frames are looked at, so that deep recursion takes no quadratic time.
+  constexpr int kDepth = 8;
+  std::map<uint32_t, int64_t> by_function;
+  for (const auto& [innermost, samples] : by_frame) {
+    std::set<uint32_t> chain;
+    uint32_t frame = innermost;
+    for (int i = 0; i < kDepth && profile.frames[frame].caller != 0; ++i) {
+      chain.insert(profile.frames[frame].function);
+      frame = profile.frames[frame].caller;
+    }
+    for (const uint32_t function : chain) {
+      by_function[function] += samples;
+    }
+  }
+  std::vector<std::string> functions;
+  for (const auto& [function, samples] : by_function) {
+    if (function != 0 && samples >= cluster.samples * 9 / 10) {
+      functions.push_back(profile.functions[function]);
+    }
+  }
+  return functions;
+}
+
+}  // namespace
+
+std::vector<FoundPhase> find_phases(const Profile& profile) {
+  const std::vector<Segment> segments = find_segments(profile);
+  const Clusters clusters(segments);
+  std::vector<Uses> all_uses(clusters.all().size());
+  std::ranges::transform(clusters.all(), all_uses.begin(), uses_of);
+  const std::set<uint32_t> gaining = tasks_that_gain(all_uses);
+
+  std::map<const Segment*, FoundPhase> by_first_segment;
+  std::set<uint32_t> listed;
+  for (size_t i = 0; i < all_uses.size(); ++i) {
+    const Cluster& cluster = clusters.all()[i];
+    FoundPhase phase;
+    std::set<std::string> tasks;
+    for (const auto& [task, use] : all_uses[i]) {
+      if (gaining.contains(task)) {
+        tasks.insert(profile.tasks[task].name);
+        phase.by_caller = phase.by_caller || use.has_several_rates();
+      }
+    }
+    std::vector<uint32_t> sites = clusters.own_sites(cluster);
+    if (sites.empty()) {
+      sites = Clusters::hot_sites(cluster);
+      phase.by_caller = true;
+    }
+    for (const uint32_t site : sites) {
+      if (!tasks.empty() && listed.insert(site).second) {
+        phase.lines.push_back(profile.sites[site]);
+      }
+    }
+    if (phase.lines.empty()) {
+      continue;
+    }
+    phase.tasks.assign(tasks.begin(), tasks.end());
+    phase.total = cluster.total;
+    if (phase.by_caller) {
+      phase.functions = functions_of(cluster, profile);
+    }
+    by_first_segment[std::ranges::min(cluster.segments)] = std::move(phase);
+  }
+
+  std::vector<FoundPhase> phases;
+  phases.reserve(by_first_segment.size());
+  for (auto& [segment, phase] : by_first_segment) {
+    phases.push_back(std::move(phase));
+  }
+  return phases;
+}
+
+}  // namespace drts::tool

@@ -36,6 +36,32 @@ static void keepTailCalls(ReturnInst &Ret) {
   }
 }
 
+/// The optimizer sinks the charges of a block's predecessors into it, as one of
+/// a phi. Constants on the edges cost less, as most of them become offsets.
+static void unsinkCharges(BasicBlock &BB) {
+  for (Instruction &I : make_early_inc_range(BB)) {
+    if (getMarker(I) != Marker::Charge) {
+      if (getMarker(I) != Marker::None || needsStoredBudget(I))
+        return;
+      continue;
+    }
+    auto *Phi = dyn_cast<PHINode>(I.getOperand(0));
+    if (!Phi || Phi->getParent() != &BB || !Phi->hasOneUse() ||
+        !all_of(Phi->incoming_values(), IsaPred<ConstantInt>) ||
+        !all_of(Phi->blocks(), [](const BasicBlock *Pred) {
+          return isa<BranchInst>(Pred->getTerminator()) &&
+                 Pred->getSingleSuccessor();
+        }))
+      continue;
+    for (auto [Ticks, Pred] : zip(Phi->incoming_values(), Phi->blocks())) {
+      IRBuilder<> B(Pred->getTerminator());
+      emitCharge(B, Ticks);
+    }
+    I.eraseFromParent();
+    Phi->eraseFromParent();
+  }
+}
+
 void drts::prepareForLowering(Function &F) {
   for (BasicBlock *BB : SmallVector<BasicBlock *>(make_pointer_range(F))) {
     if (auto *Ret = dyn_cast<ReturnInst>(BB->getTerminator()))
@@ -44,6 +70,8 @@ void drts::prepareForLowering(Function &F) {
       SplitCriticalEdge(Invoke, /*SuccNum=*/0);
   }
   EliminateUnreachableBlocks(F);
+  for (BasicBlock &BB : F)
+    unsinkCharges(BB);
 }
 
 namespace {

@@ -1,4 +1,5 @@
 set(sources
+  BudgetAddress.cpp
   BudgetHomes.cpp
   BudgetLowering.cpp
   ByValue.cpp

@@ -6,6 +6,7 @@
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
+#include "llvm/IR/IntrinsicInst.h"
 
 #include <variant>
 
@@ -15,10 +16,11 @@ using namespace drts;
 /// The polled original runs for up to this many ticks at the end of a slice.
 static constexpr int64_t MaxGuardedTicks = 8192;
 
-// Sizes are in instructions. A strip may be vectorized, so it is worth more
-// than the polls that it saves.
-static constexpr unsigned MaxStripSizePerPoll = 300;
-static constexpr unsigned MaxNestSize = 60;
+// Sizes are in instructions.
+static constexpr unsigned MaxSizePerSaving = 8;
+static constexpr unsigned MaxVectorizableSizePerPoll = 300;
+/// A nest's copy saves only the inner loops' guards.
+static constexpr unsigned MaxNestSize = 20;
 static constexpr unsigned MaxRegionSizePerPoll = 60;
 
 /// A region's guard costs as much as a poll.
@@ -40,6 +42,45 @@ static unsigned pollsIn(ArrayRef<BasicBlock *> Blocks) {
   for (const BasicBlock *BB : Blocks)
     Polls += count_if(*BB, isPoll);
   return Polls;
+}
+
+/// A guess from the loop's shape, since the vectorizer cannot be asked yet.
+static bool mayVectorize(const Loop &L) {
+  const auto IsOrderedSum = [&](const PHINode &Phi) {
+    const auto *Next = dyn_cast<FPMathOperator>(
+        Phi.getIncomingValueForBlock(L.getLoopLatch()));
+    return Next && !isa<LoadInst>(Next) && !Next->hasAllowReassoc();
+  };
+  const auto Prevents = [](const Instruction &I) {
+    return I.getType()->isVectorTy() || I.isVolatile() || I.isAtomic() ||
+           isa<SwitchInst>(I) ||
+           (isa<CallBase>(I) && !isa<IntrinsicInst>(I) &&
+            getMarker(I) == Marker::None);
+  };
+  return none_of(L.getHeader()->phis(), IsOrderedSum) &&
+         none_of(L.blocks(),
+                 [&](const BasicBlock *BB) { return any_of(*BB, Prevents); });
+}
+
+/// What a copy of \p L does without: the polls, and the accesses to one place
+/// that each poll makes it repeat.
+static unsigned savingsOf(const Loop &L) {
+  unsigned Savings = pollsIn(L.getBlocks());
+  for (const BasicBlock *BB : L.blocks())
+    Savings += count_if(*BB, [&](const Instruction &I) {
+      const Value *Address = getLoadStorePointerOperand(&I);
+      return Address && L.isLoopInvariant(Address);
+    });
+  return Savings;
+}
+
+static bool isWorthStrips(const Loop &L, bool IsNest) {
+  const unsigned Size = sizeOf(L.getBlocks());
+  if (IsNest)
+    return Size <= MaxNestSize;
+  return Size <= MaxSizePerSaving * savingsOf(L) ||
+         (Size <= MaxVectorizableSizePerPoll * pollsIn(L.getBlocks()) &&
+          mayVectorize(L));
 }
 
 namespace {
@@ -112,9 +153,7 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
   // Such a loop is not vectorized, and tends to be short.
   if (!L.getExitingBlock())
     return Refuse(Refusal::SeveralExits);
-  const unsigned Size = sizeOf(L.getBlocks());
-  if (Size > MaxStripSizePerPoll * pollsIn(L.getBlocks()) ||
-      (!Long.empty() && Size > MaxNestSize))
+  if (!isWorthStrips(L, /*IsNest=*/!Long.empty()))
     return Refuse(Refusal::TooLarge);
 
   const Foresight Ahead(L, DT, SE, AA);

@@ -14,6 +14,8 @@ using namespace drts;
 static StringRef whySkip(const Function &F, const Config &C, bool Optimizing) {
   if (!C.FastPaths)
     return "fast paths are off";
+  if (C.Counter == abi::Counter::kOptimized)
+    return "it needs none, as its polls were placed after it was optimized";
   if (!Optimizing || F.hasOptNone())
     return "the function is not optimized";
   return F.hasOptSize() ? "the function is optimized for size" : "";

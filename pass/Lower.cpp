@@ -1,9 +1,11 @@
+#include "BudgetAddress.h"
 #include "BudgetLowering.h"
 #include "CostModel.h"
 #include "Frequency.h"
 #include "Markers.h"
 #include "OptimizerHazards.h"
 #include "Passes.h"
+#include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
 
@@ -35,6 +37,13 @@ static void switchCounterOff(Function &F) {
   }
 }
 
+/// A small share of a loop's iterations can still be many.
+static bool isSeldomRun(const BasicBlock &BB, const BlockFrequencyInfo &BFI,
+                        const LoopInfo &Loops) {
+  return Loops.getLoopFor(&BB) ? isCold(BB, BFI)
+                               : frequencyOf(BB, BFI) < 1.0 / 12;
+}
+
 static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
                           FunctionAnalysisManager &FAM) {
   if (!isCounted(F)) {
@@ -55,12 +64,15 @@ static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
   }
   FAM.invalidate(F, PreservedAnalyses::none());
   const BlockFrequencyInfo &BFI = FAM.getResult<BlockFrequencyAnalysis>(F);
+  const LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
   for (BasicBlock &BB : F)
-    if (F.hasOptSize() || isCold(BB, BFI))
+    if (F.hasOptSize() || isSeldomRun(BB, BFI, Loops))
       for_each(make_filter_range(BB, isPoll), markRare);
   Shortcuts Fast{chooseChargeOffsets(F, BFI), {}};
   Fast.InMemory = chooseBudgetHomes(F, Fast.Offsets, BFI);
   lowerBudget(F, &Fast, Runtime);
+  if (!F.hasOptNone())
+    shareBudgetAddress(F);
 }
 
 PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {

@@ -3,12 +3,7 @@
 #include "LLVMCompat.h"
 #include "Passes.h"
 #include "llvm/Passes/PassBuilder.h"
-#include "llvm/Transforms/InstCombine/InstCombine.h"
-#include "llvm/Transforms/Scalar/EarlyCSE.h"
-#include "llvm/Transforms/Scalar/IndVarSimplify.h"
-#include "llvm/Transforms/Scalar/SimplifyCFG.h"
 #include "llvm/Transforms/Utils/EntryExitInstrumenter.h"
-#include "llvm/Transforms/Utils/Mem2Reg.h"
 
 using namespace llvm;
 using namespace drts;
@@ -25,26 +20,6 @@ static void registerName(PassBuilder &PB, StringRef PassName) {
           PM.addPass(Pass());
         return Name == PassName;
       });
-}
-
-/// Enough to fold the sums in a copy of code that is optimized already.
-static FunctionPassManager buildLateCleanUp() {
-  FunctionPassManager PM;
-  PM.addPass(PromotePass());
-  PM.addPass(createFunctionToLoopPassAdaptor(IndVarSimplifyPass()));
-  PM.addPass(EarlyCSEPass());
-  PM.addPass(InstCombinePass());
-  PM.addPass(SimplifyCFGPass());
-  return PM;
-}
-
-static void addFastPaths(ModulePassManager &PM, OptimizationLevel Level,
-                         function_ref<FunctionPassManager()> BuildCleanUp) {
-  FastPathsPass Pass;
-  Pass.Optimizing = Level != OptimizationLevel::O0;
-  if (Pass.Optimizing)
-    Pass.CleanUp = BuildCleanUp();
-  PM.addPass(createModuleToFunctionPassAdaptor(std::move(Pass)));
 }
 
 static void registerPasses(PassBuilder &PB) {
@@ -65,19 +40,22 @@ static void registerPasses(PassBuilder &PB) {
     PM.addPass(SelectChargesPass());
     PM.addPass(MergeChargesPass());
   });
-  PB.registerOptimizerEarlyEPCallback([&PB](ModulePassManager &PM,
-                                            OptimizationLevel Level, auto...) {
-    if (isPortable())
-      addFastPaths(PM, Level, [&] {
-        return PB.buildFunctionSimplificationPipeline(Level,
-                                                      ThinOrFullLTOPhase::None);
+  PB.registerOptimizerEarlyEPCallback(
+      [&PB](ModulePassManager &PM, OptimizationLevel Level, auto...) {
+        if (!isPortable())
+          return;
+        FastPathsPass Pass;
+        Pass.Optimizing = Level != OptimizationLevel::O0;
+        if (Pass.Optimizing)
+          Pass.CleanUp = PB.buildFunctionSimplificationPipeline(
+              Level, ThinOrFullLTOPhase::None);
+        PM.addPass(createModuleToFunctionPassAdaptor(std::move(Pass)));
       });
-  });
   PB.registerOptimizerLastEPCallback(
-      [](ModulePassManager &PM, OptimizationLevel Level, auto...) {
+      [](ModulePassManager &PM, OptimizationLevel, auto...) {
         if (!isPortable()) {
           PM.addPass(InstrumentPass());
-          addFastPaths(PM, Level, buildLateCleanUp);
+          PM.addPass(createModuleToFunctionPassAdaptor(FastPathsPass()));
         }
         PM.addPass(LowerPass());
       });

@@ -1,0 +1,73 @@
+// -Rpass=drts names the loops that have a fast path, and -Rpass-missed=drts says why the rest do
+// not.
+// DEFINE: %{remarks} = drts-clang -c %s -o %t.o -Rpass=drts -Rpass-missed=drts -fno-caret-diagnostics
+// RUN: %{remarks} -O2 2>&1 | FileCheck %s
+// RUN: %{remarks} -O2 -flto 2>&1 | FileCheck %s
+// RUN: %{remarks} -Os 2>&1 | FileCheck %s --check-prefix=NONE -DWHY='the function is optimized for size'
+// RUN: %{remarks} -O0 2>&1 | FileCheck %s --check-prefix=NONE -DWHY='the function is not optimized'
+// RUN: %{remarks} -O2 --drts-fast-paths=off 2>&1 | FileCheck %s --check-prefix=NONE -DWHY='fast paths are off'
+// RUN: %{remarks} -O2 --drts-count=optimized 2>&1 | FileCheck %s --check-prefix=NONE -DWHY='it needs none'
+// RUN: drts-clang -c %s -o %t.o -O2 2>&1 | count 0
+// NONE-NOT: has a fast path
+// NONE: remarks.c:{{.*}} loop has no fast path: [[WHY]]
+// NONE-NOT: has a fast path
+#include <string.h>
+
+struct Node {
+  struct Node* next;
+};
+void report(int value);
+
+void counted(float* values, int count) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has a fast path: it runs without polls
+  for (int i = 0; i < count; i++) {
+    values[i] *= 3;
+  }
+}
+
+void constant(float* values) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has a fast path: one test of the budget covers all
+  for (int i = 0; i < 500; i++) {
+    values[i] *= 3;
+  }
+}
+
+void unrolled(float* values) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: code has a fast path: one test of the budget covers 4 polls
+  for (int i = 0; i < 4; i++) {
+    values[i] *= 3;
+  }
+}
+
+void calling(int count) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has no fast path: it calls 'report'
+  for (int i = 0; i < count; i++) {
+    report(i);
+  }
+}
+
+int chasing(const struct Node* node) {
+  int length = 0;
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has no fast path: the number of iterations is not known
+  for (; node != NULL; node = node->next) {
+    length++;
+  }
+  return length;
+}
+
+int searching(const int* values, int count) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has no fast path: it has several exits
+  for (int i = 0; i < count; i++) {
+    if (values[i] == 7) {
+      return i;
+    }
+  }
+  return -1;
+}
+
+void clearing(char** rows, const size_t* lengths, int count) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has no fast path: it copies, fills or compares
+  for (int i = 0; i < count; i++) {
+    memset(rows[i], 0, lengths[i]);
+  }
+}

@@ -1,6 +1,7 @@
 """How compile time grows with the number of loops in one function."""
 
 from functools import partial
+from itertools import chain, product
 
 from . import many_loops, report
 from .compiler import COUNTERS, PLAIN, compile_seconds
@@ -9,7 +10,8 @@ from .settings import Settings
 from .sources import Program
 
 TARGET = 12.0
-FEW, MANY = 50, 500
+# LLVM's own passes grow faster than the function, so the ratio depends on the size.
+SIZES = ((10, 100), (50, 500))
 
 # The long compilations take seconds each.
 MAX_RUNS = 3
@@ -20,7 +22,7 @@ def measure(settings: Settings) -> None:
         report.progress("scaling is left out, since it measures only compile time")
         return
     variants = [PLAIN, *(counter for counter in COUNTERS if counter.name in settings.variants)]
-    programs = {loops: _write_program(settings, loops) for loops in (0, FEW, MANY)}
+    programs = {loops: _write_program(settings, loops) for loops in (0, *chain(*SIZES))}
     runs = min(settings.runs, MAX_RUNS)
     timers = {
         (variant, loops): partial(compile_seconds, settings, program, variant)
@@ -29,17 +31,18 @@ def measure(settings: Settings) -> None:
     }
     best = best_of(runs, timers)
     rows = []
-    for variant in variants:
-        few, many = (best[variant, loops] - best[variant, 0] for loops in (FEW, MANY))
-        times = [f"{seconds * 1e3:,.0f}" for seconds in (few, many)]
+    for size, variant in product(SIZES, variants):
+        few, many = (best[variant, loops] - best[variant, 0] for loops in size)
+        loops = f"{size[1]} over {size[0]}"
+        times = f"{many * 1e3:,.0f}, {few * 1e3:,.0f}"
         verdict = report.at_most(many / few, TARGET) if variant.uses_drts else ""
-        rows.append([f"`{variant.name}`", *times, report.ratio(many / few), verdict])
+        rows.append([loops, f"`{variant.name}`", times, report.ratio(many / few), verdict])
     report.table(
         "Compile-time scaling",
-        f"Compiling one function at `-O2`, {MANY} loops over {FEW}. Equal numbers of them are "
+        "Compiling one function at `-O2`. Equal numbers of its loops are "
         "vectorizable, bounded by a field, short and constant, nested, and branchy. "
         f"CPU time, less that for no loops, best of {runs}.",
-        ["Build", f"{FEW} loops (ms)", f"{MANY} loops (ms)", "Ratio", "Target"],
+        ["Loops", "Build", "Measured (ms)", "Ratio", "Target"],
         rows,
     )
 

@@ -22,16 +22,19 @@ target_link_libraries(drts_core PRIVATE drts_runtime_flags PUBLIC drts_headers)
 target_include_directories(drts_core INTERFACE .)
 
 add_library(drts_hosted OBJECT
+  host/background.cpp
   host/call.cpp
   host/deadlock.cpp
   host/dispatch.cpp
   host/ending.cpp
+  host/idle_time.cpp
   host/incidents.cpp
   host/interruptions.cpp
   host/intervals.cpp
   host/lifecycle.cpp
   host/modules.cpp
   host/naming.cpp
+  host/release.cpp
   host/repeatability.cpp
   host/signals.cpp
   host/startup.cpp
@@ -42,6 +45,7 @@ add_library(drts_hosted OBJECT
   platform/baton.cpp
   platform/call_chain.cpp
   platform/cpu.cpp
+  platform/futex.cpp
   platform/real_function.cpp
   platform/real_time.cpp
   posix/barrier.cpp

@@ -1,4 +1,4 @@
-/* Periods, phases and ticks for C programs.
+/* Periods, phases, background tasks and ticks for C programs.
  *
  * Built with drts-clang, which defines __DRTS__, these calls go to the drts scheduler. Built with
  * any other compiler they run on plain POSIX, with nothing to link. */
@@ -40,6 +40,12 @@ DRTS_API int drts_wait_next_period(void);
 /* Tells the scheduler that the calling task is now in this phase of the model, until the next call.
  * NULL or "" is no phase. The first 63 bytes of the name count. */
 DRTS_API void drts_phase(const char* name);
+
+/* Makes the calling thread a background task, for good: it counts no ticks, and runs only while no
+ * other task does. It should share no lock with them. SCHED_IDLE does the same.
+ *
+ * Returns 0, or an error number. */
+DRTS_API int drts_background(void);
 
 /* The ticks that the calling task has executed; 0 without drts. */
 DRTS_API uint64_t drts_ticks(void);

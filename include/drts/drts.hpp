@@ -1,4 +1,4 @@
-// Periods, phases and ticks for C++ programs (C++11 or later), over drts.h.
+// Periods, phases, background tasks and ticks for C++ programs (C++11 or later), over drts.h.
 #ifndef DRTS_DRTS_HPP
 #define DRTS_DRTS_HPP
 
@@ -22,6 +22,11 @@ inline bool wait_next_period() {
 
 inline void phase(const char* name) {
   drts_phase(name);
+}
+
+// As drts_background. Returns whether the caller is now a background task.
+inline bool background() {
+  return drts_background() == 0;
 }
 
 inline std::uint64_t ticks() {

@@ -5,6 +5,7 @@
 #define DRTS_DRTS_POSIX_H
 
 #include <errno.h>
+#include <sched.h>
 #include <time.h>
 
 #ifndef TIMER_ABSTIME
@@ -63,6 +64,17 @@ static inline int drts_wait_next_period(void) {
 
 static inline void drts_phase(const char* name) {
   (void)name;
+}
+
+static inline int drts_background(void) {
+#ifdef __linux__
+  const int idle_policy = 5; /* <sched.h> names SCHED_IDLE only under _GNU_SOURCE. */
+  struct sched_param parameters;
+  parameters.sched_priority = 0;
+  return sched_setscheduler(0, idle_policy, &parameters) == 0 ? 0 : errno;
+#else
+  return ENOTSUP;
+#endif
 }
 
 static inline uint64_t drts_ticks(void) {

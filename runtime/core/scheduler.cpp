@@ -24,7 +24,7 @@ void Scheduler::charge(Ticks ticks) {
 
 Decision Scheduler::decide(uint64_t site) {
   Decision decision;
-  const bool leads = ready_.first() == &current_->place;
+  const bool leads = ready_.first() == &current_->place && !outside_wake_up_;
   const Event event = leads ? plan() : Event{};
   if (!leads || slice_is_spent()) {
     const VirtualTime stop = now();
@@ -36,7 +36,9 @@ Decision Scheduler::decide(uint64_t site) {
     if (stop > event.time) {
       decision.delayed = fire_late_timers(stop);
     }
-    decision.change = Switch{reason, stop, leads ? idle_until(event, stop) : stop};
+    decision.change =
+        Switch{reason, stop, leads ? idle_until(event, stop) : outside_wake_up_.value_or(stop)};
+    outside_wake_up_.reset();
     dispatch(decision);
   } else {
     decision.next = current_;
@@ -128,6 +130,9 @@ void Scheduler::begin_turn(VirtualTime start) {
 Reason Scheduler::reason_to_leave() const {
   switch (current_->state) {
     case Task::State::kReady:
+      if (outside_wake_up_) {
+        return Reason::kBlock;
+      }
       return yielded_ ? Reason::kYield : Reason::kDisplaced;
     case Task::State::kSleeping:
       return Reason::kSleep;

@@ -91,6 +91,9 @@ class Scheduler {
   void wait(const void* object, VirtualTime time_out);
   // Wakes the object's waiter with the highest priority, and returns it; null if there is none.
   Task* wake_one(const void* object);
+  bool has_waiter(const void* object) const {
+    return waiters_.first_in(group_of(object)) != nullptr;
+  }
   // Ends the sleep or the wait of a task that is in one.
   void wake_early(Task& task) { wake(task, now()); }
 
@@ -118,6 +121,15 @@ class Scheduler {
   // Whether the task is in a ring of two or more that each wait, with no time-out, for a mutex that
   // the next one holds.
   bool is_in_lock_cycle(const Task& task) const;
+
+  // If no task is ready: the time of the next timer, which may be infinite.
+  std::optional<VirtualTime> idle_end() const {
+    return ready_.first() == nullptr ? std::optional(time_of(timers_.first())) : std::nullopt;
+  }
+  // For a wake-up from outside the schedule: no task was ready up to this time, at most idle_end.
+  void pass_idle_time(VirtualTime time) { outside_wake_up_ = std::max(time, now()); }
+  // Whether every task has exited.
+  bool is_empty() const { return tasks_exited_ == tasks_added_; }
 
   // Ends the run. The hash then also covers the last slice.
   void finish();
@@ -206,12 +218,14 @@ class Scheduler {
   Ticks slice_end_ = Ticks::infinite();  // In the running task's own count.
   bool yielded_ = false;
   std::optional<EndedJob> ended_job_;
+  std::optional<VirtualTime> outside_wake_up_;
 
   VirtualTime quantum_;
   Ticks poll_bound_;
   uint64_t seed_ = 0;
 
   uint32_t tasks_added_ = 0;
+  uint32_t tasks_exited_ = 0;
   Ticks ticks_;
   VirtualTime idle_time_;
   uint64_t switches_ = 0;

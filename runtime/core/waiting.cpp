@@ -17,6 +17,7 @@ void Scheduler::exit(Task& task) {
   }
   ready_.erase(task.place);
   task.state = Task::State::kExited;
+  ++tasks_exited_;
 }
 
 void Scheduler::yield() {
@@ -125,7 +126,7 @@ void Scheduler::wake(Task& task, VirtualTime at) {
     waiters_.erase(task.place);
   }
   if (!task.in_job) {
-    begin_job(task, at);
+    begin_job(task, std::max(at, outside_wake_up_.value_or(at)));
   }
   make_ready(task, End::kBack);
 }

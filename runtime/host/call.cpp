@@ -1,8 +1,11 @@
 #include "host/call.h"
 
+#include "host/background.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
+#include "host/idle_time.h"
 #include "host/intervals.h"
+#include "host/lifecycle.h"
 #include "host/repeatability.h"
 #include "platform/real_time.h"
 
@@ -23,37 +26,65 @@ void take_sample(Thread& thread, const PendingAccess& access) {
   schedule_sample(thread);
 }
 
+// A background task may wake a task that should preempt this one, which must then poll to see it.
+int64_t most_budget() {
+  return has_background ? int64_t{1} << 18 : abi::kMaxBudget;
+}
+
 }  // namespace
 
 void resume(Thread& thread) {
-  const int64_t most =
-      options.until.ns ? scheduler.ticks_until({*options.until.ns}).value : INT64_MAX;
+  int64_t most = most_budget();
+  if (options.until.ns) {
+    most = std::min(most, scheduler.ticks_until({*options.until.ns}).value);
+  }
   if (times_intervals()) {
     continue_interval(thread);
   }
-  thread.granted = std::min({scheduler.budget().value, most, abi::kMaxBudget});
+  thread.granted = std::min(scheduler.budget().value, most);
   __drts_budget = thread.granted;
+  unlock_runtime();
   std::atomic_signal_fence(std::memory_order_seq_cst);
   running = &thread;
+}
+
+void return_to_program(Thread& thread) {
+  if (thread.role == Thread::Role::kDueForBackground) [[unlikely]] {
+    go_to_background(thread);
+  } else {
+    resume(thread);
+  }
 }
 
 void suspend(Thread& thread) {
   running = nullptr;
   std::atomic_signal_fence(std::memory_order_seq_cst);
+  lock_runtime();
   // The budget is above the grant in uncounted code, and may be after a signal handler has polled.
   scheduler.charge({std::max<int64_t>(thread.granted - __drts_budget, 0)});
 }
 
-Call::Call(const char* name) : name_(name) {
+Call::Call(const char* name, Lock lock) : name_(name) {
   if (is_scheduled()) {
     enter(__drts_call_site, {abi::kInterceptedCallTicks}, {});
     host::scheduler.fire_due_timers();
+  } else if (is_background() && lock == kLocked) {
+    in_background = nullptr;
+    give_way(*background_);
+    lock_runtime();
+    background_->site = __drts_call_site;
+    background_->site_names_object =
+        __drts_call_site != nullptr && __drts_call_site->object_offset != 0;
   }
 }
 
 Call::Call(const abi::Site* site, const PendingAccess& access) : name_("a poll") {
   if (is_scheduled()) {
     enter(site, {0}, access);
+    return;
+  }
+  if (is_background()) {
+    __drts_budget = give_way_at_poll(*background_);
     return;
   }
   __drts_budget = abi::kCounterOff;
@@ -87,11 +118,15 @@ void Call::enter(const abi::Site* site, Ticks cost, const PendingAccess& access)
 Call::~Call() {
   if (is_scheduled()) {
     reschedule();
-    if (counted_) {
-      resume(*thread_);
+    if (counted_ || thread_->role == Thread::Role::kDueForBackground) {
+      return_to_program(*thread_);
     } else {
+      unlock_runtime();
       running = thread_;  // The uncounted code will put back the budget that it took.
     }
+  } else if (is_background()) {
+    unlock_runtime();
+    in_background = background_;
   }
   errno = errno_;
 }
@@ -104,11 +139,27 @@ Thread& Call::thread() const {
 }
 
 core::Scheduler& Call::scheduler() const {
-  if (!is_scheduled()) {
+  if (!is_task()) {
     thread();
     end_unsupported(name_, "from a signal handler or an allocator, while its task was not running");
   }
   return host::scheduler;
+}
+
+VirtualTime Call::now() const {
+  return self != nullptr && self->is_background() ? background::now() : host::scheduler.now();
+}
+
+void Call::use(const void* object) const {
+  if (has_background && is_task()) {
+    background::note_use(object);
+  }
+}
+
+void Call::renew(const void* object) const {
+  if (has_background && is_task()) {
+    background::forget(object);
+  }
 }
 
 void Call::reschedule() const {
@@ -116,22 +167,61 @@ void Call::reschedule() const {
 }
 
 bool Call::wait(const void* object, const char* kind, VirtualTime time_out) const {
+  if (is_background()) {
+    background_->waits_for = kind;
+    return background::wait(*background_, object, time_out);
+  }
   scheduler().wait(object, time_out);
   thread_->waits_for = kind;
   reschedule();
   return !thread_->timed_out;
 }
 
+bool Call::wake_one(const void* object) const {
+  if (is_background() && scheduler().has_waiter(object)) {
+    background::note_waking();
+  }
+  if (scheduler().wake_one(object) != nullptr) {
+    return true;
+  }
+  const bool woke = has_background && background::wake_one(object);
+  if (woke && is_scheduled()) {
+    background::note_sharing();
+  }
+  return woke;
+}
+
 void Call::wake_all(const void* object) const {
-  while (scheduler().wake_one(object) != nullptr) {
+  while (wake_one(object)) {
   }
 }
 
 void Call::exit_task() {
-  scheduler().exit(*thread_);
   __drts_budget = abi::kCounterOff;
+  if (is_background()) {
+    background_ = nullptr;
+    unlock_runtime();
+    return;
+  }
+  scheduler().exit(*thread_);
   reschedule();
   thread_ = nullptr;
+}
+
+FreeCall::FreeCall(const void* object) : object_(object) {
+  running = nullptr;
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+  lock_runtime();
+}
+
+FreeCall::~FreeCall() {
+  if (background::wake_one(object_)) {
+    background::note_sharing();
+  }
+  unlock_runtime();
+  errno = errno_;
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+  running = thread_;
 }
 
 Interlude::Interlude() {
@@ -142,7 +232,7 @@ Interlude::Interlude() {
 
 Interlude::~Interlude() {
   dispatch(thread_);
-  resume(thread_);
+  return_to_program(thread_);
   errno = errno_;
 }
 

@@ -1,6 +1,7 @@
 // The guard that opens every way into the runtime.
 #pragma once
 
+#include "host/runtime_lock.h"
 #include "host/state.h"
 
 // Opens the definition of a symbol that the program sees.
@@ -23,10 +24,15 @@ struct PendingAccess {
 // The caller may be no running task: a thread that drts did not start, a signal handler on a parked
 // thread, or an allocator that the runtime itself has reached through libc. Then none of that is
 // done, and whatever needs the scheduler ends the program with an explanation.
+//
+// For a background task, it only holds the runtime's lock.
 class Call {
  public:
+  // For a call in which a background task touches no shared state, and so needs no lock.
+  enum Lock : uint8_t { kLocked, kUnlocked };
+
   // An intercepted call, by its name.
-  explicit Call(const char* name);
+  explicit Call(const char* name, Lock lock = kLocked);
   // A poll that has found its budget spent.
   Call(const abi::Site* site, const PendingAccess& access);
   Call(const Call&) = delete;
@@ -34,8 +40,17 @@ class Call {
   ~Call();
 
   bool is_scheduled() const { return thread_ != nullptr; }
+  bool is_background() const { return background_ != nullptr; }
+  bool is_task() const { return is_scheduled() || is_background(); }
   Thread& thread() const;
   core::Scheduler& scheduler() const;
+
+  // What the caller's clocks go by.
+  VirtualTime now() const;
+
+  // The call uses a lock or another such object, or makes a new one.
+  void use(const void* object) const;
+  void renew(const void* object) const;
 
   // After an action that may have taken the CPU from the task: returns when it has it again.
   void reschedule() const;
@@ -43,6 +58,7 @@ class Call {
   // Waits to be woken from `object`, a `kind` of thing. Returns false at the time-out.
   bool wait(const void* object, const char* kind,
             VirtualTime time_out = VirtualTime::infinite()) const;
+  bool wake_one(const void* object) const;
   void wake_all(const void* object) const;
 
   // For a call that fails through errno. Returns -1.
@@ -59,6 +75,7 @@ class Call {
 
   const char* name_;
   Thread* thread_ = running;
+  Thread* background_ = in_background;
   int errno_ = errno;
   bool counted_ = true;
 };
@@ -88,13 +105,41 @@ inline bool library_call_is_free(Thread& thread) {
   return ++thread.free_calls <= kLongestRow;
 }
 
+// Holds the runtime's lock for a free call on `object`, and then wakes its background waiters.
+class FreeCall {
+ public:
+  explicit FreeCall(const void* object);
+  FreeCall(const FreeCall&) = delete;
+  FreeCall& operator=(const FreeCall&) = delete;
+  ~FreeCall();
+
+ private:
+  const void* object_;
+  Thread* thread_ = running;
+  int errno_ = errno;
+};
+
+// A Call gives the same schedule as a quick one, so only those that are free stay quick.
+template <typename Act>
+__attribute__((noinline, cold)) bool quick_call_beside_background(Thread& thread,
+                                                                  const void* object, Act act) {
+  if (__drts_call_site != nullptr || !library_call_is_free(thread)) {
+    return false;
+  }
+  const FreeCall call(object);
+  return act(thread);
+}
+
 // A call that changes no queue needs no Call as long as it fits the budget. If it does, this runs
 // act(thread), and charges the call if that returns true.
 template <typename Act>
-__attribute__((always_inline)) inline bool quick_call(Act act) {
+__attribute__((always_inline)) inline bool quick_call(const void* object, Act act) {
   Thread* const thread = running;
   if (thread == nullptr) {
     return false;
+  }
+  if (has_background) [[unlikely]] {
+    return quick_call_beside_background(*thread, object, act);
   }
   if (__drts_call_site == nullptr) [[unlikely]] {
     return library_call_is_free(*thread) && act(*thread);
@@ -109,6 +154,9 @@ __attribute__((always_inline)) inline bool quick_call(Act act) {
 
 // Lets the calling thread, which holds the baton, execute the program's code.
 void resume(Thread& thread);
+
+// The same, but a task that is due for the background goes there instead.
+void return_to_program(Thread& thread);
 
 // Takes the calling thread out of the program's code, and charges the ticks that it has executed.
 void suspend(Thread& thread);

@@ -10,7 +10,9 @@ namespace {
 
 void describe_wait(const Thread& thread) {
   Text<1023> line(thread.name.view());
-  if (thread.policy.kind != core::Policy::Kind::kOrdinary) {
+  if (thread.is_background()) {
+    line.append(" (background)");
+  } else if (thread.policy.kind != core::Policy::Kind::kOrdinary) {
     line.format(" (priority %d)", thread.policy.priority);
   } else if (thread.is_periodic()) {
     line.format(" (period %s)", format_ms(thread.period).c_str());
@@ -27,9 +29,8 @@ void describe_wait(const Thread& thread) {
   line.append(at_site(thread.site).view());
   if (thread.mutex != nullptr && thread.mutex->owner != nullptr) {
     const Thread& owner = thread_of(*thread.mutex->owner);
-    const bool has_exited = owner.state == core::Task::State::kExited;
     line.format("; %s %s", owner.name.c_str(),
-                has_exited ? "ended without unlocking it" : "holds it");
+                owner.has_ended() ? "ended without unlocking it" : "holds it");
   }
   record::detail("%s", line.c_str());
 }
@@ -51,7 +52,7 @@ template <typename Involved>
 }  // namespace
 
 void end_in_deadlock() {
-  report([](const Thread& thread) { return thread.state != core::Task::State::kExited; });
+  report([](const Thread& thread) { return !thread.has_ended(); });
 }
 
 void check_lock_cycle(const Thread& thread) {

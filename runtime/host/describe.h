@@ -15,6 +15,9 @@ inline Text<255> at_site(const abi::Site* site) {
 }
 
 inline const char* policy_name(const Thread& thread) {
+  if (thread.is_background()) {
+    return "background";
+  }
   switch (thread.policy.kind) {
     case core::Policy::Kind::kFifo:
       return "fifo";

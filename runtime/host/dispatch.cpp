@@ -1,10 +1,14 @@
 #include "host/dispatch.h"
 
+#include "host/background.h"
 #include "host/deadlock.h"
 #include "host/ending.h"
+#include "host/idle_time.h"
 #include "host/incidents.h"
 #include "host/interruptions.h"
 #include "host/intervals.h"
+#include "host/release.h"
+#include "host/runtime_lock.h"
 #include "platform/cpu.h"
 #include "platform/real_time.h"
 
@@ -34,12 +38,16 @@ void raise_kernel_priority(Thread& thread) {
 
 void hold(Thread& thread, std::optional<VirtualTime> release) {
   if (release && !options.clock.is_virtual) {
+    tracer.make_room();
     hold_until(thread, *release);
   }
 }
 
 core::Decision decide(const Thread& thread) {
   for (;;) {
+    if (has_background) [[unlikely]] {
+      background::prepare_decision();
+    }
     deliver_interruptions();
     const core::Decision decision =
         scheduler.decide(thread.site != nullptr ? thread.site->id() : 0);
@@ -55,7 +63,7 @@ core::Decision decide(const Thread& thread) {
 // The task that gains the CPU does its own waiting, so a release is one timer wake-up away from it.
 void begin_slice(Thread& thread) {
   Thread& from = *hand_off.from;
-  const bool from_has_exited = from.state == core::Task::State::kExited;
+  const bool from_has_exited = from.state == core::Task::State::kExited && !from.is_background();
   if (from_has_exited) {
     platform::await_thread_gone(from.kernel_id);
   }
@@ -82,6 +90,7 @@ void begin_slice(Thread& thread) {
                   real_start - real_time_of(hand_off.change.start));
     note_dispatch(hand_off.change, hand_off.release, real_start);
   }
+  from.is_leaving = false;
   if (from_has_exited && from.detached) {
     threads.release(from);
   }
@@ -93,23 +102,34 @@ void begin_slice(Thread& thread) {
   }
 }
 
-}  // namespace
+void pass_baton(Thread& next) {
+  holds_runtime_lock = false;
+  next.baton.pass();
+}
 
-void dispatch(Thread& thread) {
-  trace_ended_job(thread);
-  const bool for_mutex = thread.mutex != nullptr;
-  const core::Decision decision = decide(thread);
+// Ends the slice of `from`, if the scheduler says so. Returns whether the caller, which is `from`
+// or stands in for it, has the CPU; if not, it has passed the baton.
+bool hand_over(Thread& from, Thread& caller) {
+  const bool for_mutex = from.mutex != nullptr;
+  // The decision may wait for a background task, which makes nothing late.
+  std::optional<RealTime> real_stop;
+  if (has_background && from.state != core::Task::State::kReady) [[unlikely]] {
+    end_interval(from);
+    real_stop = platform::real_now();
+  }
+  const core::Decision decision = decide(from);
   if (decision.change || decision.release) {
-    end_interval(thread);
+    end_interval(from);
   }
   if (!decision.change) {
-    hold(thread, decision.release);
-    return;
+    hold(from, decision.release);
+    return true;
   }
 
-  hand_off = {&thread, *decision.change, decision.release, {}, for_mutex};
+  hand_off = {&from, *decision.change, decision.release, {}, for_mutex};
   if (!options.clock.is_virtual) {
-    hand_off.late_at_stop = platform::real_now() - real_time_of(decision.change->stop);
+    hand_off.late_at_stop =
+        (real_stop ? *real_stop : platform::real_now()) - real_time_of(decision.change->stop);
   }
   totals.preemptions += trace::is_preemption(decision.change->reason) ? 1 : 0;
   for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
@@ -120,21 +140,59 @@ void dispatch(Thread& thread) {
   }
 
   Thread& next = thread_of(*decision.next);
-  if (&next == &thread) {
-    begin_slice(thread);
+  if (&next == &caller) {
+    begin_slice(caller);
+    return true;
+  }
+  raise_kernel_priority(next);
+  pass_baton(next);
+  return false;
+}
+
+// A thread that leaves the schedule cannot stay to wait for background tasks, as it may be one or
+// be joined by one. So it has a parked thread do that.
+void hand_over_by_proxy(Thread& from) {
+  end_interval(from);
+  Thread* proxy = nullptr;
+  threads.for_each([&](Thread& thread) {
+    proxy = proxy == nullptr && thread.state != core::Task::State::kExited ? &thread : proxy;
+  });
+  if (proxy != nullptr) {
+    proxy->stands_in_for = &from;
+    pass_baton(*proxy);
     return;
   }
+  background::check_deadlock();
+  unlock_runtime();
+  begin_endless_idle_time();
+}
+
+}  // namespace
+
+void dispatch(Thread& thread) {
+  trace_ended_job(thread);
   const bool has_exited = thread.state == core::Task::State::kExited;
-  raise_kernel_priority(next);
-  next.baton.pass();
-  if (!has_exited) {
+  thread.is_leaving = has_exited;
+  if (has_exited && has_background && scheduler.idle_end()) {
+    hand_over_by_proxy(thread);
+  } else if (!hand_over(thread, thread) && !has_exited) {
     await_dispatch(thread);
   }
 }
 
 void await_dispatch(Thread& thread) {
-  thread.baton.await();
-  begin_slice(thread);
+  for (;;) {
+    thread.baton.await();
+    holds_runtime_lock = has_background;
+    Thread* const from = std::exchange(thread.stands_in_for, nullptr);
+    if (from == nullptr) {
+      begin_slice(thread);
+      return;
+    }
+    if (hand_over(*from, thread)) {
+      return;
+    }
+  }
 }
 
 void schedule_sample(Thread& thread) {
@@ -148,7 +206,7 @@ void schedule_sample(Thread& thread) {
 
 void want_kernel_priority(int priority) {
   if (!options.clock.is_virtual && options.kernel_priority.on &&
-      priority > wanted_kernel_priority) {
+      priority > wanted_kernel_priority && !self->is_background()) {
     wanted_kernel_priority = std::max(priority, platform::kernel_priority());
     raise_kernel_priority(*self);
   }

@@ -26,25 +26,32 @@ void finish_run(trace::Ending ending, int status) {
   if (thread != nullptr) {
     suspend(*thread);
   }
-  // Only the holder of the baton may write to the trace. Without an end, it reads as cut short.
-  const bool holds_baton = self == &scheduler.current();
-  if (holds_baton) {
+  // Only the holder of the baton, or of the lock that travels with it, may write to the trace.
+  // Without an end, it reads as cut short.
+  constexpr RealTime kPatience{100 * kNsPerMs};
+  const bool takes_lock = has_background && !holds_runtime_lock && runtime_lock.lock(kPatience);
+  Thread& last = thread_of(scheduler.current());
+  const bool may_write = has_background ? takes_lock || holds_runtime_lock : self == &last;
+  if (in_background != nullptr && ending == trace::Ending::kExit && !scheduler.is_empty()) {
+    mark_unrepeatable("a background task ended the run");
+  }
+  if (may_write) {
     if (ending != trace::Ending::kSignal) {
-      end_interval(*self);
+      end_interval(last);
     }
     abandon_jobs();
-    if (ending == trace::Ending::kExit) {
-      check_overrun(*self, *self, platform::real_now() - real_time_of(scheduler.now()), {});
+    if (ending == trace::Ending::kExit && thread != nullptr) {
+      check_overrun(last, last, platform::real_now() - real_time_of(scheduler.now()), {});
     }
   }
   // A signal finds the budget in a register, so the ticks of the last slice are not exact.
   if (ending != trace::Ending::kSignal) {
     scheduler.finish();
   }
-  if (holds_baton) {
-    tracer.write(trace::End{.task = self->id,
+  if (may_write) {
+    tracer.write(trace::End{.task = last.id,
                             .status = status,
-                            .ticks = self->stats.ticks.value,
+                            .ticks = last.stats.ticks.value,
                             .virtual_ns = scheduler.now().value,
                             .schedule_hash = scheduler.hash(),
                             .ending = ending,
@@ -58,6 +65,8 @@ void finish_run(trace::Ending ending, int status) {
   write_summary(ending, status);
   if (thread != nullptr) {
     resume(*thread);
+  } else if (takes_lock) {
+    runtime_lock.unlock();
   }
 }
 

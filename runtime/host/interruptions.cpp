@@ -39,13 +39,6 @@ void deliver_interruptions() {
   });
 }
 
-void hold_until(Thread& thread, VirtualTime release) {
-  // Virtual time has passed the sleep already, so real time must skip what is left of it.
-  if (!platform::sleep_until(real_time_of(release), &thread.interrupted)) {
-    platform::set_real_now(real_time_of(release));
-  }
-}
-
 bool await_interruption() {
   const Thread* waiter = nullptr;
   threads.for_each([&](const Thread& thread) { waiter = awaits_post(thread) ? &thread : waiter; });

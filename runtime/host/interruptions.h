@@ -13,9 +13,6 @@ void note_outside_post();
 // Wakes the tasks that those concern.
 void deliver_interruptions();
 
-// Holds the calling task until its release, unless a signal ends its sleep.
-void hold_until(Thread& thread, VirtualTime release);
-
 // When no task can run: if a signal handler could still post a semaphore, waits for that and
 // returns true.
 bool await_interruption();

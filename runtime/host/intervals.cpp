@@ -89,9 +89,9 @@ int64_t choose_length(const Thread& thread) {
 }
 
 // Aims the task's next interval at the option's duration. When slow code follows fast, one interval
-// is too long by the ratio of their rates, so the rate that it goes by is capped.
+// is too long by the ratio of their rates, so past a fast rate they grow only slowly.
 void adapt_length(Thread& thread, int64_t length, RealTime took) {
-  constexpr int64_t kFastestRate = 10;
+  constexpr int64_t kFastRate = 10;
   constexpr int64_t kShortest = 64;
   const int64_t target = options.interval.ns;
   if (target == 0 || (length < planned && took.value < target)) {
@@ -99,7 +99,8 @@ void adapt_length(Thread& thread, int64_t length, RealTime took) {
   }
   const double fitting = static_cast<double>(length) * static_cast<double>(target) /
                          static_cast<double>(took.value + 1);
-  const auto longest = static_cast<double>(std::min(2 * planned, kFastestRate * target));
+  const auto longest = static_cast<double>(
+      std::max(std::min(2 * planned, kFastRate * target), planned + planned / 512));
   thread.interval_length =
       std::max({static_cast<int64_t>(std::min(fitting, longest)), planned / 8, kShortest});
 }
@@ -192,8 +193,12 @@ void note_dispatch(const core::Switch& change, std::optional<VirtualTime> releas
   }
 }
 
+void note_end_of_idling() {
+  stopped_at = platform::real_now();
+}
+
 void note_uncounted_time() {
-  if (current && self == &scheduler.current()) {
+  if (self != nullptr && !self->is_background() && current) {
     marks |= profile::kUncounted;
   }
 }

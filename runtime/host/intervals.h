@@ -29,6 +29,9 @@ void end_interval(Thread& thread);
 void note_dispatch(const core::Switch& change, std::optional<VirtualTime> release,
                    RealTime real_start);
 
+// The time up to now was no part of the next dispatch.
+void note_end_of_idling();
+
 // The present interval takes time that is not that of counted code.
 void note_uncounted_time();
 

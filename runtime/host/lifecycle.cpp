@@ -5,18 +5,57 @@
 #include <climits>
 #include <cstdlib>
 
+#include "host/background.h"
 #include "host/dispatch.h"
+#include "host/idle_time.h"
 #include "host/incidents.h"
 #include "host/intervals.h"
 #include "host/naming.h"
 #include "host/signals.h"
 #include "platform/real_function.h"
+#include "platform/real_time.h"
 
 namespace drts::host {
 namespace {
 
 constinit pthread_key_t exit_key{};
 constinit uint32_t live_tasks = 0;
+
+void wake_joiner(Thread& thread) {
+  scheduler.wake_one(&thread);
+  background::wake_one(&thread);
+}
+
+void end_in_background(Thread& thread) {
+  if (scheduler.has_waiter(&thread)) {
+    background::note_waking();
+  }
+  wake_joiner(thread);
+  background::remove(thread);
+  background::check_deadlock();
+  if (thread.detached) {
+    threads.release(thread);
+  }
+}
+
+// Returns false for the last task, which lives on in the background to run the exit handlers. Which
+// task is last then depends on real time, and must not show in the schedule.
+bool end_task(Thread& thread) {
+  Call call("pthread_exit");
+  if (live_tasks == 1) {
+    thread.role = std::max(thread.role, Thread::Role::kDueForBackground);
+    return false;
+  }
+  --live_tasks;
+  if (call.is_background()) {
+    end_in_background(thread);
+  } else {
+    end_job(thread, thread.deadline());
+    wake_joiner(thread);
+  }
+  call.exit_task();
+  return true;
+}
 
 // A thread runs the program's code until its last destructor, so the task ends in the last round
 // of key destructors. This covers a return, pthread_exit, and thread_local objects alike.
@@ -26,14 +65,12 @@ void on_thread_exit(void* record) {
     pthread_setspecific(exit_key, record);
     return;
   }
-  if (live_tasks == 1) {
+  if (!has_background && live_tasks == 1) {
     exit(EXIT_SUCCESS);  // As libc would, but still as a task.
   }
-  Call call("pthread_exit");
-  --live_tasks;
-  end_job(thread, thread.deadline());
-  call.wake_all(&thread);
-  call.exit_task();
+  if (!end_task(thread)) {
+    exit(EXIT_SUCCESS);
+  }
 }
 
 // Destructors run in the order of their keys, so this takes the last key that needs no heap.
@@ -66,8 +103,41 @@ void* run_thread(void* record) {
   await_dispatch(thread);
   bind_to_caller(thread);
   errno = 0;  // What the hand-off left in it depends on real time.
-  resume(thread);
+  return_to_program(thread);
   return thread.routine(thread.argument);
+}
+
+void run_in_background(Thread& thread) {
+  lower_kernel_priority();
+  __drts_budget = 0;
+  in_background = &thread;
+}
+
+void* run_background_thread(void* record) {
+  Thread& thread = *static_cast<Thread*>(record);
+  self = &thread;
+  lock_runtime();  // Its creator has then finished with the record.
+  bind_to_caller(thread);
+  unlock_runtime();
+  run_in_background(thread);
+  return thread.routine(thread.argument);
+}
+
+int start_background_thread(Thread& thread, const pthread_attr_t* attributes) {
+  if (thread.policy.kind != core::Policy::Kind::kOrdinary) {
+    return EPERM;
+  }
+  const int error =
+      DRTS_REAL(pthread_create)(&thread.handle, attributes, run_background_thread, &thread);
+  if (error == 0) {
+    thread.id = threads.take_unscheduled_id();
+    thread.state = core::Task::State::kExited;
+    thread.name = self->name;
+    ++live_tasks;
+    threads.enter(thread);
+    background::add(thread);
+  }
+  return error;
 }
 
 }  // namespace
@@ -84,6 +154,9 @@ void adopt_main_thread() {
 }
 
 int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attributes) {
+  if (call.is_background()) {
+    return start_background_thread(thread, attributes);
+  }
   core::Scheduler& core = call.scheduler();
   const int error = DRTS_REAL(pthread_create)(&thread.handle, attributes, run_thread, &thread);
   note_uncounted_time();
@@ -95,12 +168,24 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
   return error;
 }
 
+void go_to_background(Thread& thread) {
+  thread.background.cpu_time_before = platform::cpu_time_of(thread.handle);
+  background::add(thread);
+  end_job(thread, thread.deadline());
+  scheduler.wake_one(&thread);  // A joiner must now wait in another way.
+  scheduler.exit(thread);
+  dispatch(thread);
+  run_in_background(thread);
+}
+
 void continue_in_child() {
+  background::reset_in_child();
   tracer.detach();
   trace_file.close();
   summary_file.close();
   Thread* const caller = running;
   if (caller == nullptr) {
+    live_tasks = 1;
     return;
   }
   const Interlude interlude;
@@ -117,6 +202,7 @@ void continue_in_child() {
   });
   threads.for_each([&](Thread& thread) {
     if (&thread != caller && thread.by_handle.queued()) {
+      thread.role = Thread::Role::kDeterministic;
       threads.release(thread);
     }
   });

@@ -77,6 +77,7 @@ DRTS_EXPORT void __drts_register(const drts::abi::Module* module) {
     refuse("an object was built by a newer drts than the runtime; link it with the newer one");
   }
   if (running != nullptr) {
+    const FreeCall call(module);
     note_image(*module);
   }
   if (running != nullptr && is_new_build(*module)) {

@@ -1,5 +1,6 @@
 #include "host/naming.h"
 
+#include "host/background.h"
 #include "host/intervals.h"
 #include "host/state.h"
 #include "record/message.h"
@@ -27,6 +28,13 @@ void name_new_task(Thread& thread) {
 }
 
 void rename_task(Thread& thread, std::string_view name) {
+  if (thread.is_background()) {
+    thread.name = Name(name);
+    return;
+  }
+  if (self->is_background()) {
+    background::entangle("a background task renamed a deterministic one", __drts_call_site);
+  }
   if (&thread == self) {
     end_interval(thread);
   }

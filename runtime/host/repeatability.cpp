@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "host/describe.h"
+#include "host/state.h"
 #include "record/message.h"
 
 namespace drts::host {
@@ -23,6 +24,12 @@ void mark_unrepeatable(const char* cause, const abi::Site* site) {
     if (found == cause) {
       return;
     }
+  }
+}
+
+void note_outside_input(const char* cause) {
+  if (self == nullptr || !self->is_background()) {
+    mark_unrepeatable(cause, __drts_call_site);
   }
 }
 

@@ -11,6 +11,9 @@ namespace drts::host {
 // Any thread or signal handler may call it.
 void mark_unrepeatable(const char* cause, const abi::Site* site = nullptr);
 
+// The same at the present call, unless it is a background task's, which may use what it likes.
+void note_outside_input(const char* cause);
+
 // The causes so far.
 std::span<const char* const> unrepeatable_causes();
 

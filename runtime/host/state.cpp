@@ -17,5 +17,6 @@ constinit record::TraceWriter tracer;
 constinit pid_t process_id = 0;
 constinit thread_local Thread* self = nullptr;
 constinit thread_local Thread* running = nullptr;
+constinit thread_local Thread* in_background = nullptr;
 
 }  // namespace drts::host

@@ -1,5 +1,5 @@
 // The runtime's global state. It is valid before any constructor has run, and only the thread that
-// holds the baton changes it.
+// holds the baton changes it; but see runtime_lock.h.
 #pragma once
 
 #include "core/scheduler.h"
@@ -24,6 +24,7 @@ struct Totals {
   uint64_t real_deadline_misses = 0;
   RealTime worst_overrun;
   VirtualTime blocking;
+  RealTime spinning;
 };
 
 extern constinit Options options;
@@ -43,6 +44,9 @@ extern constinit thread_local Thread* self;
 
 // The same, but only while the thread holds the baton and executes the program's code.
 extern constinit thread_local Thread* running;
+
+// The same for a background task, which holds no baton.
+extern constinit thread_local Thread* in_background;
 
 // Whether the `until` option ends the run before this time.
 inline bool is_past_the_end(VirtualTime time) {

@@ -1,6 +1,7 @@
 #include "host/summary.h"
 
 #include "drts/format/summary.h"
+#include "host/background.h"
 #include "host/describe.h"
 #include "host/repeatability.h"
 #include "host/state.h"
@@ -39,6 +40,8 @@ void write_run(record::JsonWriter& json, trace::Ending ending, int status) {
   json.number("busy_ns", scheduler.busy_time().value);
   json.number("real_ns", platform::real_now().value);
   json.number("cpu_ns", platform::cpu_time_used().value);
+  json.number("spin_ns", totals.spinning.value);
+  json.number("background_ns", background::cpu_time().value);
   json.count("overruns", totals.overruns);
   json.number("worst_overrun_ns", totals.worst_overrun.value);
   json.count("deadline_misses", totals.deadline_misses);

@@ -31,13 +31,13 @@ void ThreadTable::deallocate(Thread& thread) {
 void ThreadTable::enter(Thread& thread) {
   by_handle_.insert(thread.by_handle, thread, {thread.handle});
   by_id_.insert(thread.by_id, thread, {thread.id});
-  ++entered_;
+  entered_ += thread.id < kFirstUnscheduledId ? 1 : 0;
 }
 
 void ThreadTable::release(Thread& thread) {
   by_handle_.erase(thread.by_handle);
-  // A mutex that it left locked still points to the record.
-  if (thread.id >= kListed && thread.mutexes_held == 0) {
+  // A mutex that it left locked still points to the record, and so may the scheduler.
+  if (thread.id >= kListed && thread.mutexes_held == 0 && !thread.is_leaving) {
     by_id_.erase(thread.by_id);
     deallocate(thread);
   }
@@ -51,7 +51,7 @@ Thread* ThreadTable::find(pthread_t handle) const {
 Thread* ThreadTable::find_by_kernel_id(pid_t kernel_id) const {
   Thread* found = nullptr;
   for_each([&](Thread& thread) {
-    if (thread.state != core::Task::State::kExited && thread.kernel_id == kernel_id) {
+    if (!thread.has_ended() && thread.kernel_id == kernel_id) {
       found = &thread;
     }
   });

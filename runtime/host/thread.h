@@ -16,7 +16,13 @@ struct Thread : core::Task {
   std::atomic<Wait> wait = Wait::kOther;
   std::atomic<bool> interrupted = false;
 
+  // A task that is due for the background goes there when it next leaves the runtime.
+  enum class Role : uint8_t { kDeterministic, kDueForBackground, kBackground, kEndedInBackground };
+  Role role = Role::kDeterministic;
+
   platform::Baton baton;
+  Thread* stands_in_for = nullptr;  // It was given the baton only to find this task's successor.
+  bool is_leaving = false;          // It has exited, and the next slice has not begun.
   int64_t granted = 0;              // The budget as the runtime last set it.
   const abi::Site* site = nullptr;  // Where it last entered the runtime.
   const char* waits_for = nullptr;  // While it is blocked: "mutex", "semaphore" and so on.
@@ -34,6 +40,7 @@ struct Thread : core::Task {
   bool detached = false;
   bool has_joiner = false;
   const Thread* joins = nullptr;
+  std::optional<VirtualTime> joins_until;  // See background::begin_join.
   int destructor_rounds = 0;
 
   Name name;
@@ -44,6 +51,19 @@ struct Thread : core::Task {
   core::QueueNode by_handle;
   core::QueueNode by_id;
   Thread* next_free = nullptr;
+
+  struct Background {
+    core::QueueNode place;  // Among the waiters for an object.
+    platform::FutexWord woken = 0;
+    bool waits_for_ever = false;
+    int64_t budget = 0;
+    RealTime polled_at;
+    RealTime free_until;
+    RealTime cpu_time_before;
+  } background;
+
+  bool is_background() const { return role >= Role::kBackground; }
+  bool has_ended() const { return state == State::kExited && role != Role::kBackground; }
 };
 
 inline Thread& thread_of(core::Task& task) {
@@ -58,6 +78,10 @@ inline const Thread& thread_of(const core::Task& task) {
 class ThreadTable {
  public:
   static constexpr uint32_t kListed = 1024;
+
+  // The threads that background tasks start take their ids from here on, since when they start must
+  // not change any other task's.
+  static constexpr uint32_t kFirstUnscheduledId = uint32_t{1} << 31;
 
   Thread& main() { return main_; }
 
@@ -85,6 +109,7 @@ class ThreadTable {
   }
 
   uint32_t entered() const { return entered_; }
+  uint32_t take_unscheduled_id() { return kFirstUnscheduledId | unscheduled_++; }
 
  private:
   Thread main_;
@@ -92,6 +117,7 @@ class ThreadTable {
   core::TaskQueue by_id_;
   Thread* free_ = nullptr;
   uint32_t entered_ = 0;
+  uint32_t unscheduled_ = 0;
 };
 
 }  // namespace drts::host

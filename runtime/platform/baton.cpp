@@ -1,6 +1,5 @@
 #include "platform/baton.h"
 
-#include <linux/futex.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -11,7 +10,7 @@ namespace drts::platform {
 
 void Baton::pass() {
   if (state_.exchange(kPassed, std::memory_order_release) == kAwaited) {
-    DRTS_REAL(syscall)(SYS_futex, &state_, FUTEX_WAKE_PRIVATE, 1);
+    futex_wake(state_);
   }
 }
 
@@ -19,7 +18,7 @@ void Baton::await() {
   uint32_t absent = kAbsent;
   state_.compare_exchange_strong(absent, kAwaited, std::memory_order_relaxed);
   while (state_.load(std::memory_order_acquire) != kPassed) {
-    DRTS_REAL(syscall)(SYS_futex, &state_, FUTEX_WAIT_PRIVATE, kAwaited, nullptr);
+    futex_wait(state_, kAwaited);
   }
   state_.store(kAbsent, std::memory_order_relaxed);
 }

@@ -3,8 +3,7 @@
 
 #include <sys/types.h>
 
-#include <atomic>
-#include <cstdint>
+#include "platform/futex.h"
 
 namespace drts::platform {
 
@@ -17,7 +16,7 @@ class Baton {
 
  private:
   enum State : uint32_t { kAbsent, kAwaited, kPassed };
-  std::atomic<uint32_t> state_ = kAbsent;
+  FutexWord state_ = kAbsent;
 };
 
 // Returns once the kernel has forgotten a thread that is on its way out. Until then, libc may still

@@ -26,6 +26,14 @@ bool set_kernel_priority(pthread_t thread, int priority) {
          0;
 }
 
+void make_caller_idle() {
+  // Only a privileged thread may clear SCHED_RESET_ON_FORK.
+  const sched_param parameters{};
+  if (DRTS_REAL(pthread_setschedparam)(pthread_self(), SCHED_IDLE, &parameters) != 0) {
+    DRTS_REAL(pthread_setschedparam)(pthread_self(), SCHED_IDLE | SCHED_RESET_ON_FORK, &parameters);
+  }
+}
+
 KernelEvents kernel_events() {
   rusage usage{};
   DRTS_REAL(getrusage)(RUSAGE_THREAD, &usage);

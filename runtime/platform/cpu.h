@@ -18,6 +18,9 @@ int kernel_priority();
 // Makes a thread SCHED_FIFO, but not the processes that it starts. Returns whether that is allowed.
 bool set_kernel_priority(pthread_t thread, int priority);
 
+// Makes the caller SCHED_IDLE, which needs no privilege.
+void make_caller_idle();
+
 // Counts for the calling thread.
 struct KernelEvents {
   long page_faults = 0;

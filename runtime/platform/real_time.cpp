@@ -30,6 +30,10 @@ RealTime real_now() {
   return read(CLOCK_MONOTONIC) - epoch;
 }
 
+RealTime monotonic_now() {
+  return read(CLOCK_MONOTONIC);
+}
+
 void set_real_now(RealTime time) {
   epoch = read(CLOCK_MONOTONIC) - time;
 }
@@ -48,6 +52,11 @@ bool sleep_until(RealTime time, const std::atomic<bool>* stop) {
 
 RealTime cpu_time_used() {
   return read(CLOCK_PROCESS_CPUTIME_ID) - cpu_time_at_epoch;
+}
+
+RealTime cpu_time_of(pthread_t thread) {
+  clockid_t clock{};
+  return pthread_getcpuclockid(thread, &clock) == 0 ? read(clock) : RealTime{};
 }
 
 }  // namespace drts::platform

@@ -1,6 +1,8 @@
 // Real time, which holds releases back and is reported, but never decides the schedule.
 #pragma once
 
+#include <pthread.h>
+
 #include <atomic>
 #include <ctime>
 
@@ -13,7 +15,11 @@ void start_real_time();
 
 RealTime real_now();
 
-// Moves the epoch, after a signal has broken the tie between real and virtual time.
+// From no epoch, so that nothing moves it.
+RealTime monotonic_now();
+
+// Moves the epoch, after a signal or a background task has broken the tie between real and virtual
+// time.
 void set_real_now(RealTime time);
 
 // Returns false if it ended early, because a signal handler set `stop`.
@@ -21,6 +27,9 @@ bool sleep_until(RealTime time, const std::atomic<bool>* stop = nullptr);
 
 // The CPU time that the process has used.
 RealTime cpu_time_used();
+
+// The same for a thread that has not ended, since it started.
+RealTime cpu_time_of(pthread_t thread);
 
 // Saturates, as a far time-out is often written with the largest time_t.
 constexpr int64_t to_nanoseconds(const timespec& time) {

@@ -33,6 +33,7 @@ DRTS_INTERCEPTOR int pthread_barrier_init(pthread_barrier_t* barrier,
   if (count == 0) {
     return EINVAL;
   }
+  call.renew(barrier);
   state_of(barrier) = {count, 0};
   return 0;
 }
@@ -44,6 +45,7 @@ DRTS_INTERCEPTOR int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcep
 
 DRTS_INTERCEPTOR int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
   const Call call(__func__);
+  call.use(barrier);
   Barrier& state = state_of(barrier);
   if (++state.arrived < state.count) {
     call.wait(barrier, "barrier");

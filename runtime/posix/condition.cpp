@@ -22,6 +22,7 @@ int wait(const Call& call, pthread_cond_t* condition, pthread_mutex_t* mutex, Ti
   if (is_shared(condition)) {
     note_shared_object();
   }
+  call.use(condition);
   if (const int error = unlock_mutex(call, mutex)) {
     return error;
   }
@@ -53,12 +54,14 @@ DRTS_INTERCEPTOR int pthread_cond_clockwait(pthread_cond_t* condition, pthread_m
 
 DRTS_INTERCEPTOR int pthread_cond_signal(pthread_cond_t* condition) noexcept {
   const Call call(__func__);
-  call.scheduler().wake_one(condition);
+  call.use(condition);
+  call.wake_one(condition);
   return is_shared(condition) ? DRTS_REAL(pthread_cond_signal)(condition) : 0;
 }
 
 DRTS_INTERCEPTOR int pthread_cond_broadcast(pthread_cond_t* condition) noexcept {
   const Call call(__func__);
+  call.use(condition);
   call.wake_all(condition);
   return is_shared(condition) ? DRTS_REAL(pthread_cond_broadcast)(condition) : 0;
 }

@@ -14,7 +14,7 @@ using drts::host::Call;
 
 DRTS_EXPORT int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t offset_ns) {
   const Call call(__func__);
-  if (period_ns <= 0 || deadline_ns < 0 || offset_ns < 0) {
+  if (call.is_background() || period_ns <= 0 || deadline_ns < 0 || offset_ns < 0) {
     return EINVAL;
   }
   call.scheduler().set_period({period_ns}, {deadline_ns != 0 ? deadline_ns : period_ns},
@@ -29,7 +29,7 @@ DRTS_EXPORT int drts_wait_next_period() {
   const drts::posix::CancellationPoint cancellation;
   const Call call(__func__);
   drts::core::Scheduler& scheduler = call.scheduler();
-  if (!call.thread().is_periodic()) {
+  if (call.is_background() || !call.thread().is_periodic()) {
     return EINVAL;
   }
   const bool missed = drts::host::end_job(call.thread(), call.thread().deadline());
@@ -38,13 +38,21 @@ DRTS_EXPORT int drts_wait_next_period() {
 }
 
 DRTS_EXPORT void drts_phase(const char* name) {
-  const Call call(__func__);
+  const Call call(__func__, Call::kUnlocked);
   if (call.is_scheduled()) {
     drts::host::enter_phase(call.thread(), name != nullptr ? name : "");
   }
 }
 
 DRTS_EXPORT uint64_t drts_ticks() {
-  const Call call(__func__);
-  return call.is_scheduled() ? static_cast<uint64_t>(call.thread().stats.ticks.value) : 0;
+  const Call call(__func__, Call::kUnlocked);
+  return call.is_task() ? static_cast<uint64_t>(call.thread().stats.ticks.value) : 0;
+}
+
+DRTS_EXPORT int drts_background() {
+  const Call call(__func__, Call::kUnlocked);
+  if (call.is_scheduled()) {
+    call.thread().role = drts::host::Thread::Role::kDueForBackground;
+  }
+  return call.is_task() ? 0 : EPERM;
 }

@@ -36,7 +36,7 @@ TimeOut futex_time_out(const Call& call, int operation, const timespec* time) {
   if (time->tv_sec < 0 || !has_valid_fraction(*time)) {
     return std::nullopt;
   }
-  return call.scheduler().now() + VirtualTime{platform::to_nanoseconds(*time)};
+  return call.now() + VirtualTime{platform::to_nanoseconds(*time)};
 }
 
 // A bit set is taken to match every waiter, which at worst wakes one for nothing.
@@ -60,13 +60,12 @@ long futex(long number, const Arguments& arguments) {
   if (command == FUTEX_WAKE || command == FUTEX_WAKE_BITSET) {
     const Call call("futex");
     uint32_t woken = 0;
-    while (woken < value && call.scheduler().wake_one(word) != nullptr) {
+    while (woken < value && call.wake_one(word)) {
       ++woken;
     }
     return static_cast<long>(woken);
   }
-  host::mark_unrepeatable("a futex operation other than wait and wake bypasses the schedule",
-                          __drts_call_site);
+  host::note_outside_input("a futex operation other than wait and wake bypasses the schedule");
   return pass_on(number, arguments);
 }
 
@@ -81,14 +80,14 @@ DRTS_INTERCEPTOR long syscall(long number, ...) noexcept {
   }
   va_end(list);
   const std::array futex_calls{long{SYS_futex}, kFutex64};
-  if (std::ranges::count(futex_calls, number) != 0 && host::running != nullptr) {
+  if (std::ranges::count(futex_calls, number) != 0 &&
+      (host::running != nullptr || host::in_background != nullptr)) {
     return futex(number, arguments);
   }
   constexpr std::array kUnmodelled{SYS_clock_gettime, SYS_clock_nanosleep, SYS_nanosleep,
                                    SYS_gettimeofday,  SYS_getrandom,       SYS_sched_setattr};
   if (std::ranges::count(kUnmodelled, number) + std::ranges::count(kUnmodelled64, number) != 0) {
-    host::mark_unrepeatable("a raw system call for time, randomness or scheduling bypasses drts",
-                            __drts_call_site);
+    host::note_outside_input("a raw system call for time, randomness or scheduling bypasses drts");
   }
   return pass_on(number, arguments);
 }

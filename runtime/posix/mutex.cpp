@@ -4,6 +4,7 @@
 
 #include <cstddef>
 
+#include "host/background.h"
 #include "host/deadlock.h"
 #include "platform/real_function.h"
 #include "posix/retry.h"
@@ -71,6 +72,7 @@ __attribute__((noinline)) int unlock_slowly(pthread_mutex_t* mutex) {
 }  // namespace
 
 int lock_mutex(const Call& call, pthread_mutex_t* mutex, TimeOut time_out) {
+  call.use(mutex);
   if (!is_modelled(mutex)) {
     return retry(call, mutex, "mutex", true, time_out,
                  [&] { return DRTS_REAL(pthread_mutex_trylock)(mutex); });
@@ -84,6 +86,15 @@ int lock_mutex(const Call& call, pthread_mutex_t* mutex, TimeOut time_out) {
     }
     if (!time_out) {
       return EINVAL;
+    }
+    if (host::thread_of(*state_of(mutex).owner).is_background() != call.is_background()) {
+      host::background::note_sharing();
+    }
+    if (call.is_background()) {
+      if (!call.wait(mutex, "mutex", *time_out)) {
+        return ETIMEDOUT;
+      }
+      continue;
     }
     call.scheduler().wait_for_mutex(state_of(mutex), protocol, *time_out, again);
     thread.waits_for = "mutex";
@@ -102,8 +113,11 @@ int lock_mutex(const Call& call, pthread_mutex_t* mutex, TimeOut time_out) {
 int unlock_mutex(const Call& call, pthread_mutex_t* mutex) {
   if (!is_modelled(mutex)) {
     const int error = DRTS_REAL(pthread_mutex_unlock)(mutex);
-    call.scheduler().wake_one(mutex);
+    call.wake_one(mutex);
     return error;
+  }
+  if (host::has_background && call.is_task()) {
+    host::background::wake_one(mutex);
   }
   if (drop(mutex, call.thread())) {
     return 0;
@@ -115,6 +129,9 @@ int unlock_mutex(const Call& call, pthread_mutex_t* mutex) {
     return EPERM;
   }
   if (state_of(mutex).owner != nullptr) {
+    if (call.is_background() && state_of(mutex).waiters != 0) {
+      host::background::note_waking();
+    }
     call.scheduler().unlock(state_of(mutex));
   }
   return 0;
@@ -123,6 +140,7 @@ int unlock_mutex(const Call& call, pthread_mutex_t* mutex) {
 DRTS_INTERCEPTOR int pthread_mutex_init(pthread_mutex_t* mutex,
                                         const pthread_mutexattr_t* attributes) noexcept {
   const Call call(__func__);
+  call.renew(mutex);
   int type = PTHREAD_MUTEX_DEFAULT;
   int protocol = PTHREAD_PRIO_NONE;
   int sharing = PTHREAD_PROCESS_PRIVATE;
@@ -147,6 +165,7 @@ DRTS_INTERCEPTOR int pthread_mutex_init(pthread_mutex_t* mutex,
 
 DRTS_INTERCEPTOR int pthread_mutex_destroy(pthread_mutex_t* mutex) noexcept {
   const Call call(__func__);
+  call.renew(mutex);
   if (!is_modelled(mutex)) {
     return DRTS_REAL(pthread_mutex_destroy)(mutex);
   }
@@ -154,15 +173,20 @@ DRTS_INTERCEPTOR int pthread_mutex_destroy(pthread_mutex_t* mutex) noexcept {
 }
 
 DRTS_INTERCEPTOR int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
-  return host::quick_call([&](Thread& t) { return take(mutex, t); }) ? 0 : lock_slowly(mutex);
+  return host::quick_call(mutex, [mutex](Thread& t) { return take(mutex, t); })
+             ? 0
+             : lock_slowly(mutex);
 }
 
 DRTS_INTERCEPTOR int pthread_mutex_unlock(pthread_mutex_t* mutex) noexcept {
-  return host::quick_call([&](Thread& t) { return drop(mutex, t); }) ? 0 : unlock_slowly(mutex);
+  return host::quick_call(mutex, [mutex](Thread& t) { return drop(mutex, t); })
+             ? 0
+             : unlock_slowly(mutex);
 }
 
 DRTS_INTERCEPTOR int pthread_mutex_trylock(pthread_mutex_t* mutex) noexcept {
   const Call call(__func__);
+  call.use(mutex);
   if (!is_modelled(mutex)) {
     return DRTS_REAL(pthread_mutex_trylock)(mutex);
   }

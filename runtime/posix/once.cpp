@@ -24,8 +24,12 @@ bool begin(const char* name, Initializer& state, const char* kind) {
     state.running |= !state.done;
     return settled;
   };
-  if (!host::quick_call([&](Thread&) { return claim(); })) {
+  if (!host::quick_call(&state, [&](Thread&) { return claim(); })) {
     const Call call(name);
+    // To a background task, one that has been run is no more than a constant.
+    if (!state.done || !call.is_background()) {
+      call.use(&state);
+    }
     while (!claim()) {
       state.awaited = true;
       call.wait(&state, kind);
@@ -36,7 +40,7 @@ bool begin(const char* name, Initializer& state, const char* kind) {
 
 void end(const char* name, Initializer& state, bool done) {
   const auto settle = [&] { return !std::exchange(state, {done, false, false}).awaited; };
-  if (!host::quick_call([&](Thread&) { return !state.awaited && settle(); })) {
+  if (!host::quick_call(&state, [&](Thread&) { return !state.awaited && settle(); })) {
     const Call call(name);
     if (!settle()) {
       call.wake_all(&state);

@@ -21,4 +21,8 @@ constexpr std::optional<core::Policy> to_policy(int policy, int priority) {
   return std::nullopt;
 }
 
+constexpr bool is_idle_policy(int policy) {
+  return (policy & ~SCHED_RESET_ON_FORK) == SCHED_IDLE;
+}
+
 }  // namespace drts::posix

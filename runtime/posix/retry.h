@@ -10,14 +10,14 @@ namespace drts::posix {
 inline constexpr VirtualTime kSharedObjectInterval{200 * kNsPerUs};
 
 inline void note_shared_object() {
-  host::mark_unrepeatable("a lock or semaphore is shared with other processes", __drts_call_site);
+  host::note_outside_input("a lock or semaphore is shared with other processes");
 }
 
 // Waits to be woken from `object`, or for a while if it is shared. Returns false at the time-out.
 inline bool wait_or_look_again(const Call& call, const void* object, const char* kind, bool shared,
                                VirtualTime time_out) {
   const VirtualTime until =
-      shared ? std::min(time_out, call.scheduler().now() + kSharedObjectInterval) : time_out;
+      shared ? std::min(time_out, call.now() + kSharedObjectInterval) : time_out;
   return call.wait(object, kind, until) || until < time_out;
 }
 

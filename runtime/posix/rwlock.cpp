@@ -12,6 +12,7 @@ namespace {
 using TryLock = int (*)(pthread_rwlock_t*);
 
 int lock(const Call& call, pthread_rwlock_t* rwlock, TryLock try_lock, TimeOut time_out) {
+  call.use(rwlock);
   const bool shared = rwlock->__data.__shared != 0;
   if (shared) {
     note_shared_object();
@@ -49,6 +50,7 @@ DRTS_INTERCEPTOR int pthread_rwlock_clockrdlock(pthread_rwlock_t* rwlock, clocki
 
 DRTS_INTERCEPTOR int pthread_rwlock_tryrdlock(pthread_rwlock_t* rwlock) noexcept {
   const Call call(__func__);
+  call.use(rwlock);
   return DRTS_REAL(pthread_rwlock_tryrdlock)(rwlock);
 }
 
@@ -68,6 +70,7 @@ DRTS_INTERCEPTOR int pthread_rwlock_clockwrlock(pthread_rwlock_t* rwlock, clocki
 
 DRTS_INTERCEPTOR int pthread_rwlock_trywrlock(pthread_rwlock_t* rwlock) noexcept {
   const Call call(__func__);
+  call.use(rwlock);
   return DRTS_REAL(pthread_rwlock_trywrlock)(rwlock);
 }
 

@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <threads.h>
 
+#include "host/background.h"
 #include "host/dispatch.h"
 #include "host/naming.h"
 #include "platform/real_function.h"
@@ -17,6 +18,15 @@ int set_policy(const Call& call, Thread& thread, int posix_policy, const sched_p
   if (!policy) {
     return EINVAL;
   }
+  if (thread.is_background()) {
+    return is_idle_policy(posix_policy) ? 0 : EPERM;
+  }
+  if (call.is_background()) {
+    host::background::entangle("a background task set the policy of a deterministic one",
+                               __drts_call_site);
+  }
+  thread.role =
+      is_idle_policy(posix_policy) ? Thread::Role::kDueForBackground : Thread::Role::kDeterministic;
   thread.posix_policy = posix_policy;
   call.scheduler().set_policy(thread, *policy);
   host::trace_task(thread);
@@ -28,12 +38,14 @@ int set_policy(const Call& call, Thread& thread, int posix_policy, const sched_p
 template <typename Act>
 int on_thread(pthread_t handle, Act act) {
   Thread* const thread = host::threads.find(handle);
-  return thread != nullptr && thread->state != core::Task::State::kExited ? act(*thread) : ESRCH;
+  // When a background task ends must not show.
+  return thread != nullptr && (thread->is_background() || !thread->has_ended()) ? act(*thread)
+                                                                                : ESRCH;
 }
 
 // The task that a sched_* call means, or null if it means another process.
 Thread* task_for(const Call& call, pid_t id) {
-  if (!call.is_scheduled()) {
+  if (!call.is_task()) {
     return nullptr;
   }
   return id == 0 ? &call.thread() : host::threads.find_by_kernel_id(id);
@@ -50,6 +62,8 @@ int from_libc(Call& call, int result) {
 void yield(const Call& call) {
   if (call.is_scheduled()) {
     call.scheduler().yield();
+  } else if (call.is_background()) {
+    DRTS_REAL(sched_yield)();
   }
 }
 
@@ -123,12 +137,12 @@ DRTS_INTERCEPTOR int sched_rr_get_interval(pid_t id, timespec* interval) noexcep
 }
 
 DRTS_INTERCEPTOR int sched_yield() noexcept {
-  yield(Call(__func__));
+  yield(Call(__func__, Call::kUnlocked));
   return 0;
 }
 
 DRTS_INTERCEPTOR void thrd_yield() {
-  yield(Call(__func__));
+  yield(Call(__func__, Call::kUnlocked));
 }
 
 }  // namespace drts::posix

@@ -19,6 +19,7 @@ void note_shared_semaphore() {
 }
 
 int wait(Call& call, sem_t* semaphore, TimeOut time_out) {
+  call.use(semaphore);
   const WaitScope scope(Thread::Wait::kForPost);
   const int error = retry(call, semaphore, "semaphore", any_shared, time_out,
                           [&] { return DRTS_REAL(sem_trywait)(semaphore) == 0 ? 0 : EBUSY; });
@@ -52,8 +53,9 @@ DRTS_INTERCEPTOR int sem_post(sem_t* semaphore) noexcept {
   if (DRTS_REAL(sem_post)(semaphore) != 0) {
     return call.fail(errno);
   }
-  if (call.is_scheduled()) {
-    call.scheduler().wake_one(semaphore);
+  if (call.is_task()) {
+    call.use(semaphore);
+    call.wake_one(semaphore);
   } else {
     host::mark_unrepeatable("a semaphore was posted from outside the schedule");
     host::note_outside_post();
@@ -78,11 +80,13 @@ DRTS_INTERCEPTOR int sem_clockwait(sem_t* semaphore, clockid_t clock, const time
 
 DRTS_INTERCEPTOR int sem_trywait(sem_t* semaphore) noexcept {
   Call call(__func__);
+  call.use(semaphore);
   return DRTS_REAL(sem_trywait)(semaphore) == 0 ? 0 : call.fail(errno);
 }
 
 DRTS_INTERCEPTOR int sem_getvalue(sem_t* semaphore, int* value) noexcept {
   const Call call(__func__);
+  call.use(semaphore);
   return DRTS_REAL(sem_getvalue)(semaphore, value);
 }
 

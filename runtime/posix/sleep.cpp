@@ -42,6 +42,10 @@ int sleep_for(const Call& call, const timespec& duration, timespec* remaining) {
 // A task that sleeps until one time after another is periodic in all but name, and each wake-up is
 // the deadline of the job before it.
 int await_release(const Call& call, VirtualTime wake_up) {
+  if (call.is_background()) {
+    const VirtualTime left = std::max(wake_up - call.now(), VirtualTime{0});
+    return sleep_for(call, platform::to_timespec(left.value), nullptr);
+  }
   Thread& thread = host::thread_of(call.scheduler().current());
   const std::optional<VirtualTime> last = std::exchange(thread.last_absolute_sleep, wake_up);
   if (!thread.is_periodic() && last && *last < wake_up) {
@@ -55,7 +59,7 @@ int await_release(const Call& call, VirtualTime wake_up) {
 DRTS_INTERCEPTOR int clock_nanosleep(clockid_t clock, int flags, const timespec* time,
                                      timespec* remaining) {
   const CancellationPoint cancellation;
-  const Call call(__func__);
+  const Call call(__func__, Call::kUnlocked);
   if (clock == CLOCK_PROCESS_CPUTIME_ID) {
     return ENOTSUP;
   }
@@ -72,7 +76,7 @@ DRTS_INTERCEPTOR int clock_nanosleep(clockid_t clock, int flags, const timespec*
 
 DRTS_INTERCEPTOR int nanosleep(const timespec* duration, timespec* remaining) {
   const CancellationPoint cancellation;
-  Call call(__func__);
+  Call call(__func__, Call::kUnlocked);
   const int error = duration != nullptr ? sleep_for(call, *duration, remaining) : EFAULT;
   return error == 0 ? 0 : call.fail(error);
 }
@@ -81,13 +85,13 @@ DRTS_INTERCEPTOR int thrd_sleep(const timespec* duration, timespec* remaining) {
   constexpr int kInterrupted = -1;
   constexpr int kFailed = -2;
   const CancellationPoint cancellation;
-  const int error = sleep_for(Call(__func__), *duration, remaining);
+  const int error = sleep_for(Call(__func__, Call::kUnlocked), *duration, remaining);
   return error == 0 ? 0 : error == EINTR ? kInterrupted : kFailed;
 }
 
 DRTS_INTERCEPTOR int usleep(useconds_t microseconds) {
   const CancellationPoint cancellation;
-  Call call(__func__);
+  Call call(__func__, Call::kUnlocked);
   const int error = sleep_for(call, platform::to_timespec(microseconds * kNsPerUs), nullptr);
   return error == 0 ? 0 : call.fail(error);
 }
@@ -95,7 +99,8 @@ DRTS_INTERCEPTOR int usleep(useconds_t microseconds) {
 DRTS_INTERCEPTOR unsigned sleep(unsigned seconds) {
   const CancellationPoint cancellation;
   timespec remaining{};
-  sleep_for(Call(__func__), platform::to_timespec(seconds * kNsPerSecond), &remaining);
+  sleep_for(Call(__func__, Call::kUnlocked), platform::to_timespec(seconds * kNsPerSecond),
+            &remaining);
   return static_cast<unsigned>(remaining.tv_sec);
 }
 

@@ -7,13 +7,15 @@
 namespace drts::posix {
 
 DRTS_INTERCEPTOR int pthread_spin_lock(pthread_spinlock_t* lock) noexcept {
-  return retry(Call(__func__), const_cast<int*>(lock), "spin lock", false, kNoTimeOut,
+  const Call call(__func__);
+  call.use(const_cast<int*>(lock));
+  return retry(call, const_cast<int*>(lock), "spin lock", false, kNoTimeOut,
                [&] { return pthread_spin_trylock(lock); });
 }
 
 DRTS_INTERCEPTOR int pthread_spin_unlock(pthread_spinlock_t* lock) noexcept {
   const Call call(__func__);
-  call.scheduler().wake_one(const_cast<int*>(lock));
+  call.wake_one(const_cast<int*>(lock));
   return DRTS_REAL(pthread_spin_unlock)(lock);
 }
 

@@ -1,6 +1,7 @@
 // Creating, joining and naming threads.
 #include <pthread.h>
 
+#include "host/background.h"
 #include "host/dispatch.h"
 #include "host/lifecycle.h"
 #include "host/naming.h"
@@ -10,10 +11,6 @@
 
 namespace drts::posix {
 namespace {
-
-bool has_exited(const Thread& thread) {
-  return thread.state == core::Task::State::kExited;
-}
 
 // Fills in the thread from its attributes. Returns an error number.
 int configure(Thread& thread, const Thread& creator, const pthread_attr_t* attributes) {
@@ -32,6 +29,9 @@ int configure(Thread& thread, const Thread& creator, const pthread_attr_t* attri
   thread.detached = detach_state == PTHREAD_CREATE_DETACHED;
   const std::optional<core::Policy> policy =
       to_policy(thread.posix_policy, parameters.sched_priority);
+  if (is_idle_policy(thread.posix_policy)) {
+    thread.role = Thread::Role::kDueForBackground;
+  }
   thread.policy = policy.value_or(core::Policy{});
   return policy ? 0 : EINVAL;
 }
@@ -44,6 +44,24 @@ int start(const Call& call, Thread& thread, const pthread_attr_t* attributes) {
   pthread_attr_t without_policy = *attributes;
   pthread_attr_setinheritsched(&without_policy, PTHREAD_INHERIT_SCHED);
   return host::start_thread(call, thread, &without_policy);
+}
+
+// Returns an error number.
+int await_end(const Call& call, Thread& thread, TimeOut time_out) {
+  const auto is_across = [&] { return thread.is_background() && !call.is_background(); };
+  const int error = retry(call, &thread, "thread", false, time_out,
+                          [&] { return is_across() || thread.has_ended() ? 0 : EBUSY; });
+  if (error != 0 || !is_across()) {
+    return error;
+  }
+  if (time_out != kNoTimeOut) {
+    host::background::entangle("a background task was joined with a time-out", __drts_call_site);
+  }
+  if (host::background::begin_join(call.thread())) {
+    call.reschedule();
+  }
+  return retry(call, &thread, "thread", false, time_out,
+               [&] { return thread.has_ended() ? 0 : EBUSY; });
 }
 
 int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
@@ -60,12 +78,14 @@ int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
   }
   thread->has_joiner = true;
   caller.joins = thread;
-  const int error = retry(call, thread, "thread", false, time_out,
-                          [&] { return has_exited(*thread) ? 0 : EBUSY; });
+  const int error = await_end(call, *thread, time_out);
   caller.joins = nullptr;
   thread->has_joiner = false;
   if (error != 0) {
     return error;
+  }
+  if (thread->is_background() && call.is_scheduled()) {
+    host::background::note_joined();
   }
   host::threads.release(*thread);
   return DRTS_REAL(pthread_join)(handle, result);
@@ -76,7 +96,8 @@ int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
 DRTS_INTERCEPTOR int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
                                     void* (*routine)(void*), void* argument) noexcept {
   const Call call(__func__);
-  const Thread& creator = host::thread_of(call.scheduler().current());
+  call.scheduler();
+  const Thread& creator = call.thread();
   Thread* const thread = host::threads.allocate();
   if (thread == nullptr) {
     return EAGAIN;
@@ -134,7 +155,7 @@ DRTS_INTERCEPTOR int pthread_detach(pthread_t handle) noexcept {
     return EINVAL;
   }
   thread->detached = true;
-  if (has_exited(*thread)) {
+  if (thread->has_ended()) {
     host::threads.release(*thread);
   }
   return DRTS_REAL(pthread_detach)(handle);
@@ -143,7 +164,7 @@ DRTS_INTERCEPTOR int pthread_detach(pthread_t handle) noexcept {
 DRTS_INTERCEPTOR int pthread_setname_np(pthread_t handle, const char* name) noexcept {
   const Call call(__func__);
   const int error = DRTS_REAL(pthread_setname_np)(handle, name);
-  Thread* const thread = call.is_scheduled() ? host::threads.find(handle) : nullptr;
+  Thread* const thread = call.is_task() ? host::threads.find(handle) : nullptr;
   if (thread == nullptr || error == ERANGE) {
     return error;
   }

@@ -9,6 +9,12 @@ namespace drts::posix {
 namespace {
 
 std::optional<VirtualTime> read_clock(const Call& call, clockid_t clock) {
+  if (call.is_background() &&
+      (clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID)) {
+    timespec time{};
+    DRTS_REAL(clock_gettime)(clock, &time);
+    return VirtualTime{platform::to_nanoseconds(time)};
+  }
   if (clock == CLOCK_PROCESS_CPUTIME_ID) {
     return host::scheduler.busy_time();
   }
@@ -16,7 +22,7 @@ std::optional<VirtualTime> read_clock(const Call& call, clockid_t clock) {
     return call.is_scheduled() ? host::scheduler.cpu_time(call.thread()) : VirtualTime{0};
   }
   const std::optional<VirtualTime> epoch = clock_epoch(clock);
-  return epoch ? std::optional(*epoch + host::scheduler.now()) : std::nullopt;
+  return epoch ? std::optional(*epoch + call.now()) : std::nullopt;
 }
 
 timespec calendar_time(const Call& call) {
@@ -26,7 +32,7 @@ timespec calendar_time(const Call& call) {
 }  // namespace
 
 DRTS_INTERCEPTOR int clock_gettime(clockid_t clock, timespec* time) noexcept {
-  Call call(__func__);
+  Call call(__func__, Call::kUnlocked);
   if (const std::optional<VirtualTime> now = read_clock(call, clock)) {
     *time = platform::to_timespec(now->value);
     return 0;
@@ -34,12 +40,12 @@ DRTS_INTERCEPTOR int clock_gettime(clockid_t clock, timespec* time) noexcept {
   if (DRTS_REAL(clock_gettime)(clock, time) != 0) {
     return call.fail(errno);
   }
-  host::mark_unrepeatable("clock_gettime read a clock that is not virtual", __drts_call_site);
+  host::note_outside_input("clock_gettime read a clock that is not virtual");
   return 0;
 }
 
 DRTS_INTERCEPTOR int clock_getres(clockid_t clock, timespec* resolution) noexcept {
-  Call call(__func__);
+  Call call(__func__, Call::kUnlocked);
   if (!read_clock(call, clock)) {
     return DRTS_REAL(clock_getres)(clock, resolution) == 0 ? 0 : call.fail(errno);
   }
@@ -50,7 +56,7 @@ DRTS_INTERCEPTOR int clock_getres(clockid_t clock, timespec* resolution) noexcep
 }
 
 DRTS_INTERCEPTOR int gettimeofday(timeval* time, void* zone) noexcept {
-  const timespec now = calendar_time(Call(__func__));
+  const timespec now = calendar_time(Call(__func__, Call::kUnlocked));
   // glibc declares that it is never null, and yet allows it.
   if (timeval* volatile result = time) {
     *result = {now.tv_sec, static_cast<suseconds_t>(now.tv_nsec / kNsPerUs)};
@@ -62,7 +68,7 @@ DRTS_INTERCEPTOR int gettimeofday(timeval* time, void* zone) noexcept {
 }
 
 DRTS_INTERCEPTOR time_t time(time_t* result) noexcept {
-  const time_t now = calendar_time(Call(__func__)).tv_sec;
+  const time_t now = calendar_time(Call(__func__, Call::kUnlocked)).tv_sec;
   if (result != nullptr) {
     *result = now;
   }
@@ -70,7 +76,7 @@ DRTS_INTERCEPTOR time_t time(time_t* result) noexcept {
 }
 
 DRTS_INTERCEPTOR int timespec_get(timespec* time, int base) noexcept {
-  const Call call(__func__);
+  const Call call(__func__, Call::kUnlocked);
   if (base != TIME_UTC) {
     return 0;
   }
@@ -79,8 +85,9 @@ DRTS_INTERCEPTOR int timespec_get(timespec* time, int base) noexcept {
 }
 
 DRTS_INTERCEPTOR clock_t clock() noexcept {
-  const Call call(__func__);
-  return static_cast<clock_t>(host::scheduler.busy_time().value / (kNsPerSecond / CLOCKS_PER_SEC));
+  const Call call(__func__, Call::kUnlocked);
+  const VirtualTime used = read_clock(call, CLOCK_PROCESS_CPUTIME_ID).value_or(VirtualTime{});
+  return static_cast<clock_t>(used.value / (kNsPerSecond / CLOCKS_PER_SEC));
 }
 
 }  // namespace drts::posix

@@ -12,7 +12,7 @@ using AnyCall = long (*)(long, long, long, long, long, long);
 #define DRTS_FORWARD(symbol, cause)                                                           \
   DRTS_INTERCEPTOR long unmodelled_##symbol(long, long, long, long, long, long) asm(#symbol); \
   long unmodelled_##symbol(long a, long b, long c, long d, long e, long f) {                  \
-    drts::host::mark_unrepeatable(cause, __drts_call_site);                                   \
+    drts::host::note_outside_input(cause);                                                    \
     drts::host::note_uncounted_time();                                                        \
     return DRTS_REAL_AS(AnyCall, #symbol)(a, b, c, d, e, f);                                  \
   }

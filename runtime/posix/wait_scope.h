@@ -31,7 +31,7 @@ class WaitScope {
 // thread unwinds as a running task.
 struct CancellationPoint {
   ~CancellationPoint() {
-    if (host::running != nullptr) {
+    if (host::running != nullptr || host::in_background != nullptr) {
       pthread_testcancel();
     }
   }

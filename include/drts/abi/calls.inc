@@ -4,6 +4,7 @@
 // DRTS_OBSERVED: the runtime looks on, and libc does the work.
 // DRTS_UNMODELLED: goes to libc, and marks the run as not repeatable, for the reason given.
 
+DRTS_MODELLED(drts_background)
 DRTS_MODELLED(drts_phase)
 DRTS_MODELLED(drts_set_period)
 DRTS_MODELLED(drts_ticks)

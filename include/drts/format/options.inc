@@ -18,6 +18,8 @@ DRTS_OPTION(TicksOrDuration, interval, "TICKS|DURATION", "",
 DRTS_OPTION(Path, plan, "FILE", "", "Time the intervals in this file, which drts profile writes.")
 DRTS_OPTION(Duration, until, "DURATION", "",
             "Stop the program, with status 0, once this much virtual time has passed.")
+DRTS_OPTION(Duration, spin, "DURATION", "100us",
+            "On the real clock, wake this long before a release and spin, to be on time.")
 DRTS_OPTION(Cpu, cpu, "N|auto", "auto", "Run on this CPU, or on the one where the program starts.")
 DRTS_OPTION(Switch, kernel_priority, "on|off", "on",
             "On the real clock, also ask Linux for the highest priority that a task has.")

@@ -21,5 +21,8 @@ int main(void) {
   if (drts_set_period(DRTS_MS(2), 1, DRTS_US(500)) != 0 || !wait_twice()) {
     return 2;
   }
-  return now() - began >= DRTS_US(4500) ? 0 : 3;
+  if (now() - began < DRTS_US(4500)) {
+    return 3;
+  }
+  return drts_background();
 }

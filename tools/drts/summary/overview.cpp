@@ -12,9 +12,13 @@ namespace {
 constexpr size_t kMaxRows = 20;
 
 std::string times_of(const Summary& summary) {
+  const auto part = [](int64_t ns, const char* what) {
+    return ns != 0 ? ", " + milliseconds(ns) + " " + what : "";
+  };
   return milliseconds(summary.virtual_ns) + " virtual (" + milliseconds(summary.busy_ns) +
          " busy), " + milliseconds(summary.real_ns) + " real (" + milliseconds(summary.cpu_ns) +
-         " of CPU)";
+         " of CPU" + part(summary.spin_ns, "spinning") +
+         part(summary.background_ns, "in the background") + ")";
 }
 
 std::string lateness_of(const Summary& summary) {

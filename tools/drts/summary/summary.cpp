@@ -1,5 +1,6 @@
 #include "summary/summary.h"
 
+#include <algorithm>
 #include <fstream>
 
 #include <nlohmann/json.hpp>
@@ -24,6 +25,11 @@ const Json& field(const Json& object, const char* key, bool (Json::*has_type)() 
 
 int64_t integer(const Json& object, const char* key) {
   return field(object, key, &Json::is_number_integer).get<int64_t>();
+}
+
+// For a key that older runtimes do not write.
+int64_t integer_or_zero(const Json& object, const char* key) {
+  return object.contains(key) ? integer(object, key) : 0;
 }
 
 std::string text(const Json& object, const char* key) {
@@ -61,6 +67,8 @@ Summary decode(const Json& root) {
                   .busy_ns = integer(root, "busy_ns"),
                   .real_ns = integer(root, "real_ns"),
                   .cpu_ns = integer(root, "cpu_ns"),
+                  .spin_ns = integer_or_zero(root, "spin_ns"),
+                  .background_ns = integer_or_zero(root, "background_ns"),
                   .overruns = integer(root, "overruns"),
                   .worst_overrun_ns = integer(root, "worst_overrun_ns"),
                   .deadline_misses = integer(root, "deadline_misses"),
@@ -70,6 +78,9 @@ Summary decode(const Json& root) {
                   .unrepeatable = {},
                   .tasks = {},
                   .other_tasks = integer(root, "other_tasks")};
+  for (const int64_t part : {summary.spin_ns, summary.background_ns}) {
+    summary.cpu_ns -= std::clamp<int64_t>(part, 0, std::max<int64_t>(summary.cpu_ns, 0));
+  }
   for (const Json& cause : field(root, "unrepeatable", &Json::is_array)) {
     summary.unrepeatable.push_back(printable(cause.get<std::string>()));
   }

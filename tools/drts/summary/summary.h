@@ -31,7 +31,9 @@ struct Summary {
   int64_t virtual_ns = 0;
   int64_t busy_ns = 0;  // The virtual time during which a task ran.
   int64_t real_ns = 0;
-  int64_t cpu_ns = 0;  // The CPU time that was really used.
+  int64_t cpu_ns = 0;  // The CPU time that was really used, less the next two.
+  int64_t spin_ns = 0;
+  int64_t background_ns = 0;
 
   int64_t overruns = 0;
   int64_t worst_overrun_ns = 0;

@@ -1,0 +1,56 @@
+// Background tasks: threads that have left the schedule, and run in real time beside it.
+//
+// To the scheduler such a task has exited. It still uses the modelled locks and other objects,
+// under the runtime's lock, but waits for them here. Nothing that it does reaches the scheduler
+// unless it shares an object with a deterministic task, and that marks the run as not repeatable.
+//
+// Each function needs the runtime's lock, unless it says otherwise.
+#pragma once
+
+#include "host/state.h"
+
+namespace drts::host::background {
+
+// Counts in a task that has left the scheduler, or a thread that a background task has started.
+void add(Thread& thread);
+void remove(Thread& thread);
+
+// In the child of a fork, which has one thread.
+void reset_in_child();
+
+// Those that have not ended, and the CPU time of all so far.
+uint32_t count();
+RealTime cpu_time();
+
+// Their clock, which starts from virtual time and runs in real time. Needs no lock.
+VirtualTime now();
+
+// Returns false at the time-out.
+bool wait(Thread& thread, const void* object, VirtualTime time_out);
+
+// Wakes one that waits for `object`, and returns whether there was one.
+bool wake_one(const void* object);
+
+// Marks the run as not repeatable, since a background task has a say in the schedule.
+void entangle(const char* cause, const abi::Site* site);
+void note_sharing();
+
+// Notices an object that both kinds of task use, even if neither ever waits for the other.
+void note_use(const void* object);
+void forget(const void* object);
+
+// Comes before a background task wakes a deterministic one.
+void note_waking();
+
+// Comes before each decision. While no task is ready, waits for what background tasks may do.
+void prepare_decision();
+
+// Ends the run if only background tasks are left, and all wait for ever.
+void check_deadlock();
+
+// Makes the running task, which is to join `thread`, wait until that cannot change the schedule.
+// The caller then reschedules. Returns false if there is no need.
+bool begin_join(Thread& joiner);
+void note_joined();
+
+}  // namespace drts::host::background

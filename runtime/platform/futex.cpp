@@ -1,0 +1,50 @@
+#include "platform/futex.h"
+
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <climits>
+
+#include "platform/real_function.h"
+#include "platform/real_time.h"
+
+namespace drts::platform {
+
+void futex_wait(FutexWord& word, uint32_t value, RealTime longest) {
+  // This system call's timespec is two longs on every target.
+  const int64_t ns = std::clamp<int64_t>(longest.value, 0, 3600 * kNsPerSecond);
+  const std::array time{static_cast<long>(ns / kNsPerSecond), static_cast<long>(ns % kNsPerSecond)};
+  DRTS_REAL(syscall)(SYS_futex, &word, FUTEX_WAIT_PRIVATE, value,
+                     longest.is_infinite() ? nullptr : time.data());
+}
+
+void futex_wake(FutexWord& word) {
+  DRTS_REAL(syscall)(SYS_futex, &word, FUTEX_WAKE_PRIVATE, INT_MAX);
+}
+
+bool Lock::lock(RealTime longest) {
+  uint32_t free = kFree;
+  if (state_.compare_exchange_strong(free, kHeld, std::memory_order_acquire)) {
+    return true;
+  }
+  const RealTime limit = longest + monotonic_now();
+  while (state_.exchange(kWanted, std::memory_order_acquire) != kFree) {
+    const RealTime left = limit - monotonic_now();
+    if (left.value <= 0) {
+      return false;
+    }
+    futex_wait(state_, kWanted, left);
+  }
+  return true;
+}
+
+void Lock::unlock() {
+  if (state_.exchange(kFree, std::memory_order_release) == kWanted) {
+    futex_wake(state_);
+  }
+}
+
+}  // namespace drts::platform

@@ -1,2 +1,3 @@
 add_subdirectory(clang)
 add_subdirectory(drts)
+add_subdirectory(fuzz)

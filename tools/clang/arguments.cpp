@@ -6,6 +6,7 @@
 #include <llvm/Support/CommandLine.h>
 #include <llvm/Support/Error.h>
 
+#include <cstdlib>
 #include <map>
 
 #include "drts/abi/abi.h"
@@ -105,6 +106,36 @@ std::vector<std::string> expand_response_file(const char* word) {
   return {words.begin(), words.end()};
 }
 
+// Takes libFuzzer out of the lists of sanitizers. clang would change the code for its sake, and
+// with it the ticks. Returns whether it was in one.
+bool take_fuzzer(std::vector<std::string>& words, Arguments& arguments) {
+  bool found = false;
+  for (auto word = words.begin(); word != words.end();) {
+    const auto [flag, list] = StringRef(*word).split('=');
+    const bool on = flag == "-fsanitize";
+    if ((!on && flag != "-fno-sanitize") || !list.contains("fuzzer")) {
+      ++word;
+      continue;
+    }
+    found = true;
+    llvm::SmallVector<StringRef> others;
+    for (const StringRef name : llvm::split(list, ',')) {
+      if (name == "fuzzer" || name == "fuzzer-no-link") {
+        arguments.has_coverage = on;
+        arguments.links_fuzzer = on && (arguments.links_fuzzer || name == "fuzzer");
+      } else {
+        others.push_back(name);
+      }
+    }
+    if (others.empty()) {
+      word = words.erase(word);
+    } else {
+      *word++ = flag.str() + "=" + llvm::join(others, ",");
+    }
+  }
+  return found;
+}
+
 bool is_header(StringRef file, StringRef language) {
   if (!language.empty() && language != "none") {
     return language.ends_with("header");
@@ -157,7 +188,7 @@ Arguments parse_arguments(std::span<const char* const> given) {
   std::map<std::string_view, std::string> settings;
   for (const char* argument : given) {
     std::vector<std::string> words = expand_response_file(argument);
-    const bool has_ours = llvm::any_of(words, is_ours);
+    const bool has_ours = take_fuzzer(words, arguments) || llvm::any_of(words, is_ours);
     for (const StringRef word : llvm::make_filter_range(words, is_ours)) {
       const auto [name, value] = word.split('=');
       const Option& option = find_option(name);
@@ -167,6 +198,9 @@ Arguments parse_arguments(std::span<const char* const> given) {
     llvm::append_range(all_words, words);
     // A response file stays one if it can, as its words may not fit a command line.
     llvm::append_range(arguments.for_clang, has_ours ? words : std::vector<std::string>{argument});
+  }
+  if (const char* weights = std::getenv(kWeightsVariable); weights != nullptr && *weights != '\0') {
+    settings["--drts-weights"] = check_value(find_option("--drts-weights"), weights);
   }
   for (const auto& [name, value] : settings) {
     if (find_option(name).is_for_plugin) {

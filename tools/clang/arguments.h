@@ -22,6 +22,8 @@ struct Arguments {
   bool links_program = false;
   bool links_library = false;  // A shared one.
   bool sanitizer_owns_threads = false;
+  bool has_coverage = false;  // -fsanitize=fuzzer or fuzzer-no-link
+  bool links_fuzzer = false;  // -fsanitize=fuzzer
   bool wants_help = false;
 };
 

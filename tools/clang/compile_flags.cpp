@@ -4,16 +4,23 @@ namespace drts::wrapper {
 
 std::vector<std::string> compile_flags(const Arguments& arguments,
                                        const std::filesystem::path& prefix,
-                                       const std::string& plugin) {
+                                       const Compiler& compiler) {
   std::vector<std::string> flags;
   const auto add = [&](std::initializer_list<std::string> words) {
     flags.insert(flags.end(), words);
   };
 
   // The second loads the plugin early enough for its options to be known.
-  add({"-fpass-plugin=" + plugin, "-fplugin=" + plugin});
+  add({"-fpass-plugin=" + compiler.plugin.string(), "-fplugin=" + compiler.plugin.string()});
   for (const std::string& option : arguments.for_plugin) {
     add({"-Xclang", "-mllvm", "-Xclang", option});
+  }
+  if (arguments.has_coverage) {
+    // The plugin must come second. Past the driver, as that would link a sanitizer's runtime.
+    add({"-fpass-plugin=" + compiler.fuzz_plugin.string()});
+    for (const char* feature : {"type=3", "inline-8bit-counters", "pc-table", "trace-cmp"}) {
+      add({"-Xclang", std::string("-fsanitize-coverage-") + feature});
+    }
   }
   add({"-D__DRTS__=1", "-idirafter", prefix / "include"});
   // Asks for no remark, and yet makes clang keep source lines without -g.

@@ -3,12 +3,13 @@
 #include <filesystem>
 
 #include "arguments.h"
+#include "installation.h"
 
 namespace drts::wrapper {
 
 // What the wrapper adds to every compilation. `prefix` is where drts is installed.
 std::vector<std::string> compile_flags(const Arguments& arguments,
                                        const std::filesystem::path& prefix,
-                                       const std::string& plugin);
+                                       const Compiler& compiler);
 
 }  // namespace drts::wrapper

@@ -10,9 +10,10 @@ namespace drts::wrapper {
 namespace fs = std::filesystem;
 
 Compiler find_compiler(const std::string& llvm_version, const fs::path& prefix) {
-  Compiler compiler = llvm_version == "22"
-                          ? Compiler{DRTS_LLVM_22_BIN_DIR, prefix / "lib/drts/drts-pass-22.so"}
-                          : Compiler{DRTS_LLVM_19_BIN_DIR, prefix / "lib/drts/drts-pass.so"};
+  const bool is_22 = llvm_version == "22";
+  const std::string stem = prefix / (is_22 ? "lib/drts/drts-pass-22" : "lib/drts/drts-pass");
+  Compiler compiler{is_22 ? DRTS_LLVM_22_BIN_DIR : DRTS_LLVM_19_BIN_DIR, stem + ".so",
+                    stem + "-fuzz.so"};
   if (compiler.bin_dir.empty() || !fs::exists(compiler.plugin)) {
     throw UsageError("the plugin for LLVM " + llvm_version +
                      " has not been built; 'tools/dev build' builds it");
@@ -39,6 +40,19 @@ fs::path find_archive(const std::string& name, const std::string& target, const 
     throw UsageError("there is no runtime for the target " + triple + ": " + archive.string() +
                      " does not exist; 'tools/dev build' builds those for aarch64-linux-gnu, "
                      "riscv64-linux-gnu and arm-linux-gnueabihf");
+  }
+  return archive;
+}
+
+fs::path find_libfuzzer() {
+  // LLVM 19's serves the code of both versions.
+  std::string cpu = llvm::StringRef(debian_triple("")).split('-').first.str();
+  cpu += cpu == "arm" ? "hf" : "";
+  fs::path archive = fs::path(DRTS_LLVM_19_BIN_DIR).parent_path() / "lib/clang/19/lib/linux" /
+                     ("libclang_rt.fuzzer_no_main-" + cpu + ".a");
+  if (!fs::exists(archive)) {
+    throw UsageError("-fsanitize=fuzzer needs " + archive.string() +
+                     "; install libclang-rt-19-dev");
   }
   return archive;
 }

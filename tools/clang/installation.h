@@ -9,6 +9,7 @@ namespace drts::wrapper {
 struct Compiler {
   std::filesystem::path bin_dir;
   std::filesystem::path plugin;
+  std::filesystem::path fuzz_plugin;
 };
 
 // Throws a UsageError if drts was not built for that version.
@@ -20,5 +21,8 @@ std::string debian_triple(const std::string& target);
 // An archive such as "libdrts_rt.a". Throws a UsageError if drts was not built for that target.
 std::filesystem::path find_archive(const std::string& name, const std::string& target,
                                    const std::filesystem::path& prefix);
+
+// libFuzzer without its main, for this machine. Throws a UsageError if it is not installed.
+std::filesystem::path find_libfuzzer();
 
 }  // namespace drts::wrapper

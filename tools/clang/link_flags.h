@@ -10,4 +10,8 @@ namespace drts::wrapper {
 std::vector<std::string> link_flags(const Arguments& arguments,
                                     const std::filesystem::path& prefix);
 
+// What it adds for -fsanitize=fuzzer: the driver in tools/fuzz/, and libFuzzer.
+std::vector<std::string> fuzzer_link_flags(const Arguments& arguments,
+                                           const std::filesystem::path& prefix);
+
 }  // namespace drts::wrapper

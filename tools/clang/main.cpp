@@ -32,9 +32,13 @@ void append_quietly(Words& command, const Words& words) {
 
   // Ours come first, so that the user's own flags win.
   Words command{compiler.bin_dir / (is_cxx ? "clang++" : "clang")};
-  append_quietly(command, compile_flags(arguments, prefix, compiler.plugin));
+  append_quietly(command, compile_flags(arguments, prefix, compiler));
   append_quietly(command, link_flags(arguments, prefix));
   command.insert(command.end(), arguments.for_clang.begin(), arguments.for_clang.end());
+  if (arguments.links_program && arguments.links_fuzzer) {
+    // Last, so that where both have an inline function, the harness keeps its counted one.
+    append_quietly(command, fuzzer_link_flags(arguments, prefix));
+  }
 
   if (arguments.links_program && arguments.sanitizer_owns_threads) {
     std::cerr << "==drts== WARNING: this -fsanitize= takes over pthread_create, so drts cannot "

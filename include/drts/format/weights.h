@@ -10,6 +10,10 @@ enum class Weight : uint8_t {
 #include "drts/format/weights.inc"
 };
 
+// Names a file that drts-clang takes in place of --drts-weights. `drts calibrate` sets it for the
+// builds that it runs.
+inline constexpr const char* kWeightsVariable = "DRTS_WEIGHTS";
+
 class Weights {
  public:
   static constexpr int64_t kVersion = 1;
@@ -21,6 +25,7 @@ class Weights {
   };
 
   int64_t operator[](Weight weight) const { return values_[static_cast<size_t>(weight)]; }
+  int64_t& operator[](Weight weight) { return values_[static_cast<size_t>(weight)]; }
 
   // G, the most ticks between two polls. It grows with the weights, so that scaling all of them
   // up moves no poll.

@@ -1,0 +1,141 @@
+#include "search/harness_run.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+
+#include <chrono>
+#include <fstream>
+
+#include "drts/format/units.h"
+#include "launch/runtime_options.h"
+#include "support/diagnostics.h"
+#include "support/environment.h"
+#include "support/log_file.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+int64_t resident_bytes(pid_t process) {
+  int64_t size = 0;
+  int64_t resident = 0;
+  std::ifstream("/proc/" + std::to_string(process) + "/statm") >> size >> resident;
+  return resident * getpagesize();
+}
+
+// Says when a harness has passed a limit.
+class Watchdog {
+ public:
+  Watchdog(const search::Board& board, HarnessLimits limits) : board_(board), limits_(limits) {}
+
+  std::optional<HarnessFault> check() {
+    // A long gap is a stop by Ctrl-Z, or the like, which the harness is not to blame for.
+    constexpr std::chrono::nanoseconds kLongestGap = std::chrono::milliseconds(100);
+    const Clock::time_point now = Clock::now();
+    stuck_ns_ += std::min(now - std::exchange(last_check_, now), kLongestGap).count();
+    if (const int64_t calls = board_.calls; std::exchange(calls_, calls) != calls) {
+      stuck_ns_ = 0;
+    }
+    if (stuck_ns_ > limits_.call_ns) {
+      const double seconds = static_cast<double>(limits_.call_ns) / kNsPerSecond;
+      return HarnessFault{"hang", format("ran for over %g s (--timeout)", seconds), {}};
+    }
+    if (resident_bytes(board_.process) > limits_.memory_bytes) {
+      return HarnessFault{
+          "out-of-memory",
+          format("used over %" PRId64 " MiB (--max-memory)", limits_.memory_bytes >> 20),
+          {}};
+    }
+    return std::nullopt;
+  }
+
+ private:
+  const search::Board& board_;
+  HarnessLimits limits_;
+  Clock::time_point last_check_ = Clock::now();
+  int64_t calls_ = 0;
+  int64_t stuck_ns_ = 0;
+};
+
+}  // namespace
+
+std::string bytes_of(const search::Input& input) {
+  return {input.bytes.begin(), input.bytes.begin() + std::min(input.size, search::kMaxLength)};
+}
+
+HarnessRunner::HarnessRunner(const Launcher& launcher, std::vector<std::string> program,
+                             std::string options, HarnessLimits limits)
+    : launcher_(launcher),
+      program_(std::move(program)),
+      options_(with_option(std::move(options), "clock", "virtual")),
+      limits_(limits) {
+  const std::string path = folder_.file("board");
+  const FileDescriptor file = open_file(path, O_RDWR | O_CREAT);
+  if (const int error = posix_fallocate(file.get(), 0, sizeof(search::Board)); error != 0) {
+    throw_errno("cannot write " + quote(path), error);
+  }
+  void* memory =
+      mmap(nullptr, sizeof(search::Board), PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0);
+  if (memory == MAP_FAILED) {
+    throw_errno("cannot map " + quote(path));
+  }
+  board_ = static_cast<search::Board*>(memory);
+  board_->command_version = search::kVersion;
+}
+
+HarnessRunner::~HarnessRunner() {
+  munmap(board_, sizeof *board_);
+}
+
+std::optional<HarnessFault> HarnessRunner::run(const std::function<void()>& on_watch) const {
+  board_->stage = search::Stage::kStarting;
+  board_->in_harness = false;
+  board_->process = 0;
+  const ScopedVariable variable(search::kBoardVariable, folder_.file("board"));
+  const FileDescriptor nowhere = open_file("/dev/null", O_RDWR);
+  const LogFile log(folder_.file("log"));
+  Watchdog watchdog(*board_, limits_);
+  std::optional<HarnessFault> fault;
+  const Termination end =
+      launcher_.run(program_, options_, {nowhere.get(), nowhere.get(), log.descriptor()}, [&] {
+        if (on_watch) {
+          on_watch();
+        }
+        log.limit_size();
+        fault = fault ? fault : watchdog.check();
+        return fault.has_value();
+      });
+
+  if (end.stop_request != 0) {
+    throw Interrupted{end.stop_request};
+  }
+  if (board_->stage == search::Stage::kDone) {
+    return std::nullopt;
+  }
+  fault = fault.value_or(HarnessFault{"crash", end.status.describe(), {}});
+  const std::string name = quote(program_.front());
+  if (board_->driver_version == 0) {
+    throw Error(name + " " + fault->description +
+                " and never began a search; compile and link it with 'drts-clang "
+                "-fsanitize=fuzzer', and with no main of its own" +
+                last_messages());
+  }
+  if (board_->driver_version != search::kVersion) {
+    throw Error(name + " was built by another version of drts; build it again");
+  }
+  // The harness may have leaked the memory in any of its calls.
+  if (!board_->in_harness && (fault->kind != "out-of-memory" || board_->calls == 0)) {
+    throw Error(name + " " + fault->description + " outside LLVMFuzzerTestOneInput" +
+                last_messages());
+  }
+  fault->input = bytes_of(board_->current);
+  return fault;
+}
+
+std::string HarnessRunner::last_messages() const {
+  return last_lines(folder_.file("log"));
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,39 @@
+#include "calibration/kernels.h"
+
+#include <filesystem>
+
+#include "calibration/counting.h"
+#include "profile/profiler.h"
+#include "support/files.h"
+
+namespace drts::tool {
+
+std::vector<Load> measure_kernels(const std::string& flags) {
+  namespace fs = std::filesystem;
+  const TemporaryFolder folder;
+  const fs::path prefix = fs::read_symlink("/proc/self/exe").parent_path().parent_path();
+  const std::string program = folder.file("kernels");
+  const std::string script = R"("$1/bin/drts-clang++" -O2 -o "$2" "$1"/lib/drts/kernels/*.cpp )";
+  const Recipe recipe{.build = {"/bin/sh", "-c", script + flags, "sh", prefix, program},
+                      .options = "clock=virtual"};
+  const Weights defaults;
+  build_with(recipe, &defaults);
+
+  ProfileRequest request;
+  request.program = {program};
+  request.options = recipe.options;
+  request.input = recipe.input;
+  request.find_frames = false;
+  Profile profile = record_profile(request);
+  profile.path = "the kernels";
+
+  std::vector<Load> loads = count_classes({&profile, 1}, recipe);
+  // What runs outside the phases only prepares them.
+  std::erase_if(loads, [](const Load& load) { return load.name.find('/') == std::string::npos; });
+  for (Load& load : loads) {
+    load.name.erase(0, load.name.find('/') + 1);
+  }
+  return loads;
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,152 @@
+#include "calibration/solver.h"
+
+#include <Clp_C_Interface.h>
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <memory>
+#include <numeric>
+#include <vector>
+
+#include "support/diagnostics.h"
+
+namespace drts::tool {
+namespace {
+
+// What it costs to move a weight by as much as itself. A load that is off by 7% costs the same.
+constexpr double kPriceOfChange = 0.005;
+
+using Row = std::array<double, kClasses>;
+
+// A stretch over which a convex cost rises at one price. A negative length lies below the target.
+struct Piece {
+  double length;
+  double price;
+};
+
+// r + 1/r − 2, for a ratio r of ticks to those wanted. It is close to (ln r)², and so treats twice
+// too many like twice too few. Unlike that it is convex, which a linear program needs.
+std::vector<Piece> cost_of_ratio() {
+  constexpr int kPieces = 16;
+  const auto cost = [](double ratio) { return ratio + 1 / ratio - 2; };
+  std::vector<Piece> pieces;
+  for (const double sign : {-1.0, 1.0}) {
+    double from = 1;
+    for (int i = 0; i < kPieces; ++i) {
+      const double to = std::exp(sign * 0.01 * std::pow(1.5, i));
+      pieces.push_back({i + 1 < kPieces ? to - from : sign * DBL_MAX,
+                        (cost(to) - cost(from)) / std::abs(to - from)});
+      from = to;
+    }
+  }
+  return pieces;
+}
+
+// A linear program whose first columns are the weights.
+class Program {
+ public:
+  Program() {
+    Clp_setLogLevel(model_.get(), 0);
+    add_columns(std::vector<double>(kClasses, 1), std::vector<double>(kClasses, Weights::kMax),
+                std::vector<double>(kClasses, 0));
+  }
+
+  // Adds the cost of (row · weights − target) to what is minimized.
+  void add_goal(const Row& row, double target, const std::vector<Piece>& cost) {
+    std::vector<int> columns(kClasses);
+    std::iota(columns.begin(), columns.end(), 0);
+    std::vector<double> factors(row.begin(), row.end());
+    std::vector<double> lengths;
+    std::vector<double> prices;
+    for (const Piece& piece : cost) {
+      columns.push_back(Clp_numberColumns(model_.get()) + static_cast<int>(prices.size()));
+      factors.push_back(piece.length > 0 ? -1 : 1);
+      lengths.push_back(std::abs(piece.length));
+      prices.push_back(piece.price);
+    }
+    add_columns(std::vector<double>(cost.size(), 0), lengths, prices);
+    const std::array<CoinBigIndex, 2> starts{0, static_cast<CoinBigIndex>(columns.size())};
+    Clp_addRows(model_.get(), 1, &target, &target, starts.data(), columns.data(), factors.data());
+  }
+
+  void fix(size_t index, double weight) {
+    Clp_columnLower(model_.get())[index] = weight;
+    Clp_columnUpper(model_.get())[index] = weight;
+  }
+
+  Row solve() {
+    Clp_primal(model_.get(), 0);
+    if (Clp_isProvenOptimal(model_.get()) == 0) {
+      throw Error("the solver found no weights for these measurements");
+    }
+    Row weights{};
+    std::copy_n(Clp_getColSolution(model_.get()), kClasses, weights.begin());
+    return weights;
+  }
+
+ private:
+  void add_columns(const std::vector<double>& least, const std::vector<double>& most,
+                   const std::vector<double>& prices) {
+    const std::vector<CoinBigIndex> starts(prices.size() + 1);
+    Clp_addColumns(model_.get(), static_cast<int>(prices.size()), least.data(), most.data(),
+                   prices.data(), starts.data(), nullptr, nullptr);
+  }
+
+  std::unique_ptr<Clp_Simplex, decltype(&Clp_deleteModel)> model_{Clp_newModel(), Clp_deleteModel};
+};
+
+std::vector<double> log_rates(std::span<const Load> loads, const Weights& weights) {
+  std::vector<double> logs(loads.size());
+  std::ranges::transform(loads, logs.begin(), [&](const Load& load) {
+    return std::log(load.ticks_under(weights) / load.ns);
+  });
+  return logs;
+}
+
+double mean_of(const std::vector<double>& values) {
+  return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+}
+
+}  // namespace
+
+Weights fit_weights(std::span<const Load> loads, const Weights& before, double rate) {
+  Program program;
+  const std::vector<Piece> cost = cost_of_ratio();
+  for (const Load& load : loads) {
+    const double wanted = rate * load.ns;
+    Row row{};
+    std::ranges::transform(load.counts, row.begin(), [=](double count) { return count / wanted; });
+    program.add_goal(row, 1 - load.fixed_ticks / wanted, cost);
+  }
+  const double scale = rate / std::exp(mean_of(log_rates(loads, before)));
+  for (size_t i = 0; i < kClasses; ++i) {
+    Row row{};
+    row[i] = 1 / (scale * static_cast<double>(before[static_cast<Weight>(i)]));
+    program.add_goal(row, 1, {{-DBL_MAX, kPriceOfChange}, {DBL_MAX, kPriceOfChange}});
+  }
+
+  // Rounding hurts the smallest weight most, so that goes first, and the others make up for it.
+  Weights weights;
+  std::vector<size_t> open(kClasses);
+  std::iota(open.begin(), open.end(), 0);
+  while (!open.empty()) {
+    const Row exact = program.solve();
+    const auto least = std::ranges::min_element(open, {}, [&](size_t i) { return exact[i]; });
+    weights[static_cast<Weight>(*least)] = std::llround(exact[*least]);
+    program.fix(*least, std::round(exact[*least]));
+    open.erase(least);
+  }
+  return weights;
+}
+
+double spread_of(std::span<const Load> loads, const Weights& weights) {
+  std::vector<double> logs = log_rates(loads, weights);
+  const double mean = mean_of(logs);
+  for (double& value : logs) {
+    value = (value - mean) * (value - mean);
+  }
+  return std::sqrt(mean_of(logs));
+}
+
+}  // namespace drts::tool

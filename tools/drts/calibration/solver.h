@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+
+#include "calibration/load.h"
+
+namespace drts::tool {
+
+// The weights under which the loads run closest to `rate` ticks per ns. What the loads leave open
+// keeps its proportions in `before`.
+Weights fit_weights(std::span<const Load> loads, const Weights& before, double rate);
+
+// The standard deviation of the logarithm of the loads' time per tick. 0 is a perfect fit.
+double spread_of(std::span<const Load> loads, const Weights& weights);
+
+}  // namespace drts::tool

@@ -1,0 +1,40 @@
+#include "calibration/weights_text.h"
+
+#include <sstream>
+
+#include "drts/format/number.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+
+std::string weights_text(const Weights& weights, const std::string& comment) {
+  std::vector<std::string> lines;
+  for (size_t i = 0; i < Weights::kKeys.size(); ++i) {
+    lines.push_back(format("    \"%.*s\": %" PRId64, DRTS_TEXT(Weights::kKeys[i]),
+                           weights[static_cast<Weight>(i)]));
+  }
+  return (comment.empty() ? "" : "// " + comment + "\n") +
+         format("{\n  \"version\": %" PRId64 ",\n  \"weights\": {\n", Weights::kVersion) +
+         join(lines, ",\n") + "\n  }\n}\n";
+}
+
+Weights weights_of(const Profile& profile) {
+  Weights weights;
+  std::istringstream words(profile.counters.empty() ? "" : profile.counters.front().weights);
+  std::string word;
+  for (size_t i = 0; i < Weights::kKeys.size() && words >> word; ++i) {
+    weights[static_cast<Weight>(i)] =
+        parse_integer(word.substr(word.find('=') + 1), 1, Weights::kMax).value_or(1);
+  }
+  const auto agrees = [&](const Profile::Counter& counter) {
+    return counter.weights == weights.describe().view();
+  };
+  if (profile.counters.empty() || !std::ranges::all_of(profile.counters, agrees)) {
+    throw Error("the program of " + quote(profile.path) +
+                " was not built with one set of weights that this drts knows");
+  }
+  return weights;
+}
+
+}  // namespace drts::tool

@@ -214,6 +214,15 @@ TEST(Fit, AStallInEachJobIsPaidForByBAndLeavesTheRateAlone) {
   EXPECT_EQ(fit.left_out_ns, 16 * kNsPerMs);
 }
 
+TEST(Fit, ManyStallsLowerTheRateToTheMean) {
+  MadeProfile made;
+  made.slice(made.task("t"));
+  for (int i = 0; i < 20; ++i) {
+    made.repeat(100, 80'000, 20'000).add(0, {2 * kNsPerMs});
+  }
+  EXPECT_EQ(fit_of(made).functions[0].wcei, (Wcei{2'000'000, {2 * (2 * kNsPerMs + 5000)}}));
+}
+
 TEST(Fit, CodeThatIsAllStallsHasTheirRate) {
   MadeProfile made;
   made.slice(made.task("t")).repeat(100, 100, 200'000);

@@ -13,7 +13,7 @@ namespace {
 
 using CurveList = std::vector<const Curve*>;
 
-// With more in a slice, stalls are how the code runs, and its rate takes them in.
+// With more in a slice, stalls are how the code runs, and a is at most the mean rate with them.
 constexpr int64_t kFewStalls = 8;
 
 constexpr double kRateUnit = Wcei::kRateUnit;
@@ -56,58 +56,69 @@ class Fitter {
       function.slices += curve->slices;
       function.visits += curve->visits;
     }
-    const FittedFunction plain = fit_terms(function, curves);
+    FittedFunction plain = function;
+    set_terms(plain, curves, choose_rate(plain, curves), 0);
+    const std::optional<FittedFunction> covered = cover_stalls(function, curves);
+    return covered && 2 * covered->virtual_ns() <= plain.virtual_ns() ? *covered : plain;
+  }
 
-    // A few stalls are better paid for by b, if that at least halves the virtual time.
-    std::vector<Curve> rest;
+ private:
+  // Takes a from the code between the stalls, if there are any, and lets b pay for them.
+  std::optional<FittedFunction> cover_stalls(FittedFunction function,
+                                             const CurveList& curves) const {
+    std::vector<Curve> kept;
+    int64_t stalls = 0;
     for (const Curve* curve : curves) {
       Parted parted(*curve);
-      if (parted.stalls > kFewStalls) {
-        return plain;
-      }
+      stalls = std::max(stalls, parted.stalls);
       if (parted.stall_ns > function.stall_ns) {
         function.stall_ns = parted.stall_ns;
         function.stall_site = curve->profile->sites[parted.stall_site];
       }
-      rest.push_back(std::move(parted.rest));
+      kept.push_back(std::move(parted.rest));
     }
-    if (function.stall_ns == 0) {
-      return plain;
+    if (stalls == 0) {
+      return std::nullopt;
     }
-    CurveList list;
-    append(list, rest);
-    const FittedFunction covered = fit_terms(function, list);
-    return 2 * covered.virtual_ns() <= plain.virtual_ns() ? covered : plain;
+    CurveList rest;
+    append(rest, kept);
+    const double rate = choose_rate(function, rest);
+    if (stalls <= kFewStalls) {
+      set_terms(function, rest, rate, function.stall_ns);
+    } else {
+      const double mean =
+          static_cast<double>(function.total.ticks) / static_cast<double>(function.total.ns);
+      set_terms(function, curves, std::min(rate, mean / (1 + options_.margin)), 0);
+    }
+    return function;
   }
 
- private:
-  FittedFunction fit_terms(FittedFunction function, const CurveList& curves) const {
-    CurveList rated;
-    CurveList unrated;
-    for (const Curve* curve : curves) {
-      (has_rate(*curve) ? rated : unrated).push_back(curve);
+  // The rate of a task that does next to nothing is tiny, and G ticks at that rate would keep it
+  // out of every gap. So it keeps the default, which its b makes a bound like any other.
+  double choose_rate(FittedFunction& function, CurveList curves) const {
+    std::erase_if(curves, [&](const Curve* curve) { return !has_rate(*curve); });
+    function.has_rate = !curves.empty();
+    if (!function.has_rate) {
+      return 1;
     }
-    function.has_rate = !rated.empty();
-    if (function.has_rate) {
-      measure_rates(rated, function);
-    }
+    measure_rates(curves, function);
+    return function.wcei_rate / (1 + options_.margin);
+  }
 
-    // The rate of a task that does next to nothing is tiny, and G ticks at that rate would keep it
-    // out of every gap. So it keeps the default, which its b makes a bound like any other.
-    const double wanted = function.has_rate ? function.wcei_rate / (1 + options_.margin) : 1;
+  void set_terms(FittedFunction& function, const CurveList& curves, double wanted,
+                 int64_t extra_ns) const {
     double rate = std::clamp<double>(std::floor(wanted * kRateUnit), 1, Wcei::kMaxRate);
     const auto latency = latencies_.find(function.task);
     const int64_t latency_ns =
-        function.stall_ns + (latency != latencies_.end() ? latency->second : latencies_.at(""));
-    double b = fit_b(rated, unrated, rate, latency_ns);
+        extra_ns + (latency != latencies_.end() ? latency->second : latencies_.at(""));
+    double b = fit_b(curves, rate, latency_ns);
     while (b > Model::kMaxB && rate > 1) {
       // b falls at least in proportion to a.
       rate = std::max(std::floor(rate * (Model::kMaxB - 1) / b), 1.0);
-      b = fit_b(rated, unrated, rate, latency_ns);
+      b = fit_b(curves, rate, latency_ns);
     }
     function.wcei = {static_cast<uint32_t>(rate),
                      {static_cast<int64_t>(std::min<double>(b, Model::kMaxB))}};
-    return function;
   }
 
   void measure_rates(const CurveList& curves, FittedFunction& function) const {
@@ -134,14 +145,14 @@ class Fitter {
 
   // Under another model, preemptions fall elsewhere, so any part of a curve can become a slice. But
   // slices of under G ticks ended of their own accord, and will do so again.
-  double fit_b(const CurveList& rated, const CurveList& unrated, double rate,
-               int64_t latency_ns) const {
+  double fit_b(const CurveList& curves, double rate, int64_t latency_ns) const {
     const double slope = rate / kRateUnit * (1 + options_.margin);
     double shortfall = 0;
-    for (const Curve* curve : rated) {
-      shortfall = std::max(shortfall, largest_shortfall(curve->stretches, slope));
-    }
-    for (const Curve* curve : unrated) {
+    for (const Curve* curve : curves) {
+      if (has_rate(*curve)) {
+        shortfall = std::max(shortfall, largest_shortfall(curve->stretches, slope));
+        continue;
+      }
       for (size_t i = 0; i < curve->slice_starts.size(); ++i) {
         shortfall = std::max(shortfall, largest_shortfall(curve->in_slice(i), slope));
       }

@@ -27,7 +27,7 @@ struct FittedFunction {
   double single_run_rate = 0;  // The WCEI rate that a typical run gives by itself, with its noise.
   Profile::Site slowest_site;
 
-  // If not 0, the rates leave out its stalls, and b covers this much of them in a slice.
+  // If not 0, the rates above leave out its stalls, which take this long in the worst slice.
   int64_t stall_ns = 0;
   Profile::Site stall_site;
 

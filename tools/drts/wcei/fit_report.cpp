@@ -85,7 +85,7 @@ std::string check_stalls(const FittedFunction& function) {
   }
   return name_of(function) + " stalls for " + milliseconds(function.stall_ns) +
          near(function.stall_site) +
-         ", which each of its slices pays for in b; give that call a phase of its own with "
+         ", which each of its slices pays for; give that call a phase of its own with "
          "drts_phase";
 }
 

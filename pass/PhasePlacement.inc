@@ -4,6 +4,7 @@
 #include "Library.h"
 #include "Sites.h"
 #include "llvm/ADT/SmallBitVector.h"
+#include "llvm/ADT/StringSet.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
@@ -92,11 +93,18 @@ public:
 
 private:
   void buildRegions(Function &F, size_t Group);
-  void addLine(Function &F, unsigned Line, const Content &Runs);
+  SmallVector<Instruction *> findPolls(Function &F, unsigned Line);
 
   const Function *knownCallee(const CallBase &Call) const;
   GroupState &stateOf(const Function &F) { return States[Bodies.at(&F).Group]; }
   Region &bodyOf(const Function &F) { return Bodies.at(&F).Regions[nullptr]; }
+  Region &regionOf(const Instruction &I) {
+    Body &B = Bodies.at(I.getFunction());
+    return B.Regions[B.LI.getLoopFor(I.getParent())];
+  }
+  bool isRecursive(const Function &F) const {
+    return Groups[Bodies.at(&F).Group].IsRecursive;
+  }
 
   void noteCallers(const Function &F);
   void passDown(const Region &R, Context Here);
@@ -121,12 +129,20 @@ private:
 
 } // namespace
 
+static void merge(Content &Into, const Content &Part) {
+  Into.Phases.add(Part.Phases);
+  Into.Shared |= Part.Shared;
+  Into.IsOpaque |= Part.IsOpaque;
+}
+
 Placer::Placer(Module &M, const CostModel &Costs, ArrayRef<MarkerMatch> Matches)
     : Costs(Costs), Groups(calleesFirst(M, Costs)), States(Groups.size()) {
   for (const auto &[Index, Group] : enumerate(Groups))
     for (Function *F : Group.Members)
       buildRegions(*F, Index);
 
+  SmallVector<std::pair<Instruction *, Content>, 0> Lines;
+  StringSet<> HaveLoops;
   for (const auto &[Index, Match] : enumerate(Matches)) {
     const PhaseMarker &Marker = *Match.Marker;
     if (Marker.place == Place::kHere)
@@ -137,11 +153,29 @@ Placer::Placer(Module &M, const CostModel &Costs, ArrayRef<MarkerMatch> Matches)
       Runs.Shared.set(Index);
     }
     for (Function *F : Match.Functions) {
-      if (Marker.function.empty())
-        addLine(*F, Match.Line, Runs);
-      else
+      if (!Marker.function.empty()) {
         Named.try_emplace(F, Runs);
+        continue;
+      }
+      for (Instruction *I : findPolls(*F, Match.Line)) {
+        Lines.emplace_back(I, Runs);
+        if (regionOf(*I).L)
+          HaveLoops.insert(Runs.Phases.Only);
+      }
     }
+  }
+
+  for (const auto &[I, Runs] : Lines) {
+    // A loop polls whenever it runs. A line outside one may poll in only some
+    // copies of its function, and so run in other phases unseen.
+    const Function &F = *I->getFunction();
+    Region &R = regionOf(*I);
+    const bool IsNeeded =
+        F.hasAddressTaken() || !HaveLoops.contains(Runs.Phases.Only);
+    if (R.L)
+      merge(R.Own, Runs);
+    if (R.L || isRecursive(F) || (IsNeeded && !F.isWeakForLinker()))
+      R.Lines.emplace_back(I, Runs);
   }
 }
 
@@ -161,15 +195,9 @@ void Placer::buildRegions(Function &F, size_t Group) {
         B.Regions[B.LI.getLoopFor(&BB)].Calls.push_back(Call);
 }
 
-static void merge(Content &Into, const Content &Part) {
-  Into.Phases.add(Part.Phases);
-  Into.Shared |= Part.Shared;
-  Into.IsOpaque |= Part.IsOpaque;
-}
-
-void Placer::addLine(Function &F, unsigned Line, const Content &Runs) {
+SmallVector<Instruction *> Placer::findPolls(Function &F, unsigned Line) {
   if (F.hasAvailableExternallyLinkage())
-    return;
+    return {};
   Body &B = Bodies.at(&F);
   // The line of a `for` also has code outside the loop, but its poll is on the
   // jump back.
@@ -183,12 +211,7 @@ void Placer::addLine(Function &F, unsigned Line, const Content &Runs) {
   }
   if (Places.empty())
     Places.push_back(findFirstAtLine(F, Line));
-  for (Instruction *I : Places) {
-    Region &R = B.Regions[B.LI.getLoopFor(I->getParent())];
-    R.Lines.emplace_back(I, Runs);
-    if (R.L)
-      merge(R.Own, Runs);
-  }
+  return Places;
 }
 
 const Function *Placer::knownCallee(const CallBase &Call) const {
@@ -305,8 +328,8 @@ void Placer::placeCall(CallBase &Call, const Context &Here, bool PlaceShared) {
   // Recursion is a loop. And what a hot loop calls must have no marker inside.
   const bool MarksCall =
       Runs.isShared() ||
-      (Callee && (Groups[Bodies.at(Callee).Group].IsRecursive ||
-                  stateOf(*Callee).Entry.Hot == Runs.Phases));
+      (Callee &&
+       (isRecursive(*Callee) || stateOf(*Callee).Entry.Hot == Runs.Phases));
   PhaseSet InForce = Here.InForce;
   if (MarksCall && needsChange(Runs, Here, PlaceShared)) {
     PhaseChange &Change = change(Runs, Call);

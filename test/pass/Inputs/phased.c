@@ -13,10 +13,15 @@ void helper(void) {
   }
 }
 
+// Not in a loop, so it may run unseen in other phases.
+static void store(int value) {
+  sink = value;  // loops third
+}
+
 static void slow(int count) {
   for (int i = 0; i < count; i++) {
     for (int j = 0; j < 10; j++) {  // loops slow
-      sink = j;
+      store(j);
     }
   }
 }

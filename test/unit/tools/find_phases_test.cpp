@@ -117,6 +117,11 @@ TEST(FindPhases, OneLineAtTwoRatesIsMarkedForEachCaller) {
   EXPECT_EQ(find_phases(profile)[0].functions, std::vector<std::string>{"walk"});
 }
 
+TEST(FindPhases, ManyLinesAtTwoRatesAreLeftAlone) {
+  const std::vector<uint32_t> lines{1, 2, 3, 4, 5, 6, 7, 8};
+  EXPECT_EQ(Program().run(200, 4, lines).run(200, 1, lines).phases(), "");
+}
+
 TEST(FindPhases, UniformTasksHaveNoneWhateverTheirRates) {
   Program program;
   const uint32_t other = program.made().task("other");

@@ -16,9 +16,15 @@ constexpr double kFamiliar = 0.7;
 constexpr int64_t kLeastSamples = 3;
 constexpr double kLeastShare = 0.01;
 
+// A kernel has this share of its samples at so many sites, and enough samples to tell.
+constexpr double kKernelShare = 0.97;
+constexpr size_t kKernelSites = 4;
+constexpr int64_t kKernelSamples = 100;
+
 // A site is still a cluster's own if another has it in less than this share of its samples. Each
 // time that the other runs it, the phase changes.
 constexpr double kStrayShare = 0.002;
+constexpr double kBlurShare = 0.05;
 
 double share(int64_t part, int64_t whole) {
   return static_cast<double>(part) / static_cast<double>(whole);
@@ -47,6 +53,21 @@ void merge(Cluster& whole, const Cluster& part) {
     whole.sites[site].samples += hits.samples;
     whole.sites[site].repeats += hits.repeats;
   }
+}
+
+// The hottest first. A line that is met once in each job, as after a long library call, is in no
+// hot loop and is left out.
+std::vector<uint32_t> repeated_sites(const Cluster& cluster) {
+  std::vector<uint32_t> sites;
+  for (const auto& [site, hits] : cluster.sites) {
+    if (hits.repeats != 0) {
+      sites.push_back(site);
+    }
+  }
+  std::ranges::sort(sites, {},
+                    [&](uint32_t site) { return std::pair(-samples_at(cluster, site), site); });
+  sites.resize(std::min(sites.size(), kMostSites));
+  return sites;
 }
 
 double rate_ratio(const Cluster& a, const Cluster& b) {
@@ -120,28 +141,32 @@ bool Clusters::merge_one(const MergeRule& rule) {
   return false;
 }
 
-std::vector<uint32_t> Clusters::hot_sites(const Cluster& cluster) {
-  std::vector<uint32_t> sites;
-  for (const auto& [site, hits] : cluster.sites) {
-    // A line that is met once in each job, as after a long library call, is in no hot loop.
-    if (hits.samples >= kLeastSamples && hits.repeats != 0 &&
-        share(hits.samples, cluster.samples) >= kLeastShare) {
-      sites.push_back(site);
-    }
+std::vector<uint32_t> Clusters::kernel_sites(const Cluster& cluster) {
+  std::vector<uint32_t> sites = repeated_sites(cluster);
+  int64_t in_kernel = 0;
+  for (size_t i = 0; i < std::min(sites.size(), kKernelSites); ++i) {
+    in_kernel += samples_at(cluster, sites[i]);
   }
-  std::ranges::sort(sites, {},
-                    [&](uint32_t site) { return std::pair(-samples_at(cluster, site), site); });
-  sites.resize(std::min(sites.size(), kMostSites));
+  if (cluster.samples < kKernelSamples || share(in_kernel, cluster.samples) < kKernelShare) {
+    sites.clear();
+  }
   return sites;
 }
 
 std::vector<uint32_t> Clusters::own_sites(const Cluster& cluster) const {
-  std::vector<uint32_t> sites = hot_sites(cluster);
+  std::vector<uint32_t> sites = repeated_sites(cluster);
   std::erase_if(sites, [&](uint32_t site) {
+    const int64_t samples = samples_at(cluster, site);
+    if (samples < kLeastSamples || share(samples, cluster.samples) < kLeastShare) {
+      return true;
+    }
     return std::ranges::any_of(clusters_, [&](const Cluster& other) {
-      // A cluster of a few samples may be no more than the blurred edge of a segment.
-      return &other != &cluster && other.samples > kLeastSamples &&
-             share(samples_at(other, site), other.samples) >= kStrayShare;
+      // A far smaller cluster may be no more than the blurred edges of this one's segments.
+      const int64_t strays = samples_at(other, site);
+      const bool is_blur =
+          other.samples <= kLeastSamples || (share(other.samples, cluster.samples) < kBlurShare &&
+                                             share(strays, samples) < kBlurShare);
+      return &other != &cluster && !is_blur && share(strays, other.samples) >= kStrayShare;
     });
   });
   return sites;

@@ -31,10 +31,11 @@ class Clusters {
 
   const std::vector<Cluster>& all() const { return clusters_; }
 
-  // The sites where the cluster spends its time, the most first.
-  static std::vector<uint32_t> hot_sites(const Cluster& cluster);
+  // If nearly all of its time is spent in a few lines, every line that is met again and again.
+  // Otherwise none. Only such a kernel can be called so seldom that each call may change the phase.
+  static std::vector<uint32_t> kernel_sites(const Cluster& cluster);
 
-  // Those of them that no other cluster runs, and which so can mark it.
+  // The hot sites that no other cluster runs, and which so can mark it. The hottest is first.
   std::vector<uint32_t> own_sites(const Cluster& cluster) const;
 
  private:

@@ -44,33 +44,48 @@ struct Use {
   }
 };
 
-using Uses = std::map<uint32_t, Use>;  // By task.
+// A cluster that could become a phase.
+struct Candidate {
+  std::map<uint32_t, Use> uses;  // By task.
+  std::vector<uint32_t> sites;   // None if nothing can mark it.
+  bool by_caller = false;
+};
 
-Uses uses_of(const Cluster& cluster) {
-  Uses uses;
+Candidate make_candidate(const Cluster& cluster, const Clusters& clusters) {
+  Candidate candidate;
   for (const Segment* segment : cluster.segments) {
-    uses[segment->task].segments.push_back(segment->total);
+    candidate.uses[segment->task].segments.push_back(segment->total);
   }
-  std::erase_if(uses,
+  std::erase_if(candidate.uses,
                 [](const auto& use) { return total_of(use.second.segments).ns < kShortestNs; });
-  return uses;
+  candidate.sites = clusters.own_sites(cluster);
+  const bool varies = std::ranges::any_of(
+      candidate.uses, [](const auto& use) { return use.second.has_several_rates(); });
+  if (varies || candidate.sites.empty()) {
+    if (std::vector<uint32_t> kernel = Clusters::kernel_sites(cluster); !kernel.empty()) {
+      candidate.sites = std::move(kernel);
+      candidate.by_caller = true;
+    }
+  }
+  return candidate;
 }
 
 // One function takes every tick to be as slow as the slowest.
-std::set<uint32_t> tasks_that_gain(std::span<const Uses> all_uses) {
+std::set<uint32_t> tasks_that_gain(std::span<const Candidate> candidates) {
   struct Estimate {
     Stretch total;
     double slowest = 0;
   };
   std::map<uint32_t, Estimate> estimates;
-  for (const Uses& uses : all_uses) {
-    for (const auto& [task, use] : uses) {
+  for (const Candidate& candidate : candidates) {
+    for (const auto& [task, use] : candidate.uses) {
       const Stretch total = total_of(use.segments);
       Estimate& estimate = estimates[task];
       estimate.total.ticks += total.ticks;
       estimate.total.ns += total.ns;
-      estimate.slowest = std::max(
-          estimate.slowest, use.has_several_rates() ? use.cost_range().first : cost_of(total));
+      const bool splits = candidate.by_caller && use.has_several_rates();
+      estimate.slowest =
+          std::max(estimate.slowest, splits ? use.cost_range().first : cost_of(total));
     }
   }
   std::set<uint32_t> tasks;
@@ -118,28 +133,26 @@ std::vector<std::string> functions_of(const Cluster& cluster, const Profile& pro
 std::vector<FoundPhase> find_phases(const Profile& profile) {
   const std::vector<Segment> segments = find_segments(profile);
   const Clusters clusters(segments);
-  std::vector<Uses> all_uses(clusters.all().size());
-  std::ranges::transform(clusters.all(), all_uses.begin(), uses_of);
-  const std::set<uint32_t> gaining = tasks_that_gain(all_uses);
+  std::vector<Candidate> candidates;
+  candidates.reserve(clusters.all().size());
+  for (const Cluster& cluster : clusters.all()) {
+    candidates.push_back(make_candidate(cluster, clusters));
+  }
+  const std::set<uint32_t> gaining = tasks_that_gain(candidates);
 
   std::map<const Segment*, FoundPhase> by_first_segment;
   std::set<uint32_t> listed;
-  for (size_t i = 0; i < all_uses.size(); ++i) {
+  for (size_t i = 0; i < candidates.size(); ++i) {
     const Cluster& cluster = clusters.all()[i];
     FoundPhase phase;
+    phase.by_caller = candidates[i].by_caller;
     std::set<std::string> tasks;
-    for (const auto& [task, use] : all_uses[i]) {
+    for (const auto& [task, use] : candidates[i].uses) {
       if (gaining.contains(task)) {
         tasks.insert(profile.tasks[task].name);
-        phase.by_caller = phase.by_caller || use.has_several_rates();
       }
     }
-    std::vector<uint32_t> sites = clusters.own_sites(cluster);
-    if (sites.empty()) {
-      sites = Clusters::hot_sites(cluster);
-      phase.by_caller = true;
-    }
-    for (const uint32_t site : sites) {
+    for (const uint32_t site : candidates[i].sites) {
       if (!tasks.empty() && listed.insert(site).second) {
         phase.lines.push_back(profile.sites[site]);
       }

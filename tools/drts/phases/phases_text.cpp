@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 
 // Each phase is called after its hottest line, in ASCII, so that a name can be cut anywhere.
 std::vector<std::string> names_of(std::span<const FoundPhase> phases) {
-  constexpr size_t kLongestFile = 24;
+  constexpr size_t kLongestFile = 28;
   std::vector<std::string> names;
   std::set<std::string> taken;
   for (const FoundPhase& phase : phases) {
@@ -38,6 +38,10 @@ std::string short_path(const std::string& file, const Profile& profile) {
   std::error_code ignored;
   const std::string folder = fs::current_path(ignored).string() + "/";
   size_t start = path.starts_with(folder) ? folder.size() : path.rfind('/') + 1;
+  // Installed headers do not move, and have namesakes that no profile shows.
+  if (path.starts_with("/usr/") && path.find("/include/") != std::string::npos) {
+    start = std::min(start, path.rfind('/', path.rfind('/') - 1) + 1);
+  }
   const auto is_namesake = [&](const Profile::Site& site) {
     return site.file != file && site.file.ends_with(path.substr(start - 1)) &&
            fs::path(site.file).lexically_normal() != path;

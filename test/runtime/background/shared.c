@@ -13,7 +13,7 @@
 // RUN:   %exits 86 env DRTS_OPTIONS=clock=$clock %t alone | FileCheck %s --check-prefix=ALONE; \
 // RUN: done
 // RUN: %t timed
-// RUN: %t flag
+// RUN: DRTS_OPTIONS=kernel_priority=off %t flag
 // CHECK: ERROR: deadlock
 // CHECK-NEXT: main waits for task-1 to end
 // CHECK-NEXT: task-1 (background) waits for semaphore 'posted' at shared.c
@@ -104,10 +104,14 @@ int main(int argc, char** argv) {
     start(1, sleep_long, NULL);
   }
   const pthread_t thread = start(1, background, NULL);
-  if (is("uncontended") || is("flag")) {
+  if (is("flag")) {
     while (!flag) {  // It leaves no idle time, and yet must not hang.
     }
-    add(is("uncontended"));
+  } else if (is("uncontended")) {
+    while (!flag) {
+      usleep(100);
+    }
+    add(1);
   } else if (is("contended")) {
     add(kRounds);
   } else if (is("condition")) {

@@ -37,7 +37,8 @@ def measure(settings: Settings) -> None:
             got_ns += summary["background_ns"]
             unchanged &= summary["repeatable"] and summary["schedule_hash"] == expected_hash
         share = got_ns / idle_ns
-        verdict = f"≥ {TARGET:.0%}, same hash: {'met' if share >= TARGET and unchanged else 'missed'}"
+        met = share >= TARGET and unchanged
+        verdict = f"≥ {TARGET:.0%}, same hash: {'met' if met else 'missed'}"
         figures = [f"{idle_ns / real_ns:.1%}", f"{share:.1%}", "same" if unchanged else "differs"]
         rows.append([label, *latencies.cells(), *figures, verdict])
     report.table(

@@ -90,6 +90,6 @@ def _measure_releases(settings: Settings, demo: Path) -> None:
                 against_plain("median", 50, MEDIAN_TARGET),
                 against_plain("p99", 99, P99_TARGET),
             ),
-            row("Demo, fitted model", fitted, f"≤ the plain loop: {'met' if on_time else 'missed'}"),
+            row("Demo, fitted model", fitted, f"≤ plain loop: {'met' if on_time else 'missed'}"),
         ],
     )

@@ -24,6 +24,34 @@ TEST_F(JobTest, ReleasesStartAtTheOffsetAndDoNotDrift) {
   }
 }
 
+TEST_F(JobTest, IsReportedOnceWhenItEnds) {
+  add();
+  scheduler.set_period({100}, {60}, {0});
+  scheduler.take_ended_job();
+  run_job(130);
+  const EndedJob job = scheduler.take_ended_job().value_or(EndedJob{});
+  EXPECT_EQ(job.end.value, 130);
+  EXPECT_EQ(job.deadline.value, 60);
+  EXPECT_FALSE(scheduler.take_ended_job());
+}
+
+TEST_F(JobTest, IsReleasedAtAWakeUpFromOutside) {
+  const Task& task = add();
+  const int object = 0;
+  execute(10);
+  EXPECT_FALSE(scheduler.idle_end());
+  scheduler.wait(&object, {1'000});
+  EXPECT_EQ(scheduler.idle_end(), VirtualTime{1'000});
+  scheduler.pass_idle_time({400});
+  scheduler.wake_one(&object);
+  EXPECT_EQ(decide(), &task);
+  EXPECT_EQ(change().reason, Reason::kBlock);
+  EXPECT_EQ(now(), 400);
+  EXPECT_EQ(task.release.value, 400);
+  EXPECT_EQ(scheduler.busy_time().value, 10);
+  EXPECT_FALSE(task.timed_out);
+}
+
 TEST_F(JobTest, MissesOnlyIfItEndsAfterItsDeadline) {
   const Task& task = add();
   scheduler.set_period({100}, {60}, {0});

@@ -97,7 +97,8 @@ std::string overview_of(const Profile& profile) {
                "worst stall"},
               2);
   for (const Group& group : std::span(groups).first(std::min(groups.size(), kMaxRows))) {
-    table.add(row_of(group, profile.runs > 1));
+    // With fewer runs, no median sets the noise apart.
+    table.add(row_of(group, profile.runs >= 3));
   }
   std::string text =
       format("Schedule %016" PRIx64 ": %s in %s, timed in %s on the %s clock.\n",

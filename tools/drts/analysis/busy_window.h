@@ -1,0 +1,37 @@
+// The longest response of one task's jobs, among other work that goes first.
+#pragma once
+
+#include <vector>
+
+#include "drts/format/units.h"
+
+namespace drts::tool {
+
+// Work that arrives again and again. The fields mean what they do in TaskSet::Task.
+struct Stream {
+  VirtualTime cost;
+  VirtualTime period;
+  VirtualTime jitter{};
+  VirtualTime min_gap{};
+  VirtualTime deferral{};  // How long after its release some of a job's cost can still arise.
+
+  long double utilization() const { return static_cast<long double>(cost.value) / period.value; }
+};
+
+struct BusyWindow {
+  Stream own;
+  bool one_job = false;  // No job is released before the last has ended.
+  std::vector<Stream> others;
+  VirtualTime blocking;  // Once, as the window opens.
+  VirtualTime margin;    // A release this soon after a job would end still preempts it.
+};
+
+struct Response {
+  VirtualTime bound;  // Infinite if there is none.
+  bool is_rough = false;
+};
+
+// Counts down `steps`. When they run out, gives a rough bound that takes none.
+Response longest_response(const BusyWindow& window, int64_t& steps);
+
+}  // namespace drts::tool

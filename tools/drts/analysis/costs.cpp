@@ -1,0 +1,66 @@
+#include "analysis/costs.h"
+
+#include <cmath>
+
+namespace drts::tool {
+
+VirtualTime times(VirtualTime time, int64_t count) {
+  int64_t product = 0;
+  return __builtin_mul_overflow(time.value, count, &product) ? VirtualTime::infinite()
+                                                             : VirtualTime{product};
+}
+
+VirtualTime rounded_up(long double ns) {
+  constexpr long double kLongest = 9e18L;
+  return ns < kLongest ? VirtualTime{static_cast<int64_t>(std::ceil(ns))} : VirtualTime::infinite();
+}
+
+VirtualTime time_for(Ticks ticks, uint32_t rate) {
+  const int64_t rest = ticks.value % rate * Wcei::kRateUnit;
+  return times({Wcei::kRateUnit}, ticks.value / rate) + VirtualTime{(rest + rate - 1) / rate};
+}
+
+VirtualTime work_of(std::span<const TaskSet::Phase> phases) {
+  VirtualTime work;
+  for (const TaskSet::Phase& phase : phases) {
+    work += time_for(phase.ticks, phase.wcei.rate);
+  }
+  return work;
+}
+
+int64_t rank_of(const TaskSet::Task& task) {
+  constexpr int64_t kAboveEveryPeriod = int64_t{1} << 62;
+  switch (task.policy) {
+    case TaskSet::Policy::kOrdinary:
+      return 0;
+    case TaskSet::Policy::kRateMonotonic:
+      return std::max<int64_t>(kAboveEveryPeriod - task.period.value, 1);
+    default:
+      return kAboveEveryPeriod + task.priority;
+  }
+}
+
+Costs::Costs(const TaskSet& set, const TaskSet::Task& task) : work(work_of(task.phases)) {
+  std::vector<Wcei> functions;
+  functions.reserve(task.phases.size());
+  for (const TaskSet::Phase& phase : task.phases) {
+    functions.push_back(phase.wcei);
+  }
+  std::ranges::sort(functions, std::greater{}, &Wcei::b);
+
+  // A marker pays the increase in b at its own phase's rate. So each part of the greatest b may be
+  // paid at the lowest rate among the phases whose b includes that part.
+  VirtualTime marker;
+  for (size_t i = 0; i < functions.size(); ++i) {
+    const auto [rate, b] = functions[i];
+    slowest_rate = std::min(slowest_rate, rate);
+    slice += time_for(b - (i + 1 < functions.size() ? functions[i + 1].b : Ticks{}), slowest_rate);
+    marker = std::max(marker, time_for(b - functions.back().b, rate));
+    turn = std::min(turn, time_for(b + set.poll_bound + set.poll_bound, rate));
+  }
+  margin = time_for(set.poll_bound, slowest_rate);
+  lateness = std::max(time_for(task.library, slowest_rate), marker);
+  turn = std::max(turn, set.quantum);
+}
+
+}  // namespace drts::tool

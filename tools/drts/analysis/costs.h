@@ -1,0 +1,34 @@
+// What a task's ticks, b and G come to in virtual time. Everything is rounded up, and saturates.
+#pragma once
+
+#include <span>
+
+#include "drts/format/task_set.h"
+
+namespace drts::tool {
+
+VirtualTime times(VirtualTime time, int64_t count);
+VirtualTime rounded_up(long double ns);
+VirtualTime time_for(Ticks ticks, uint32_t rate);
+
+// The time that the ticks of these phases take.
+VirtualTime work_of(std::span<const TaskSet::Phase> phases);
+
+// Orders tasks as the scheduler does: the greater rank runs first.
+int64_t rank_of(const TaskSet::Task& task);
+
+struct Costs {
+  Costs(const TaskSet& set, const TaskSet::Task& task);
+
+  // The most that a preemption loses: the slice's b, and the idling after its last poll.
+  VirtualTime preemption() const { return slice + margin; }
+
+  uint32_t slowest_rate = Wcei::kMaxRate;
+  VirtualTime work;      // A job's ticks.
+  VirtualTime slice;     // The most that a slice pays for b.
+  VirtualTime margin;    // G
+  VirtualTime lateness;  // How far past an event the task can carry time.
+  VirtualTime turn = VirtualTime::infinite();  // The shortest, if it were to take turns.
+};
+
+}  // namespace drts::tool

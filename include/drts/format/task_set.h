@@ -71,16 +71,6 @@ struct TaskSet {
   std::vector<Task> tasks;
 
   bool read(const char* path, Problem& problem);
-
-  // Takes every function, and the quantum, from the model.
-  void apply(const Model& model) {
-    quantum = model.quantum();
-    for (Task& task : tasks) {
-      for (Phase& phase : task.phases) {
-        phase.wcei = model.wcei(model.find(task.name, phase.name));
-      }
-    }
-  }
 };
 
 namespace detail {

@@ -28,16 +28,19 @@ VirtualTime work_of(std::span<const TaskSet::Phase> phases) {
   return work;
 }
 
-int64_t rank_of(const TaskSet::Task& task) {
+int64_t rank_of(int64_t priority, VirtualTime declared_period) {
   constexpr int64_t kAboveEveryPeriod = int64_t{1} << 62;
-  switch (task.policy) {
-    case TaskSet::Policy::kOrdinary:
-      return 0;
-    case TaskSet::Policy::kRateMonotonic:
-      return std::max<int64_t>(kAboveEveryPeriod - task.period.value, 1);
-    default:
-      return kAboveEveryPeriod + task.priority;
+  if (priority != 0) {
+    return kAboveEveryPeriod + priority;
   }
+  return declared_period.value != 0
+             ? std::max<int64_t>(kAboveEveryPeriod - declared_period.value, 1)
+             : 0;
+}
+
+int64_t rank_of(const TaskSet::Task& task) {
+  const bool declares_period = task.policy == TaskSet::Policy::kRateMonotonic;
+  return rank_of(task.priority, declares_period ? task.period : VirtualTime{});
 }
 
 Costs::Costs(const TaskSet& set, const TaskSet::Task& task) : work(work_of(task.phases)) {

@@ -15,6 +15,7 @@ VirtualTime time_for(Ticks ticks, uint32_t rate);
 VirtualTime work_of(std::span<const TaskSet::Phase> phases);
 
 // Orders tasks as the scheduler does: the greater rank runs first.
+int64_t rank_of(int64_t priority, VirtualTime declared_period);
 int64_t rank_of(const TaskSet::Task& task);
 
 struct Costs {

@@ -1,0 +1,11 @@
+// The delays in a trace that do not follow from the ticks of its recurring jobs.
+#pragma once
+
+#include "analysis/traced_tasks.h"
+
+namespace drts::tool {
+
+// Sets each task's blocking and suspensions to the worst that one of its jobs had.
+void add_delays(const Timeline& timeline, TracedTasks& traced);
+
+}  // namespace drts::tool

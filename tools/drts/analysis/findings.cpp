@@ -1,0 +1,191 @@
+#include "analysis/findings.h"
+
+#include "analysis/costs.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+const TaskSet& checked_set(const Timeline& timeline, const TracedTasks& traced) {
+  const std::string refusal = "cannot analyze the trace " + quote(timeline.path) + ": ";
+  const bool has_jobs = std::ranges::any_of(
+      timeline.tasks, [](const Timeline::Task& task) { return !task.jobs.empty(); });
+  const bool has_sleeps = std::ranges::any_of(timeline.slices, [](const Timeline::Slice& slice) {
+    return slice.reason == trace::Reason::kSleep;
+  });
+  if (!has_jobs && has_sleeps) {
+    throw Error(refusal + "it has no record of jobs; build the program again, and trace it anew");
+  }
+  if (traced.set.tasks.empty()) {
+    throw Error(refusal + "no task in it declares a period, or sleeps or waits in a loop");
+  }
+  if (traced.set.tasks.size() > TaskSet::kMaxTasks) {
+    throw Error(refusal + format("it has %zu tasks with recurring jobs, and the limit is %zu",
+                                 traced.set.tasks.size(), TaskSet::kMaxTasks));
+  }
+  return traced.set;
+}
+
+Verdict judge(const TaskSet::Task& task, VirtualTime response) {
+  if (task.deadline.is_infinite()) {
+    return Verdict::kNoDeadline;
+  }
+  return response <= task.deadline ? Verdict::kSchedulable : Verdict::kMayMiss;
+}
+
+// The real time per tick in a profile, on average.
+class MeasuredRates {
+ public:
+  explicit MeasuredRates(const Profile& profile) {
+    for (size_t i = 0; i < profile.intervals.size(); ++i) {
+      const Profile::Interval& interval = profile.intervals[i];
+      if (!interval.has(profile::kUncounted)) {
+        const std::string_view task = profile.tasks[interval.task].name;
+        const auto ns = static_cast<double>(median_of_runs(profile.times_of(i)));
+        for (Total* total : {&of_task_[task], &of_phase_[{task, profile.phases[interval.phase]}]}) {
+          total->ns += ns;
+          total->ticks += static_cast<double>(interval.ticks);
+        }
+      }
+    }
+  }
+
+  // For a phase that the profile lacks, that of the whole task.
+  std::optional<double> ns_per_tick(std::string_view task, std::string_view phase) const {
+    if (const auto found = of_phase_.find({task, phase});
+        found != of_phase_.end() && found->second.ticks > 0) {
+      return found->second.ns / found->second.ticks;
+    }
+    if (const auto found = of_task_.find(task);
+        found != of_task_.end() && found->second.ticks > 0) {
+      return found->second.ns / found->second.ticks;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  struct Total {
+    double ns = 0;
+    double ticks = 0;
+  };
+
+  std::map<std::string_view, Total> of_task_;
+  std::map<std::pair<std::string_view, std::string_view>, Total> of_phase_;
+};
+
+}  // namespace
+
+Findings::Findings(TaskSet task_set) : set(std::move(task_set)) {
+  const std::vector<TaskBound> bounds = bound_responses(set);
+  for (size_t i = 0; i < bounds.size(); ++i) {
+    tasks.push_back({bounds[i], judge(set.tasks[i], bounds[i].response), {}, {}});
+    const std::string name = quote(set.tasks[i].name);
+    if (bounds[i].suffers_inversion) {
+      notes.push_back(name + " shares a mutex that has no inheritance with a lower task, so it " +
+                      "can wait for every task in between.");
+    }
+    if (bounds[i].is_rough) {
+      notes.push_back("The bound of " + name + " is safe but rough, as the exact one would take " +
+                      "too long to find.");
+    }
+  }
+}
+
+Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool same_model)
+    : Findings(checked_set(timeline, traced)) {
+  for (size_t i = 0; i < tasks.size(); ++i) {
+    const Observation& seen = traced.seen[i];
+    const std::string name = quote(set.tasks[i].name);
+    if (timeline.tasks[seen.task].priority_changed) {
+      notes.push_back("The priority of " + name + " changed between jobs. Its last one is used.");
+    }
+    if (!same_model) {
+      continue;
+    }
+    Task& task = tasks[i];
+    task.seen = seen;
+    if (seen.worst_response > task.bound.response) {
+      task.bound.response = seen.worst_response;
+      notes.push_back(name + " was delayed in a way that the analysis does not model, so its " +
+                      "bound is only the worst response seen.");
+    }
+    task.verdict = seen.misses != 0 ? Verdict::kMissed : judge(set.tasks[i], task.bound.response);
+  }
+  if (timeline.setup.seed != 0) {
+    notes.emplace_back("The run had a seed, so each rate is that of its slowest jobs: 3/4 of a.");
+  }
+  if (same_model && timeline.duration() > 0) {
+    const TimeUse use(timeline);
+    const auto share = [&](int64_t ns) {
+      return static_cast<double>(ns) / static_cast<double>(timeline.duration());
+    };
+    run = {timeline.duration(), share(use.busy), share(use.switching), share(use.held)};
+  }
+}
+
+void Findings::add_real_shares(const Profile& profile) {
+  const MeasuredRates rates(profile);
+  std::vector<std::string> missing;
+  size_t measured = 0;
+  for (size_t i = 0; i < tasks.size(); ++i) {
+    const TaskSet::Task& task = set.tasks[i];
+    tasks[i].real_share = tasks[i].bound.work_share;
+    if (task.is_endless()) {
+      continue;
+    }
+    if (!rates.ns_per_tick(task.name, "")) {
+      missing.push_back(quote(task.name));
+      continue;
+    }
+    double ns = 0;
+    for (const TaskSet::Phase& phase : task.phases) {
+      ns += rates.ns_per_tick(task.name, phase.name).value_or(0) *
+            static_cast<double>(phase.ticks.value);
+    }
+    const auto work = static_cast<double>(std::max<int64_t>(work_of(task.phases).value, 1));
+    tasks[i].real_share = tasks[i].bound.work_share * ns / work;
+    ++measured;
+  }
+  if (measured == 0) {
+    throw Error("the profile " + quote(profile.path) + " has none of the tasks");
+  }
+  if (!missing.empty()) {
+    notes.push_back("The profile lacks " + join(missing, ", ") + ", for which a is taken as true.");
+  }
+}
+
+bool Findings::all_schedulable() const {
+  return std::ranges::none_of(tasks, [](const Task& task) {
+    return task.verdict == Verdict::kMayMiss || task.verdict == Verdict::kMissed;
+  });
+}
+
+double Findings::work_share() const {
+  double sum = 0;
+  for (const Task& task : tasks) {
+    sum += task.bound.work_share;
+  }
+  return sum;
+}
+
+double Findings::overhead_share() const {
+  double sum = 0;
+  for (const Task& task : tasks) {
+    sum += task.bound.overhead_share;
+  }
+  return sum;
+}
+
+std::optional<double> Findings::real_share() const {
+  double sum = 0;
+  for (const Task& task : tasks) {
+    if (!task.real_share) {
+      return std::nullopt;
+    }
+    sum += *task.real_share;
+  }
+  return sum;
+}
+
+}  // namespace drts::tool

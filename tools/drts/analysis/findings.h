@@ -1,0 +1,57 @@
+// What drts analyze finds, and its two ways of saying so.
+#pragma once
+
+#include "analysis/response_times.h"
+#include "analysis/traced_tasks.h"
+
+namespace drts::tool {
+
+enum class Verdict : uint8_t { kSchedulable, kMayMiss, kMissed, kNoDeadline };
+inline constexpr std::array<std::string_view, 4> kVerdictNames{"schedulable", "may miss", "missed",
+                                                               "no deadline"};
+
+struct Findings {
+  struct Task {
+    TaskBound bound;
+    Verdict verdict = Verdict::kNoDeadline;
+    std::optional<Observation> seen;
+    std::optional<double> real_share;  // Of the CPU, at the rates that a profile measured.
+  };
+
+  // A run's virtual time, and the shares of it that determinism took.
+  struct Run {
+    int64_t duration = 0;
+    double busy = 0;
+    double switching = 0;
+    double held = 0;
+  };
+
+  explicit Findings(TaskSet task_set);
+
+  // If `same_model` is false the set has other functions than the run had, so what the run saw
+  // decides nothing. Throws Error if the trace has no task to judge, or too many.
+  Findings(const Timeline& timeline, const TracedTasks& traced, bool same_model);
+
+  // Throws Error if the profile has none of the tasks.
+  void add_real_shares(const Profile& profile);
+
+  bool all_schedulable() const;
+
+  // Sums over the tasks.
+  double work_share() const;
+  double overhead_share() const;
+  std::optional<double> real_share() const;
+
+  TaskSet set;
+  std::vector<Task> tasks;  // In the order of the set's.
+  std::optional<Run> run;
+  std::vector<std::string> notes;  // Whole sentences, printable.
+};
+
+std::string as_text(const Findings& findings);
+std::string as_json(const Findings& findings);
+
+// A file that TaskSet::read takes.
+std::string as_json(const TaskSet& set);
+
+}  // namespace drts::tool

@@ -1,0 +1,120 @@
+// The findings for scripts, and the task set for people to edit.
+#include <nlohmann/json.hpp>
+
+#include "analysis/findings.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kFindingsVersion = 1;
+
+std::string dump(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Json nanoseconds(VirtualTime time) {
+  return time.is_infinite() ? Json() : Json(time.value);
+}
+
+// Exact, in the largest unit that it is at least one of. No file can hold more than an hour.
+std::string duration(VirtualTime time) {
+  constexpr int64_t kHour = 3600 * kNsPerSecond;
+  const int64_t ns = std::min(time.value, kHour);
+  // A rate is written in millionths too.
+  if (ns >= kNsPerMs) {
+    return format_rate(ns).append("ms").c_str();
+  }
+  return ns >= kNsPerUs ? format_rate(ns * kNsPerUs).append("us").c_str()
+                        : std::to_string(ns) + "ns";
+}
+
+void put_phase(Json& json, const TaskSet::Phase& phase) {
+  json["ticks"] = phase.ticks.value;
+  json["a"] = static_cast<double>(phase.wcei.rate) / Wcei::kRateUnit;
+  json["b"] = phase.wcei.b.value;
+}
+
+Json task_json(const TaskSet& set, const TaskSet::Task& task) {
+  Json json{{"name", task.name.empty() ? "unnamed" : task.name},
+            {"policy", name_of(TaskSet::kPolicyNames, task.policy)}};
+  const auto put_count = [&](const char* key, int64_t count) {
+    if (count != 0) {
+      json[key] = count;
+    }
+  };
+  const auto put_time = [&](const char* key, VirtualTime time) {
+    if (time.value != 0) {
+      json[key] = duration(time);
+    }
+  };
+  put_count("priority", task.priority);
+  put_time("period", task.period);
+  put_time("jitter", task.jitter);
+  put_time("min_gap", task.min_gap);
+  put_time("sleep", task.sleep);
+  json["deadline"] = task.deadline.is_infinite() ? "none" : duration(task.deadline);
+  for (const TaskSet::Phase& phase : task.phases) {
+    put_phase(phase.name.empty() ? json : json["phases"][phase.name], phase);
+  }
+  for (const TaskSet::Lock& lock : task.locks) {
+    json["locks"][set.mutexes[lock.mutex].name] = {{"ticks", lock.ticks.value},
+                                                   {"count", lock.count}};
+  }
+  put_count("library", task.library.value);
+  put_time("blocking", task.blocking);
+  put_time("suspension", task.suspension);
+  put_count("suspensions", task.suspensions);
+  return json;
+}
+
+}  // namespace
+
+std::string as_json(const TaskSet& set) {
+  Json json{{"version", TaskSet::kVersion},
+            {"poll_bound", set.poll_bound.value},
+            {"quantum", duration(set.quantum)}};
+  for (const TaskSet::Mutex& mutex : set.mutexes) {
+    json["mutexes"][mutex.name] = name_of(TaskSet::kProtocolNames, mutex.protocol);
+  }
+  for (const TaskSet::Task& task : set.tasks) {
+    json["tasks"].push_back(task_json(set, task));
+  }
+  return dump(json);
+}
+
+std::string as_json(const Findings& findings) {
+  Json json{{"version", kFindingsVersion},
+            {"schedulable", findings.all_schedulable()},
+            {"work_share", findings.work_share()},
+            {"overhead_share", findings.overhead_share()}};
+  if (const std::optional<double> real = findings.real_share()) {
+    json["real_share"] = *real;
+  }
+  if (const std::optional<Findings::Run>& run = findings.run) {
+    json["run"] = {{"virtual_ns", run->duration},
+                   {"busy_share", run->busy},
+                   {"b_share", run->switching},
+                   {"held_share", run->held}};
+  }
+  for (size_t i = 0; i < findings.tasks.size(); ++i) {
+    const auto& [bound, verdict, seen, real_share] = findings.tasks[i];
+    Json task{{"name", findings.set.tasks[i].name},
+              {"verdict", name_of(kVerdictNames, verdict)},
+              {"job_ns", nanoseconds(bound.execution)},
+              {"blocking_ns", nanoseconds(bound.blocking)},
+              {"response_ns", nanoseconds(bound.response)},
+              {"deadline_ns", nanoseconds(findings.set.tasks[i].deadline)}};
+    if (seen) {
+      task["worst_seen_ns"] = seen->worst_response.value;
+      task["deadline_misses"] = seen->misses;
+    }
+    json["tasks"].push_back(std::move(task));
+  }
+  json["notes"] = findings.notes;
+  return dump(json);
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,128 @@
+// The findings, for people.
+#include <numeric>
+
+#include "analysis/costs.h"
+#include "analysis/findings.h"
+#include "support/strings.h"
+#include "support/table.h"
+
+namespace drts::tool {
+namespace {
+
+// Rounded up to a microsecond, so that a bound stays one. Exact if it is shorter than ten.
+std::string shown(VirtualTime time, const char* if_infinite = "-") {
+  if (time.is_infinite()) {
+    return if_infinite;
+  }
+  if (time.value != 0 && time.value < 10 * kNsPerUs) {
+    return std::to_string(time.value) + " ns";
+  }
+  return milliseconds((time + VirtualTime{kNsPerUs - 1}).value);
+}
+
+std::string percent(double share) {
+  return format(share < 1e4 ? "%.2f%%" : "%.3g%%", share * 100);
+}
+
+std::string priority_of(const TaskSet::Task& task) {
+  const std::string policy = name_of(TaskSet::kPolicyNames, task.policy);
+  return task.priority != 0 ? policy + " " + std::to_string(task.priority) : policy;
+}
+
+std::string period_of(const TaskSet::Task& task) {
+  if (task.is_periodic()) {
+    return (task.jitter.value != 0 ? "about " : "") + shown(task.period);
+  }
+  return task.is_endless() ? "-" : "sleeps " + shown(task.sleep);
+}
+
+std::string task_table(const Findings& findings) {
+  const bool has_seen = findings.tasks.front().seen.has_value();
+  Table::Row heading{"Task", "Verdict",  "Priority", "Period",
+                     "Job",  "Blocking", "Response", "Deadline"};
+  if (has_seen) {
+    heading.insert(heading.end() - 2, "Worst seen");
+  }
+  Table table(heading, 3);
+  std::vector<size_t> order(findings.tasks.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {},
+                    [&](size_t i) { return std::pair(-rank_of(findings.set.tasks[i]), i); });
+  for (const size_t i : order) {
+    const TaskSet::Task& task = findings.set.tasks[i];
+    const auto& [bound, verdict, seen, real_share] = findings.tasks[i];
+    Table::Row row{printable(task.name),
+                   name_of(kVerdictNames, verdict),
+                   priority_of(task),
+                   period_of(task),
+                   task.is_endless() ? "-" : shown(bound.execution),
+                   shown(bound.blocking),
+                   shown(bound.response, "no bound"),
+                   shown(task.deadline)};
+    if (seen) {
+      row.insert(row.end() - 2, seen->worst_response.value != 0 ? shown(seen->worst_response) : "-");
+    }
+    table.add(std::move(row));
+  }
+  return table.render();
+}
+
+std::string utilization(const Findings& findings) {
+  const double work = findings.work_share();
+  const double overhead = findings.overhead_share();
+  std::string text = "Utilization at worst: " + percent(work + overhead);
+  text += work + overhead > 1 ? ", an overload\n" : "\n";
+  if (const std::optional<double> real = findings.real_share()) {
+    text += "  " + percent(*real) + " is work, at the rates in the profile\n";
+    if (*real > work) {
+      return text + "  The model allows only " + percent(work) +
+             " for that, so it will not keep real time\n  " + percent(overhead) +
+             " is lost to determinism, in b and G\n";
+    }
+    text += "  " + percent(work - *real + overhead) +
+            " is lost to determinism: " + percent(work - *real) + " as a is below those rates, " +
+            percent(overhead) + " in b and G\n";
+  } else {
+    text += "  " + percent(work) + " is work, at the model's rates\n";
+    text += "  " + percent(overhead) + " is lost to determinism, in b and G\n";
+  }
+  return text;
+}
+
+std::string run_line(const Findings::Run& run) {
+  return "Utilization in the " + milliseconds(run.duration) +
+         " of the trace: " + percent(run.busy + run.held) + "\n  " +
+         percent(run.switching + run.held) + " was lost to determinism: " + percent(run.switching) +
+         " in b, " + percent(run.held) + " idle after a spent budget\n";
+}
+
+std::string conclusion(const Findings& findings) {
+  const auto count = [&](Verdict verdict) {
+    return std::ranges::count(findings.tasks, verdict, &Findings::Task::verdict);
+  };
+  const int64_t judged = std::ssize(findings.tasks) - count(Verdict::kNoDeadline);
+  if (judged == 0) {
+    return "No task has a deadline to miss.\n";
+  }
+  if (findings.all_schedulable()) {
+    return "Schedulable: every deadline is met, in virtual time.\n";
+  }
+  return "Not schedulable: " + std::to_string(judged - count(Verdict::kSchedulable)) + " of " +
+         count_of(judged, "task") + " with a deadline can miss it.\n";
+}
+
+}  // namespace
+
+std::string as_text(const Findings& findings) {
+  std::string text = task_table(findings) + "\n" + utilization(findings);
+  if (findings.run) {
+    text += run_line(*findings.run);
+  }
+  text += "\n";
+  for (const std::string& note : findings.notes) {
+    text += note + "\n";
+  }
+  return text + conclusion(findings);
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,127 @@
+// A whole trace in memory, as slices and jobs.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "analysis/functions.h"
+#include "profile/profile.h"
+#include "trace/reader.h"
+
+namespace drts::tool {
+
+// Times are virtual nanoseconds unless they say otherwise, and never negative or out of order.
+// `ticks` is the total of the task. Names are as the program gave them.
+struct Timeline {
+  struct Slice {
+    int64_t start = 0;
+    int64_t stop = 0;
+    int64_t ticks = 0;       // At its stop.
+    int64_t timer = -1;      // The one that woke the task for this slice, if any.
+    int64_t real_start = 0;  // In real time.
+    uint32_t task = 0;
+    uint32_t site = 0;   // Where it stops.
+    uint32_t phase = 0;  // As it starts.
+    trace::Reason reason = trace::Reason::kExit;
+    bool for_mutex = false;
+  };
+
+  struct Job {
+    int64_t release = 0;
+    int64_t end = 0;
+    int64_t deadline = -1;  // An instant, if it has one.
+    int64_t ticks = 0;      // At its end.
+  };
+
+  struct Marker {
+    int64_t time = 0;
+    int64_t ticks = 0;
+    uint32_t phase = 0;
+  };
+
+  struct Sample {
+    size_t slice = 0;
+    int64_t ticks = 0;
+    int64_t real_ns = 0;
+    uint32_t phase = 0;
+  };
+
+  struct Incident {
+    int64_t time = 0;
+    int64_t late = 0;
+    uint32_t task = 0;
+    uint32_t running = 0;  // The task whose slice it came in.
+    trace::Problem problem = trace::Problem::kDeadlineMiss;
+  };
+
+  struct Task {
+    std::string name;      // Its last.
+    int64_t priority = 0;  // As in its last job.
+    bool priority_changed = false;
+    bool had_turn_end = false;
+    bool exited = false;
+    int64_t period = 0;  // The shortest that it declared, if any.
+    int64_t deadline = 0;
+    int64_t period_declared_at = 0;
+    int64_t ticks = 0;
+    std::vector<Job> jobs;  // Those that ended.
+    size_t start_up_jobs = 1;
+    std::vector<Marker> markers;
+
+    // Without its start-up: the job that began with the thread, and any before it had a period.
+    std::span<const Job> recurring_jobs() const {
+      return std::span(jobs).subspan(std::min(start_up_jobs, jobs.size()));
+    }
+  };
+
+  // Calls visit(phase, ticks) for the part of the task's count from `from` to `to`, in order.
+  template <typename Visit>
+  static void for_each_phase(const Task& task, int64_t from, int64_t to, Visit visit) {
+    auto next = std::ranges::upper_bound(task.markers, from, {}, &Marker::ticks);
+    uint32_t phase = next == task.markers.begin() ? 0 : next[-1].phase;
+    for (; next != task.markers.end() && next->ticks < to; ++next) {
+      visit(phase, next->ticks - from);
+      from = next->ticks;
+      phase = next->phase;
+    }
+    visit(phase, to - from);
+  }
+
+  int64_t duration() const { return slices.back().stop; }
+
+  std::string path;
+  trace::Setup setup{};
+  std::optional<trace::End> end;
+  Functions functions;
+  std::vector<Profile::Counter> counters;
+  int64_t poll_bound = 0;
+
+  // In each of these, entry 0 stands for none.
+  std::vector<std::string> phases = std::vector<std::string>(1);
+  std::vector<SourceLocation> sites = std::vector<SourceLocation>(1);
+
+  std::vector<Task> tasks;    // In order of creation.
+  std::vector<Slice> slices;  // Never empty.
+  std::vector<Sample> samples;
+  std::vector<Incident> incidents;
+};
+
+// Whether the file is a regular one that starts as a trace does.
+bool is_trace(const std::string& path);
+
+// Both throw Error, naming the file and the cause.
+Timeline read_timeline(const std::string& path);
+// Refuses a profile whose ticks are not those of the trace.
+Profile read_profile_for(const Timeline& timeline, const std::string& path);
+
+// Where the virtual time of a run went.
+struct TimeUse {
+  explicit TimeUse(const Timeline& timeline);
+
+  int64_t busy = 0;
+  int64_t switching = 0;  // The part of `busy` that paid the b at the start of each slice.
+  int64_t held = 0;       // Idle after a spent budget, though there was work to do.
+};
+
+}  // namespace drts::tool

@@ -1,0 +1,109 @@
+// drts analyze: can every task meet its deadline?
+#include <cstdio>
+#include <filesystem>
+
+#include "analysis/findings.h"
+#include "commands/command.h"
+#include "support/diagnostics.h"
+#include "support/files.h"
+#include "support/overwrite.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+constexpr int kExitNotSchedulable = 1;
+
+class Analyze : public Command {
+ public:
+  Usage usage() override {
+    return {.name = "analyze",
+            .purpose = "Bound each task's response time, and say whether it meets its deadline.",
+            .example = "drts analyze run.trace --model model.json",
+            .exit_status = "0 if every deadline is met, 1 if one may be missed, 2 for a bad file.",
+            .parameters = {
+                {"INPUT", "", "A file that --trace wrote, or a task-set file.",
+                 [this](const std::string& path) { input_ = path; }},
+                {"--model", "FILE", "Take every a and b, and the quantum, from this model.",
+                 [this](const std::string& path) { model_ = path; }},
+                {"--rate", "TICKS_PER_NS", "Scale that model, or the default one, to this rate.",
+                 [this](const std::string& text) { set_rate(text); }},
+                {"--profile", "FILE", "Also say what is lost as a is below this profile's rates.",
+                 [this](const std::string& path) { profile_ = path; }},
+                {"-o,--output", "FILE", "Write the task set, to edit and analyze again.",
+                 [this](const std::string& path) { output_ = path; }},
+                {"--json", "", "Print JSON, with times in ns.",
+                 [this](const std::string&) { json_ = true; }},
+            }};
+  }
+
+  int execute() override {
+    if (output_) {
+      check_is_no_input(*output_, {input_, model_, profile_});
+    }
+    std::optional<Functions> functions;
+    if (model_ || rate_) {
+      functions = Functions::of_run(model_, rate_);
+    }
+    const Findings findings = is_trace(input_) ? from_trace(functions) : from_file(functions);
+    if (output_) {
+      replace_file(*output_, as_json(findings.set));
+    }
+    std::fputs((json_ ? as_json(findings) : as_text(findings)).c_str(), stdout);
+    return findings.all_schedulable() ? 0 : kExitNotSchedulable;
+  }
+
+ private:
+  void set_rate(const std::string& text) {
+    rate_ = parse_rate(text);
+    if (!rate_) {
+      throw Error("bad value " + quote(text) + " for option 'rate': expected " + kRateSyntax);
+    }
+  }
+
+  Findings from_trace(const std::optional<Functions>& functions) const {
+    const Timeline timeline = read_timeline(input_);
+    const Functions& used = functions ? *functions : timeline.functions;
+    Findings findings(timeline, trace_tasks(timeline, used), used == timeline.functions);
+    if (profile_) {
+      findings.add_real_shares(read_profile_for(timeline, *profile_));
+    }
+    return findings;
+  }
+
+  Findings from_file(const std::optional<Functions>& functions) const {
+    if (std::error_code ignored;
+        std::filesystem::is_regular_file(input_, ignored) && is_profile(input_)) {
+      throw Error(quote(input_) + " is a profile; give a trace or a task-set file");
+    }
+    TaskSet set;
+    if (Problem problem; !set.read(input_.c_str(), problem)) {
+      throw Error(printable(problem.view()));
+    }
+    if (functions) {
+      set.quantum = functions->quantum;
+      for (TaskSet::Task& task : set.tasks) {
+        for (TaskSet::Phase& phase : task.phases) {
+          phase.wcei = functions->find(task.name, phase.name);
+        }
+      }
+    }
+    Findings findings(std::move(set));
+    if (profile_) {
+      findings.add_real_shares(read_profile(*profile_));
+    }
+    return findings;
+  }
+
+  std::string input_;
+  std::optional<std::string> model_;
+  std::optional<int64_t> rate_;
+  std::optional<std::string> profile_;
+  std::optional<std::string> output_;
+  bool json_ = false;
+};
+
+const Registration kRegistration(make_command<Analyze>, Topic::kJudging);
+
+}  // namespace
+}  // namespace drts::tool

@@ -10,7 +10,19 @@ file(GLOB commands CONFIGURE_DEPENDS *.cpp commands/*.cpp)
 file(GLOB parts CONFIGURE_DEPENDS */*.cpp)
 list(REMOVE_ITEM parts ${commands})
 
-add_library(drts_tool STATIC ${parts})
+# The report's page. Each script uses only those before it.
+set(page ${CMAKE_CURRENT_SOURCE_DIR}/report/page)
+set(scripts text.js data.js plot.js lanes.js timeline.js progress.js histograms.js tables.js main.js)
+list(TRANSFORM scripts PREPEND ${page}/)
+add_custom_command(
+  OUTPUT page_template.cpp
+  COMMAND ${CMAKE_COMMAND} -DPAGE=${page} "-DSCRIPTS=${scripts}" -DOUTPUT=page_template.cpp
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/report/embed.cmake
+  DEPENDS report/embed.cmake ${page}/report.html ${page}/report.css ${scripts}
+  VERBATIM
+)
+
+add_library(drts_tool STATIC ${parts} page_template.cpp)
 target_include_directories(drts_tool PUBLIC .)
 target_compile_definitions(drts_tool PUBLIC DRTS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(drts_tool PUBLIC

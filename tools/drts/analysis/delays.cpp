@@ -14,7 +14,7 @@ struct Delays {
 };
 
 // How far the walk through the slices has come for one task.
-struct Progress {
+struct Cursor {
   int64_t rank = 0;
   TaskSet::Task* task = nullptr;  // Null unless its jobs recur.
 
@@ -30,34 +30,34 @@ struct Progress {
 class DelayFinder {
  public:
   DelayFinder(const Timeline& timeline, TracedTasks& traced)
-      : timeline_(timeline), progress_(timeline.tasks.size()) {
-    for (size_t i = 0; i < progress_.size(); ++i) {
-      progress_[i].rank = rank_of(timeline.tasks[i].priority, {timeline.tasks[i].period});
+      : timeline_(timeline), cursors_(timeline.tasks.size()) {
+    for (size_t i = 0; i < cursors_.size(); ++i) {
+      cursors_[i].rank = rank_of(timeline.tasks[i].priority, {timeline.tasks[i].period});
     }
     for (size_t i = 0; i < traced.seen.size(); ++i) {
       const Timeline::Task& task = timeline.tasks[traced.seen[i].task];
-      Progress& progress = progress_[traced.seen[i].task];
-      progress.task = &traced.set.tasks[i];
-      progress.jobs_left = task.recurring_jobs();
-      const bool is_cut_short = task.period != 0 && (!task.exited || progress.jobs_left.empty());
-      progress.counted_from =
-          task.period != 0 ? task.period_declared_at : progress.jobs_left.front().release;
-      progress.counted_until = is_cut_short ? INT64_MAX : progress.jobs_left.back().end;
-      preemption_ = std::max(preemption_, Costs(traced.set, *progress.task).preemption());
+      Cursor& cursor = cursors_[traced.seen[i].task];
+      cursor.task = &traced.set.tasks[i];
+      cursor.jobs_left = task.recurring_jobs();
+      const bool is_cut_short = task.period != 0 && (!task.exited || cursor.jobs_left.empty());
+      cursor.counted_from =
+          task.period != 0 ? task.period_declared_at : cursor.jobs_left.front().release;
+      cursor.counted_until = is_cut_short ? INT64_MAX : cursor.jobs_left.back().end;
+      preemption_ = std::max(preemption_, Costs(traced.set, *cursor.task).preemption());
     }
   }
 
   void run() {
     for (const Slice& slice : timeline_.slices) {
-      Progress& progress = progress_[slice.task];
-      while (!progress.jobs_left.empty() && progress.jobs_left.front().end < slice.start) {
-        progress.jobs_left = progress.jobs_left.subspan(1);
-        progress.of_job = {};
+      Cursor& cursor = cursors_[slice.task];
+      while (!cursor.jobs_left.empty() && cursor.jobs_left.front().end < slice.start) {
+        cursor.jobs_left = cursor.jobs_left.subspan(1);
+        cursor.of_job = {};
       }
-      if (!progress.jobs_left.empty() && progress.jobs_left.front().release <= slice.start) {
-        add_gap_before(slice, progress);
+      if (!cursor.jobs_left.empty() && cursor.jobs_left.front().release <= slice.start) {
+        add_gap_before(slice, cursor);
       }
-      progress.last_slice = &slice;
+      cursor.last_slice = &slice;
     }
     add_late_events();
   }
@@ -73,7 +73,7 @@ class DelayFinder {
     Gap gap{.uncounted = {}, .idle = {slice.start - since}};
     for (const Slice* other = &slice; other != timeline_.slices.data() && other[-1].stop > since;) {
       --other;
-      const Progress& owner = progress_[other->task];
+      const Cursor& owner = cursors_[other->task];
       const int64_t start = std::max(other->start, since);
       const VirtualTime length{other->stop - start};
       gap.idle -= length;
@@ -90,13 +90,13 @@ class DelayFinder {
     return gap;
   }
 
-  void add_gap_before(const Slice& slice, Progress& progress) const {
-    const int64_t release = progress.jobs_left.front().release;
-    const Slice* last = progress.last_slice;
+  void add_gap_before(const Slice& slice, Cursor& cursor) const {
+    const int64_t release = cursor.jobs_left.front().release;
+    const Slice* last = cursor.last_slice;
     const bool resumes = last != nullptr && last->stop > release;
     const bool suspended = resumes && !trace::is_preemption(last->reason);
     int64_t since = resumes ? last->stop : release;
-    Delays& delays = progress.of_job;
+    Delays& delays = cursor.of_job;
     delays.suspensions += suspended ? 1 : 0;
 
     const bool timer_woke_it = suspended && slice.timer >= since;
@@ -104,14 +104,14 @@ class DelayFinder {
       delays.suspension += {slice.timer - since};
       since = slice.timer;
     }
-    const Gap gap = look_back(slice, since, progress.rank);
+    const Gap gap = look_back(slice, since, cursor.rank);
     if (suspended && !timer_woke_it) {
       (last->for_mutex ? delays.blocking : delays.suspension) += gap.uncounted + gap.idle;
     } else {
       delays.blocking += gap.uncounted;
     }
 
-    TaskSet::Task& task = *progress.task;
+    TaskSet::Task& task = *cursor.task;
     task.blocking = std::max(task.blocking, delays.blocking);
     task.suspension = std::max(task.suspension, delays.suspension);
     task.suspensions = std::max(task.suspensions, delays.suspensions);
@@ -122,7 +122,7 @@ class DelayFinder {
     std::map<int64_t, VirtualTime> worst_of_rank;
     for (const Timeline::Incident& incident : timeline_.incidents) {
       if (incident.problem == trace::Problem::kBlocking) {
-        VirtualTime& worst = worst_of_rank[progress_[incident.running].rank];
+        VirtualTime& worst = worst_of_rank[cursors_[incident.running].rank];
         worst = std::max(worst, VirtualTime{incident.late});
       }
     }
@@ -130,16 +130,16 @@ class DelayFinder {
     for (auto& [rank, worst] : worst_of_rank) {
       worst = worst_below = std::max(worst_below, worst);
     }
-    for (const Progress& progress : progress_) {
-      const auto above = worst_of_rank.lower_bound(progress.rank);
-      if (progress.task != nullptr && above != worst_of_rank.begin()) {
-        progress.task->blocking += std::prev(above)->second;
+    for (const Cursor& cursor : cursors_) {
+      const auto above = worst_of_rank.lower_bound(cursor.rank);
+      if (cursor.task != nullptr && above != worst_of_rank.begin()) {
+        cursor.task->blocking += std::prev(above)->second;
       }
     }
   }
 
   const Timeline& timeline_;
-  std::vector<Progress> progress_;
+  std::vector<Cursor> cursors_;
   VirtualTime preemption_;  // The dearest.
 };
 

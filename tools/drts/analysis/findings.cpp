@@ -112,6 +112,12 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
     }
     task.verdict = seen.misses != 0 ? Verdict::kMissed : judge(set.tasks[i], task.bound.response);
   }
+  notes.emplace_back("Jobs and blocking are the worst in this run. Other inputs may have worse.");
+  if (!same_model && std::ranges::any_of(set.tasks, [](const TaskSet::Task& task) {
+        return task.blocking.value != 0 || task.suspension.value != 0;
+      })) {
+    notes.emplace_back("Blocking and suspensions are as long as under the run's own model.");
+  }
   if (timeline.setup.seed != 0) {
     notes.emplace_back("The run had a seed, so each rate is that of its slowest jobs: 3/4 of a.");
   }

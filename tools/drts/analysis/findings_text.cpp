@@ -39,7 +39,7 @@ std::string period_of(const TaskSet::Task& task) {
 std::string task_table(const Findings& findings) {
   const bool has_seen = findings.tasks.front().seen.has_value();
   Table::Row heading{"Task", "Verdict",  "Priority", "Period",
-                     "Job",  "Blocking", "Response", "Deadline"};
+                     "Job",  "Blocking", "Response bound", "Deadline"};
   if (has_seen) {
     heading.insert(heading.end() - 2, "Worst seen");
   }

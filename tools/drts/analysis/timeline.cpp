@@ -109,7 +109,7 @@ class TimelineBuilder {
     Task& task = timeline_.tasks[index];
     task.name = text;
     states_[index].priority = record.priority;
-    if (task.recurring_jobs().empty()) {
+    if (task.later_jobs().empty()) {
       task.priority = record.priority;
     }
     if (record.period_ns == 0) {
@@ -135,7 +135,9 @@ class TimelineBuilder {
     timeline_.slices.push_back(slice_);
     Task& task = timeline_.tasks[slice_.task];
     task.had_turn_end |= change.reason == trace::Reason::kQuantum;
-    task.exited = change.reason == trace::Reason::kExit;
+    if (change.reason == trace::Reason::kExit) {
+      note_exit(task);
+    }
 
     advance(change.start_ns);
     const uint32_t next = index_of(change.next);
@@ -152,7 +154,7 @@ class TimelineBuilder {
     require(job.release_ns <= job.end_ns &&
                 job.release_ns >= (task.jobs.empty() ? 0 : task.jobs.back().release),
             "it is corrupt: a job's release is out of order");
-    if (!task.recurring_jobs().empty() && task.priority != states_[index].priority) {
+    if (!task.later_jobs().empty() && task.priority != states_[index].priority) {
       task.priority_changed = true;
     }
     task.priority = states_[index].priority;
@@ -191,6 +193,19 @@ class TimelineBuilder {
     now_ = std::max(now_, end.virtual_ns);
     Task& task = timeline_.tasks[index_of(end.task)];
     task.ticks = std::max(task.ticks, end.ticks);
+    if (end.ending == trace::Ending::kExit) {
+      note_exit(task);
+    }
+  }
+
+  void note_exit(Task& task) const {
+    if (std::exchange(task.exited, true) || task.jobs.empty()) {
+      return;
+    }
+    const Timeline::Job& last = task.jobs.back();
+    if (last.end == now_ && (last.deadline < 0 || last.end <= last.deadline)) {
+      task.jobs.pop_back();
+    }
   }
 
   TraceReader reader_;

@@ -65,13 +65,17 @@ struct Timeline {
     int64_t deadline = 0;
     int64_t period_declared_at = 0;
     int64_t ticks = 0;
-    std::vector<Job> jobs;  // Those that ended.
+    std::vector<Job> jobs;  // Those that ended, without its shutdown unless that was a miss.
     size_t start_up_jobs = 1;
     std::vector<Marker> markers;
 
     // Without its start-up: the job that began with the thread, and any before it had a period.
-    std::span<const Job> recurring_jobs() const {
+    std::span<const Job> later_jobs() const {
       return std::span(jobs).subspan(std::min(start_up_jobs, jobs.size()));
+    }
+    bool recurs() const { return period != 0 || later_jobs().size() > 1; }
+    std::span<const Job> recurring_jobs() const {
+      return recurs() ? later_jobs() : std::span<const Job>();
     }
   };
 

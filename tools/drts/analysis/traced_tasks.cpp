@@ -74,7 +74,7 @@ class Tracer {
     }
     for (size_t index = 0; index < timeline_.tasks.size(); ++index) {
       const Timeline::Task& task = timeline_.tasks[index];
-      if (task.period == 0 && task.recurring_jobs().size() < 2) {
+      if (!task.recurs()) {
         continue;
       }
       result_.set.tasks.push_back(describe(index));
@@ -154,9 +154,8 @@ class Tracer {
     for (const Job& job : task.recurring_jobs()) {
       consider(job.ticks);
     }
-    // What follows the last job is a job cut short, unless the task went on to end itself or the run.
-    const bool ended = task.exited || &task == &timeline_.tasks[timeline_.slices.back().task];
-    if (phases.empty() || (task.period != 0 && !ended)) {
+    // What follows the last job is a job cut short, unless it is the task's shutdown.
+    if (phases.empty() || (task.period != 0 && !task.exited)) {
       consider(std::max(task.ticks, from + (from < INT64_MAX ? 1 : 0)));
     }
 

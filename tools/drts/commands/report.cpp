@@ -1,0 +1,64 @@
+// drts report: a run as one HTML page.
+#include <cstdio>
+#include <filesystem>
+
+#include "commands/command.h"
+#include "report/page.h"
+#include "support/diagnostics.h"
+#include "support/files.h"
+#include "support/overwrite.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+// The page of a longer trace would be more than a browser can hold.
+constexpr uintmax_t kMaxTraceBytes = uintmax_t{1} << 30;
+
+class Report : public Command {
+ public:
+  Usage usage() override {
+    return {.name = "report",
+            .purpose = "Draw a trace as one HTML page: timeline, rates and response times.",
+            .example = "drts report run.trace --profile run.profile -o run.html",
+            .exit_status = "0, or 2 for a bad file.",
+            .parameters = {
+                {"TRACE", "", "A file that --trace wrote.",
+                 [this](const std::string& path) { trace_ = path; }},
+                {"--profile", "FILE", "Take the real time of ticks from this profile.",
+                 [this](const std::string& path) { profile_ = path; }},
+                {"--model", "FILE", "Draw this model's WCEI lines, and not those of the trace.",
+                 [this](const std::string& path) { model_ = path; }},
+                {"-o,--output", "FILE", "The page. The default is TRACE with '.html' added.",
+                 [this](const std::string& path) { output_ = path; }},
+            }};
+  }
+
+  int execute() override {
+    const std::string output = output_.value_or(trace_ + ".html");
+    check_is_no_input(output, {trace_, profile_, model_});
+    if (std::error_code error;
+        std::filesystem::file_size(trace_, error) > kMaxTraceBytes && !error) {
+      throw Error("the trace " + quote(trace_) + " is larger than a report's limit of 1 GiB");
+    }
+    const Timeline timeline = read_timeline(trace_);
+    const Functions functions = model_ ? Functions::of_run(model_, {}) : timeline.functions;
+    const TaskProgress progress = profile_
+                                  ? progress_of(read_profile_for(timeline, *profile_), functions)
+                                  : progress_of(timeline, functions);
+    replace_file(output, report_page(timeline, progress));
+    std::fprintf(stderr, "Wrote %s\n", quote(output).c_str());
+    return 0;
+  }
+
+ private:
+  std::string trace_;
+  std::optional<std::string> profile_;
+  std::optional<std::string> model_;
+  std::optional<std::string> output_;
+};
+
+const Registration kRegistration(make_command<Report>, Topic::kJudging);
+
+}  // namespace
+}  // namespace drts::tool

@@ -1,0 +1,50 @@
+// Numbers as text, and elements. Names reach the page only as text nodes, never as markup.
+
+const byId = id => document.getElementById(id);
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+const button = (label, title, onclick) => element('button', {title, onclick}, label);
+
+// `textColumns` are set to the left.
+function fillTable(table, heading, rows, textColumns) {
+  const line = (tag, cells) => element('tr', {}, ...cells.map(
+      (cell, i) => element(tag, {className: textColumns.includes(i) ? 'text' : ''}, cell)));
+  table.replaceChildren(line('th', heading), ...rows.map(row => line('td', row)));
+}
+
+const COUNT_FORMAT = new Intl.NumberFormat('en-US', {maximumFractionDigits: 0});
+const count = number => COUNT_FORMAT.format(number);
+const countOf = (number, word) => `${count(number)} ${word}${number === 1 ? '' : 's'}`;
+const rounded = (number, digits = 3) => String(Number(number.toPrecision(digits)));
+
+function percent(part, whole) {
+  const share = whole > 0 ? 100 * part / whole : 0;
+  return share > 0 && share < 0.005 ? '<0.01%' : `${share.toFixed(share < 10 ? 2 : 1)}%`;
+}
+
+const TIME_UNITS = [[1e9, ' s'], [1e6, ' ms'], [1e3, ' µs'], [1, ' ns']];
+const TICK_UNITS = [[1e12, 'T'], [1e9, 'G'], [1e6, 'M'], [1e3, 'k'], [1, '']];
+const unitFor = (value, units) => units.find(([size]) => value >= size) ?? units.at(-1);
+
+function duration(ns) {
+  const [size, name] = unitFor(ns, TIME_UNITS);
+  return rounded(ns / size, 4) + name;
+}
+
+// As drts dump and the runtime's messages give it, so that it can be found there.
+const instant = ns => `${(ns / 1e6).toFixed(3)} ms`;
+
+const baseName = path => path.slice(path.lastIndexOf('/') + 1);
+const placeOf = site => site.file ? `${baseName(site.file)}:${site.line}` : 'an unknown place';
+
+function priorityOf(task) {
+  if (task.priority) {
+    return `priority ${task.priority}`;
+  }
+  return task.period ? 'rate monotonic' : 'ordinary';
+}

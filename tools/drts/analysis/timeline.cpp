@@ -237,10 +237,11 @@ Timeline read_timeline(const std::string& path) {
 Profile read_profile_for(const Timeline& timeline, const std::string& path) {
   Profile profile = read_profile(path);
   Profile traced;
-  traced.path = timeline.path;
   traced.counters = timeline.counters;
   if (const std::optional<std::string> why = why_mismatched(traced, profile)) {
-    throw Error(*why);
+    // Its first line takes both for profiles, and the rest lists the differences.
+    throw Error("the trace " + quote(timeline.path) + " (A) and the profile " + quote(path) +
+                " (B) count ticks in different ways:" + std::string(slice(*why, why->find('\n'))));
   }
   return profile;
 }

@@ -122,6 +122,10 @@ TEST(FindPhases, ManyLinesAtTwoRatesAreLeftAlone) {
   EXPECT_EQ(Program().run(200, 4, lines).run(200, 1, lines).phases(), "");
 }
 
+TEST(FindPhases, ARateThatFollowsTheMixOfLinesIsNoMatterOfCallers) {
+  EXPECT_EQ(Program().run(200, 4, {1, 1, 1, 1, 2}).run(200, 1, {1, 2, 2, 2, 2}).phases(), "");
+}
+
 TEST(FindPhases, UniformTasksHaveNoneWhateverTheirRates) {
   Program program;
   const uint32_t other = program.made().task("other");

@@ -17,31 +17,63 @@ constexpr double kLeastGain = 0.1;
 // A cluster's slow or fast part must have this share of its time to count as another rate.
 constexpr double kLeastPart = 0.05;
 
+// And the two parts must share this much of their samples' spread over the sites to be one code.
+constexpr double kSameCode = 0.7;
+
 // What one task does in one cluster.
-struct Use {
-  std::vector<Stretch> segments;
+class Use {
+ public:
+  void add(const Segment& segment) {
+    segments_.push_back(&segment);
+    total_.ticks += segment.total.ticks;
+    total_.ns += segment.total.ns;
+  }
 
-  // The time per tick of the slow and the fast end.
-  std::pair<double, double> cost_range() const {
-    std::vector<Stretch> sorted = segments;
-    std::ranges::sort(sorted, std::greater(), cost_of);
-    const auto part = std::max(
-        kShortestNs, static_cast<int64_t>(kLeastPart * static_cast<double>(total_of(sorted).ns)));
-    const auto cost_after_part = [&] {
-      int64_t ns = 0;
-      const auto found = std::ranges::find_if(
-          sorted, [&](const Stretch& segment) { return (ns += segment.ns) >= part; });
-      return cost_of(found != sorted.end() ? *found : total_of(sorted));
-    };
-    const double slow = cost_after_part();
+  const Stretch& total() const { return total_; }
+
+  // If the same code runs at distinct rates, the time per tick of its slow part.
+  std::optional<double> slow_cost() const {
+    std::vector<const Segment*> sorted = segments_;
+    std::ranges::sort(sorted, {}, [](const Segment* s) { return std::pair(cost_of(s->total), s); });
+    const Part fast = first_part(sorted);
     std::ranges::reverse(sorted);
-    return {slow, cost_after_part()};
+    const Part slow = first_part(sorted);
+    double common = 0;
+    for (const auto& [site, samples] : slow.sites) {
+      if (const auto found = fast.sites.find(site); found != fast.sites.end()) {
+        common += std::min(samples / slow.samples, found->second / fast.samples);
+      }
+    }
+    if (slow.last_cost < kDistinctRates * fast.last_cost || common < kSameCode) {
+      return std::nullopt;
+    }
+    return slow.last_cost;
   }
 
-  bool has_several_rates() const {
-    const auto [slow, fast] = cost_range();
-    return slow >= kDistinctRates * fast;
+ private:
+  struct Part {
+    double last_cost = 0;
+    double samples = 0;
+    std::map<uint32_t, double> sites;
+  };
+
+  Part first_part(std::span<const Segment* const> segments) const {
+    int64_t wanted_ns =
+        std::max(kShortestNs, static_cast<int64_t>(kLeastPart * static_cast<double>(total_.ns)));
+    Part part;
+    for (size_t i = 0; i < segments.size() && wanted_ns > 0; ++i) {
+      wanted_ns -= segments[i]->total.ns;
+      part.last_cost = cost_of(segments[i]->total);
+      for (const Sample& sample : segments[i]->samples) {
+        ++part.samples;
+        ++part.sites[sample.site];
+      }
+    }
+    return part;
   }
+
+  std::vector<const Segment*> segments_;
+  Stretch total_;
 };
 
 // A cluster that could become a phase.
@@ -54,13 +86,13 @@ struct Candidate {
 Candidate make_candidate(const Cluster& cluster, const Clusters& clusters) {
   Candidate candidate;
   for (const Segment* segment : cluster.segments) {
-    candidate.uses[segment->task].segments.push_back(segment->total);
+    candidate.uses[segment->task].add(*segment);
   }
   std::erase_if(candidate.uses,
-                [](const auto& use) { return total_of(use.second.segments).ns < kShortestNs; });
+                [](const auto& use) { return use.second.total().ns < kShortestNs; });
   candidate.sites = clusters.own_sites(cluster);
   const bool varies = std::ranges::any_of(
-      candidate.uses, [](const auto& use) { return use.second.has_several_rates(); });
+      candidate.uses, [](const auto& use) { return use.second.slow_cost().has_value(); });
   if (varies || candidate.sites.empty()) {
     if (std::vector<uint32_t> kernel = Clusters::kernel_sites(cluster); !kernel.empty()) {
       candidate.sites = std::move(kernel);
@@ -79,13 +111,12 @@ std::set<uint32_t> tasks_that_gain(std::span<const Candidate> candidates) {
   std::map<uint32_t, Estimate> estimates;
   for (const Candidate& candidate : candidates) {
     for (const auto& [task, use] : candidate.uses) {
-      const Stretch total = total_of(use.segments);
+      const Stretch& total = use.total();
       Estimate& estimate = estimates[task];
       estimate.total.ticks += total.ticks;
       estimate.total.ns += total.ns;
-      const bool splits = candidate.by_caller && use.has_several_rates();
-      estimate.slowest =
-          std::max(estimate.slowest, splits ? use.cost_range().first : cost_of(total));
+      const auto slow_cost = candidate.by_caller ? use.slow_cost() : std::nullopt;
+      estimate.slowest = std::max(estimate.slowest, slow_cost.value_or(cost_of(total)));
     }
   }
   std::set<uint32_t> tasks;

@@ -88,7 +88,7 @@ Matcher::Matcher(Module &M) {
     ByName[F.getName()].push_back(&F);
     const auto [Scopes, Plain] = splitName(F);
     if (Plain != F.getName()) {
-      const std::string Full = Scopes.empty() ? Plain : Scopes + "::" + Plain;
+      const std::string Full = (Twine(Scopes) + "::" + Plain).str();
       for (StringRef Name = Full; !Name.empty(); Name = Name.split("::").second)
         ByName[Name].push_back(&F);
     }

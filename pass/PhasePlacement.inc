@@ -7,7 +7,7 @@
 #include "llvm/ADT/StringSet.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/Dominators.h"
-#include "llvm/IR/Instructions.h"
+#include "llvm/IR/IntrinsicInst.h"
 
 #include <map>
 
@@ -322,6 +322,18 @@ PhaseChange &Placer::change(const Content &Runs, Instruction &Before) {
   return Changes.emplace_back(PhaseChange{Name, &Before, &Before});
 }
 
+/// Each ABI prepares a call's arguments with other code, which a marker must
+/// not come into.
+static Instruction &getStartOfArguments(CallBase &Call) {
+  Instruction *Start = &Call;
+  for (Instruction *I = Call.getPrevNode();
+       I && !isa<PHINode, AllocaInst, LandingPadInst>(I) &&
+       (!isa<CallBase>(I) || isa<IntrinsicInst>(I));
+       I = I->getPrevNode())
+    Start = I;
+  return *Start;
+}
+
 void Placer::placeCall(CallBase &Call, const Context &Here, bool PlaceShared) {
   const Function *Callee = knownCallee(Call);
   const Content Runs = contentOf(Call);
@@ -332,7 +344,7 @@ void Placer::placeCall(CallBase &Call, const Context &Here, bool PlaceShared) {
        (isRecursive(*Callee) || stateOf(*Callee).Entry.Hot == Runs.Phases));
   PhaseSet InForce = Here.InForce;
   if (MarksCall && needsChange(Runs, Here, PlaceShared)) {
-    PhaseChange &Change = change(Runs, Call);
+    PhaseChange &Change = change(Runs, getStartOfArguments(Call));
     InForce = Runs.Phases;
     if (!Here.Repeats || interrupts(Here, Runs.Phases)) {
       const auto *Invoke = dyn_cast<InvokeInst>(&Call);

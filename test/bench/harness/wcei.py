@@ -1,4 +1,4 @@
-"""How much of the CPU a fitted model wastes, with and without phases, beside the paper's figures."""
+"""How much CPU a fitted model wastes, with and without phases, beside the paper's figures."""
 
 import re
 import statistics

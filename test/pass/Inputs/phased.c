@@ -52,19 +52,25 @@ static void interpret(void) {
   }
 }
 
-static void walk(int count) {
-  for (int i = 0; i < count; i++) {  // callers walk
+// Each target passes and returns this in its own way.
+struct Range {
+  int first, last, step;
+} ranges[2] = {{0, 10, 1}, {0, 20, 1}};
+
+static struct Range walk(struct Range range) {
+  for (int i = range.first; i < range.last; i += range.step) {  // callers walk
     sink = i;
   }
+  return range;
 }
 
 static void callers(void) {
   for (int job = 0; job < 2; job++) {
-    walk(10);
-    walk(20);
+    ranges[0] = walk(ranges[0]);
+    ranges[1] = walk(ranges[1]);
     for (int i = 0; i < 100; i++) {  // loops driver
-      walk(1);
-      walk(2);
+      walk(ranges[0]);
+      walk(ranges[1]);
     }
   }
 }

@@ -110,7 +110,7 @@ KERNEL(elimination, 40) {
   constexpr size_t kOrder = 60;
   Matrix<kOrder> a{results};
   for (size_t i = 0; i < kOrder * kOrder; ++i) {
-    results[i] = doubles[i] + (i % (kOrder + 1) == 0 ? kOrder : 0);
+    results[i] = doubles[i] + (i % (kOrder + 1) == 0 ? 100 : 0);
   }
   for (size_t pivot = 0; pivot < kOrder; ++pivot) {
     for (size_t row = pivot + 1; row < kOrder; ++row) {

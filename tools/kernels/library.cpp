@@ -41,7 +41,8 @@ KERNEL(assembly, 32) {
 KERNEL(other_library_calls, 3) {
   unsigned seed = 1;
   for (size_t i = 0; i + 8 < kSize; ++i) {
-    keep(rand_r(&seed) + strncasecmp(text + i, text, 8) + strcspn(text + i, " "));
+    keep(rand_r(&seed) + strcspn(text + i, " "));
+    keep(strncasecmp(text + i, text, 8));
   }
 }
 
@@ -57,7 +58,8 @@ KERNEL(copies, 6) {
 KERNEL(strings, 4) {
   for (size_t i = 0; i < kSize; ++i) {
     const char* tail = text + kSize - 1 - bytes[i] % 64;
-    keep(strlen(tail) + strcmp(tail, text + i));
+    keep(strlen(tail));
+    keep(strcmp(tail, text + i));
     keep(strchr(tail, ','));
   }
 }

@@ -82,7 +82,7 @@ void add_loads(const Profile& profile, const std::vector<Totals>& raised, const 
       continue;
     }
     const auto ticks = static_cast<double>(total.ticks);
-    Load load{.name = printable(phase.empty() ? task : task + "/" + phase),
+    Load load{.name = printable(phase.empty() ? task : join({task, phase}, "/")),
               .ns = static_cast<double>(total.ns) * ticks / static_cast<double>(total.timed_ticks)};
     double lost = 0;
     for (size_t i = 0; i < kClasses; ++i) {

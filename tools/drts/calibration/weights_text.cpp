@@ -10,6 +10,7 @@ namespace drts::tool {
 
 std::string weights_text(const Weights& weights, const std::string& comment) {
   std::vector<std::string> lines;
+  lines.reserve(Weights::kKeys.size());
   for (size_t i = 0; i < Weights::kKeys.size(); ++i) {
     lines.push_back(format("    \"%.*s\": %" PRId64, DRTS_TEXT(Weights::kKeys[i]),
                            weights[static_cast<Weight>(i)]));

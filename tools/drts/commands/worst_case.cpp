@@ -88,7 +88,7 @@ class WorstCase : public Command {
         return kExitFault;
       }
       // Varied inputs reach other phases, and defeat the branch predictor as a repeated one cannot.
-      inputs->push_back({settings_.corpus, inputs->front().ns});
+      inputs->push_back({settings_.corpus, std::ranges::max(*inputs, {}, &TimedInput::ns).ns});
       write_profile_and_model(*inputs);
       return 0;
     } catch (const Interrupted& interrupted) {

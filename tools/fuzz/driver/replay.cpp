@@ -82,7 +82,7 @@ std::vector<Batch> read_arguments(std::span<char* const> arguments) {
       }
       calls = *count;
     } else if (word.starts_with(kTask)) {
-      pthread_setname_np(pthread_self(), word.substr(kTask.size()).data());
+      pthread_setname_np(pthread_self(), std::string(word.substr(kTask.size())).c_str());
     } else if (!word.starts_with('-')) {
       std::vector<File> files = read_files(word);
       if (calls != 0 && calls < std::ssize(files)) {

@@ -265,11 +265,15 @@ void prepare_decision() {
       attend_to_joins(scheduler.idle_end().value_or(scheduler.now()));
     }
     const std::optional<VirtualTime> idle_end = scheduler.idle_end();
-    const RealTime wait = idle_end ? time_to_wait(*idle_end) : RealTime{0};
+    if (!idle_end) {
+      return;
+    }
+    const RealTime wait = time_to_wait(*idle_end);
     if (wait.value <= 0) {
       return;
     }
-    if (idle_end->is_infinite() && (stalled += wait) > kStall) {
+    stalled += wait;
+    if (idle_end->is_infinite() && stalled > kStall) {
       warn_of_stall();
     }
     awaited_until = idle_end;
@@ -301,7 +305,8 @@ bool begin_join(Thread& joiner) {
 }
 
 void note_joined() {
-  if (unjoined != 0 && --unjoined == 0) {
+  unjoined -= std::min(unjoined, uint32_t{1});
+  if (unjoined == 0) {
     last_users.fill(0);
   }
 }

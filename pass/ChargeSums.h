@@ -9,6 +9,10 @@
 
 namespace drts {
 
+/// Every sum has room for this many ticks. Only a loop that may take more needs
+/// a test against maxIterations.
+constexpr int64_t MaxUntestedTicks = UINT16_MAX;
+
 class ChargeSums {
 public:
   /// Takes in \p Nest and the loops inside it.

@@ -13,9 +13,6 @@
 using namespace llvm;
 using namespace drts;
 
-/// The polled original runs for up to this many ticks at the end of a slice.
-static constexpr int64_t MaxGuardedTicks = 8192;
-
 // Sizes are in instructions.
 static constexpr unsigned MaxSizePerSaving = 8;
 static constexpr unsigned MaxVectorizableSizePerPoll = 300;
@@ -87,8 +84,10 @@ namespace {
 
 class Planner {
 public:
-  Planner(Function &F, FunctionAnalysisManager &FAM)
-      : DT(FAM.getResult<DominatorTreeAnalysis>(F)),
+  Planner(Function &F, const Config &C, FunctionAnalysisManager &FAM)
+      : MaxGuardedTicks(std::min<int64_t>(int64_t{4} * C.Costs.poll_bound(),
+                                          MaxUntestedTicks)),
+        DT(FAM.getResult<DominatorTreeAnalysis>(F)),
         Loops(FAM.getResult<LoopAnalysis>(F)),
         SE(FAM.getResult<ScalarEvolutionAnalysis>(F)),
         AA(FAM.getResult<AAManager>(F)),
@@ -104,6 +103,8 @@ private:
   std::variant<Strip, RefusedLoop> planStrip(Loop &L) const;
   bool isWorthCopying(const Region &R) const;
 
+  /// The polled original runs for up to this many ticks at the end of a slice.
+  const int64_t MaxGuardedTicks;
   const DominatorTree &DT;
   LoopInfo &Loops;
   ScalarEvolution &SE;
@@ -219,6 +220,7 @@ FastPathPlan Planner::run(Function &F) {
   return Plan;
 }
 
-FastPathPlan drts::planFastPaths(Function &F, FunctionAnalysisManager &FAM) {
-  return Planner(F, FAM).run(F);
+FastPathPlan drts::planFastPaths(Function &F, const Config &C,
+                                 FunctionAnalysisManager &FAM) {
+  return Planner(F, C, FAM).run(F);
 }

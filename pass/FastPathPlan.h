@@ -2,6 +2,7 @@
 // covers, so each must save enough polls for its size.
 #pragma once
 
+#include "Config.h"
 #include "Regions.h"
 #include "StripMining.h"
 #include "llvm/IR/PassManager.h"
@@ -38,7 +39,7 @@ struct FastPathPlan {
 
 /// Changes no IR. The loops of \p F must have been simplified where they can
 /// be, and its obstacles isolated.
-FastPathPlan planFastPaths(llvm::Function &F,
+FastPathPlan planFastPaths(llvm::Function &F, const Config &C,
                            llvm::FunctionAnalysisManager &FAM);
 
 } // namespace drts

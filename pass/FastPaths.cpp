@@ -45,7 +45,7 @@ PreservedAnalyses FastPathsPass::run(Function &F,
   }
 
   prepare(F, FAM);
-  FastPathPlan Plan = planFastPaths(F, FAM);
+  FastPathPlan Plan = planFastPaths(F, *C, FAM);
   remarkOnPlan(F, Plan, FAM);
   if (Plan.Strips.empty() && Plan.Regions.empty())
     return PreservedAnalyses::none();

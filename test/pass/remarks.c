@@ -3,6 +3,8 @@
 // DEFINE: %{remarks} = drts-clang -c %s -o %t.o -Rpass=drts -Rpass-missed=drts -fno-caret-diagnostics
 // RUN: %{remarks} -O2 2>&1 | FileCheck %s
 // RUN: %{remarks} -O2 -flto 2>&1 | FileCheck %s
+// RUN: echo '{"version": 1, "weights": {"float": 40, "divide": 240}}' > %t.weights
+// RUN: %{remarks} -O2 --drts-weights=%t.weights 2>&1 | FileCheck %s
 // RUN: %{remarks} -Os 2>&1 | FileCheck %s --check-prefix=NONE -DWHY='the function is optimized for size'
 // RUN: %{remarks} -O0 2>&1 | FileCheck %s --check-prefix=NONE -DWHY='the function is not optimized'
 // RUN: %{remarks} -O2 --drts-fast-paths=off 2>&1 | FileCheck %s --check-prefix=NONE -DWHY='fast paths are off'

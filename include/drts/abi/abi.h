@@ -19,7 +19,8 @@
 //       jmp 1b
 //
 // The part from 2 on lies after the function. The runtime reads the 32-bit operands of `test` and
-// `jmp`; the dot is the operand's address. `memory` in place of a register stands for __drts_budget.
+// `jmp`; the dot is the operand's address. `memory` in place of a register stands for
+// __drts_budget.
 #pragma once
 
 #include <array>

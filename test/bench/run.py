@@ -19,7 +19,11 @@ from harness.settings import Settings
 from harness.sources import overhead_programs
 
 # Each is a module in harness/, with a function measure(settings).
-SECTIONS = ["overhead", "scaling", "switch", "lock", "decision", "memory", "punctuality"]
+SECTIONS = [
+    *("overhead", "scaling"),
+    *("switch", "lock", "decision", "memory", "punctuality", "background"),
+    *("wcei", "calibration", "worst_case", "report_page"),
+]
 
 
 def one_of(known: Collection[str], name: str) -> str:

@@ -47,7 +47,8 @@ struct TaskSet {
     Policy policy = Policy::kOrdinary;
     int64_t priority = 0;  // From 1, for kFifo and kRoundRobin.
 
-    // Release n + 1 of any row comes at least max(n * period - jitter, n * min_gap) after its first.
+    // Release n + 1 of any row comes at least max(n * period - jitter, n * min_gap) after its
+    // first.
     VirtualTime period;
     VirtualTime jitter;
     VirtualTime min_gap;

@@ -47,8 +47,9 @@ def measure(settings: Settings) -> None:
     drawn = "<body data-drawn-at=" in document
     if summary.switches < SWITCHES or not drawn or f">{summary.switches:,}<" not in document:
         raise BenchError(f"{page} did not draw a million switches")
-    runs = [tuple(map(seconds_to_screenshot, (empty, page))) for _ in range(settings.runs)]
-    baseline, opening = map(statistics.median, zip(*runs))
+    runs = [[seconds_to_screenshot(each) for each in (empty, page)] for _ in range(settings.runs)]
+    baseline = statistics.median(times[0] for times in runs)
+    opening = statistics.median(times[1] for times in runs)
     row = [f"{summary.switches:,}", f"{page.stat().st_size / 1e6:.1f}", f"{writing:.2f}"]
     row += [f"{baseline:.2f}", f"{opening:.2f}", report.at_most(opening, TARGET_SECONDS)]
     report.table(

@@ -144,9 +144,9 @@ class Generator {
       ticks += {third};
       if (has_locks_ && sometimes(3)) {
         const int mutex = static_cast<int>(between(0, kMutexes - 1)) | (all_inherit_ ? 1 : 0);
-        steps.insert(steps.end(), {{Kind::kLock, kForEver, mutex},
-                                   {Kind::kCompute, third},
-                                   {Kind::kUnlock, 0, mutex}});
+        steps.insert(
+            steps.end(),
+            {{Kind::kLock, kForEver, mutex}, {Kind::kCompute, third}, {Kind::kUnlock, 0, mutex}});
         ticks += {2 * kCallTicks};
         note_lock(task, static_cast<size_t>(mutex), {third + kCallTicks});
       } else if (sometimes(15)) {

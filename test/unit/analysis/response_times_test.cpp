@@ -131,9 +131,10 @@ TEST(ResponseTimes, InheritanceKeepsAMiddleTaskOutOfTheBlocking) {
 }
 
 TEST(ResponseTimes, ASuspendingTaskCanHitALowerOneTwiceInARow) {
-  EXPECT_THAT(responses(kIdeal, R"({"name": "a", "period": "1us", "ticks": 99, "suspension": "800ns"},
+  EXPECT_THAT(
+      responses(kIdeal, R"({"name": "a", "period": "1us", "ticks": 99, "suspension": "800ns"},
                                    {"name": "b", "period": "5us", "ticks": 200})"),
-              ElementsAre(900, 400));
+      ElementsAre(900, 400));
 }
 
 TEST(ResponseTimes, ASleepLoopLeavesItsSleepsToOthers) {

@@ -25,10 +25,10 @@ struct Costs {
   VirtualTime preemption() const { return slice + margin; }
 
   uint32_t slowest_rate = Wcei::kMaxRate;
-  VirtualTime work;      // A job's ticks.
-  VirtualTime slice;     // The most that a slice pays for b.
-  VirtualTime margin;    // G
-  VirtualTime lateness;  // How far past an event the task can carry time.
+  VirtualTime work;                            // A job's ticks.
+  VirtualTime slice;                           // The most that a slice pays for b.
+  VirtualTime margin;                          // G
+  VirtualTime lateness;                        // How far past an event the task can carry time.
   VirtualTime turn = VirtualTime::infinite();  // The shortest, if it were to take turns.
 };
 

@@ -82,9 +82,8 @@ class DelayFinder {
         gap.uncounted += other->start >= since ? length : VirtualTime{};
         continue;
       }
-      const VirtualTime counted{
-          std::max<int64_t>(0, std::min(other->stop, owner.counted_until) -
-                                   std::max(start, owner.counted_from))};
+      const VirtualTime counted{std::max<int64_t>(
+          0, std::min(other->stop, owner.counted_until) - std::max(start, owner.counted_from))};
       gap.uncounted += counted < length ? length - counted + preemption_ : VirtualTime{};
     }
     return gap;

@@ -8,21 +8,8 @@ namespace drts::tool {
 namespace {
 
 const TaskSet& checked_set(const Timeline& timeline, const TracedTasks& traced) {
-  const std::string refusal = "cannot analyze the trace " + quote(timeline.path) + ": ";
-  const bool has_jobs = std::ranges::any_of(
-      timeline.tasks, [](const Timeline::Task& task) { return !task.jobs.empty(); });
-  const bool has_sleeps = std::ranges::any_of(timeline.slices, [](const Timeline::Slice& slice) {
-    return slice.reason == trace::Reason::kSleep;
-  });
-  if (!has_jobs && has_sleeps) {
-    throw Error(refusal + "it has no record of jobs; build the program again, and trace it anew");
-  }
-  if (traced.set.tasks.empty()) {
-    throw Error(refusal + "no task in it declares a period, or sleeps or waits in a loop");
-  }
-  if (traced.set.tasks.size() > TaskSet::kMaxTasks) {
-    throw Error(refusal + format("it has %zu tasks with recurring jobs, and the limit is %zu",
-                                 traced.set.tasks.size(), TaskSet::kMaxTasks));
+  if (const std::optional<std::string> why = why_not_analyzable(timeline, traced)) {
+    throw Error("cannot analyze the trace " + quote(timeline.path) + ": " + *why);
   }
   return traced.set;
 }
@@ -75,6 +62,25 @@ class MeasuredRates {
 };
 
 }  // namespace
+
+std::optional<std::string> why_not_analyzable(const Timeline& timeline, const TracedTasks& traced) {
+  const bool has_jobs = std::ranges::any_of(
+      timeline.tasks, [](const Timeline::Task& task) { return !task.jobs.empty(); });
+  const bool has_sleeps = std::ranges::any_of(timeline.slices, [](const Timeline::Slice& slice) {
+    return slice.reason == trace::Reason::kSleep;
+  });
+  if (!has_jobs && has_sleeps) {
+    return "it has no record of jobs; build the program again, and trace it anew";
+  }
+  if (traced.set.tasks.empty()) {
+    return "no task in it declares a period, or sleeps or waits in a loop";
+  }
+  if (traced.set.tasks.size() > TaskSet::kMaxTasks) {
+    return format("it has %zu tasks with recurring jobs, and the limit is %zu",
+                  traced.set.tasks.size(), TaskSet::kMaxTasks);
+  }
+  return std::nullopt;
+}
 
 Findings::Findings(TaskSet task_set) : set(std::move(task_set)) {
   const std::vector<TaskBound> bounds = bound_responses(set);

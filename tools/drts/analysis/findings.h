@@ -10,6 +10,8 @@ enum class Verdict : uint8_t { kSchedulable, kMayMiss, kMissed, kNoDeadline };
 inline constexpr std::array<std::string_view, 4> kVerdictNames{"schedulable", "may miss", "missed",
                                                                "no deadline"};
 
+std::optional<std::string> why_not_analyzable(const Timeline& timeline, const TracedTasks& traced);
+
 struct Findings {
   struct Task {
     TaskBound bound;
@@ -29,7 +31,7 @@ struct Findings {
   explicit Findings(TaskSet task_set);
 
   // If `same_model` is false the set has other functions than the run had, so what the run saw
-  // decides nothing. Throws Error if the trace has no task to judge, or too many.
+  // decides nothing. Throws Error if the trace is not analyzable.
   Findings(const Timeline& timeline, const TracedTasks& traced, bool same_model);
 
   // Throws Error if the profile has none of the tasks.

@@ -38,7 +38,7 @@ std::string period_of(const TaskSet::Task& task) {
 
 std::string task_table(const Findings& findings) {
   const bool has_seen = findings.tasks.front().seen.has_value();
-  Table::Row heading{"Task", "Verdict",  "Priority", "Period",
+  Table::Row heading{"Task", "Verdict",  "Priority",       "Period",
                      "Job",  "Blocking", "Response bound", "Deadline"};
   if (has_seen) {
     heading.insert(heading.end() - 2, "Worst seen");
@@ -60,7 +60,8 @@ std::string task_table(const Findings& findings) {
                    shown(bound.response, "no bound"),
                    shown(task.deadline)};
     if (seen) {
-      row.insert(row.end() - 2, seen->worst_response.value != 0 ? shown(seen->worst_response) : "-");
+      row.insert(row.end() - 2,
+                 seen->worst_response.value != 0 ? shown(seen->worst_response) : "-");
     }
     table.add(std::move(row));
   }

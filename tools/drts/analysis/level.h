@@ -1,8 +1,8 @@
 // A priority level: the tasks of some rank or more, and what their jobs cost while one is pending.
 //
-// Each slice is charged to what ends it. A job's end pays for the last one. A release, or the end of
-// a suspension, pays for the slice that it preempts. A lock pays for those that waiting for the mutex
-// and handing it on can end, and a task that takes turns pays for the ends of its turns.
+// Each slice is charged to what ends it. A job's end pays for the last one. A release, or the end
+// of a suspension, pays for the slice that it preempts. A lock pays for those that waiting for the
+// mutex and handing it on can end, and a task that takes turns pays for the ends of its turns.
 #pragma once
 
 #include "analysis/busy_window.h"

@@ -43,9 +43,9 @@ class Report : public Command {
     }
     const Timeline timeline = read_timeline(trace_);
     const Functions functions = model_ ? Functions::of_run(model_, {}) : timeline.functions;
-    const TaskProgress progress = profile_
-                                  ? progress_of(read_profile_for(timeline, *profile_), functions)
-                                  : progress_of(timeline, functions);
+    const TaskProgress progress =
+        profile_ ? progress_of(read_profile_for(timeline, *profile_), functions)
+                 : progress_of(timeline, functions);
     replace_file(output, report_page(timeline, progress));
     std::fprintf(stderr, "Wrote %s\n", quote(output).c_str());
     return 0;

@@ -18,7 +18,9 @@ constexpr size_t kMostSourceLines = 1000;
 
 Json tasks_json(const Timeline& timeline) {
   // A rank is too large for a number in JavaScript, so the page gets its place among the others.
-  const auto rank = [](const Timeline::Task& task) { return rank_of(task.priority, {task.period}); };
+  const auto rank = [](const Timeline::Task& task) {
+    return rank_of(task.priority, {task.period});
+  };
   std::vector<int64_t> ranks(timeline.tasks.size());
   std::ranges::transform(timeline.tasks, ranks.begin(), rank);
   std::ranges::sort(ranks);
@@ -31,7 +33,7 @@ Json tasks_json(const Timeline& timeline) {
                      {"rank", std::ranges::lower_bound(ranks, rank(task)) - ranks.begin()}});
   }
   const TracedTasks traced = trace_tasks(timeline, timeline.functions);
-  if (!traced.seen.empty() && traced.seen.size() <= TaskSet::kMaxTasks) {
+  if (!why_not_analyzable(timeline, traced)) {
     const Findings findings(timeline, traced, true);
     for (size_t i = 0; i < traced.seen.size(); ++i) {
       Json& task = tasks[traced.seen[i].task];

@@ -6,6 +6,7 @@ namespace drts::tool {
 namespace {
 
 constexpr size_t kMostPoints = 200'000;
+constexpr size_t kUnmergedPoints = 1000;  // At the start of each curve, where the page opens.
 constexpr size_t kMostCurves = 64;
 
 using Point = ProgressCurve::Point;
@@ -69,9 +70,10 @@ class CurveBuilder {
   };
 
   void append(Draft& draft, const Point& point) const {
-    if (draft.added++ % stride_ == 0) {
+    const size_t index = draft.added++;
+    if (index <= kUnmergedPoints || index % stride_ == 0) {
       draft.curve.points.push_back(point);
-      draft.longest = point.model_ns;
+      draft.longest = point.ticks;
       return;
     }
     Point& last = draft.curve.points.back();
@@ -79,8 +81,8 @@ class CurveBuilder {
     accumulate(last.real_ns, point.real_ns);
     accumulate(last.latency_ns, point.latency_ns);
     accumulate(last.model_ns, point.model_ns);
-    if (point.model_ns > draft.longest) {
-      draft.longest = point.model_ns;
+    if (point.ticks > draft.longest) {
+      draft.longest = point.ticks;
       last.phase = point.phase;
     }
   }
@@ -119,7 +121,8 @@ TaskProgress from_slices(const Timeline& timeline, const Functions& functions) {
     const Timeline::Task& task = timeline.tasks[slice.task];
     bool first = true;
     const auto add = [&](uint32_t phase, int64_t length) {
-      builder.add(task.name, timeline.phases[phase], std::exchange(first, false), {.ticks = length});
+      builder.add(task.name, timeline.phases[phase], std::exchange(first, false),
+                  {.ticks = length});
     };
     Timeline::for_each_phase(task, std::exchange(ticks[slice.task], slice.ticks), slice.ticks, add);
   }

@@ -72,6 +72,11 @@ class Spans {
     return begun && this.before[begun] - Math.max(this.stop[begun - 1] - time, 0);
   }
 
+  timeWhenCovered(amount) {
+    const i = countUpTo(this.before, amount) - 1;
+    return this.start[i] + amount - this.before[i];
+  }
+
   // The one that holds `time`, or else one that is within `slack` of it, or else -1.
   near(time, slack) {
     const next = countUpTo(this.start, time);

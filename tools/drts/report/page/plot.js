@@ -77,15 +77,17 @@ class Plot {
     context.stroke();
   }
 
-  // Returns its width.
-  text(text, x, y, {colour = 'faint', align = 'left', font = '11px', room = Infinity} = {}) {
+  // Shortens it to fit `room`, but keeps its `tail`. Returns its width.
+  text(head, x, y,
+       {colour = 'faint', align = 'left', font = '11px', room = Infinity, tail = ''} = {}) {
     const context = this.use(colour);
     context.font = `${font} system-ui, sans-serif`;
     context.textAlign = align;
-    const letters = [...text];
+    const letters = [...head];
+    let text = head + tail;
     while (letters.length > 0 && context.measureText(text).width > room) {
       letters.pop();
-      text = `${letters.join('')}…`;
+      text = `${letters.join('')}…${tail}`;
     }
     context.fillText(text, x, y);
     return context.measureText(text).width;
@@ -211,7 +213,8 @@ class Plot {
       tip.replaceChildren(...lines.map(line => element('div', {}, line)));
       tip.hidden = lines.length === 0;
       tip.style.left = '0';
-      const place = (at, size, room) => Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0);
+      const place = (at, size, room) =>
+        Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0);
       tip.style.top = `${place(event.clientY, tip.offsetHeight, innerHeight)}px`;
       tip.style.left = `${place(event.clientX, tip.offsetWidth, innerWidth - 20)}px`;
     });

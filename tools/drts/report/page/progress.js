@@ -34,7 +34,7 @@ class ProgressChart {
         `${PROGRESS_NOTES[run.curveSource]}The dashed WCEI line starts afresh at the left edge. ` +
             'Where the curve falls below it, the model is too optimistic.' :
         'This is the model alone, in virtual time. To set real time beside it, give drts report ' +
-            'a --profile, or trace a run with --sample.';
+            'a profile, or a trace with samples.';
 
     const menu = byId('curve');
     menu.append(...run.curves.map(curve => element('option', {}, curve.task)));
@@ -90,8 +90,11 @@ class ProgressChart {
   ticksAt(time) {
     const {from} = this.plot;
     const origin = interpolate(this.time, this.model, from);
+    // The promise is a * t - b wherever it starts. At time 0, the first slice has that b already.
+    const {a, b} = this.curve.phases[this.curve.points.phase[this.pointAt(from)]];
+    const useful = Math.max(time - from - (from > 0 ? b / a : 0), 0);
     return [interpolate(this.time, this.ticks, time),
-            interpolate(this.model, this.ticks, origin + time - from)];
+            interpolate(this.model, this.ticks, origin + useful)];
   }
 
   // One for each pixel.
@@ -153,9 +156,8 @@ class ProgressChart {
           .map(column => [column.x, y(column.promised)]);
       plot.use('text');
       plot.line(line, 1.25, [5, 4]);
-      const [x, top] = line.at(-1);
-      plot.text('WCEI', Math.max(x - 4, plot.left + 36), Math.min(top + 16, TICKS_BOTTOM - 16),
-                {colour: 'text', align: 'right'});
+      plot.line([[plot.left + 6, 35], [plot.left + 29, 35]], 1.25, [5, 4]);
+      plot.text('WCEI', plot.left + 34, 35, {colour: 'text'});
     }
     for (let first = 0, i = 1; i < columns.length; i++) {
       if (i === columns.length - 1 || columns[i].phase !== columns[first].phase) {

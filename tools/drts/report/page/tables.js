@@ -77,8 +77,9 @@ function fillSites({sites, slices, tasks}, timeline) {
       .filter(group => group.length > 0)
       .sort((a, b) => b.length - a.length);
   byId('sites-section').hidden = groups.length === 0;
+  const shown = ` These are ${MOST_SITE_ROWS} of ${count(groups.length)}.`;
   byId('sites-note').textContent = 'Click a line to step through its preemptions.' +
-      (groups.length > MOST_SITE_ROWS ? ` These are ${MOST_SITE_ROWS} of ${count(groups.length)}.` : '');
+      (groups.length > MOST_SITE_ROWS ? shown : '');
   const rows = groups.slice(0, MOST_SITE_ROWS).map(group => {
     const site = sites[slices.site[group[0]]];
     const victims = new Set();

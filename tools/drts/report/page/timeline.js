@@ -146,10 +146,12 @@ class Timeline {
       return true;
     }
     for (let x = plot.left; x < plot.right; x++) {
-      const share = (spans.covered(plot.time(x + 1)) - spans.covered(plot.time(x))) / plot.perPixel;
-      if (share > 0) {
-        const bar = Math.max(height * share, 1);
-        plot.use(colourAt(plot.time(x + 0.5))).fillRect(x, top + height - bar, 1, bar);
+      const before = spans.covered(plot.time(x));
+      const within = spans.covered(plot.time(x + 1)) - before;
+      if (within > 0) {
+        const bar = 2 + (height - 2) * within / plot.perPixel;
+        const middle = spans.timeWhenCovered(before + within / 2);
+        plot.use(colourAt(middle)).fillRect(x, top + height - bar, 1, bar);
       }
     }
     return false;
@@ -225,7 +227,7 @@ class Timeline {
       const site = run.sites[run.slices.site[indices[i]]];
       const room = Math.min(plot.x(times[i + 1] ?? Infinity), plot.right) - x - 12;
       if (site.file && room > 44) {
-        plot.text(placeOf(site), x + 6, top - 7, {font: '10px', room});
+        plot.text(baseName(site.file), x + 6, top - 7, {font: '10px', room, tail: `:${site.line}`});
       }
     });
   }

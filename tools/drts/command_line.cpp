@@ -12,7 +12,6 @@ namespace drts::tool {
 namespace {
 
 constexpr size_t kHelpColumn = 32;
-constexpr int kMostArguments = 100000;
 
 // CLI11 knows nothing of what follows "--", so it cannot write that part of the usage line.
 class HelpFormatter : public CLI::Formatter {
@@ -43,9 +42,11 @@ void add_argument(CLI::App& subcommand, const Parameter& parameter) {
         std::ranges::for_each(values, set);
       },
       parameter.help);
-  // With extra arguments allowed, CLI11 would read a file named "[a,b]" as a list.
-  argument->type_name(parameter.value)->required(!optional)->allow_extra_args(false);
-  argument->expected(1, name.find("...") == std::string::npos ? 1 : kMostArguments);
+  // Only with extra arguments allowed does CLI11 take several. But it then reads a file named
+  // "[a,b]" as a list.
+  const bool several = name.find("...") != std::string::npos;
+  argument->type_name(parameter.value)->required(!optional)->allow_extra_args(several);
+  argument->expected(1, several ? -1 : 1);  // -1 is no limit.
 }
 
 void add_subcommand(CLI::App& app, const Usage& usage) {

@@ -23,6 +23,8 @@ set(sources
   MergeCharges.cpp
   OptimizerHazards.cpp
   PhaseMarkers.cpp
+  PhaseMatching.cpp
+  PhasePlacement.cpp
   Plugin.cpp
   PollFreeCopy.cpp
   PollPlacement.cpp

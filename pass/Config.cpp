@@ -1,6 +1,5 @@
 #include "Config.h"
 
-#include "drts/format/phases.h"
 #include "llvm/IR/LLVMContext.h"
 #include "llvm/Support/CommandLine.h"
 
@@ -44,8 +43,7 @@ abi::Counter drts::selectedCounter() { return ClCount; }
 static std::optional<Config> readConfig(LLVMContext &Ctx) {
   Config C{ClCount, ClPreempt, ClFastPaths == FastPaths::On, {}, {}};
   auto AddPhase = [&](const PhaseMarker &Marker) {
-    C.Phases.push_back({Marker.phase.c_str(), Marker.function.c_str(),
-                        Marker.file.c_str(), Marker.line});
+    C.Phases.push_back(Marker);
   };
   Problem Why;
   if ((ClWeights.empty() || C.Costs.read(ClWeights.c_str(), Why)) &&

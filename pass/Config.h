@@ -2,9 +2,9 @@
 #pragma once
 
 #include "drts/abi/abi.h"
+#include "drts/format/phases.h"
 #include "drts/format/weights.h"
 
-#include <string>
 #include <vector>
 
 namespace llvm {
@@ -13,19 +13,12 @@ class LLVMContext;
 
 namespace drts {
 
-struct PhasePoint {
-  std::string Phase;
-  std::string Function; // If empty, File and Line give the place.
-  std::string File;
-  unsigned Line;
-};
-
 struct Config {
   abi::Counter Counter;
   abi::Preempt Preempt;
   bool FastPaths;
   Weights Costs;
-  std::vector<PhasePoint> Phases;
+  std::vector<PhaseMarker> Phases;
 };
 
 abi::Counter selectedCounter();

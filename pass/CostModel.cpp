@@ -23,7 +23,8 @@ bool drts::isCounted(const Function &F) {
         return Resolved.getResolver() == &F;
       });
   return !F.isDeclaration() && !F.hasFnAttribute(Attribute::Naked) &&
-         !IsResolver && !isLibcWrapper(F) && !replacesLibraryLeaf(F);
+         !F.hasFnAttribute("drts-uncounted") && !IsResolver &&
+         !isLibcWrapper(F) && !replacesLibraryLeaf(F);
 }
 
 static bool isOneOfManyCopies(const Function &F) {

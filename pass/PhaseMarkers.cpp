@@ -5,11 +5,7 @@
 #include "Sites.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/MDBuilder.h"
-#include "llvm/Support/CommandLine.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
-
-#include "PhaseMatching.inc"
-#include "PhasePlacement.inc"
 
 using namespace llvm;
 using namespace drts;
@@ -113,24 +109,12 @@ static void applyChanges(Module &M, ArrayRef<PhaseChange> Changes) {
   }
 }
 
-/// Config holds only what the first version of the file could say.
-static std::vector<PhaseMarker> readMarkers() {
-  const auto *Path = static_cast<cl::opt<std::string> *>(
-      cl::getRegisteredOptions().lookup("drts-phases"));
-  std::vector<PhaseMarker> Markers;
-  Problem Why;
-  read_phases(Path->c_str(), Why,
-              [&](const PhaseMarker &Marker) { Markers.push_back(Marker); });
-  return Markers;
-}
-
 PreservedAnalyses PhaseMarkersPass::run(Module &M, ModuleAnalysisManager &) {
   const Config *C = getConfig(M.getContext());
   if (!C || C->Phases.empty() || isInstrumented(M))
     return PreservedAnalyses::all();
 
-  const std::vector<PhaseMarker> Markers = readMarkers();
-  const std::vector<MarkerMatch> Matches = matchMarkers(M, Markers);
+  const std::vector<MarkerMatch> Matches = matchMarkers(M, C->Phases);
   reportMissingTargets(M, Matches);
 
   const auto IsPlain = [](const MarkerMatch &Match) {

@@ -69,7 +69,7 @@ poll_in_line:
   .cfi_startproc
   pushq 8(%rsp)
   .cfi_adjust_cfa_offset 8
-  jmp call_poll
+  jmp __drts_call_poll
 end poll_in_line
 
   .type poll_out_of_line, @function
@@ -86,11 +86,11 @@ poll_out_of_line:
   movq 8(%rsp), %rax
   popq (%rsp)
   .cfi_adjust_cfa_offset -8
-  jmp call_poll
+  jmp __drts_call_poll
 end poll_out_of_line
 
-  .type call_poll, @function
-call_poll:
+  .type __drts_call_poll, @function
+__drts_call_poll:
   .cfi_startproc
   .cfi_def_cfa_offset 24
   .cfi_offset %rip, -24
@@ -151,7 +151,7 @@ call_poll:
   addq $8, %rsp
   .cfi_def_cfa_offset 8
   retq
-end call_poll
+end __drts_call_poll
 
 // Sets state_bytes and ebx. Changes eax, ecx, edx, esi and edi.
   .type measure_state, @function

@@ -12,64 +12,15 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4)
   target_compile_definitions(drts_runtime_flags INTERFACE _TIME_BITS=64 _FILE_OFFSET_BITS=64)
 endif()
 
-add_library(drts_core OBJECT
-  core/inheritance.cpp
-  core/jobs.cpp
-  core/scheduler.cpp
-  core/task_queue.cpp
-  core/waiting.cpp)
+file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
+file(GLOB hosted_sources CONFIGURE_DEPENDS */*.cpp posix/*.c)
+list(REMOVE_ITEM hosted_sources ${core_sources})
+
+add_library(drts_core OBJECT ${core_sources})
 target_link_libraries(drts_core PRIVATE drts_runtime_flags PUBLIC drts_headers)
 target_include_directories(drts_core INTERFACE .)
 
-add_library(drts_hosted OBJECT
-  host/background.cpp
-  host/call.cpp
-  host/deadlock.cpp
-  host/dispatch.cpp
-  host/ending.cpp
-  host/idle_time.cpp
-  host/incidents.cpp
-  host/interruptions.cpp
-  host/intervals.cpp
-  host/lifecycle.cpp
-  host/modules.cpp
-  host/naming.cpp
-  host/release.cpp
-  host/repeatability.cpp
-  host/signals.cpp
-  host/startup.cpp
-  host/state.cpp
-  host/summary.cpp
-  host/thread.cpp
-  platform/addresses.cpp
-  platform/baton.cpp
-  platform/call_chain.cpp
-  platform/cpu.cpp
-  platform/futex.cpp
-  platform/real_function.cpp
-  platform/real_time.cpp
-  posix/barrier.cpp
-  posix/condition.cpp
-  posix/drts_api.cpp
-  posix/futex.cpp
-  posix/mutex.cpp
-  posix/once.cpp
-  posix/process.cpp
-  posix/read.cpp
-  posix/rwlock.cpp
-  posix/scheduling.cpp
-  posix/semaphore.cpp
-  posix/sleep.cpp
-  posix/spin_lock.cpp
-  posix/threads.cpp
-  posix/time.cpp
-  posix/time32.cpp
-  posix/unmodelled.cpp
-  posix/with_cleanup.c
-  record/json_writer.cpp
-  record/message.cpp
-  record/output_file.cpp
-  record/trace_writer.cpp)
+add_library(drts_hosted OBJECT ${hosted_sources})
 target_link_libraries(drts_hosted PRIVATE drts_runtime_flags)
 
 # A member of its own, so that the linker's --wrap applies to its call of __drts_poll.

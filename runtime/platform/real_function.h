@@ -31,7 +31,10 @@ consteval const char* symbol_of(const char* function) {
     return #twin;                                                \
   }
 #define DRTS_UNMODELLED_TIME64 DRTS_TIME64
-#include "drts/abi/time64.inc"
+#define DRTS_MODELLED(name)
+#define DRTS_OBSERVED(name)
+#define DRTS_UNMODELLED(name, why)
+#include "drts/abi/calls.inc"
   return function;
 }
 

@@ -22,10 +22,7 @@ using AnyCall = long (*)(long, long, long, long, long, long);
 #define DRTS_UNMODELLED(name, why)                    \
   constexpr const char* cause_##name = #name " " why; \
   DRTS_FORWARD(name, cause_##name)
-#include "drts/abi/calls.inc"
-
 #if __TIMESIZE == 32
-#define DRTS_TIME64(name, twin)
 #define DRTS_UNMODELLED_TIME64(name, twin) DRTS_FORWARD(twin, cause_##name)
-#include "drts/abi/time64.inc"
 #endif
+#include "drts/abi/calls.inc"

@@ -1,7 +1,7 @@
 // Each call that drts does not model still reaches libc, and says that the run is not repeatable.
 // RUN: %cc %s -o %t
 // RUN: %virtual:summary=%t.json %t 2> %t.err
-// RUN: diff <(grep -oP '^DRTS_UNMODELLED\(\K\w+' %source-dir/include/drts/abi/calls.inc | sort) \
+// RUN: diff <(grep -ohP '^DRTS_UNMODELLED\(\K\w+' %source-dir/include/drts/abi/calls/* | sort) \
 // RUN:   <(grep -oP 'not repeatable at unmodelled-calls.c:\d+: \K\w\w+' %t.err | sort)
 // RUN: FileCheck %s < %t.json
 // CHECK: "repeatable": false

@@ -91,6 +91,16 @@ struct TicksOrDuration {
   }
 };
 
+struct Epoch {
+  static constexpr const char* kSyntax = "'now' or seconds since 1970, from 0 to 4102444800";
+  std::optional<int64_t> seconds;  // Unset: now.
+  bool parse(std::string_view text) {
+    constexpr int64_t kYear2100 = 4'102'444'800;
+    seconds = parse_integer(text, 0, kYear2100);
+    return seconds || is_keyword(text, "now");
+  }
+};
+
 struct Cpu {
   static constexpr const char* kSyntax = "'auto' or the number of a CPU, from 0 to 1023";
   std::optional<int64_t> number;

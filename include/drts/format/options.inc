@@ -11,6 +11,15 @@ DRTS_OPTION(Rate, rate, "TICKS_PER_NS", "",
 DRTS_OPTION(Count, seed, "N", "0", "Vary each job's speed, for another schedule. 0 varies nothing.")
 DRTS_OPTION(Path, trace, "FILE", "", "Write every switch to this file.")
 DRTS_OPTION(Path, summary, "FILE", "", "Write the totals to this file, as JSON.")
+DRTS_OPTION(Path, record, "FILE", "", "Keep all that comes in from outside in this file.")
+DRTS_OPTION(Path, replay, "FILE", "", "Take all that comes in from outside from this recording.")
+DRTS_OPTION(Path, schedule, "FILE", "", "Depart from the usual schedule as this file says.")
+DRTS_OPTION(Epoch, epoch, "SECONDS|now", "1735689600",
+            "What CLOCK_REALTIME shows at the start, in seconds since 1970.")
+DRTS_OPTION(Switch, strict, "on|off", "off",
+            "End the program as soon as the run is not repeatable.")
+DRTS_OPTION(Duration, watchdog, "DURATION", "2s",
+            "Report a task that keeps the CPU this long in real time without a poll. 0 never does.")
 DRTS_OPTION(Count, sample, "TICKS", "0",
             "Also trace each task's place every so many ticks. The schedule stays the same.")
 DRTS_OPTION(TicksOrDuration, interval, "TICKS|DURATION", "",

@@ -1,6 +1,7 @@
 #include "CallOrder.h"
 
 #include "llvm/ADT/SCCIterator.h"
+#include "llvm/IR/Constants.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"

@@ -7,12 +7,26 @@
 
 namespace drts::core {
 
+namespace {
+
+constexpr Priority kAboveEveryPeriod = Priority{1} << 62;
+
+}  // namespace
+
 Priority Scheduler::own_priority(const Task& task) {
-  constexpr Priority kAboveEveryPeriod = Priority{1} << 62;
+  if (task.has_reservation()) [[unlikely]] {
+    constexpr int64_t kLatest = int64_t{1} << 61;
+    return kAlarmPriority - 1 - std::min(task.ranked_deadline.value, kLatest);
+  }
   if (task.policy.kind != Policy::Kind::kOrdinary) {
     return kAboveEveryPeriod + task.policy.priority;
   }
   return task.is_periodic() ? std::max<Priority>(kAboveEveryPeriod - task.period.value, 1) : 0;
+}
+
+// Its priority without what waiters lend it.
+Priority Scheduler::least_priority(const Task& task) {
+  return std::max(own_priority(task), task.ceiling != 0 ? kAboveEveryPeriod + task.ceiling : 0);
 }
 
 bool Scheduler::takes_turns(const Task& task) {
@@ -30,7 +44,18 @@ void Scheduler::set_policy(Task& task, Policy policy) {
     }
   }
   task.policy = policy;
+  if (task.has_reservation()) {
+    enter_period(task, new_period(task, now(), cpu_time(task)));
+  }
   update_priority(task, running ? End::kFront : End::kBack);
+  if (task.state == Task::State::kThrottled) {
+    wake(task, now());
+  }
+}
+
+void Scheduler::set_ceiling(Task& task, int ceiling) {
+  task.ceiling = ceiling;
+  update_priority(task, End::kFront);
 }
 
 void Scheduler::wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time_out, bool again) {
@@ -94,7 +119,7 @@ void Scheduler::make_loan(const Mutex& mutex) {
 
 Priority Scheduler::due_priority(const Task& task) const {
   const QueueNode* loan = loans_.first_in(task.id);
-  return std::max(own_priority(task), loan != nullptr ? loan->key().priority : 0);
+  return std::max(least_priority(task), loan != nullptr ? loan->key().priority : 0);
 }
 
 // Brings the task's priority up to date, and then that of each owner that it waits for in turn.
@@ -117,7 +142,7 @@ void Scheduler::update_priority(Task& task, End end) {
 // When time-outs will have taken from the task the priority that it has now, and so have put the
 // last of its lenders ahead of it.
 VirtualTime Scheduler::end_of_loans(const Task& task) const {
-  if (task.priority == own_priority(task)) {
+  if (task.priority == least_priority(task)) {
     return VirtualTime::infinite();
   }
   const auto lends = [&](const QueueNode* node, uint64_t group) {

@@ -45,7 +45,9 @@ Decision Scheduler::decide(uint64_t site) {
   }
   yielded_ = false;
   if (decision.next != nullptr) {
-    decision.release = std::exchange(current_->woken_at, std::nullopt);
+    decision.release = std::max(current_->woken_at, rung_);
+    current_->woken_at.reset();
+    rung_.reset();
   }
   return decision;
 }
@@ -56,10 +58,11 @@ void Scheduler::dispatch(Decision& decision) {
   for (;;) {
     fire_timers(change.start);
     if (ready_.first() == nullptr) {
-      if (timers_.first() == nullptr) {
+      const VirtualTime end = end_of_idling();
+      if (end.is_infinite()) {
         return;
       }
-      change.start = time_of(timers_.first());
+      change.start = end;
       continue;
     }
     Task& task = ready_.first()->task();
@@ -95,6 +98,10 @@ Scheduler::Event Scheduler::next_event() const {
   const Task& task = *current_;
   const VirtualTime overtaken =
       std::min(time_of(timers_.first_above(task.priority)), end_of_loans(task));
+  if (task.has_reservation() && task.priority == own_priority(task)) [[unlikely]] {
+    const VirtualTime spent = slice_start_ + (task.reserved.spent_at - task.stats.cpu_time);
+    return spent <= overtaken ? Event{spent, true} : Event{overtaken, false};
+  }
   if (takes_turns(task) && turn_end_ <= overtaken) {
     const auto is_peer = [&](const QueueNode* node) {
       return node != nullptr && node->key().priority == task.priority;
@@ -120,11 +127,15 @@ void Scheduler::begin_slice(Task& task, VirtualTime start) {
   }
 }
 
-// However slow the model, a whole turn is long enough to hold a budget.
 void Scheduler::begin_turn(VirtualTime start) {
-  SliceClock shortest(start, job_wcei(*current_));
-  shortest.charge(poll_bound_ + poll_bound_);
-  turn_end_ = std::max(start + quantum_, shortest.now());
+  turn_end_ = start + std::max(quantum_, shortest_turn(*current_));
+}
+
+// However slow the model, a whole turn is long enough to hold a budget.
+VirtualTime Scheduler::shortest_turn(const Task& task) const {
+  SliceClock clock(VirtualTime{0}, job_wcei(task));
+  clock.charge(poll_bound_ + poll_bound_);
+  return clock.now();
 }
 
 Reason Scheduler::reason_to_leave() const {
@@ -136,6 +147,8 @@ Reason Scheduler::reason_to_leave() const {
       return yielded_ ? Reason::kYield : Reason::kDisplaced;
     case Task::State::kSleeping:
       return Reason::kSleep;
+    case Task::State::kThrottled:
+      return Reason::kYield;
     case Task::State::kBlocked:
       return Reason::kBlock;
     case Task::State::kExited:
@@ -164,7 +177,11 @@ VirtualTime Scheduler::idle_until(const Event& event, VirtualTime now) {
   if (event.ends_turn) {
     fire_timers(now);
     current_->quantum_left.reset();
-    requeue(*current_, End::kBack);
+    if (current_->has_reservation()) {
+      throttle(now, current_->stats.cpu_time);
+    } else {
+      requeue(*current_, End::kBack);
+    }
   }
   return now;
 }

@@ -1,7 +1,8 @@
 // The scheduler: a pure state machine, with no thread, no system call and no real time in it.
 //
-// Priorities. SCHED_FIFO and SCHED_RR tasks come first, by their priority. Then come tasks that
-// declare a period and no priority, shortest period first. Ordinary tasks share the lowest level.
+// Priorities. SCHED_DEADLINE tasks come first, earliest deadline first. SCHED_FIFO and SCHED_RR
+// tasks follow, by their priority. Then come tasks that declare a period and no priority, shortest
+// period first. Ordinary tasks share the lowest level. A ceiling counts as an inherited priority.
 // The ready task with the highest priority runs; among equals, the one that has waited longest.
 // A task whose priority changes goes ahead of its new equals, unless another task has set it.
 // Ordinary and SCHED_RR tasks take turns of one quantum, except while they inherit a priority. A
@@ -14,6 +15,12 @@
 // until the event. A task whose budget is negative from the start does not run at all; a row of
 // such empty budgets is starvation. If a library charge has carried time past the event, the event
 // is late, which counts as blocking of each task that it has kept from preempting.
+//
+// Reservations. A SCHED_DEADLINE task's runtime is its turn. When that is spent or it yields, it is
+// throttled until its next period. When it wakes, other than from a mutex, it begins a new period
+// if the rest of the old one would give it more than its share (a constant bandwidth server).
+//
+// Alarms. An alarm is an event for every task, and rings before other timers of the same time.
 //
 // Jobs. A periodic task's job lasts from a release to its next wait_next_period. Any other task's
 // job lasts from one wake-up to the next sleep, or wait for something other than a mutex. A seed
@@ -95,7 +102,11 @@ class Scheduler {
     return waiters_.first_in(group_of(object)) != nullptr;
   }
   // Ends the sleep or the wait of a task that is in one.
-  void wake_early(Task& task) { wake(task, now()); }
+  void wake_early(Task& task);
+
+  // An infinite time only cancels the alarm. Those for the same time ring in the order of setting.
+  void set_alarm(Alarm& alarm, VirtualTime time);
+  void cancel_alarm(Alarm& alarm);
 
   void set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset);
   void wait_next_period();
@@ -117,6 +128,8 @@ class Scheduler {
   // is no less urgent than the owner. Always doing so would force a switch at every lock.
   void wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time_out, bool again);
   void unlock(Mutex& mutex);
+  // The task runs at this SCHED_FIFO priority or above. 0 is none.
+  void set_ceiling(Task& task, int ceiling);
 
   // Whether the task is in a ring of two or more that each wait, with no time-out, for a mutex that
   // the next one holds.
@@ -124,10 +137,11 @@ class Scheduler {
 
   // If no task is ready: the time of the next timer, which may be infinite.
   std::optional<VirtualTime> idle_end() const {
-    return ready_.first() == nullptr ? std::optional(time_of(timers_.first())) : std::nullopt;
+    return ready_.first() == nullptr ? std::optional(end_of_idling()) : std::nullopt;
   }
   // For a wake-up from outside the schedule: no task was ready up to this time, at most idle_end.
-  void pass_idle_time(VirtualTime time) { outside_wake_up_ = std::max(time, now()); }
+  // fire_due_timers then fires those up to that time.
+  void pass_idle_time(VirtualTime time) { outside_wake_up_ = std::max(time, present()); }
   // Whether every task has exited.
   bool is_empty() const { return tasks_exited_ == tasks_added_; }
 
@@ -148,12 +162,15 @@ class Scheduler {
  private:
   enum class End : uint8_t { kFront, kBack };
 
+  static constexpr Priority kAlarmPriority = INT64_MAX;
+
   struct Event {
     VirtualTime time = VirtualTime::infinite();
     bool ends_turn = false;  // Otherwise it wakes a task that goes ahead.
   };
 
   static Priority own_priority(const Task& task);
+  static Priority least_priority(const Task& task);
   static bool takes_turns(const Task& task);
   static uint64_t group_of(const void* object) { return reinterpret_cast<uintptr_t>(object); }
   static VirtualTime time_of(const QueueNode* timer) {
@@ -172,11 +189,15 @@ class Scheduler {
     return true;
   }
 
+  // Unlike now(), this goes on through idle time that has been passed.
+  VirtualTime present() const { return outside_wake_up_.value_or(now()); }
+
   // scheduler.cpp: who runs, and until when.
   Event plan();
   Event next_event() const;
   void begin_slice(Task& task, VirtualTime start);
   void begin_turn(VirtualTime start);
+  VirtualTime shortest_turn(const Task& task) const;
   Reason reason_to_leave() const;
   void end_slice(Reason reason, VirtualTime stop, uint64_t site);
   VirtualTime idle_until(const Event& event, VirtualTime now);
@@ -189,9 +210,20 @@ class Scheduler {
   void requeue(Task& task, End end);
   void suspend(Task::State state, VirtualTime until);
   void wake(Task& task, VirtualTime at);
-  Task& fire_first_timer();
+  Task* fire_first_timer(VirtualTime now);
   void fire_timers(VirtualTime now);
   Task* fire_late_timers(VirtualTime now);
+
+  // alarms.cpp
+  void ring(QueueNode& timer, VirtualTime now);
+  VirtualTime end_of_idling() const;
+
+  // reservations.cpp
+  ReservedPeriod new_period(const Task& task, VirtualTime start, VirtualTime cpu_time) const;
+  ReservedPeriod period_on_waking(const Task& task, VirtualTime at) const;
+  static void enter_period(Task& task, const ReservedPeriod& period);
+  void rank_for_waking(Task& task, VirtualTime at);
+  void throttle(VirtualTime now, VirtualTime cpu_time);
 
   // jobs.cpp
   void begin_job(Task& task, VirtualTime release);
@@ -219,6 +251,8 @@ class Scheduler {
   bool yielded_ = false;
   std::optional<EndedJob> ended_job_;
   std::optional<VirtualTime> outside_wake_up_;
+  std::optional<VirtualTime> ringing_;  // The time of the alarm that is ringing.
+  std::optional<VirtualTime> rung_;     // That of the last one, until a task runs after it.
 
   VirtualTime quantum_;
   Ticks poll_bound_;

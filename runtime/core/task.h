@@ -1,4 +1,4 @@
-// What the scheduler knows of a task and of a mutex. The host owns their memory.
+// What the scheduler knows of a task, a mutex and an alarm. The host owns their memory.
 #pragma once
 
 #include <optional>
@@ -8,10 +8,45 @@
 
 namespace drts::core {
 
+// `runtime` of CPU time in every `period`, within `deadline` of its start.
+struct Reservation {
+  static constexpr VirtualTime kLongestPeriod{UINT32_MAX};
+
+  VirtualTime runtime;
+  VirtualTime deadline;
+  VirtualTime period;
+};
+
 struct Policy {
-  enum class Kind : uint8_t { kOrdinary, kFifo, kRoundRobin };
+  enum class Kind : uint8_t { kOrdinary, kFifo, kRoundRobin, kDeadline };
   Kind kind = Kind::kOrdinary;
-  int priority = 0;  // From 1, unless the kind is ordinary.
+  int priority = 0;           // From 1 for kFifo and kRoundRobin.
+  Reservation reservation{};  // For kDeadline.
+};
+
+// The period of its reservation that a task is in.
+struct ReservedPeriod {
+  VirtualTime deadline;
+  VirtualTime spent_at;  // In the task's CPU time.
+};
+
+// A timer that belongs to no wait. It rings once for each time that it is set.
+class Alarm : private QueueNode {
+ public:
+  // `now` is the time that it was set for, or later if it could not ring then. It may wake tasks
+  // and set alarms. One that wakes nobody must not set itself again for ever, or no deadlock shows.
+  using Ring = void (*)(Alarm& alarm, VirtualTime now);
+
+  // One that watches CPU time has nothing to do while the CPU idles, so it rings after that.
+  constexpr explicit Alarm(Ring ring, bool watches_cpu_time = false)
+      : ring_(ring), watches_cpu_time_(watches_cpu_time) {}
+
+  bool is_set() const { return queued(); }
+
+ private:
+  friend class Scheduler;
+  Ring ring_;
+  bool watches_cpu_time_;
 };
 
 // All zeros is an unlocked mutex.
@@ -36,7 +71,7 @@ struct TaskStats {
 
 // The host sets `policy` and `wcei` before it adds a task, and only reads the rest.
 struct Task {
-  enum class State : uint8_t { kReady, kSleeping, kBlocked, kExited };
+  enum class State : uint8_t { kReady, kSleeping, kBlocked, kThrottled, kExited };
 
   QueueNode place;  // In the ready queue, or among the waiters for an object.
   QueueNode timer;
@@ -56,6 +91,9 @@ struct Task {
   VirtualTime relative_deadline;
   VirtualTime release;  // Of the job in hand, or the last one.
 
+  ReservedPeriod reserved;
+  VirtualTime ranked_deadline;  // That period's, or the one that its timer will wake it into.
+
   VirtualTime delay;  // With `next_delayed`: only for the list in a Decision.
   Task* next_delayed = nullptr;
 
@@ -64,6 +102,7 @@ struct Task {
 
   bool lost_mutex = false;  // It was woken for `mutex` before, and found it taken.
   Protocol protocol = Protocol::kNone;
+  int ceiling = 0;  // The highest of the mutexes that it holds.
   uint32_t mutexes_held = 0;
   Mutex* mutex = nullptr;  // What it is blocked on.
   QueueNode loan;          // Among the tasks that lend the mutex's owner their priority.
@@ -71,7 +110,11 @@ struct Task {
   TaskStats stats;
 
   bool is_periodic() const { return period.value != 0; }
+  bool has_reservation() const { return policy.kind == Policy::Kind::kDeadline; }
   VirtualTime deadline() const {
+    if (has_reservation() && !is_periodic()) {
+      return release + policy.reservation.deadline;
+    }
     return is_periodic() ? release + relative_deadline : VirtualTime::infinite();
   }
 };

@@ -21,12 +21,11 @@ int side_for(const QueueKey& key, const QueueKey& at) {
 
 }  // namespace
 
-void TaskQueue::insert(QueueNode& node, Task& task, const QueueKey& key) {
+void TaskQueue::insert(QueueNode& node, const QueueKey& key) {
   DRTS_CHECK(!node.queued());
   node.key_ = key;
   node.highest_ = key.priority;
-  node.weight_ = mix(0, insertions_++);
-  node.task_ = &task;
+  node.weight_ = mix(0, insertions_++) | 1;
 
   QueueNode* parent = nullptr;
   QueueNode** link = &root_;

@@ -17,10 +17,11 @@ struct QueueKey {
   int64_t turn = 0;
 };
 
-// A task's place in one queue.
+// A task's place in one queue, or an alarm's.
 class QueueNode {
  public:
-  bool queued() const { return task_ != nullptr; }
+  bool queued() const { return weight_ != 0; }
+  bool is_task() const { return task_ != nullptr; }
   Task& task() const { return *task_; }
   const QueueKey& key() const { return key_; }
 
@@ -38,7 +39,11 @@ class QueueNode {
 // answer follows from the keys.
 class TaskQueue {
  public:
-  void insert(QueueNode& node, Task& task, const QueueKey& key);
+  void insert(QueueNode& node, const QueueKey& key);
+  void insert(QueueNode& node, Task& task, const QueueKey& key) {
+    insert(node, key);
+    node.task_ = &task;
+  }
   void erase(QueueNode& node);
 
   // Each of these gives null if there is no such node.

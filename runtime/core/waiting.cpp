@@ -21,7 +21,12 @@ void Scheduler::exit(Task& task) {
 }
 
 void Scheduler::yield() {
-  requeue(*current_, End::kBack);
+  if (current_->has_reservation()) {
+    end_job(VirtualTime::infinite());
+    throttle(now(), cpu_time(*current_));
+  } else {
+    requeue(*current_, End::kBack);
+  }
   begin_turn(now());
   yielded_ = true;
 }
@@ -64,28 +69,44 @@ Task* Scheduler::wake_one(const void* object) {
     return nullptr;
   }
   Task& task = first->task();
-  wake(task, now());
+  wake_early(task);
   return &task;
+}
+
+void Scheduler::wake_early(Task& task) {
+  if (ringing_) [[unlikely]] {
+    task.woken_at = ringing_;
+  }
+  wake(task, ringing_ ? *ringing_ : now());
 }
 
 void Scheduler::fire_due_timers() {
   if (timers_.first() != nullptr) {
-    fire_timers(now());
+    fire_timers(present());
   }
 }
 
-Task& Scheduler::fire_first_timer() {
-  Task& task = timers_.first()->task();
-  const VirtualTime due = time_of(&task.timer);
-  task.timed_out = true;
+// Returns the task that it wakes, or null if it is an alarm.
+Task* Scheduler::fire_first_timer(VirtualTime now) {
+  QueueNode& timer = *timers_.first();
+  if (!timer.is_task()) [[unlikely]] {
+    ring(timer, now);
+    return nullptr;
+  }
+  Task& task = timer.task();
+  const VirtualTime due = time_of(&timer);
+  // A task can be throttled before it has seen how its wait ended.
+  if (task.state != Task::State::kThrottled) {
+    task.timed_out = true;
+  }
   task.woken_at = due;
   wake(task, due);
-  return task;
+  return &task;
 }
 
 void Scheduler::fire_timers(VirtualTime now) {
   while (timers_.first() != nullptr && time_of(timers_.first()) <= now) {
-    fire_first_timer();
+    fire_first_timer(now);
   }
 }
 
@@ -95,11 +116,12 @@ Task* Scheduler::fire_late_timers(VirtualTime now) {
   Task** end = &delayed;
   while (time_of(timers_.first()) < now) {
     const VirtualTime delay = now - time_of(timers_.first());
-    if (Task& task = fire_first_timer(); task.priority > current_->priority) {
-      task.delay = delay;
-      task.stats.blocking += delay;
-      *end = &task;
-      end = &task.next_delayed;
+    if (Task* task = fire_first_timer(now);
+        task != nullptr && task->priority > current_->priority) {
+      task->delay = delay;
+      task->stats.blocking += delay;
+      *end = task;
+      end = &task->next_delayed;
     }
   }
   *end = nullptr;
@@ -112,6 +134,9 @@ void Scheduler::suspend(Task::State state, VirtualTime until) {
   ready_.erase(task.place);
   task.state = state;
   if (!until.is_infinite()) {
+    if (task.has_reservation() && task.mutex == nullptr) [[unlikely]] {
+      rank_for_waking(task, until);
+    }
     timers_.insert(task.timer, task, {static_cast<uint64_t>(until.value), task.priority, task.id});
   }
 }
@@ -120,13 +145,20 @@ void Scheduler::wake(Task& task, VirtualTime at) {
   if (task.timer.queued()) {
     timers_.erase(task.timer);
   }
+  const VirtualTime release = std::max(at, outside_wake_up_.value_or(at));
   if (task.mutex != nullptr) {
     leave_mutex_queue(task);
-  } else if (task.place.queued()) {
-    waiters_.erase(task.place);
+  } else {
+    if (task.place.queued()) {
+      waiters_.erase(task.place);
+    }
+    if (task.has_reservation()) [[unlikely]] {
+      enter_period(task, period_on_waking(task, release));
+      task.priority = due_priority(task);
+    }
   }
   if (!task.in_job) {
-    begin_job(task, std::max(at, outside_wake_up_.value_or(at)));
+    begin_job(task, release);
   }
   make_ready(task, End::kBack);
 }

@@ -19,6 +19,8 @@ inline const char* policy_name(const Thread& thread) {
     return "background";
   }
   switch (thread.policy.kind) {
+    case core::Policy::Kind::kDeadline:
+      return "deadline";
     case core::Policy::Kind::kFifo:
       return "fifo";
     case core::Policy::Kind::kRoundRobin:

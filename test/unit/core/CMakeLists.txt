@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 
 add_executable(core_tests
+  alarms_test.cpp
   check_failed.cpp
   inheritance_test.cpp
   jobs_test.cpp
@@ -8,6 +9,7 @@ add_executable(core_tests
   property_test.cpp
   random_program.cpp
   reference_scheduler.cpp
+  reservations_test.cpp
   run_on_core.cpp
   slice_clock_test.cpp
   task_queue_test.cpp

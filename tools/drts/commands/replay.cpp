@@ -1,0 +1,116 @@
+// drts replay: repeats a run from a schedule or a recording.
+#include <cstdio>
+
+#include "commands/command.h"
+#include "launch/program_run.h"
+#include "launch/runtime_options.h"
+#include "replay/gdb.h"
+#include "replay/replay_file.h"
+#include "support/diagnostics.h"
+#include "support/files.h"
+#include "support/overwrite.h"
+#include "support/strings.h"
+#include "support/words.h"
+
+namespace drts::tool {
+namespace {
+
+// The runtime's options that leave the schedule alone. The file settles the rest.
+constexpr std::array<std::string_view, 10> kHarmlessFlags{
+    "--clock", "--trace", "--summary",  "--sample",          "--until",
+    "--spin",  "--cpu",   "--watchdog", "--kernel-priority", "--fix-addresses"};
+
+class Replay : public Command {
+ public:
+  Usage usage() override {
+    std::vector<Parameter> parameters{
+        {"FILE", "", "A schedule from drts explore, or a recording from --record.",
+         [this](const std::string& path) { path_ = path; }},
+        {"--gdb", "", "Run it under gdb, up to the fatal preemption or else to the end.",
+         [this](const std::string&) { uses_gdb_ = true; }},
+        {"--gdb-args", "WORDS", "The same, with these arguments for gdb, quoted as in a shell.",
+         [this](const std::string& words) { set_gdb_arguments(words); }}};
+    for (Parameter& flag : runtime_options_.flags()) {
+      if (flag.name == "--clock") {
+        flag.help = flag.help.substr(0, flag.help.rfind(" Default:")) + " Default: virtual.";
+      }
+      if (std::ranges::count(kHarmlessFlags, flag.name) != 0) {
+        parameters.push_back(std::move(flag));
+      }
+    }
+    return {.name = "replay",
+            .purpose = "Repeat a failure that explore found, or a recorded run.",
+            .example = "drts replay --gdb failure.drts -- ./autopilot",
+            .exit_status = "the program's, 128 plus the signal that killed it, or 2 for a mistake.",
+            .parameters = std::move(parameters),
+            .program = &program_};
+  }
+
+  int execute() override {
+    const ReplayFile file = read_replay_file(path_);
+    // Later settings override earlier ones. A stop in the debugger is no hang.
+    const std::string defaults = uses_gdb_ ? "clock=virtual:watchdog=0:" : "clock=virtual:";
+    const std::string text = with_option(defaults + runtime_options_.text(), file.option, path_);
+    const Options options = parse_options(text);
+    for (const option::Path* output : {&options.trace, &options.summary}) {
+      if (!output->empty()) {
+        check_is_no_input(output->c_str(), {path_});
+        check_writable(output->c_str());
+      }
+    }
+    if (uses_gdb_) {
+      become_gdb(gdb_arguments_, program_, text);
+    }
+
+    const Launcher launcher;
+    const TemporaryFolder folder;
+    const std::string summary_path = folder.file("summary.json");
+    const ProgramRun run = run_program(launcher, program_, text, summary_path);
+    if (!run.summary) {
+      print_warning(run.why_no_summary);
+    } else {
+      tell_outcome(file, run.termination.status, *run.summary);
+      if (!options.summary.empty()) {
+        copy_contents(summary_path, options.summary.c_str());
+      }
+    }
+    return run.termination.status.code();
+  }
+
+ private:
+  void set_gdb_arguments(const std::string& text) {
+    std::optional<std::vector<std::string>> words = split_words(text);
+    if (!words) {
+      throw Error("bad value " + quote(text) +
+                  " for option 'gdb-args': expected words, with no pipe or redirection");
+    }
+    gdb_arguments_ = std::move(*words);
+    uses_gdb_ = true;
+  }
+
+  void tell_outcome(const ReplayFile& file, const ExitStatus& status,
+                    const Summary& summary) const {
+    const std::string outcome = "schedule " + summary.schedule_hash + ": " +
+                                quote(program_.front()) + " " + status.describe();
+    const bool repeats = file.failure && file.failure->code == status.code() &&
+                         file.failure->hash == summary.schedule_hash;
+    if (file.failure && !repeats) {
+      print_warning("the run did not repeat: " + outcome +
+                    format(", and the file has schedule %s and status %d",
+                           printable(file.failure->hash).c_str(), file.failure->code));
+    } else {
+      std::fprintf(stderr, "==drts== %s%s\n", outcome.c_str(), repeats ? ", as before" : "");
+    }
+  }
+
+  std::string path_;
+  bool uses_gdb_ = false;
+  std::vector<std::string> gdb_arguments_;
+  RuntimeOptions runtime_options_;
+  std::vector<std::string> program_;
+};
+
+const Registration kRegistration(make_command<Replay>, Topic::kRunning);
+
+}  // namespace
+}  // namespace drts::tool

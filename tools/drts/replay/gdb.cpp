@@ -1,0 +1,38 @@
+#include "replay/gdb.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+
+#include "drts/format/options.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+
+void become_gdb(const std::vector<std::string>& arguments, const std::vector<std::string>& program,
+                const std::string& options) {
+  const std::string script =
+      std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path() /
+      "lib/drts/drts_gdb.py";
+  if (access(script.c_str(), R_OK) != 0) {
+    throw_errno("cannot read gdb's commands from " + quote(script));
+  }
+  std::vector<std::string> words{"gdb", "-quiet", "-x", script, "-ex", "drts preemption"};
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  words.emplace_back("--args");
+  words.insert(words.end(), program.begin(), program.end());
+
+  std::vector<char*> argv(words.size() + 1);
+  std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
+  setenv(kOptionsVariable, options.c_str(), 1);
+  execvp(argv[0], argv.data());
+  if (errno == ENOENT) {
+    throw Error("cannot run gdb: it is not on the PATH; install the package 'gdb'");
+  }
+  throw_errno("cannot run gdb");
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace drts::tool {
+
+// Replaces this process with gdb, which runs `program` up to its fatal preemption, or else to its
+// end, and then obeys `arguments`. Throws Error if it cannot.
+[[noreturn]] void become_gdb(const std::vector<std::string>& arguments,
+                             const std::vector<std::string>& program, const std::string& options);
+
+}  // namespace drts::tool

@@ -1,0 +1,58 @@
+#include "replay/replay_file.h"
+
+#include <filesystem>
+#include <fstream>
+
+#include "drts/format/text_file.h"
+#include "drts/format/trace.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+using Magic = decltype(trace::kMagic);
+
+constexpr Magic kRecordingMagic{'D', 'R', 'T', 'S', 'R', 'E', 'C', '\0'};
+constexpr const char* kWhatIsExpected =
+    "; expected a file that 'drts explore' or 'drts run --record' wrote";
+
+[[noreturn]] void refuse(const std::string& path, const std::string& cause) {
+  throw Error("cannot replay " + quote(path) + ": " + cause);
+}
+
+Magic magic_of(const std::string& path) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error)) {
+    refuse(path, error ? error.message() : "it is not a regular file");
+  }
+  std::ifstream file(path, std::ios::binary);
+  if (!file) {
+    refuse(path, describe_errno(errno));
+  }
+  std::remove_const_t<Magic> magic{};
+  if (file.read(magic.data(), magic.size()).gcount() == 0) {
+    refuse(path, "the file is empty");
+  }
+  return magic;
+}
+
+}  // namespace
+
+ReplayFile read_replay_file(const std::string& path) {
+  const Magic magic = magic_of(path);
+  if (magic == kRecordingMagic) {
+    return {"replay"};
+  }
+  if (magic == trace::kMagic) {
+    refuse(path, std::string("it is a trace, which only describes a run") + kWhatIsExpected);
+  }
+  TextFile file;
+  if (file.read(path.c_str()) != nullptr ||
+      !trim({file.text().data(), file.text().size()}).starts_with('{')) {
+    refuse(path, std::string("it is neither a schedule nor a recording") + kWhatIsExpected);
+  }
+  return {"schedule"};
+}
+
+}  // namespace drts::tool

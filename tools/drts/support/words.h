@@ -1,0 +1,12 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace drts::tool {
+
+// Splits text as a shell would, but runs no command. Nothing if it is more than a list of words.
+std::optional<std::vector<std::string>> split_words(const std::string& text);
+
+}  // namespace drts::tool

@@ -1,10 +1,29 @@
 // The way from an inline poll to __drts_poll, which include/drts/abi/abi.h describes. The code with
 // the poll spills nothing for it, so this keeps every register but the budget's and the flags.
 
-// x87, SSE, AVX, AVX-512 and APX. AMX's tiles are large, and the runtime leaves them alone.
-#define SAVED_STATE 0x800e7
+// The parts of the CPU's state, as xsave and xgetbv number them.
+#define X87 0x1
+#define XMM 0x2
+#define YMM 0x4
+#define MASKS 0x20
+#define ZMM 0x40
+#define HIGH_ZMM 0x80
+#define APX 0x80000
+#define AVX_STATE (X87 | XMM | YMM)
+#define AVX512_STATE (AVX_STATE | MASKS | ZMM | HIGH_ZMM)
+
+// AMX's tiles are large, and the runtime leaves them alone.
+#define SAVED_STATE (AVX512_STATE | APX)
 #define FXSAVE_BYTES 512
 #define XSAVE_HEADER_BYTES 64
+
+// Where plain moves put the registers. They need less room than xsave would.
+#define MXCSR_OFFSET 0
+#define VECTORS_OFFSET 64
+#define MASKS_OFFSET (VECTORS_OFFSET + 32 * 64)
+
+#define LOW_VECTORS 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+#define HIGH_VECTORS 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
 
 // What follows the call, as offsets from the return address.
 #define SITE_OPERAND 1
@@ -89,6 +108,90 @@ poll_out_of_line:
   jmp __drts_call_poll
 end poll_out_of_line
 
+  .macro call_runtime
+  movq 24(%rbp), %rdi
+  movslq SITE_OPERAND(%rdi), %rax
+  leaq SITE_OPERAND(%rdi,%rax), %rdi
+  callq __drts_poll@PLT
+  .endm
+
+// Each load clears the rest of its register, which was unused and so zero.
+  .macro call_runtime_keeping kind, bytes
+  .irp n, LOW_VECTORS
+  vmovaps %\kind\n, VECTORS_OFFSET + \bytes * \n(%rsp)
+  .endr
+  vzeroupper
+  call_runtime
+  .irp n, LOW_VECTORS
+  vmovaps VECTORS_OFFSET + \bytes * \n(%rsp), %\kind\n
+  .endr
+  .endm
+
+// xsave and xrstor can take as long as a short slice of vectorized code, and moves take a fifth of
+// that. Only the width in use is moved, since a wider load would slow SSE code down afterwards.
+// Takes the parts in use in eax, and movable_state in ebx.
+  .macro poll_with_moves
+  stmxcsr MXCSR_OFFSET(%rsp)
+  testb $HIGH_ZMM, %bl
+  jz 1f
+  .irp n, HIGH_VECTORS
+  vmovaps %zmm\n, VECTORS_OFFSET + 64 * \n(%rsp)
+  .endr
+  .irp n, 0, 1, 2, 3, 4, 5, 6, 7
+  kmovq %k\n, MASKS_OFFSET + 8 * \n(%rsp)
+  .endr
+1:
+  testb $ZMM | YMM, %al
+  jz 3f
+  testb $ZMM, %al
+  jz 2f
+  call_runtime_keeping zmm, 64
+  jmp 4f
+2:
+  call_runtime_keeping ymm, 32
+  jmp 4f
+3:
+  call_runtime_keeping xmm, 16
+4:
+  testb $HIGH_ZMM, %bl
+  jz 5f
+  .irp n, HIGH_VECTORS
+  vmovaps VECTORS_OFFSET + 64 * \n(%rsp), %zmm\n
+  .endr
+  .irp n, 0, 1, 2, 3, 4, 5, 6, 7
+  kmovq MASKS_OFFSET + 8 * \n(%rsp), %k\n
+  .endr
+5:
+  ldmxcsr MXCSR_OFFSET(%rsp)
+  .endm
+
+  .macro poll_with_xsave
+  cmpl $FXSAVE_BYTES, state_bytes(%rip)
+  jne 1f
+  fxsave64 (%rsp)
+  jmp 2f
+1:
+  // xsave writes only part of its header, and xrstor checks all of it.
+  xorl %edx, %edx
+  .irp word, 0, 1, 2, 3, 4, 5, 6, 7
+  movq %rdx, FXSAVE_BYTES + 8 * \word(%rsp)
+  .endr
+  movl $SAVED_STATE, %eax
+  xsave64 (%rsp)
+2:
+  emms  // A function expects the x87 stack to be empty.
+  call_runtime
+  cmpl $FXSAVE_BYTES, state_bytes(%rip)
+  jne 3f
+  fxrstor64 (%rsp)
+  jmp 4f
+3:
+  xorl %edx, %edx
+  movl $SAVED_STATE, %eax
+  xrstor64 (%rsp)
+4:
+  .endm
+
   .type __drts_call_poll, @function
 __drts_call_poll:
   .cfi_startproc
@@ -104,42 +207,29 @@ __drts_call_poll:
   .endr
   .cfi_offset %rbx, -40
 
-  movl state_bytes(%rip), %ebx
-  testl %ebx, %ebx
-  jnz 1f
+  cmpl $0, state_bytes(%rip)
+  jne 1f
+  callq find_movable_state
   callq measure_state
 1:
-  subq %rbx, %rsp
+  movl state_bytes(%rip), %eax
+  subq %rax, %rsp
   andq $-64, %rsp
-  cmpl $FXSAVE_BYTES, %ebx
-  jne 2f
-  fxsave64 (%rsp)
-  jmp 3f
-2:
-  // xsave writes only part of its header, and xrstor checks all of it.
-  xorl %edx, %edx
-  .irp word, 0, 1, 2, 3, 4, 5, 6, 7
-  movq %rdx, FXSAVE_BYTES + 8 * \word(%rsp)
-  .endr
-  movl $SAVED_STATE, %eax
-  xsave64 (%rsp)
-3:
-  emms  // A function expects the x87 stack to be empty.
 
-  movq 24(%rbp), %rdi
-  movslq SITE_OPERAND(%rdi), %rax
-  leaq SITE_OPERAND(%rdi,%rax), %rdi
-  callq __drts_poll@PLT
+  movl movable_state(%rip), %ebx
+  testl %ebx, %ebx
+  jz .Lxsave
+  movl $1, %ecx
+  xgetbv  // The parts in use.
+  testb $X87, %al
+  jz .Lmoves
+.Lxsave:
+  poll_with_xsave
+  jmp .Lrestored
+.Lmoves:
+  poll_with_moves
+.Lrestored:
 
-  cmpl $FXSAVE_BYTES, %ebx
-  jne 4f
-  fxrstor64 (%rsp)
-  jmp 5f
-4:
-  xorl %edx, %edx
-  movl $SAVED_STATE, %eax
-  xrstor64 (%rsp)
-5:
   leaq -10 * 8(%rbp), %rsp
   .irp register, r11, r10, r9, r8, rdi, rsi, rdx, rcx, rax, rbx, rbp
   popq %\register
@@ -153,7 +243,40 @@ __drts_call_poll:
   retq
 end __drts_call_poll
 
-// Sets state_bytes and ebx. Changes eax, ecx, edx, esi and edi.
+// Sets movable_state to the parts that the CPU has, if moves will do for them. Changes eax, ebx, ecx,
+// edx and esi.
+  .type find_movable_state, @function
+find_movable_state:
+  .cfi_startproc
+  movl $1, %eax
+  cpuid
+  btl $27, %ecx  // OSXSAVE
+  jnc 2f
+  movl $0xd, %eax
+  movl $1, %ecx
+  cpuid
+  btl $2, %eax  // Whether xgetbv can tell the parts in use.
+  jnc 2f
+  xorl %ecx, %ecx
+  xgetbv
+  andl $SAVED_STATE, %eax
+  movl %eax, %esi
+  cmpl $AVX_STATE, %esi
+  je 1f
+  cmpl $AVX512_STATE, %esi
+  jne 2f
+  movl $7, %eax
+  xorl %ecx, %ecx
+  cpuid
+  btl $6, %ecx  // VBMI2. The CPUs before it lower their clock for a 512-bit move.
+  jnc 2f
+1:
+  movl %esi, movable_state(%rip)
+2:
+  retq
+end find_movable_state
+
+// Sets state_bytes. Changes eax, ebx, ecx, edx, esi and edi.
   .type measure_state, @function
 measure_state:
   .cfi_startproc
@@ -163,7 +286,7 @@ measure_state:
   btl $27, %ecx  // OSXSAVE
   jnc 3f
   addl $XSAVE_HEADER_BYTES, %edi
-  movl $SAVED_STATE & ~3, %esi  // The first two parts are in the area of fxsave.
+  movl $SAVED_STATE & ~(X87 | XMM), %esi  // Those two are in the area of fxsave.
 1:
   bsfl %esi, %ecx
   jz 3f
@@ -175,12 +298,13 @@ measure_state:
   cmovbl %eax, %edi
   jmp 1b
 3:
-  movl %edi, %ebx
   movl %edi, state_bytes(%rip)
   retq
 end measure_state
 
   .local state_bytes
   .comm state_bytes, 4, 4
+  .local movable_state
+  .comm movable_state, 4, 4
 
   .section .note.GNU-stack, "", @progbits

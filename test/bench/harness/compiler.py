@@ -27,6 +27,10 @@ ACCESS = Variant("access", uses_drts=True, flags=(*PORTABLE.flags, "--drts-preem
 TSAN = Variant("tsan", uses_drts=False, flags=("-fsanitize=thread",))
 # Never compiled: it is linked from the portable build's object file.
 PREEMPTED = Variant("preempted", uses_drts=True, flags=PORTABLE.flags)
+# The ways to measure that one, which preemption.py explains.
+LESS_SWITCHES = Variant("less switches", uses_drts=True)
+BETWEEN_SWITCHES = Variant("between switches", uses_drts=True)
+WITH_SWITCHES = Variant("with switches", uses_drts=True)
 
 COUNTERS = (OPTIMIZED, PORTABLE)
 

@@ -22,13 +22,17 @@ from .compiler import (
 from .overhead_tables import Costs, Method, Result, print_tables, ratio
 from .process import BenchError
 from .runner import Runner
-from .sampling import best_net_of_startup, best_of
+from .sampling import best_net_of_startup, best_of, paired_medians
 from .settings import Settings
 from .sources import Program, overhead_programs
 
 # These instrument every access, and can be many times slower than the rest.
 SLOW_VARIANTS = (ACCESS, TSAN)
-MAX_SLOW_RUNS = 3
+MAX_SLOW_ROUNDS = 5
+
+# Many short rounds stand a change in the machine's speed better than a few long ones.
+ROUNDS_PER_RUN = 3
+ROUND_DIVISOR = 4
 
 # In a slow variant or under callgrind, a program runs its default repeat count divided by this.
 SHORT_RUN_DIVISOR = 10
@@ -44,7 +48,9 @@ def measure(settings: Settings) -> None:
         report.progress(f"{TSAN.name} is left out, since it cannot run under callgrind")
         variants.remove(TSAN)
     method = Method(
-        slow_runs=min(settings.runs, MAX_SLOW_RUNS),
+        rounds=settings.runs * ROUNDS_PER_RUN,
+        divisor=ROUND_DIVISOR,
+        slow_rounds=min(settings.runs, MAX_SLOW_ROUNDS),
         slow_divisor=SHORT_RUN_DIVISOR,
         compilations=min(settings.runs, MAX_COMPILATIONS),
         short_compile_seconds=SHORT_COMPILE_SECONDS,
@@ -95,12 +101,8 @@ def _measure_program(
         run_costs = {variant: costs[variant] for variant in _with_plain(fast)}
         slow_costs = {variant: costs[variant] for variant in _with_plain(slow)}
     else:
-        timers = {v: partial(runner.seconds, v, repeats) for v in _with_plain(fast)}
-        run_costs = best_of(settings.runs, timers)
-        slow_timers = {v: partial(runner.seconds, v) for v in _with_plain(slow)}
-        slow_costs = best_net_of_startup(method.slow_runs, few_repeats, slow_timers)
-        if any(seconds <= 0 for seconds in slow_costs.values()):
-            raise BenchError(f"{few_repeats} repeats took no longer than start-up; raise --runs")
+        run_costs = _run_times(runner, fast, max(1, repeats // ROUND_DIVISOR), method.rounds)
+        slow_costs = _run_times(runner, slow, few_repeats, method.slow_rounds)
     return Result(
         run=run_costs,
         slow_run=slow_costs,
@@ -112,6 +114,18 @@ def _measure_program(
 
 def _with_plain(variants: Sequence[Variant]) -> list[Variant]:
     return [PLAIN, *variants] if variants else []
+
+
+def _run_times(
+    runner: Runner, variants: Sequence[Variant], repeats: int, rounds: int
+) -> dict[Variant, float]:
+    if not variants:
+        return {}
+    timed = [runner.time_round(_with_plain(variants), repeats) for _ in range(rounds)]
+    usable = [seconds for seconds in timed if min(seconds.values()) > 0]
+    if not usable:
+        raise BenchError(f"{repeats} repeats took no longer than start-up; raise --runs")
+    return paired_medians(usable, PLAIN)
 
 
 def _build_all(

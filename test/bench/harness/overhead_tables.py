@@ -1,11 +1,23 @@
 """The overhead section's tables and their targets."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from statistics import geometric_mean
 
 from . import report
-from .compiler import ACCESS, COUNTERS, OPTIMIZED, PLAIN, PORTABLE, PREEMPTED, TSAN, Variant
+from .compiler import (
+    ACCESS,
+    BETWEEN_SWITCHES,
+    COUNTERS,
+    LESS_SWITCHES,
+    OPTIMIZED,
+    PLAIN,
+    PORTABLE,
+    PREEMPTED,
+    TSAN,
+    WITH_SWITCHES,
+    Variant,
+)
 from .preemption import SLICE_TICKS
 from .settings import Settings
 from .summary import Summary
@@ -14,10 +26,11 @@ from .summary import Summary
 Costs = Mapping[Variant, float]
 Targets = Mapping[Variant, Mapping[str, float]]
 
+NO_TARGETS: Targets = {}
 RUN_TARGETS: Targets = {
     OPTIMIZED: {"geomean": 1.06, "worst": 1.35},
     PORTABLE: {"geomean": 1.12, "worst": 1.30},
-    PREEMPTED: {"geomean": 1.20},
+    LESS_SWITCHES: {"geomean": 1.20},
 }
 SIZE_TARGETS: Targets = {counter: {"geomean": 2.0} for counter in COUNTERS}
 COMPILE_TARGETS: Targets = {counter: {"geomean": 1.6} for counter in COUNTERS}
@@ -27,7 +40,9 @@ COMPILE_TARGETS: Targets = {counter: {"geomean": 1.6} for counter in COUNTERS}
 class Method:
     """What the captions must tell, beyond the settings."""
 
-    slow_runs: int
+    rounds: int
+    divisor: int
+    slow_rounds: int
     slow_divisor: int
     compilations: int
     short_compile_seconds: float
@@ -49,7 +64,7 @@ def ratio(costs: Costs, variant: Variant) -> float:
 def print_tables(settings: Settings, method: Method, results: Mapping[str, Result]) -> None:
     measured = next(iter(results.values()))
     if measured.run:
-        _print_runs(settings, results)
+        _print_runs(settings, method, results)
     if measured.slow_run:
         _print_slow_runs(settings, method, {name: r.slow_run for name, r in results.items()})
     if measured.text_bytes:
@@ -65,46 +80,67 @@ def print_tables(settings: Settings, method: Method, results: Mapping[str, Resul
         report.table("Compile time", caption, *_tabulate(times, "ms", 1e3, COMPILE_TARGETS))
 
 
-def _print_runs(settings: Settings, results: Mapping[str, Result]) -> None:
-    costs = {name: result.run for name, result in results.items()}
+def _print_runs(settings: Settings, method: Method, results: Mapping[str, Result]) -> None:
     if settings.instructions:
         title = "Instructions"
         caption = "Instructions over plain `-O2`, counted by callgrind, less start-up."
-        header, rows = _tabulate(costs, "millions", 1e-6, {})
+        unit, scale, targets = "millions", 1e-6, NO_TARGETS
+        explanation = "The runtime's own instructions are left out."
     else:
         title = "Run time"
-        caption = f"CPU time over plain `-O2`, best of {settings.runs}."
-        header, rows = _tabulate(costs, "ms", 1e3, RUN_TARGETS)
-
-    summaries = [result.preempted for result in results.values() if result.preempted]
-    if summaries:
-        caption += (
-            f" `{PREEMPTED.name}` is the `{PORTABLE.name}` object, preempted by a periodic task "
-            f"every {SLICE_TICKS:,} ticks. The switches are left out in the same run: only the "
-            "slices are measured, each from the runtime's return to the next call to it."
+        caption = _describe_timing(method.divisor, method.rounds)
+        unit, scale, targets = "ms", 1e3, RUN_TARGETS
+        explanation = (
+            f"`{LESS_SWITCHES.name}` is a whole run whose slices end as often, with the registers "
+            "saved and restored, but which skips each call to the scheduler. "
+            f"`{BETWEEN_SWITCHES.name}` is the slices of a run with real switches, so it also has "
+            "the caches and branch predictors that the kernel leaves cold. "
+            f"`{WITH_SWITCHES.name}` is all of that run, with its readings of the clock."
         )
+
+    def tabulate(variants: Collection[Variant]) -> tuple[list[str], list[list[str]]]:
+        costs = {
+            name: {v: cost for v, cost in result.run.items() if v == PLAIN or v in variants}
+            for name, result in results.items()
+        }
+        return _tabulate(costs, unit, scale, targets)
+
+    preempted = {PREEMPTED, LESS_SWITCHES, BETWEEN_SWITCHES, WITH_SWITCHES}
+    if others := next(iter(results.values())).run.keys() - preempted - {PLAIN}:
+        report.table(title, caption, *tabulate(others))
+    if summaries := [result.preempted for result in results.values() if result.preempted]:
+        header, rows = tabulate(preempted)
         slices = [f"{s.ticks / s.preemptions:,.0f}" if s.preemptions else "" for s in summaries]
         _add_column(header, rows, "Ticks per preemption", slices)
-    report.table(title, caption, header, rows)
+        caption = (
+            f"The `{PORTABLE.name}` object, preempted by a periodic task every {SLICE_TICKS:,} "
+            f"ticks. {caption} {explanation}"
+        )
+        report.table(f"{title} when preempted", caption, header, rows)
 
 
 def _print_slow_runs(settings: Settings, method: Method, costs: Mapping[str, Costs]) -> None:
     caption = f"`{ACCESS.name}` is `{PORTABLE.name}` with `--drts-preempt=access`. "
     if settings.instructions:
         caption += "Instructions over plain `-O2`, counted by callgrind, less start-up."
-        header, rows = _tabulate(costs, "millions", 1e-6, {})
+        header, rows = _tabulate(costs, "millions", 1e-6, NO_TARGETS)
     else:
-        caption += (
-            f"`{TSAN.name}` is plain clang with `-fsanitize=thread`. CPU time over plain `-O2` for "
-            f"1/{method.slow_divisor} of the repeats, less start-up, best of {method.slow_runs}."
-        )
-        header, rows = _tabulate(costs, "ms", 1e3, {})
+        caption += f"`{TSAN.name}` is plain clang with `-fsanitize=thread`. "
+        caption += _describe_timing(method.slow_divisor, method.slow_rounds)
+        header, rows = _tabulate(costs, "ms", 1e3, NO_TARGETS)
     if all(ACCESS in cost and TSAN in cost for cost in costs.values()):
         ratios = [cost[ACCESS] / cost[TSAN] for cost in costs.values()]
         worst = f"{report.ratio(max(ratios))} ({report.below(max(ratios), 1)})"
         cells = [*map(report.ratio, [*ratios, geometric_mean(ratios)]), worst]
         _add_column(header, rows, f"`{ACCESS.name}` over `{TSAN.name}`", cells)
     report.table("Polls at every access", caption, header, rows)
+
+
+def _describe_timing(divisor: int, rounds: int) -> str:
+    return (
+        f"CPU time over plain `-O2` in the same round, for 1/{divisor} of the repeats, less "
+        f"start-up. Median of {rounds} rounds."
+    )
 
 
 def _tabulate(

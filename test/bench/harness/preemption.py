@@ -1,7 +1,12 @@
 """Has a periodic task preempt a program, and tells the program's cost from that of the switches.
 
-The switches can take many times as long as the program, so their cost is never estimated and
-subtracted. It is left out as the program runs: by runtime/preempter.c, or by callgrind.
+The switches can take 30 times as long as the program, so their cost is never estimated and
+subtracted. It is left out as the program runs, by runtime/preempter.c or by callgrind:
+
+  less switches     A run whose slices end as often, but in which each switch is skipped.
+  between switches  The slices of a run with real switches. The kernel leaves caches and branch
+                    predictors cold, as it would for any program, and that is still in this figure.
+  with switches     The whole of that run.
 """
 
 import re
@@ -20,6 +25,8 @@ SLICE_TOLERANCE = 0.05
 
 # A preemption in a modelled call passes no poll, and so counts as the program's own time.
 POLL_TOLERANCE = 0.01
+
+SKIP_SWITCHES = {"SKIP_SWITCHES": "1"}
 
 POLLS = ("__drts_poll", "__drts_poll_access")
 
@@ -58,6 +65,15 @@ def check(outcome: Outcome, summary: Summary) -> None:
         raise BenchError(
             f"{polls:,} polls entered the runtime and were left out of the cost, "
             f"but there were {summary.preemptions:,} preemptions"
+        )
+
+
+def check_skipped(outcome: Outcome, real: Summary) -> None:
+    """Fails unless a run that skipped the switches had as many slices as a real one."""
+    polls = _read_totals(outcome)[0]
+    if abs(polls - real.preemptions) > real.preemptions * POLL_TOLERANCE + 1:
+        raise BenchError(
+            f"{polls:,} switches were skipped, in place of {real.preemptions:,} preemptions"
         )
 
 

@@ -1,7 +1,8 @@
 """Gets a steady figure out of a noisy machine."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from statistics import median
 from typing import TypeVar
 
 Key = TypeVar("Key")
@@ -29,3 +30,16 @@ def best_net_of_startup(
         },
     )
     return {key: best[key, repeats] - best[key, 0] for key in measurements}
+
+
+def paired_medians(rounds: Sequence[Mapping[Key, float]], base: Key) -> dict[Key, float]:
+    """The median for `base`, and for each other key that times its median ratio within a round.
+
+    A shared machine changes speed for seconds at a time, and then one lucky run decides a best of
+    several. Such a change spoils only the ratios of the round that it falls in.
+    """
+    typical = median(results[base] for results in rounds)
+    return {
+        key: typical * median(results[key] / results[base] for results in rounds)
+        for key in rounds[0]
+    }

@@ -110,10 +110,12 @@ Cost CostModel::ofCall(const CallBase &Call, const SourceView &View) const {
   if (const auto *Asm = dyn_cast<InlineAsm>(Call.getCalledOperand()))
     return {hasNoInstruction(*Asm) ? 0 : weight(Weight::kAssembly)};
   const Function *Callee = getCallee(Call);
-  if (!Callee || countedCallee(Call) || isModelledCall(Callee->getName()))
+  if (!Callee || countedCallee(Call))
     return {weight(Weight::kCall)};
 
   const std::optional<LibraryFunction> Known = findLibraryFunction(*Callee);
+  if (!Known && isModelledCall(Callee->getName()))
+    return {weight(Weight::kCall)};
   if (!Known)
     return {Callee->isIntrinsic()
                 ? ofIntrinsic(Call)

@@ -13,7 +13,7 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4)
 endif()
 
 file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
-file(GLOB hosted_sources CONFIGURE_DEPENDS */*.cpp posix/*.c)
+file(GLOB hosted_sources CONFIGURE_DEPENDS */*.cpp platform/*.c)
 list(REMOVE_ITEM hosted_sources ${core_sources})
 
 add_library(drts_core OBJECT ${core_sources})

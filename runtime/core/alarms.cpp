@@ -26,13 +26,13 @@ void Scheduler::ring(QueueNode& timer, VirtualTime now) {
   ringing_.reset();
 }
 
-VirtualTime Scheduler::end_of_idling() const {
+const QueueNode* Scheduler::first_idle_timer() const {
   const QueueNode* timer = timers_.first();
   while (timer != nullptr && !timer->is_task() &&
          static_cast<const Alarm*>(timer)->watches_cpu_time_) {
     timer = TaskQueue::next(*timer);
   }
-  return time_of(timer);
+  return timer;
 }
 
 }  // namespace drts::core

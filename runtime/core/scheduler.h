@@ -139,6 +139,16 @@ class Scheduler {
   std::optional<VirtualTime> idle_end() const {
     return ready_.first() == nullptr ? std::optional(end_of_idling()) : std::nullopt;
   }
+  // Whether that timer is an alarm.
+  bool idles_for_alarm() const {
+    const QueueNode* timer = first_idle_timer();
+    return timer != nullptr && !timer->is_task();
+  }
+  // Whether no other task is ready, and no timer is set.
+  bool is_alone() const {
+    return timers_.first() == nullptr && ready_.first() == &current_->place &&
+           TaskQueue::next(current_->place) == nullptr;
+  }
   // For a wake-up from outside the schedule: no task was ready up to this time, at most idle_end.
   // fire_due_timers then fires those up to that time.
   void pass_idle_time(VirtualTime time) { outside_wake_up_ = std::max(time, present()); }
@@ -216,7 +226,8 @@ class Scheduler {
 
   // alarms.cpp
   void ring(QueueNode& timer, VirtualTime now);
-  VirtualTime end_of_idling() const;
+  const QueueNode* first_idle_timer() const;
+  VirtualTime end_of_idling() const { return time_of(first_idle_timer()); }
 
   // reservations.cpp
   ReservedPeriod new_period(const Task& task, VirtualTime start, VirtualTime cpu_time) const;

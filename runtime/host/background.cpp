@@ -5,11 +5,11 @@
 #include "host/deadlock.h"
 #include "host/describe.h"
 #include "host/idle_time.h"
-#include "host/interruptions.h"
-#include "host/intervals.h"
+#include "host/outside.h"
 #include "host/repeatability.h"
 #include "host/runtime_lock.h"
-#include "host/signals.h"
+#include "host/signal_actions.h"
+#include "platform/doorbell.h"
 #include "platform/real_time.h"
 #include "record/message.h"
 
@@ -36,9 +36,9 @@ constinit uint32_t joiners = 0;
 // The last user of each object that was used lately: its address, plus 1 for a background task.
 constinit std::array<uintptr_t, 4096> last_users{};
 
-// While the holder of the baton waits for them: the next timer, and where it waits.
+// While the holder of the baton waits for them: the next timer, and how long it has been.
 constinit std::optional<VirtualTime> awaited_until;
-constinit platform::FutexWord news = 0;
+constinit RealTime stalled;
 
 uintptr_t& last_user_of(const void* object) {
   const auto address = static_cast<uint32_t>(reinterpret_cast<uintptr_t>(object) / 4);
@@ -47,8 +47,7 @@ uintptr_t& last_user_of(const void* object) {
 
 void tell_baton_holder() {
   if (awaited_until) {
-    ++news;
-    platform::futex_wake(news);
+    platform::ring_doorbell();
   }
 }
 
@@ -80,8 +79,7 @@ void attend_to_joins(VirtualTime horizon) {
       if (!entangled && !options.clock.is_virtual) {
         platform::set_real_now(std::min(platform::real_now(), real_time_of(scheduler.now())));
       }
-      thread.joins_until.reset();
-      --joiners;
+      end_join(thread);
       scheduler.wake_early(thread);
     }
   });
@@ -109,8 +107,7 @@ void warn_of_stall() {
   }
 }
 
-// The scheduler leaps to the next timer, and a wake-up before that would then come too late. So the
-// wait for it is spent here, but for its end, which the released task waits out itself.
+// The end of the idle time is left for the released task to wait out itself.
 RealTime time_to_wait(VirtualTime idle_end) {
   constexpr RealTime kHandOver{300 * kNsPerUs};
   if (able == 0) {
@@ -185,7 +182,7 @@ VirtualTime now() {
 
 bool wait(Thread& thread, const void* object, VirtualTime time_out) {
   // A handler's post wakes nobody here, and a semaphore's waiter may look again for no reason.
-  const bool looks_again = thread.wait == Thread::Wait::kForPost && handles_outside_signals();
+  const bool looks_again = thread.is_interruptible && handles_outside_signals();
   const VirtualTime until =
       looks_again ? std::min(time_out, now() + VirtualTime{kSignalInterval.value}) : time_out;
   Thread::Background& state = thread.background;
@@ -208,17 +205,25 @@ bool wait(Thread& thread, const void* object, VirtualTime time_out) {
   return state.woken != 0 || until < time_out;
 }
 
-bool wake_one(const void* object) {
+Thread* wake_one(const void* object) {
   core::QueueNode* const first = waiters.first_in(reinterpret_cast<uintptr_t>(object));
   if (first == nullptr) {
-    return false;
+    return nullptr;
   }
-  Thread::Background& state = thread_of(first->task()).background;
+  Thread& thread = thread_of(first->task());
+  background::rouse(thread);
+  return &thread;
+}
+
+void rouse(Thread& thread) {
+  Thread::Background& state = thread.background;
+  if (!state.place.queued()) {
+    return;
+  }
   waiters.erase(state.place);
   able += state.waits_for_ever ? 1 : 0;
   state.woken = 1;
   platform::futex_wake(state.woken);
-  return true;
 }
 
 void entangle(const char* cause, const abi::Site* site) {
@@ -255,36 +260,28 @@ void note_waking() {
 }
 
 void prepare_decision() {
-  constexpr RealTime kStall{2 * kNsPerSecond};
   if (options.clock.is_virtual) {
     catch_up_with(scheduler.now());
   }
-  for (RealTime stalled;;) {
-    deliver_interruptions();
-    if (joiners != 0) {
-      attend_to_joins(scheduler.idle_end().value_or(scheduler.now()));
-    }
-    const std::optional<VirtualTime> idle_end = scheduler.idle_end();
-    if (!idle_end) {
-      return;
-    }
-    const RealTime wait = time_to_wait(*idle_end);
-    if (wait.value <= 0) {
-      return;
-    }
-    stalled += wait;
-    if (idle_end->is_infinite() && stalled > kStall) {
-      warn_of_stall();
-    }
-    awaited_until = idle_end;
-    const uint32_t seen = news;
-    {
-      const IdleTime idle;
-      platform::futex_wait(news, seen, wait);
-    }
-    awaited_until.reset();
-    note_end_of_idling();
+  if (joiners != 0) {
+    attend_to_joins(scheduler.idle_end().value_or(scheduler.now()));
   }
+  stalled = scheduler.idle_end() ? stalled : RealTime{0};
+}
+
+RealTime begin_wait(VirtualTime idle_end) {
+  constexpr RealTime kStall{2 * kNsPerSecond};
+  const RealTime wait = std::max(time_to_wait(idle_end), RealTime{0});
+  stalled = idle_end.is_infinite() ? stalled + wait : RealTime{0};
+  if (stalled > kStall && !outside::is_listening) {
+    warn_of_stall();
+  }
+  awaited_until = idle_end;
+  return wait;
+}
+
+void end_wait() {
+  awaited_until.reset();
 }
 
 void check_deadlock() {
@@ -302,6 +299,10 @@ bool begin_join(Thread& joiner) {
   ++joiners;
   scheduler.wait(&joiner.joins_until, VirtualTime::infinite());
   return true;
+}
+
+void end_join(Thread& joiner) {
+  joiners -= std::exchange(joiner.joins_until, std::nullopt) ? 1 : 0;
 }
 
 void note_joined() {

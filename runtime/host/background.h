@@ -28,8 +28,11 @@ VirtualTime now();
 // Returns false at the time-out.
 bool wait(Thread& thread, const void* object, VirtualTime time_out);
 
-// Wakes one that waits for `object`, and returns whether there was one.
-bool wake_one(const void* object);
+// Wakes one that waits for `object`, and returns it; null if there is none.
+Thread* wake_one(const void* object);
+
+// Ends its wait, if it is in one.
+void rouse(Thread& thread);
 
 // Marks the run as not repeatable, since a background task has a say in the schedule.
 void entangle(const char* cause, const abi::Site* site);
@@ -42,8 +45,13 @@ void forget(const void* object);
 // Comes before a background task wakes a deterministic one.
 void note_waking();
 
-// Comes before each decision. While no task is ready, waits for what background tasks may do.
+// Comes before each decision, and after each wait in idle time.
 void prepare_decision();
+
+// While no task is ready: how long to wait for what background tasks may do. They ring the
+// doorbell.
+RealTime begin_wait(VirtualTime idle_end);
+void end_wait();
 
 // Ends the run if only background tasks are left, and all wait for ever.
 void check_deadlock();
@@ -51,6 +59,7 @@ void check_deadlock();
 // Makes the running task, which is to join `thread`, wait until that cannot change the schedule.
 // The caller then reschedules. Returns false if there is no need.
 bool begin_join(Thread& joiner);
+void end_join(Thread& joiner);
 void note_joined();
 
 }  // namespace drts::host::background

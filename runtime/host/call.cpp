@@ -1,12 +1,16 @@
 #include "host/call.h"
 
 #include "host/background.h"
+#include "host/cancellation.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
 #include "host/idle_time.h"
 #include "host/intervals.h"
 #include "host/lifecycle.h"
+#include "host/outside.h"
 #include "host/repeatability.h"
+#include "host/signal_queue.h"
+#include "host/watches.h"
 #include "platform/real_time.h"
 
 namespace drts::host {
@@ -38,6 +42,12 @@ void resume(Thread& thread) {
   if (options.until.ns) {
     most = std::min(most, scheduler.ticks_until({*options.until.ns}).value);
   }
+  if (outside::is_listening) {
+    most = std::min(most, scheduler.ticks_until(outside::next_look).value);
+  }
+  if (thread.cancellation.held) [[unlikely]] {
+    cancellation::release(thread);
+  }
   if (times_intervals()) {
     continue_interval(thread);
   }
@@ -60,15 +70,26 @@ void suspend(Thread& thread) {
   running = nullptr;
   std::atomic_signal_fence(std::memory_order_seq_cst);
   lock_runtime();
+  if (thread.cancellation.armed) [[unlikely]] {
+    cancellation::hold(thread);
+  }
   // The budget is above the grant in uncounted code, and may be after a signal handler has polled.
   scheduler.charge({std::max<int64_t>(thread.granted - __drts_budget, 0)});
 }
 
-Call::Call(const char* name, Lock lock) : name_(name) {
+Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
+  if ((traits & kCancellationPoint) != 0 && is_task() && self->cancellation.armed) [[unlikely]] {
+    cancellation::act(*self, true, nullptr, nullptr);
+  }
   if (is_scheduled()) {
-    enter(__drts_call_site, {abi::kInterceptedCallTicks}, {});
+    const bool inside_libc = (traits & kInsideLibc) != 0;
+    enter(__drts_call_site, {inside_libc ? 0 : abi::kInterceptedCallTicks}, {});
     host::scheduler.fire_due_timers();
-  } else if (is_background() && lock == kLocked) {
+    if (thread_->has_news && !inside_libc) [[unlikely]] {
+      attend_to_news((traits & kCancellationPoint) != 0);
+      interruption_ = Interruption::kNone;
+    }
+  } else if (is_background() && (traits & kUnlocked) == 0) {
     in_background = nullptr;
     give_way(*background_);
     lock_runtime();
@@ -85,6 +106,9 @@ Call::Call(const abi::Site* site, const PendingAccess& access) : name_("a poll")
   }
   if (is_background()) {
     __drts_budget = give_way_at_poll(*background_);
+    if (cancellation::is_due(*background_, false)) {
+      cancellation::act(*background_, false, nullptr, nullptr);
+    }
     return;
   }
   __drts_budget = abi::kCounterOff;
@@ -110,17 +134,34 @@ void Call::enter(const abi::Site* site, Ticks cost, const PendingAccess& access)
   if (options.until.ns && is_past_the_end(host::scheduler.now())) {
     end_at_time_limit();
   }
+  if ((traits_ & kInsideLibc) != 0) {
+    return;
+  }
   if (host::scheduler.slice_is_spent()) {
     reschedule();
+  }
+  if (outside::is_listening) {
+    outside::look_if_due();
   }
 }
 
 Call::~Call() {
   if (is_scheduled()) {
-    reschedule();
-    if (counted_ || thread_->role == Thread::Role::kDueForBackground) {
+    const bool inside_libc = (traits_ & kInsideLibc) != 0;
+    if (!inside_libc) {
+      reschedule();
+      if (thread_->has_news) [[unlikely]] {
+        undo_ = nullptr;
+        attend_to_news(false);
+      }
+    }
+    if (counted_ && inside_libc) {
+      resume(*thread_);
+      __drts_budget = thread_->granted = -1;  // The next poll decides.
+    } else if (counted_ || thread_->role == Thread::Role::kDueForBackground) {
       return_to_program(*thread_);
     } else {
+      cancellation::release(*thread_);
       unlock_runtime();
       running = thread_;  // The uncounted code will put back the budget that it took.
     }
@@ -169,30 +210,58 @@ void Call::reschedule() const {
 bool Call::wait(const void* object, const char* kind, VirtualTime time_out) const {
   if (is_background()) {
     background_->waits_for = kind;
-    return background::wait(*background_, object, time_out);
+    const bool at_point = (traits_ & kCancellationPoint) != 0;
+    background_->is_interruptible = (traits_ & kInterruptible) != 0;
+    const bool woken = cancellation::is_due(*background_, at_point) ||
+                       background::wait(*background_, object, time_out);
+    if (cancellation::is_due(*background_, at_point)) {
+      act_on_cancellation_in_background();
+    }
+    return woken;
   }
   scheduler().wait(object, time_out);
-  thread_->waits_for = kind;
-  reschedule();
-  return !thread_->timed_out;
+  return await(kind);
 }
 
-bool Call::wake_one(const void* object) const {
+bool Call::await(const char* kind) const {
+  Thread& thread = *thread_;
+  const bool at_point = (traits_ & kCancellationPoint) != 0;
+  thread.waits_for = kind;
+  thread.is_interruptible = (traits_ & kInterruptible) != 0;
+  thread.cancellation.waits_at_point = at_point;
+  if ((thread.has_news && thread.role == Thread::Role::kDeterministic) ||
+      cancellation::ends_wait(thread)) [[unlikely]] {
+    rouse(thread);
+  }
+  reschedule();
+  thread.cancellation.waits_at_point = false;
+  if (thread.watch != nullptr) {
+    watches::remove(thread);
+  }
+  const bool timed_out = thread.timed_out;
+  if (thread.has_news) [[unlikely]] {
+    // A task that was woken in earnest is not cancelled yet, or the wake-up would be lost.
+    attend_to_news(std::exchange(thread.roused, false) && at_point);
+  }
+  return !timed_out;
+}
+
+Thread* Call::wake_one(const void* object) const {
   if (is_background() && scheduler().has_waiter(object)) {
     background::note_waking();
   }
-  if (scheduler().wake_one(object) != nullptr) {
-    return true;
+  if (core::Task* const task = scheduler().wake_one(object)) {
+    return &thread_of(*task);
   }
-  const bool woke = has_background && background::wake_one(object);
-  if (woke && is_scheduled()) {
+  Thread* const woken = has_background ? background::wake_one(object) : nullptr;
+  if (woken != nullptr && is_scheduled()) {
     background::note_sharing();
   }
-  return woke;
+  return woken;
 }
 
 void Call::wake_all(const void* object) const {
-  while (wake_one(object)) {
+  while (wake_one(object) != nullptr) {
   }
 }
 
@@ -204,6 +273,7 @@ void Call::exit_task() {
     return;
   }
   scheduler().exit(*thread_);
+  signals::forget_task(*thread_);
   reschedule();
   thread_ = nullptr;
 }
@@ -215,13 +285,19 @@ FreeCall::FreeCall(const void* object) : object_(object) {
 }
 
 FreeCall::~FreeCall() {
-  if (background::wake_one(object_)) {
+  if (background::wake_one(object_) != nullptr) {
     background::note_sharing();
   }
   unlock_runtime();
   errno = errno_;
   std::atomic_signal_fence(std::memory_order_seq_cst);
   running = thread_;
+}
+
+void attend_at_once(Thread& thread) {
+  if (thread.has_news && running == &thread) [[unlikely]] {
+    const Call poll(nullptr, PendingAccess{});
+  }
 }
 
 Interlude::Interlude() {
@@ -233,6 +309,7 @@ Interlude::Interlude() {
 Interlude::~Interlude() {
   dispatch(thread_);
   return_to_program(thread_);
+  attend_at_once(thread_);
   errno = errno_;
 }
 

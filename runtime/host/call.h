@@ -10,6 +10,11 @@
 // The same for one that hides libc's. It is weak, since a program may have a `time` of its own.
 #define DRTS_INTERCEPTOR extern "C" __attribute__((visibility("default"), weak))
 
+// The same for a symbol that libc's headers declare under another name, or with other types.
+#define DRTS_INTERCEPTOR_AS(Result, symbol, ...)                          \
+  DRTS_INTERCEPTOR Result interceptor_##symbol(__VA_ARGS__) asm(#symbol); \
+  Result interceptor_##symbol(__VA_ARGS__)
+
 namespace drts::host {
 
 // An access that follows a poll.
@@ -20,6 +25,8 @@ struct PendingAccess {
 
 // On entry: charges the task's ticks, lets it be preempted, and fires the timers that are due.
 // On exit: decides who runs, waits to be that task, and grants it a budget. errno is kept.
+// At both, and after a wait, the task runs the signal handlers that are due. It may never come back
+// from one, or from being cancelled.
 //
 // The caller may be no running task: a thread that drts did not start, a signal handler on a parked
 // thread, or an allocator that the runtime itself has reached through libc. Then none of that is
@@ -28,17 +35,26 @@ struct PendingAccess {
 // For a background task, it only holds the runtime's lock.
 class Call {
  public:
-  // For a call in which a background task touches no shared state, and so needs no lock.
-  enum Lock : uint8_t { kLocked, kUnlocked };
+  enum Trait : uint8_t {
+    kUnlocked = 1,  // In it, a background task touches no shared state, and so needs no lock.
+    kCancellationPoint = 2,
+    kInterruptible = 4,  // It can fail with EINTR.
+    kInsideLibc = 8,     // libc holds a lock: it is free, and loses the CPU only if it waits.
+  };
+  static constexpr unsigned kBlocking = kCancellationPoint | kInterruptible;
+
+  // Whether signal handlers have run during its waits, and if so, whether all had SA_RESTART.
+  enum class Interruption : uint8_t { kNone, kRestarts, kFails };
 
   // An intercepted call, by its name.
-  explicit Call(const char* name, Lock lock = kLocked);
+  explicit Call(const char* name, unsigned traits = 0);
   // A poll that has found its budget spent.
   Call(const abi::Site* site, const PendingAccess& access);
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
   ~Call();
 
+  const char* name() const { return name_; }
   bool is_scheduled() const { return thread_ != nullptr; }
   bool is_background() const { return background_ != nullptr; }
   bool is_task() const { return is_scheduled() || is_background(); }
@@ -55,10 +71,21 @@ class Call {
   // After an action that may have taken the CPU from the task: returns when it has it again.
   void reschedule() const;
 
-  // Waits to be woken from `object`, a `kind` of thing. Returns false at the time-out.
+  // Waits to be woken from `object`, a `kind` of thing. Returns false at the time-out. A signal
+  // or pthread_cancel ends any wait, so the caller must look whether it has what it waited for.
   bool wait(const void* object, const char* kind,
             VirtualTime time_out = VirtualTime::infinite()) const;
-  bool wake_one(const void* object) const;
+  // The same once the scheduler has been told of the wait or the sleep.
+  bool await(const char* kind) const;
+  Interruption interruption() const { return interruption_; }
+  // If the task is cancelled in a wait, undo(argument) runs first, as the program's code.
+  void on_cancellation(void (*undo)(void*), void* argument) const {
+    undo_ = undo;
+    undone_ = argument;
+  }
+
+  // Returns the task that it wakes, or null.
+  Thread* wake_one(const void* object) const;
   void wake_all(const void* object) const;
 
   // For a call that fails through errno. Returns -1.
@@ -67,17 +94,33 @@ class Call {
     return -1;
   }
 
+  // The same for a result that is an error number if it is negative.
+  template <typename Result>
+  Result finish(Result result) {
+    return result >= 0 ? result : fail(static_cast<int>(-result));
+  }
+
   // Gives the baton away for good.
   void exit_task();
 
  private:
   void enter(const abi::Site* site, Ticks cost, const PendingAccess& access);
 
+  // news.cpp
+  void attend_to_news(bool at_cancellation_point) const;
+  template <typename Work>
+  void run_in_program(Work work) const;
+  void act_on_cancellation_in_background() const;
+
   const char* name_;
+  unsigned traits_ = 0;
   Thread* thread_ = running;
   Thread* background_ = in_background;
   int errno_ = errno;
   bool counted_ = true;
+  mutable Interruption interruption_ = Interruption::kNone;
+  mutable void (*undo_)(void*) = nullptr;
+  mutable void* undone_ = nullptr;
 };
 
 // The same for the runtime's own work on a running task, which costs no ticks and has no site.
@@ -157,6 +200,9 @@ void resume(Thread& thread);
 
 // The same, but a task that is due for the background goes there instead.
 void return_to_program(Thread& thread);
+
+// For a task that has returned to the program other than through a Call: lets it see its news.
+void attend_at_once(Thread& thread);
 
 // Takes the calling thread out of the program's code, and charges the ticks that it has executed.
 void suspend(Thread& thread);

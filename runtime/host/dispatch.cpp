@@ -4,9 +4,10 @@
 #include "host/deadlock.h"
 #include "host/ending.h"
 #include "host/idle_time.h"
+#include "host/idling.h"
 #include "host/incidents.h"
-#include "host/interruptions.h"
 #include "host/intervals.h"
+#include "host/outside.h"
 #include "host/release.h"
 #include "host/runtime_lock.h"
 #include "platform/cpu.h"
@@ -36,28 +37,20 @@ void raise_kernel_priority(Thread& thread) {
   }
 }
 
-void hold(Thread& thread, std::optional<VirtualTime> release) {
+void hold(std::optional<VirtualTime> release) {
   if (release && !options.clock.is_virtual) {
     tracer.make_room();
-    hold_until(thread, *release);
+    hold_until(*release);
   }
 }
 
 core::Decision decide(const Thread& thread) {
-  for (;;) {
-    if (has_background) [[unlikely]] {
-      background::prepare_decision();
-    }
-    deliver_interruptions();
-    const core::Decision decision =
-        scheduler.decide(thread.site != nullptr ? thread.site->id() : 0);
-    if (decision.next != nullptr) {
-      return decision;
-    }
-    if (!await_interruption()) {
-      end_in_deadlock();
-    }
+  spend_idle_time();
+  const core::Decision decision = scheduler.decide(thread.site != nullptr ? thread.site->id() : 0);
+  if (decision.next == nullptr) {
+    end_in_deadlock();
   }
+  return decision;
 }
 
 // The task that gains the CPU does its own waiting, so a release is one timer wake-up away from it.
@@ -69,7 +62,7 @@ void begin_slice(Thread& thread) {
   }
   const bool too_late = is_past_the_end(hand_off.change.start);
   if (!too_late) {
-    hold(thread, hand_off.release);
+    hold(hand_off.release);
   }
 
   if (tracer.active() || !options.clock.is_virtual) {
@@ -111,9 +104,10 @@ void pass_baton(Thread& next) {
 // or stands in for it, has the CPU; if not, it has passed the baton.
 bool hand_over(Thread& from, Thread& caller) {
   const bool for_mutex = from.mutex != nullptr;
-  // The decision may wait for a background task, which makes nothing late.
+  // The decision may wait for a background task or the outside, which makes nothing late.
   std::optional<RealTime> real_stop;
-  if (has_background && from.state != core::Task::State::kReady) [[unlikely]] {
+  if ((has_background || outside::is_listening) && from.state != core::Task::State::kReady)
+      [[unlikely]] {
     end_interval(from);
     real_stop = platform::real_now();
   }
@@ -122,7 +116,7 @@ bool hand_over(Thread& from, Thread& caller) {
     end_interval(from);
   }
   if (!decision.change) {
-    hold(from, decision.release);
+    hold(decision.release);
     return true;
   }
 

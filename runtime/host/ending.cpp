@@ -9,6 +9,7 @@
 #include "host/incidents.h"
 #include "host/intervals.h"
 #include "host/naming.h"
+#include "host/recording.h"
 #include "host/repeatability.h"
 #include "host/summary.h"
 #include "platform/real_function.h"
@@ -17,9 +18,9 @@
 
 namespace drts::host {
 
-void finish_run(trace::Ending ending, int status) {
+void finish_run(trace::Ending ending, int status, bool killed) {
   static constinit std::atomic_flag finished;
-  if (getpid() != process_id || finished.test_and_set()) {
+  if (DRTS_REAL(getpid)() != process_id || finished.test_and_set()) {
     return;
   }
   Thread* const thread = running;
@@ -49,13 +50,16 @@ void finish_run(trace::Ending ending, int status) {
     scheduler.finish();
   }
   if (may_write) {
-    tracer.write(trace::End{.task = last.id,
-                            .status = status,
-                            .ticks = last.stats.ticks.value,
-                            .virtual_ns = scheduler.now().value,
-                            .schedule_hash = scheduler.hash(),
-                            .ending = ending,
-                            .repeatable = unrepeatable_causes().empty()});
+    trace::End end{.task = last.id,
+                   .status = status,
+                   .ticks = last.stats.ticks.value,
+                   .virtual_ns = scheduler.now().value,
+                   .schedule_hash = scheduler.hash(),
+                   .ending = ending,
+                   .repeatable = unrepeatable_causes().empty()};
+    finish_recording(end, killed);
+    end.repeatable = unrepeatable_causes().empty();
+    tracer.write(end);
     tracer.finish();
   }
   report_totals();
@@ -78,6 +82,7 @@ void end_process(trace::Ending ending, int status) {
 
 void end_at_time_limit() {
   end_interval(*self);
+  end_replay_if_over();
   flush_program_output();
   end_process(trace::Ending::kStopped, EXIT_SUCCESS);
 }
@@ -98,6 +103,7 @@ void refuse(const char* format, ...) {
   record::error("%s", problem.c_str());
   trace_file.abandon();
   summary_file.abandon();
+  recording_file.abandon();
   DRTS_REAL(_exit)(kExitBadInput);
   __builtin_unreachable();
 }

@@ -6,8 +6,8 @@
 namespace drts::host {
 
 // Completes the trace and writes the summary, the first time that it is called. A signal handler
-// may call it.
-void finish_run(trace::Ending ending, int status);
+// may call it. `killed`: a signal came at a time that drts did not choose.
+void finish_run(trace::Ending ending, int status, bool killed = false);
 
 // Finishes the run and exits at once.
 [[noreturn]] void end_process(trace::Ending ending, int status);

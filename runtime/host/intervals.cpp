@@ -7,6 +7,8 @@
 #include "platform/call_chain.h"
 #include "platform/cpu.h"
 #include "platform/no_cancellation.h"
+#include "platform/own_descriptor.h"
+#include "platform/real_function.h"
 #include "platform/real_time.h"
 
 namespace drts::host {
@@ -17,11 +19,11 @@ class Plan {
  public:
   // Returns why it cannot be read, or null.
   const char* open(const char* path) {
-    const int fd = ::open(path, O_RDONLY | O_CLOEXEC);
+    const int fd = DRTS_REAL(open)(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0) {
       return describe_errno(errno);
     }
-    fd_ = record::move_out_of_the_way(fd);
+    fd_ = platform::keep_descriptor(fd);
     auto magic = decltype(profile::kPlanMagic){};
     offset_ = pread(fd_, magic.data(), magic.size(), 0);
     return magic == profile::kPlanMagic ? nullptr : "it is not one that 'drts profile' wrote";

@@ -6,12 +6,17 @@
 #include <cstdlib>
 
 #include "host/background.h"
+#include "host/cancellation.h"
 #include "host/dispatch.h"
 #include "host/idle_time.h"
 #include "host/incidents.h"
 #include "host/intervals.h"
+#include "host/keys.h"
 #include "host/naming.h"
-#include "host/signals.h"
+#include "host/outside.h"
+#include "host/recording.h"
+#include "host/signal_actions.h"
+#include "host/signal_queue.h"
 #include "platform/real_function.h"
 #include "platform/real_time.h"
 
@@ -47,6 +52,9 @@ bool end_task(Thread& thread) {
     return false;
   }
   --live_tasks;
+  if (thread.at_end != nullptr) {
+    thread.at_end(call);
+  }
   if (call.is_background()) {
     end_in_background(thread);
   } else {
@@ -65,6 +73,7 @@ void on_thread_exit(void* record) {
     pthread_setspecific(exit_key, record);
     return;
   }
+  destroy_values_after(exit_key);
   if (!has_background && live_tasks == 1) {
     exit(EXIT_SUCCESS);  // As libc would, but still as a task.
   }
@@ -92,7 +101,7 @@ void enter_task(Thread& thread) {
 }
 
 void bind_to_caller(Thread& thread) {
-  thread.kernel_id = gettid();
+  thread.kernel_id = DRTS_REAL(gettid)();
   pthread_setspecific(exit_key, &thread);
   provide_signal_stack();
 }
@@ -104,6 +113,7 @@ void* run_thread(void* record) {
   bind_to_caller(thread);
   errno = 0;  // What the hand-off left in it depends on real time.
   return_to_program(thread);
+  attend_at_once(thread);
   return thread.routine(thread.argument);
 }
 
@@ -123,6 +133,17 @@ void* run_background_thread(void* record) {
   return thread.routine(thread.argument);
 }
 
+// Others may ask for these before the thread has run.
+void describe_new_thread(Thread& thread, const pthread_attr_t* attributes) {
+  clockid_t clock{};
+  pthread_getcpuclockid(thread.handle, &clock);
+  thread.kernel_id = platform::owner_of_cpu_clock(clock);
+  sigset_t mask{};
+  const bool has_own_mask =
+      attributes != nullptr && pthread_attr_getsigmask_np(attributes, &mask) == 0;
+  thread.blocked_signals = has_own_mask ? SignalSet(mask) : self->blocked_signals;
+}
+
 int start_background_thread(Thread& thread, const pthread_attr_t* attributes) {
   if (thread.policy.kind != core::Policy::Kind::kOrdinary) {
     return EPERM;
@@ -130,6 +151,7 @@ int start_background_thread(Thread& thread, const pthread_attr_t* attributes) {
   const int error =
       DRTS_REAL(pthread_create)(&thread.handle, attributes, run_background_thread, &thread);
   if (error == 0) {
+    describe_new_thread(thread, attributes);
     thread.id = threads.take_unscheduled_id();
     thread.state = core::Task::State::kExited;
     thread.name = self->name;
@@ -146,6 +168,8 @@ void adopt_main_thread() {
   Thread& thread = threads.main();
   self = &thread;
   thread.handle = pthread_self();
+  thread.shown_id = shown_process_id();
+  thread.blocked_signals = kernel_signal_mask();
   create_exit_key();
   bind_to_caller(thread);
   name_new_task(thread);
@@ -161,9 +185,11 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
   const int error = DRTS_REAL(pthread_create)(&thread.handle, attributes, run_thread, &thread);
   note_uncounted_time();
   if (error == 0) {
+    describe_new_thread(thread, attributes);
     name_new_task(thread);
     core.add(thread);
     enter_task(thread);
+    signals::redirect();
   }
   return error;
 }
@@ -174,12 +200,20 @@ void go_to_background(Thread& thread) {
   end_job(thread, thread.deadline());
   scheduler.wake_one(&thread);  // A joiner must now wait in another way.
   scheduler.exit(thread);
+  signals::forget_task(thread);
   dispatch(thread);
   run_in_background(thread);
+  cancellation::release(thread);
+  if (cancellation::is_due(thread, false)) {
+    cancellation::act(thread, false, nullptr, nullptr);
+  }
 }
 
 void continue_in_child() {
+  forget_recording_in_child();
   background::reset_in_child();
+  signals::reset_in_child();
+  outside::reset_in_child();
   tracer.detach();
   trace_file.close();
   summary_file.close();
@@ -189,10 +223,10 @@ void continue_in_child() {
     return;
   }
   const Interlude interlude;
-  process_id = getpid();
+  process_id = DRTS_REAL(getpid)();
   totals = {};
   excuse_unused_model_entries();
-  caller->kernel_id = gettid();
+  caller->shown_id = caller->kernel_id = DRTS_REAL(gettid)();
   caller->has_joiner = false;
   live_tasks = 1;
   threads.for_each([&](Thread& thread) {

@@ -3,6 +3,7 @@
 #include "host/call.h"
 #include "host/ending.h"
 #include "host/intervals.h"
+#include "host/recording.h"
 #include "host/repeatability.h"
 #include "record/message.h"
 
@@ -42,11 +43,12 @@ std::string_view first_difference(std::string_view weights, std::string_view oth
 
 void add_module(const abi::Module& module) {
   scheduler.raise_poll_bound({module.poll_bound});
-  tracer.write(trace::Counter{.counter_version = module.counter_version,
-                              .poll_bound = module.poll_bound,
-                              .counter = module.counter,
-                              .preempt = module.preempt},
-               module.weights);
+  const trace::Counter counter{.counter_version = module.counter_version,
+                               .poll_bound = module.poll_bound,
+                               .counter = module.counter,
+                               .preempt = module.preempt};
+  tracer.write(counter, module.weights);
+  note_build(counter, module.weights);
   if (!first_module) {
     first_module = {Text<1023>(module.weights), Text<255>(module.source)};
   } else if (const std::string_view first = first_module->weights.view(); first != module.weights) {

@@ -21,23 +21,28 @@ RealTime lead_for(RealTime now, RealTime release) {
 
 }  // namespace
 
-void hold_until(Thread& thread, VirtualTime release) {
+void hold_until(VirtualTime release) {
   const RealTime due = real_time_of(release);
   RealTime now = platform::real_now();
   if (const RealTime wake_up = due - lead_for(now, due); now < wake_up) {
     const IdleTime idle;
-    platform::sleep_until(wake_up, &thread.interrupted);
+    platform::sleep_until(wake_up);
     now = last_woken = platform::real_now();
   }
   const RealTime spin_start = now;
-  while (now < due && !thread.interrupted) {
+  while (now < due) {
     now = platform::real_now();
   }
   totals.spinning += now - spin_start;
-  // Virtual time has passed the sleep already, so real time must skip what is left of it.
-  if (now < due) {
-    platform::set_real_now(due);
-  }
+}
+
+RealTime time_to_sleep_before(VirtualTime release) {
+  const RealTime now = platform::real_now();
+  return real_time_of(release) - lead_for(now, real_time_of(release)) - now;
+}
+
+void note_waking_up() {
+  last_woken = platform::real_now();
 }
 
 }  // namespace drts::host

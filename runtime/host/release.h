@@ -1,12 +1,15 @@
-// Holds a task until the real time of its release. It wakes early and spins, since the kernel's
-// wake-up is tens of microseconds late.
+// Holds a task back until its release, and no longer.
 #pragma once
 
 #include "host/state.h"
 
 namespace drts::host {
 
-// Returns early if a signal ends the task's sleep.
-void hold_until(Thread& thread, VirtualTime release);
+// Sleeps until shortly before the real time of `release`, and spins for the rest.
+void hold_until(VirtualTime release);
+
+// How much of that would be sleep; for those that sleep elsewhere, and then say so.
+RealTime time_to_sleep_before(VirtualTime release);
+void note_waking_up();
 
 }  // namespace drts::host

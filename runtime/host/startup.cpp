@@ -11,8 +11,9 @@
 #include "host/intervals.h"
 #include "host/lifecycle.h"
 #include "host/modules.h"
+#include "host/recording.h"
 #include "host/repeatability.h"
-#include "host/signals.h"
+#include "host/signal_actions.h"
 #include "platform/addresses.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
@@ -75,6 +76,9 @@ void read_options(const char* variable) {
   if (options.sample.value != 0 && options.trace.empty()) {
     refuse("%s: option 'sample' needs a trace=FILE to write to", kOptionsVariable);
   }
+  if (!options.record.empty() && !options.replay.empty()) {
+    refuse("%s: options 'record' and 'replay' do not go together", kOptionsVariable);
+  }
 }
 
 void read_model() {
@@ -88,6 +92,14 @@ void read_model() {
   }
 }
 
+void set_calendar_epoch() {
+  timespec epoch{options.epoch.seconds.value_or(0), 0};
+  if (!options.epoch.seconds) {
+    DRTS_REAL(clock_gettime)(CLOCK_REALTIME, &epoch);
+  }
+  calendar_epoch = {platform::to_nanoseconds(epoch)};
+}
+
 void open_output(record::OutputFile& file, const char* kind, const option::Path& path, int access) {
   if (path.empty()) {
     return;
@@ -96,21 +108,30 @@ void open_output(record::OutputFile& file, const char* kind, const option::Path&
     refuse("cannot write the %s '%s': %s", kind, path.c_str(), describe_errno(errno));
   }
   if (file.is_same_file(options.model.c_str()) || file.is_same_file("/proc/self/exe") ||
+      file.is_same_file(options.replay.c_str()) || file.is_same_file(options.schedule.c_str()) ||
+      (&file != &recording_file && file.is_same_file(options.record.c_str())) ||
       (&file != &trace_file && file.is_same_file(options.trace.c_str()))) {
     refuse("the %s '%s' would replace another file of this run", kind, path.c_str());
   }
+  if (&file != &summary_file && !file.is_regular()) {
+    refuse("the %s '%s' must be a regular file", kind, path.c_str());
+  }
 }
 
-// Nothing is emptied until both files are known to be usable.
+void start_writer(record::TraceWriter& writer, record::OutputFile& file, const char* kind,
+                  const trace::FileHeader& header) {
+  if (file.is_open() && !writer.start(file, kind, header)) {
+    refuse("cannot write the %s '%s': %s", kind, file.path(), describe_errno(errno));
+  }
+}
+
+// Nothing is emptied until all the files are known to be usable.
 void open_outputs() {
   open_output(trace_file, "trace", options.trace, O_RDWR);
+  open_output(recording_file, "recording", options.record, O_RDWR);
   open_output(summary_file, "summary", options.summary, O_WRONLY | O_APPEND);
-  if (trace_file.is_open() && !trace_file.is_regular()) {
-    refuse("the trace '%s' must be a regular file", trace_file.path());
-  }
-  if (trace_file.is_open() && !tracer.start(trace_file)) {
-    refuse("cannot write the trace '%s': %s", trace_file.path(), describe_errno(errno));
-  }
+  start_writer(tracer, trace_file, "trace", {trace::kMagic, trace::kVersion, 0});
+  start_writer(recorder, recording_file, "recording", {recording::kMagic, recording::kVersion, 0});
   const bool is_stream =
       summary_file.is_same_file("/dev/stdout") || summary_file.is_same_file("/dev/stderr");
   if (summary_file.is_regular() && !is_stream && ftruncate(summary_file.fd(), 0) != 0) {
@@ -118,15 +139,15 @@ void open_outputs() {
   }
 }
 
-void trace_setup() {
-  tracer.write(trace::Setup{.seed = options.seed.value,
+void write_setup(record::TraceWriter& writer) {
+  writer.write(trace::Setup{.seed = options.seed.value,
                             .quantum_ns = model.quantum().value,
                             .tolerance_ns = model.tolerance().value,
                             .virtual_clock = options.clock.is_virtual});
   for (size_t i = 0; i < model.size(); ++i) {
     const ModelEntry entry = model.entry(i);
     Text<2 * Name::kCapacity + 1> names(entry.task.view());
-    tracer.write(trace::Function{entry.wcei.rate, entry.wcei.b.value},
+    writer.write(trace::Function{entry.wcei.rate, entry.wcei.b.value},
                  names.append('\0').append(entry.phase.view()).view());
   }
 }
@@ -144,7 +165,12 @@ void start(int /*argc*/, char** argv, char** environment) {
       options.fix_addresses.on ? platform::stop_address_randomization(argv, environment) : nullptr;
   remove_variable(variable);
   platform::find_real_functions();
-  read_model();
+  if (options.replay.empty()) {
+    read_model();
+    set_calendar_epoch();
+  } else {
+    open_replay();
+  }
   prepare_intervals();
   if (!platform::pin_to_cpu(options.cpu.number) && options.cpu.number) {
     refuse("%s: option 'cpu': this process may not use CPU %" PRId64, kOptionsVariable,
@@ -159,9 +185,15 @@ void start(int /*argc*/, char** argv, char** environment) {
   if (options.fix_addresses.on) {
     platform::fix_thread_stack_size();
   }
-  trace_setup();
+  write_setup(tracer);
+  write_setup(recorder);
+  if (recorder.active()) {
+    begin_recording();
+  } else if (!options.epoch.seconds && !is_replaying()) {
+    mark_unrepeatable("epoch=now is an input from outside, which record=FILE would keep");
+  }
   adopt_main_thread();
-  process_id = getpid();
+  process_id = DRTS_REAL(getpid)();
   watch_fatal_signals();
   // Registered before all others, so these run last.
   on_exit([](int status, void*) { finish_run(trace::Ending::kExit, status & 0xff); }, nullptr);

@@ -34,7 +34,12 @@ extern constinit ThreadTable threads;
 extern constinit Totals totals;
 extern constinit record::OutputFile trace_file;
 extern constinit record::OutputFile summary_file;
+extern constinit record::OutputFile recording_file;
 extern constinit record::TraceWriter tracer;
+extern constinit record::TraceWriter recorder;
+
+// What CLOCK_REALTIME shows at the start.
+extern constinit VirtualTime calendar_epoch;
 
 // The process that the scheduler runs; 0 before it starts. The child of a vfork is not it.
 extern constinit pid_t process_id;
@@ -47,6 +52,15 @@ extern constinit thread_local Thread* running;
 
 // The same for a background task, which holds no baton.
 extern constinit thread_local Thread* in_background;
+
+// Makes the task see its news, even if it waits.
+inline void rouse(Thread& thread) {
+  thread.has_news = true;
+  if (thread.state == core::Task::State::kBlocked || thread.state == core::Task::State::kSleeping) {
+    thread.roused = true;
+    scheduler.wake_early(thread);
+  }
+}
 
 // Whether the `until` option ends the run before this time.
 inline bool is_past_the_end(VirtualTime time) {

@@ -1,32 +1,6 @@
 #include "host/thread.h"
 
-#include <sys/mman.h>
-
-#include <memory>
-
 namespace drts::host {
-
-Thread* ThreadTable::allocate() {
-  if (free_ == nullptr) {
-    constexpr size_t kBatch = 32;
-    void* pages = mmap(nullptr, kBatch * sizeof(Thread), PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (pages == MAP_FAILED) {
-      return nullptr;
-    }
-    for (size_t i = kBatch; i-- > 0;) {
-      deallocate(*std::construct_at(static_cast<Thread*>(pages) + i));
-    }
-  }
-  Thread* thread = free_;
-  free_ = thread->next_free;
-  return std::construct_at(thread);
-}
-
-void ThreadTable::deallocate(Thread& thread) {
-  thread.next_free = free_;
-  free_ = &thread;
-}
 
 void ThreadTable::enter(Thread& thread) {
   by_handle_.insert(thread.by_handle, thread, {thread.handle});
@@ -48,14 +22,21 @@ Thread* ThreadTable::find(pthread_t handle) const {
   return node != nullptr ? &thread_of(node->task()) : nullptr;
 }
 
+Thread* ThreadTable::find_by_id(uint32_t id) const {
+  const core::QueueNode* node = by_id_.first_in(id);
+  return node != nullptr ? &thread_of(node->task()) : nullptr;
+}
+
 Thread* ThreadTable::find_by_kernel_id(pid_t kernel_id) const {
-  Thread* found = nullptr;
+  Thread* shown = nullptr;
+  Thread* real = nullptr;
   for_each([&](Thread& thread) {
-    if (!thread.has_ended() && thread.kernel_id == kernel_id) {
-      found = &thread;
+    if (!thread.has_ended() && kernel_id > 0) {
+      shown = thread.shown_id == kernel_id ? &thread : shown;
+      real = thread.kernel_id == kernel_id ? &thread : real;
     }
   });
-  return found;
+  return shown != nullptr ? shown : real;
 }
 
 }  // namespace drts::host

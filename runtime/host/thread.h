@@ -6,16 +6,17 @@
 #include "core/task.h"
 #include "drts/abi/abi.h"
 #include "drts/format/text.h"
+#include "host/watch.h"
 #include "platform/baton.h"
+#include "platform/pool.h"
 
 namespace drts::host {
 
-struct Thread : core::Task {
-  // What a signal handler can do to the wait that it is in.
-  enum class Wait : uint8_t { kOther, kInterruptible, kForPost };
-  std::atomic<Wait> wait = Wait::kOther;
-  std::atomic<bool> interrupted = false;
+using platform::SignalSet;
 
+class Call;
+
+struct Thread : core::Task {
   // A task that is due for the background goes there when it next leaves the runtime.
   enum class Role : uint8_t { kDeterministic, kDueForBackground, kBackground, kEndedInBackground };
   Role role = Role::kDeterministic;
@@ -32,9 +33,11 @@ struct Thread : core::Task {
   int64_t interval_length = 0;  // The ticks that last suited the `interval` option's duration.
   int kernel_priority = 0;
   int posix_policy = SCHED_OTHER;  // As the program gave it.
+  bool has_own_policy = false;     // It was created with PTHREAD_EXPLICIT_SCHED.
 
   pthread_t handle{};
   pid_t kernel_id = 0;
+  pid_t shown_id = 0;  // What gettid gives it, once it has asked. In a replay, the recorded one.
   void* (*routine)(void*) = nullptr;
   void* argument = nullptr;
   bool detached = false;
@@ -42,6 +45,9 @@ struct Thread : core::Task {
   const Thread* joins = nullptr;
   std::optional<VirtualTime> joins_until;  // See background::begin_join.
   int destructor_rounds = 0;
+  void (*at_end)(const Call&) = nullptr;  // Gives up the locks that outlive their owner.
+  const void* awaits = nullptr;  // The condition variable or lock, until that is given to it.
+  uint32_t futex_bits = 0;       // Of its futex wait, until a wake ends that.
 
   Name name;
   Name phase;
@@ -50,7 +56,27 @@ struct Thread : core::Task {
 
   core::QueueNode by_handle;
   core::QueueNode by_id;
-  Thread* next_free = nullptr;
+
+  bool has_news = false;  // A signal or a request to cancel, for it to see when it next runs.
+  bool roused = false;    // Its wait was ended for that.
+  bool is_interruptible = false;  // A signal handler could make its wait fail.
+  SignalSet blocked_signals;
+  SignalSet awaited_signals;
+  siginfo_t* delivering = nullptr;  // What the handler that the kernel is about to run should get.
+
+  const Watch* watch = nullptr;
+  core::QueueNode watching;
+  bool was_ready = false;  // In the last Survey.
+
+  struct Cancellation {
+    bool requested = false;
+    bool armed = false;    // glibc knows of the request.
+    bool untried = false;  // glibc has not been asked to act on it.
+    bool disabled = false;
+    bool asynchronous = false;
+    bool waits_at_point = false;
+    bool held = false;
+  } cancellation;
 
   struct Background {
     core::QueueNode place;  // Among the waiters for an object.
@@ -86,9 +112,9 @@ class ThreadTable {
   Thread& main() { return main_; }
 
   // Null if there is no memory.
-  Thread* allocate();
+  Thread* allocate() { return pool_.make(); }
   // For a record that was never entered.
-  void deallocate(Thread& thread);
+  void deallocate(Thread& thread) { pool_.give_back(thread); }
 
   // Takes in a thread that has its id and handle.
   void enter(Thread& thread);
@@ -96,6 +122,8 @@ class ThreadTable {
   void release(Thread& thread);
 
   Thread* find(pthread_t handle) const;
+  Thread* find_by_id(uint32_t id) const;
+  // By the id that the program sees, or else by the real one.
   Thread* find_by_kernel_id(pid_t kernel_id) const;
 
   // Visits the threads that still have a record, in order of creation.
@@ -115,7 +143,7 @@ class ThreadTable {
   Thread main_;
   core::TaskQueue by_handle_;
   core::TaskQueue by_id_;
-  Thread* free_ = nullptr;
+  platform::Pool<Thread> pool_;
   uint32_t entered_ = 0;
   uint32_t unscheduled_ = 0;
 };

@@ -25,7 +25,7 @@ void Baton::await() {
 
 void await_thread_gone(pid_t thread) {
   // The main thread frees nothing, and stays as a zombie for as long as the process lives.
-  const pid_t process = getpid();
+  const pid_t process = DRTS_REAL(getpid)();
   // A yield is quickest, but does not reach a thread of lower kernel priority.
   constexpr int kYields = 8;
   constexpr RealTime kNap{10 * kNsPerUs};

@@ -38,16 +38,12 @@ void set_real_now(RealTime time) {
   epoch = read(CLOCK_MONOTONIC) - time;
 }
 
-bool sleep_until(RealTime time, const std::atomic<bool>* stop) {
+void sleep_until(RealTime time) {
   const timespec wake_up = to_timespec((epoch + time).value);
   const NoCancellation no_cancellation;
-  while (stop == nullptr || !*stop) {
-    if (real_now() >= time) {
-      return true;
-    }
+  while (real_now() < time) {
     DRTS_REAL(clock_nanosleep)(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake_up, nullptr);
   }
-  return false;
 }
 
 RealTime cpu_time_used() {

@@ -3,7 +3,6 @@
 
 #include <pthread.h>
 
-#include <atomic>
 #include <ctime>
 
 #include "drts/format/units.h"
@@ -18,18 +17,21 @@ RealTime real_now();
 // From no epoch, so that nothing moves it.
 RealTime monotonic_now();
 
-// Moves the epoch, after a signal or a background task has broken the tie between real and virtual
-// time.
+// Moves the epoch, after a wait that took no virtual time.
 void set_real_now(RealTime time);
 
-// Returns false if it ended early, because a signal handler set `stop`.
-bool sleep_until(RealTime time, const std::atomic<bool>* stop = nullptr);
+void sleep_until(RealTime time);
 
 // The CPU time that the process has used.
 RealTime cpu_time_used();
 
 // The same for a thread that has not ended, since it started.
 RealTime cpu_time_of(pthread_t thread);
+
+// Linux puts the id of a thread or a process in that of its CPU-time clock. 0 is the caller's.
+constexpr pid_t owner_of_cpu_clock(clockid_t clock) {
+  return ~(clock >> 3);
+}
 
 // Saturates, as a far time-out is often written with the largest time_t.
 constexpr int64_t to_nanoseconds(const timespec& time) {

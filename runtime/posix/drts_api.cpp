@@ -8,9 +8,23 @@
 #include "host/dispatch.h"
 #include "host/incidents.h"
 #include "host/naming.h"
-#include "posix/wait_scope.h"
 
 using drts::host::Call;
+
+namespace {
+
+// The task has gone to sleep until `release`. A signal handler that runs before is a job of its
+// own.
+void await_release(const Call& call, drts::VirtualTime release) {
+  call.thread().timed_out = release <= call.now();
+  while (call.await("release")) {
+    call.scheduler().end_job(drts::VirtualTime::infinite());
+    call.thread().timed_out = release <= call.now();
+    call.scheduler().sleep_until(release);
+  }
+}
+
+}  // namespace
 
 DRTS_EXPORT int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t offset_ns) {
   const Call call(__func__);
@@ -22,18 +36,20 @@ DRTS_EXPORT int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t 
   drts::host::trace_ended_job(call.thread());
   drts::host::trace_task(call.thread());
   drts::host::want_kernel_priority(1);
+  await_release(call, call.now() + drts::VirtualTime{offset_ns});
   return 0;
 }
 
 DRTS_EXPORT int drts_wait_next_period() {
-  const drts::posix::CancellationPoint cancellation;
-  const Call call(__func__);
+  const Call call(__func__, Call::kCancellationPoint);
   drts::core::Scheduler& scheduler = call.scheduler();
   if (call.is_background() || !call.thread().is_periodic()) {
     return EINVAL;
   }
   const bool missed = drts::host::end_job(call.thread(), call.thread().deadline());
+  const drts::VirtualTime release = call.thread().release + call.thread().period;
   scheduler.wait_next_period();
+  await_release(call, release);
   return missed ? ETIMEDOUT : 0;
 }
 

@@ -99,8 +99,7 @@ int lock_mutex(const Call& call, pthread_mutex_t* mutex, TimeOut time_out) {
     call.scheduler().wait_for_mutex(state_of(mutex), protocol, *time_out, again);
     thread.waits_for = "mutex";
     host::check_lock_cycle(thread);
-    call.reschedule();
-    if (thread.timed_out) {
+    if (!call.await("mutex")) {
       return ETIMEDOUT;
     }
     if (is_held_by(mutex, thread)) {

@@ -2,8 +2,8 @@
 // and another that needs it must then wait under the scheduler, not in the kernel.
 #include <pthread.h>
 
+#include "platform/with_cleanup.h"
 #include "posix/clocks.h"
-#include "posix/with_cleanup.h"
 
 namespace drts::posix {
 namespace {
@@ -58,7 +58,7 @@ DRTS_INTERCEPTOR int pthread_once(pthread_once_t* control, void (*initialize)())
   auto& state = *reinterpret_cast<Initializer*>(control);
   const abi::Site* const site = __drts_call_site;
   if (begin(__func__, state, "pthread_once initializer")) {
-    drts_with_cleanup(initialize, abandon_once, &state);
+    platform::with_cleanup(initialize, [&] { abandon_once(&state); });
     __drts_call_site = site;
     end(__func__, state, true);
   }

@@ -2,10 +2,9 @@
 #include <fcntl.h>
 #include <semaphore.h>
 
-#include "host/interruptions.h"
+#include "host/outside.h"
 #include "platform/real_function.h"
 #include "posix/retry.h"
-#include "posix/wait_scope.h"
 
 namespace drts::posix {
 namespace {
@@ -20,7 +19,6 @@ void note_shared_semaphore() {
 
 int wait(Call& call, sem_t* semaphore, TimeOut time_out) {
   call.use(semaphore);
-  const WaitScope scope(Thread::Wait::kForPost);
   const int error = retry(call, semaphore, "semaphore", any_shared, time_out,
                           [&] { return DRTS_REAL(sem_trywait)(semaphore) == 0 ? 0 : EBUSY; });
   return error == 0 ? 0 : call.fail(error);
@@ -58,23 +56,23 @@ DRTS_INTERCEPTOR int sem_post(sem_t* semaphore) noexcept {
     call.wake_one(semaphore);
   } else {
     host::mark_unrepeatable("a semaphore was posted from outside the schedule");
-    host::note_outside_post();
+    host::outside::note_post();
   }
   return 0;
 }
 
 DRTS_INTERCEPTOR int sem_wait(sem_t* semaphore) {
-  Call call(__func__);
+  Call call(__func__, Call::kBlocking);
   return wait(call, semaphore, kNoTimeOut);
 }
 
 DRTS_INTERCEPTOR int sem_timedwait(sem_t* semaphore, const timespec* time) {
-  Call call(__func__);
+  Call call(__func__, Call::kBlocking);
   return wait(call, semaphore, time_out_at(CLOCK_REALTIME, time));
 }
 
 DRTS_INTERCEPTOR int sem_clockwait(sem_t* semaphore, clockid_t clock, const timespec* time) {
-  Call call(__func__);
+  Call call(__func__, Call::kBlocking);
   return wait(call, semaphore, time_out_at(clock, time));
 }
 

@@ -4,32 +4,38 @@
 
 #include "host/incidents.h"
 #include "platform/real_function.h"
-#include "posix/clocks.h"
-#include "posix/wait_scope.h"
+#include "posix/countdown.h"
 
 namespace drts::posix {
 namespace {
 
+constexpr unsigned kSleeps = Call::kBlocking | Call::kUnlocked;
+
 // Each of these returns an error number.
 
-int sleep_until(const Call& call, VirtualTime wake_up, timespec* remaining) {
-  {
-    const WaitScope scope(Thread::Wait::kInterruptible);
-    call.scheduler().sleep_until(wake_up);
-    call.reschedule();
-  }
-  if (!call.thread().interrupted.exchange(false)) {
-    return 0;
-  }
+int interrupt(VirtualTime left, timespec* remaining) {
   if (remaining != nullptr) {
-    *remaining =
-        platform::to_timespec(std::max(wake_up - call.scheduler().now(), VirtualTime{0}).value);
+    *remaining = platform::to_timespec(std::max(left, VirtualTime{0}).value);
   }
   return EINTR;
 }
 
+int sleep_until(const Call& call, VirtualTime wake_up, timespec* remaining) {
+  core::Scheduler& scheduler = call.scheduler();
+  for (;;) {
+    call.thread().timed_out = wake_up <= scheduler.now();
+    scheduler.sleep_until(wake_up);
+    if (!call.await("time")) {
+      return 0;
+    }
+    if (call.interruption() != Call::Interruption::kNone) {
+      return interrupt(wake_up - scheduler.now(), remaining);
+    }
+  }
+}
+
 int sleep_for(const Call& call, const timespec& duration, timespec* remaining) {
-  if (duration.tv_sec < 0 || !has_valid_fraction(duration)) {
+  if (!is_duration(duration)) {
     return EINVAL;
   }
   if (!call.is_scheduled()) {
@@ -37,6 +43,28 @@ int sleep_for(const Call& call, const timespec& duration, timespec* remaining) {
   }
   return sleep_until(call, call.scheduler().now() + VirtualTime{platform::to_nanoseconds(duration)},
                      remaining);
+}
+
+// All that sleep on CPU-time clocks wake when one of them could be due, and look at their own.
+constinit core::Alarm cpu_look(
+    [](core::Alarm& alarm, VirtualTime) {
+      while (host::scheduler.wake_one(&alarm) != nullptr) {
+      }
+    },
+    true);
+constinit VirtualTime cpu_look_time;
+
+int await_cpu_time(const Call& call, const Clock& clock, VirtualTime goal, timespec* remaining) {
+  while (clock.elapsed(call.now()) < goal) {
+    if (call.interruption() != Call::Interruption::kNone) {
+      return interrupt(goal - clock.elapsed(call.now()), remaining);
+    }
+    cpu_look_time = std::min(clock.earliest(goal, call.now()),
+                             cpu_look.is_set() ? cpu_look_time : VirtualTime::infinite());
+    call.scheduler().set_alarm(cpu_look, cpu_look_time);
+    call.wait(&cpu_look, "CPU-time clock");
+  }
+  return 0;
 }
 
 // A task that sleeps until one time after another is periodic in all but name, and each wake-up is
@@ -58,25 +86,27 @@ int await_release(const Call& call, VirtualTime wake_up) {
 
 DRTS_INTERCEPTOR int clock_nanosleep(clockid_t clock, int flags, const timespec* time,
                                      timespec* remaining) {
-  const CancellationPoint cancellation;
-  const Call call(__func__, Call::kUnlocked);
-  if (clock == CLOCK_PROCESS_CPUTIME_ID) {
-    return ENOTSUP;
+  const Call call(__func__, kSleeps);
+  const std::optional<Clock> known = Clock::of(call, clock);
+  if (!known || clock == CLOCK_THREAD_CPUTIME_ID || !can_wait_on(clock)) {
+    return known && !can_wait_on(clock) ? ENOTSUP : EINVAL;
   }
-  if (time == nullptr) {
-    return EFAULT;
+  if (time == nullptr || !is_duration(*time)) {
+    return time == nullptr ? EFAULT : EINVAL;
   }
-  const std::optional<VirtualTime> wake_up = instant_of(clock, *time);
-  if (!wake_up || time->tv_sec < 0) {
-    return EINVAL;
+  const VirtualTime value{platform::to_nanoseconds(*time)};
+  if (known->counts_cpu_time()) {
+    return (flags & TIMER_ABSTIME) != 0
+               ? await_cpu_time(call, *known, value, nullptr)
+               : await_cpu_time(call, *known, known->elapsed(call.now()) + value, remaining);
   }
-  return (flags & TIMER_ABSTIME) != 0 ? await_release(call, *wake_up)
+  const VirtualTime wake_up = std::max(value - known->epoch(), VirtualTime{0});
+  return (flags & TIMER_ABSTIME) != 0 ? await_release(call, wake_up)
                                       : sleep_for(call, *time, remaining);
 }
 
 DRTS_INTERCEPTOR int nanosleep(const timespec* duration, timespec* remaining) {
-  const CancellationPoint cancellation;
-  Call call(__func__, Call::kUnlocked);
+  Call call(__func__, kSleeps);
   const int error = duration != nullptr ? sleep_for(call, *duration, remaining) : EFAULT;
   return error == 0 ? 0 : call.fail(error);
 }
@@ -84,23 +114,19 @@ DRTS_INTERCEPTOR int nanosleep(const timespec* duration, timespec* remaining) {
 DRTS_INTERCEPTOR int thrd_sleep(const timespec* duration, timespec* remaining) {
   constexpr int kInterrupted = -1;
   constexpr int kFailed = -2;
-  const CancellationPoint cancellation;
-  const int error = sleep_for(Call(__func__, Call::kUnlocked), *duration, remaining);
+  const int error = sleep_for(Call(__func__, kSleeps), *duration, remaining);
   return error == 0 ? 0 : error == EINTR ? kInterrupted : kFailed;
 }
 
 DRTS_INTERCEPTOR int usleep(useconds_t microseconds) {
-  const CancellationPoint cancellation;
-  Call call(__func__, Call::kUnlocked);
+  Call call(__func__, kSleeps);
   const int error = sleep_for(call, platform::to_timespec(microseconds * kNsPerUs), nullptr);
   return error == 0 ? 0 : call.fail(error);
 }
 
 DRTS_INTERCEPTOR unsigned sleep(unsigned seconds) {
-  const CancellationPoint cancellation;
   timespec remaining{};
-  sleep_for(Call(__func__, Call::kUnlocked), platform::to_timespec(seconds * kNsPerSecond),
-            &remaining);
+  sleep_for(Call(__func__, kSleeps), platform::to_timespec(seconds * kNsPerSecond), &remaining);
   return static_cast<unsigned>(remaining.tv_sec);
 }
 

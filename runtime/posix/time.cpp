@@ -3,30 +3,18 @@
 
 #include "host/repeatability.h"
 #include "platform/real_function.h"
-#include "posix/clocks.h"
+#include "posix/countdown.h"
 
 namespace drts::posix {
 namespace {
 
-std::optional<VirtualTime> read_clock(const Call& call, clockid_t clock) {
-  if (call.is_background() &&
-      (clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID)) {
-    timespec time{};
-    DRTS_REAL(clock_gettime)(clock, &time);
-    return VirtualTime{platform::to_nanoseconds(time)};
-  }
-  if (clock == CLOCK_PROCESS_CPUTIME_ID) {
-    return host::scheduler.busy_time();
-  }
-  if (clock == CLOCK_THREAD_CPUTIME_ID) {
-    return call.is_scheduled() ? host::scheduler.cpu_time(call.thread()) : VirtualTime{0};
-  }
-  const std::optional<VirtualTime> epoch = clock_epoch(clock);
-  return epoch ? std::optional(*epoch + call.now()) : std::nullopt;
+std::optional<VirtualTime> read_clock(const Call& call, clockid_t id) {
+  const std::optional<Clock> clock = Clock::of(call, id);
+  return clock ? std::optional(clock->epoch() + clock->elapsed(call.now())) : std::nullopt;
 }
 
 timespec calendar_time(const Call& call) {
-  return platform::to_timespec(read_clock(call, CLOCK_REALTIME).value_or(VirtualTime{}).value);
+  return platform::to_timespec((host::calendar_epoch + call.now()).value);
 }
 
 }  // namespace
@@ -59,7 +47,7 @@ DRTS_INTERCEPTOR int gettimeofday(timeval* time, void* zone) noexcept {
   const timespec now = calendar_time(Call(__func__, Call::kUnlocked));
   // glibc declares that it is never null, and yet allows it.
   if (timeval* volatile result = time) {
-    *result = {now.tv_sec, static_cast<suseconds_t>(now.tv_nsec / kNsPerUs)};
+    *result = to_timeval(now);
   }
   if (zone != nullptr) {
     *static_cast<struct timezone*>(zone) = {};
@@ -86,8 +74,24 @@ DRTS_INTERCEPTOR int timespec_get(timespec* time, int base) noexcept {
 
 DRTS_INTERCEPTOR clock_t clock() noexcept {
   const Call call(__func__, Call::kUnlocked);
-  const VirtualTime used = read_clock(call, CLOCK_PROCESS_CPUTIME_ID).value_or(VirtualTime{});
-  return static_cast<clock_t>(used.value / (kNsPerSecond / CLOCKS_PER_SEC));
+  if (call.is_background()) {
+    return DRTS_REAL(clock)();
+  }
+  return static_cast<clock_t>(host::scheduler.busy_time().value / (kNsPerSecond / CLOCKS_PER_SEC));
+}
+
+// The program's idea of the time must not become the machine's.
+
+DRTS_INTERCEPTOR int clock_settime(clockid_t clock, const timespec* time) noexcept {
+  Call call("clock_settime", Call::kUnlocked);
+  const bool is_settable = clock == CLOCK_REALTIME || clock == CLOCK_PROCESS_CPUTIME_ID ||
+                           clock == CLOCK_THREAD_CPUTIME_ID || clock < 0;
+  return call.fail(is_settable && is_duration(*time) ? EPERM : EINVAL);
+}
+
+DRTS_INTERCEPTOR int settimeofday(const timeval* /*time*/,
+                                  const struct timezone* /*zone*/) noexcept {
+  return Call("settimeofday", Call::kUnlocked).fail(EPERM);
 }
 
 }  // namespace drts::posix

@@ -5,6 +5,7 @@
 #include <cerrno>
 
 #include "platform/no_cancellation.h"
+#include "platform/real_function.h"
 
 namespace drts::record {
 namespace {
@@ -46,7 +47,7 @@ void detail(const char* format, ...) {
 bool write_all(int fd, std::string_view bytes) {
   const platform::NoCancellation no_cancellation;
   while (!bytes.empty()) {
-    const ssize_t written = write(fd, bytes.data(), bytes.size());
+    const ssize_t written = DRTS_REAL(write)(fd, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) {
       return false;
     }

@@ -1,38 +1,25 @@
 #include "record/output_file.h"
 
 #include <fcntl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <climits>
 #include <cstdlib>
 
-namespace drts::record {
+#include "platform/own_descriptor.h"
+#include "platform/real_function.h"
 
-int move_out_of_the_way(int fd) {
-  constexpr rlim_t kUsualLimit = 1024;
-  constexpr rlim_t kReserved = 8;
-  rlimit limit{};
-  getrlimit(RLIMIT_NOFILE, &limit);
-  const int high = fcntl(fd, F_DUPFD_CLOEXEC,
-                         static_cast<int>(std::min(limit.rlim_cur, kUsualLimit) - kReserved));
-  if (high < 0) {
-    return fd;
-  }
-  ::close(fd);
-  return high;
-}
+namespace drts::record {
 
 bool OutputFile::open(const char* path, int access) {
   created_ = ::access(path, F_OK) != 0;
-  const int fd = ::open(path, access | O_CREAT | O_CLOEXEC, 0666);
+  const int fd = DRTS_REAL(open)(path, access | O_LARGEFILE | O_CREAT | O_CLOEXEC, 0666);
   if (fd < 0) {
     return false;
   }
   path_ = path;
-  fd_ = move_out_of_the_way(fd);
+  fd_ = platform::keep_descriptor(fd);
   fstat(fd_, &identity_);
   return true;
 }
@@ -48,7 +35,7 @@ void OutputFile::abandon() {
 
 void OutputFile::close() {
   if (is_open()) {
-    ::close(fd_);
+    platform::close_kept(fd_);
   }
   fd_ = -1;
   path_ = nullptr;

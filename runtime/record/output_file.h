@@ -5,10 +5,6 @@
 
 namespace drts::record {
 
-// Gives a descriptor that the program is unlikely to reach, so that it gets the same ones whether
-// or not the runtime has files open.
-int move_out_of_the_way(int fd);
-
 class OutputFile {
  public:
   // Opens or creates the file, and keeps what it holds. Returns false with errno set.

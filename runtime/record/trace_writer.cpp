@@ -11,20 +11,12 @@
 #include "record/message.h"
 
 namespace drts::record {
-namespace {
 
-constexpr size_t kLargestPage = size_t{64} << 10;
-constexpr size_t kWindowBytes = 4 * kLargestPage;
-constexpr size_t kMaxText = PATH_MAX;
-
-// The window lies over static memory, so that tracing moves none of the program's own mappings.
-constinit std::array<char, kWindowBytes + kLargestPage> window_room{};
-
-char* window() {
-  return window_room.data() + (-reinterpret_cast<uintptr_t>(window_room.data()) % kLargestPage);
+char* TraceWriter::window() {
+  return room_.data() + (-reinterpret_cast<uintptr_t>(room_.data()) % kLargestPage);
 }
 
-bool window_fits_at(uint64_t offset) {
+bool TraceWriter::window_fits_at(uint64_t offset) {
   rlimit limit{};
   if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && offset + kWindowBytes > limit.rlim_cur) {
     errno = EFBIG;  // The kernel would say so with a fatal signal.
@@ -33,15 +25,13 @@ bool window_fits_at(uint64_t offset) {
   return true;
 }
 
-}  // namespace
-
-bool TraceWriter::start(OutputFile& file) {
+bool TraceWriter::start(OutputFile& file, const char* kind, const trace::FileHeader& header) {
+  kind_ = kind;
   file_ = &file;
   if (!window_fits_at(0) || ftruncate(file.fd(), 0) != 0 || !move_window()) {
     detach();
     return false;
   }
-  const trace::FileHeader header{trace::kMagic, trace::kVersion, 0};
   memcpy(window(), &header, sizeof header);
   used_ = sizeof header;
   return true;
@@ -79,11 +69,10 @@ void TraceWriter::finish() {
 
 void TraceWriter::append(trace::Kind kind, const void* body, uint16_t body_size,
                          std::string_view text) {
-  text = slice(text, 0, kMaxText);
+  text = slice(text, 0, PATH_MAX);
   const trace::RecordHeader header{trace::Kind::kNone, body_size,
                                    static_cast<uint32_t>(text.size())};
-  const size_t size = (sizeof header + body_size + text.size() + trace::kAlignment - 1) /
-                      trace::kAlignment * trace::kAlignment;
+  const size_t size = padded_size(header);
   if (!reserve(size)) {
     return;
   }
@@ -98,7 +87,7 @@ void TraceWriter::append(trace::Kind kind, const void* body, uint16_t body_size,
 
 bool TraceWriter::reserve(size_t size) {
   if (used_ + size > kWindowBytes && !move_window()) {
-    warning("the trace '%s' ends here, as it cannot grow: %s", file_->path(),
+    warning("the %s '%s' ends here, as it cannot grow: %s", kind_, file_->path(),
             describe_errno(errno));
     finish();
   }

@@ -1,5 +1,5 @@
-// Writes the trace through a shared mapping, so that every finished record is in the kernel's hands
-// however the program dies, and a record costs no system call.
+// Writes a trace or a recording through a shared mapping, so that every finished record is in the
+// kernel's hands however the program dies, and a record costs no system call.
 #pragma once
 
 #include <cstddef>
@@ -10,10 +10,16 @@
 
 namespace drts::record {
 
+constexpr size_t padded_size(const trace::RecordHeader& header) {
+  return (sizeof header + header.body_size + header.text_size + trace::kAlignment - 1) /
+         trace::kAlignment * trace::kAlignment;
+}
+
 class TraceWriter {
  public:
-  // Empties the file and writes its header. Returns false with errno set.
-  bool start(OutputFile& file);
+  // Empties the file and writes its header. `kind` names it in messages. Returns false with errno
+  // set.
+  bool start(OutputFile& file, const char* kind, const trace::FileHeader& header);
   bool active() const { return file_ != nullptr; }
 
   template <typename Record>
@@ -36,14 +42,23 @@ class TraceWriter {
   void detach() { file_ = nullptr; }
 
  private:
+  static constexpr size_t kLargestPage = size_t{64} << 10;
+  static constexpr size_t kWindowBytes = 4 * kLargestPage;
+
+  char* window();
+  static bool window_fits_at(uint64_t offset);
   void append(trace::Kind kind, const void* body, uint16_t body_size, std::string_view text);
   bool reserve(size_t size);
   bool move_window();
 
   OutputFile* file_ = nullptr;
+  const char* kind_ = nullptr;
   uint64_t window_offset_ = 0;
   size_t used_ = 0;
   std::array<uint64_t, 1024> recent_sites_{};
+
+  // The window lies over static memory, so that writing moves none of the program's own mappings.
+  std::array<char, kWindowBytes + kLargestPage> room_{};
 };
 
 }  // namespace drts::record

@@ -14,6 +14,7 @@
 #endif
 
 #include "calls/api.inc"
+#include "calls/children.inc"
 #include "calls/descriptors.inc"
 #include "calls/process.inc"
 #include "calls/signals.inc"

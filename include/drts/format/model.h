@@ -58,6 +58,22 @@ class Model {
     return document.ok();
   }
 
+  // These make a model again from the parts that a recording has of it, with its entries in order.
+  // Each returns false for values that no model has.
+  bool restart(VirtualTime quantum, RealTime tolerance) {
+    count_ = 0;
+    quantum_ = quantum;
+    tolerance_ = tolerance;
+    return quantum.value > 0 && tolerance.value >= 0;
+  }
+  bool append(std::string_view task, std::string_view phase, int64_t rate, int64_t b) {
+    if (count_ == kMaxEntries || rate < 1 || rate > Wcei::kMaxRate || b < 0 || b > kMaxB) {
+      return false;
+    }
+    rows_[count_++] = {Name(task), Name(phase), rate, b};
+    return true;
+  }
+
   // Gives the program's function this rate, and scales every other a and every b with it: the same
   // program on a faster or slower machine.
   void scale_to(int64_t rate) {

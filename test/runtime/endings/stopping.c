@@ -1,11 +1,10 @@
 // The usual ways to stop a program work: a signal that ends a sleep or posts a semaphore, and
 // cancelling a periodic thread. The sleeps would outlast the time limit.
 // RUN: %cc %s -o %t
-// RUN: timeout 60 %t sleep 2>&1 | FileCheck %s
-// RUN: timeout 60 %t sleep busy 2>&1 | FileCheck %s
-// RUN: timeout 60 %t post 2>&1 | FileCheck %s
-// RUN: timeout 60 %t post busy 2>&1 | FileCheck %s
-// CHECK: not repeatable{{.*}} a signal handler ran
+// RUN: %both-clocks %t sleep | FileCheck %s
+// RUN: %both-clocks %t sleep busy | FileCheck %s
+// RUN: %both-clocks %t post | FileCheck %s
+// RUN: %both-clocks %t post busy | FileCheck %s
 // CHECK: stopped
 #include <semaphore.h>
 #include <signal.h>
@@ -44,14 +43,12 @@ int main(int argc, char** argv) {
 
   EXPECT_OK(sem_init(&stop, 0, 0));
   signal(SIGALRM, on_signal);
-  // It repeats, in case this machine is so slow that the first comes before the wait.
-  ualarm(200000, 200000);
+  ualarm(5000, 0);
   if (strcmp(argv[1], "sleep") == 0) {
     EXPECT_ERRNO(nanosleep(&(struct timespec){3600, 0}, NULL), EINTR);
   } else {
-    EXPECT_OK(sem_wait(&stop));
+    EXPECT_OK(TEMP_FAILURE_RETRY(sem_wait(&stop)));
   }
-  ualarm(0, 0);
 
   if (argc > 2) {
     EXPECT_OK(pthread_cancel(worker));

@@ -1,0 +1,42 @@
+#include "host/idling.h"
+
+#include "host/background.h"
+#include "host/intervals.h"
+#include "host/outside.h"
+#include "host/runtime_lock.h"
+
+namespace drts::host {
+
+void spend_idle_time() {
+  for (bool begun = false;;) {
+    outside::deliver_posts();
+    if (has_background) [[unlikely]] {
+      background::prepare_decision();
+    }
+    if (!has_background && !outside::is_listening) [[likely]] {
+      return;
+    }
+    const std::optional<VirtualTime> idle_end = scheduler.idle_end();
+    if (!idle_end) {
+      return;
+    }
+    if (!std::exchange(begun, true) && outside::is_listening) {
+      outside::begin_idle_look();
+    }
+    const RealTime least = has_background ? background::begin_wait(*idle_end) : RealTime{0};
+    const bool goes_on = outside::continue_idle_look(*idle_end, least);
+    background::end_wait();
+    if (goes_on) {
+      note_end_of_idling();
+    } else if (outside::is_listening && scheduler.idles_for_alarm() &&
+               !is_past_the_end(*idle_end)) {
+      // It may wake nobody, and then there is more idle time.
+      scheduler.pass_idle_time(*idle_end);
+      scheduler.fire_due_timers();
+    } else {
+      return;
+    }
+  }
+}
+
+}  // namespace drts::host

@@ -1,0 +1,29 @@
+#include "host/keys.h"
+
+#include <array>
+#include <atomic>
+#include <climits>
+
+namespace drts::host {
+namespace {
+
+// A key that has been deleted has no value, so its entry does no harm.
+constinit std::array<std::atomic<void (*)(void*)>, PTHREAD_KEYS_MAX> destructors{};
+
+}  // namespace
+
+void note_key(pthread_key_t key, void (*destructor)(void*)) {
+  destructors[key].store(destructor, std::memory_order_relaxed);
+}
+
+void destroy_values_after(pthread_key_t key) {
+  while (++key < destructors.size()) {
+    auto* const destructor = destructors[key].load(std::memory_order_relaxed);
+    if (void* const value = destructor != nullptr ? pthread_getspecific(key) : nullptr) {
+      pthread_setspecific(key, nullptr);
+      destructor(value);
+    }
+  }
+}
+
+}  // namespace drts::host

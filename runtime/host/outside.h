@@ -1,0 +1,47 @@
+// How the outside world reaches the schedule.
+//
+// It does so only at a *look*. Looks come at points that the schedule fixes: in idle time, at the
+// first poll after so much virtual time, and in some calls. One that finds nothing changes nothing.
+// What one finds is an *arrival*, which a recording keeps under the look's number. So a replay
+// finds it at the same tick, on any target.
+#pragma once
+
+#include "host/state.h"
+
+namespace drts::host::outside {
+
+// Whether an arrival could matter now, and when to look next if so.
+inline constinit bool is_listening = false;
+inline constinit VirtualTime next_look;
+
+// Comes after a change to the watches or the signal actions.
+void update_listening();
+
+// For the running task. It also takes any of `blocked` that the kernel holds.
+void look(SignalSet blocked = {});
+void look_if_due();
+
+// Begins the look that lasts while no task is ready.
+void begin_idle_look();
+
+// Goes on with it, up to `idle_end` or for at least `least`. Returns whether to come back:
+// something has arrived, or there is time left.
+bool continue_idle_look(VirtualTime idle_end, RealTime least);
+
+// Whether the running task may wait for a pipe or a child without virtual time passing: nothing
+// else could happen meanwhile, so the schedule need not depend on how long that takes.
+bool can_wait_unseen();
+
+// Waits for the watch in no virtual time. Returns false if a signal has come, or that took too
+// long.
+bool wait_unseen(const Watch& watch, RealTime longest = RealTime::infinite());
+
+// A thread that is no task has posted a semaphore. Any thread or signal handler may call it.
+void note_post();
+
+// Wakes the tasks that this may concern.
+void deliver_posts();
+
+void reset_in_child();
+
+}  // namespace drts::host::outside

@@ -1,0 +1,243 @@
+#include "host/signal_actions.h"
+
+#include <unistd.h>
+
+#include "host/ending.h"
+#include "host/outside_signals.h"
+#include "host/recording.h"
+#include "host/repeatability.h"
+#include "host/state.h"
+#include "platform/real_function.h"
+
+namespace drts::host {
+namespace {
+
+constexpr SignalSet kFaults{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
+constexpr SignalSet kIgnoredByDefault{SIGCHLD, SIGCONT, SIGURG, SIGWINCH};
+constexpr SignalSet kStopping{SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU};
+constexpr SignalSet kRaisedWithin =
+    kFaults | SignalSet{SIGABRT, SIGPIPE, SIGALRM, SIGVTALRM, SIGPROF};
+
+// What the program asked for, where the kernel has one of the handlers below instead.
+constinit std::array<struct sigaction, NSIG> actions{};
+constinit SignalSet handled;
+
+// Only one task runs at a time, so they can all share it.
+alignas(16) constinit std::array<char, size_t{64} << 10> signal_stack{};
+
+bool is_fatal_by_default(int signal) {
+  return !(kIgnoredByDefault | kStopping).has(signal);
+}
+
+bool is_self_sent(const siginfo_t& info) {
+  return info.si_code <= 0 && info.si_pid == DRTS_REAL(getpid)();
+}
+
+// Whether the running task brought the signal on itself, so that it comes at the same tick each
+// time. One that another thread sent finds this one parked, or still on its way out of that.
+bool is_synchronous(int signal, const siginfo_t& info) {
+  return info.si_code > 0 ? kFaults.has(signal) && self == &scheduler.current()
+                          : is_self_sent(info) && running != nullptr;
+}
+
+// The runtime has written to a broken pipe for the task, and sends it a SIGPIPE of its own.
+bool is_for_runtime(int signal, const siginfo_t& info) {
+  return signal == SIGPIPE && is_self_sent(info) && running == nullptr &&
+         self == &scheduler.current() && !self->is_background();
+}
+
+void die_of(int signal) {
+  const struct sigaction by_default{};
+  DRTS_REAL(sigaction)(signal, &by_default, nullptr);
+  const sigset_t set = SignalSet{signal}.to_sigset();
+  DRTS_REAL(pthread_sigmask)(SIG_UNBLOCK, &set, nullptr);
+  DRTS_REAL(raise)(signal);
+}
+
+void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
+  if (is_for_runtime(signal, *info)) {
+    return;
+  }
+  const bool is_run = DRTS_REAL(getpid)() == process_id;
+  const bool is_inner = kFaults.has(signal) || signal == SIGABRT;
+  const bool untimely = is_run && !is_synchronous(signal, *info);
+  if (untimely) {
+    mark_unrepeatable("a signal ended the run at a time that drts did not choose");
+  }
+  // The holder of the baton can complete the trace, so it gets a chance to take the signal.
+  static constinit std::atomic<bool> forwarded = false;
+  const pid_t holder = thread_of(scheduler.current()).kernel_id;
+  if (!is_inner && is_run && holder != DRTS_REAL(gettid)() && !forwarded.exchange(true) &&
+      DRTS_REAL(tgkill)(process_id, holder, signal) == 0) {
+    constexpr timespec kPatience{0, 100 * kNsPerMs};
+    DRTS_REAL(nanosleep)(&kPatience, nullptr);
+  }
+  finish_run(trace::Ending::kSignal, signal, untimely || forwarded);
+  die_of(signal);
+}
+
+void run_handler(int signal, siginfo_t* info, void* context) {
+  const struct sigaction action = actions[signal];
+  if ((action.sa_flags & SA_RESETHAND) != 0) {
+    const struct sigaction by_default{};
+    change_signal_action(signal, &by_default, nullptr);
+  }
+  Thread* const thread = running;
+  const SignalSet before = thread != nullptr
+                               ? std::exchange(thread->blocked_signals, kernel_signal_mask())
+                               : SignalSet{};
+  if ((action.sa_flags & SA_SIGINFO) != 0) {
+    action.sa_sigaction(signal, info, context);
+  } else {
+    action.sa_handler(signal);
+  }
+  if (thread != nullptr) {
+    thread->blocked_signals = before;
+  }
+}
+
+// Returns whether the handler must run now after all.
+bool hold_back(int signal, siginfo_t* info) {
+  if (self != nullptr && self->is_background() && is_self_sent(*info)) {
+    return true;
+  }
+  if (is_replaying()) {
+    if (signal == SIGINT || signal == SIGTERM) {
+      on_fatal_signal(signal, info, nullptr);
+    }
+    return kFaults.has(signal) || signal == SIGABRT;
+  }
+  if (!kFaults.has(signal) && signal != SIGABRT && outside::defer_signal(*info)) {
+    return false;
+  }
+  mark_unrepeatable("a signal handler ran at a time that drts did not choose");
+  return true;
+}
+
+void on_handled_signal(int signal, siginfo_t* info, void* context) {
+  if (self != nullptr && self->delivering != nullptr && self->delivering->si_signo == signal &&
+      is_self_sent(*info)) {
+    info = std::exchange(self->delivering, nullptr);
+  } else if (process_id != 0 && !is_synchronous(signal, *info)) {
+    const int saved_errno = errno;
+    const bool runs_now = !is_for_runtime(signal, *info) && hold_back(signal, info);
+    errno = saved_errno;
+    if (!runs_now) {
+      return;
+    }
+  }
+  run_handler(signal, info, context);
+}
+
+struct sigaction for_kernel(int signal, struct sigaction action) {
+  if (action.sa_handler == SIG_DFL && is_fatal_by_default(signal) && process_id != 0) {
+    action.sa_sigaction = on_fatal_signal;
+    action.sa_flags = SA_SIGINFO | (kFaults.has(signal) ? SA_ONSTACK : 0);
+    sigfillset(&action.sa_mask);
+  } else if (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN) {
+    action.sa_sigaction = on_handled_signal;
+    action.sa_flags = static_cast<int>((action.sa_flags | SA_SIGINFO) & ~SA_RESETHAND);
+  }
+  return action;
+}
+
+// A handler may be preempted, so it must not run on the stack that the tasks share.
+void withdraw_signal_stack() {
+  stack_t stack{};
+  if (sigaltstack(nullptr, &stack) == 0 && stack.ss_sp == signal_stack.data()) {
+    stack.ss_flags = SS_DISABLE;
+    sigaltstack(&stack, nullptr);
+  }
+}
+
+}  // namespace
+
+void watch_fatal_signals() {
+  for (int signal = 1; signal < NSIG; ++signal) {
+    struct sigaction& action = actions[signal];
+    if (change_signal_action(signal, nullptr, &action) == 0 && action.sa_handler == SIG_DFL &&
+        is_fatal_by_default(signal)) {
+      change_signal_action(signal, &action, nullptr);
+    }
+  }
+}
+
+int change_signal_action(int signal, const struct sigaction* action, struct sigaction* old) {
+  struct sigaction before{};
+  if (DRTS_REAL(sigaction)(signal, nullptr, &before) != 0) {
+    return -1;
+  }
+  if (before.sa_sigaction == on_fatal_signal || before.sa_sigaction == on_handled_signal) {
+    before = actions[signal];
+  }
+  if (action != nullptr) {
+    const struct sigaction installed = for_kernel(signal, *action);
+    actions[signal] = *action;
+    if (DRTS_REAL(sigaction)(signal, &installed, nullptr) != 0) {
+      actions[signal] = before;
+      return -1;
+    }
+    handled = installed.sa_sigaction == on_handled_signal ? handled | SignalSet{signal}
+                                                          : handled & ~SignalSet{signal};
+  }
+  if (old != nullptr) {
+    *old = before;
+  }
+  return 0;
+}
+
+Disposition disposition_of(int signal) {
+  const sighandler_t handler = actions[signal].sa_handler;
+  if (handler != SIG_DFL) {
+    return handler == SIG_IGN ? Disposition::kIgnored : Disposition::kHandled;
+  }
+  if (is_fatal_by_default(signal)) {
+    return Disposition::kFatal;
+  }
+  return kStopping.has(signal) ? Disposition::kStops : Disposition::kIgnored;
+}
+
+bool restarts_calls(int signal) {
+  return (actions[signal].sa_flags & SA_RESTART) != 0;
+}
+
+bool handles_outside_signals() {
+  return !(handled & ~kRaisedWithin).empty();
+}
+
+// The kernel builds the frame, so masks, stacks, siglongjmp and debuggers work as they always do.
+void deliver_signal(Thread& thread, siginfo_t info) {
+  if (disposition_of(info.si_signo) == Disposition::kFatal) {
+    end_by_signal(info.si_signo);
+  }
+  if ((actions[info.si_signo].sa_flags & SA_ONSTACK) != 0) {
+    withdraw_signal_stack();
+  }
+  thread.delivering = &info;
+  DRTS_REAL(raise)(info.si_signo);
+  thread.delivering = nullptr;
+  thread.blocked_signals = kernel_signal_mask();
+}
+
+void end_by_signal(int signal) {
+  finish_run(trace::Ending::kSignal, signal);
+  die_of(signal);
+  DRTS_REAL(_exit)(128 + signal);  // The first process of a container cannot kill itself.
+  __builtin_unreachable();
+}
+
+SignalSet kernel_signal_mask() {
+  sigset_t set{};
+  DRTS_REAL(pthread_sigmask)(SIG_BLOCK, nullptr, &set);
+  return SignalSet(set);
+}
+
+void provide_signal_stack() {
+  stack_t stack{};
+  if (sigaltstack(nullptr, &stack) == 0 && (stack.ss_flags & SS_DISABLE) != 0) {
+    stack = {.ss_sp = signal_stack.data(), .ss_flags = 0, .ss_size = signal_stack.size()};
+    sigaltstack(&stack, nullptr);
+  }
+}
+
+}  // namespace drts::host

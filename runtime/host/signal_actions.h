@@ -1,0 +1,34 @@
+// Stands between the kernel and the program's signal actions. It finishes the run when a signal is
+// fatal, and holds back a handler that would run at a time that drts did not choose.
+#pragma once
+
+#include "host/thread.h"
+
+namespace drts::host {
+
+enum class Disposition : uint8_t { kIgnored, kHandled, kFatal, kStops };
+
+void watch_fatal_signals();
+
+// sigaction, as the program should see it.
+int change_signal_action(int signal, const struct sigaction* action, struct sigaction* old);
+
+Disposition disposition_of(int signal);
+bool restarts_calls(int signal);
+
+// Whether the program has a handler for a signal that another process or a terminal might send.
+bool handles_outside_signals();
+
+// Has the kernel act on the signal now, in the calling task, which executes the program's code.
+void deliver_signal(Thread& thread, siginfo_t info);
+
+// Finishes the run, and dies of the signal.
+[[noreturn]] void end_by_signal(int signal);
+
+// What the kernel blocks for the calling thread.
+SignalSet kernel_signal_mask();
+
+// Gives the calling thread a stack on which to finish the run if its own overflows.
+void provide_signal_stack();
+
+}  // namespace drts::host

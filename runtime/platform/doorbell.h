@@ -1,0 +1,16 @@
+// Ends the wait of the thread that spends the idle time.
+#pragma once
+
+namespace drts::platform {
+
+// A descriptor that is readable once the bell has rung. A ring before the first call is lost, so
+// look for news between this and the wait.
+int doorbell();
+void silence_doorbell();
+
+// Any thread or signal handler may call it.
+void ring_doorbell();
+
+void forget_doorbell_in_child();
+
+}  // namespace drts::platform

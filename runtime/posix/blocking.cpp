@@ -1,0 +1,119 @@
+#include "posix/blocking.h"
+
+#include <sys/socket.h>
+#include <sys/time.h>
+#include <termios.h>
+
+#include "host/outside.h"
+#include "host/watches.h"
+
+namespace drts::posix {
+namespace {
+
+using Kind = Descriptor::Kind;
+
+const char* describe(Kind kind) {
+  switch (kind) {
+    case Kind::kPipe:
+      return "pipe";
+    case Kind::kSocket:
+      return "socket";
+    case Kind::kTimer:
+      return "timerfd";
+    case Kind::kSignals:
+      return "signalfd";
+    case Kind::kQueue:
+      return "message queue";
+    default:
+      return "descriptor";
+  }
+}
+
+Patience patience_in_kernel(int fd, Kind kind, bool reads) {
+  if ((DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) != 0) {
+    return {0};
+  }
+  timeval limit{};
+  if (socklen_t size = sizeof limit; kind == Kind::kSocket) {
+    DRTS_REAL(getsockopt)(fd, SOL_SOCKET, reads ? SO_RCVTIMEO : SO_SNDTIMEO, &limit, &size);
+  }
+  if (timerisset(&limit)) {
+    return {platform::to_nanoseconds(to_timespec(limit))};
+  }
+  if (termios terminal{}; kind == Kind::kDevice && reads &&
+                          DRTS_REAL(tcgetattr)(fd, &terminal) == 0 &&
+                          (terminal.c_lflag & ICANON) == 0 && terminal.c_cc[VMIN] == 0) {
+    return {terminal.c_cc[VTIME] * (100 * kNsPerMs), 0};
+  }
+  return {};
+}
+
+bool wait_for(const Call& call, const Outlook& outlook, VirtualTime time_out, const char* kind) {
+  const VirtualTime until = std::min(time_out, outlook.next_expiry);
+  return host::watches::wait(call, outlook.watch, kind, until) || until < time_out;
+}
+
+}  // namespace
+
+bool wait_for(const Call& call, const Outlook& outlook, VirtualTime time_out) {
+  return wait_for(call, outlook, time_out, "descriptor");
+}
+
+// Then the other end's pace changes nothing, and what comes through is an input like any file.
+bool Waiter::waits_unseen() const {
+  return outlook_.is_outside() && known_descriptor(descriptor_.fd).kind == Kind::kPipe &&
+         host::outside::can_wait_unseen();
+}
+
+Patience Waiter::find_patience() const {
+  const host::Input input(call_.name(), outlook_.is_outside());
+  Patience patience;
+  if (!input.replays()) {
+    patience = patience_in_kernel(descriptor_.fd, known_descriptor(descriptor_.fd).kind,
+                                  descriptor_.events == POLLIN);
+  }
+  input.value(patience);
+  return patience;
+}
+
+std::optional<long> Waiter::wait() {
+  const Patience patience = find_patience();
+  if (patience.ns == INT64_MAX && !time_out_ && waits_unseen() &&
+      host::outside::wait_unseen(outlook_.watch)) {
+    return std::nullopt;
+  }
+  if (outlook_.is_outside()) {
+    host::note_input(call_.name());
+  }
+  if (patience.ns == 0) {
+    return patience.result;
+  }
+  if (!time_out_) {
+    time_out_ = call_.now() + VirtualTime{patience.ns};
+    at_time_out_ = static_cast<long>(patience.result);
+  }
+  const bool restarts = patience.ns == INT64_MAX;
+  if (timed_out_ || *time_out_ <= call_.now()) {
+    return at_time_out_;
+  }
+  if (call_.interruption() >
+      (restarts ? Call::Interruption::kRestarts : Call::Interruption::kNone)) {
+    return -EINTR;
+  }
+  timed_out_ =
+      !wait_for(call_, outlook_, *time_out_, describe(known_descriptor(descriptor_.fd).kind));
+  return std::nullopt;
+}
+
+void Waiter::finish() const {
+  const bool reads = descriptor_.events == POLLIN;
+  if (reads && outlook_.is_outside() && !waits_unseen()) {
+    host::note_input(call_.name());
+  }
+  // A read makes room for a writer, but outside that can wait for the next look.
+  if (!reads || !outlook_.is_outside()) {
+    announce(call_, outlook_.watch.channels);
+  }
+}
+
+}  // namespace drts::posix

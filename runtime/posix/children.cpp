@@ -1,0 +1,106 @@
+#include "posix/children.h"
+
+#include <unistd.h>
+
+#include "host/lifecycle.h"
+#include "platform/real_function.h"
+
+namespace drts::posix {
+namespace {
+
+template <typename Fork>
+pid_t fork_with(const char* name, Fork fork) {
+  if (const Call call(name); call.is_task()) {
+    note_fork();
+  }
+  // In a replay too, for the program's fork handlers count ticks. There the child ends at once.
+  const pid_t child = fork();
+  if (child == 0 || host::running == nullptr) {
+    return child;
+  }
+  const int error = errno;
+  const host::Input input(name);
+  if (input.replays() && child > 0) {
+    DRTS_REAL(waitpid)(child, nullptr, 0);
+  }
+  errno = error;
+  const auto result = static_cast<pid_t>(input.result([&] { return child; }));
+  errno = result < 0 ? -result : error;
+  return std::max(result, -1);
+}
+
+pid_t fork_without_handlers() {
+  const pid_t child = DRTS_REAL(_Fork)();
+  if (child == 0) {
+    host::continue_in_child();
+  }
+  return child;
+}
+
+// spawn(&child) gives an error number.
+template <typename Spawn>
+pid_t spawn_with(const Call& call, Spawn spawn) {
+  return static_cast<pid_t>(host::Input(call.name(), call.is_scheduled()).result([&] {
+    pid_t child = 0;
+    errno = spawn(&child);
+    return errno == 0 ? child : -1;
+  }));
+}
+
+template <typename Spawn>
+int spawn(const char* name, pid_t* result, bool has_actions, Spawn real) {
+  const Call call(name);
+  if (call.is_task()) {
+    has_actions ? note_fork() : note_spawn();
+  }
+  const pid_t child = spawn_with(call, real);
+  if (child >= 0 && result != nullptr) {
+    *result = child;
+  }
+  return std::max(-child, 0);
+}
+
+}  // namespace
+
+pid_t spawn_shell(const Call& call, const char* command, const posix_spawn_file_actions_t* actions,
+                  const posix_spawnattr_t* attributes) {
+  note_spawn();
+  const std::array<const char*, 5> words{"sh", "-c", "--", command, nullptr};
+  return spawn_with(call, [&](pid_t* child) {
+    return DRTS_REAL(posix_spawn)(child, "/bin/sh", actions, attributes,
+                                  const_cast<char* const*>(words.data()), environ);
+  });
+}
+
+DRTS_INTERCEPTOR pid_t fork() noexcept {
+  return fork_with(__func__, [] { return DRTS_REAL(fork)(); });
+}
+
+DRTS_INTERCEPTOR pid_t _Fork() noexcept {
+  return fork_with("fork", fork_without_handlers);
+}
+
+// A child that shared the parent's memory would change the parent's schedule with each call.
+DRTS_INTERCEPTOR pid_t vfork() noexcept {
+  return fork_with(__func__, fork_without_handlers);
+}
+
+DRTS_INTERCEPTOR int posix_spawn(pid_t* result, const char* path,
+                                 const posix_spawn_file_actions_t* actions,
+                                 const posix_spawnattr_t* attributes, char* const* words,
+                                 char* const* environment) {
+  return spawn(__func__, result, actions != nullptr, [&](pid_t* child) {
+    return DRTS_REAL(posix_spawn)(child, path, actions, attributes, words, environment);
+  });
+}
+
+DRTS_INTERCEPTOR int posix_spawnp(pid_t* result, const char* file,
+                                  const posix_spawn_file_actions_t* actions,
+                                  const posix_spawnattr_t* attributes, char* const* words,
+                                  char* const* environment) {
+  return spawn(__func__, result, actions != nullptr, [&](pid_t* child) {
+    return DRTS_REAL(posix_spawnp)(child, file, actions, attributes, words, environment);
+  });
+}
+
+}  // namespace drts::posix

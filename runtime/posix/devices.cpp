@@ -1,0 +1,216 @@
+// Opening and controlling terminals, named pipes and other devices. A replay needs none of them.
+#include <fcntl.h>
+#include <net/if.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include "host/repeatability.h"
+#include "platform/real_function.h"
+#include "posix/descriptors.h"
+
+namespace drts::posix {
+namespace {
+
+using Kind = Descriptor::Kind;
+
+// By name, so that one that is absent is recorded as such.
+bool is_device_path(std::string_view path) {
+  constexpr std::array<std::string_view, 8> kPlain{"/dev/null",   "/dev/zero",      "/dev/full",
+                                                   "/dev/stdout", "/dev/stderr",    "/dev/fd/",
+                                                   "/dev/shm/",   "/dev/hugepages/"};
+  return path.starts_with("/dev/") &&
+         std::ranges::none_of(kPlain, [&](auto plain) { return path.starts_with(plain); });
+}
+
+Kind kind_of(int folder, const char* path) {
+  const std::string_view name = path;
+  struct stat file{};
+  if (name.starts_with("/dev/") && !is_device_path(name)) {
+    return Kind::kFile;
+  }
+  const bool exists = fstatat(folder, path, &file, 0) == 0;
+  if (exists && S_ISFIFO(file.st_mode)) {
+    return Kind::kPipe;
+  }
+  return (exists ? S_ISCHR(file.st_mode) : is_device_path(name)) ? Kind::kDevice : Kind::kFile;
+}
+
+// A named pipe's reader does not wait here for a writer, but in its first read.
+template <typename Open>
+int open_device(const Call& call, const host::Input& input, Kind kind, int flags, Open open) {
+  const bool would_wait = kind == Kind::kPipe && (flags & O_NONBLOCK) == 0;
+  for (;;) {
+    const int fd = input.descriptor([&] { return open(would_wait ? flags | O_NONBLOCK : flags); });
+    if (fd >= 0) {
+      if (would_wait || input.replays()) {
+        DRTS_REAL(fcntl)(fd, F_SETFL, flags);
+      }
+      set_descriptor(fd, new_outside_descriptor(kind));
+    }
+    if (fd != -ENXIO || !would_wait) {
+      return fd;
+    }
+    host::note_input(call.name());
+    if (call.interruption() == Call::Interruption::kFails) {
+      return -EINTR;
+    }
+    call.wait(&input, "reader of a named pipe", call.now() + VirtualTime{kNsPerMs});
+  }
+}
+
+int open_at(int folder, const char* path, int flags, mode_t mode) {
+  const auto open = [&](int with) { return DRTS_REAL(openat)(folder, path, with, mode); };
+  if (Call call("open", Call::kBlocking); call.is_scheduled() && path != nullptr) {
+    const host::Input input(call.name());
+    Kind kind = input.replays() ? Kind::kFile : kind_of(folder, path);
+    if (input.replays() ? input.is_next() : kind != Kind::kFile) {
+      kind = static_cast<Kind>(input.result([&] { return static_cast<long>(kind); }));
+      return call.finish(open_device(call, input, kind, flags, open));
+    }
+  }
+  const int fd = open(flags);
+  if (fd >= 0 && host::running != nullptr && std::string_view(path).starts_with("/dev/std")) {
+    set_descriptor(fd, {.kind = Kind::kFile});
+  }
+  return fd;
+}
+
+mode_t take_mode(int flags, va_list arguments) {
+  return __OPEN_NEEDS_MODE(flags) ? va_arg(arguments, mode_t) : 0;
+}
+
+// Returns control(). On a descriptor that is outside, that and `size` bytes of `data` are an input.
+template <typename Control>
+int control_device(const char* name, int fd, void* data, size_t size, Control control) {
+  if (Call call(name); call.is_scheduled() && descriptor_of(fd).is_outside()) {
+    const host::Input input(name);
+    const long result = input.result(control);
+    if (result >= 0 && data != nullptr) {
+      input.bytes(data, size);
+    }
+    return call.finish(static_cast<int>(result));
+  }
+  return control();
+}
+
+// How much a request writes to its argument. The oldest do not say so in their number.
+size_t output_size(unsigned long request) {
+  switch (request) {
+    case FIONREAD:
+    case TIOCOUTQ:
+    case TIOCMGET:
+    case TIOCGPGRP:
+    case TIOCGETD:
+      return sizeof(int);
+    case TIOCGWINSZ:
+      return sizeof(winsize);
+    case SIOCGIFINDEX:
+    case SIOCGIFADDR:
+    case SIOCGIFFLAGS:
+    case SIOCGIFHWADDR:
+    case SIOCGIFMTU:
+    case SIOCGIFNETMASK:
+    case SIOCGIFBRDADDR:
+    case SIOCGIFNAME:
+      return IFNAMSIZ + sizeof(sockaddr);
+    default:
+      return (_IOC_DIR(request) & _IOC_READ) != 0 ? _IOC_SIZE(request) : 0;
+  }
+}
+
+// Whether it only sets something, or gives what is the same in every run.
+bool is_steady(unsigned long request) {
+  constexpr unsigned long kTerminal = 'T';
+  constexpr unsigned long kSocket = 0x89;
+  return (_IOC_TYPE(request) == kTerminal || _IOC_TYPE(request) == kSocket) &&
+         request != FIONREAD && request != TIOCOUTQ && request != TIOCMGET && request != TIOCMIWAIT;
+}
+
+int control(int (*real)(int, unsigned long, ...), int fd, unsigned long request, void* argument) {
+  const size_t size = output_size(request);
+  return control_device("ioctl", fd, argument, size, [&] {
+    if (host::self != nullptr && host::running == nullptr && host::in_background == nullptr &&
+        !is_steady(request)) {
+      if (size != 0) {
+        host::note_input("ioctl");
+      } else {
+        host::note_outside_input("ioctl may exchange data with a device that drts cannot see");
+      }
+    }
+    return real(fd, request, argument);
+  });
+}
+
+}  // namespace
+
+#define DRTS_OPEN(name, name_at, large)                                                \
+  DRTS_INTERCEPTOR_AS(int, name_at, int folder, const char* path, int flags, ...) {    \
+    va_list arguments;                                                                 \
+    va_start(arguments, flags);                                                        \
+    const mode_t mode = take_mode(flags, arguments);                                   \
+    va_end(arguments);                                                                 \
+    return open_at(folder, path, flags | (large), mode);                               \
+  }                                                                                    \
+  DRTS_INTERCEPTOR_AS(int, name, const char* path, int flags, ...) {                   \
+    va_list arguments;                                                                 \
+    va_start(arguments, flags);                                                        \
+    const mode_t mode = take_mode(flags, arguments);                                   \
+    va_end(arguments);                                                                 \
+    return open_at(AT_FDCWD, path, flags | (large), mode);                             \
+  }                                                                                    \
+  DRTS_INTERCEPTOR_AS(int, __##name##_2, const char* path, int flags) {                \
+    return open_at(AT_FDCWD, path, flags | (large), 0);                                \
+  }                                                                                    \
+  DRTS_INTERCEPTOR_AS(int, __##name_at##_2, int folder, const char* path, int flags) { \
+    return open_at(folder, path, flags | (large), 0);                                  \
+  }
+DRTS_OPEN(open, openat, 0)
+DRTS_OPEN(open64, openat64, O_LARGEFILE)
+
+#define DRTS_IOCTL(name)                                                                          \
+  DRTS_INTERCEPTOR_AS(int, name, int fd, unsigned long request, ...) {                            \
+    va_list arguments;                                                                            \
+    va_start(arguments, request);                                                                 \
+    void* const argument = va_arg(arguments, void*);                                              \
+    va_end(arguments);                                                                            \
+    return control(DRTS_REAL_AS(int (*)(int, unsigned long, ...), #name), fd, request, argument); \
+  }
+DRTS_IOCTL(ioctl)
+#if __TIMESIZE == 32
+DRTS_IOCTL(__ioctl_time64)
+#endif
+
+DRTS_INTERCEPTOR int isatty(int fd) noexcept {
+  const auto ask = [&] { return DRTS_REAL(isatty)(fd) != 0 ? 0 : -1; };
+  return control_device(__func__, fd, nullptr, 0, ask) == 0 ? 1 : 0;
+}
+
+DRTS_INTERCEPTOR int tcgetattr(int fd, termios* settings) noexcept {
+  return control_device(__func__, fd, settings, sizeof *settings,
+                        [&] { return DRTS_REAL(tcgetattr)(fd, settings); });
+}
+
+DRTS_INTERCEPTOR int tcsetattr(int fd, int when, const termios* settings) noexcept {
+  return control_device(__func__, fd, nullptr, 0,
+                        [&] { return DRTS_REAL(tcsetattr)(fd, when, settings); });
+}
+
+DRTS_INTERCEPTOR int tcflush(int fd, int queue) noexcept {
+  return control_device(__func__, fd, nullptr, 0, [&] { return DRTS_REAL(tcflush)(fd, queue); });
+}
+
+// The others run while the terminal's queue empties.
+DRTS_INTERCEPTOR int tcdrain(int fd) {
+  constexpr useconds_t kInterval = 200;
+  for (int queued = 1; queued > 0 && host::running != nullptr && isatty(fd) != 0;) {
+    if (ioctl(fd, TIOCOUTQ, &queued) != 0 || (queued > 0 && usleep(kInterval) != 0)) {
+      return -1;
+    }
+  }
+  pthread_testcancel();
+  return control_device(__func__, fd, nullptr, 0, [&] { return DRTS_REAL(tcdrain)(fd); });
+}
+
+}  // namespace drts::posix

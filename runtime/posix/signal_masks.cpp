@@ -1,0 +1,72 @@
+#include "posix/signal_masks.h"
+
+#include <csetjmp>
+
+#include "host/outside.h"
+#include "host/signal_actions.h"
+#include "host/signal_queue.h"
+#include "platform/real_function.h"
+
+namespace drts::posix {
+namespace {
+
+int change_one(int how, int signal) {
+  sigset_t set{};
+  return sigaddset(&set, signal) == 0 ? sigprocmask(how, &set, nullptr) : -1;
+}
+
+// libc would put the mask back without a word to drts.
+void restore_mask(const __jmp_buf_tag* place) {
+  if (place->__mask_was_saved != 0 && host::running != nullptr) {
+    sigprocmask(SIG_SETMASK, &place->__saved_mask, nullptr);
+  }
+  __drts_call_site = nullptr;
+}
+
+}  // namespace
+
+int change_mask(const host::Call& call, int how, const sigset_t* set, sigset_t* old) {
+  const int error = DRTS_REAL(pthread_sigmask)(how, set, old);
+  if (error != 0 || set == nullptr || !call.is_task()) {
+    return error;
+  }
+  host::Thread& thread = call.thread();
+  const host::SignalSet before = std::exchange(thread.blocked_signals, host::kernel_signal_mask());
+  if (call.is_scheduled() && thread.blocked_signals != before) {
+    host::signals::redirect();
+    // The kernel has just let go of those from outside that it held.
+    if (host::outside::is_listening && !(before & ~thread.blocked_signals).empty()) {
+      host::outside::look();
+    }
+    thread.has_news |= !(host::signals::pending(thread) & ~thread.blocked_signals).empty();
+  }
+  return 0;
+}
+
+DRTS_INTERCEPTOR int pthread_sigmask(int how, const sigset_t* set, sigset_t* old) noexcept {
+  return change_mask(host::Call(__func__), how, set, old);
+}
+
+DRTS_INTERCEPTOR int sigprocmask(int how, const sigset_t* set, sigset_t* old) noexcept {
+  host::Call call(__func__);
+  return call.finish(-change_mask(call, how, set, old));
+}
+
+DRTS_INTERCEPTOR_AS(int, sighold, int signal) {
+  return change_one(SIG_BLOCK, signal);
+}
+
+DRTS_INTERCEPTOR_AS(int, sigrelse, int signal) {
+  return change_one(SIG_UNBLOCK, signal);
+}
+
+#define DRTS_JUMP(name)                                               \
+  DRTS_INTERCEPTOR_AS(void, name, __jmp_buf_tag* place, int value) {  \
+    restore_mask(place);                                              \
+    DRTS_REAL_AS(void (*)(__jmp_buf_tag*, int), #name)(place, value); \
+  }
+DRTS_JUMP(__longjmp_chk)
+DRTS_JUMP(longjmp)
+DRTS_JUMP(siglongjmp)
+
+}  // namespace drts::posix

@@ -1,0 +1,24 @@
+// Signal masks. The kernel holds them, and drts keeps a copy to choose a task for each signal.
+#pragma once
+
+#include "host/call.h"
+
+namespace drts::posix {
+
+// pthread_sigmask. Signals that it lets through are due at the call's next wait, or at its end.
+int change_mask(const host::Call& call, int how, const sigset_t* set, sigset_t* old);
+
+// Returns work(), which runs under another mask unless that is null.
+template <typename Work>
+auto with_mask(const host::Call& call, const sigset_t* mask, Work work) {
+  if (mask == nullptr) {
+    return work();
+  }
+  sigset_t before{};
+  change_mask(call, SIG_SETMASK, mask, &before);
+  const auto result = work();
+  change_mask(call, SIG_SETMASK, &before, nullptr);
+  return result;
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,137 @@
+// timerfd. It sets no alarm: its expiry is the time-out of each task that waits for it, so that it
+// is a release of that task, and no event for those above it.
+#include <sys/timerfd.h>
+
+#include "host/background.h"
+#include "host/incidents.h"
+#include "host/watches.h"
+#include "platform/pool.h"
+#include "posix/blocking.h"
+#include "posix/countdown.h"
+#include "posix/synthetic.h"
+
+namespace drts::posix {
+namespace {
+
+struct TimerFd : Synthetic {
+  Countdown countdown;
+  std::optional<uint32_t> last_reader;
+};
+constinit platform::Pool<TimerFd> pool;
+
+void prepare_timer(Object& object, const Call& call, int fd, Outlook& outlook) {
+  auto& timer = static_cast<TimerFd&>(object);
+  timer.set_readable(fd, timer.countdown.is_due(call.now()));
+  if (!timer.is_readable) {
+    outlook.next_expiry = std::min(outlook.next_expiry, timer.countdown.next(call.now()));
+  }
+}
+
+TimerFd* find(int fd) {
+  const Descriptor descriptor = known_descriptor(fd);
+  return descriptor.kind == Descriptor::Kind::kTimer ? static_cast<TimerFd*>(descriptor.object)
+                                                     : nullptr;
+}
+
+int fail_for(Call& call, int fd) {
+  return call.fail(DRTS_REAL(fcntl)(fd, F_GETFD) < 0 ? EBADF : EINVAL);
+}
+
+// As in a loop around clock_nanosleep, each expiry is the deadline of the job before it.
+void end_job(const Call& call, int fd, const TimerFd& timer) {
+  if (call.is_scheduled() && timer.countdown.is_periodic() && !call.thread().is_periodic() &&
+      timer.last_reader == call.thread().id && (DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) == 0) {
+    const VirtualTime expiry = timer.countdown.next(call.now());
+    host::end_job(call.thread(), expiry);
+    if (expiry <= call.now()) {
+      call.scheduler().sleep_until(expiry);
+    }
+  }
+}
+
+}  // namespace
+
+long read_timer(const Call& call, int fd, const iovec& buffer) {
+  if (buffer.iov_len < sizeof(uint64_t)) {
+    return -EINVAL;
+  }
+  if (!find(fd)->is_readable) {  // Or else the task has polled it, and is in the next job.
+    end_job(call, fd, *find(fd));
+  }
+  return Waiter(call, fd, POLLIN).retry([&](const host::Input&) -> long {
+    TimerFd* const timer = find(fd);
+    if (timer == nullptr) {
+      return -EBADF;
+    }
+    const VirtualTime last_expiry = timer->countdown.next(call.now());
+    const uint64_t expiries = timer->countdown.take_expiries(call.now());
+    if (expiries == 0) {
+      return -EAGAIN;
+    }
+    // Real time may still be short of the expiry.
+    if (call.is_scheduled()) {
+      call.scheduler().wait(timer, last_expiry);
+    }
+    timer->set_readable(fd, false);
+    timer->last_reader = call.thread().id;
+    memcpy(buffer.iov_base, &expiries, sizeof expiries);
+    if (call.is_scheduled()) {
+      host::watches::renew(known_descriptor(fd).channels);
+    }
+    return sizeof expiries;
+  });
+}
+
+DRTS_INTERCEPTOR int timerfd_create(clockid_t id, int flags) noexcept {
+  Call call(__func__);
+  call.scheduler();
+  const std::optional<Clock> clock = Clock::of(call, id);
+  if (!clock || clock->counts_cpu_time() || !can_wait_on(id) || id == CLOCK_TAI) {
+    return call.fail(EINVAL);
+  }
+  TimerFd* const timer = pool.make();
+  if (timer == nullptr) {
+    return call.fail(ENOMEM);
+  }
+  timer->destroy = [](Object& object) { pool.give_back(static_cast<TimerFd&>(object)); };
+  timer->prepare = prepare_timer;
+  timer->countdown = Countdown(*clock);
+  return call.finish(timer->open(Descriptor::Kind::kTimer, flags));
+}
+
+DRTS_INTERCEPTOR int timerfd_settime(int fd, int flags, const itimerspec* setting,
+                                     itimerspec* old) noexcept {
+  Call call(__func__);
+  call.scheduler();
+  TimerFd* const timer = find(fd);
+  if (timer == nullptr) {
+    return fail_for(call, fd);
+  }
+  const itimerspec before = timer->countdown.get(call.now());
+  if ((flags & ~(TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET)) != 0 ||
+      !timer->countdown.set(call.now(), (flags & TFD_TIMER_ABSTIME) != 0, *setting)) {
+    return call.fail(EINVAL);
+  }
+  timer->set_readable(fd, false);
+  timer->last_reader.reset();
+  if (host::watches::renew(known_descriptor(fd).channels) && call.is_background()) {
+    host::background::note_sharing();
+  }
+  if (old != nullptr) {
+    *old = before;
+  }
+  return 0;
+}
+
+DRTS_INTERCEPTOR int timerfd_gettime(int fd, itimerspec* setting) noexcept {
+  Call call(__func__);
+  call.scheduler();
+  const TimerFd* const timer = find(fd);
+  if (timer == nullptr) {
+    return fail_for(call, fd);
+  }
+  *setting = timer->countdown.get(call.now());
+  return 0;
+}
+
+}  // namespace drts::posix

@@ -14,13 +14,13 @@ constexpr size_t kMaxNodes = 1'000'000;
 
 // The runtime's frames are the innermost, and those round main and each thread's routine.
 bool is_runtime(std::string_view function) {
-  constexpr std::array kIntercepted{
+  constexpr auto kIntercepted = std::to_array<std::string_view>({
 #define DRTS_MODELLED(name) std::string_view(#name),
 #define DRTS_OBSERVED DRTS_MODELLED
 #define DRTS_UNMODELLED(name, why) DRTS_MODELLED(name)
 #include "drts/abi/calls.inc"
       std::string_view("drts"),  // What is left of the names of the pass's helpers.
-      std::string_view("_start"), std::string_view("__libc_start_main")};
+      std::string_view("_start"), std::string_view("__libc_start_main")});
   constexpr std::array<std::string_view, 6> kPrefixes{
       "__drts_", "drts_", "_ZN4drts4host", "_ZNK4drts4host", "_ZN4drts5posix", "_ZN4drts8platform"};
   return std::ranges::count(kIntercepted, function) != 0 ||

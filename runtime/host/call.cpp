@@ -2,6 +2,7 @@
 
 #include "host/background.h"
 #include "host/cancellation.h"
+#include "host/debugger.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
 #include "host/idle_time.h"
@@ -52,6 +53,9 @@ void resume(Thread& thread) {
     continue_interval(thread);
   }
   thread.granted = std::min(scheduler.budget().value, most);
+  if (debugger::is_attached()) [[unlikely]] {
+    thread.granted = debugger::note_resumption(thread, thread.granted);
+  }
   __drts_budget = thread.granted;
   unlock_runtime();
   std::atomic_signal_fence(std::memory_order_seq_cst);
@@ -124,6 +128,9 @@ void Call::enter(const abi::Site* site, Ticks cost, const PendingAccess& access)
   thread.site = site;
   thread.site_names_object = site != nullptr && site->object_offset != 0;
   host::scheduler.charge(cost);
+  if (debugger::is_attached()) [[unlikely]] {
+    debugger::note_poll(thread);
+  }
   if (thread.stats.ticks > thread.stop_at) {
     if (!times_intervals()) {
       take_sample(thread, access);

@@ -6,6 +6,7 @@
 
 #include "core/check.h"
 #include "host/call.h"
+#include "host/debugger.h"
 #include "host/incidents.h"
 #include "host/intervals.h"
 #include "host/naming.h"
@@ -26,6 +27,9 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   Thread* const thread = running;
   if (thread != nullptr) {
     suspend(*thread);
+  }
+  if (debugger::is_attached()) {
+    debugger::note_end(ending);
   }
   // Only the holder of the baton, or of the lock that travels with it, may write to the trace.
   // Without an end, it reads as cut short.

@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 
+#include "host/debugger.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
 #include "host/intervals.h"
@@ -201,6 +202,7 @@ void start(int /*argc*/, char** argv, char** environment) {
                       nullptr);
   pthread_atfork(nullptr, nullptr, continue_in_child);
 
+  debugger::announce_start();
   platform::start_real_time();
   dispatch(threads.main());
   resume(threads.main());

@@ -1,0 +1,287 @@
+"""gdb commands for a program that was built with drts. `help drts` lists them."""
+
+import os
+import re
+import sys
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import gdb  # type: ignore[import]
+
+sys.dont_write_bytecode = True
+sys.path.insert(0, os.path.dirname(__file__))
+
+import drts_view  # noqa: E402
+from drts_frames import select_user_frame  # noqa: E402
+from drts_view import Event, Request, Task, View  # noqa: E402
+
+STOP = "__drts_debugger_stop"
+PREEMPTED = "__drts_preempted"
+FATAL = "__drts_fatal_preemption"
+
+
+class Goal(NamedTuple):
+    """Where a command runs to. Any goal that is not reached leads to the end of the run."""
+
+    name: str = ""
+    request: Request = Request()
+    preemption: int = 0
+    is_fatal: bool = False
+
+
+class Hook(gdb.Breakpoint):  # type: ignore[misc]
+    """A breakpoint that the user does not see. It stops if `decide` has something to say."""
+
+    def __init__(self, session: "Session", function: str, decide: Callable[[], str]) -> None:
+        super().__init__(function, internal=True)
+        self.silent = True
+        self._session = session
+        self._decide = decide
+
+    def stop(self) -> bool:
+        self._session.news = self._decide()
+        return bool(self._session.news)
+
+
+class Session:
+    def __init__(self) -> None:
+        self.news = ""
+        self.goal: Goal | None = None
+        self.preemptions = 0
+        self.passed_fatal = False
+        self._last_view: View | None = None
+        self._hooks: list[Hook] = []
+        gdb.events.stop.connect(self._on_stop)
+        gdb.events.new_objfile.connect(lambda _: self._set_hooks())
+        self._set_hooks()
+
+    def view(self) -> View:
+        """As of the end, if the program has ended."""
+        if is_alive() and self._hooks:
+            self._last_view = drts_view.read()
+        return self._last_view or View(Event.START, "", 0, 0, 0, 0, 0, 0, {})
+
+    def run_to(self, goal: Goal, is_ahead: bool) -> None:
+        if not self._hooks:
+            raise gdb.GdbError(
+                "The program was not built with drts; compile and link it with drts-clang or "
+                "drts-clang++."
+            )
+        self.goal = goal
+        if is_ahead and is_alive():
+            drts_view.send(goal.request)
+            gdb.execute("continue")
+            return
+        suspended = []
+        if is_alive():
+            print(f"Running again, to {goal.name}.")
+            # The user has seen what lies on the way.
+            suspended = [each for each in gdb.breakpoints() if each.visible and each.enabled]
+        for each in suspended:
+            each.enabled = False
+        try:
+            gdb.execute("run")
+        finally:
+            for each in suspended:
+                if each.is_valid():
+                    each.enabled = True
+
+    def _set_hooks(self) -> None:
+        if not self._hooks and drts_view.has_symbol(STOP):
+            self._hooks = [
+                Hook(self, STOP, self._at_stop),
+                Hook(self, PREEMPTED, self._at_preemption),
+                Hook(self, FATAL, self._at_fatal_preemption),
+            ]
+
+    def _at_stop(self) -> str:
+        view = self.view()
+        name = view.name_of(view.task)
+        if view.event == Event.START:
+            self.preemptions, self.passed_fatal = 0, False
+            drts_view.send(self.goal.request if self.goal else Request())
+            return ""
+        if view.event == Event.SWITCH:
+            following = view.name_of(view.next_task)
+            return f"Switch {view.switches}: from {name} ({view.cause}) to {following}"
+        if view.event == Event.TICK:
+            return f"{name} runs"
+        if self.goal is None and view.cause == "exit":
+            return ""
+        return f"The run ends ({view.cause}) in {name}"
+
+    def _at_preemption(self) -> str:
+        self.preemptions += 1
+        is_goal = self.goal is not None and self.goal.preemption == self.preemptions
+        return self._describe_preemption(f"Preemption {self.preemptions}") if is_goal else ""
+
+    def _at_fatal_preemption(self) -> str:
+        self.passed_fatal = True
+        is_goal = self.goal is not None and self.goal.is_fatal
+        return self._describe_preemption("The fatal preemption") if is_goal else ""
+
+    def _describe_preemption(self, title: str) -> str:
+        view = self.view()
+        return f"{title}: {view.name_of(view.task)} is about to lose the CPU"
+
+    def _on_stop(self, event: Any) -> None:
+        news, self.news, self.goal = self.news, "", None
+        if not self._hooks or not is_alive():
+            return
+        drts_view.send(Request())
+        view = self.view()
+        if isinstance(event, gdb.SignalEvent) and event.stop_signal != "SIGINT" and view.tasks:
+            news = f"{event.stop_signal} in {view.name_of(view.task)}"
+        if not news:
+            return
+        print(f"{news}, at {describe_time(view)}.")
+        if select_user_frame():
+            print(gdb.execute("frame", to_string=True), end="")
+        elif view.event != Event.END and view.task in view.tasks:
+            place = place_of(view.tasks[view.task])
+            print(f"Its last poll was at {place or 'no known line'}. Build with -g to see more.")
+
+
+def is_alive() -> bool:
+    return bool(gdb.selected_inferior().pid)
+
+
+def describe_time(view: View) -> str:
+    vague = "about " if view.event == Event.IN_PROGRAM else ""
+    return f"{vague}tick {view.ticks}, {view.virtual_ns / 1e6:.6f} ms"
+
+
+def place_of(task: Task) -> str:
+    return f"{os.path.basename(task.file)}:{task.line}" if task.line else ""
+
+
+def describe_state(view: View, task: Task) -> str:
+    text = task.state
+    if task.waits_for:
+        text += f" for {task.waits_for}" + (f" '{task.object}'" if task.object else "")
+    return text + (f", held by {view.name_of(task.holder)}" if task.holder >= 0 else "")
+
+
+def parse_count(text: str, low: int, high: int) -> int:
+    """N, or +N or -N from a present count that is known to lie between `low` and `high`."""
+    if not re.fullmatch(r"[+-]?[0-9]{1,18}", text):
+        raise gdb.GdbError(f"Bad number {text!r}: expected N, +N or -N.")
+    return max(int(text) + {"+": high, "-": low}.get(text[0], 0), 0)
+
+
+def find_task(view: View, text: str) -> int:
+    if re.fullmatch(r"#[0-9]{1,9}", text):
+        return int(text[1:])
+    found = [task.id for task in view.tasks.values() if task.name == text]
+    if len(found) != 1:
+        trouble = "Several tasks have" if found else "No task so far has"
+        raise gdb.GdbError(f"{trouble} the name {text!r}. Give its number, as in #1.")
+    return found[0]
+
+
+def refuse_argument(argument: str) -> None:
+    if argument:
+        raise gdb.GdbError("This command takes no argument.")
+
+
+def list_tasks(session: Session, argument: str) -> None:
+    """List the tasks, and where each one last gave up the CPU or polled.
+    Usage: drts tasks
+    Use `thread N` to look at one."""
+    refuse_argument(argument)
+    view = session.view()
+    if not is_alive() or not view.tasks:
+        raise gdb.GdbError("The program is not running under drts. Try `drts tick 0`.")
+    threads = {thread.ptid[1]: str(thread.num) for thread in gdb.selected_inferior().threads()}
+    rows = [("", "task", "name", "thread", "policy", "ticks", "place", "state")]
+    for task in view.tasks.values():
+        policy = f"{task.policy} {task.priority}" if task.priority else task.policy
+        mark = "*" if task.id == view.task else ""
+        thread = threads.get(task.kernel_id, "-")
+        place, state = place_of(task) or "-", describe_state(view, task)
+        rows.append((mark, f"#{task.id}", task.name, thread, policy, str(task.ticks), place, state))
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    print(f"At {describe_time(view)}, after {view.switches} switches:")
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
+
+
+def run_to_tick(session: Session, argument: str) -> None:
+    """Run to the first poll at or after a tick.
+    Usage: drts tick N|+N|-N [TASK]
+    N counts the ticks of all tasks or, as `drts dump` does, of the one with that name or #number.
+    To go back, the program runs again from its start."""
+    number, _, name = argument.partition(" ")
+    view = session.view()
+    task = find_task(view, name.strip()) if name else -1
+    low = view.ticks if task < 0 else view.tasks[task].ticks if task in view.tasks else 0
+    high = low + (view.leeway if task in (-1, view.task) else 0)
+    tick = parse_count(number, low, high)
+    whose = f" of {view.name_of(task)}" if name else ""
+    session.run_to(Goal(f"tick {tick}{whose}", Request(tick=tick, task=task)), tick > high)
+
+
+def run_to_switch(session: Session, argument: str) -> None:
+    """Run to a switch, and stop in the task that gives up the CPU.
+    Usage: drts switch [N|+N|-N]
+    The first is 1, and the default is the next. To go back, the program runs again."""
+    view = session.view()
+    # Between two switches, the last one is one step back.
+    low = view.switches + (0 if view.event == Event.SWITCH else 1)
+    number = max(parse_count(argument or "+1", low, view.switches), 1)
+    session.run_to(Goal(f"switch {number}", Request(switch=number)), number > view.switches)
+
+
+def run_to_preemption(session: Session, argument: str) -> None:
+    """Run to one of the preemptions that `drts explore` has listed.
+    Usage: drts preemption [N]
+    The default is the last, which is the fatal one. If there is none, run to the end."""
+    if not argument:
+        session.run_to(Goal("the fatal preemption", is_fatal=True), not session.passed_fatal)
+        return
+    number = max(parse_count(argument, session.preemptions, session.preemptions), 1)
+    session.run_to(Goal(f"preemption {number}", preemption=number), number > session.preemptions)
+
+
+def run_to_end(session: Session, argument: str) -> None:
+    """Run to the exit, crash or deadlock that ends the run, and stop before the process is gone.
+    Usage: drts end"""
+    refuse_argument(argument)
+    session.run_to(Goal("the end"), session.view().event != Event.END)
+
+
+class Prefix(gdb.Command):  # type: ignore[misc]
+    """Look at the tasks of a drts program, and move through its schedule."""
+
+    def __init__(self) -> None:
+        super().__init__("drts", gdb.COMMAND_RUNNING, prefix=True)
+
+    def invoke(self, argument: str, _from_tty: bool) -> None:
+        if argument:
+            raise gdb.GdbError(f"Unknown drts command {argument!r}. Try `help drts`.")
+        gdb.execute("help drts")
+
+
+class Subcommand(gdb.Command):  # type: ignore[misc]
+    def __init__(self, session: Session, name: str, act: Callable[[Session, str], None]) -> None:
+        self.__doc__ = re.sub(r"\n +", "\n", act.__doc__ or "")
+        super().__init__(f"drts {name}", gdb.COMMAND_RUNNING)
+        self._session = session
+        self._act = act
+
+    def invoke(self, argument: str, _from_tty: bool) -> None:
+        self._act(self._session, argument.strip())
+
+
+def main() -> None:
+    gdb.execute("set print thread-events off")
+    session = Session()
+    Prefix()
+    Subcommand(session, "tasks", list_tasks)
+    Subcommand(session, "tick", run_to_tick)
+    Subcommand(session, "switch", run_to_switch)
+    Subcommand(session, "preemption", run_to_preemption)
+    Subcommand(session, "end", run_to_end)
+
+
+main()

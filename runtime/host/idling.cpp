@@ -21,7 +21,7 @@ void spend_idle_time() {
       return;
     }
     if (!std::exchange(begun, true) && outside::is_listening) {
-      outside::begin_idle_look();
+      outside::begin_idle_look(scheduler.now());
     }
     const RealTime least = has_background ? background::begin_wait(*idle_end) : RealTime{0};
     const bool goes_on = outside::continue_idle_look(*idle_end, least);
@@ -33,6 +33,7 @@ void spend_idle_time() {
       // It may wake nobody, and then there is more idle time.
       scheduler.pass_idle_time(*idle_end);
       scheduler.fire_due_timers();
+      outside::begin_idle_look(std::max(*idle_end, scheduler.now()));
     } else {
       return;
     }

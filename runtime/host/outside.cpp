@@ -178,9 +178,9 @@ void look_if_due() {
   }
 }
 
-void begin_idle_look() {
+void begin_idle_look(VirtualTime from) {
   ++looks;
-  idle_from = scheduler.now();
+  idle_from = from;
   idle_since = platform::monotonic_now();
 }
 

@@ -21,8 +21,8 @@ void update_listening();
 void look(SignalSet blocked = {});
 void look_if_due();
 
-// Begins the look that lasts while no task is ready.
-void begin_idle_look();
+// Begins a look that lasts while no task is ready and no alarm rings.
+void begin_idle_look(VirtualTime from);
 
 // Goes on with it, up to `idle_end` or for at least `least`. Returns whether to come back:
 // something has arrived, or there is time left.

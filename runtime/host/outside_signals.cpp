@@ -2,6 +2,7 @@
 
 #include <sys/signalfd.h>
 
+#include "host/outside.h"
 #include "host/signal_queue.h"
 #include "platform/doorbell.h"
 #include "platform/own_descriptor.h"
@@ -45,7 +46,8 @@ bool defer_signal(const siginfo_t& info) {
   const RealTime now = platform::monotonic_now();
   const Slot& oldest = ring[taken % ring.size()];
   const bool is_stuck = oldest.full && now - oldest.came > kPatience && running != nullptr;
-  if (is_stuck || scheduler.is_empty() || (self == nullptr && info.si_code == SI_TKILL)) {
+  if (is_stuck || !is_listening || scheduler.is_empty() ||
+      (self == nullptr && info.si_code == SI_TKILL)) {
     return false;
   }
   uint32_t place = claimed;

@@ -13,7 +13,7 @@ static volatile int stopping;
 
 static void* control(void* argument) {
   for (EXPECT_OK(drts_set_period(DRTS_MS(1), 0, 0)); !stopping; drts_wait_next_period()) {
-    for (int i = 0; i < 20000; i++) {
+    for (int i = 0; i < 40000; i++) {
       state = state + (set_point - state) / 4096 + 1;
     }
   }
@@ -24,7 +24,7 @@ static void* receive(void* socket_fd) {
   const int fd = *(int*)socket_fd;
   const int set = epoll_create1(0);
   int timer = timerfd_create(CLOCK_MONOTONIC, 0);
-  const struct timespec period = to_timespec(DRTS_MS(7));
+  const struct timespec period = to_timespec(DRTS_US(3170));
   EXPECT_OK(timerfd_settime(timer, 0, &(struct itimerspec){period, period}, NULL));
   EXPECT_OK(epoll_ctl(set, EPOLL_CTL_ADD, fd, &(struct epoll_event){EPOLLIN, {.ptr = socket_fd}}));
   EXPECT_OK(epoll_ctl(set, EPOLL_CTL_ADD, timer, &(struct epoll_event){EPOLLIN, {.ptr = &timer}}));

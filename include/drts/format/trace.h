@@ -44,6 +44,7 @@ enum class Kind : uint16_t {
   kJob,
   kInterval,
   kImage,
+  kLock,
 };
 
 struct RecordHeader {
@@ -190,6 +191,22 @@ struct Image {
   uint64_t begin;
   uint64_t end;
   uint64_t bias;  // An address less this is one in the file.
+};
+
+// kSkip: the slice has taken so many locks that the rest of those are left out. A kUnlock of one
+// that it still holds at its end, and every kWait, are there all the same.
+enum class LockEvent : uint8_t { kWait, kLock, kUnlock, kSkip };
+inline constexpr std::array<std::string_view, 4> kLockEventNames{"wait", "lock", "unlock", "skip"};
+
+// A mutex, reader-writer lock or spin lock. Text: its variable, if that is known.
+struct Lock {
+  static constexpr Kind kKind = Kind::kLock;
+  uint32_t task;
+  LockEvent event;
+  std::array<uint8_t, 3> reserved{};
+  int64_t virtual_ns;
+  uint64_t site;
+  uint64_t address;
 };
 
 enum class Problem : uint32_t {

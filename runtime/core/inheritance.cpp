@@ -61,6 +61,9 @@ void Scheduler::set_ceiling(Task& task, int ceiling) {
 void Scheduler::wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time_out, bool again) {
   DRTS_CHECK(mutex.owner != nullptr);
   Task& task = *current_;
+  if (holds_ != nullptr) [[unlikely]] {
+    end_holds_that_block(task, mutex);
+  }
   task.mutex = &mutex;
   task.protocol = protocol;
   task.lost_mutex = again;

@@ -57,14 +57,19 @@ void Scheduler::set_wcei(Task& task, Wcei wcei) {
 // Under a seed, a job runs at 3/4 to 5/4 of its model's speed. The factor depends on which job of
 // which task it is, and so not on what other tasks have done.
 Wcei Scheduler::job_wcei(const Task& task) const {
+  Wcei wcei = task.wcei;
+  if (task.speed != 0) [[unlikely]] {
+    wcei.rate = static_cast<uint32_t>(
+        std::clamp<int64_t>(int64_t{wcei.rate} * task.speed / 100, 1, Wcei::kMaxRate));
+  }
   if (seed_ == 0) {
-    return task.wcei;
+    return wcei;
   }
   constexpr uint64_t kOne = 1 << 16;
   const uint64_t draw = mix(mix(mix(0, seed_), task.id), task.stats.jobs);
   const uint64_t factor = kOne * 3 / 4 + draw % (kOne / 2 + 1);
-  const auto rate = static_cast<uint32_t>(task.wcei.rate * factor / kOne);
-  return {std::max(rate, uint32_t{1}), task.wcei.b};
+  const auto rate = static_cast<uint32_t>(wcei.rate * factor / kOne);
+  return {std::max(rate, uint32_t{1}), wcei.b};
 }
 
 }  // namespace drts::core

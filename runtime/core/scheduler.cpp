@@ -24,7 +24,8 @@ void Scheduler::charge(Ticks ticks) {
 
 Decision Scheduler::decide(uint64_t site) {
   Decision decision;
-  const bool leads = ready_.first() == &current_->place && !outside_wake_up_;
+  const bool leads =
+      ready_.first() == &current_->place && !outside_wake_up_ && current_->hold == nullptr;
   const Event event = leads ? plan() : Event{};
   if (!leads || slice_is_spent()) {
     const VirtualTime stop = now();
@@ -57,6 +58,9 @@ void Scheduler::dispatch(Decision& decision) {
   Switch& change = *decision.change;  // NOLINT(bugprone-unchecked-optional-access)
   for (;;) {
     fire_timers(change.start);
+    if (holds_ != nullptr && pass_held_time(change.start)) [[unlikely]] {
+      continue;
+    }
     if (ready_.first() == nullptr) {
       const VirtualTime end = end_of_idling();
       if (end.is_infinite()) {
@@ -139,6 +143,9 @@ VirtualTime Scheduler::shortest_turn(const Task& task) const {
 }
 
 Reason Scheduler::reason_to_leave() const {
+  if (current_->hold != nullptr) [[unlikely]] {
+    return current_->state == Task::State::kReady ? Reason::kBudget : Reason::kQuantum;
+  }
   switch (current_->state) {
     case Task::State::kReady:
       if (outside_wake_up_) {

@@ -26,6 +26,11 @@
 // job lasts from one wake-up to the next sleep, or wait for something other than a mutex. A seed
 // gives each job its own speed.
 //
+// Holds. A hold keeps a task from running, up to a limit. An ordinary task stands aside for its
+// equals. Any other keeps its place and spends the time as if it were slow, so only tasks that
+// could preempt it run. A hold ends early if a higher task or the one that it awaits waits for the
+// held task's mutex; and rather than leave the CPU idle in vain, or until a time-out expires.
+//
 // The host reports what the running task does, in this order:
 //   at a poll:  charge, decide.
 //   at a call:  charge; decide if slice_is_spent; fire_due_timers; any actions; decide.
@@ -101,6 +106,11 @@ class Scheduler {
   bool has_waiter(const void* object) const {
     return waiters_.first_in(group_of(object)) != nullptr;
   }
+  // The object's waiters, in the order in which they would be woken. Null at the end.
+  Task* first_waiter(const void* object) const;
+  static Task* next_waiter(const Task& task);
+  // The task waits on `object` instead, with the same time-out. It must not wait for a mutex.
+  void move_waiter(Task& task, const void* object);
   // Ends the sleep or the wait of a task that is in one.
   void wake_early(Task& task);
 
@@ -116,6 +126,15 @@ class Scheduler {
   std::optional<EndedJob> take_ended_job() { return std::exchange(ended_job_, std::nullopt); }
   // For the end of the run: counts a miss if the task is still held up in a job that is overdue.
   bool abandon_job(Task& task);
+
+  // The task must be ready, and not held.
+  void hold(Task& task, Hold& hold);
+  // For the next time that a timer wakes the task; if it is ordinary, that anything but a mutex
+  // does.
+  void hold_next_release(Task& task, Hold& hold);
+  // With `at_once`, an ordinary task goes before its equals. Otherwise the running one gets a turn.
+  void end_hold(Hold& hold, bool at_once);
+  void set_speed(uint32_t percent);
 
   // Neither of these changes a queue.
   static bool try_lock(Mutex& mutex, Task& task) {
@@ -182,6 +201,10 @@ class Scheduler {
   static Priority own_priority(const Task& task);
   static Priority least_priority(const Task& task);
   static bool takes_turns(const Task& task);
+  // A release that will be held is an event for every task, as to fire it later is not the same.
+  static Priority timer_priority(const Task& task) {
+    return task.release_hold != nullptr ? kAlarmPriority : task.priority;
+  }
   static uint64_t group_of(const void* object) { return reinterpret_cast<uintptr_t>(object); }
   static VirtualTime time_of(const QueueNode* timer) {
     return timer != nullptr && timer->queued()
@@ -236,6 +259,16 @@ class Scheduler {
   void rank_for_waking(Task& task, VirtualTime at);
   void throttle(VirtualTime now, VirtualTime cpu_time);
 
+  // holds.cpp
+  void begin_hold(Task& task, Hold& hold, VirtualTime at);
+  void hold_release(Task& task, VirtualTime at);
+  void set_aside(Task& task, VirtualTime until);
+  void finish_hold(Hold& hold, VirtualTime at);
+  void forget_hold(Task& task, VirtualTime at);
+  void end_holds_that_block(const Task& waiter, const Mutex& mutex);
+  bool is_worth_idling(const Hold& hold) const;
+  bool pass_held_time(VirtualTime& now);
+
   // jobs.cpp
   void begin_job(Task& task, VirtualTime release);
   Wcei job_wcei(const Task& task) const;
@@ -253,6 +286,7 @@ class Scheduler {
   TaskQueue waiters_;  // Grouped by object.
   TaskQueue loans_;    // Grouped by the borrower's id.
   int64_t turns_ = 0;
+  Hold* holds_ = nullptr;  // Those in force, oldest first.
 
   Task* current_ = nullptr;
   SliceClock clock_;

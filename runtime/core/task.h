@@ -58,6 +58,21 @@ struct Mutex {
 
 enum class Protocol : uint8_t { kNone, kInherit };
 
+// Keeps a task from running for a while. Each is used once.
+struct Hold {
+  VirtualTime limit;
+  std::optional<uint32_t> awaited;  // The task whose progress it waits for.
+  bool lifts_priorities = false;
+  bool outlasts_time_outs = false;
+
+  // The scheduler sets the rest.
+  Task* task = nullptr;  // Until it is over.
+  Priority priority = 0;
+  VirtualTime start;
+  VirtualTime end;
+  Hold* next = nullptr;
+};
+
 struct TaskStats {
   Ticks ticks;
   VirtualTime cpu_time;  // In slices that have ended.
@@ -71,6 +86,7 @@ struct TaskStats {
 
 // The host sets `policy` and `wcei` before it adds a task, and only reads the rest.
 struct Task {
+  // A throttled task waits only for its timer: its reservation is spent, or a hold has it aside.
   enum class State : uint8_t { kReady, kSleeping, kBlocked, kThrottled, kExited };
 
   QueueNode place;  // In the ready queue, or among the waiters for an object.
@@ -94,6 +110,11 @@ struct Task {
   ReservedPeriod reserved;
   VirtualTime ranked_deadline;  // That period's, or the one that its timer will wake it into.
 
+  Hold* hold = nullptr;
+  Hold* release_hold = nullptr;  // For its next release.
+  uint32_t speed = 0;            // In percent of its model's. 0: it has not been set.
+  VirtualTime busy_since;        // When it last woke into a new job.
+
   VirtualTime delay;  // With `next_delayed`: only for the list in a Decision.
   Task* next_delayed = nullptr;
 
@@ -109,6 +130,7 @@ struct Task {
 
   TaskStats stats;
 
+  bool is_ordinary() const { return priority == 0; }
   bool is_periodic() const { return period.value != 0; }
   bool has_reservation() const { return policy.kind == Policy::Kind::kDeadline; }
   VirtualTime deadline() const {

@@ -15,6 +15,12 @@ void Scheduler::exit(Task& task) {
   if (task.state != Task::State::kReady) {
     wake(task, now());
   }
+  if (task.hold != nullptr) {
+    forget_hold(task, now());
+  }
+  if (task.release_hold != nullptr) {
+    end_hold(*task.release_hold, false);
+  }
   ready_.erase(task.place);
   task.state = Task::State::kExited;
   ++tasks_exited_;
@@ -73,11 +79,32 @@ Task* Scheduler::wake_one(const void* object) {
   return &task;
 }
 
+Task* Scheduler::first_waiter(const void* object) const {
+  const QueueNode* first = waiters_.first_in(group_of(object));
+  return first != nullptr ? &first->task() : nullptr;
+}
+
+Task* Scheduler::next_waiter(const Task& task) {
+  const QueueNode* next = TaskQueue::next(task.place);
+  return next != nullptr && next->key().group == task.place.key().group ? &next->task() : nullptr;
+}
+
+void Scheduler::move_waiter(Task& task, const void* object) {
+  DRTS_CHECK(task.state == Task::State::kBlocked && task.mutex == nullptr);
+  waiters_.erase(task.place);
+  waiters_.insert(task.place, task, {group_of(object), task.priority, turn_at(End::kBack)});
+}
+
 void Scheduler::wake_early(Task& task) {
   if (ringing_) [[unlikely]] {
     task.woken_at = ringing_;
   }
-  wake(task, ringing_ ? *ringing_ : now());
+  const VirtualTime at = ringing_ ? *ringing_ : now();
+  const bool may_be_late = task.mutex == nullptr && (ringing_ || task.is_ordinary());
+  wake(task, at);
+  if (task.release_hold != nullptr && may_be_late) [[unlikely]] {
+    hold_release(task, at);
+  }
 }
 
 void Scheduler::fire_due_timers() {
@@ -96,11 +123,13 @@ Task* Scheduler::fire_first_timer(VirtualTime now) {
   Task& task = timer.task();
   const VirtualTime due = time_of(&timer);
   // A task can be throttled before it has seen how its wait ended.
-  if (task.state != Task::State::kThrottled) {
-    task.timed_out = true;
-  }
+  const bool is_release = task.state != Task::State::kThrottled;
+  task.timed_out = task.timed_out || is_release;
   task.woken_at = due;
   wake(task, due);
+  if (task.release_hold != nullptr && is_release) [[unlikely]] {
+    hold_release(task, due);
+  }
   return &task;
 }
 
@@ -137,13 +166,19 @@ void Scheduler::suspend(Task::State state, VirtualTime until) {
     if (task.has_reservation() && task.mutex == nullptr) [[unlikely]] {
       rank_for_waking(task, until);
     }
-    timers_.insert(task.timer, task, {static_cast<uint64_t>(until.value), task.priority, task.id});
+    timers_.insert(task.timer, task,
+                   {static_cast<uint64_t>(until.value), timer_priority(task), task.id});
   }
 }
 
 void Scheduler::wake(Task& task, VirtualTime at) {
   if (task.timer.queued()) {
     timers_.erase(task.timer);
+  }
+  if (task.hold != nullptr) [[unlikely]] {
+    forget_hold(task, at);
+  } else if (!task.in_job) {
+    task.busy_since = at;
   }
   const VirtualTime release = std::max(at, outside_wake_up_.value_or(at));
   if (task.mutex != nullptr) {
@@ -171,9 +206,9 @@ void Scheduler::make_ready(Task& task, End end) {
 // Files the task again under its present priority. `end` is for the ready queue; among the waiters
 // for an object it keeps its seniority.
 void Scheduler::requeue(Task& task, End end) {
-  const auto refile = [&](TaskQueue& queue, QueueNode& node) {
+  const auto refile = [&](TaskQueue& queue, QueueNode& node, Priority priority) {
     if (node.queued()) {
-      const QueueKey key{node.key().group, task.priority, node.key().turn};
+      const QueueKey key{node.key().group, priority, node.key().turn};
       queue.erase(node);
       queue.insert(node, task, key);
     }
@@ -182,8 +217,8 @@ void Scheduler::requeue(Task& task, End end) {
     ready_.erase(task.place);
     make_ready(task, end);
   } else {
-    refile(waiters_, task.place);
-    refile(timers_, task.timer);
+    refile(waiters_, task.place, task.priority);
+    refile(timers_, task.timer, timer_priority(task));
   }
 }
 

@@ -3,6 +3,7 @@ find_package(GTest REQUIRED)
 add_executable(core_tests
   alarms_test.cpp
   check_failed.cpp
+  departures_test.cpp
   inheritance_test.cpp
   jobs_test.cpp
   priorities_test.cpp

@@ -1,0 +1,55 @@
+// A departure from the default schedule. docs/explore.md says what each kind stands for.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+namespace drts {
+
+// A place in one task's run. A call that blocks takes no ticks, so its return is a point of its
+// own.
+struct Point {
+  int64_t order = 0;
+
+  static constexpr int64_t kMaxTicks = int64_t{1} << 61;
+  static constexpr Point at(int64_t ticks, bool after_call = false) {
+    return {2 * ticks + (after_call ? 1 : 0)};
+  }
+
+  constexpr int64_t ticks() const { return order / 2; }
+  constexpr bool is_after_call() const { return order % 2 != 0; }
+  constexpr Point next() const { return {order + 1}; }
+
+  friend constexpr auto operator<=>(Point, Point) = default;
+};
+
+// It takes effect at the task's first poll, call or return from a call that is not before `point`.
+struct Departure {
+  enum class Kind : uint8_t {
+    kHold,     // The task gets no further for a while, and lower priorities do not run either.
+    kLate,     // Its next release is late.
+    kSuspend,  // As kHold, but lower priorities run, which no real machine would allow.
+    kSpeed,    // From here on it runs at `percent` of its model's speed.
+  };
+  static constexpr std::array<std::string_view, 4> kKindNames{"hold", "late", "suspend", "speed"};
+  static constexpr size_t kMaxCount = 256;
+  static constexpr uint32_t kMaxPercent = 10'000;
+
+  Point point;
+  Point until;  // With `awaits`: the wait ends when task `awaited` gets here.
+  int64_t limit_ns = 0;
+  uint32_t task = 0;
+  uint32_t awaited = 0;
+  uint32_t percent = 0;
+  Kind kind = Kind::kHold;
+  bool awaits = false;
+  bool at_once = false;         // An ordinary task then preempts `awaited`, if that is one too.
+  bool past_time_outs = false;  // Otherwise the wait ends rather than let a time-out expire.
+
+  friend constexpr auto operator<=>(const Departure&, const Departure&) = default;
+};
+
+}  // namespace drts

@@ -1,0 +1,88 @@
+#include "core/departures.h"
+
+#include "core/check.h"
+
+namespace drts::core {
+
+void Departures::set(std::span<const Departure> departures) {
+  DRTS_CHECK(departures.size() <= entries_.size());
+  count_ = 0;
+  for (const Departure& departure : departures) {
+    Hold hold;
+    hold.limit = {departure.limit_ns};
+    hold.awaited = departure.awaits ? std::optional(departure.awaited) : std::nullopt;
+    hold.lifts_priorities = departure.kind == Departure::Kind::kSuspend;
+    hold.outlasts_time_outs = departure.past_time_outs;
+    entries_[count_++] = {departure, hold};
+  }
+}
+
+// Only an ordinary task can start late: any other has the CPU as soon as its priority allows.
+void Departures::admit(Scheduler& scheduler, Task& task) {
+  for (Entry& entry : entries()) {
+    if (entry.begins_in(task) && entry.departure.kind == Departure::Kind::kLate &&
+        entry.departure.point == Point{} && task.is_ordinary() && task.hold == nullptr &&
+        &task != &scheduler.current()) {
+      entry.stage = Stage::kBegun;
+      scheduler.hold(task, entry.hold);
+    }
+  }
+}
+
+Ticks Departures::budget(const Task& task) const {
+  Ticks next = Ticks::infinite();
+  for (const Entry& entry : entries()) {
+    if (entry.begins_in(task)) {
+      next = std::min(next, Ticks{entry.departure.point.ticks() - 1});
+    }
+    if (entry.ends_in(task)) {
+      next = std::min(next, Ticks{entry.departure.until.ticks() - 1});
+    }
+  }
+  return next - task.stats.ticks;
+}
+
+bool Departures::reach(Scheduler& scheduler, Point point) {
+  Task& task = scheduler.current();
+  bool acted = false;
+  const auto act = [&](Entry& entry, Stage stage) {
+    if (!std::exchange(acted, true)) {
+      scheduler.fire_due_timers();
+    }
+    entry.stage = stage;
+  };
+  for (Entry& entry : entries()) {
+    if (entry.ends_in(task) && entry.departure.until <= point) {
+      act(entry, Stage::kOver);
+      scheduler.end_hold(entry.hold, entry.departure.at_once);
+    }
+  }
+  for (Entry& entry : entries()) {
+    if (!entry.begins_in(task) || point < entry.departure.point) {
+      continue;
+    }
+    act(entry, Stage::kBegun);
+    if (entry.departure.kind == Departure::Kind::kSpeed) {
+      scheduler.set_speed(entry.departure.percent);
+    } else if (entry.departure.kind == Departure::Kind::kLate) {
+      scheduler.hold_next_release(task, entry.hold);
+    } else if (task.hold == nullptr) {
+      scheduler.hold(task, entry.hold);
+    }
+  }
+  return acted;
+}
+
+VirtualTime Departures::time_held(const Task& task, VirtualTime now) const {
+  VirtualTime total;
+  for (const Entry& entry : entries()) {
+    const Hold& hold = entry.hold;
+    const VirtualTime overlap = std::min(hold.end, now) - std::max(hold.start, task.busy_since);
+    if (hold.priority >= task.priority && overlap > VirtualTime{0}) {
+      total += overlap;
+    }
+  }
+  return total;
+}
+
+}  // namespace drts::core

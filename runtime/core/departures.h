@@ -1,0 +1,52 @@
+// Makes the scheduler depart from its default schedule at the points that a list names.
+#pragma once
+
+#include <span>
+
+#include "core/scheduler.h"
+#include "drts/format/departure.h"
+
+namespace drts::core {
+
+class Departures {
+ public:
+  // Takes at most Departure::kMaxCount, before the scheduler starts.
+  void set(std::span<const Departure> departures);
+
+  // For a task that has just been added.
+  void admit(Scheduler& scheduler, Task& task);
+
+  // The ticks that the task may execute before it must call `reach`. Negative at such a point.
+  Ticks budget(const Task& task) const;
+
+  // An action of the running task, whose slice must not be spent. Returns whether it did anything.
+  // To call it at more points than `budget` asks for changes nothing.
+  bool reach(Scheduler& scheduler, Point point);
+
+  // For how long, since the task was last idle, it or a task that goes before it was held.
+  VirtualTime time_held(const Task& task, VirtualTime now) const;
+
+ private:
+  enum class Stage : uint8_t { kAhead, kBegun, kOver };
+
+  struct Entry {
+    Departure departure;
+    Hold hold;
+    Stage stage = Stage::kAhead;
+
+    bool begins_in(const Task& task) const {
+      return stage == Stage::kAhead && departure.task == task.id;
+    }
+    bool ends_in(const Task& task) const {
+      return stage != Stage::kOver && departure.awaits && departure.awaited == task.id;
+    }
+  };
+
+  std::span<Entry> entries() { return std::span(entries_).first(count_); }
+  std::span<const Entry> entries() const { return std::span(entries_).first(count_); }
+
+  std::array<Entry, Departure::kMaxCount> entries_{};
+  size_t count_ = 0;
+};
+
+}  // namespace drts::core

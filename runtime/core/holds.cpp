@@ -1,0 +1,156 @@
+// Holds: tasks that are kept from running for a while, as a real machine might keep them.
+#include "core/check.h"
+#include "core/scheduler.h"
+
+namespace drts::core {
+
+void Scheduler::hold(Task& task, Hold& hold) {
+  // Two tasks that awaited each other would both wait to their limits.
+  for (Hold* other = holds_; other != nullptr; other = other->next) {
+    if (hold.awaited == other->task->id && other->awaited == task.id) {
+      finish_hold(*other, now());
+      break;
+    }
+  }
+  begin_hold(task, hold, now());
+  if (hold.lifts_priorities || task.is_ordinary()) {
+    set_aside(task, hold.end);
+  }
+}
+
+void Scheduler::hold_next_release(Task& task, Hold& hold) {
+  task.release_hold = &hold;
+  hold.task = &task;
+}
+
+void Scheduler::end_hold(Hold& hold, bool at_once) {
+  Task* const task = hold.task;
+  if (task == nullptr) {
+    return;
+  }
+  if (task->hold != &hold) {
+    task->release_hold = task->release_hold != &hold ? task->release_hold : nullptr;
+    hold.task = nullptr;
+    return;
+  }
+  finish_hold(hold, now());
+  if (at_once && (task->is_ordinary() || hold.lifts_priorities)) {
+    requeue(*task, End::kFront);
+  } else if (task->is_ordinary() && current_->is_ordinary()) {
+    begin_turn(now());
+  }
+}
+
+void Scheduler::set_speed(uint32_t percent) {
+  current_->speed = percent;
+  clock_.change(job_wcei(*current_));
+}
+
+void Scheduler::begin_hold(Task& task, Hold& hold, VirtualTime at) {
+  DRTS_CHECK(task.state == Task::State::kReady && task.hold == nullptr);
+  task.hold = &hold;
+  hold.task = &task;
+  hold.priority = task.priority;
+  hold.start = at;
+  hold.end = at + hold.limit;
+  Hold** last = &holds_;
+  while (*last != nullptr) {
+    last = &(*last)->next;
+  }
+  *last = &hold;
+}
+
+void Scheduler::hold_release(Task& task, VirtualTime at) {
+  Hold& hold = *std::exchange(task.release_hold, nullptr);
+  begin_hold(task, hold, at);
+  set_aside(task, hold.end);
+}
+
+void Scheduler::set_aside(Task& task, VirtualTime until) {
+  ready_.erase(task.place);
+  task.state = Task::State::kThrottled;
+  timers_.insert(task.timer, task, {static_cast<uint64_t>(until.value), task.priority, task.id});
+}
+
+void Scheduler::finish_hold(Hold& hold, VirtualTime at) {
+  Task& task = *hold.task;
+  if (task.state == Task::State::kReady) {
+    forget_hold(task, at);
+  } else {
+    wake(task, at);
+  }
+}
+
+void Scheduler::forget_hold(Task& task, VirtualTime at) {
+  Hold& hold = *std::exchange(task.hold, nullptr);
+  hold.task = nullptr;
+  hold.end = std::min(hold.end, at);
+  Hold** link = &holds_;
+  while (*link != &hold) {
+    link = &(*link)->next;
+  }
+  *link = std::exchange(hold.next, nullptr);
+  if (task.is_ordinary()) {
+    task.quantum_left.reset();
+  }
+}
+
+// A hold stands for a little bad luck. It must not become a long inversion, nor wait for a task
+// that waits for it.
+void Scheduler::end_holds_that_block(const Task& waiter, const Mutex& mutex) {
+  Task* owner = mutex.owner;
+  for (uint32_t links = 0; owner != nullptr && links < tasks_added_; ++links) {
+    if (Hold* const hold = owner->hold;
+        hold != nullptr && (waiter.priority > hold->priority || hold->awaited == waiter.id)) {
+      finish_hold(*hold, now());
+    }
+    owner = owner->mutex != nullptr ? owner->mutex->owner : nullptr;
+  }
+}
+
+// Whether, with no task able to run, the hold has a reason to go on.
+bool Scheduler::is_worth_idling(const Hold& hold) const {
+  bool may_arrive = !hold.awaited;
+  for (const QueueNode* timer = timers_.first(); time_of(timer) <= hold.end;
+       timer = TaskQueue::next(*timer)) {
+    const Task* const task = timer->is_task() ? &timer->task() : nullptr;
+    if (task != nullptr && task->state == Task::State::kBlocked && !hold.outlasts_time_outs) {
+      return false;
+    }
+    may_arrive = may_arrive || task == nullptr || task->hold == nullptr || !task->hold->awaited;
+  }
+  return may_arrive;
+}
+
+// Takes one step through time in which holds leave nobody to run. Returns false if there is none.
+bool Scheduler::pass_held_time(VirtualTime& now) {
+  Task* const first = ready_.first() != nullptr ? &ready_.first()->task() : nullptr;
+  if (first == nullptr) {
+    for (Hold* hold = holds_; hold != nullptr; hold = hold->next) {
+      if (!is_worth_idling(*hold)) {
+        finish_hold(*hold, now);
+        return true;
+      }
+    }
+    return false;
+  }
+  if (first->hold == nullptr) {
+    return false;
+  }
+  Hold& hold = *first->hold;
+  if (hold.end <= now || !is_worth_idling(hold)) {
+    finish_hold(hold, now);
+    return true;
+  }
+  begin_slice(*first, now);
+  Event event = next_event();
+  if (hold.end < event.time) {
+    event = {hold.end, false};
+    first->woken_at = hold.end;
+  }
+  first->quantum_left = std::max(turn_end_ - event.time, VirtualTime{0});
+  now = idle_until(event, now);
+  return true;
+}
+
+}  // namespace drts::core

@@ -100,6 +100,9 @@ struct Counter {
   std::array<uint8_t, 6> reserved{};
 };
 
+// Stands for SCHED_DEADLINE, which is above every priority.
+inline constexpr uint32_t kDeadlinePriority = 100;
+
 // A task was created, or its name, priority or period changed. Text: its name.
 struct Task {
   static constexpr Kind kKind = Kind::kTask;

@@ -233,6 +233,7 @@ uint64_t hash_of_random_run(uint32_t seed, bool departs, bool eager) {
     list.push_back(below(2) == 0 ? departure : until(departure, awaited, ticks, below(2) == 0));
   }
   DepartingMachine machine;
+  machine.scheduler.raise_poll_bound({2});
   machine.depart(departs ? list : std::vector<Departure>{});
   std::vector<const Task*> tasks;
   for (uint32_t i = 0; i < kTasks; ++i) {

@@ -92,7 +92,7 @@ TEST_F(ReservationTest, ARuntimeTooShortForABudgetIsLengthened) {
   scheduler.raise_poll_bound({50});
   reserve(task, 10, 10'000, 10'000);
   spend_budget();
-  EXPECT_EQ(now(), 10'500);
+  EXPECT_EQ(change().start, VirtualTime{10'500});
   EXPECT_EQ(budget(), 50);
 }
 

@@ -2,6 +2,7 @@
 
 #include "host/background.h"
 #include "host/deadlock.h"
+#include "host/debugger.h"
 #include "host/ending.h"
 #include "host/idle_time.h"
 #include "host/idling.h"
@@ -120,6 +121,7 @@ bool hand_over(Thread& from, Thread& caller) {
     return true;
   }
 
+  debugger::note_switch(from, *decision.change);
   hand_off = {&from, *decision.change, decision.release, {}, for_mutex};
   if (!options.clock.is_virtual) {
     hand_off.late_at_stop =

@@ -126,7 +126,7 @@ RealTime time_to_wait(VirtualTime idle_end) {
 
 void add(Thread& thread) {
   if (!has_background) {
-    has_background = true;
+    has_background = avoids_quick_calls = true;
     lock_runtime();
     clock_offset = (platform::real_now() - platform::monotonic_now()).value;
   }
@@ -152,7 +152,7 @@ void remove(Thread& thread) {
 void reset_in_child() {
   runtime_lock.unlock();
   holds_runtime_lock = false;
-  has_background = self != nullptr && self->is_background();
+  has_background = avoids_quick_calls = self != nullptr && self->is_background();
   live = able = has_background ? 1 : 0;
   unjoined = joiners = 0;
   waiters = {};

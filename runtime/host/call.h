@@ -164,8 +164,7 @@ class FreeCall {
 
 // A Call gives the same schedule as a quick one, so only those that are free stay quick.
 template <typename Act>
-__attribute__((noinline, cold)) bool quick_call_beside_background(Thread& thread,
-                                                                  const void* object, Act act) {
+__attribute__((noinline, cold)) bool free_call(Thread& thread, const void* object, Act act) {
   if (__drts_call_site != nullptr || !library_call_is_free(thread)) {
     return false;
   }
@@ -181,8 +180,8 @@ __attribute__((always_inline)) inline bool quick_call(const void* object, Act ac
   if (thread == nullptr) {
     return false;
   }
-  if (has_background) [[unlikely]] {
-    return quick_call_beside_background(*thread, object, act);
+  if (avoids_quick_calls) [[unlikely]] {
+    return free_call(*thread, object, act);
   }
   if (__drts_call_site == nullptr) [[unlikely]] {
     return library_call_is_free(*thread) && act(*thread);

@@ -10,6 +10,9 @@ namespace drts::host {
 // Whether a task has ever gone to the background. Only the holder of the baton sets it.
 inline constinit bool has_background = false;
 
+// Set with it, and for a trace, whose lock records only a whole Call writes.
+inline constinit bool avoids_quick_calls = false;
+
 inline constinit platform::Lock runtime_lock;
 inline constinit thread_local bool holds_runtime_lock = false;
 

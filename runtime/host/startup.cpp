@@ -11,6 +11,7 @@
 #include "host/ending.h"
 #include "host/intervals.h"
 #include "host/lifecycle.h"
+#include "host/lock_trace.h"
 #include "host/modules.h"
 #include "host/recording.h"
 #include "host/repeatability.h"
@@ -193,6 +194,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   } else if (!options.epoch.seconds && !is_replaying()) {
     mark_unrepeatable("epoch=now is an input from outside, which record=FILE would keep");
   }
+  avoids_quick_calls = traces_locks();
   adopt_main_thread();
   process_id = DRTS_REAL(getpid)();
   watch_fatal_signals();

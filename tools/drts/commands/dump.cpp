@@ -1,4 +1,5 @@
-// drts dump: a trace as text. Tests and scripts match these lines, so their shapes must stay.
+// drts dump: a trace or a recording as text. Tests and scripts match these lines, so their shapes
+// must stay.
 #include <cinttypes>
 #include <cstdio>
 
@@ -100,6 +101,49 @@ class RecordPrinter {
                 image.begin, image.end, image.bias, printable(text_).c_str());
   }
 
+  void operator()(const trace::Lock& lock) const {
+    std::printf("lock at=%" PRId64 " task=%s event=%s site=%s address=0x%" PRIx64 "%s%s\n",
+                lock.virtual_ns, name(lock.task).c_str(),
+                name_of(trace::kLockEventNames, lock.event).c_str(), place(lock.site).c_str(),
+                lock.address, text_.empty() ? "" : " name=", printable(text_).c_str());
+  }
+
+  void operator()(const recording::Process& process) const {
+    const std::string until = process.until_ns < 0 ? "-" : std::to_string(process.until_ns);
+    std::printf("process id=%d epoch=%" PRId64 " until=%s\n", process.id, process.epoch_ns,
+                until.c_str());
+  }
+
+  void operator()(const recording::Result& result) const {
+    std::printf("result at=%" PRId64 " task=%s call=%s value=%" PRId64 " switches=%" PRIu64
+                " ticks=%" PRId64 "\n",
+                result.virtual_ns, name(result.task).c_str(), printable(text_).c_str(),
+                result.value, result.switches, result.ticks);
+  }
+
+  void operator()(const recording::Bytes& bytes) const {
+    std::printf("bytes left=%" PRIu64 " data=", bytes.left);
+    for (const char byte : text_) {
+      std::printf("%02x", static_cast<unsigned char>(byte));
+    }
+    std::putchar('\n');
+  }
+
+  void operator()(const recording::Arrival& arrival) const {
+    const bool is_for_any = arrival.task == recording::Arrival::kAnyTask;
+    std::printf("arrival at=%" PRId64 " task=%s look=%" PRIu64, arrival.virtual_ns,
+                is_for_any ? "*" : name(arrival.task).c_str(), arrival.look);
+    if (arrival.signal != 0) {
+      std::printf(" signal=%d code=%d sender=%d value=%d", arrival.signal, arrival.code,
+                  arrival.sender, arrival.value);
+    }
+    std::putchar('\n');
+  }
+
+  void operator()(const recording::Killed& killed) const {
+    std::printf("killed at=%" PRId64 " signal=%d\n", killed.virtual_ns, killed.signal);
+  }
+
  private:
   std::string name(uint32_t task) const { return reader_.task_name(task); }
 
@@ -118,15 +162,15 @@ class Dump : public Command {
  public:
   Usage usage() override {
     return {.name = "dump",
-            .purpose = "Print a trace as text, one record a line, with times in ns.",
+            .purpose = "Print a trace or a recording as text, one record a line, with times in ns.",
             .example = "drts dump run.trace | grep reason=budget",
             .exit_status = "0, or 2 for a bad file.",
-            .parameters = {{"TRACE", "", "A file that --trace wrote.",
+            .parameters = {{"TRACE", "", "A file that --trace or --record wrote.",
                             [this](const std::string& path) { path_ = path; }}}};
   }
 
   int execute() override {
-    TraceReader reader(path_);
+    TraceReader reader(path_, TraceReader::OrRecording{});
     while (const std::optional<Record> record = reader.next()) {
       std::visit(RecordPrinter(reader, record->text), record->body);
     }

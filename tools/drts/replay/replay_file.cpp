@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "drts/format/recording.h"
 #include "drts/format/text_file.h"
 #include "drts/format/trace.h"
 #include "support/diagnostics.h"
@@ -13,7 +14,6 @@ namespace {
 
 using Magic = decltype(trace::kMagic);
 
-constexpr Magic kRecordingMagic{'D', 'R', 'T', 'S', 'R', 'E', 'C', '\0'};
 constexpr const char* kWhatIsExpected =
     "; expected a file that 'drts explore' or 'drts run --record' wrote";
 
@@ -41,7 +41,7 @@ Magic magic_of(const std::string& path) {
 
 ReplayFile read_replay_file(const std::string& path) {
   const Magic magic = magic_of(path);
-  if (magic == kRecordingMagic) {
+  if (magic == recording::kMagic) {
     return {"replay"};
   }
   if (magic == trace::kMagic) {

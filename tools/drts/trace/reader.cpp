@@ -29,18 +29,24 @@ FunctionScope::FunctionScope(std::string_view record_text) {
 }
 
 TraceReader::TraceReader(std::string path, uint64_t max_bytes)
+    : TraceReader(std::move(path), max_bytes, false) {}
+
+TraceReader::TraceReader(std::string path, OrRecording)
+    : TraceReader(std::move(path), kWholeTrace, true) {}
+
+TraceReader::TraceReader(std::string path, uint64_t max_bytes, bool takes_recording)
     : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe")), max_bytes_(max_bytes) {
   if (file_ == nullptr) {
     refuse(std::strerror(errno));
   }
-  check_file_header();
+  check_file_header(takes_recording);
 }
 
 std::optional<Record> TraceReader::next() {
   while (!finished_ && offset_ <= max_bytes_) {
     if (!read_record()) {
       finished_ = true;
-      print_warning("the trace " + quote(path_) +
+      print_warning(file_name() +
                     " has no end, so the program was killed or the file was cut short; it is read "
                     "up to its last whole record");
       break;
@@ -64,13 +70,19 @@ const SourceLocation* TraceReader::location(uint64_t site) const {
   return found != locations_.end() ? &found->second : nullptr;
 }
 
-void TraceReader::check_file_header() {
+void TraceReader::check_file_header(bool takes_recording) {
   trace::FileHeader header{};
   const size_t size = read(&header, sizeof header);
   if (size == 0) {
     refuse("the file is empty");
   }
-  if (std::memcmp(&header, trace::kMagic.data(), std::min(size, trace::kMagic.size())) != 0) {
+  if (header.magic == recording::kMagic) {
+    if (!takes_recording) {
+      refuse("it is a recording; to make a trace of it, use 'drts replay --trace'");
+    }
+    is_recording_ = true;
+  } else if (std::memcmp(&header, trace::kMagic.data(), std::min(size, trace::kMagic.size())) !=
+             0) {
     refuse("it is not a drts trace");
   }
   if (size < sizeof header) {
@@ -79,9 +91,10 @@ void TraceReader::check_file_header() {
   if (header.version == 0) {
     refuse("its header is corrupt");
   }
-  if (header.version > trace::kVersion) {
-    refuse(format("it has version %u, and this drts reads up to version %u", header.version,
-                  trace::kVersion));
+  const uint32_t latest = is_recording_ ? recording::kVersion : trace::kVersion;
+  if (header.version > latest) {
+    refuse(
+        format("it has version %u, and this drts reads up to version %u", header.version, latest));
   }
 }
 
@@ -182,9 +195,30 @@ std::optional<Record> TraceReader::decode() {
       return Record{body<trace::Interval>(), text};
     case trace::Kind::kImage:
       return Record{body<trace::Image>(), text};
+    case trace::Kind::kLock: {
+      const auto lock = body<trace::Lock>();
+      check_range(trace::kLockEventNames, lock.event, "use of a lock");
+      return Record{lock, text};
+    }
     default:
+      if (const std::optional<RecordBody> input = is_recording_ ? decode_input() : std::nullopt) {
+        return Record{*input, text};
+      }
       return std::nullopt;
   }
+}
+
+std::optional<RecordBody> TraceReader::decode_input() const {
+  std::optional<RecordBody> input;
+  [&]<typename... Bodies>(Bodies...) {
+    ((header_.kind == Bodies::kKind ? void(input = body<Bodies>()) : void()), ...);
+  }(recording::Process{}, recording::Result{}, recording::Bytes{}, recording::Arrival{},
+    recording::Killed{});
+  return input;
+}
+
+std::string TraceReader::file_name() const {
+  return (is_recording_ ? "the recording " : "the trace ") + quote(path_);
 }
 
 void TraceReader::retire(uint32_t task) {
@@ -196,7 +230,7 @@ void TraceReader::retire(uint32_t task) {
 }
 
 void TraceReader::refuse(const std::string& cause) const {
-  throw Error("cannot read the trace " + quote(path_) + ": " + cause);
+  throw Error("cannot read " + file_name() + ": " + cause);
 }
 
 void TraceReader::corrupt(const std::string& cause) const {

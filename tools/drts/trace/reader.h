@@ -9,14 +9,17 @@
 #include <unordered_map>
 #include <variant>
 
+#include "drts/format/recording.h"
 #include "drts/format/trace.h"
 
 namespace drts::tool {
 
 // Site records are not among these: they only feed TraceReader::location.
-using RecordBody = std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task,
-                                trace::Switch, trace::Phase, trace::Sample, trace::Incident,
-                                trace::End, trace::Job, trace::Interval, trace::Image>;
+using RecordBody =
+    std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task, trace::Switch,
+                 trace::Phase, trace::Sample, trace::Incident, trace::End, trace::Job,
+                 trace::Interval, trace::Image, trace::Lock, recording::Process, recording::Result,
+                 recording::Bytes, recording::Arrival, recording::Killed>;
 
 inline constexpr std::array<std::string_view, 4> kAccessNames{"none", "read", "write",
                                                               "read-write"};
@@ -53,6 +56,10 @@ class TraceReader {
   // Records that begin after `max_bytes` are left out, with no warning.
   explicit TraceReader(std::string path, uint64_t max_bytes = kWholeTrace);
 
+  // This one also takes a recording, which has the same container.
+  struct OrRecording {};
+  TraceReader(std::string path, OrRecording);
+
   // Gives nothing after the End record or, with a warning, after the last whole one.
   std::optional<Record> next();
 
@@ -67,14 +74,18 @@ class TraceReader {
     void operator()(std::FILE* file) const { std::fclose(file); }
   };
 
-  void check_file_header();
+  TraceReader(std::string path, uint64_t max_bytes, bool takes_recording);
+
+  void check_file_header(bool takes_recording);
   size_t read(void* data, size_t size);
   bool read_record();
   std::optional<Record> decode();
+  std::optional<RecordBody> decode_input() const;
   template <typename Body>
   Body body() const;
   template <typename Names, typename Enum>
   void check_range(const Names& names, Enum value, const char* what) const;
+  std::string file_name() const;
   void retire(uint32_t task);
   [[noreturn]] void refuse(const std::string& cause) const;
   [[noreturn]] void corrupt(const std::string& cause) const;
@@ -82,6 +93,7 @@ class TraceReader {
   std::string path_;
   std::unique_ptr<std::FILE, CloseFile> file_;
   uint64_t max_bytes_;
+  bool is_recording_ = false;
   bool finished_ = false;
 
   // The current record.

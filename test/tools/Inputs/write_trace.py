@@ -7,6 +7,7 @@ import struct
 import sys
 
 BUDGET, QUANTUM, DISPLACED, YIELD, SLEEP, BLOCK, EXIT = range(7)
+WAIT, LOCK, UNLOCK, SKIP = range(4)
 
 
 def header(version: int = 1) -> bytes:
@@ -70,6 +71,14 @@ def place(ticks: int, site: int, task: int = 0) -> bytes:
 
 def incident(at: int, kind: int, late: int) -> bytes:
     return record(9, struct.pack("<IIqq", 0, kind, at, late))
+
+
+def job(task: int, release: int, end: int, deadline: int = -1) -> bytes:
+    return record(11, struct.pack("<I4xqqqq", task, 100, release, end, deadline))
+
+
+def lock(at: int, event: int, address: int, name: str = "", task: int = 0, site: int = 0) -> bytes:
+    return record(14, struct.pack("<IB3xqQQ", task, event, at, site, address), name)
 
 
 def end(at: int, status: int = 0, ending: int = 0, hash: int = 1, repeatable: int = 1) -> bytes:

@@ -1,0 +1,182 @@
+#include "export/exporter.h"
+
+#include <map>
+#include <utility>
+
+#include "drts/format/text.h"
+#include "export/task_track.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+#include "trace/reader.h"
+
+namespace drts::tool {
+namespace {
+
+using Notes = PerfettoTrace::Notes;
+
+constexpr const char* kRuns = "runs";
+
+class Exporter {
+ public:
+  explicit Exporter(const std::string& path) : path_(path), reader_(path) {}
+
+  std::string run() {
+    task(0).enter_state(0, kRuns);
+    while (const std::optional<Record> record = reader_.next()) {
+      std::visit([&](const auto& body) { add(body, printable(record->text)); }, record->body);
+    }
+    for (auto& [id, each] : tasks_) {
+      each.finish(now_);
+    }
+    return output_.serialize();
+  }
+
+ private:
+  struct LockState {
+    std::string name;
+    std::optional<uint32_t> holder;  // The last to take it, while it holds it.
+  };
+
+  TaskTrack& task(uint32_t id) { return tasks_.try_emplace(id, output_, id).first->second; }
+
+  void require(bool holds) const {
+    if (!holds) {
+      throw Error("cannot read the trace " + quote(path_) + ": it is corrupt: time runs back");
+    }
+  }
+
+  int64_t advance(int64_t time) {
+    require(time >= now_);
+    return now_ = time;
+  }
+
+  Notes with_place(uint64_t site, Notes notes = {}) const {
+    if (const SourceLocation* place = reader_.location(site)) {
+      notes.push_back(
+          {"at", printable(base_name(place->file)) + ":" + std::to_string(place->line)});
+    }
+    return notes;
+  }
+
+  std::string state_after(const trace::Switch& change) {
+    std::string wait = std::exchange(coming_wait_, "");
+    if (trace::is_preemption(change.reason)) {
+      return "is preempted";
+    }
+    if (change.reason == trace::Reason::kBlock) {
+      return !wait.empty() ? wait : change.for_mutex != 0 ? "waits for a mutex" : "waits";
+    }
+    return change.reason == trace::Reason::kYield ? "yields" : "";
+  }
+
+  template <typename Body>
+  void add(const Body& /*of no use here*/, const std::string& /*text*/) {}
+
+  void add(const trace::Task& record, const std::string& name) { task(record.task).set_name(name); }
+
+  void add(const trace::Switch& change, const std::string& /*text*/) {
+    TaskTrack& from = task(change.task);
+    from.enter_state(
+        advance(change.stop_ns), state_after(change),
+        with_place(change.site, {{"switch", ++switches_},
+                                 {"reason", name_of(trace::kReasonNames, change.reason)},
+                                 {"task_ticks", change.ticks}}));
+    // Early traces have no Job records.
+    if (change.reason == trace::Reason::kSleep || change.reason == trace::Reason::kExit) {
+      from.end_open_job(now_);
+    }
+    if (change.reason == trace::Reason::kExit) {
+      from.enter_phase(now_, "", {});
+    }
+    TaskTrack& next = task(change.next);
+    next.enter_state(advance(change.start_ns), kRuns);
+    if (change.release_ns >= 0) {
+      next.note_timer(std::min(change.release_ns, now_));
+    }
+  }
+
+  void add(const trace::Job& job, const std::string& /*text*/) {
+    require(job.release_ns >= 0 && job.release_ns <= job.end_ns);
+    Notes notes{{"response_ns", job.end_ns - job.release_ns}};
+    if (job.deadline_ns >= 0) {
+      notes.push_back({"slack_ns", job.deadline_ns - job.end_ns});
+    }
+    task(job.task).end_job(job.release_ns, advance(job.end_ns), std::move(notes));
+  }
+
+  void add(const trace::Phase& marker, const std::string& phase) {
+    task(marker.task).enter_phase(advance(marker.virtual_ns), phase, with_place(marker.site));
+  }
+
+  void add(const trace::Lock& record, const std::string& variable) {
+    advance(record.virtual_ns);
+    TaskTrack& user = task(record.task);
+    LockState& lock = locks_[record.address];
+    if (!variable.empty() || lock.name.empty()) {
+      lock.name = !variable.empty() ? variable : format("lock 0x%" PRIx64, record.address);
+    }
+    switch (record.event) {
+      case trace::LockEvent::kWait:
+        coming_wait_ = "waits for " + lock.name +
+                       (lock.holder ? ", held by " + reader_.task_name(*lock.holder) : "");
+        break;
+      case trace::LockEvent::kLock:
+        coming_wait_.clear();
+        user.lock(now_, record.address, lock.name, with_place(record.site));
+        lock.holder = record.task;
+        break;
+      case trace::LockEvent::kUnlock:
+        unlock(user, record.address, lock);
+        break;
+      case trace::LockEvent::kSkip:
+        user.mark(now_, "more locks, not traced");
+        break;
+    }
+  }
+
+  // Any task may unlock a plain mutex.
+  void unlock(TaskTrack& user, uint64_t address, LockState& lock) {
+    if (!user.unlock(now_, address) && lock.holder) {
+      task(*lock.holder).unlock(now_, address);
+    }
+    if (lock.holder && !task(*lock.holder).holds(address)) {
+      lock.holder.reset();
+    }
+  }
+
+  // The runtime may note an incident once it has decided on the next slice, and before its Switch.
+  void add(const trace::Incident& incident, const std::string& /*text*/) {
+    require(incident.virtual_ns >= 0);
+    task(incident.task)
+        .mark(incident.virtual_ns, name_of(trace::kProblemNames, incident.problem),
+              {{"late_ns", incident.late_ns}});
+  }
+
+  // A deadlock ends the run in a wait for which there is no Switch.
+  void add(const trace::End& end, const std::string& /*text*/) {
+    now_ = std::max(now_, end.virtual_ns);
+    TaskTrack& last = task(end.task);
+    if (!coming_wait_.empty()) {
+      last.mark(now_, coming_wait_);
+    }
+    last.mark(now_, "end: " + name_of(trace::kEndingNames, end.ending),
+              {{"status", end.status}, {"hash", format("%016" PRIx64, end.schedule_hash)}});
+  }
+
+  std::string path_;
+  TraceReader reader_;
+  PerfettoTrace output_;
+  std::map<uint32_t, TaskTrack> tasks_;
+  std::unordered_map<uint64_t, LockState> locks_;
+  std::string coming_wait_;  // Of the running task.
+  int64_t now_ = 0;
+  int64_t switches_ = 0;
+};
+
+}  // namespace
+
+std::string export_trace(const std::string& path) {
+  return Exporter(path).run();
+}
+
+}  // namespace drts::tool

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace drts::tool {
+
+// The bytes of a Perfetto trace, in virtual time. Throws Error for a trace that it cannot read.
+std::string export_trace(const std::string& path);
+
+}  // namespace drts::tool

@@ -16,12 +16,18 @@ void note_key(pthread_key_t key, void (*destructor)(void*)) {
   destructors[key].store(destructor, std::memory_order_relaxed);
 }
 
-void destroy_values_after(pthread_key_t key) {
-  while (++key < destructors.size()) {
+void destroy_values_after(pthread_key_t own) {
+  for (pthread_key_t key = own + 1; key < destructors.size(); ++key) {
     auto* const destructor = destructors[key].load(std::memory_order_relaxed);
     if (void* const value = destructor != nullptr ? pthread_getspecific(key) : nullptr) {
       pthread_setspecific(key, nullptr);
       destructor(value);
+    }
+  }
+  // This was the last round, so libc must not find what those destructors have set.
+  for (pthread_key_t key = own + 1; key < destructors.size(); ++key) {
+    if (destructors[key].load(std::memory_order_relaxed) != nullptr) {
+      pthread_setspecific(key, nullptr);
     }
   }
 }

@@ -7,6 +7,6 @@
 namespace drts::host {
 
 void note_key(pthread_key_t key, void (*destructor)(void*));
-void destroy_values_after(pthread_key_t key);
+void destroy_values_after(pthread_key_t own);
 
 }  // namespace drts::host

@@ -1,21 +1,90 @@
-// Barriers.
+// Barriers. glibc initializes them, and they count as glibc's do, so that a process that runs
+// without drts can share one.
+#include <linux/futex.h>
 #include <pthread.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
-#include "host/ending.h"
-#include "posix/clocks.h"
+#include <climits>
+
+#include "platform/real_function.h"
+#include "posix/retry.h"
 
 namespace drts::posix {
 namespace {
 
+using Counter = std::atomic<uint32_t>;
+
 struct Barrier {
-  unsigned count;
-  unsigned arrived;
+  Counter arrived;
+  Counter released;  // Those of the rounds that are complete.
+  uint32_t count;
+  int shared;
+  Counter left;
+
+  // When so many have left, the counters start again. Later arrivals wait for that.
+  uint32_t last_arrival() const { return INT_MAX - INT_MAX % count; }
 };
 static_assert(sizeof(Barrier) <= sizeof(pthread_barrier_t));
 
-Barrier& state_of(pthread_barrier_t* barrier) {
-  return *reinterpret_cast<Barrier*>(barrier);
-}
+class Meeting {
+ public:
+  Meeting(const Call& call, pthread_barrier_t* barrier)
+      : call_(call),
+        barrier_(*reinterpret_cast<Barrier*>(barrier)),
+        is_shared_(barrier_.shared != 0 && check_sharing(barrier)) {}
+
+  // Returns whether the caller was the last of its round.
+  bool attend() const {
+    const uint32_t last = barrier_.last_arrival();
+    uint32_t place = 0;
+    while ((place = ++barrier_.arrived) > last) {
+      wait_until(barrier_.arrived, [&] { return barrier_.arrived <= last; });
+    }
+    const bool is_last = place % barrier_.count == 0;
+    if (is_last) {
+      uint32_t released = barrier_.released;
+      while (released < place && !barrier_.released.compare_exchange_weak(released, place)) {
+      }
+      announce(barrier_.released);
+    }
+    wait_until(barrier_.released, [&] { return barrier_.released >= place; });
+    if (++barrier_.left == last) {
+      barrier_.released = 0;
+      barrier_.left = 0;
+      barrier_.arrived = 0;
+      announce(barrier_.arrived);
+    }
+    call_.wake_all(&barrier_.left);
+    return is_last;
+  }
+
+  // The tasks of the last round still read the barrier on their way out.
+  int destroy() const {
+    if (barrier_.arrived != barrier_.released) {
+      return EBUSY;
+    }
+    wait_until(barrier_.left, [&] { return barrier_.left == barrier_.arrived; });
+    return 0;
+  }
+
+ private:
+  template <typename Condition>
+  void wait_until(const Counter& counter, Condition holds) const {
+    retry(call_, &counter, "barrier", is_shared_, kNoTimeOut, [&] { return holds() ? 0 : EBUSY; });
+  }
+
+  void announce(Counter& counter) const {
+    call_.wake_all(&counter);
+    if (is_shared_) {
+      DRTS_REAL(syscall)(SYS_futex, &counter, FUTEX_WAKE, INT_MAX);
+    }
+  }
+
+  const Call& call_;
+  Barrier& barrier_;
+  bool is_shared_;
+};
 
 }  // namespace
 
@@ -23,37 +92,19 @@ DRTS_INTERCEPTOR int pthread_barrier_init(pthread_barrier_t* barrier,
                                           const pthread_barrierattr_t* attributes,
                                           unsigned count) noexcept {
   const Call call(__func__);
-  int sharing = PTHREAD_PROCESS_PRIVATE;
-  if (attributes != nullptr) {
-    pthread_barrierattr_getpshared(attributes, &sharing);
-  }
-  if (sharing == PTHREAD_PROCESS_SHARED) {
-    host::end_unsupported(__func__, "for a barrier that is shared between processes");
-  }
-  if (count == 0) {
-    return EINVAL;
-  }
   call.renew(barrier);
-  state_of(barrier) = {count, 0};
-  return 0;
+  return DRTS_REAL(pthread_barrier_init)(barrier, attributes, count);
 }
 
 DRTS_INTERCEPTOR int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcept {
   const Call call(__func__);
-  return state_of(barrier).arrived == 0 ? 0 : EBUSY;
+  return Meeting(call, barrier).destroy();
 }
 
 DRTS_INTERCEPTOR int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
   const Call call(__func__);
   call.use(barrier);
-  Barrier& state = state_of(barrier);
-  if (++state.arrived < state.count) {
-    call.wait(barrier, "barrier");
-    return 0;
-  }
-  state.arrived = 0;
-  call.wake_all(barrier);
-  return PTHREAD_BARRIER_SERIAL_THREAD;
+  return Meeting(call, barrier).attend() ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
 }
 
 }  // namespace drts::posix

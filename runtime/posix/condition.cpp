@@ -1,4 +1,8 @@
 // Condition variables. glibc initializes them, and the scheduler holds their waiters.
+//
+// A waiter leaves the scheduler's queue while it runs a signal handler, and must neither miss a
+// signal then nor return for nothing. So a wait lasts until its thread's `awaits` is cleared. After
+// that the waiter leaves the condition variable alone, since it may have been destroyed.
 #include "platform/real_function.h"
 #include "posix/mutex.h"
 #include "posix/retry.h"
@@ -8,62 +12,153 @@ namespace {
 
 // Where glibc has kept the attributes since 2.25.
 bool is_shared(const pthread_cond_t* condition) {
-  return (condition->__data.__wrefs & 1) != 0;
+  return (condition->__data.__wrefs & 1) != 0 && check_sharing(condition);
 }
 
 clockid_t clock_of(const pthread_cond_t* condition) {
   return (condition->__data.__wrefs & 2) != 0 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
 }
 
-int wait(const Call& call, pthread_cond_t* condition, pthread_mutex_t* mutex, TimeOut time_out) {
+// The threads that await one that is not shared, in a field that only glibc's own waits use.
+unsigned& waiters_of(pthread_cond_t* condition) {
+  return condition->__data.__g_size[0];
+}
+
+// Returns false if the wait had been ended already.
+bool end_wait(Thread& thread, pthread_cond_t* condition) {
+  if (thread.awaits != condition) {
+    return false;
+  }
+  thread.awaits = nullptr;
+  --waiters_of(condition);
+  return true;
+}
+
+bool wake_one(const Call& call, pthread_cond_t* condition) {
+  Thread* const thread = call.wake_one(condition);
+  if (thread != nullptr) {
+    end_wait(*thread, condition);
+  }
+  return thread != nullptr;
+}
+
+void end_unqueued_waits(pthread_cond_t* condition) {
+  if (waiters_of(condition) != 0) {
+    host::threads.for_each([&](Thread& thread) { end_wait(thread, condition); });
+  }
+}
+
+struct Wait {
+  const char* name;
+  const abi::Site* site;
+  pthread_cond_t* condition;
+  pthread_mutex_t* mutex;
+};
+
+// A thread that is cancelled takes no signal with it, and holds the mutex in its clean-up handlers.
+void cancel(void* argument) {
+  const auto [name, site, condition, mutex] = *static_cast<const Wait*>(argument);
+  __drts_call_site = site;
+  const Call call(name);
+  __drts_call_site = nullptr;
+  if (!end_wait(call.thread(), condition)) {
+    wake_one(call, condition);
+  }
+  take_back_mutex(call, mutex);
+}
+
+// Returns false at the time-out.
+bool await_signal(const Call& call, pthread_cond_t* condition, VirtualTime time_out) {
+  constexpr const char* kKind = "condition variable";
+  if (is_shared(condition)) {
+    // To look again is a spurious wake-up, which POSIX allows.
+    return wait_or_look_again(call, condition, kKind, true, time_out);
+  }
+  Thread& thread = call.thread();
+  thread.awaits = condition;
+  ++waiters_of(condition);
+  while (thread.awaits != nullptr) {
+    if (!call.wait(condition, kKind, time_out)) {
+      end_wait(thread, condition);
+      return false;
+    }
+  }
+  return true;
+}
+
+int wait(const char* name, pthread_cond_t* condition, pthread_mutex_t* mutex, TimeOut time_out) {
+  const Call call(name, Call::kCancellationPoint);
   if (!time_out) {
     return EINVAL;
   }
-  if (is_shared(condition)) {
-    note_shared_object();
-  }
   call.use(condition);
-  if (const int error = unlock_mutex(call, mutex)) {
+  if (const int error = lend_mutex(call, mutex)) {
     return error;
   }
-  // To look again at a shared one is a spurious wake-up, which POSIX allows.
-  const bool woken =
-      wait_or_look_again(call, condition, "condition variable", is_shared(condition), *time_out);
-  call.thread().site_names_object = false;
-  if (const int error = lock_mutex(call, mutex, kNoTimeOut)) {
+  Wait state{name, __drts_call_site, condition, mutex};
+  call.on_cancellation(cancel, &state);
+  const bool signalled = await_signal(call, condition, *time_out);
+  if (const int error = take_back_mutex(call, mutex)) {
     return error;
   }
-  return woken ? 0 : ETIMEDOUT;
+  return signalled ? 0 : ETIMEDOUT;
 }
 
 }  // namespace
 
 DRTS_INTERCEPTOR int pthread_cond_wait(pthread_cond_t* condition, pthread_mutex_t* mutex) {
-  return wait(Call(__func__), condition, mutex, kNoTimeOut);
+  return wait(__func__, condition, mutex, kNoTimeOut);
 }
 
 DRTS_INTERCEPTOR int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex,
                                             const timespec* time) {
-  return wait(Call(__func__), condition, mutex, time_out_at(clock_of(condition), time));
+  return wait(__func__, condition, mutex, time_out_at(clock_of(condition), time));
 }
 
 DRTS_INTERCEPTOR int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* mutex,
                                             clockid_t clock, const timespec* time) {
-  return wait(Call(__func__), condition, mutex, time_out_at(clock, time));
+  return wait(__func__, condition, mutex, time_out_at(clock, time));
 }
 
 DRTS_INTERCEPTOR int pthread_cond_signal(pthread_cond_t* condition) noexcept {
   const Call call(__func__);
   call.use(condition);
-  call.wake_one(condition);
-  return is_shared(condition) ? DRTS_REAL(pthread_cond_signal)(condition) : 0;
+  if (wake_one(call, condition)) {
+    return 0;
+  }
+  if (is_shared(condition)) {
+    return DRTS_REAL(pthread_cond_signal)(condition);
+  }
+  end_unqueued_waits(condition);
+  return 0;
 }
 
 DRTS_INTERCEPTOR int pthread_cond_broadcast(pthread_cond_t* condition) noexcept {
   const Call call(__func__);
   call.use(condition);
-  call.wake_all(condition);
-  return is_shared(condition) ? DRTS_REAL(pthread_cond_broadcast)(condition) : 0;
+  while (wake_one(call, condition)) {
+  }
+  if (is_shared(condition)) {
+    return DRTS_REAL(pthread_cond_broadcast)(condition);
+  }
+  end_unqueued_waits(condition);
+  return 0;
+}
+
+DRTS_INTERCEPTOR int pthread_cond_destroy(pthread_cond_t* condition) noexcept {
+  const Call call(__func__);
+  if (!call.is_task()) {
+    return 0;
+  }
+  call.renew(condition);
+  if (call.scheduler().has_waiter(condition)) {
+    return EBUSY;
+  }
+  if (is_shared(condition)) {
+    return DRTS_REAL(pthread_cond_destroy)(condition);
+  }
+  end_unqueued_waits(condition);
+  return 0;
 }
 
 }  // namespace drts::posix

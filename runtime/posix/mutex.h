@@ -1,4 +1,4 @@
-// Mutexes, for condition variables to use too. Each function returns an error number.
+// Mutexes, for other objects to use too. Each function returns an error number.
 #pragma once
 
 #include <pthread.h>
@@ -9,5 +9,12 @@ namespace drts::posix {
 
 int lock_mutex(const Call& call, pthread_mutex_t* mutex, TimeOut time_out);
 int unlock_mutex(const Call& call, pthread_mutex_t* mutex);
+
+// The same round a wait on a condition variable, during which the mutex cannot be destroyed.
+int lend_mutex(const Call& call, pthread_mutex_t* mutex);
+int take_back_mutex(const Call& call, pthread_mutex_t* mutex);
+
+// For a thread that ends: passes on the locks whose next owner is to learn of that.
+void abandon_locks(const Call& call);
 
 }  // namespace drts::posix

@@ -14,15 +14,30 @@ struct Initializer {
   bool done;
   bool running;
   bool awaited;
+  uint8_t generation;  // Of the process in which it began to run.
 };
 static_assert(sizeof(Initializer) <= sizeof(pthread_once_t));
+
+// Differs between a process and its forebears.
+uint8_t generation() {
+  static constinit pid_t process = 0;
+  static constinit uint8_t count = 0;
+  count += std::exchange(process, host::process_id) != host::process_id ? 1 : 0;
+  return count;
+}
 
 // Returns whether the caller is to run the initializer. If not, it has been run.
 bool begin(const char* name, Initializer& state, const char* kind) {
   const auto claim = [&] {
-    const bool settled = !state.running;
-    state.running |= !state.done;
-    return settled;
+    if (state.done) {
+      return true;
+    }
+    // In the child of a fork, nobody would finish what a thread of the parent has begun.
+    if (state.running && state.generation == generation()) {
+      return false;
+    }
+    state = {false, true, state.awaited, generation()};
+    return true;
   };
   if (!host::quick_call(&state, [&](Thread&) { return claim(); })) {
     const Call call(name);
@@ -39,7 +54,7 @@ bool begin(const char* name, Initializer& state, const char* kind) {
 }
 
 void end(const char* name, Initializer& state, bool done) {
-  const auto settle = [&] { return !std::exchange(state, {done, false, false}).awaited; };
+  const auto settle = [&] { return !std::exchange(state, {done, false, false, 0}).awaited; };
   if (!host::quick_call(&state, [&](Thread&) { return !state.awaited && settle(); })) {
     const Call call(name);
     if (!settle()) {
@@ -48,17 +63,13 @@ void end(const char* name, Initializer& state, bool done) {
   }
 }
 
-void abandon_once(void* state) {
-  end("pthread_once", *static_cast<Initializer*>(state), false);
-}
-
 }  // namespace
 
 DRTS_INTERCEPTOR int pthread_once(pthread_once_t* control, void (*initialize)()) {
   auto& state = *reinterpret_cast<Initializer*>(control);
   const abi::Site* const site = __drts_call_site;
   if (begin(__func__, state, "pthread_once initializer")) {
-    platform::with_cleanup(initialize, [&] { abandon_once(&state); });
+    platform::with_cleanup(initialize, [&] { end("pthread_once", state, false); });
     __drts_call_site = site;
     end(__func__, state, true);
   }

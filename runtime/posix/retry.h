@@ -1,16 +1,23 @@
 // Blocking calls that are built on a call that tries.
 #pragma once
 
-#include "host/repeatability.h"
 #include "posix/clocks.h"
+#include "posix/sharing.h"
 
 namespace drts::posix {
 
 // Another process cannot wake a task, so one that waits for such an object looks again this often.
 inline constexpr VirtualTime kSharedObjectInterval{200 * kNsPerUs};
 
-inline void note_shared_object() {
-  host::note_outside_input("a lock or semaphore is shared with other processes");
+constexpr bool is_wait_clock(clockid_t clock) {
+  return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC;
+}
+
+// Whether a wait on a futex, or on what glibc builds on one, is to fail with EINTR. Linux restarts
+// none that has a time-out.
+inline bool is_interrupted(const Call& call, VirtualTime time_out) {
+  return call.interruption() == Call::Interruption::kFails ||
+         (call.interruption() == Call::Interruption::kRestarts && !time_out.is_infinite());
 }
 
 // Waits to be woken from `object`, or for a while if it is shared. Returns false at the time-out.

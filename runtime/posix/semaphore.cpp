@@ -3,24 +3,46 @@
 #include <semaphore.h>
 
 #include "host/outside.h"
+#include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
 namespace {
 
-// glibc does not tell which semaphores are shared, so once there is one, all are taken to be.
-constinit bool any_shared = false;
+// How glibc's semaphore begins.
+struct LibcSemaphore {
+  unsigned long value;
+  int shared;
+};
 
-void note_shared_semaphore() {
-  any_shared = true;
-  note_shared_object();
+bool is_shared(const sem_t* semaphore) {
+  return reinterpret_cast<const LibcSemaphore*>(semaphore)->shared != 0 && check_sharing(semaphore);
 }
 
-int wait(Call& call, sem_t* semaphore, TimeOut time_out) {
+void use(const Call& call, const sem_t* semaphore) {
   call.use(semaphore);
-  const int error = retry(call, semaphore, "semaphore", any_shared, time_out,
-                          [&] { return DRTS_REAL(sem_trywait)(semaphore) == 0 ? 0 : EBUSY; });
+  is_shared(semaphore);
+}
+
+// A thread that is cancelled may have been woken already.
+void pass_wake_up_on(void* semaphore) {
+  Call("sem_wait").wake_one(semaphore);
+}
+
+int wait(const char* name, sem_t* semaphore, TimeOut time_out) {
+  Call call(name, Call::kBlocking);
+  if (!time_out) {
+    return call.fail(EINVAL);
+  }
+  call.use(semaphore);
+  call.on_cancellation(pass_wake_up_on, semaphore);
+  const int error = retry(call, semaphore, "semaphore", is_shared(semaphore), time_out, [&] {
+    if (DRTS_REAL(sem_trywait)(semaphore) == 0) {
+      return 0;
+    }
+    return is_interrupted(call, *time_out) ? EINTR : EBUSY;
+  });
   return error == 0 ? 0 : call.fail(error);
 }
 
@@ -28,13 +50,13 @@ int wait(Call& call, sem_t* semaphore, TimeOut time_out) {
 
 DRTS_INTERCEPTOR int sem_init(sem_t* semaphore, int shared, unsigned value) noexcept {
   if (shared != 0) {
-    note_shared_semaphore();
+    check_sharing(semaphore);
   }
   return DRTS_REAL(sem_init)(semaphore, shared, value);
 }
 
 DRTS_INTERCEPTOR sem_t* sem_open(const char* name, int flags, ...) noexcept {
-  note_shared_semaphore();
+  note_shared_object();
   if ((flags & O_CREAT) == 0) {
     return DRTS_REAL(sem_open)(name, flags);
   }
@@ -62,29 +84,26 @@ DRTS_INTERCEPTOR int sem_post(sem_t* semaphore) noexcept {
 }
 
 DRTS_INTERCEPTOR int sem_wait(sem_t* semaphore) {
-  Call call(__func__, Call::kBlocking);
-  return wait(call, semaphore, kNoTimeOut);
+  return wait(__func__, semaphore, kNoTimeOut);
 }
 
 DRTS_INTERCEPTOR int sem_timedwait(sem_t* semaphore, const timespec* time) {
-  Call call(__func__, Call::kBlocking);
-  return wait(call, semaphore, time_out_at(CLOCK_REALTIME, time));
+  return wait(__func__, semaphore, time_out_at(CLOCK_REALTIME, time));
 }
 
 DRTS_INTERCEPTOR int sem_clockwait(sem_t* semaphore, clockid_t clock, const timespec* time) {
-  Call call(__func__, Call::kBlocking);
-  return wait(call, semaphore, time_out_at(clock, time));
+  return wait(__func__, semaphore, time_out_at(clock, time));
 }
 
 DRTS_INTERCEPTOR int sem_trywait(sem_t* semaphore) noexcept {
   Call call(__func__);
-  call.use(semaphore);
+  use(call, semaphore);
   return DRTS_REAL(sem_trywait)(semaphore) == 0 ? 0 : call.fail(errno);
 }
 
 DRTS_INTERCEPTOR int sem_getvalue(sem_t* semaphore, int* value) noexcept {
   const Call call(__func__);
-  call.use(semaphore);
+  use(call, semaphore);
   return DRTS_REAL(sem_getvalue)(semaphore, value);
 }
 

@@ -3,11 +3,15 @@
 
 #include "host/background.h"
 #include "host/dispatch.h"
+#include "host/keys.h"
 #include "host/lifecycle.h"
 #include "host/naming.h"
 #include "platform/real_function.h"
 #include "posix/policy.h"
 #include "posix/retry.h"
+
+// The name that sanitizers, which make keys before anything can be looked up, leave alone.
+extern "C" int __pthread_key_create(pthread_key_t* key, void (*destructor)(void*));
 
 namespace drts::posix {
 namespace {
@@ -18,14 +22,13 @@ int configure(Thread& thread, const Thread& creator, const pthread_attr_t* attri
   int detach_state = PTHREAD_CREATE_JOINABLE;
   sched_param parameters{creator.policy.priority};
   thread.posix_policy = creator.posix_policy;
-  if (attributes != nullptr) {
-    pthread_attr_getinheritsched(attributes, &inherit);
-    pthread_attr_getdetachstate(attributes, &detach_state);
-  }
+  pthread_attr_getinheritsched(attributes, &inherit);
+  pthread_attr_getdetachstate(attributes, &detach_state);
   if (inherit == PTHREAD_EXPLICIT_SCHED) {
     pthread_attr_getschedpolicy(attributes, &thread.posix_policy);
     pthread_attr_getschedparam(attributes, &parameters);
   }
+  thread.has_own_policy = inherit == PTHREAD_EXPLICIT_SCHED;
   thread.detached = detach_state == PTHREAD_CREATE_DETACHED;
   const std::optional<core::Policy> policy =
       to_policy(thread.posix_policy, parameters.sched_priority);
@@ -38,12 +41,30 @@ int configure(Thread& thread, const Thread& creator, const pthread_attr_t* attri
 
 // The real thread gets every attribute but the policy, which would need root.
 int start(const Call& call, Thread& thread, const pthread_attr_t* attributes) {
-  if (attributes == nullptr) {
-    return host::start_thread(call, thread, nullptr);
-  }
   pthread_attr_t without_policy = *attributes;
   pthread_attr_setinheritsched(&without_policy, PTHREAD_INHERIT_SCHED);
   return host::start_thread(call, thread, &without_policy);
+}
+
+int create(const Call& call, pthread_t* handle, const pthread_attr_t* attributes,
+           void* (*routine)(void*), void* argument) {
+  Thread* const thread = host::threads.allocate();
+  if (thread == nullptr) {
+    return EAGAIN;
+  }
+  thread->routine = routine;
+  thread->argument = argument;
+  int error = configure(*thread, call.thread(), attributes);
+  if (error == 0) {
+    error = start(call, *thread, attributes);
+  }
+  if (error != 0) {
+    host::threads.deallocate(*thread);
+    return error;
+  }
+  *handle = thread->handle;
+  host::want_kernel_priority(thread->policy.priority);
+  return 0;
 }
 
 // Returns an error number.
@@ -57,11 +78,25 @@ int await_end(const Call& call, Thread& thread, TimeOut time_out) {
   if (time_out != kNoTimeOut) {
     host::background::entangle("a background task was joined with a time-out", __drts_call_site);
   }
-  if (host::background::begin_join(call.thread())) {
-    call.reschedule();
+  Thread& joiner = call.thread();
+  if (host::background::begin_join(joiner)) {
+    for (call.await("thread"); joiner.joins_until;) {
+      call.wait(&joiner.joins_until, "thread");
+    }
   }
   return retry(call, &thread, "thread", false, time_out,
                [&] { return thread.has_ended() ? 0 : EBUSY; });
+}
+
+void end_join(Thread& joiner) {
+  host::background::end_join(joiner);
+  const_cast<Thread*>(std::exchange(joiner.joins, nullptr))->has_joiner = false;
+}
+
+// The thread that it waited for stays joinable.
+void cancel_join(void* /*unused*/) {
+  const Call call("pthread_join");
+  end_join(call.thread());
 }
 
 int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
@@ -78,9 +113,9 @@ int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
   }
   thread->has_joiner = true;
   caller.joins = thread;
+  call.on_cancellation(cancel_join, nullptr);
   const int error = await_end(call, *thread, time_out);
-  caller.joins = nullptr;
-  thread->has_joiner = false;
+  end_join(caller);
   if (error != 0) {
     return error;
   }
@@ -97,24 +132,16 @@ DRTS_INTERCEPTOR int pthread_create(pthread_t* handle, const pthread_attr_t* att
                                     void* (*routine)(void*), void* argument) noexcept {
   const Call call(__func__);
   call.scheduler();
-  const Thread& creator = call.thread();
-  Thread* const thread = host::threads.allocate();
-  if (thread == nullptr) {
+  if (attributes != nullptr) {
+    return create(call, handle, attributes, routine, argument);
+  }
+  pthread_attr_t defaults;
+  if (pthread_getattr_default_np(&defaults) != 0) {
     return EAGAIN;
   }
-  thread->routine = routine;
-  thread->argument = argument;
-  int error = configure(*thread, creator, attributes);
-  if (error == 0) {
-    error = start(call, *thread, attributes);
-  }
-  if (error != 0) {
-    host::threads.deallocate(*thread);
-    return error;
-  }
-  *handle = thread->handle;
-  host::want_kernel_priority(thread->policy.priority);
-  return 0;
+  const int error = create(call, handle, &defaults, routine, argument);
+  pthread_attr_destroy(&defaults);
+  return error;
 }
 
 // The task ends later, in the thread's last destructor.
@@ -127,7 +154,7 @@ DRTS_INTERCEPTOR void pthread_exit(void* result) {
 }
 
 DRTS_INTERCEPTOR int pthread_join(pthread_t handle, void** result) {
-  return join(Call(__func__), handle, result, kNoTimeOut);
+  return join(Call(__func__, Call::kCancellationPoint), handle, result, kNoTimeOut);
 }
 
 DRTS_INTERCEPTOR int pthread_tryjoin_np(pthread_t handle, void** result) noexcept {
@@ -136,12 +163,14 @@ DRTS_INTERCEPTOR int pthread_tryjoin_np(pthread_t handle, void** result) noexcep
 }
 
 DRTS_INTERCEPTOR int pthread_timedjoin_np(pthread_t handle, void** result, const timespec* time) {
-  return join(Call(__func__), handle, result, time_out_at(CLOCK_REALTIME, time));
+  return join(Call(__func__, Call::kCancellationPoint), handle, result,
+              time_out_at(CLOCK_REALTIME, time));
 }
 
 DRTS_INTERCEPTOR int pthread_clockjoin_np(pthread_t handle, void** result, clockid_t clock,
                                           const timespec* time) {
-  return join(Call(__func__), handle, result, time_out_at(clock, time));
+  const Call call(__func__, Call::kCancellationPoint);
+  return is_wait_clock(clock) ? join(call, handle, result, time_out_at(clock, time)) : EINVAL;
 }
 
 DRTS_INTERCEPTOR int pthread_detach(pthread_t handle) noexcept {
@@ -159,6 +188,28 @@ DRTS_INTERCEPTOR int pthread_detach(pthread_t handle) noexcept {
     host::threads.release(*thread);
   }
   return DRTS_REAL(pthread_detach)(handle);
+}
+
+DRTS_INTERCEPTOR int pthread_getattr_np(pthread_t handle, pthread_attr_t* attributes) noexcept {
+  const Call call(__func__);
+  const int error = DRTS_REAL(pthread_getattr_np)(handle, attributes);
+  const Thread* const thread = call.is_task() ? host::threads.find(handle) : nullptr;
+  if (error == 0 && thread != nullptr) {
+    const sched_param parameters{thread->policy.priority};
+    pthread_attr_setschedpolicy(attributes, thread->posix_policy & ~SCHED_RESET_ON_FORK);
+    pthread_attr_setschedparam(attributes, &parameters);
+    pthread_attr_setinheritsched(
+        attributes, thread->has_own_policy ? PTHREAD_EXPLICIT_SCHED : PTHREAD_INHERIT_SCHED);
+  }
+  return error;
+}
+
+DRTS_INTERCEPTOR int pthread_key_create(pthread_key_t* key, void (*destructor)(void*)) noexcept {
+  const int error = __pthread_key_create(key, destructor);
+  if (error == 0) {
+    host::note_key(*key, destructor);
+  }
+  return error;
 }
 
 DRTS_INTERCEPTOR int pthread_setname_np(pthread_t handle, const char* name) noexcept {

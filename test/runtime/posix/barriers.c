@@ -25,8 +25,11 @@ int main(void) {
   const pthread_t second = start(0, meet, NULL);
   EXPECT_EQ(pthread_barrier_destroy(&barrier), EBUSY);
   meet(NULL);
+
+  // A barrier's memory is free for other uses even before the others have run again.
+  EXPECT_OK(pthread_barrier_destroy(&barrier));
+  memset(&barrier, 0, sizeof barrier);
   join(first);
   join(second);
   EXPECT_EQ(serial, 4);
-  EXPECT_OK(pthread_barrier_destroy(&barrier));
 }

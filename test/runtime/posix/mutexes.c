@@ -65,6 +65,7 @@ static void excludes_and_times_out(int type, int protocol, int robustness) {
   join(start(1, fail_to_lock, NULL));
   EXPECT_OK(pthread_mutex_unlock(&mutex));
   EXPECT_OK(pthread_mutex_destroy(&mutex));
+  EXPECT_EQ(pthread_mutex_lock(&mutex), EINVAL);
 }
 
 static void recursive_one_counts_its_locks(void) {
@@ -97,15 +98,6 @@ static void plain_one_lets_another_thread_unlock_it(void) {
   EXPECT_OK(pthread_mutex_unlock(&mutex));
 }
 
-static void robust_one_tells_of_its_owners_death(void) {
-  make(PTHREAD_MUTEX_NORMAL, PTHREAD_PRIO_NONE, PTHREAD_MUTEX_ROBUST);
-  const pthread_t owner = start(1, lock_and_end, NULL);
-  EXPECT_EQ(pthread_mutex_lock(&mutex), EOWNERDEAD);
-  EXPECT_OK(pthread_mutex_consistent(&mutex));
-  EXPECT_OK(pthread_mutex_unlock(&mutex));
-  join(owner);
-}
-
 int main(void) {
   for (int type = PTHREAD_MUTEX_NORMAL; type <= PTHREAD_MUTEX_ADAPTIVE_NP; type++) {
     excludes_and_times_out(type, PTHREAD_PRIO_NONE, PTHREAD_MUTEX_STALLED);
@@ -115,5 +107,4 @@ int main(void) {
   recursive_one_counts_its_locks();
   error_checking_one_names_misuse();
   plain_one_lets_another_thread_unlock_it();
-  robust_one_tells_of_its_owners_death();
 }

@@ -22,12 +22,21 @@ static void* set_key(void* rounds) {
   return NULL;
 }
 
-int main(void) {
+static void destroy_in_every_round(void) {
   int rounds = 0;
-  EXPECT_OK(pthread_key_create(&key, destroy));
   const pthread_t thread = start(1, set_key, &rounds);
   work(DRTS_US(300));
   join(thread);
   EXPECT_EQ(rounds, PTHREAD_DESTRUCTOR_ITERATIONS);
   EXPECT_EQ(own, 7);
+}
+
+int main(void) {
+  // libc goes through the keys in order, and drts has one among them.
+  for (int i = 0; i < 40; i++) {
+    EXPECT_OK(pthread_key_create(&key, destroy));
+    if (i == 0 || i == 39) {
+      destroy_in_every_round();
+    }
+  }
 }

@@ -83,6 +83,42 @@ static void names_reach_the_kernel_and_the_summary(void) {
   join(thread);
 }
 
+static void attributes_show_the_policy(void) {
+  const pthread_t thread = start_as(SCHED_RR, 7, nap, NULL);
+  pthread_attr_t attributes;
+  struct sched_param parameters;
+  int value;
+  EXPECT_OK(pthread_getattr_np(thread, &attributes));
+  EXPECT_OK(pthread_attr_getschedpolicy(&attributes, &value));
+  EXPECT_EQ(value, SCHED_RR);
+  EXPECT_OK(pthread_attr_getschedparam(&attributes, &parameters));
+  EXPECT_EQ(parameters.sched_priority, 7);
+  EXPECT_OK(pthread_attr_getinheritsched(&attributes, &value));
+  EXPECT_EQ(value, PTHREAD_EXPLICIT_SCHED);
+  EXPECT_OK(pthread_attr_destroy(&attributes));
+  join(thread);
+}
+
+static void* get_policy(void* policy) {
+  struct sched_param parameters;
+  EXPECT_OK(pthread_getschedparam(pthread_self(), policy, &parameters));
+  return NULL;
+}
+
+static void default_attributes_apply(void) {
+  pthread_attr_t attributes;
+  pthread_t thread;
+  int policy = SCHED_OTHER;
+  pthread_attr_init(&attributes);
+  pthread_attr_setinheritsched(&attributes, PTHREAD_EXPLICIT_SCHED);
+  pthread_attr_setschedpolicy(&attributes, SCHED_FIFO);
+  pthread_attr_setschedparam(&attributes, &(struct sched_param){3});
+  EXPECT_OK(pthread_setattr_default_np(&attributes));
+  EXPECT_OK(pthread_create(&thread, NULL, get_policy, &policy));
+  EXPECT_EQ(policy, SCHED_FIFO);
+  join(thread);
+}
+
 int main(void) {
   joining_gives_the_result();
   joining_refuses_rings_and_second_joiners();
@@ -90,4 +126,6 @@ int main(void) {
   detached_threads_cannot_be_joined();
   creation_fails_cleanly();
   names_reach_the_kernel_and_the_summary();
+  attributes_show_the_policy();
+  default_attributes_apply();
 }

@@ -1,0 +1,152 @@
+// The calls of stdio that lock a stream. Each waits its turn, and goes on to libc.
+//
+// All their fixed arguments and results are integers or pointers, which every supported ABI passes
+// alike, so one signature forwards them all.
+#include <bit>
+#include <cstdarg>
+
+#include "host/call.h"
+#include "platform/real_function.h"
+#include "posix/stream_lock.h"
+
+namespace drts::posix {
+namespace {
+
+using AnyCall = int64_t (*)(long, long, long, long, long);
+
+FILE* as_stream(FILE* stream) {
+  return stream;
+}
+
+FILE* as_stream(long argument) {
+  return std::bit_cast<FILE*>(argument);
+}
+
+// A va_list is passed as one word too: its address, or the pointer that it consists of.
+template <typename... Fixed>
+int64_t call_with_list(AnyCall call, va_list list, Fixed... fixed) {
+  return std::bit_cast<int (*)(Fixed..., va_list)>(call)(fixed..., list);
+}
+
+}  // namespace
+
+// `stream` is the one that it locks: a standard one, or one of the arguments a to e.
+#define DRTS_STREAM_CALL(symbol, stream, use)                                          \
+  DRTS_INTERCEPTOR_AS(int64_t, symbol, long a, long b, long c, long d, long e) {       \
+    return with_stream(#symbol, as_stream(stream), StreamUse::use,                     \
+                       [&] { return DRTS_REAL_AS(AnyCall, #symbol)(a, b, c, d, e); }); \
+  }
+
+// One with 1, 2 or 3 fixed arguments, which goes on to the twin that takes a va_list.
+#define DRTS_PASS_LIST(twin, last, ...)                                           \
+  {                                                                               \
+    va_list list;                                                                 \
+    va_start(list, last);                                                         \
+    const int64_t result = call_with_list(interceptor_##twin, list, __VA_ARGS__); \
+    va_end(list);                                                                 \
+    return result;                                                                \
+  }
+#define DRTS_VARIADIC_1(symbol, twin) \
+  DRTS_INTERCEPTOR_AS(int64_t, symbol, long a, ...) DRTS_PASS_LIST(twin, a, a)
+#define DRTS_VARIADIC_2(symbol, twin) \
+  DRTS_INTERCEPTOR_AS(int64_t, symbol, long a, long b, ...) DRTS_PASS_LIST(twin, b, a, b)
+#define DRTS_VARIADIC_3(symbol, twin) \
+  DRTS_INTERCEPTOR_AS(int64_t, symbol, long a, long b, long c, ...) DRTS_PASS_LIST(twin, c, a, b, c)
+
+DRTS_STREAM_CALL(clearerr, a, kAny)
+DRTS_STREAM_CALL(fclose, a, kAny)
+DRTS_STREAM_CALL(feof, a, kAny)
+DRTS_STREAM_CALL(ferror, a, kAny)
+DRTS_STREAM_CALL(fflush, a, kAny)
+DRTS_STREAM_CALL(fgetpos, a, kAny)
+DRTS_STREAM_CALL(fgetpos64, a, kAny)
+DRTS_STREAM_CALL(fseek, a, kAny)
+DRTS_STREAM_CALL(fseeko, a, kAny)
+DRTS_STREAM_CALL(fseeko64, a, kAny)
+DRTS_STREAM_CALL(fsetpos, a, kAny)
+DRTS_STREAM_CALL(fsetpos64, a, kAny)
+DRTS_STREAM_CALL(ftell, a, kAny)
+DRTS_STREAM_CALL(ftello, a, kAny)
+DRTS_STREAM_CALL(ftello64, a, kAny)
+DRTS_STREAM_CALL(fwide, a, kAny)
+DRTS_STREAM_CALL(rewind, a, kAny)
+DRTS_STREAM_CALL(setbuf, a, kAny)
+DRTS_STREAM_CALL(setbuffer, a, kAny)
+DRTS_STREAM_CALL(setlinebuf, a, kAny)
+DRTS_STREAM_CALL(setvbuf, a, kAny)
+DRTS_STREAM_CALL(vfprintf, a, kAny)
+DRTS_STREAM_CALL(vfwprintf, a, kAny)
+DRTS_STREAM_CALL(__vfprintf_chk, a, kAny)
+DRTS_STREAM_CALL(__vfwprintf_chk, a, kAny)
+DRTS_STREAM_CALL(fputc, b, kAny)
+DRTS_STREAM_CALL(fputs, b, kAny)
+DRTS_STREAM_CALL(fputwc, b, kAny)
+DRTS_STREAM_CALL(fputws, b, kAny)
+DRTS_STREAM_CALL(putc, b, kAny)
+DRTS_STREAM_CALL(putw, b, kAny)
+DRTS_STREAM_CALL(putwc, b, kAny)
+DRTS_STREAM_CALL(ungetc, b, kAny)
+DRTS_STREAM_CALL(ungetwc, b, kAny)
+DRTS_STREAM_CALL(fwrite, d, kAny)
+DRTS_STREAM_CALL(putchar, stdout, kAny)
+DRTS_STREAM_CALL(puts, stdout, kAny)
+DRTS_STREAM_CALL(putwchar, stdout, kAny)
+DRTS_STREAM_CALL(vprintf, stdout, kAny)
+DRTS_STREAM_CALL(vwprintf, stdout, kAny)
+DRTS_STREAM_CALL(__vprintf_chk, stdout, kAny)
+DRTS_STREAM_CALL(__vwprintf_chk, stdout, kAny)
+DRTS_STREAM_CALL(perror, stderr, kAny)
+DRTS_STREAM_CALL(psignal, stderr, kAny)
+DRTS_STREAM_CALL(verr, stderr, kAny)
+DRTS_STREAM_CALL(verrx, stderr, kAny)
+DRTS_STREAM_CALL(vwarn, stderr, kAny)
+DRTS_STREAM_CALL(vwarnx, stderr, kAny)
+DRTS_STREAM_CALL(__assert_fail, stderr, kAny)
+
+DRTS_STREAM_CALL(fgetc, a, kInput)
+DRTS_STREAM_CALL(fgetwc, a, kInput)
+DRTS_STREAM_CALL(getc, a, kInput)
+DRTS_STREAM_CALL(getw, a, kInput)
+DRTS_STREAM_CALL(getwc, a, kInput)
+DRTS_STREAM_CALL(vfscanf, a, kInput)
+DRTS_STREAM_CALL(vfwscanf, a, kInput)
+DRTS_STREAM_CALL(__isoc99_vfscanf, a, kInput)
+DRTS_STREAM_CALL(__isoc99_vfwscanf, a, kInput)
+DRTS_STREAM_CALL(fgets, c, kInput)
+DRTS_STREAM_CALL(fgetws, c, kInput)
+DRTS_STREAM_CALL(getline, c, kInput)
+DRTS_STREAM_CALL(fread, d, kInput)
+DRTS_STREAM_CALL(getdelim, d, kInput)
+DRTS_STREAM_CALL(__fgets_chk, d, kInput)
+DRTS_STREAM_CALL(__fgetws_chk, d, kInput)
+DRTS_STREAM_CALL(__getdelim, d, kInput)
+DRTS_STREAM_CALL(__fread_chk, e, kInput)
+DRTS_STREAM_CALL(getchar, stdin, kInput)
+DRTS_STREAM_CALL(getwchar, stdin, kInput)
+DRTS_STREAM_CALL(vscanf, stdin, kInput)
+DRTS_STREAM_CALL(vwscanf, stdin, kInput)
+DRTS_STREAM_CALL(__isoc99_vscanf, stdin, kInput)
+DRTS_STREAM_CALL(__isoc99_vwscanf, stdin, kInput)
+
+DRTS_VARIADIC_1(printf, vprintf)
+DRTS_VARIADIC_1(scanf, vscanf)
+DRTS_VARIADIC_1(warn, vwarn)
+DRTS_VARIADIC_1(warnx, vwarnx)
+DRTS_VARIADIC_1(wprintf, vwprintf)
+DRTS_VARIADIC_1(wscanf, vwscanf)
+DRTS_VARIADIC_1(__isoc99_scanf, __isoc99_vscanf)
+DRTS_VARIADIC_1(__isoc99_wscanf, __isoc99_vwscanf)
+DRTS_VARIADIC_2(err, verr)
+DRTS_VARIADIC_2(errx, verrx)
+DRTS_VARIADIC_2(fprintf, vfprintf)
+DRTS_VARIADIC_2(fscanf, vfscanf)
+DRTS_VARIADIC_2(fwprintf, vfwprintf)
+DRTS_VARIADIC_2(fwscanf, vfwscanf)
+DRTS_VARIADIC_2(__isoc99_fscanf, __isoc99_vfscanf)
+DRTS_VARIADIC_2(__isoc99_fwscanf, __isoc99_vfwscanf)
+DRTS_VARIADIC_2(__printf_chk, __vprintf_chk)
+DRTS_VARIADIC_2(__wprintf_chk, __vwprintf_chk)
+DRTS_VARIADIC_3(__fprintf_chk, __vfprintf_chk)
+DRTS_VARIADIC_3(__fwprintf_chk, __vfwprintf_chk)
+
+}  // namespace drts::posix

@@ -11,20 +11,24 @@
 
 using drts::host::Call;
 
+namespace drts::posix {
 namespace {
 
 // The task has gone to sleep until `release`. A signal handler that runs before is a job of its
 // own.
-void await_release(const Call& call, drts::VirtualTime release) {
+void await_release(const Call& call, VirtualTime release) {
   call.thread().timed_out = release <= call.now();
   while (call.await("release")) {
-    call.scheduler().end_job(drts::VirtualTime::infinite());
+    call.scheduler().end_job(VirtualTime::infinite());
     call.thread().timed_out = release <= call.now();
     call.scheduler().sleep_until(release);
   }
 }
 
 }  // namespace
+}  // namespace drts::posix
+
+using drts::posix::await_release;
 
 DRTS_EXPORT int drts_set_period(int64_t period_ns, int64_t deadline_ns, int64_t offset_ns) {
   const Call call(__func__);

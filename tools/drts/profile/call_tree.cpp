@@ -21,8 +21,9 @@ bool is_runtime(std::string_view function) {
 #include "drts/abi/calls.inc"
       std::string_view("drts"),  // What is left of the names of the pass's helpers.
       std::string_view("_start"), std::string_view("__libc_start_main")});
-  constexpr std::array<std::string_view, 6> kPrefixes{
-      "__drts_", "drts_", "_ZN4drts4host", "_ZNK4drts4host", "_ZN4drts5posix", "_ZN4drts8platform"};
+  constexpr std::array<std::string_view, 7> kPrefixes{
+      "__drts_",        "drts_",           "_ZN4drts4host",    "_ZNK4drts4host",
+      "_ZN4drts5posix", "_ZNK4drts5posix", "_ZN4drts8platform"};
   return std::ranges::count(kIntercepted, function) != 0 ||
          std::ranges::any_of(kPrefixes,
                              [&](auto prefix) { return function.starts_with(prefix); }) ||

@@ -89,6 +89,9 @@ void report_unused_model_entries() {
     record::warning("this run never used the model's function for%s", what.c_str());
     ++shown;
   }
+  if (shown != 0) {
+    record::detail("if that code now runs under another name, its timing is wrong: fit again");
+  }
 }
 
 }  // namespace drts::host

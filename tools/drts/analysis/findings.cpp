@@ -1,5 +1,7 @@
 #include "analysis/findings.h"
 
+#include <set>
+
 #include "analysis/costs.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -118,6 +120,7 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
     }
     task.verdict = seen.misses != 0 ? Verdict::kMissed : judge(set.tasks[i], task.bound.response);
   }
+  distrust_cut_jobs(traced);
   notes.emplace_back("Jobs and blocking are the worst in this run. Other inputs may have worse.");
   if (!same_model && std::ranges::any_of(set.tasks, [](const TaskSet::Task& task) {
         return task.blocking.value != 0 || task.suspension.value != 0;
@@ -133,6 +136,41 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
       return static_cast<double>(ns) / static_cast<double>(timeline.duration());
     };
     run = {timeline.duration(), share(use.busy), share(use.switching), share(use.held)};
+  }
+}
+
+// Such a job may be of any length, and so may the response of every task that it delays.
+void Findings::distrust_cut_jobs(const TracedTasks& traced) {
+  for (size_t i = 0; i < tasks.size(); ++i) {
+    if (!traced.seen[i].is_cut_short) {
+      continue;
+    }
+    if (tasks[i].verdict == Verdict::kSchedulable) {
+      tasks[i].verdict = Verdict::kMayMiss;
+    }
+    notes.push_back("The run ended before " + quote(set.tasks[i].name) + " had finished a job, " +
+                    "so its bound and those below it may be too low. Trace a longer run.");
+  }
+}
+
+void Findings::note_unused(const Functions& functions, const Timeline& timeline) {
+  // A thread has such a name until it gives itself another, and a trace keeps only the last.
+  const auto has_task = [&](const std::string& name) {
+    return name.empty() || name == "main" || name.starts_with("task-") ||
+           std::ranges::count(timeline.tasks, name, &Timeline::Task::name) != 0;
+  };
+  std::set<std::string> unused;
+  for (const auto& [task, phase] : functions.keys()) {
+    if (!has_task(task)) {
+      unused.insert("task " + quote(task));
+    } else if (std::ranges::count(timeline.phases, phase) == 0) {
+      unused.insert("phase " + quote(phase));
+    }
+  }
+  if (!unused.empty()) {
+    const std::string more = unused.size() > 1 ? format(" and %zu more", unused.size() - 1) : "";
+    notes.push_back("The model has " + *unused.begin() + more + ", which the run lacks. If that " +
+                    "code now runs under another function, these times are wrong: fit again.");
   }
 }
 

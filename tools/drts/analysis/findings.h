@@ -34,6 +34,9 @@ struct Findings {
   // decides nothing. Throws Error if the trace is not analyzable.
   Findings(const Timeline& timeline, const TracedTasks& traced, bool same_model);
 
+  // Warns of a model that was fitted to another program, or to an earlier state of this one.
+  void note_unused(const Functions& functions, const Timeline& timeline);
+
   // Throws Error if the profile has none of the tasks.
   void add_real_shares(const Profile& profile);
 
@@ -48,6 +51,9 @@ struct Findings {
   std::vector<Task> tasks;  // In the order of the set's.
   std::optional<Run> run;
   std::vector<std::string> notes;  // Whole sentences, printable.
+
+ private:
+  void distrust_cut_jobs(const TracedTasks& traced);
 };
 
 std::string as_text(const Findings& findings);

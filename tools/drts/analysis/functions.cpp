@@ -30,6 +30,15 @@ void Functions::add(const std::string& task, const std::string& phase, Wcei wcei
   entries_[{task, phase}] = wcei;
 }
 
+std::vector<std::pair<std::string, std::string>> Functions::keys() const {
+  std::vector<std::pair<std::string, std::string>> keys;
+  keys.reserve(entries_.size());
+  for (const auto& entry : entries_) {
+    keys.push_back(entry.first);
+  }
+  return keys;
+}
+
 Wcei Functions::find(const std::string& task, const std::string& phase) const {
   using Key = std::pair<std::string, std::string>;
   for (const Key& key : {Key{task, phase}, Key{task, {}}, Key{{}, phase}, Key{}}) {

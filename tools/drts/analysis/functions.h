@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "drts/format/units.h"
 
@@ -19,6 +20,9 @@ class Functions {
 
   // As Model::find.
   Wcei find(const std::string& task, const std::string& phase) const;
+
+  // The task and the phase of each.
+  std::vector<std::pair<std::string, std::string>> keys() const;
 
   friend bool operator==(const Functions&, const Functions&) = default;
 

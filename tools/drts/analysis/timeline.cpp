@@ -243,6 +243,13 @@ Profile read_profile_for(const Timeline& timeline, const std::string& path) {
     throw Error("the trace " + quote(timeline.path) + " (A) and the profile " + quote(path) +
                 " (B) count ticks in different ways:" + std::string(slice(*why, why->find('\n'))));
   }
+  const auto is_profiled = [&](const Timeline::Task& task) {
+    return task.recurs() && std::ranges::count(profile.tasks, task.name, &Profile::Task::name) != 0;
+  };
+  if (std::ranges::any_of(timeline.tasks, &Timeline::Task::recurs) &&
+      std::ranges::none_of(timeline.tasks, is_profiled)) {
+    throw Error("the profile " + quote(path) + " has none of the tasks");
+  }
   return profile;
 }
 

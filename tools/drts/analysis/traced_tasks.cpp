@@ -79,6 +79,7 @@ class Tracer {
       }
       result_.set.tasks.push_back(describe(index));
       Observation& seen = result_.seen.emplace_back(Observation{index, {}, misses[index]});
+      seen.is_cut_short = task.recurring_jobs().empty() && !task.exited;
       for (const Job& job : task.recurring_jobs()) {
         seen.worst_response = std::max(seen.worst_response, VirtualTime{job.end - job.release});
       }

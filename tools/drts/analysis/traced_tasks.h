@@ -10,6 +10,7 @@ struct Observation {
   size_t task = 0;  // In the timeline.
   VirtualTime worst_response;
   int64_t misses = 0;
+  bool is_cut_short = false;  // The run ended in its first job.
 };
 
 struct TracedTasks {

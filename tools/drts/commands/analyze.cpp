@@ -65,6 +65,7 @@ class Analyze : public Command {
     const Timeline timeline = read_timeline(input_);
     const Functions& used = functions ? *functions : timeline.functions;
     Findings findings(timeline, trace_tasks(timeline, used), used == timeline.functions);
+    findings.note_unused(used, timeline);
     if (profile_) {
       findings.add_real_shares(read_profile_for(timeline, *profile_));
     }

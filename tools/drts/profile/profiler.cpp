@@ -95,6 +95,9 @@ class Profiler {
           return too_long;
         });
     if (run.termination.stop_request != 0) {
+      if (!options_.until.ns) {
+        print_warning("no profile was written; if the program never ends, give --until DURATION");
+      }
       throw Interrupted{run.termination.stop_request};
     }
     if (too_long) {

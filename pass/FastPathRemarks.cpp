@@ -91,7 +91,8 @@ void drts::remarkOnPlan(Function &F, const FastPathPlan &Plan,
                                 S.L->getHeader())
              << "loop has a fast path: it runs without polls for as long as "
                 "the budget lasts");
-    for (const Loop *Inner : drop_begin(S.L->getLoopsInPreorder()))
+    const SmallVector<Loop *, 4> Nest = S.L->getLoopsInPreorder();
+    for (const Loop *Inner : drop_begin(Nest))
       remarkCovered(ORE, *Inner);
   }
   for (const Region &R : Plan.Regions)

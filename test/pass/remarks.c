@@ -34,6 +34,19 @@ void constant(float* values) {
   }
 }
 
+#define SCALE(row)                \
+  for (int j = 0; j < 100; j++) { \
+    rows[i][row][j] *= 3;         \
+  }
+
+void many_inner(int (*rows)[6][100], int count) {
+  // CHECK: remarks.c:[[#@LINE+2]]:3: remark: loop has a fast path: it runs without polls
+  // CHECK-COUNT-6: remark: loop has a fast path: one test of the budget covers all
+  for (int i = 0; i < count; i++) {
+    SCALE(0) SCALE(1) SCALE(2) SCALE(3) SCALE(4) SCALE(5)
+  }
+}
+
 void unrolled(float* values) {
   // CHECK: remarks.c:[[#@LINE+1]]:3: remark: code has a fast path: one test of the budget covers 4 polls
   for (int i = 0; i < 4; i++) {

@@ -26,6 +26,7 @@ private:
   void require(Value *Condition, BasicBlock *Otherwise);
   uint64_t maxStays(const Loop &L) const;
   Value *emitIterationTicks();
+  Value *emitCoveredIndex(Value *Budget, Value *Ticks);
   Value *emitLastIndex(Value *Stays, Value *Ticks);
   void enterCopy(BasicBlock *Entering);
   void endCopyAt(Value *Last);
@@ -68,29 +69,36 @@ Value *StripMiner::emitIterationTicks() {
   return Ticks;
 }
 
-/// The lesser of \p Stays and the index of the last iteration that the budget
-/// covers, each taking \p Ticks.
+/// The index of an iteration that \p Budget covers, each taking \p Ticks. It is
+/// the last such, unless that would make a very long strip.
+Value *StripMiner::emitCoveredIndex(Value *Budget, Value *Ticks) {
+  require(B.CreateICmpSGE(Budget, Ticks), Polled);
+  // A narrow division takes less code, and dropping bits of the budget only
+  // shortens a strip. The ticks of a nest may need all of theirs.
+  Type *Ty = S.Inner.empty() ? B.getInt32Ty() : B.getInt64Ty();
+  Value *Index = B.CreateUDiv(B.CreateTrunc(B.CreateSub(Budget, Ticks), Ty),
+                              B.CreateTrunc(Ticks, Ty));
+  return B.CreateBinaryIntrinsic(Intrinsic::umin, B.getInt64(maxStays(*S.L)),
+                                 B.CreateZExt(Index, B.getInt64Ty()));
+}
+
+/// The lesser of \p Stays and the covered index.
 Value *StripMiner::emitLastIndex(Value *Stays, Value *Ticks) {
   Value *Budget = emitBudget(B);
-  Value *One = B.getInt64(1);
-  Value *Limit = B.getInt64(maxStays(*S.L));
-  BasicBlock *Part = addBlock("strip.part");
   Stays = B.CreateZExt(Stays, B.getInt64Ty());
-  require(B.CreateICmpULE(Stays, Limit), Part);
-  Value *Needed = B.CreateMul(B.CreateAdd(Stays, One), Ticks);
+  if (S.IsFallback)
+    return B.CreateBinaryIntrinsic(Intrinsic::umin, Stays,
+                                   emitCoveredIndex(Budget, Ticks));
+
+  // Testing for the usual case takes more code, but keeps the division off it.
+  BasicBlock *Part = addBlock("strip.part");
+  require(B.CreateICmpULE(Stays, B.getInt64(maxStays(*S.L))), Part);
+  Value *Needed = B.CreateMul(B.CreateAdd(Stays, B.getInt64(1)), Ticks);
   require(B.CreateICmpSGE(Budget, Needed), Part);
   BasicBlock *Whole = B.GetInsertBlock();
 
   B.SetInsertPoint(Part);
-  // A narrow division takes less code, and a longer strip would gain nothing.
-  Value *Spendable =
-      B.CreateBinaryIntrinsic(Intrinsic::smin, Budget, B.getInt64(INT32_MAX));
-  require(B.CreateICmpSGE(Spendable, Ticks), Polled);
-  Value *Iterations = B.CreateUDiv(B.CreateTrunc(Spendable, B.getInt32Ty()),
-                                   B.CreateTrunc(Ticks, B.getInt32Ty()));
-  Value *Covered = B.CreateBinaryIntrinsic(
-      Intrinsic::umin, Limit,
-      B.CreateZExt(B.CreateSub(Iterations, B.getInt32(1)), B.getInt64Ty()));
+  Value *Covered = emitCoveredIndex(Budget, Ticks);
   Part = B.GetInsertBlock();
 
   B.SetInsertPoint(addBlock("strip"));
@@ -99,7 +107,7 @@ Value *StripMiner::emitLastIndex(Value *Stays, Value *Ticks) {
   PHINode *Last = B.CreatePHI(B.getInt64Ty(), 2, "strip.last");
   Last->addIncoming(Stays, Whole);
   Last->addIncoming(Covered, Part);
-  return B.CreateTrunc(Last, B.getIntPtrTy(Header->getDataLayout()));
+  return Last;
 }
 
 void StripMiner::enterCopy(BasicBlock *Entering) {
@@ -170,7 +178,9 @@ void StripMiner::run(const LoopInfo &Loops) {
   Value *Ticks = emitIterationTicks();
   if (!S.Inner.empty())
     require(B.CreateICmpSGE(emitBudget(B), Ticks), Polled);
-  Value *Last = emitLastIndex(Ahead.emitLeastStays(S.Exit), Ticks);
+  Value *Last =
+      B.CreateTrunc(emitLastIndex(Ahead.emitLeastStays(S.Exit), Ticks),
+                    B.getIntPtrTy(Header->getDataLayout()));
   enterCopy(Entering);
   endCopyAt(Last);
 

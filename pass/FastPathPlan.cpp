@@ -7,6 +7,7 @@
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Transforms/Utils/LoopUtils.h"
 
 #include <variant>
 
@@ -19,6 +20,10 @@ static constexpr unsigned MaxVectorizableSizePerPoll = 300;
 /// A nest's copy saves only the inner loops' guards.
 static constexpr unsigned MaxNestSize = 20;
 static constexpr unsigned MaxRegionSizePerPoll = 60;
+static constexpr unsigned MaxUnrolledSize = 300;
+
+/// A loop that repeats more often is better left to the vectorizer.
+static constexpr unsigned MaxUnrolledTrips = 4;
 
 /// A region's guard costs as much as a poll.
 static constexpr double MinPollsPerRegion = 2.5;
@@ -102,6 +107,7 @@ private:
   RefusedLoop explainLength(const Loop &L) const;
   std::variant<Strip, RefusedLoop> planStrip(Loop &L) const;
   bool isWorthCopying(const Region &R) const;
+  bool isWorthUnrolling(const Loop &L) const;
 
   /// The polled original runs for up to this many ticks at the end of a slice.
   const int64_t MaxGuardedTicks;
@@ -187,6 +193,17 @@ bool Planner::isWorthCopying(const Region &R) const {
          sizeOf(R.Blocks) <= MaxRegionSizePerPoll * Polls;
 }
 
+/// The charges on a loop's branches can make it look too large to the unroller,
+/// which would have taken it without them.
+bool Planner::isWorthUnrolling(const Loop &L) const {
+  if (!L.isInnermost() || L.getNumBlocks() == 1 || !isShort(L) ||
+      hasUnrollTransformation(&L) != TM_Unspecified)
+    return false;
+  const unsigned Trips = SE.getSmallConstantTripCount(&L);
+  return Trips != 0 && Trips <= MaxUnrolledTrips &&
+         Trips * sizeOf(L.getBlocks()) <= MaxUnrolledSize;
+}
+
 FastPathPlan Planner::run(Function &F) {
   FastPathPlan Plan;
   DenseSet<const BasicBlock *> Copied;
@@ -217,6 +234,9 @@ FastPathPlan Planner::run(Function &F) {
   erase_if(Plan.Refused, [&](const RefusedLoop &Refused) {
     return all_of(Refused.L->blocks(), IsCopied);
   });
+  for (const Loop *L : Loops.getLoopsInPreorder())
+    if (IsCopied(L->getHeader()) && isWorthUnrolling(*L))
+      Plan.Unrolled.push_back(L);
   return Plan;
 }
 

@@ -33,6 +33,8 @@ struct FastPathPlan {
   /// Outer loops come first.
   llvm::SmallVector<Strip, 0> Strips;
   llvm::SmallVector<Region, 0> Regions;
+  /// The loops whose copies should be unrolled in full.
+  llvm::SmallVector<const llvm::Loop *, 0> Unrolled;
   /// The loops that are whole in no copy.
   llvm::SmallVector<RefusedLoop, 0> Refused;
 };

@@ -34,6 +34,32 @@ static void prepare(Function &F, FunctionAnalysisManager &FAM) {
   FAM.invalidate(F, PA);
 }
 
+static constexpr StringLiteral UnrollFully = "llvm.loop.unroll.full";
+/// Tells the pass's own request from a user's.
+static constexpr StringLiteral OwnRequest = "drts.unroll";
+
+/// Returns the loop's back edge, which a copy of the loop takes the request
+/// from.
+static Instruction *requestUnrolling(const Loop *L) {
+  Instruction *BackEdge = L->getLoopLatch()->getTerminator();
+  LLVMContext &Ctx = BackEdge->getContext();
+  MDNode *Request[] = {MDNode::get(Ctx, MDString::get(Ctx, UnrollFully)),
+                       MDNode::get(Ctx, MDString::get(Ctx, OwnRequest))};
+  BackEdge->setMetadata(
+      LLVMContext::MD_loop,
+      makePostTransformationMetadata(Ctx, L->getLoopID(), {}, Request));
+  return BackEdge;
+}
+
+static void withdrawUnrolling(Instruction *Branch) {
+  MDNode *ID = Branch->getMetadata(LLVMContext::MD_loop);
+  if (findOptionMDForLoopID(ID, OwnRequest))
+    Branch->setMetadata(
+        LLVMContext::MD_loop,
+        makePostTransformationMetadata(Branch->getContext(), ID,
+                                       {UnrollFully, OwnRequest}, {}));
+}
+
 PreservedAnalyses FastPathsPass::run(Function &F,
                                      FunctionAnalysisManager &FAM) {
   const Config *C = getConfig(F.getContext());
@@ -51,11 +77,17 @@ PreservedAnalyses FastPathsPass::run(Function &F,
     return PreservedAnalyses::none();
 
   LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
+  const SmallVector<Instruction *> Originals(
+      map_range(Plan.Unrolled, requestUnrolling));
   for (const Strip &S : Plan.Strips)
     stripMine(S, Loops);
   for (Region &R : Plan.Regions)
     versionRegion(std::move(R), Loops);
+  for_each(Originals, withdrawUnrolling);
   FAM.invalidate(F, PreservedAnalyses::none());
   CleanUp.run(F, FAM);
+  // The user would be warned of a request that is left unmet.
+  for (BasicBlock &BB : F)
+    withdrawUnrolling(BB.getTerminator());
   return PreservedAnalyses::none();
 }

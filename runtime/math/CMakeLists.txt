@@ -35,18 +35,23 @@ set(plain_names
   asinh atan cbrt cos cosf erf erfc exp exp2 exp2f expf expm1 log log1p log2f logf pow powf sin
   sinf tan tanh)
 set(ieee754_names acos acosh asin atan2 atanh cosh hypot j0 j1 jn lgamma_r log10 sinh y0 y1 yn)
+set(kernel_names cos sin)
 list(TRANSFORM plain_names REPLACE .+ \\0=newlib_\\0)
 list(TRANSFORM ieee754_names REPLACE .+ __ieee754_\\0=newlib_\\0)
+list(TRANSFORM kernel_names REPLACE .+ __kernel_\\0=newlib_kernel_\\0)
 
 # These come after the user's flags, so that no kind of build changes a result.
 set(flags
   -O2 -fPIC -fno-lto -fvisibility=hidden -fno-fast-math -ffp-contract=off -fno-math-errno)
 
+# Pairing two polynomials in a vector only adds shuffles to their latency.
+list(APPEND flags -fno-tree-slp-vectorize)
+
 add_library(drts_newlib OBJECT ${newlib_common} ${newlib_math})
 target_include_directories(drts_newlib PRIVATE ${newlib}/libc/include ${newlib}/libm/common)
 target_compile_options(drts_newlib PRIVATE
   ${flags} -fno-strict-aliasing -fwrapv -w -include ${CMAKE_CURRENT_SOURCE_DIR}/newlib_setup.h)
-target_compile_definitions(drts_newlib PRIVATE ${plain_names} ${ieee754_names})
+target_compile_definitions(drts_newlib PRIVATE ${plain_names} ${ieee754_names} ${kernel_names})
 
 add_library(drts_math_objects OBJECT bessel.c complex.c complex_divide.c gamma.c real.c)
 target_link_libraries(drts_math_objects PRIVATE drts_headers)

@@ -43,3 +43,8 @@ float newlib_log2f(float x);
 float newlib_logf(float x);
 float newlib_sinf(float x);
 float newlib_powf(float x, float y);
+
+// For an angle of at most pi/4, given as a sum. These are all that sin and cos do for such an
+// angle.
+double newlib_kernel_cos(double head, double tail);
+double newlib_kernel_sin(double head, double tail, int has_tail);

@@ -56,13 +56,36 @@ static double log_gamma(double x) {
   return mended_lgamma_r(x, &__signgam);
 }
 
-#define UNARY(name, of_double, of_float, zero)            \
-  DRTS_EXPORT double name(double x) {                     \
-    return checked(of_double(x), x, 0, zero);             \
-  }                                                       \
+static const double kSmallAngle = 0.785;
+
+static double sin_of_small(double x) {
+  return newlib_kernel_sin(x, 0, 0);
+}
+
+static double cos_of_small(double x) {
+  return newlib_kernel_cos(x, 0);
+}
+
+#define UNARY_FLOAT(name, of_float, zero)                 \
   DRTS_EXPORT float name##f(float x) {                    \
     return checked_float((float)of_float(x), x, 0, zero); \
   }
+
+#define UNARY(name, of_double, of_float, zero) \
+  DRTS_EXPORT double name(double x) {          \
+    return checked(of_double(x), x, 0, zero);  \
+  }                                            \
+  UNARY_FLOAT(name, of_float, zero)
+
+// No argument within the limit is an error, so the usual call is just a jump to `of_usual`.
+#define CIRCULAR(name, limit, of_usual, of_float)                        \
+  __attribute__((noinline)) static double name##_of_any(double x) {      \
+    return checked(newlib_##name(x), x, 0, kZeroIsExact);                \
+  }                                                                      \
+  DRTS_EXPORT double name(double x) {                                    \
+    return islessequal(fabs(x), limit) ? of_usual(x) : name##_of_any(x); \
+  }                                                                      \
+  UNARY_FLOAT(name, of_float, kZeroIsExact)
 
 #define BINARY(name, of_double, of_float, zero)              \
   DRTS_EXPORT double name(double x, double y) {              \
@@ -80,14 +103,16 @@ static double log_gamma(double x) {
     return checked_float((float)mended_##name(order, x), x, 0, zero); \
   }
 
-UNARY(acos, newlib_acos, newlib_acos, kZeroIsExact)
+CIRCULAR(acos, 1, newlib_acos, newlib_acos)
+CIRCULAR(asin, 1, newlib_asin, newlib_asin)
+CIRCULAR(atan, INFINITY, newlib_atan, newlib_atan)
+CIRCULAR(cos, kSmallAngle, cos_of_small, newlib_cosf)
+CIRCULAR(sin, kSmallAngle, sin_of_small, newlib_sinf)
+
 UNARY(acosh, newlib_acosh, newlib_acosh, kZeroIsExact)
-UNARY(asin, newlib_asin, newlib_asin, kZeroIsExact)
 UNARY(asinh, newlib_asinh, newlib_asinh, kZeroIsExact)
-UNARY(atan, newlib_atan, newlib_atan, kZeroIsExact)
 UNARY(atanh, newlib_atanh, newlib_atanh, kZeroIsExact)
 UNARY(cbrt, newlib_cbrt, newlib_cbrt, kZeroIsExact)
-UNARY(cos, newlib_cos, newlib_cosf, kZeroIsExact)
 UNARY(cosh, newlib_cosh, newlib_cosh, kZeroIsExact)
 UNARY(erf, newlib_erf, newlib_erf, kZeroIsExact)
 UNARY(erfc, newlib_erfc, newlib_erfc, kZeroIsUnderflow)
@@ -103,7 +128,6 @@ UNARY(log, newlib_log, newlib_logf, kZeroIsExact)
 UNARY(log10, newlib_log10, newlib_log10, kZeroIsExact)
 UNARY(log1p, newlib_log1p, newlib_log1p, kZeroIsExact)
 UNARY(log2, newlib_log2, newlib_log2f, kZeroIsExact)
-UNARY(sin, newlib_sin, newlib_sinf, kZeroIsExact)
 UNARY(sinh, newlib_sinh, newlib_sinh, kZeroIsExact)
 UNARY(tan, newlib_tan, newlib_tan, kZeroIsExact)
 UNARY(tanh, newlib_tanh, newlib_tanh, kZeroIsExact)

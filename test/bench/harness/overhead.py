@@ -28,7 +28,6 @@ from .sources import Program, overhead_programs
 
 # These instrument every access, and can be many times slower than the rest.
 SLOW_VARIANTS = (ACCESS, TSAN)
-MAX_SLOW_ROUNDS = 5
 
 # Many short rounds stand a change in the machine's speed better than a few long ones.
 ROUNDS_PER_RUN = 3
@@ -50,7 +49,7 @@ def measure(settings: Settings) -> None:
     method = Method(
         rounds=settings.runs * ROUNDS_PER_RUN,
         divisor=ROUND_DIVISOR,
-        slow_rounds=min(settings.runs, MAX_SLOW_ROUNDS),
+        slow_rounds=settings.runs,
         slow_divisor=SHORT_RUN_DIVISOR,
         compilations=min(settings.runs, MAX_COMPILATIONS),
         short_compile_seconds=SHORT_COMPILE_SECONDS,

@@ -17,13 +17,14 @@ struct Foresight::Query {
 };
 
 Foresight::Foresight(const Loop &L, const DominatorTree &DT,
-                     ScalarEvolution &SE, AAResults &AA)
+                     ScalarEvolution &SE, AAResults &AA, Stores OwnStores)
     : L(L), DT(DT), SE(SE), AA(AA) {
   L.getExitingBlocks(IterationEnds);
   IterationEnds.push_back(L.getLoopLatch());
   for (const BasicBlock *BB : L.blocks()) {
     for (const Instruction &I : *BB) {
-      if (I.mayWriteToMemory() && getMarker(I) == Marker::None)
+      if (OwnStores == Stores::Heeded && I.mayWriteToMemory() &&
+          getMarker(I) == Marker::None)
         Writers.push_back(&I);
       MayStop |= !isGuaranteedToTransferExecutionToSuccessor(&I);
     }

@@ -31,8 +31,12 @@ struct CountedExit {
 /// steady if it is the same in all iterations that no other task interrupts.
 class Foresight {
 public:
+  /// Ignoring the loop's stores is unsound, and serves only to blame them.
+  enum class Stores { Heeded, Ignored };
+
   Foresight(const llvm::Loop &L, const llvm::DominatorTree &DT,
-            llvm::ScalarEvolution &SE, llvm::AAResults &AA);
+            llvm::ScalarEvolution &SE, llvm::AAResults &AA,
+            Stores OwnStores = Stores::Heeded);
 
   /// An exit of the loop whose bound is steady.
   std::optional<CountedExit> findExit() const;

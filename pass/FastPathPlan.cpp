@@ -166,7 +166,10 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
   const Foresight Ahead(L, DT, SE, AA);
   const std::optional<CountedExit> Exit = Ahead.findExit();
   if (!Exit)
-    return Refuse(Refusal::NoCount);
+    return Refuse(
+        Foresight(L, DT, SE, AA, Foresight::Stores::Ignored).findExit()
+            ? Refusal::StoreToBound
+            : Refusal::NoCount);
   Strip S{&L,
           *Exit,
           SmallVector<PHINode *, 2>(Ahead.reloadedPhis()),

@@ -20,6 +20,7 @@ enum class Refusal {
   SeveralExits,
   TooLarge,
   NoCount,
+  StoreToBound,
 };
 
 struct RefusedLoop {

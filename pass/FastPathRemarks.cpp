@@ -45,6 +45,9 @@ static std::string describe(const RefusedLoop &Refused) {
     return "a copy would save too few polls for its size";
   case Refusal::NoCount:
     return "the number of iterations is not known when it starts";
+  case Refusal::StoreToBound:
+    return "a store in it might change its bound, which is in memory; if none "
+           "does, copy the bound to a local variable before the loop";
   }
   llvm_unreachable("every refusal is described");
 }

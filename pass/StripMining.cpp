@@ -25,6 +25,7 @@ private:
   BasicBlock *addBlock(const Twine &Name);
   void require(Value *Condition, BasicBlock *Otherwise);
   uint64_t maxStays(const Loop &L) const;
+  uint64_t maxIterationTicks() const;
   Value *emitIterationTicks();
   Value *emitCoveredIndex(Value *Budget, Value *Ticks);
   Value *emitLastIndex(Value *Stays, Value *Ticks);
@@ -57,6 +58,13 @@ uint64_t StripMiner::maxStays(const Loop &L) const {
                   S.Inner.empty() ? MaxStays : MaxStaysInNest);
 }
 
+uint64_t StripMiner::maxIterationTicks() const {
+  uint64_t Ticks = S.IterationTicks;
+  for (const InnerLoop &Inner : S.Inner)
+    Ticks += maxStays(*Inner.Exit.L) * Inner.IterationTicks;
+  return Ticks;
+}
+
 Value *StripMiner::emitIterationTicks() {
   Value *Ticks = B.getInt64(S.IterationTicks);
   for (const InnerLoop &Inner : S.Inner) {
@@ -74,8 +82,8 @@ Value *StripMiner::emitIterationTicks() {
 Value *StripMiner::emitCoveredIndex(Value *Budget, Value *Ticks) {
   require(B.CreateICmpSGE(Budget, Ticks), Polled);
   // A narrow division takes less code, and dropping bits of the budget only
-  // shortens a strip. The ticks of a nest may need all of theirs.
-  Type *Ty = S.Inner.empty() ? B.getInt32Ty() : B.getInt64Ty();
+  // shortens a strip. Those of the ticks must all be kept.
+  Type *Ty = isUInt<32>(maxIterationTicks()) ? B.getInt32Ty() : B.getInt64Ty();
   Value *Index = B.CreateUDiv(B.CreateTrunc(B.CreateSub(Budget, Ticks), Ty),
                               B.CreateTrunc(Ticks, Ty));
   return B.CreateBinaryIntrinsic(Intrinsic::umin, B.getInt64(maxStays(*S.L)),

@@ -70,6 +70,26 @@ int chasing(const struct Node* node) {
   return length;
 }
 
+struct Buffer {
+  unsigned char* bytes;
+  size_t length;
+};
+
+void whitening(struct Buffer* buffer) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has no fast path: a store in it might change its bound
+  for (size_t i = 0; i < buffer->length; i++) {
+    buffer->bytes[i] ^= 0x5a;
+  }
+}
+
+void whitening_as_advised(struct Buffer* buffer) {
+  const size_t length = buffer->length;
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has a fast path
+  for (size_t i = 0; i < length; i++) {
+    buffer->bytes[i] ^= 0x5a;
+  }
+}
+
 int searching(const int* values, int count) {
   // CHECK: remarks.c:[[#@LINE+1]]:3: remark: loop has no fast path: it has several exits
   for (int i = 0; i < count; i++) {

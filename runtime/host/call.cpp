@@ -3,11 +3,13 @@
 #include "host/background.h"
 #include "host/cancellation.h"
 #include "host/debugger.h"
+#include "host/departing.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
 #include "host/idle_time.h"
 #include "host/intervals.h"
 #include "host/lifecycle.h"
+#include "host/observer.h"
 #include "host/outside.h"
 #include "host/repeatability.h"
 #include "host/signal_queue.h"
@@ -36,6 +38,11 @@ int64_t most_budget() {
   return has_background ? int64_t{1} << 18 : abi::kMaxBudget;
 }
 
+void grant(Thread& thread, int64_t budget) {
+  thread.granted = departing::is_on ? departing::grant(thread, budget) : budget;
+  __drts_budget = thread.granted;
+}
+
 }  // namespace
 
 void resume(Thread& thread) {
@@ -52,11 +59,11 @@ void resume(Thread& thread) {
   if (times_intervals()) {
     continue_interval(thread);
   }
-  thread.granted = std::min(scheduler.budget().value, most);
+  int64_t budget = std::min(scheduler.budget().value, most);
   if (debugger::is_attached()) [[unlikely]] {
-    thread.granted = debugger::note_resumption(thread, thread.granted);
+    budget = debugger::note_resumption(thread, budget);
   }
-  __drts_budget = thread.granted;
+  grant(thread, budget);
   unlock_runtime();
   std::atomic_signal_fence(std::memory_order_seq_cst);
   running = &thread;
@@ -150,6 +157,9 @@ void Call::enter(const abi::Site* site, Ticks cost, const PendingAccess& access)
   if (outside::is_listening) {
     outside::look_if_due();
   }
+  if (departing::is_on) [[unlikely]] {
+    departing::enter(thread, cost != Ticks{0} ? name_ : nullptr);
+  }
 }
 
 Call::~Call() {
@@ -157,6 +167,9 @@ Call::~Call() {
     const bool inside_libc = (traits_ & kInsideLibc) != 0;
     if (!inside_libc) {
       reschedule();
+      if (departing::is_on) [[unlikely]] {
+        departing::leave(*thread_);
+      }
       if (thread_->has_news) [[unlikely]] {
         undo_ = nullptr;
         attend_to_news(false);
@@ -164,7 +177,7 @@ Call::~Call() {
     }
     if (counted_ && inside_libc) {
       resume(*thread_);
-      __drts_budget = thread_->granted = -1;  // The next poll decides.
+      grant(*thread_, -1);  // The next poll decides.
     } else if (counted_ || thread_->role == Thread::Role::kDueForBackground) {
       return_to_program(*thread_);
     } else {
@@ -201,6 +214,9 @@ VirtualTime Call::now() const {
 void Call::use(const void* object) const {
   if (has_background && is_task()) {
     background::note_use(object);
+  }
+  if (observer::is_on && is_scheduled()) [[unlikely]] {
+    observer::note_use(object);
   }
 }
 
@@ -323,9 +339,13 @@ Interlude::~Interlude() {
 }  // namespace drts::host
 
 DRTS_EXPORT void __drts_poll(const drts::abi::Site* site) {
-  const drts::host::Call call(site, {});
+  if (!drts::host::observer::is_on || !drts::host::observer::passes_poll(site, nullptr, 0)) {
+    const drts::host::Call call(site, {});
+  }
 }
 
 DRTS_EXPORT void __drts_poll_access(const drts::abi::Site* site, const void* address, size_t size) {
-  const drts::host::Call call(site, {address, size});
+  if (!drts::host::observer::is_on || !drts::host::observer::passes_poll(site, address, size)) {
+    const drts::host::Call call(site, {address, size});
+  }
 }

@@ -44,8 +44,10 @@ template <typename Involved>
       describe_wait(thread);
     }
   });
-  record::detail("to repeat: run it again with the same input, model and seed (seed=%" PRIu64 ")",
-                 options.seed.value);
+  if (options.schedule.empty()) {
+    record::detail("to repeat: run it again with the same input, model and seed (seed=%" PRIu64 ")",
+                   options.seed.value);
+  }
   end_process(trace::Ending::kDeadlock, kExitDeadlock);
 }
 

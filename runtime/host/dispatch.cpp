@@ -3,6 +3,7 @@
 #include "host/background.h"
 #include "host/deadlock.h"
 #include "host/debugger.h"
+#include "host/departing.h"
 #include "host/ending.h"
 #include "host/idle_time.h"
 #include "host/idling.h"
@@ -91,6 +92,9 @@ void begin_slice(Thread& thread) {
   if (too_late) {
     end_at_time_limit();
   }
+  if (departing::is_on) [[unlikely]] {
+    departing::check_time_limit();
+  }
   if (times_intervals()) {
     continue_interval(thread);
   }
@@ -133,6 +137,10 @@ bool hand_over(Thread& from, Thread& caller) {
   }
   if (decision.starved != nullptr) {
     note_starvation(thread_of(*decision.starved));
+  }
+
+  if (departing::is_on) [[unlikely]] {
+    departing::note_switch(from, decision);
   }
 
   Thread& next = thread_of(*decision.next);

@@ -7,6 +7,7 @@
 #include "core/check.h"
 #include "host/call.h"
 #include "host/debugger.h"
+#include "host/departing.h"
 #include "host/incidents.h"
 #include "host/intervals.h"
 #include "host/naming.h"
@@ -65,6 +66,9 @@ void finish_run(trace::Ending ending, int status, bool killed) {
     end.repeatable = unrepeatable_causes().empty();
     tracer.write(end);
     tracer.finish();
+  }
+  if (departing::is_on && may_write) {
+    departing::finish(ending);
   }
   report_totals();
   if (ending == trace::Ending::kExit) {

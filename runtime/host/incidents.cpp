@@ -1,5 +1,6 @@
 #include "host/incidents.h"
 
+#include "host/departing.h"
 #include "host/intervals.h"
 #include "platform/real_time.h"
 #include "record/message.h"
@@ -14,6 +15,9 @@ void trace_incident(const Thread& thread, trace::Problem problem, int64_t late_n
 void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
   const VirtualTime late = scheduler.now() - deadline;
   ++totals.deadline_misses;
+  if (departing::is_on) {
+    departing::note_deadline_miss(thread, deadline);
+  }
   trace_incident(thread, trace::Problem::kDeadlineMiss, late.value);
   if (thread.stats.deadline_misses == 1) {
     note_uncounted_time();

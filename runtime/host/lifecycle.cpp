@@ -7,6 +7,7 @@
 
 #include "host/background.h"
 #include "host/cancellation.h"
+#include "host/departing.h"
 #include "host/dispatch.h"
 #include "host/idle_time.h"
 #include "host/incidents.h"
@@ -98,6 +99,9 @@ void enter_task(Thread& thread) {
   threads.enter(thread);
   schedule_sample(thread);
   trace_task(thread);
+  if (departing::is_on) {
+    departing::admit(thread);
+  }
 }
 
 void bind_to_caller(Thread& thread) {
@@ -211,6 +215,7 @@ void go_to_background(Thread& thread) {
 
 void continue_in_child() {
   forget_recording_in_child();
+  departing::stop_in_child();
   background::reset_in_child();
   signals::reset_in_child();
   outside::reset_in_child();

@@ -43,7 +43,9 @@ void Call::attend_to_news(bool at_cancellation_point) const {
             std::max(interruption_, restarts_calls(info->si_signo) ? Interruption::kRestarts
                                                                    : Interruption::kFails);
       }
+      const bool was_in_handler = std::exchange(thread.is_in_handler, true);
       run_in_program([&] { deliver_signal(thread, *info); });
+      thread.is_in_handler = was_in_handler;
     } else if (cancellation::is_due(thread, at_cancellation_point)) {
       run_in_program([&] { cancellation::act(thread, at_cancellation_point, undo_, undone_); });
     } else {

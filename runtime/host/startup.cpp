@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "host/debugger.h"
+#include "host/departing.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
 #include "host/intervals.h"
@@ -85,9 +86,11 @@ void read_options(const char* variable) {
 
 void read_model() {
   Problem problem;
-  model.reset();
-  if (!options.model.empty() && !model.read(options.model.c_str(), problem)) {
-    refuse("%s", problem.c_str());
+  if (!departing::has_set_model()) {
+    model.reset();
+    if (!options.model.empty() && !model.read(options.model.c_str(), problem)) {
+      refuse("%s", problem.c_str());
+    }
   }
   if (options.rate.value) {
     model.scale_to(*options.rate.value);
@@ -163,6 +166,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   const int saved_errno = errno;
   char** const variable = find_options(environment);
   read_options(*variable);
+  departing::read_schedule();
   const char* const why_addresses_vary =
       options.fix_addresses.on ? platform::stop_address_randomization(argv, environment) : nullptr;
   remove_variable(variable);
@@ -173,6 +177,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   } else {
     open_replay();
   }
+  departing::serve_if_asked(environment);
   prepare_intervals();
   if (!platform::pin_to_cpu(options.cpu.number) && options.cpu.number) {
     refuse("%s: option 'cpu': this process may not use CPU %" PRId64, kOptionsVariable,

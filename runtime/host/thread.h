@@ -57,6 +57,9 @@ struct Thread : core::Task {
   core::QueueNode by_handle;
   core::QueueNode by_id;
 
+  std::optional<Ticks> called_at;  // Its ticks at its last call, while departing::is_on.
+  bool is_in_handler = false;
+
   bool has_news = false;  // A signal or a request to cancel, for it to see when it next runs.
   bool roused = false;    // Its wait was ended for that.
   bool is_interruptible = false;  // A signal handler could make its wait fail.

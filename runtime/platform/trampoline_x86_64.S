@@ -197,6 +197,14 @@ __drts_call_poll:
   .cfi_startproc
   .cfi_def_cfa_offset 24
   .cfi_offset %rip, -24
+  // While host/observer.cpp watches every access, the budget is spent at every other poll too.
+  pushq %rax
+  .cfi_adjust_cfa_offset 8
+  movq %fs:__drts_budget@tpoff, %rax
+  cmpq %fs:__drts_quiet_budget@tpoff, %rax
+  popq %rax
+  .cfi_adjust_cfa_offset -8
+  jge 6f
   pushq %rbp
   .cfi_def_cfa_offset 32
   .cfi_offset %rbp, -32
@@ -234,6 +242,7 @@ __drts_call_poll:
   .irp register, r11, r10, r9, r8, rdi, rsi, rdx, rcx, rax, rbx, rbp
   popq %\register
   .endr
+6:
   .cfi_def_cfa %rsp, 16
   .cfi_offset %rip, -8
   .cfi_same_value %rbp

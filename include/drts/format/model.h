@@ -33,10 +33,16 @@ class Model {
   }
 
   bool read(const char* path, Problem& problem) {
-    reset();
     json::Document document(path, "model", kVersion, problem);
-    const auto [version, a, b, tolerance, quantum, phases, tasks] = document.root().fields(
-        json::keys("version", "a", "b", "tolerance", "quantum", "phases", "tasks"));
+    read(document.root());
+    return document.ok();
+  }
+
+  // The same from an object within another file.
+  void read(const json::Value& object) {
+    reset();
+    const auto [version, a, b, tolerance, quantum, phases, tasks] =
+        object.fields(json::keys("version", "a", "b", "tolerance", "quantum", "phases", "tasks"));
     Row& program = rows_[0];
     program.rate = a.rate(program.rate);
     program.b = b.integer(0, kMaxB, default_b(program.rate));
@@ -55,7 +61,6 @@ class Model {
       }
       read_phases(task_phases, row);
     });
-    return document.ok();
   }
 
   // These make a model again from the parts that a recording has of it, with its entries in order.

@@ -1,0 +1,142 @@
+// What `drts explore` and the fork server in a program agree on.
+//
+// The program is started with DRTS_EXPLORE=SOCKET,MEMORY, two descriptors. Before any constructor
+// its runtime maps the memory and sends kVersion as an int32_t. Then, for each byte that it gets,
+// it forks one run of Exchange::request, and sends that run's wait status as an int32_t. The run
+// keeps its report up to date as it goes, so the report is of use however the run dies.
+//
+// The layout is the same on every target, since the program may run under an emulator.
+#pragma once
+
+#include "drts/format/schedule.h"
+#include "drts/format/trace.h"
+
+namespace drts::abi::explore {
+
+inline constexpr const char* kVariable = "DRTS_EXPLORE";
+inline constexpr int32_t kVersion = 1;
+
+// Later tasks run as usual, but the search does not see them.
+inline constexpr uint32_t kMaxTasks = 1024;
+
+// Memory is tested for sharing in pieces of this size.
+inline constexpr uint64_t kGranuleBytes = 8;
+// Of a longer access, only the start is tested.
+inline constexpr uint64_t kMaxAccessBytes = 4096;
+
+// Zeros are an empty list.
+template <typename T, uint32_t Capacity>
+struct List {
+  static constexpr uint32_t kCapacity = Capacity;
+
+  // Null if the list is full.
+  T* add(const T& item) { return size < Capacity ? &(items[size++] = item) : nullptr; }
+  // The program under test could have written anything here.
+  std::span<const T> view() const { return std::span(items).first(std::min(size, Capacity)); }
+
+  alignas(8) uint32_t size;
+  alignas(8) std::array<T, Capacity> items;
+};
+
+struct Request {
+  uint64_t seed;
+  int64_t tick_limit;
+  int64_t time_limit_ns;
+  uint8_t observes;
+  List<Departure, Departure::kMaxCount> departures;
+};
+
+struct Task {
+  std::array<char, Name::kCapacity + 1> name;
+  int64_t ticks;
+  Point created_at;  // In its creator's run.
+  uint32_t creator;
+  uint32_t is_background;
+};
+
+// A stretch in which one task had the CPU.
+struct Slice {
+  static constexpr Point kOpen{INT64_MAX};
+
+  Point begin;
+  Point end;  // What happens at this point belongs to the next slice. kOpen: the run died in it.
+  int64_t start_ns;
+  int64_t stop_ns;
+  int64_t release_ns;  // Of the timer that it waited for, or -1.
+  int64_t priority;    // The higher one runs first; 0 is an ordinary task's.
+  uint32_t task;
+  uint32_t site;  // Where it ended, if the run was observed.
+  trace::Reason reason;
+  uint8_t takes_turns;
+  uint8_t timed_out;  // The timer ended a wait for something else.
+  uint8_t departed;   // A departure ended it.
+};
+
+struct Report {
+  uint64_t hash;
+  int64_t ticks;
+  int64_t virtual_ns;
+  int64_t busy_ns;
+  int64_t missed_by_ns;  // The first deadline miss that no hold accounts for, or 0.
+  int64_t missed_deadline_ns;
+  uint32_t missing_task;
+  int32_t process;
+  trace::Ending ending;
+  uint8_t has_ended;
+  uint8_t has_hung;
+  std::array<char, 157> why_unrepeatable;
+};
+
+struct Exchange {
+  Report report;
+  Request request;
+  List<Build, Build::kMaxCount> builds;
+  List<Task, kMaxTasks> tasks;
+  List<Slice, 1 << 16> slices;
+};
+
+// A poll or call in the source. Site 0 is unknown. Texts are offsets into Observation::text.
+struct Site {
+  uint32_t file;
+  uint32_t line;
+  uint32_t object;
+  uint32_t call;  // The empty text for a poll.
+  Access access;
+  uint8_t in_handler;  // It was reached in a signal handler.
+};
+
+// A site as one task reaches it by one short path. Events are thinned out for each spot, so that a
+// rare path keeps all of its own.
+struct Spot {
+  uint64_t count;
+  uint32_t task;
+  uint32_t site;
+};
+
+// An access to memory that tasks share, a call, or a poll of code that has no polls for accesses.
+struct Event {
+  Point point;
+  uint64_t address;  // For a call: its lock or other object, or 0.
+  uint32_t size;
+  uint32_t spot;
+  uint32_t locks;  // A bit for each mutex that the task holds.
+};
+
+// Only a run that observes maps this.
+struct Observation {
+  // The granules that one task writes and another touches. A run starts from those that the tool
+  // has put here, and adds to them; it has events for a granule only from then on.
+  List<uint64_t, 1 << 17> shared;
+  List<char, 1 << 20> text;
+  List<Site, 1 << 14> sites;
+  List<Spot, 1 << 16> spots;
+  List<Event, 1 << 18> events;
+  uint8_t is_partial;  // The run was too long to be observed to its end.
+};
+
+// The memory holds an Exchange, and at this offset an Observation.
+inline constexpr size_t kObservationOffset = size_t{8} << 20;
+inline constexpr size_t kMemoryBytes = kObservationOffset + sizeof(Observation);
+static_assert(sizeof(Exchange) <= kObservationOffset);
+
+}  // namespace drts::abi::explore

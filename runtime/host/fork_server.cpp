@@ -1,0 +1,128 @@
+#include "host/fork_server.h"
+
+#include <sys/auxv.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#include <bit>
+#include <csignal>
+#include <cstdlib>
+
+#include "host/ending.h"
+#include "platform/real_function.h"
+
+namespace drts::host {
+namespace {
+
+namespace explore = abi::explore;
+
+// The gap between the heap and the libraries is wide, and the kernel fills it from its ends.
+void* map_far_away(size_t bytes, int flags, int fd, off_t offset) {
+  constexpr auto kRoomForHeap = static_cast<uintptr_t>(sizeof(void*) == 8 ? 1ULL << 37 : 1 << 29);
+  constexpr uintptr_t kAlignment = uintptr_t{1} << 21;
+  static constinit uintptr_t next = 0;
+  if (next == 0) {
+    next = reinterpret_cast<uintptr_t>(sbrk(0)) + kRoomForHeap;
+  }
+  next = (next / kAlignment + 1) * kAlignment;
+  void* const pages = mmap(std::bit_cast<void*>(std::exchange(next, next + bytes)), bytes,
+                           PROT_READ | PROT_WRITE, flags, fd, offset);
+  if (pages == MAP_FAILED) {
+    refuse("cannot map the memory that drts explore needs: %s", describe_errno(errno));
+  }
+  return pages;
+}
+
+// Takes the variable out of the environment, so that the program's children do not serve too.
+std::string_view take_variable(char** environment) {
+  const auto prefix = Text<31>(explore::kVariable).append('=');
+  while (*environment != nullptr && !std::string_view(*environment).starts_with(prefix.view())) {
+    ++environment;
+  }
+  const std::string_view value = *environment != nullptr ? *environment + prefix.size() : "";
+  for (; *environment != nullptr; ++environment) {
+    environment[0] = environment[1];
+  }
+  return value;
+}
+
+// The runtime's own read and write are for a program that has started.
+template <typename T>
+void transfer(long call, int socket, T message) {
+  long count = 0;
+  do {
+    count = DRTS_REAL(syscall)(call, socket, &message, sizeof message);
+  } while (count < 0 && errno == EINTR);
+  if (count != sizeof message) {
+    DRTS_REAL(syscall)(SYS_exit_group, EXIT_SUCCESS);  // The tool has finished.
+  }
+}
+
+// Also ends what the run has left behind, while its id is still its own.
+int32_t await_run(pid_t run) {
+  siginfo_t info{};
+  while (DRTS_REAL(waitid)(P_PID, run, &info, WEXITED | WNOWAIT) != 0 && errno == EINTR) {
+  }
+  DRTS_REAL(kill)(-run, SIGKILL);
+  int status = 0;
+  DRTS_REAL(waitpid)(run, &status, 0);
+  return status;
+}
+
+}  // namespace
+
+ServedRun serve_runs(char** environment) {
+  const std::string_view value = take_variable(environment);
+  if (value.empty() || getauxval(AT_SECURE) != 0) {
+    return {};
+  }
+  const size_t comma = std::min(value.find(','), value.size());
+  const std::optional<int64_t> first = parse_integer(slice(value, 0, comma), 0, INT_MAX);
+  const std::optional<int64_t> second = parse_integer(slice(value, comma + 1), 0, INT_MAX);
+  if (!first || !second) {
+    refuse("only drts explore may set %s", explore::kVariable);
+  }
+  const auto socket = static_cast<int>(*first);
+  const auto memory = static_cast<int>(*second);
+
+  ServedRun served;
+  served.exchange = static_cast<explore::Exchange*>(
+      map_far_away(sizeof(explore::Exchange), MAP_SHARED, memory, 0));
+  DRTS_REAL(prctl)(PR_SET_PDEATHSIG, SIGKILL);
+  if (rlimit cores{}; getrlimit(RLIMIT_CORE, &cores) == 0) {
+    cores.rlim_cur = 0;
+    setrlimit(RLIMIT_CORE, &cores);
+  }
+  for (int32_t reply = explore::kVersion;;) {
+    transfer(SYS_write, socket, reply);
+    transfer(SYS_read, socket, char{});
+    const pid_t run = DRTS_REAL(fork)();
+    if (run == 0) {
+      break;
+    }
+    if (run < 0) {
+      refuse("cannot start a run: %s", describe_errno(errno));
+    }
+    reply = await_run(run);
+  }
+
+  // In a group of its own, the run can signal no process of the search.
+  DRTS_REAL(setpgid)(0, 0);
+  DRTS_REAL(prctl)(PR_SET_PDEATHSIG, SIGKILL);
+  served.exchange->report.process = static_cast<int32_t>(DRTS_REAL(syscall)(SYS_getpid));
+  if (served.exchange->request.observes != 0) {
+    served.observation = static_cast<explore::Observation*>(map_far_away(
+        sizeof(explore::Observation), MAP_SHARED, memory, explore::kObservationOffset));
+  }
+  DRTS_REAL(close)(socket);
+  DRTS_REAL(close)(memory);
+  return served;
+}
+
+void* map_private_memory(size_t bytes) {
+  return map_far_away(bytes, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+}
+
+}  // namespace drts::host

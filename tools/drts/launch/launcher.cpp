@@ -54,6 +54,11 @@ std::vector<char*> null_terminated(const std::vector<std::string>& strings) {
 
 }  // namespace
 
+ExitStatus ExitStatus::from_wait_status(int status) {
+  return WIFSIGNALED(status) ? ExitStatus{true, WTERMSIG(status)}
+                             : ExitStatus{false, WEXITSTATUS(status)};
+}
+
 std::string ExitStatus::describe() const {
   if (!killed) {
     return format("exited with status %d", number);
@@ -85,8 +90,10 @@ Termination Launcher::run(const std::vector<std::string>& program, const std::st
 }
 
 pid_t Launcher::start(const std::vector<std::string>& program, const std::string& options,
-                      const Streams& streams) const {
-  const std::vector<std::string> environment = environment_with(options);
+                      const Streams& streams, const Inheritance& inheritance) const {
+  std::vector<std::string> environment = environment_with(options);
+  environment.insert(environment.begin(), inheritance.variables.begin(),
+                     inheritance.variables.end());
   const std::vector<char*> argv = null_terminated(program);
   const std::vector<char*> envp = null_terminated(environment);
 
@@ -102,6 +109,9 @@ pid_t Launcher::start(const std::vector<std::string>& program, const std::string
     if (from != to) {
       posix_spawn_file_actions_adddup2(&actions, from, to);
     }
+  }
+  for (const int descriptor : inheritance.descriptors) {
+    posix_spawn_file_actions_adddup2(&actions, descriptor, descriptor);
   }
   pid_t child = 0;
   const int error = posix_spawnp(&child, argv[0], &actions, &attributes, argv.data(), envp.data());
@@ -134,8 +144,7 @@ Termination Launcher::wait_for(pid_t child, const std::function<bool()>& is_enou
       throw_errno("cannot wait for the program");
     }
   }
-  termination.status = WIFSIGNALED(status) ? ExitStatus{true, WTERMSIG(status)}
-                                           : ExitStatus{false, WEXITSTATUS(status)};
+  termination.status = ExitStatus::from_wait_status(status);
   termination.kernel_ns = usage.ru_stime.tv_sec * kNsPerSecond + usage.ru_stime.tv_usec * kNsPerUs;
   return termination;
 }

@@ -17,9 +17,17 @@ struct Streams {
   int error = STDERR_FILENO;
 };
 
+// What else a program gets from this process.
+struct Inheritance {
+  std::vector<std::string> variables;  // "NAME=value"
+  std::vector<int> descriptors;
+};
+
 struct ExitStatus {
   bool killed = false;
   int number = 0;  // The exit status, or the signal.
+
+  static ExitStatus from_wait_status(int status);
 
   // As a shell would report it.
   int code() const { return killed ? 128 + number : number; }
@@ -55,9 +63,12 @@ class Launcher {
   Termination run(const std::vector<std::string>& program, const std::string& options,
                   const Streams& streams = {}, const std::function<bool()>& is_enough = {}) const;
 
- private:
+  // For a caller that does its own waiting, and takes these signals meanwhile.
   pid_t start(const std::vector<std::string>& program, const std::string& options,
-              const Streams& streams) const;
+              const Streams& streams, const Inheritance& inheritance = {}) const;
+  const sigset_t& awaited_signals() const { return awaited_; }
+
+ private:
   Termination wait_for(pid_t child, const std::function<bool()>& is_enough) const;
 
   sigset_t awaited_{};

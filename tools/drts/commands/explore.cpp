@@ -1,0 +1,194 @@
+// drts explore: searches the schedules that a real machine could give for one that fails.
+#include <fcntl.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "explore/progress.h"
+#include "explore/request.h"
+#include "launch/repeated_input.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool::explore {
+namespace {
+
+constexpr size_t kLinesOfOutput = 12;
+constexpr size_t kLongestLine = 300;
+
+bool polls_for_accesses(const Run& run) {
+  return std::ranges::all_of(run.builds,
+                             [](const Build& b) { return b.preempt == abi::Preempt::kAccess; });
+}
+
+// A sanitizer's report begins with what matters. Any other output ends with it.
+std::string excerpt(const std::string& text, bool from_start) {
+  std::vector<std::string> lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) {
+    if (lines.size() == kLinesOfOutput) {
+      if (from_start) {
+        break;
+      }
+      lines.erase(lines.begin());
+    }
+    lines.push_back("  | " + printable(slice(line, 0, kLongestLine)) + "\n");
+  }
+  return join(lines, "");
+}
+
+class Explore : public Command {
+ public:
+  Usage usage() override {
+    return {.name = "explore",
+            .purpose = "Search for a schedule in which a program fails, and explain it.",
+            .example = "drts explore --runs 1000 -o failure.drts -- ./autopilot",
+            .exit_status = "0 if no run fails, 1 if one does, or 2 for a mistake.",
+            .parameters = request_.parameters(),
+            .program = &request_.setup.program};
+  }
+
+  int execute() override {
+    request_.complete();
+    const RepeatedInput input;  // Before the launcher, so that Ctrl-C works while it is awaited.
+    const Launcher launcher;
+    Progress progress(!request_.is_quiet);
+    std::optional<Explorer> explorer;
+    Runner runner(launcher,
+                  {request_.setup.program, request_.run_options, request_.settings.checks.output},
+                  input.rewind(), static_cast<size_t>(request_.jobs),
+                  std::chrono::nanoseconds(request_.timeout_ns),
+                  [&] { progress.update(explorer->runs(), explorer->share()); });
+    explorer.emplace(request_.settings, runner);
+
+    std::optional<Finding> finding;
+    try {
+      finding = explorer->search();
+      progress.finish();
+      Result result{name(), request_.settings.strategy, explorer->runs(), progress.seconds()};
+      if (finding) {
+        save(*finding);  // In case the shrinking is cut short.
+        explorer->shrink(*finding);
+        save(*finding);
+        result.finding = &*finding;
+        result.report = report_failure(result, *finding, confirm(*finding, launcher, input));
+      } else {
+        result.report = report_success(result, *explorer);
+      }
+      publish(result);
+      return finding ? kExitDifferent : 0;
+    } catch (const Interrupted& interrupted) {
+      progress.finish();
+      print_warning(
+          "interrupted after " + count_of(explorer->runs(), "run") +
+          (finding ? "; a failure is in " + quote(request_.output) : ", with no failure"));
+      return ExitStatus{true, interrupted.signal}.code();
+    }
+  }
+
+ private:
+  std::string name() const {
+    const std::string shards = std::to_string(request_.settings.shard.count);
+    return shell_text(request_.setup.program) +
+           (request_.shard_name.empty() ? ""
+                                        : " (shard " + request_.shard_name + "/" + shards + ")");
+  }
+
+  void save(const Finding& finding) const {
+    replace_file(request_.output, schedule_text(request_.setup, finding));
+  }
+
+  // Runs the file as the user will, without the fork server. Returns what the program printed.
+  std::string confirm(const Finding& finding, const Launcher& launcher,
+                      const RepeatedInput& input) const {
+    if (finding.failure.kind == Failure::Kind::kTimeout) {
+      return finding.run.errors;
+    }
+    const TemporaryFolder folder;
+    const std::string schedule = folder.file("failure.drts");
+    replace_file(schedule, schedule_text(request_.setup, finding));
+    const FileDescriptor log = open_file(folder.file("log"), O_WRONLY | O_CREAT | O_APPEND);
+    const Clock::time_point deadline = Clock::now() + std::chrono::nanoseconds(request_.timeout_ns);
+    const Termination termination = launcher.run(
+        request_.setup.program, with_option(request_.replay_options, "schedule", schedule),
+        {input.rewind(), log.get(), log.get()}, [&] { return Clock::now() > deadline; });
+    if (termination.stop_request != 0) {
+      throw Interrupted{termination.stop_request};
+    }
+    if (termination.status != finding.run.status) {
+      print_warning("the failure did not repeat: run by itself, the program " +
+                    termination.status.describe() +
+                    "; it may depend on something outside, such as a file that other runs write");
+      return finding.run.errors;
+    }
+    std::ostringstream text;
+    text << std::ifstream(folder.file("log")).rdbuf();
+    return text.str();
+  }
+
+  std::string report_failure(const Result& result, const Finding& finding,
+                             const std::string& printed) const {
+    const Failure::Kind kind = finding.failure.kind;
+    const bool is_default = result.runs == 1;
+    std::string text = (is_default ? "The default schedule fails: "
+                                   : format("Run %" PRId64 " fails, after %.2f s: ", result.runs,
+                                            result.seconds)) +
+                       finding.failure.description + ".\n";
+    text += excerpt(kind == Failure::Kind::kSanitizer ? finding.run.errors : printed,
+                    kind == Failure::Kind::kSanitizer);
+    for (const std::string& line : finding.explanation.lines) {
+      text += line + "\n";
+    }
+    if (is_default && (kind == Failure::Kind::kHang || kind == Failure::Kind::kTimeout)) {
+      text += "If the program is not meant to end, add an option such as --until 2s.\n";
+    }
+    if (!polls_for_accesses(finding.run) && !finding.explanation.preemptions.empty() &&
+        finding.explanation.preemptions.back().variable.empty()) {
+      text += "Build with --drts-preempt=access to have the variable named.\n";
+    }
+    std::vector<std::string> words{"drts", "replay", request_.output, "--"};
+    if (request_.output.starts_with('-')) {
+      words[2] = "./" + request_.output;
+    }
+    words.insert(words.end(), request_.setup.program.begin(), request_.setup.program.end());
+    return text + "To repeat: " + shell_text(words) + "\n";
+  }
+
+  std::string report_success(const Result& result, const Explorer& explorer) const {
+    std::string text =
+        format("No failure in %s and %.2f s%s.\n", count_of(result.runs, "run").c_str(),
+               result.seconds, explorer.is_exhausted() ? "; there is nothing more to try" : "");
+    const Run& run = explorer.default_run();
+    if (run.tasks.size() > wire::kMaxTasks - 1) {
+      text += format("Only the first %" PRIu32 " tasks were searched.\n", wire::kMaxTasks);
+    }
+    if (const std::optional<int64_t> delay = explorer.refused_delay_ns()) {
+      text += "Some conflicts were not tried, as they need a --max-delay of " +
+              milliseconds(*delay) + " or more.\n";
+    }
+    if (!polls_for_accesses(run)) {
+      text +=
+          "Tasks were preempted only at loops and calls. Build with --drts-preempt=access to "
+          "search between any two accesses.\n";
+    }
+    return text;
+  }
+
+  void publish(const Result& result) const {
+    std::fputs(result.report.c_str(), stdout);
+    std::fflush(stdout);
+    if (request_.json) {
+      replace_file(*request_.json, json_text(result));
+    }
+    if (request_.junit) {
+      replace_file(*request_.junit, junit_text(result));
+    }
+  }
+
+  Request request_;
+};
+
+const Registration kRegistration(make_command<Explore>, Topic::kRunning);
+
+}  // namespace
+}  // namespace drts::tool::explore

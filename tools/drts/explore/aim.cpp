@@ -1,0 +1,195 @@
+#include "explore/aim.h"
+
+namespace drts::tool::explore {
+namespace {
+
+constexpr size_t kEventsTried = 48;
+constexpr size_t kPartnersTried = 256;
+
+// Once a task is held, the others do not keep quite the times that they had.
+constexpr int64_t kSlackNs = 200 * kNsPerUs;
+constexpr int64_t kSlackForTurnsNs = 2 * kNsPerMs;
+
+}  // namespace
+
+std::optional<Aim> Aimer::aim(const Move& move, Choice choice, Random& random) {
+  const Spot& spot = behaviour_.spot(move.held);
+  const auto first = std::ranges::partition_point(spot.events, [&](const wire::Event& event) {
+    const std::optional<Moment> moment = history_.moment(spot.task, event.point);
+    return moment && moment->ns < from_ns_;
+  });
+  const auto events = std::span(first, spot.events.end());
+  const size_t tries = std::min(events.size(), kEventsTried);
+  std::optional<Aim> best;
+  for (size_t i = 0; i < tries; ++i) {
+    // The first half are neighbours, and the rest are spread over all that remain.
+    const size_t half = tries / 2;
+    size_t index = i < half ? i : half + (i - half) * (events.size() - half) / (tries - half);
+    uint64_t skipped = 0;
+    if (choice == Choice::kLast) {
+      index = events.size() - 1 - index;
+    } else if (choice == Choice::kRandom) {
+      index = random.below(events.size());
+      skipped = random.one_in(2) ? 0 : random.below(uint64_t{2} << random.below(5));
+    }
+    const std::optional<Aim> found = aim_event(move, events[index], skipped);
+    const auto cost = [](const Aim& aim) { return std::pair(aim.is_doubtful, aim.delay_ns); };
+    if (found && (!best || cost(*found) < cost(*best))) {
+      best = found;
+    }
+    if (best && !best->is_doubtful && (choice != Choice::kNearest || best->delay_ns == 0)) {
+      break;
+    }
+  }
+  return best;
+}
+
+std::optional<Aimer::Side> Aimer::side(uint32_t task, Point point) const {
+  const std::optional<Moment> moment = history_.moment(task, point);
+  if (!moment) {
+    return std::nullopt;
+  }
+  return Side{task, point, *moment, &history_.slices()[moment->slice]};
+}
+
+// Pairs the event with the other spot's next one, or with one that is `skipped` later.
+std::optional<Aim> Aimer::aim_event(const Move& move, const wire::Event& event, uint64_t skipped) {
+  const Spot& other_spot = behaviour_.spot(move.other);
+  const std::optional<Side> held =
+      side(behaviour_.spot(move.held).task, move.is_after_spot ? event.point.next() : event.point);
+  if (!held || history_.is_created_after(other_spot.task, held->task, held->point)) {
+    return std::nullopt;
+  }
+  const bool is_handler = other_spot.task == held->task;
+  const Point ahead =
+      is_handler ? held->point : history_.progress(other_spot.task, held->moment.slice);
+  const auto later =
+      std::span(std::ranges::lower_bound(other_spot.events, ahead, {}, &wire::Event::point),
+                other_spot.events.end());
+  const wire::Event* partner = nullptr;
+  for (const wire::Event& candidate : later.first(std::min(later.size(), kPartnersTried))) {
+    if (!move.shares_address || overlap(event, candidate)) {
+      partner = &candidate;
+      if (skipped-- == 0) {
+        break;
+      }
+    }
+  }
+  const std::optional<Side> other =
+      partner != nullptr ? side(other_spot.task, partner->point) : std::nullopt;
+  if (!other) {
+    return std::nullopt;
+  }
+  std::optional<Aim> aim;
+  if (!is_handler) {
+    aim = await_task(move, *held, *other);
+  } else if (move.returns == Move::Return::kInTurn) {
+    aim = await_handler(*held, *other);
+  }
+  if (!aim) {
+    return std::nullopt;
+  }
+  if (aim->delay_ns > bounds_.max_delay_ns) {
+    if (move.shares_address && !aim->is_doubtful) {
+      refused_delay_ns_ = std::min(refused_delay_ns_.value_or(INT64_MAX), aim->delay_ns);
+    }
+    return std::nullopt;
+  }
+  Departure& departure = aim->departure;
+  departure.past_time_outs =
+      history_.has_time_out(aim->start_ns, aim->start_ns + departure.limit_ns);
+  aim->effect = mix(mix(mix(aim->effect, departure.task), departure.point.order),
+                    static_cast<uint64_t>(departure.kind));
+  return aim;
+}
+
+// The task waits for the timer whose signal it handles later.
+std::optional<Aim> Aimer::await_handler(const Side& held, const Side& handler) const {
+  if (handler.slice->start_ns <= held.moment.ns) {
+    return std::nullopt;
+  }
+  Aim aim;
+  aim.start_ns = held.moment.ns;
+  aim.delay_ns = handler.slice->start_ns - held.moment.ns;
+  aim.departure.task = held.task;
+  aim.departure.point = held.point;
+  aim.departure.limit_ns = aim.delay_ns + kSlackNs / 10;
+  aim.effect = handler.moment.slice;
+  return aim;
+}
+
+std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const Side& other) const {
+  const bool is_in_turn = move.returns == Move::Return::kInTurn;
+  const int64_t priority = held.slice->priority;
+  const bool are_ordinary = priority == 0 && other.slice->priority == 0;
+  const bool can_preempt = other.slice->priority > priority ||
+                           (other.slice->priority == priority && held.slice->takes_turns != 0);
+  Aim aim;
+  Departure& departure = aim.departure;
+  departure.task = held.task;
+  departure.point = held.point;
+  departure.awaits = true;
+  departure.awaited = other.task;
+  departure.until = move.returns == Move::Return::kJustAfter ? other.point.next() : other.point;
+  aim.start_ns = held.moment.ns;
+  aim.delay_ns = other.moment.ns - held.moment.ns;
+  aim.is_doubtful = is_joined_between(held, other);
+  aim.effect = mix(other.task, departure.until.order);
+
+  const bool stands_aside = are_ordinary || (!can_preempt && bounds_.lifts_priorities);
+  if (stands_aside) {
+    // Only the time that it waits for a timer is a delay: the rest is the others' share of the CPU.
+    const std::optional<Release> release = history_.release_of(other.moment.slice);
+    aim.delay_ns = std::max(history_.idle_ns(held.moment.slice, other.moment.slice),
+                            release ? release->ns - held.moment.ns : 0);
+    departure.kind = are_ordinary ? Departure::Kind::kHold : Departure::Kind::kSuspend;
+    departure.at_once = !is_in_turn;
+    if (is_in_turn && other.slice->priority < priority) {
+      return std::nullopt;
+    }
+  } else if (can_preempt ? !is_in_turn : (is_in_turn || !make_late(move, held, other, aim))) {
+    return std::nullopt;
+  }
+  if (is_in_turn) {
+    aim.effect = mix(other.task, ~uint64_t{other.moment.slice});
+  }
+  const int64_t distance = other.moment.ns - aim.start_ns;
+  const bool takes_turns = stands_aside || other.slice->priority == priority;
+  departure.limit_ns = distance + distance / 4 + (takes_turns ? kSlackForTurnsNs : kSlackNs);
+  return aim;
+}
+
+// A task that goes first can only be late. That holds up the more urgent of the two, so more than
+// jitter is allowed only if there is no earlier event at which to hold the other task instead.
+bool Aimer::make_late(const Move& move, const Side& held, const Side& other, Aim& aim) const {
+  const std::optional<Release> release = history_.release_of(held.moment.slice);
+  if (!release || release->ns < from_ns_ || aim.is_doubtful) {
+    return false;
+  }
+  aim.departure.kind = Departure::Kind::kLate;
+  aim.departure.point = release->slept_at;
+  aim.start_ns = release->ns;
+  aim.delay_ns = other.moment.ns - release->ns;
+  if (aim.delay_ns <= bounds_.jitter_ns) {
+    return true;
+  }
+  const std::optional<Moment> first =
+      history_.moment(other.task, behaviour_.first_at_site[move.other]);
+  const std::optional<Moment> last =
+      history_.moment(held.task, behaviour_.spot(move.held).events.back().point);
+  const bool has_other_way = first && last && first->slice < last->slice;
+  const bool is_only_job = behaviour_.first_at_site[move.held] >= release->slept_at && last &&
+                           last->slice <= other.moment.slice;
+  return !has_other_way && (move.shares_address || is_only_job);
+}
+
+bool Aimer::is_joined_between(const Side& held, const Side& other) const {
+  const uint32_t last = history_.slices_of(held.task).back();
+  if (other.task >= behaviour_.joins.size() || last > other.moment.slice) {
+    return false;
+  }
+  const std::vector<Point>& joins = behaviour_.joins[other.task];
+  return !joins.empty() && joins.front() < other.point;
+}
+
+}  // namespace drts::tool::explore

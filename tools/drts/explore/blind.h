@@ -1,0 +1,19 @@
+// The strategies that take no aim at a conflict.
+#pragma once
+
+#include "explore/aim.h"
+
+namespace drts::tool::explore {
+
+using Departures = std::vector<Departure>;
+
+// Jobs that run slower or faster, and releases that jitter. The plainest cases come first.
+std::vector<Departures> timing_sweep(const History& history, const Bounds& bounds);
+Departures random_timing(const History& history, const Bounds& bounds, Random& random);
+
+// After PCT (Burckhardt et al., ASPLOS 2010): ordinary tasks start in a random order, and at up to
+// three random events a task falls behind another. It may be empty.
+Departures random_preemptions(const Behaviour& behaviour, const History& history,
+                              const Bounds& bounds, Random& random);
+
+}  // namespace drts::tool::explore

@@ -1,0 +1,257 @@
+#include "explore/conflicts.h"
+
+#include <bit>
+#include <map>
+#include <tuple>
+
+#include "explore/history.h"
+#include "explore/random.h"
+#include "explore/sort.h"
+
+namespace drts::tool::explore {
+namespace {
+
+constexpr size_t kMaxMoves = 1 << 15;
+constexpr size_t kMaxPairs = 1 << 17;
+constexpr size_t kMaxUsersOfAddress = 256;
+constexpr size_t kMaxLandmarks = 6;
+
+// What each doubt about a move adds to its rank.
+constexpr int kUnderOneLock = 4;
+constexpr int kClocks = 1;
+constexpr int kNoSharedAddress = 3;
+constexpr int kAfterAccess = 2;
+constexpr int kSecondPreemption = 1;
+
+bool is_clock_read(const Site& site) {
+  constexpr std::array<std::string_view, 5> kCalls{"clock_gettime", "gettimeofday", "time",
+                                                   "timespec_get", "clock"};
+  return std::ranges::count(kCalls, site.call) != 0;
+}
+
+int doublings(uint64_t count) {
+  return static_cast<int>(std::bit_width(count));
+}
+
+class Finder {
+ public:
+  explicit Finder(const Run& run) : history_(run) { result_.observation = run.observation; }
+
+  Behaviour find() {
+    index_spots();
+    pair_by_address();
+    pair_clock_reads();
+    pair_with_landmarks();
+    for (const auto& [spots, pair] : pairs_) {
+      add_moves(spots.first, spots.second, pair);
+    }
+    put_repeats_later();
+    return std::move(result_);
+  }
+
+ private:
+  struct Pair {
+    int rank;
+    bool shares_address;
+    bool is_conflict;
+  };
+
+  // A spot's use of one piece of memory.
+  struct Use {
+    uint64_t granule;
+    uint32_t spot;
+    uint8_t bytes;
+    uint32_t locks;
+  };
+
+  size_t task_count() const { return history_.tasks().size(); }
+  uint32_t spot_count() const { return static_cast<uint32_t>(result_.observation->spots.size()); }
+
+  void index_spots() {
+    std::map<std::pair<uint32_t, uint32_t>, Point> first;
+    result_.joins.resize(task_count());
+    for (uint32_t i = 0; i < spot_count(); ++i) {
+      const Spot& spot = result_.spot(i);
+      const Point point = spot.events.front().point;
+      Point& known = first.try_emplace({spot.task, spot.site}, point).first->second;
+      known = std::min(known, point);
+      if (spot.task < task_count() && result_.site(i).call.find("join") != std::string::npos) {
+        for (const wire::Event& event : spot.events) {
+          result_.joins[spot.task].push_back(event.point);
+        }
+      }
+    }
+    for (const Spot& spot : result_.observation->spots) {
+      result_.first_at_site.push_back(first[{spot.task, spot.site}]);
+    }
+    std::ranges::for_each(result_.joins, std::ranges::sort);
+  }
+
+  // The first way in which two spots are paired stands, unless a later one of its kind ranks
+  // better.
+  void add_pair(uint32_t held, uint32_t other, const Pair& pair) {
+    const Spot& x = result_.spot(held);
+    const Spot& y = result_.spot(other);
+    const bool is_interrupted = !result_.site(held).in_handler && result_.site(other).in_handler;
+    if (x.task >= task_count() || y.task >= task_count() || pairs_.size() == kMaxPairs ||
+        (x.task == y.task && !is_interrupted) ||
+        history_.is_created_after(y.task, x.task, x.events.back().point)) {
+      return;
+    }
+    Pair& known = pairs_.try_emplace({held, other}, pair).first->second;
+    if (known.shares_address == pair.shares_address) {
+      known.rank = std::min(known.rank, pair.rank);
+    }
+  }
+
+  std::vector<Use> uses() const {
+    std::vector<Use> all;
+    for (uint32_t i = 0; i < spot_count(); ++i) {
+      for (const wire::Event& event : result_.spot(i).events) {
+        const uint64_t end = event.address + event.size;
+        for (uint64_t at = event.address; at < end;) {
+          const uint64_t offset = at % wire::kGranuleBytes;
+          const uint64_t length = std::min(wire::kGranuleBytes - offset, end - at);
+          const Use use{at / wire::kGranuleBytes, i,
+                        static_cast<uint8_t>(((1U << length) - 1) << offset), event.locks};
+          if (all.empty() || all.back().granule != use.granule || all.back().spot != i ||
+              all.back().bytes != use.bytes || all.back().locks != use.locks) {
+            all.push_back(use);
+          }
+          at += length;
+        }
+        if (all.size() > 16 * kMaxPairs) {
+          break;
+        }
+      }
+    }
+    const auto key = [](const Use& u) { return std::tie(u.granule, u.spot, u.bytes, u.locks); };
+    std::ranges::sort(all, {}, key);
+    all.erase(std::ranges::unique(all, {}, key).begin(), all.end());
+    return all;
+  }
+
+  void pair_by_address() {
+    const std::vector<Use> all = uses();
+    for (auto begin = all.begin(); begin != all.end();) {
+      const auto end =
+          std::find_if(begin, all.end(), [&](const Use& u) { return u.granule != begin->granule; });
+      const auto users = std::span(begin, end);
+      const size_t stride = users.size() / kMaxUsersOfAddress + 1;
+      for (size_t i = 0; i < users.size(); ++i) {
+        for (size_t j = i % stride; j < users.size(); j += stride) {
+          const Use& x = users[i];
+          const Use& y = users[j];
+          if ((x.bytes & y.bytes) != 0 &&
+              !(result_.site(x.spot).only_reads() && result_.site(y.spot).only_reads())) {
+            const bool is_excluded = (x.locks & y.locks) != 0;
+            add_pair(x.spot, y.spot, {is_excluded ? kUnderOneLock : 0, true, true});
+          }
+        }
+      }
+      begin = end;
+    }
+  }
+
+  // A time that one task has read goes stale when another reads a later one.
+  void pair_clock_reads() {
+    std::vector<uint32_t> reads;
+    for (uint32_t i = 0; i < spot_count() && reads.size() < kMaxUsersOfAddress; ++i) {
+      if (is_clock_read(result_.site(i))) {
+        reads.push_back(i);
+      }
+    }
+    for (const uint32_t held : reads) {
+      for (const uint32_t other : reads) {
+        add_pair(held, other, {kClocks, false, true});
+      }
+    }
+  }
+
+  // A run does not show every conflict: a call may act on a task, a build may have no polls for
+  // accesses, and another order may take another path. So each spot is also paired with a few
+  // landmarks of each other task: its most frequent call, which ends its jobs, and its rarest.
+  void pair_with_landmarks() {
+    std::map<uint32_t, std::vector<uint32_t>> by_task;
+    for (uint32_t i = 0; i < spot_count(); ++i) {
+      const Site& site = result_.site(i);
+      const bool has_no_object = result_.spot(i).events.front().size == 0;
+      const bool is_wait = site.call.find("wait") != std::string::npos;
+      if (site.in_handler || (site.is_call() && (has_no_object || is_wait))) {
+        by_task[result_.spot(i).task].push_back(i);
+      }
+    }
+    for (auto& [task, marks] : by_task) {
+      sort_stably(marks, [&](uint32_t i) { return result_.spot(i).count; });
+      std::rotate(marks.begin(), marks.end() - 1, marks.end());
+      std::vector<uint32_t> sites;
+      std::erase_if(marks, [&](uint32_t i) {
+        sites.push_back(result_.spot(i).site);
+        return std::ranges::count(sites, sites.back()) > 1;
+      });
+    }
+    for (size_t turn = 0; turn < kMaxLandmarks; ++turn) {
+      for (const auto& [task, marks] : by_task) {
+        for (uint32_t i = 0; i < spot_count() && turn < marks.size(); ++i) {
+          // With no polls for accesses, a plain poll is the best that there is.
+          const Site& site = result_.site(i);
+          const int doubt = site.is_access() ? kNoSharedAddress : kNoSharedAddress - 1;
+          add_pair(i, marks[turn], {doubt, false, false});
+        }
+      }
+    }
+  }
+
+  void add_moves(uint32_t held, uint32_t other, const Pair& pair) {
+    const Site& site = result_.site(held);
+    const int commonness = doublings(result_.spot(held).count) / 6;
+    const auto add = [&](Move::Return returns, bool is_after, int doubt) {
+      result_.moves.push_back(
+          {held, other, returns, pair.shares_address, is_after, pair.rank + commonness + doubt});
+    };
+    const bool is_clock = is_clock_read(site);
+    add(Move::Return::kInTurn, is_clock, 0);
+    if (site.is_call() || (pair.is_conflict && !site.only_reads())) {
+      add(Move::Return::kInTurn, !is_clock, site.is_call() ? 1 : kAfterAccess);
+    }
+    add(Move::Return::kJustBefore, false, kSecondPreemption);
+    if (pair.is_conflict || result_.site(other).is_call()) {
+      add(Move::Return::kJustAfter, is_clock, kSecondPreemption);
+    }
+  }
+
+  // Many tasks, paths and addresses give the same two lines again. Other lines go first.
+  void put_repeats_later() {
+    std::vector<Move>& moves = result_.moves;
+    sort_stably(moves, &Move::rank);
+    std::map<uint64_t, uint64_t> same_lines;
+    std::map<uint64_t, uint64_t> same_spot;
+    for (Move& move : moves) {
+      const uint64_t way = static_cast<uint64_t>(move.returns) * 2 + (move.is_after_spot ? 1 : 0);
+      const uint64_t other_task = result_.spot(move.other).task;
+      move.rank += doublings(same_lines[mix(result_.lines_of(move), way)]++) / 2 +
+                   doublings(same_spot[mix(mix(move.held, other_task), way)]++);
+    }
+    sort_stably(moves, &Move::rank);
+    moves.resize(std::min(moves.size(), kMaxMoves));
+  }
+
+  History history_;
+  Behaviour result_;
+  std::map<std::pair<uint32_t, uint32_t>, Pair> pairs_;
+};
+
+}  // namespace
+
+uint64_t Behaviour::lines_of(const Move& move) const {
+  const auto key = [&](uint32_t index) {
+    return mix(site(index).line_key, static_cast<uint64_t>(site(index).access));
+  };
+  return mix(key(move.held), key(move.other));
+}
+
+Behaviour find_conflicts(const Run& run) {
+  return Finder(run).find();
+}
+
+}  // namespace drts::tool::explore

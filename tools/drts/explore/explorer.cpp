@@ -1,0 +1,228 @@
+#include "explore/explorer.h"
+
+#include "explore/search.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool::explore {
+namespace {
+
+// Without --max-ticks, a run hangs if it is this much longer than the default one.
+constexpr int64_t kHangFactor = 10;
+constexpr int64_t kHangExtraTicks = 200'000'000;
+constexpr int64_t kHangExtraNs = 10 * kNsPerSecond;
+constexpr int64_t kMostDefaultTicks = 20'000'000'000;
+
+// The default run, and two to observe it. Every shard makes them.
+constexpr int64_t kCommonRuns = 3;
+
+constexpr int64_t kMostShrinkingRuns = 400;
+constexpr int64_t kMostRunsToAimAgain = 100;
+
+// How many runs are planned before their results are known. It must not depend on the jobs.
+size_t lookahead(int64_t runs) {
+  return static_cast<size_t>(std::clamp<int64_t>(runs / 8, 8, 256));
+}
+
+int64_t times(int64_t value, int64_t factor) {
+  return std::clamp<int64_t>(value, 0, INT64_MAX / 4 / factor) * factor;
+}
+
+}  // namespace
+
+int64_t Explorer::share() const {
+  const auto shards = static_cast<int64_t>(settings_.shard.count);
+  const int64_t common = std::min(settings_.runs, kCommonRuns);
+  return common + (settings_.runs - common + shards - 1) / shards;
+}
+
+void Explorer::submit(Plan plan) {
+  plan.tick_limit = settings_.max_ticks.value_or(kMostDefaultTicks);
+  plan.time_limit_ns = 0;
+  if (!settings_.max_ticks && has_default_run_) {
+    // Another task may spin for as long as one is held.
+    int64_t held_ns = 0;
+    for (const Departure& departure : plan.departures) {
+      held_ns += departure.limit_ns;
+    }
+    const int64_t rate = settings_.fastest_rate * Bounds::kFastestPercent / 100;
+    plan.tick_limit = times(default_run_.report.ticks, kHangFactor) + kHangExtraTicks +
+                      times(held_ns / Wcei::kRateUnit + 1, rate);
+    plan.time_limit_ns = times(default_run_.report.virtual_ns, kHangFactor) + kHangExtraNs;
+  }
+  runner_.submit(std::move(plan));
+}
+
+std::pair<Plan, Run> Explorer::run_alone(Plan plan) {
+  submit(std::move(plan));
+  return runner_.take();
+}
+
+// The first run finds out what is shared, and only the next has all the events for that.
+Run Explorer::observe(Plan plan, int64_t& runs) {
+  plan.observes = true;
+  if (default_run_.observation != nullptr) {
+    plan.shared = default_run_.observation->shared;
+  }
+  Run run = run_alone(plan).second;
+  ++runs;
+  if (run.observation->shared.size() > plan.shared.size()) {
+    plan.shared = run.observation->shared;
+    run = run_alone(plan).second;
+    ++runs;
+  }
+  return run;
+}
+
+void Explorer::note_repeatability(const Run& run) {
+  const std::string cause = text_of(run.report.why_unrepeatable);
+  if (!cause.empty() && !std::exchange(has_warned_, true)) {
+    print_warning("the program is not repeatable, so a failure may not repeat: " +
+                  printable(cause));
+  }
+}
+
+std::optional<Finding> Explorer::run_default() {
+  auto [plan, run] = run_alone({.seed = settings_.seed});
+  ++runs_;
+  if (run.report.has_ended != 0 && run.report.ending == trace::Ending::kUnsupported) {
+    throw Error("drts cannot schedule this program:\n" + std::string(trim(run.errors)));
+  }
+  note_repeatability(run);
+  default_run_ = run;
+  if (std::optional<Failure> failure = judge(run, settings_.checks, run.output)) {
+    return Finding{std::move(plan), std::move(run), std::move(*failure)};
+  }
+  has_default_run_ = true;
+  return std::nullopt;
+}
+
+std::optional<Finding> Explorer::search() {
+  std::optional<Finding> finding = run_default();
+  const bool observes = settings_.strategy != Strategy::kSeeds;
+  if (finding || (observes && share() <= kCommonRuns)) {
+    return finding;
+  }
+  if (observes) {
+    const Run seen = observe({.seed = settings_.seed}, runs_);
+    if (seen.timed_out || seen.observation->is_partial) {
+      print_warning("the run is too long to observe to its end, so the search aims at its start");
+    } else if (seen.report.hash != default_run_.report.hash && !std::exchange(has_warned_, true)) {
+      print_warning("two runs of the default schedule differ; 'drts verify' shows where");
+    }
+    default_run_.observation = seen.observation;
+  }
+  Search search(settings_, default_run_);
+  finding = drive(search, runs_, share(), nullptr);
+  refused_delay_ns_ = search.refused_delay_ns();
+  return finding;
+}
+
+// With `like`, only such a failure counts, and real time does not.
+std::optional<Finding> Explorer::drive(Search& search, int64_t& runs, int64_t most,
+                                       const Failure* like) {
+  std::optional<Finding> finding;
+  while (!finding && runs < most) {
+    if (like == nullptr && settings_.time_ns &&
+        Clock::now() - began_ > std::chrono::nanoseconds(*settings_.time_ns)) {
+      break;
+    }
+    while (runner_.pending() < lookahead(runs) &&
+           runs + static_cast<int64_t>(runner_.pending()) < most) {
+      std::optional<Plan> plan = search.next();
+      if (!plan) {
+        break;
+      }
+      submit(std::move(*plan));
+    }
+    if (runner_.pending() == 0) {
+      is_exhausted_ = like == nullptr;
+      break;
+    }
+    auto [plan, run] = runner_.take();
+    ++runs;
+    note_repeatability(run);
+    // An observation repeats a run that has passed, only more slowly.
+    std::optional<Failure> failure =
+        plan.observes ? std::nullopt : judge(run, settings_.checks, default_run_.output);
+    if (failure && (like == nullptr || failure->is_like(*like))) {
+      finding = {std::move(plan), std::move(run), std::move(*failure)};
+    } else {
+      search.learn(plan, run);
+    }
+  }
+  runner_.cancel();
+  return finding;
+}
+
+bool Explorer::adopt_if_alike(Finding& finding, Plan plan) {
+  if (++shrinking_runs_ > kMostShrinkingRuns) {
+    return false;
+  }
+  auto [made, run] = run_alone(std::move(plan));
+  std::optional<Failure> failure = judge(run, settings_.checks, default_run_.output);
+  if (!failure || !failure->is_like(finding.failure)) {
+    return false;
+  }
+  finding = {std::move(made), std::move(run), std::move(*failure)};
+  return true;
+}
+
+// Drops halves, then quarters and so on, until no single departure can go. Then does without each
+// second preemption.
+void Explorer::drop_departures(Finding& finding) {
+  const auto count = [&] { return static_cast<ptrdiff_t>(finding.plan.departures.size()); };
+  for (ptrdiff_t size = (count() + 1) / 2; size > 0 && count() > 1;) {
+    bool has_dropped = false;
+    for (ptrdiff_t begin = 0; begin < count() && size < count();) {
+      Plan plan = finding.plan;
+      plan.departures.erase(plan.departures.begin() + begin,
+                            plan.departures.begin() + std::min(begin + size, count()));
+      if (adopt_if_alike(finding, std::move(plan))) {
+        has_dropped = true;
+      } else {
+        begin += size;
+      }
+    }
+    size = size > 1 ? (size + 1) / 2 : static_cast<ptrdiff_t>(has_dropped);
+  }
+  for (size_t i = 0; i < finding.plan.departures.size(); ++i) {
+    if (Plan plan = finding.plan; std::exchange(plan.departures[i].at_once, false)) {
+      adopt_if_alike(finding, std::move(plan));
+    }
+  }
+}
+
+// Several departures, or a seed, may only have led up to one preemption that can be had directly.
+void Explorer::aim_again(Finding& finding) {
+  const std::set<uint64_t> lines = preempted_lines(observe(finding.plan, shrinking_runs_));
+  if (default_run_.observation == nullptr) {
+    default_run_.observation = observe({.seed = settings_.seed}, shrinking_runs_).observation;
+  }
+  Settings settings = settings_;
+  settings.strategy = Strategy::kAimed;
+  settings.shard = {};
+  Search search(settings, default_run_);
+  search.confine(lines);
+  int64_t runs = 0;
+  if (std::optional<Finding> simpler = drive(search, runs, kMostRunsToAimAgain, &finding.failure)) {
+    finding = std::move(*simpler);
+    drop_departures(finding);
+  }
+}
+
+void Explorer::shrink(Finding& finding) {
+  // Each run would take as long again.
+  if (finding.failure.kind == Failure::Kind::kTimeout ||
+      (!has_default_run_ && finding.failure.kind == Failure::Kind::kHang)) {
+    return;
+  }
+  drop_departures(finding);
+  if (finding.plan.departures.size() > 1 || finding.plan.seed != settings_.seed) {
+    aim_again(finding);
+  }
+  finding.explanation =
+      explain(finding.plan, observe(finding.plan, shrinking_runs_), settings_.seed);
+}
+
+}  // namespace drts::tool::explore

@@ -1,0 +1,62 @@
+// Drives a search: the default run, the runs that Search chooses, and the shrinking of a failure.
+#pragma once
+
+#include "explore/explanation.h"
+#include "explore/failure.h"
+#include "explore/runner.h"
+
+namespace drts::tool::explore {
+
+class Search;
+
+struct Finding {
+  Plan plan;
+  Run run;
+  Failure failure;
+  Explanation explanation{};
+};
+
+class Explorer {
+ public:
+  Explorer(const Settings& settings, Runner& runner) : settings_(settings), runner_(runner) {}
+
+  // The first run that fails. Throws Error if the program cannot be searched at all.
+  std::optional<Finding> search();
+
+  // Replaces it with one that fails alike with as few departures as can be found, and explains
+  // that.
+  void shrink(Finding& finding);
+
+  // The runs of the search so far, and the most that this shard may make.
+  int64_t runs() const { return runs_; }
+  int64_t share() const;
+
+  // Whether the search has stopped because it had nothing more to try.
+  bool is_exhausted() const { return is_exhausted_; }
+  std::optional<int64_t> refused_delay_ns() const { return refused_delay_ns_; }
+  const Run& default_run() const { return default_run_; }
+
+ private:
+  void submit(Plan plan);
+  std::pair<Plan, Run> run_alone(Plan plan);
+  Run observe(Plan plan, int64_t& runs);
+  std::optional<Finding> run_default();
+  std::optional<Finding> drive(Search& search, int64_t& runs, int64_t most, const Failure* like);
+  bool adopt_if_alike(Finding& finding, Plan plan);
+  void drop_departures(Finding& finding);
+  void aim_again(Finding& finding);
+  void note_repeatability(const Run& run);
+
+  const Settings& settings_;
+  Runner& runner_;
+  Clock::time_point began_ = Clock::now();
+  int64_t runs_ = 0;
+  int64_t shrinking_runs_ = 0;
+  bool has_default_run_ = false;
+  bool is_exhausted_ = false;
+  bool has_warned_ = false;
+  std::optional<int64_t> refused_delay_ns_;
+  Run default_run_;
+};
+
+}  // namespace drts::tool::explore

@@ -1,0 +1,78 @@
+#include "explore/failure.h"
+
+#include "support/strings.h"
+
+namespace drts::tool::explore {
+namespace {
+
+constexpr size_t kMaxShown = 200;
+
+std::string_view line_at(std::string_view text, size_t offset) {
+  return slice(text, slice(text, 0, offset).rfind('\n') + 1, text.find('\n', offset));
+}
+
+// Some sanitizers report and carry on, so the exit status does not tell.
+std::optional<std::string_view> sanitizer_report(std::string_view errors) {
+  for (const std::string_view mark : {": runtime error: ", "Sanitizer: "}) {
+    for (size_t at = errors.find(mark); at != std::string_view::npos;
+         at = errors.find(mark, at + 1)) {
+      const std::string_view line = line_at(errors, at);
+      const bool follows_column = mark.front() == ':' && at != 0 &&
+                                  std::isdigit(static_cast<unsigned char>(errors[at - 1])) != 0;
+      if (follows_column || line.starts_with("SUMMARY: ")) {
+        return slice(line, follows_column ? 0 : line.find(' ') + 1);
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+std::string describe_difference(std::string_view output, std::string_view usual) {
+  const auto at = static_cast<size_t>(std::ranges::mismatch(output, usual).in1 - output.begin());
+  const auto shown = [at](std::string_view text) {
+    return at < text.size() ? quote(slice(line_at(text, at), 0, kMaxShown)) : "its end";
+  };
+  return format("the output has %s at line %td, where the default schedule's has %s",
+                shown(output).c_str(), std::ranges::count(slice(output, 0, at), '\n') + 1,
+                shown(usual).c_str());
+}
+
+}  // namespace
+
+std::optional<Failure> judge(const Run& run, const Checks& checks,
+                             const std::string& usual_output) {
+  using Kind = Failure::Kind;
+  const wire::Report& report = run.report;
+  const int code = run.status.code();
+  if (run.timed_out) {
+    return Failure{Kind::kTimeout, code, "the program was still running at the time-out"};
+  }
+  if (const std::optional<std::string_view> line = sanitizer_report(run.errors)) {
+    return Failure{Kind::kSanitizer, code,
+                   "a sanitizer reported " + quote(slice(*line, 0, kMaxShown))};
+  }
+  if (report.has_hung != 0) {
+    return Failure{Kind::kHang, code,
+                   format("the program had not ended after %" PRId64 " ticks and %s", report.ticks,
+                          milliseconds(report.virtual_ns).c_str())};
+  }
+  if (report.has_ended != 0 && report.ending == trace::Ending::kDeadlock) {
+    return Failure{Kind::kDeadlock, code, "the program deadlocked"};
+  }
+  if (code != 0) {
+    return Failure{run.status.killed ? Kind::kSignal : Kind::kExit, code,
+                   "the program " + run.status.describe()};
+  }
+  if (checks.deadline_miss && report.missed_by_ns != 0) {
+    return Failure{Kind::kDeadlineMiss, code,
+                   printable(task_name(run, report.missing_task)) + " missed its deadline at " +
+                       milliseconds(report.missed_deadline_ns) + " by " +
+                       milliseconds(report.missed_by_ns)};
+  }
+  if (checks.output && run.output != usual_output) {
+    return Failure{Kind::kOutput, code, describe_difference(run.output, usual_output)};
+  }
+  return std::nullopt;
+}
+
+}  // namespace drts::tool::explore

@@ -1,0 +1,32 @@
+// The files that a search writes.
+#pragma once
+
+#include "explore/explorer.h"
+
+namespace drts::tool::explore {
+
+// What a run needs besides its plan.
+struct Setup {
+  std::vector<std::string> program;
+  std::vector<std::pair<std::string, std::string>> options;  // Of Schedule::kOptionNames.
+  std::string model;                                         // Its JSON, or empty.
+};
+
+struct Result {
+  std::string name;  // Of the search: the program, and the shard.
+  Strategy strategy = Strategy::kMix;
+  int64_t runs = 0;
+  double seconds = 0;
+  const Finding* finding = nullptr;
+  std::string report{};  // All that was printed.
+};
+
+std::string model_json(const Model& model);
+std::string schedule_text(const Setup& setup, const Finding& finding);
+std::string json_text(const Result& result);
+std::string junit_text(const Result& result);
+
+// Words as a shell must be given them.
+std::string shell_text(const std::vector<std::string>& words);
+
+}  // namespace drts::tool::explore

@@ -1,0 +1,209 @@
+#include "explore/request.h"
+
+#include <ctime>
+
+#include "commands/number_option.h"
+#include "support/overwrite.h"
+
+namespace drts::tool::explore {
+namespace {
+
+constexpr int64_t kMaxRuns = 1'000'000'000;
+constexpr int64_t kMaxJobs = 256;
+constexpr int64_t kMaxShards = 100'000;
+
+// Little more than a model's usual margin: with much slower jobs, any deadline could be missed.
+constexpr uint32_t kSlowestPercentForDeadlines = 80;
+
+[[noreturn]] void refuse(const std::string& name, const std::string& text, const char* expected) {
+  throw Error("bad value " + quote(text) + " for option '" + name + "': expected " + expected);
+}
+
+size_t keyword_of(const std::string& name, std::string_view text,
+                  std::span<const std::string_view> keywords) {
+  const size_t index = find_keyword(trim(text), keywords);
+  if (index == keywords.size()) {
+    Problem problem;
+    suggest_keyword(
+        problem.format("bad value %s for option '%s'", quote(text).c_str(), name.c_str()), text,
+        keywords);
+    throw Error(problem.c_str());
+  }
+  return index;
+}
+
+template <typename Value>
+Parameter duration_option(const std::string& name, const std::string& help, Value& value,
+                          bool may_be_zero) {
+  return {"--" + name, "DURATION", help, [=, &value](const std::string& text) {
+            const std::optional<int64_t> ns = parse_duration(text);
+            if (!ns || (*ns == 0 && !may_be_zero)) {
+              refuse(name, text, ns ? "a duration above zero" : kDurationSyntax);
+            }
+            value = *ns;
+          }};
+}
+
+template <typename Value>
+Parameter file_option(const std::string& name, const std::string& help, Value& value) {
+  return {name, "FILE", help, [=, &value](const std::string& text) {
+            if (text.empty()) {
+              refuse(name.substr(name.rfind('-') + 1), text, "the name of a file");
+            }
+            value = text;
+          }};
+}
+
+}  // namespace
+
+std::vector<Parameter> Request::parameters() {
+  Bounds& bounds = settings.bounds;
+  std::vector<Parameter> all{
+      number_option("runs", "The most runs to make. Default: 5000, or no limit with --time.", runs_,
+                    1, kMaxRuns),
+      duration_option("time", "Stop searching after this much real time.", settings.time_ns, false),
+      file_option("-o,--output", "Write a failing schedule here. Default: failure.drts.", output),
+      {"--strategy", "mix|aimed|pct|seeds", "How to choose the runs. Default: mix.",
+       [this](const std::string& text) {
+         settings.strategy = static_cast<Strategy>(keyword_of("strategy", text, kStrategyNames));
+       }},
+      {"--fail-on", "deadline-miss,output",
+       "Also fail on a missed deadline, or on output unlike the default schedule's.",
+       [this](const std::string& text) { set_checks(text); }},
+      {"--ignore-priorities", "", "Also let a lower task preempt a higher one.",
+       [&bounds](const std::string&) { bounds.lifts_priorities = true; }},
+      duration_option("max-delay",
+                      "The longest wait that brings two tasks together. Default: 25ms.",
+                      bounds.max_delay_ns, true),
+      duration_option("jitter", "How late any release may be. Default: 100us.", bounds.jitter_ns,
+                      true),
+      {"--slowdown", "FACTOR",
+       "How much slower any job may be. Default: 2, or 1.25 with deadline-miss.",
+       [this](const std::string& text) { set_slowdown(text); }},
+      number_option("max-ticks",
+                    "A run hangs past this many ticks. Default: from the default schedule's.",
+                    max_ticks_, 1, Point::kMaxTicks),
+      duration_option("timeout", "A run hangs past this much real time. Default: 60s.", timeout_ns,
+                      false),
+      number_option("jobs", "How many runs to make at a time. Default: 1.", jobs, 1, kMaxJobs),
+      {"--shard", "I/N", "Make only part I of N of the search. I counts from 0 or from 1.",
+       [this](const std::string& text) { set_shard(text); }},
+      file_option("--junit", "Write the result as JUnit XML.", junit),
+      file_option("--json", "Write the result, with its runs and seconds, as JSON.", json),
+      {"--quiet", "", "Show no progress.", [this](const std::string&) { is_quiet = true; }},
+  };
+  for (Parameter& flag : runtime_options_.flags()) {
+    const std::string name = flag.name.substr(2);
+    if (name == "trace" || name == "summary") {
+      flag.help = "Keep the failing run's " + name + " in this file.";
+    } else if (name != "model" &&
+               find_keyword(name, Schedule::kOptionNames) == Schedule::kOptionNames.size()) {
+      continue;
+    }
+    all.push_back(std::move(flag));
+  }
+  return all;
+}
+
+// Part N is also part 0, so that a Slurm array and GNU parallel's {#} both cover every part.
+void Request::set_shard(const std::string& text) {
+  const size_t slash = std::min(text.find('/'), text.size());
+  const std::optional<int64_t> count = parse_integer(trim(slice(text, slash + 1)), 1, kMaxShards);
+  const std::optional<int64_t> index =
+      parse_integer(trim(slice(text, 0, slash)), 0, count.value_or(0));
+  if (!count || !index) {
+    refuse("shard", text, "I/N, with N from 1 to 100000 and I from 0 to N");
+  }
+  settings.shard = {static_cast<uint64_t>(*index % *count), static_cast<uint64_t>(*count)};
+  shard_name = std::to_string(*index);
+}
+
+void Request::set_checks(const std::string& text) {
+  constexpr std::array<std::string_view, 2> kNames{"deadline-miss", "output"};
+  for (size_t begin = 0; begin <= text.size();) {
+    const size_t end = std::min(text.find(',', begin), text.size());
+    const bool is_first = keyword_of("fail-on", slice(text, begin, end), kNames) == 0;
+    (is_first ? settings.checks.deadline_miss : settings.checks.output) = true;
+    begin = end + 1;
+  }
+}
+
+void Request::set_slowdown(const std::string& text) {
+  const std::optional<int64_t> hundredths =
+      in_range(parse_decimal(text, 2, Rounding::kRefuse), 100, 10'000);
+  if (!hundredths) {
+    refuse("slowdown", text, "a number from 1 to 100, with at most two decimals");
+  }
+  settings.bounds.slowest_percent = static_cast<uint32_t>((10'000 + *hundredths - 1) / *hundredths);
+  has_slowdown_ = true;
+}
+
+void Request::read_model(const Options& options) {
+  check_repeatable_model(options);
+  const auto model = std::make_unique<Model>();
+  model->reset();
+  if (!options.model.empty()) {
+    if (Problem problem; !model->read(options.model.c_str(), problem)) {
+      throw Error(printable(problem.view()));
+    }
+    setup.model = model_json(*model);
+    run_options = with_option(run_options, "model", options.model.view());
+  }
+  if (options.rate.value) {
+    model->scale_to(*options.rate.value);
+    setup.options.emplace_back("rate", format_rate(*options.rate.value).view());
+  }
+  for (size_t i = 0; i < model->size(); ++i) {
+    settings.fastest_rate = std::max<int64_t>(settings.fastest_rate, model->wcei(i).rate);
+  }
+}
+
+void Request::complete() {
+  settings.runs = runs_ != 0 ? runs_ : settings.time_ns ? kMaxRuns : settings.runs;
+  settings.max_ticks = max_ticks_ != 0 ? std::optional(max_ticks_) : std::nullopt;
+  if (settings.checks.deadline_miss && !has_slowdown_) {
+    settings.bounds.slowest_percent = kSlowestPercentForDeadlines;
+  }
+  if (output.empty()) {
+    output = shard_name.empty() ? "failure.drts" : "failure-" + shard_name + ".drts";
+  }
+
+  const Options options = runtime_options_.parse();
+  if (!options.schedule.empty() || !options.record.empty() || !options.replay.empty()) {
+    throw Error(std::string(kOptionsVariable) + ": a search cannot use schedule, record or replay");
+  }
+  settings.seed = options.seed.value;
+  replay_options = run_options = "clock=virtual";
+  read_model(options);
+  setup.options.emplace_back("epoch",
+                             std::to_string(options.epoch.seconds.value_or(std::time(nullptr))));
+  if (options.until.ns) {
+    setup.options.emplace_back("until", std::to_string(*options.until.ns) + "ns");
+  }
+  if (!options.fix_addresses.on) {
+    setup.options.emplace_back("fix_addresses", "off");
+  }
+  for (const auto& [name, value] : setup.options) {
+    run_options = with_option(run_options, name, value);
+  }
+
+  std::vector<std::optional<std::string>> outputs{output, junit, json};
+  for (const auto& [name, path] :
+       {std::pair{"trace", &options.trace}, {"summary", &options.summary}}) {
+    if (!path->empty()) {
+      replay_options = with_option(replay_options, name, path->view());
+      outputs.emplace_back(path->view());
+    }
+  }
+  for (const std::optional<std::string>& path : outputs) {
+    if (path) {
+      check_writable(*path);
+      check_is_no_input(*path, {options.model.c_str(), setup.program.front()});
+      if (std::ranges::count(outputs, path) > 1) {
+        throw Error("two options would both write " + quote(*path));
+      }
+    }
+  }
+}
+
+}  // namespace drts::tool::explore

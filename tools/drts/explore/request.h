@@ -1,0 +1,41 @@
+// The command line of `drts explore`.
+#pragma once
+
+#include "explore/outputs.h"
+#include "launch/runtime_options.h"
+
+namespace drts::tool::explore {
+
+class Request {
+ public:
+  // They write into this object.
+  std::vector<Parameter> parameters();
+
+  // Fills in what depends on several options, and reads the model. Throws Error.
+  void complete();
+
+  Settings settings;
+  Setup setup;
+  std::string run_options;     // The DRTS_OPTIONS of the search's runs.
+  std::string replay_options;  // Those of the run that confirms a failure, but for the schedule.
+  std::string shard_name;      // As it was given; empty if there is none.
+  std::string output;
+  std::optional<std::string> junit;
+  std::optional<std::string> json;
+  int64_t jobs = 1;
+  int64_t timeout_ns = 60 * kNsPerSecond;
+  bool is_quiet = false;
+
+ private:
+  void set_shard(const std::string& text);
+  void set_checks(const std::string& text);
+  void set_slowdown(const std::string& text);
+  void read_model(const Options& options);
+
+  RuntimeOptions runtime_options_;
+  int64_t runs_ = 0;
+  int64_t max_ticks_ = 0;
+  bool has_slowdown_ = false;
+};
+
+}  // namespace drts::tool::explore

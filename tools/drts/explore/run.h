@@ -1,0 +1,78 @@
+// What the search asks of one run, and what it gets back.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "drts/abi/explore.h"
+#include "launch/launcher.h"
+
+namespace drts::tool::explore {
+
+namespace wire = abi::explore;
+
+struct Plan {
+  std::vector<Departure> departures{};
+  uint64_t seed = 0;
+  int64_t tick_limit = 0;  // 0 is none.
+  int64_t time_limit_ns = 0;
+  bool observes = false;
+  std::vector<uint64_t> shared{};  // For a run that observes: see wire::Observation.
+};
+
+struct Site {
+  std::string file;
+  uint32_t line = 0;
+  std::string object;
+  std::string call;
+  abi::Access access = abi::Access::kNone;
+  bool in_handler = false;
+  uint64_t line_key = 0;  // The same for one line in every run.
+
+  bool is_access() const { return access != abi::Access::kNone; }
+  bool only_reads() const { return access == abi::Access::kRead; }
+  bool is_call() const { return !call.empty(); }
+};
+
+struct Spot {
+  uint32_t task = 0;
+  uint32_t site = 0;
+  uint64_t count = 0;
+  std::vector<wire::Event> events;  // Some of those, in order.
+};
+
+struct Observation {
+  std::vector<uint64_t> shared;
+  std::vector<Site> sites;
+  std::vector<Spot> spots;
+  bool is_partial = false;
+};
+
+struct Run {
+  ExitStatus status;
+  bool timed_out = false;  // It was killed, as it took too long in real time.
+  wire::Report report{};
+  std::vector<Build> builds;
+  std::vector<wire::Task> tasks;
+  std::vector<wire::Slice> slices;
+  std::string output;  // Empty unless the runner keeps it.
+  std::string errors;
+  std::shared_ptr<const Observation> observation;
+};
+
+// A text in the memory that the program could have written over.
+template <size_t N>
+std::string text_of(const std::array<char, N>& chars) {
+  return {chars.begin(), std::ranges::find(chars, '\0')};
+}
+
+inline std::string task_name(const Run& run, uint32_t task) {
+  return task < run.tasks.size() ? text_of(run.tasks[task].name) : "task-" + std::to_string(task);
+}
+
+inline bool overlap(const wire::Event& a, const wire::Event& b) {
+  return a.address < b.address + b.size && b.address < a.address + a.size;
+}
+
+}  // namespace drts::tool::explore

@@ -1,0 +1,129 @@
+#include "explore/runner.h"
+
+#include <poll.h>
+#include <sys/signalfd.h>
+
+#include "support/diagnostics.h"
+
+namespace drts::tool::explore {
+namespace {
+
+constexpr int kTickMs = 100;
+
+FileDescriptor watch_stop_requests(const Launcher& launcher) {
+  sigset_t signals = launcher.awaited_signals();
+  sigdelset(&signals, SIGCHLD);
+  FileDescriptor file(signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
+  if (file.get() < 0) {
+    throw_errno("cannot watch for signals");
+  }
+  return file;
+}
+
+}  // namespace
+
+Runner::Runner(const Launcher& launcher, Subject subject, int input, size_t jobs,
+               std::chrono::nanoseconds timeout, std::function<void()> tick)
+    : launcher_(launcher),
+      subject_(std::move(subject)),
+      input_(input),
+      timeout_(timeout),
+      tick_(std::move(tick)),
+      signals_(watch_stop_requests(launcher)),
+      slots_(jobs) {}
+
+void Runner::submit(Plan plan) {
+  jobs_.push_back({std::move(plan)});
+}
+
+std::pair<Plan, Run> Runner::take() {
+  Job& job = jobs_.front();
+  begin_jobs();
+  while (!job.run) {
+    await_workers();
+    begin_jobs();
+  }
+  std::pair result(std::move(job.plan), std::move(*job.run));
+  jobs_.pop_front();
+  return result;
+}
+
+void Runner::cancel() {
+  for (Slot& slot : slots_) {
+    if (slot.job != nullptr) {
+      slot.deadline = {};
+      attend(slot, false);
+    }
+  }
+  while (std::ranges::any_of(slots_, [](const Slot& slot) { return slot.job != nullptr; })) {
+    await_workers();
+  }
+  jobs_.clear();
+}
+
+// The first worker makes every observation. Their addresses then agree even where Linux refuses to
+// give each server the same ones.
+void Runner::begin_jobs() {
+  for (Job& job : jobs_) {
+    if (job.is_begun) {
+      continue;
+    }
+    const auto eligible = std::span(slots_).first(job.plan.observes ? 1 : slots_.size());
+    const auto slot = std::ranges::find(eligible, false, &Slot::is_busy);
+    if (slot == eligible.end()) {
+      if (job.plan.observes) {
+        continue;
+      }
+      return;
+    }
+    slot->deadline = Clock::now() + timeout_;
+    if (slot->worker == nullptr) {
+      slot->worker = std::make_unique<Worker>(launcher_, subject_, input_);
+      continue;
+    }
+    slot->worker->begin(job.plan);
+    slot->job = &job;
+    slot->is_killed = false;
+    job.is_begun = true;
+  }
+}
+
+void Runner::await_workers() {
+  std::vector<pollfd> files;
+  files.reserve(slots_.size() + 1);
+  for (const Slot& slot : slots_) {
+    files.push_back({slot.is_busy() ? slot.worker->socket() : -1, POLLIN, 0});
+  }
+  files.push_back({signals_.get(), POLLIN, 0});
+  if (poll(files.data(), files.size(), kTickMs) < 0 && errno != EINTR) {
+    throw_errno("cannot wait for the program");
+  }
+  if (signalfd_siginfo info{};
+      files.back().revents != 0 && read(signals_.get(), &info, sizeof info) > 0) {
+    throw Interrupted{static_cast<int>(info.ssi_signo)};
+  }
+  for (size_t i = 0; i < slots_.size(); ++i) {
+    if (slots_[i].is_busy()) {
+      attend(slots_[i], files[i].revents != 0);
+    }
+  }
+  tick_();
+}
+
+void Runner::attend(Slot& slot, bool is_readable) {
+  if (!is_readable && Clock::now() < slot.deadline) {
+    return;
+  }
+  if (!slot.is_greeted) {
+    slot.worker->greet();
+    slot.is_greeted = true;
+  } else if (is_readable) {
+    Run run = slot.worker->finish();
+    run.timed_out = slot.is_killed && run.status == ExitStatus{true, SIGKILL};
+    std::exchange(slot.job, nullptr)->run = std::move(run);
+  } else {
+    slot.is_killed = slot.worker->kill_run() || slot.is_killed;
+  }
+}
+
+}  // namespace drts::tool::explore

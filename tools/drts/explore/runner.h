@@ -1,0 +1,60 @@
+// Makes runs on several workers, and gives them back in the order in which they were asked for.
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <functional>
+
+#include "explore/worker.h"
+
+namespace drts::tool::explore {
+
+using Clock = std::chrono::steady_clock;
+
+class Runner {
+ public:
+  // A run that takes longer than `timeout` is killed. `tick` is called often while it waits.
+  Runner(const Launcher& launcher, Subject subject, int input, size_t jobs,
+         std::chrono::nanoseconds timeout, std::function<void()> tick);
+
+  void submit(Plan plan);
+  size_t pending() const { return jobs_.size(); }
+
+  // The oldest of those. Throws Interrupted if a signal asks for a stop.
+  std::pair<Plan, Run> take();
+
+  // Forgets all that are pending.
+  void cancel();
+
+ private:
+  struct Job {
+    Plan plan;
+    bool is_begun = false;
+    std::optional<Run> run{};
+  };
+
+  struct Slot {
+    std::unique_ptr<Worker> worker;
+    bool is_greeted = false;
+    Job* job = nullptr;
+    Clock::time_point deadline;
+    bool is_killed = false;
+
+    bool is_busy() const { return worker != nullptr && (!is_greeted || job != nullptr); }
+  };
+
+  void begin_jobs();
+  void await_workers();
+  void attend(Slot& slot, bool is_readable);
+
+  const Launcher& launcher_;
+  Subject subject_;
+  int input_;
+  std::chrono::nanoseconds timeout_;
+  std::function<void()> tick_;
+  FileDescriptor signals_;
+  std::vector<Slot> slots_;
+  std::deque<Job> jobs_;
+};
+
+}  // namespace drts::tool::explore

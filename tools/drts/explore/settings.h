@@ -1,0 +1,50 @@
+// What the user has asked of a search.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+
+#include "drts/format/units.h"
+
+namespace drts::tool::explore {
+
+enum class Strategy : uint8_t { kMix, kAimed, kPct, kSeeds };
+inline constexpr std::array<std::string_view, 4> kStrategyNames{"mix", "aimed", "pct", "seeds"};
+
+// How far a run may be from the default one.
+struct Bounds {
+  static constexpr uint32_t kFastestPercent = 400;
+
+  int64_t max_delay_ns = 25 * kNsPerMs;
+  int64_t jitter_ns = 100 * kNsPerUs;
+  uint32_t slowest_percent = 50;
+  bool lifts_priorities = false;
+};
+
+// What counts as a failure besides the usual.
+struct Checks {
+  bool deadline_miss = false;
+  bool output = false;
+};
+
+struct Shard {
+  uint64_t index = 0;  // From 0.
+  uint64_t count = 1;
+
+  bool owns(uint64_t key) const { return key % count == index; }
+};
+
+struct Settings {
+  Strategy strategy = Strategy::kMix;
+  Bounds bounds;
+  Checks checks;
+  Shard shard;
+  uint64_t seed = 0;  // Of the default schedule.
+  int64_t runs = 5000;
+  std::optional<int64_t> time_ns;
+  std::optional<int64_t> max_ticks;
+  int64_t fastest_rate = Wcei::kRateUnit;  // In the model, as Wcei::rate.
+};
+
+}  // namespace drts::tool::explore

@@ -1,0 +1,211 @@
+#include "explore/worker.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+
+#include <atomic>
+
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool::explore {
+namespace {
+
+constexpr off_t kMaxOutputBytes = off_t{64} << 20;
+
+std::array<int, 2> make_sockets() {
+  std::array<int, 2> sockets{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets.data()) != 0) {
+    throw_errno("cannot make a socket for the program");
+  }
+  return sockets;
+}
+
+FileDescriptor make_memory_file() {
+  FileDescriptor file(memfd_create("drts-explore", MFD_CLOEXEC));
+  if (file.get() < 0) {
+    throw_errno("cannot make a file in memory");
+  }
+  return file;
+}
+
+// Returns what the file holds, and empties it.
+std::string take_contents(const FileDescriptor& file) {
+  struct stat status{};
+  if (fstat(file.get(), &status) != 0 || status.st_size == 0) {
+    return {};
+  }
+  std::string text(static_cast<size_t>(std::min(status.st_size, kMaxOutputBytes)), '\0');
+  const ssize_t count = pread(file.get(), text.data(), text.size(), 0);
+  if (count < 0 || ftruncate(file.get(), 0) != 0 || lseek(file.get(), 0, SEEK_SET) < 0) {
+    throw_errno("cannot read the program's output");
+  }
+  text.resize(static_cast<size_t>(count));
+  return text;
+}
+
+template <typename List>
+auto copy_of(const List& list) {
+  return std::vector(list.view().begin(), list.view().end());
+}
+
+template <typename List, typename Items>
+void fill(List& list, const Items& items) {
+  list.size = 0;
+  for (const auto& item : items) {
+    list.add(item);
+  }
+}
+
+// Whatever refers to nothing is left out, since a wild pointer in the program may have hit it.
+Observation read_observation(const wire::Observation& raw) {
+  const std::string_view texts(raw.text.view().data(), raw.text.view().size());
+  const auto text = [&](uint32_t offset) {
+    return std::string(slice(texts, offset, texts.find('\0', offset)));
+  };
+  Observation observation{copy_of(raw.shared), {}, {}, raw.is_partial != 0};
+  for (const wire::Site& site : raw.sites.view()) {
+    observation.sites.push_back({text(site.file), site.line, text(site.object), text(site.call),
+                                 site.access, site.in_handler != 0,
+                                 hash_text(text(site.file)) + site.line});
+  }
+  observation.sites.resize(std::max<size_t>(observation.sites.size(), 1));
+  for (const wire::Spot& spot : raw.spots.view()) {
+    observation.spots.push_back(
+        {spot.task, spot.site < observation.sites.size() ? spot.site : 0, spot.count, {}});
+  }
+  for (const wire::Event& event : raw.events.view()) {
+    if (event.spot < observation.spots.size() && event.size <= wire::kMaxAccessBytes) {
+      observation.spots[event.spot].events.push_back(event);
+    }
+  }
+  std::erase_if(observation.spots, [](const Spot& spot) { return spot.events.empty(); });
+  return observation;
+}
+
+}  // namespace
+
+Worker::Worker(const Launcher& launcher, const Subject& subject, int input)
+    : Worker(launcher, subject, input, make_sockets()) {}
+
+Worker::Worker(const Launcher& launcher, const Subject& subject, int input,
+               std::array<int, 2> sockets)
+    : name_(quote(subject.program.front())),
+      socket_(sockets[0]),
+      // Opened again, so that it has an offset of its own.
+      input_(open_file("/proc/self/fd/" + std::to_string(input), O_RDONLY)),
+      output_(subject.keeps_output ? make_memory_file() : open_file("/dev/null", O_WRONLY)),
+      errors_(make_memory_file()),
+      input_start_(lseek(input, 0, SEEK_CUR)),
+      memory_(nullptr, [](void* pages) { munmap(pages, wire::kMemoryBytes); }) {
+  const FileDescriptor far_end(sockets[1]);
+  const FileDescriptor file = make_memory_file();
+  void* const pages =
+      ftruncate(file.get(), wire::kMemoryBytes) == 0
+          ? mmap(nullptr, wire::kMemoryBytes, PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0)
+          : MAP_FAILED;
+  if (pages == MAP_FAILED) {
+    throw_errno("cannot make memory to share with the program");
+  }
+  memory_.reset(pages);
+  server_ =
+      launcher.start(subject.program, subject.options, {input_.get(), output_.get(), errors_.get()},
+                     {{format("%s=%d,%d", wire::kVariable, far_end.get(), file.get())},
+                      {far_end.get(), file.get()}});
+}
+
+Worker::~Worker() {
+  if (is_running_) {
+    kill_run();
+  }
+  kill(server_, SIGKILL);
+  waitpid(server_, nullptr, 0);
+}
+
+void Worker::greet() {
+  const std::optional<int32_t> version = receive();
+  if (version == wire::kVersion) {
+    return;
+  }
+  if (version) {
+    throw Error(name_ + " was linked by another version of drts; link it again");
+  }
+  const std::string errors(trim(slice(take_contents(errors_), 0, 2000)));
+  if (errors.starts_with("==drts==")) {
+    throw Error(name_ + " did not start:\n" + errors);
+  }
+  throw Error(name_ +
+              " did not answer, so it was not built with this drts; compile and link it with "
+              "drts-clang or drts-clang++" +
+              (errors.empty() ? "" : "\n  it said: " + printable(errors)));
+}
+
+void Worker::begin(const Plan& plan) {
+  wire::Exchange& shared = exchange();
+  shared.report = {};
+  shared.builds.size = shared.tasks.size = shared.slices.size = 0;
+  shared.request.seed = plan.seed;
+  shared.request.tick_limit = plan.tick_limit;
+  shared.request.time_limit_ns = plan.time_limit_ns;
+  shared.request.observes = plan.observes ? 1 : 0;
+  fill(shared.request.departures, plan.departures);
+  if (plan.observes) {
+    wire::Observation& seen = observation();
+    seen.text.size = seen.sites.size = seen.spots.size = seen.events.size = 0;
+    seen.is_partial = 0;
+    fill(seen.shared, plan.shared);
+  }
+  lseek(input_.get(), input_start_, SEEK_SET);
+  // If the server is gone, `finish` says so.
+  send(socket_.get(), "r", 1, MSG_NOSIGNAL);
+  is_running_ = true;
+}
+
+bool Worker::kill_run() {
+  const pid_t run = std::atomic_ref(exchange().report.process).load();
+  // The run leads a group that nobody else can have made, unless the number has been overwritten.
+  return run > 1 && getpgid(run) == run && getsid(run) == getsid(server_) && run != getpgrp() &&
+         kill(-run, SIGKILL) == 0;
+}
+
+Run Worker::finish() {
+  const std::optional<int32_t> status = receive();
+  is_running_ = false;
+  Run run;
+  run.errors = take_contents(errors_);
+  if (!status) {
+    throw Error("the fork server in " + name_ + " has ended" +
+                (run.errors.empty() ? "" : ": " + printable(trim(slice(run.errors, 0, 2000)))));
+  }
+  run.status = ExitStatus::from_wait_status(*status);
+  run.output = take_contents(output_);
+  const wire::Exchange& shared = exchange();
+  run.report = shared.report;
+  run.builds = copy_of(shared.builds);
+  run.tasks = copy_of(shared.tasks);
+  run.slices = copy_of(shared.slices);
+  if (shared.request.observes != 0) {
+    run.observation = std::make_shared<Observation>(read_observation(observation()));
+  }
+  return run;
+}
+
+std::optional<int32_t> Worker::receive() {
+  int32_t message = 0;
+  const ssize_t count = recv(socket_.get(), &message, sizeof message, MSG_DONTWAIT);
+  return count == sizeof message ? std::optional(message) : std::nullopt;
+}
+
+wire::Exchange& Worker::exchange() const {
+  return *static_cast<wire::Exchange*>(memory_.get());
+}
+
+wire::Observation& Worker::observation() const {
+  void* const place = static_cast<char*>(memory_.get()) + wire::kObservationOffset;
+  return *static_cast<wire::Observation*>(place);
+}
+
+}  // namespace drts::tool::explore

@@ -1,6 +1,7 @@
 #include "host/modules.h"
 
 #include "host/call.h"
+#include "host/departing.h"
 #include "host/ending.h"
 #include "host/intervals.h"
 #include "host/recording.h"
@@ -43,6 +44,9 @@ std::string_view first_difference(std::string_view weights, std::string_view oth
 
 void add_module(const abi::Module& module) {
   scheduler.raise_poll_bound({module.poll_bound});
+  if (departing::is_on) {
+    departing::note_build(module);
+  }
   const trace::Counter counter{.counter_version = module.counter_version,
                                .poll_bound = module.poll_bound,
                                .counter = module.counter,

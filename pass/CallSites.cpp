@@ -3,15 +3,21 @@
 #include "CostModel.h"
 #include "Library.h"
 #include "Markers.h"
+#include "drts/abi/header_site.h"
 #include "llvm/ADT/SetVector.h"
+#include "llvm/IR/InstIterator.h"
 
 using namespace llvm;
 using namespace drts;
 
-static void setCallSite(Instruction &Before, Constant *Site) {
+static void setSite(Instruction &Before, StringRef Variable, Constant *Site) {
   IRBuilder<> B(&Before);
   hideFromSanitizers(
-      B.CreateStore(Site, emitThreadLocal(B, abi::kCallSite, B.getPtrTy())));
+      B.CreateStore(Site, emitThreadLocal(B, Variable, B.getPtrTy())));
+}
+
+static void setCallSite(Instruction &Before, Constant *Site) {
+  setSite(Before, abi::kCallSite, Site);
 }
 
 static void setBefore(CallBase &Call, SiteTable &Sites) {
@@ -31,12 +37,9 @@ static void clearAfter(CallBase &Call) {
     setCallSite(*Call.getNextNode(), None);
 }
 
-void drts::markCallSites(Module &M, SiteTable &Sites) {
-  SetVector<Function *> Leading;
-  for (Function &F : M)
-    if (F.isDeclaration() && leadsToInterceptor(F.getName()))
-      Leading.insert(&F);
-
+/// The user's own calls that reach one of these functions, directly or through
+/// library headers.
+static SmallVector<CallBase *> findUserCalls(SetVector<Function *> Leading) {
   SmallVector<CallBase *> Calls;
   for (size_t I = 0; I < Leading.size(); ++I) {
     for (Use &U : Leading[I]->uses()) {
@@ -49,8 +52,38 @@ void drts::markCallSites(Module &M, SiteTable &Sites) {
         Calls.push_back(Call);
     }
   }
+  return Calls;
+}
+
+/// See drts/abi/header_site.h.
+static void markHeaderCalls(Module &M, SiteTable &Sites) {
+  SetVector<Function *> Polling;
+  for (Function &F : M)
+    if (any_of(instructions(F), [](const Instruction &I) {
+          return getMarker(I) == Marker::PollAccess && isInLibraryHeader(I);
+        }))
+      Polling.insert(&F);
+  for (CallBase *Call : findUserCalls(std::move(Polling))) {
+    const unsigned Object = Call->hasStructRetAttr() ? 1 : 0;
+    Value *Address =
+        Object < Call->arg_size() ? Call->getArgOperand(Object) : nullptr;
+    if (Address && !Address->getType()->isPointerTy())
+      Address = nullptr;
+    setSite(*Call, abi::kHeaderSite,
+            Sites.get(*Call, Address, abi::Access::kReadWrite));
+  }
+}
+
+void drts::markCallSites(Module &M, SiteTable &Sites) {
+  SetVector<Function *> Leading;
+  for (Function &F : M)
+    if (F.isDeclaration() && leadsToInterceptor(F.getName()))
+      Leading.insert(&F);
+
+  const SmallVector<CallBase *> Calls = findUserCalls(std::move(Leading));
   for (CallBase *Call : Calls)
     clearAfter(*Call);
   for (CallBase *Call : Calls)
     setBefore(*Call, Sites);
+  markHeaderCalls(M, Sites);
 }

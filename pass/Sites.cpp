@@ -1,23 +1,23 @@
 #include "Sites.h"
 
+#include "drts/abi/header_site.h"
 #include "drts/format/text.h"
 #include "llvm/ADT/SmallString.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/Instructions.h"
+#include "llvm/IR/ValueSymbolTable.h"
 #include "llvm/Support/Path.h"
 
 using namespace llvm;
 using namespace drts;
 
-static bool isLibraryHeader(StringRef File) {
-  return File.contains("/c++/") || File.ends_with("drts/drts.hpp");
-}
-
 /// The innermost frame that is the user's own; null if none is.
 static const DILocation *getUserFrame(const DILocation *Loc) {
-  while (Loc && (Loc->getLine() == 0 || isLibraryHeader(Loc->getFilename())))
+  while (Loc &&
+         (Loc->getLine() == 0 || abi::is_library_header(Loc->getFilename())))
     Loc = Loc->getInlinedAt();
   return Loc;
 }
@@ -63,6 +63,34 @@ static std::string describeVariable(const Value *Address,
   return Name;
 }
 
+/// Takes off the number with which LLVM makes a name unique in its function.
+static StringRef getSourceName(const Instruction &I) {
+  const StringRef Name = I.getName();
+  for (size_t Size = Name.rtrim("0123456789").size(); Size < Name.size();
+       ++Size)
+    if (I.getFunction()->getValueSymbolTable()->lookup(Name.take_front(Size)))
+      return Name.take_front(Size);
+  return Name;
+}
+
+/// "Link::status" for a member, as clang names its address; "total" for a local
+/// variable.
+static std::string describeOtherObject(const Value *Address) {
+  while (const auto *Step = dyn_cast<GetElementPtrInst>(Address)) {
+    const auto *Record = dyn_cast<StructType>(Step->getSourceElementType());
+    if (Record && Record->hasName() && Step->hasName() &&
+        Step->getNumIndices() == 2) {
+      // "class.Link", and another number if the name was taken.
+      const StringRef Type =
+          Record->getName().split('.').second.split('.').first;
+      return (Type + "::" + getSourceName(*Step)).str();
+    }
+    Address = Step->getPointerOperand();
+  }
+  const auto *Slot = dyn_cast<AllocaInst>(Address);
+  return Slot ? getSourceName(*Slot).split('.').first.str() : "";
+}
+
 static std::string getFullPath(const DILocation &Loc) {
   SmallString<128> Path;
   if (!sys::path::is_absolute(Loc.getFilename()))
@@ -91,7 +119,9 @@ Constant *SiteTable::get(const Instruction &I, const Value *Address,
   if (const DILocation *User = getUserFrame(Loc))
     Loc = User;
   const std::string Path = Loc ? getFullPath(*Loc) : M.getSourceFileName();
-  const std::string Variable = describeVariable(Address, M.getDataLayout());
+  std::string Variable = describeVariable(Address, M.getDataLayout());
+  if (Variable.empty() && Address && Direction != abi::Access::kNone)
+    Variable = describeOtherObject(Address);
   Constant *File = getString(Path);
   Constant *Object = Variable.empty() ? nullptr : getString(Variable);
   const uint32_t Packed = abi::Site::pack(

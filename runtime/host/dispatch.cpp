@@ -125,6 +125,9 @@ bool hand_over(Thread& from, Thread& caller) {
     return true;
   }
 
+  if (departing::is_on) [[unlikely]] {
+    departing::note_switch(from, decision);
+  }
   debugger::note_switch(from, *decision.change);
   hand_off = {&from, *decision.change, decision.release, {}, for_mutex};
   if (!options.clock.is_virtual) {
@@ -137,10 +140,6 @@ bool hand_over(Thread& from, Thread& caller) {
   }
   if (decision.starved != nullptr) {
     note_starvation(thread_of(*decision.starved));
-  }
-
-  if (departing::is_on) [[unlikely]] {
-    departing::note_switch(from, decision);
   }
 
   Thread& next = thread_of(*decision.next);

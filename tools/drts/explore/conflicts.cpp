@@ -4,7 +4,6 @@
 #include <map>
 #include <tuple>
 
-#include "explore/history.h"
 #include "explore/random.h"
 #include "explore/sort.h"
 
@@ -15,6 +14,7 @@ constexpr size_t kMaxMoves = 1 << 15;
 constexpr size_t kMaxPairs = 1 << 17;
 constexpr size_t kMaxUsersOfAddress = 256;
 constexpr size_t kMaxLandmarks = 6;
+constexpr size_t kMaxSteps = 2048;
 
 // What each doubt about a move adds to its rank.
 constexpr int kUnderOneLock = 4;
@@ -22,6 +22,7 @@ constexpr int kClocks = 1;
 constexpr int kNoSharedAddress = 3;
 constexpr int kAfterAccess = 2;
 constexpr int kSecondPreemption = 1;
+constexpr int kMostNoise = 6;
 
 bool is_clock_read(const Site& site) {
   constexpr std::array<std::string_view, 5> kCalls{"clock_gettime", "gettimeofday", "time",
@@ -39,6 +40,8 @@ class Finder {
 
   Behaviour find() {
     index_spots();
+    measure_noise();
+    list_steps();
     pair_by_address();
     pair_clock_reads();
     pair_with_landmarks();
@@ -85,6 +88,46 @@ class Finder {
       result_.first_at_site.push_back(first[{spot.task, spot.site}]);
     }
     std::ranges::for_each(result_.joins, std::ranges::sort);
+  }
+
+  // Memory is as noisy as the spot that uses it most often in one slice.
+  void measure_noise() {
+    std::map<uint64_t, int> at_address;
+    for (const Spot& spot : result_.observation->spots) {
+      const size_t slices = spot.task < task_count() ? history_.slices_of(spot.task).size() : 0;
+      int& noise = at_address[spot.events.front().address];
+      noise = std::max(noise, std::min(doublings(spot.count / (4 * slices + 4)), kMostNoise));
+    }
+    at_address[0] = 0;
+    for (const Spot& spot : result_.observation->spots) {
+      noise_.push_back(at_address[spot.events.front().address]);
+    }
+  }
+
+  void list_steps() {
+    std::vector<uint32_t> spots;
+    for (uint32_t i = 0; i < spot_count(); ++i) {
+      if (noise_[i] < 2 && result_.spot(i).task < task_count()) {
+        spots.push_back(i);
+      }
+    }
+    sort_stably(spots, [&](uint32_t i) { return result_.spot(i).events.size(); });
+    result_.steps.resize(task_count());
+    std::map<uint64_t, uint32_t> cells;
+    size_t count = 0;
+    for (const uint32_t i : spots) {
+      for (const wire::Event& event : result_.spot(i).events) {
+        if (event.size != 0 && count++ < kMaxSteps) {
+          const uint32_t cell = cells.try_emplace(event.address, cells.size()).first->second;
+          result_.steps[result_.spot(i).task].push_back(
+              {event.point, cell, !result_.site(i).only_reads()});
+        }
+      }
+    }
+    result_.cells = cells.size();
+    for (std::vector<Behaviour::Step>& steps : result_.steps) {
+      sort_stably(steps, &Behaviour::Step::point);
+    }
   }
 
   // The first way in which two spots are paired stands, unless a later one of its kind ranks
@@ -204,10 +247,13 @@ class Finder {
 
   void add_moves(uint32_t held, uint32_t other, const Pair& pair) {
     const Site& site = result_.site(held);
-    const int commonness = doublings(result_.spot(held).count) / 6;
+    // With no polls for accesses, the rare polls are those around the few lines that matter.
+    const int noise = site.is_access() || site.is_call()
+                          ? noise_[held]
+                          : std::min(doublings(result_.spot(held).count) / 4, kMostNoise);
     const auto add = [&](Move::Return returns, bool is_after, int doubt) {
       result_.moves.push_back(
-          {held, other, returns, pair.shares_address, is_after, pair.rank + commonness + doubt});
+          {held, other, returns, pair.shares_address, is_after, pair.rank + noise + doubt, noise});
     };
     const bool is_clock = is_clock_read(site);
     add(Move::Return::kInTurn, is_clock, 0);
@@ -238,6 +284,7 @@ class Finder {
 
   History history_;
   Behaviour result_;
+  std::vector<int> noise_;  // For each spot.
   std::map<std::pair<uint32_t, uint32_t>, Pair> pairs_;
 };
 
@@ -248,6 +295,23 @@ uint64_t Behaviour::lines_of(const Move& move) const {
     return mix(site(index).line_key, static_cast<uint64_t>(site(index).access));
   };
   return mix(key(move.held), key(move.other));
+}
+
+uint64_t Behaviour::order_in(const History& history) const {
+  std::vector<size_t> next(steps.size());
+  std::vector<uint64_t> last_write(cells);
+  uint64_t order = 0;
+  for (const wire::Slice& slice : history.slices()) {
+    const uint32_t task = slice.task;
+    while (task < steps.size() && next[task] < steps[task].size() &&
+           steps[task][next[task]].point < slice.end) {
+      const Step& step = steps[task][next[task]];
+      const uint64_t name = mix(task, ++next[task]);
+      order += mix(name, last_write[step.cell]);
+      last_write[step.cell] = step.writes ? name : last_write[step.cell];
+    }
+  }
+  return order;
 }
 
 Behaviour find_conflicts(const Run& run) {

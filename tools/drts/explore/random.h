@@ -7,7 +7,7 @@ namespace drts::tool::explore {
 
 // The finalizer of SplitMix64.
 constexpr uint64_t mix(uint64_t hash, uint64_t word) {
-  uint64_t x = hash * 31 + word + 0x9e3779b97f4a7c15;
+  uint64_t x = hash * 0x2545f4914f6cdd1d + word + 0x9e3779b97f4a7c15;
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
   x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
   return x ^ (x >> 31);

@@ -11,8 +11,13 @@ constexpr size_t kMaxSlicesKept = 1 << 21;
 constexpr size_t kMaxBehaviours = 256;
 constexpr size_t kMovesOfLaterNode = 192;
 constexpr uint32_t kMaxMisses = 6;
-constexpr int kDoubt = 5;
 constexpr int kDrawsPerSource = 24;
+
+// What these add to a rank.
+constexpr int kDoubt = 5;
+constexpr int kDepth = 3;
+constexpr int kSameOrder = 5;
+constexpr int kUnaimed = 10;
 
 // Until then most runs go to single departures.
 constexpr uint64_t kOpeningRuns = 200;
@@ -69,13 +74,14 @@ Search::Search(const Settings& settings, const Run& root)
   node.history = std::make_shared<History>(root);
   hashes_.insert(root.report.hash);
   notable_.push_back(&(families_[ticks_key(root)] = {{&node}, node.behaviour}));
+  orders_.insert(mix(ticks_key(root), node.behaviour->order_in(*node.history)));
   shared_ = root.observation->shared;
   observing_cost_ = cost_of_observing(root);
 
   for (uint32_t i = 0; i < node.behaviour->moves.size(); ++i) {
     const Move& move = node.behaviour->moves[i];
     lines_.insert(node.behaviour->lines_of(move));
-    first_moves_.push({move.rank, attempts_++, &node, node.behaviour, i});
+    first_moves_.push({move.rank - move.noise / 2, attempts_++, &node, node.behaviour, i});
   }
   const std::vector<Departures> sweep = timing_sweep(*node.history, settings.bounds);
   for (size_t i = settings.shard.index; i < sweep.size(); i += settings.shard.count) {
@@ -110,8 +116,8 @@ std::optional<Plan> Search::next() {
 
   constexpr std::array kOpening{kFirstMoves, kFirstMoves, kFirstMoves, kTiming,
                                 kFirstMoves, kFirstMoves, kFirstMoves, kLaterMoves};
-  constexpr std::array kLater{kLaterMoves, kWalk, kFirstMoves, kLaterMoves, kWalk, kTiming,
-                              kLaterMoves, kWalk, kFirstMoves, kWalk,       kPct};
+  constexpr std::array kLater{kLaterMoves, kWalk, kLaterMoves, kFirstMoves, kLaterMoves, kTiming,
+                              kLaterMoves, kWalk, kLaterMoves, kFirstMoves, kLaterMoves, kPct};
   const Source preferred = turn * settings_.shard.count < kOpeningRuns
                                ? kOpening[turn % kOpening.size()]
                                : kLater[turn % kLater.size()];
@@ -166,6 +172,9 @@ std::optional<Search::Node> Search::next_attempt(Attempts& attempts) {
     Attempt attempt = attempts.top();
     attempts.pop();
     const Node& parent = *attempt.node;
+    if (std::exchange(attempt.leads_on, false)) {
+      queue_move(parent, attempt.behaviour, attempt.move + 1);
+    }
     const Move& move = attempt.behaviour->moves[attempt.move];
     const bool is_first = &attempts == &first_moves_;
     Random random(mix(mix(parent.effect, attempt.move), attempt.number));
@@ -186,7 +195,9 @@ std::optional<Search::Node> Search::next_attempt(Attempts& attempts) {
       attempts.push(attempt);
       continue;
     }
-    std::optional<Node> node = aim ? child(parent, *attempt.behaviour, move, *aim) : std::nullopt;
+    std::optional<Node> node = aim ? child(parent, *attempt.behaviour, move, *aim,
+                                           std::max(attempt.rank, parent.rank + move.rank))
+                                   : std::nullopt;
     attempt.misses = node ? 0 : attempt.misses + 1;
     if (attempt.misses < kMaxMisses) {
       attempt.rank += std::has_single_bit(++attempt.number) ? 2 : 0;
@@ -225,7 +236,7 @@ std::optional<Search::Node> Search::walk() {
     const std::optional<Aim> aim =
         aimer.aim(move, random_.one_in(2) ? Choice::kFirst : Choice::kRandom, random_);
     if (aim && !aim->is_doubtful) {
-      return child(parent, behaviour, move, *aim);
+      return child(parent, behaviour, move, *aim, parent.rank + move.rank);
     }
   }
   return std::nullopt;
@@ -245,6 +256,10 @@ const Search::Node& Search::random_node() {
   for (int i = 0; i < kTries && node->depth != wanted; ++i) {
     node = &any();
   }
+  for (uint64_t i = random_.below(kTries); i > 0; --i) {
+    const Node& rival = any();
+    node = rival.depth == node->depth && rival.rank < node->rank ? &rival : node;
+  }
   return *node;
 }
 
@@ -253,11 +268,14 @@ std::optional<Search::Node> Search::blind_node(const Departures& departures) {
   if (departures.empty() || !effects_.insert(effect).second) {
     return std::nullopt;
   }
-  return Node{.departures = departures, .behaviour = nodes_.front().behaviour, .effect = effect};
+  return Node{.departures = departures,
+              .behaviour = nodes_.front().behaviour,
+              .effect = effect,
+              .rank = kUnaimed};
 }
 
 std::optional<Search::Node> Search::child(const Node& parent, const Behaviour& behaviour,
-                                          const Move& move, const Aim& aim) {
+                                          const Move& move, const Aim& aim, int rank) {
   const auto is_same_place = [&](const Departure& d) {
     return d.task == aim.departure.task && d.point == aim.departure.point &&
            d.kind == aim.departure.kind;
@@ -266,9 +284,15 @@ std::optional<Search::Node> Search::child(const Node& parent, const Behaviour& b
   if (std::ranges::any_of(parent.departures, is_same_place) || !effects_.insert(effect).second) {
     return std::nullopt;
   }
-  Node node{parent.departures,       parent.behaviour, nullptr,
-            parent.depth + 1,        aim.start_ns,     effect,
-            behaviour.lines_of(move)};
+  Node node{parent.departures,
+            parent.behaviour,
+            nullptr,
+            parent.depth + 1,
+            aim.start_ns,
+            effect,
+            behaviour.lines_of(move),
+            parent.lines + mix(behaviour.lines_of(move), static_cast<uint64_t>(move.returns)),
+            rank + kDepth};
   node.departures.push_back(aim.departure);
   return node;
 }
@@ -322,17 +346,23 @@ void Search::add_node(Node node, const Run& run) {
   Family& family = families_[ticks_key(run)];
   node.history = std::make_shared<History>(run);
   node.behaviour = family.behaviour != nullptr ? family.behaviour : node.behaviour;
-  family.nodes.push_back(&nodes_.emplace_back(std::move(node)));
+  if (!orders_.insert(mix(ticks_key(run), node.behaviour->order_in(*node.history))).second) {
+    node.rank += kSameOrder;
+  }
+  node.rank += doublings(line_sets_[node.lines]++);
   if (is_new) {
+    // The runs that only change speeds take other paths all the time.
+    node.rank = std::min(node.rank, 2 * staleness + (node.depth == 0 ? kDepth : 1));
     family.staleness = staleness;
     if (families_.size() - unobserved_.size() < kMaxBehaviours) {
       unobserved_.emplace(staleness, &family);
     }
     if (staleness == 0) {
       notable_.push_back(&family);
-      add_attempts(family);
     }
   }
+  const Node& kept = *family.nodes.emplace_back(&nodes_.emplace_back(std::move(node)));
+  queue_move(kept, kept.behaviour, 0);
 }
 
 // A small change in a task's ticks is a branch, and counts by its exact size. A large one is mostly
@@ -357,31 +387,29 @@ void Search::add_behaviour(Family& family, const Run& run) {
   for (Node* node : family.nodes) {
     node->behaviour = family.behaviour;
   }
-  add_attempts(family);
-}
-
-void Search::add_attempts(const Family& family) {
-  constexpr int kNewLines = 3;
-  const Node* const node = family.nodes.front();
-  const Behaviour& behaviour = *node->behaviour;
-  if (node->depth == kMaxDepth) {
-    return;
-  }
-  // The runs that only change speeds take other paths all the time.
-  const int doubt = family.staleness + (node->depth == 0 ? 2 : 0);
+  const Node& node = *family.nodes.front();
+  queue_move(node, node.behaviour, 0);
   std::set<uint64_t> new_lines;
-  for (uint32_t i = 0; i < behaviour.moves.size(); ++i) {
-    const Move& move = behaviour.moves[i];
-    const bool is_new = family.behaviour != nullptr && !lines_.contains(behaviour.lines_of(move));
-    if (is_new) {
-      new_lines.insert(behaviour.lines_of(move));
-    }
-    if (is_new || i < kMovesOfLaterNode) {
-      later_moves_.push(
-          {move.rank + (is_new ? -kNewLines : doubt), attempts_++, node, node->behaviour, i});
+  for (uint32_t i = 0; i < node.behaviour->moves.size() && node.depth < kMaxDepth; ++i) {
+    const Move& move = node.behaviour->moves[i];
+    if (const uint64_t lines = node.behaviour->lines_of(move); !lines_.contains(lines)) {
+      new_lines.insert(lines);
+      later_moves_.push({move.rank, attempts_++, &node, node.behaviour, i});
     }
   }
   lines_.merge(new_lines);
+}
+
+void Search::queue_move(const Node& node, const std::shared_ptr<const Behaviour>& behaviour,
+                        uint32_t move) {
+  if (node.depth < kMaxDepth && move < std::min(behaviour->moves.size(), kMovesOfLaterNode)) {
+    later_moves_.push({.rank = node.rank + behaviour->moves[move].rank,
+                       .order = attempts_++,
+                       .node = &node,
+                       .behaviour = behaviour,
+                       .move = move,
+                       .leads_on = true});
+  }
 }
 
 }  // namespace drts::tool::explore

@@ -2,10 +2,10 @@
 // of the order of the calls, and never of real time.
 //
 // One departure from the default run is tried for each move, the most promising first. A run that
-// does not fail is a *node*, from which another departure can be aimed. Nodes in which every task
-// has the same ticks share a behaviour, so most runs need no observing. A node with ticks of a new
-// kind has taken a new path: it is observed, and its moves are tried in order as well. Random walks
-// from any node, PCT and changes of speed take the rest of the runs.
+// does not fail is a *node*, from which later moves are tried, in order of the ranks of all the
+// moves on the way. Nodes in which every task has the same ticks share a behaviour, so most runs
+// need no observing. A node with ticks of a new kind has taken a new path: it is observed, and its
+// way there is forgiven. Random walks, PCT and changes of speed take the rest of the runs.
 #pragma once
 
 #include <deque>
@@ -45,6 +45,8 @@ class Search {
     int64_t from_ns = 0;  // When the last of them begins.
     uint64_t effect = 0;
     uint64_t last_lines = 0;
+    uint64_t lines = 0;  // Of all its moves, in any order.
+    int rank = 0;
   };
 
   // The nodes in which the tasks have the same ticks.
@@ -64,6 +66,7 @@ class Search {
     uint32_t number = 0;
     uint32_t misses = 0;  // In a row.
     bool bears_doubt = false;
+    bool leads_on = false;  // The node's next move is not queued until this one is tried.
 
     bool operator<(const Attempt& b) const {
       return std::tie(rank, order) > std::tie(b.rank, b.order);
@@ -82,13 +85,14 @@ class Search {
   std::optional<Node> walk();
   std::optional<Node> blind_node(const Departures& departures);
   std::optional<Node> child(const Node& parent, const Behaviour& behaviour, const Move& move,
-                            const Aim& aim);
+                            const Aim& aim, int rank);
   const Node& random_node();
   std::optional<Plan> next_observation();
 
   void add_node(Node node, const Run& run);
   void add_behaviour(Family& family, const Run& run);
-  void add_attempts(const Family& family);
+  void queue_move(const Node& node, const std::shared_ptr<const Behaviour>& behaviour,
+                  uint32_t move);
   int staleness_of(const Run& run);
 
   Settings settings_;
@@ -111,7 +115,9 @@ class Search {
 
   std::set<uint64_t> effects_;
   std::set<uint64_t> hashes_;
+  std::set<uint64_t> orders_;
   std::set<uint64_t> lines_;
+  std::map<uint64_t, uint64_t> line_sets_;
   std::map<uint64_t, uint64_t> tick_changes_;
   int64_t observing_credit_ = 0;
   int64_t observing_cost_ = 0;

@@ -200,7 +200,7 @@ size_t rank_among(std::array<uint64_t, N>& first, uint64_t address) {
 // A spot keeps its first events, and in each slice the last one and those numbered by powers of
 // two. As the room runs out it keeps fewer, so that a spot that comes late still has some.
 void keep(uint32_t spot, const Event& event) {
-  constexpr uint64_t kFirstEvents = 32;
+  constexpr uint64_t kFirstEvents = 128;
   const uint64_t count = ++out->spots.items[spot].count;
   SpotState& state = tables->spot_states[spot];
   const bool is_roomy = out->events.size < out->events.kCapacity / 2;

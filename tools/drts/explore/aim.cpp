@@ -44,6 +44,28 @@ std::optional<Aim> Aimer::aim(const Move& move, Choice choice, Random& random) {
   return best;
 }
 
+std::vector<Aim> Aimer::aim_in_every_job(const Move& move) {
+  const Spot& spot = behaviour_.spot(move.held);
+  std::vector<Aim> aims;
+  std::optional<uint32_t> last_slice;
+  for (const wire::Event& event : spot.events) {
+    const std::optional<Moment> moment = history_.moment(spot.task, event.point);
+    if (!moment || moment->slice == last_slice ||
+        (!aims.empty() && moment->ns <= aims.back().start_ns + aims.back().delay_ns)) {
+      continue;
+    }
+    last_slice = moment->slice;
+    if (const std::optional<Aim> aim = aim_event(move, event, 0); aim && !aim->is_doubtful) {
+      aims.push_back(*aim);
+    }
+  }
+  // What goes wrong late in a run is less likely to be put right again.
+  if (aims.size() > Departure::kMaxCount) {
+    aims.erase(aims.begin(), aims.end() - Departure::kMaxCount);
+  }
+  return aims;
+}
+
 std::optional<Aimer::Side> Aimer::side(uint32_t task, Point point) const {
   const std::optional<Moment> moment = history_.moment(task, point);
   if (!moment) {

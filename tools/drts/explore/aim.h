@@ -29,6 +29,9 @@ class Aimer {
   // Nothing if no such departure is allowed.
   std::optional<Aim> aim(const Move& move, Choice choice, Random& random);
 
+  // The same in each job that has the spot, or in as many as a run can take.
+  std::vector<Aim> aim_in_every_job(const Move& move);
+
   // The least delay that it has refused only for being above the bound.
   std::optional<int64_t> refused_delay_ns() const { return refused_delay_ns_; }
 

@@ -10,7 +10,9 @@ constexpr size_t kMaxNodes = 1 << 16;
 constexpr size_t kMaxSlicesKept = 1 << 21;
 constexpr size_t kMaxBehaviours = 256;
 constexpr size_t kMovesOfLaterNode = 192;
-constexpr uint32_t kMaxMisses = 6;
+constexpr uint32_t kMaxMisses = 3;
+constexpr uint32_t kMaxFirstMisses = 16;
+constexpr uint32_t kEveryJobAttempt = 1;
 constexpr int kDrawsPerSource = 24;
 
 // What these add to a rank.
@@ -56,10 +58,6 @@ uint64_t effect_of(const Departures& departures) {
     effect += mix(mix(mix(mix(d.task, d.point.order), d.until.order), d.percent), d.limit_ns);
   }
   return effect;
-}
-
-Choice choice_of(uint32_t attempt) {
-  return static_cast<Choice>(std::min(attempt, static_cast<uint32_t>(Choice::kRandom)));
 }
 
 }  // namespace
@@ -168,6 +166,7 @@ std::optional<Search::Node> Search::draw(Source source) {
 // A move is tried again, at a lower rank and with other events, for as long as that gives new runs.
 // Every shard goes through the same first moves, and makes the runs that are its own.
 std::optional<Search::Node> Search::next_attempt(Attempts& attempts) {
+  const bool is_first = &attempts == &first_moves_;
   while (!attempts.empty()) {
     Attempt attempt = attempts.top();
     attempts.pop();
@@ -176,30 +175,22 @@ std::optional<Search::Node> Search::next_attempt(Attempts& attempts) {
       queue_move(parent, attempt.behaviour, attempt.move + 1);
     }
     const Move& move = attempt.behaviour->moves[attempt.move];
-    const bool is_first = &attempts == &first_moves_;
-    Random random(mix(mix(parent.effect, attempt.move), attempt.number));
-    // From a later node the first event is best, as it leaves most of the run for more departures.
-    const Choice choice = is_first              ? choice_of(attempt.number)
-                          : attempt.number == 0 ? Choice::kFirst
-                                                : Choice::kRandom;
-    Aimer aimer(*attempt.behaviour, *parent.history, settings_.bounds, parent.from_ns);
-    const std::optional<Aim> aim = aimer.aim(move, choice, random);
-    if (!aim && attempt.number == 0) {
-      if (const std::optional<int64_t> delay = aimer.refused_delay_ns(); delay && is_first) {
-        refused_delay_ns_ = std::min(refused_delay_ns_.value_or(INT64_MAX), *delay);
+    std::optional<Node> node;
+    if (is_first && attempt.number == kEveryJobAttempt && !is_confined_) {
+      node = in_every_job(*attempt.behaviour, move);
+    } else if (const std::optional<Aim> aim = aim_attempt(attempt, is_first)) {
+      if (aim->is_doubtful && !std::exchange(attempt.bears_doubt, true)) {
+        attempt.rank += kDoubt;
+        attempts.push(attempt);
+        continue;
       }
+      node = child(parent, *attempt.behaviour, move, *aim,
+                   std::max(attempt.rank, parent.rank + move.rank));
+    } else if (attempt.number == 0) {
       continue;
     }
-    if (aim && aim->is_doubtful && !std::exchange(attempt.bears_doubt, true)) {
-      attempt.rank += kDoubt;
-      attempts.push(attempt);
-      continue;
-    }
-    std::optional<Node> node = aim ? child(parent, *attempt.behaviour, move, *aim,
-                                           std::max(attempt.rank, parent.rank + move.rank))
-                                   : std::nullopt;
     attempt.misses = node ? 0 : attempt.misses + 1;
-    if (attempt.misses < kMaxMisses) {
+    if (attempt.misses < (is_first ? kMaxFirstMisses : kMaxMisses)) {
       attempt.rank += std::has_single_bit(++attempt.number) ? 2 : 0;
       attempt.order = attempts_++;
       attempts.push(attempt);
@@ -211,10 +202,43 @@ std::optional<Search::Node> Search::next_attempt(Attempts& attempts) {
   return std::nullopt;
 }
 
+// From a later node the first event is best, as it leaves most of the run for more departures.
+std::optional<Aim> Search::aim_attempt(const Attempt& attempt, bool is_first) {
+  constexpr std::array kFirstChoices{Choice::kNearest, Choice::kFirst, Choice::kLast,
+                                     Choice::kFirst};
+  Choice choice = attempt.number == 0 ? Choice::kFirst : Choice::kRandom;
+  if (is_first && attempt.number < kFirstChoices.size()) {
+    choice = kFirstChoices[attempt.number];
+  }
+  const Node& parent = *attempt.node;
+  Random random(mix(mix(parent.effect, attempt.move), attempt.number));
+  Aimer aimer(*attempt.behaviour, *parent.history, settings_.bounds, parent.from_ns);
+  const std::optional<Aim> aim = aimer.aim(attempt.behaviour->moves[attempt.move], choice, random);
+  if (const std::optional<int64_t> delay = aimer.refused_delay_ns();
+      delay && !aim && is_first && attempt.number == 0) {
+    refused_delay_ns_ = std::min(refused_delay_ns_.value_or(INT64_MAX), *delay);
+  }
+  return aim;
+}
+
+// One run then does for a fault that shows in only one job, or only after several.
+std::optional<Search::Node> Search::in_every_job(const Behaviour& behaviour, const Move& move) {
+  Departures departures;
+  for (const Aim& aim :
+       Aimer(behaviour, *nodes_.front().history, settings_.bounds).aim_in_every_job(move)) {
+    departures.push_back(aim.departure);
+  }
+  std::optional<Node> node = departures.size() > 1 ? blind_node(departures) : std::nullopt;
+  if (node) {
+    node->depth = kMaxDepth;
+  }
+  return node;
+}
+
 std::optional<Search::Node> Search::walk() {
   const Node& parent = random_node();
   const Behaviour& behaviour = *parent.behaviour;
-  if (&parent == &nodes_.front() || parent.depth == kMaxDepth || behaviour.moves.empty()) {
+  if (&parent == &nodes_.front() || behaviour.moves.empty()) {
     return std::nullopt;
   }
   // Some faults need the same thing to happen several times.
@@ -333,7 +357,8 @@ void Search::learn(const Plan& plan, const Run& run) {
 }
 
 void Search::add_node(Node node, const Run& run) {
-  if (nodes_.size() == kMaxNodes || !hashes_.insert(run.report.hash).second) {
+  if (node.depth == kMaxDepth || nodes_.size() == kMaxNodes ||
+      !hashes_.insert(run.report.hash).second) {
     return;
   }
   const bool is_new = !families_.contains(ticks_key(run));
@@ -390,7 +415,7 @@ void Search::add_behaviour(Family& family, const Run& run) {
   const Node& node = *family.nodes.front();
   queue_move(node, node.behaviour, 0);
   std::set<uint64_t> new_lines;
-  for (uint32_t i = 0; i < node.behaviour->moves.size() && node.depth < kMaxDepth; ++i) {
+  for (uint32_t i = 0; i < node.behaviour->moves.size(); ++i) {
     const Move& move = node.behaviour->moves[i];
     if (const uint64_t lines = node.behaviour->lines_of(move); !lines_.contains(lines)) {
       new_lines.insert(lines);
@@ -402,7 +427,7 @@ void Search::add_behaviour(Family& family, const Run& run) {
 
 void Search::queue_move(const Node& node, const std::shared_ptr<const Behaviour>& behaviour,
                         uint32_t move) {
-  if (node.depth < kMaxDepth && move < std::min(behaviour->moves.size(), kMovesOfLaterNode)) {
+  if (move < std::min(behaviour->moves.size(), kMovesOfLaterNode)) {
     later_moves_.push({.rank = node.rank + behaviour->moves[move].rank,
                        .order = attempts_++,
                        .node = &node,

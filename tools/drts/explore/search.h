@@ -82,6 +82,8 @@ class Search {
 
   std::optional<Node> draw(Source source);
   std::optional<Node> next_attempt(Attempts& attempts);
+  std::optional<Aim> aim_attempt(const Attempt& attempt, bool is_first);
+  std::optional<Node> in_every_job(const Behaviour& behaviour, const Move& move);
   std::optional<Node> walk();
   std::optional<Node> blind_node(const Departures& departures);
   std::optional<Node> child(const Node& parent, const Behaviour& behaviour, const Move& move,

@@ -12,7 +12,6 @@
 namespace drts::host {
 namespace {
 
-constexpr SignalSet kFaults{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
 constexpr SignalSet kIgnoredByDefault{SIGCHLD, SIGCONT, SIGURG, SIGWINCH};
 constexpr SignalSet kStopping{SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU};
 constexpr SignalSet kRaisedWithin =
@@ -84,7 +83,7 @@ void run_handler(int signal, siginfo_t* info, void* context) {
   }
   Thread* const thread = running;
   const SignalSet before = thread != nullptr
-                               ? std::exchange(thread->blocked_signals, kernel_signal_mask())
+                               ? std::exchange(thread->blocked_signals, signal_mask_of(*thread))
                                : SignalSet{};
   if ((action.sa_flags & SA_SIGINFO) != 0) {
     action.sa_sigaction(signal, info, context);
@@ -125,6 +124,8 @@ void on_handled_signal(int signal, siginfo_t* info, void* context) {
     if (!runs_now) {
       return;
     }
+  } else if (info->si_code > 0 && self != nullptr && self->blocked_signals.has(signal)) {
+    on_fatal_signal(signal, info, context);  // As Linux does with a fault that is blocked.
   }
   run_handler(signal, info, context);
 }
@@ -216,7 +217,7 @@ void deliver_signal(Thread& thread, siginfo_t info) {
   thread.delivering = &info;
   DRTS_REAL(raise)(info.si_signo);
   thread.delivering = nullptr;
-  thread.blocked_signals = kernel_signal_mask();
+  thread.blocked_signals = signal_mask_of(thread);
 }
 
 void end_by_signal(int signal) {
@@ -230,6 +231,10 @@ SignalSet kernel_signal_mask() {
   sigset_t set{};
   DRTS_REAL(pthread_sigmask)(SIG_BLOCK, nullptr, &set);
   return SignalSet(set);
+}
+
+SignalSet signal_mask_of(const Thread& caller) {
+  return kernel_signal_mask() | (caller.blocked_signals & kFaults);
 }
 
 void provide_signal_stack() {

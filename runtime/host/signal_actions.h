@@ -6,6 +6,9 @@
 
 namespace drts::host {
 
+// The kernel is not told that a task blocks these, as it would then kill without a call to drts.
+inline constexpr SignalSet kFaults{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
+
 enum class Disposition : uint8_t { kIgnored, kHandled, kFatal, kStops };
 
 void watch_fatal_signals();
@@ -25,8 +28,9 @@ void deliver_signal(Thread& thread, siginfo_t info);
 // Finishes the run, and dies of the signal.
 [[noreturn]] void end_by_signal(int signal);
 
-// What the kernel blocks for the calling thread.
+// What the kernel blocks for the calling thread, and what the program does.
 SignalSet kernel_signal_mask();
+SignalSet signal_mask_of(const Thread& caller);
 
 // Gives the calling thread a stack on which to finish the run if its own overflows.
 void provide_signal_stack();

@@ -26,12 +26,28 @@ void restore_mask(const __jmp_buf_tag* place) {
 }  // namespace
 
 int change_mask(const host::Call& call, int how, const sigset_t* set, sigset_t* old) {
-  const int error = DRTS_REAL(pthread_sigmask)(how, set, old);
-  if (error != 0 || set == nullptr || !call.is_task()) {
-    return error;
+  using host::SignalSet;
+  if (!call.is_task()) {
+    return DRTS_REAL(pthread_sigmask)(how, set, old);
   }
   host::Thread& thread = call.thread();
-  const host::SignalSet before = std::exchange(thread.blocked_signals, host::kernel_signal_mask());
+  const SignalSet before = thread.blocked_signals;
+  const SignalSet given = set != nullptr ? SignalSet(*set) : SignalSet{};
+  const sigset_t for_kernel = (how == SIG_UNBLOCK ? given : given & ~host::kFaults).to_sigset();
+  if (const int error =
+          DRTS_REAL(pthread_sigmask)(how, set != nullptr ? &for_kernel : nullptr, old)) {
+    return error;
+  }
+  if (old != nullptr) {
+    *old = (SignalSet(*old) | (before & host::kFaults)).to_sigset();
+  }
+  if (set == nullptr) {
+    return 0;
+  }
+  thread.blocked_signals = how == SIG_BLOCK     ? before | given
+                           : how == SIG_UNBLOCK ? before & ~given
+                                                : given;
+  thread.blocked_signals = host::signal_mask_of(thread);
   if (call.is_scheduled() && thread.blocked_signals != before) {
     host::signals::redirect();
     // The kernel has just let go of those from outside that it held.

@@ -30,6 +30,7 @@ ThreadNotice::ThreadNotice(const sigevent& event)
     : function_(event.sigev_notify_function), value_(event.sigev_value) {
   if (const pthread_attr_t* const attributes = event.sigev_notify_attributes) {
     pthread_attr_getstacksize(attributes, &stack_size_);
+    pthread_attr_getguardsize(attributes, &guard_size_.emplace());
     pthread_attr_getinheritsched(attributes, &inheritance_);
     pthread_attr_getschedpolicy(attributes, &policy_);
     pthread_attr_getschedparam(attributes, &parameters_);
@@ -42,6 +43,9 @@ int ThreadNotice::start(void* (*routine)(void*), void* argument) const {
   pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
   if (stack_size_ != 0) {
     pthread_attr_setstacksize(&attributes, stack_size_);
+  }
+  if (guard_size_) {
+    pthread_attr_setguardsize(&attributes, *guard_size_);
   }
   pthread_attr_setinheritsched(&attributes, inheritance_);
   pthread_attr_setschedpolicy(&attributes, policy_);

@@ -25,6 +25,7 @@ class ThreadNotice {
   void (*function_)(sigval);
   sigval value_;
   size_t stack_size_ = 0;
+  std::optional<size_t> guard_size_;
   int inheritance_ = PTHREAD_INHERIT_SCHED;
   int policy_ = SCHED_OTHER;
   sched_param parameters_{};

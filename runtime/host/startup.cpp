@@ -218,6 +218,13 @@ void start(int /*argc*/, char** argv, char** environment) {
 
 __attribute__((section(".preinit_array"), used)) constinit auto* start_entry = start;
 
+// Linux starts a program with this much stack in place, which limits on memory cannot take back.
+__attribute__((noinline)) void extend_stack() {
+  std::array<volatile char, 128 << 10> room;
+  room[0] = 0;
+  asm volatile("" : : "r"(&room) : "memory");
+}
+
 int checked_main(int argc, char** argv, char** environment) {
   check_instrumented();
   return program_main(argc, argv, environment);
@@ -238,6 +245,9 @@ DRTS_INTERCEPTOR int __libc_start_main(drts::host::Main main, int argc, char** a
   }
   void* const padding = alloca(size.value_or(0));
   asm volatile("" : : "r"(padding) : "memory");
+  if (size) {
+    host::extend_stack();
+  }
   return DRTS_REAL(__libc_start_main)(host::checked_main, argc, argv, init, fini, loader_fini,
                                       stack_end);
 }

@@ -2,6 +2,8 @@
 // child of a fork, in which that thread does not exist.
 // RUN: %cc %s -o %t
 // RUN: %both-clocks --preempted %t
+// RUN: %cc -fno-asynchronous-unwind-tables -fno-unwind-tables %s -o %t
+// RUN: %both-clocks --preempted %t
 #include <sys/wait.h>
 
 #include "testing.h"

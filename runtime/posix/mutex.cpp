@@ -318,7 +318,10 @@ DRTS_INTERCEPTOR int pthread_mutex_init(pthread_mutex_t* mutex,
     if (protocol == PTHREAD_PRIO_PROTECT) {
       pthread_mutexattr_getprioceiling(attributes, &ceiling);
     }
-    if (sharing == PTHREAD_PROCESS_SHARED && check_sharing(mutex)) {
+    // glibc makes every robust mutex fit to be shared, and programs rely on that.
+    if ((sharing == PTHREAD_PROCESS_SHARED ||
+         (robustness == PTHREAD_MUTEX_ROBUST && is_in_shared_mapping(mutex))) &&
+        check_sharing(mutex)) {
       return init_in_libc(mutex, *attributes, ceiling);
     }
   }

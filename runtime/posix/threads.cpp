@@ -88,6 +88,10 @@ int await_end(const Call& call, Thread& thread, TimeOut time_out) {
                [&] { return thread.has_ended() ? 0 : EBUSY; });
 }
 
+bool is_leaving_join(const Thread& joiner) {
+  return joiner.cancellation.requested && !joiner.cancellation.disabled;
+}
+
 void end_join(Thread& joiner) {
   host::background::end_join(joiner);
   const_cast<Thread*>(std::exchange(joiner.joins, nullptr))->has_joiner = false;
@@ -105,7 +109,8 @@ int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
   if (thread == nullptr) {
     return ESRCH;
   }
-  if (thread == &caller || thread->joins == &caller) {
+  // A thread that has been cancelled is on its way out of its join.
+  if (thread == &caller || (thread->joins == &caller && !is_leaving_join(*thread))) {
     return EDEADLK;
   }
   if (thread->detached || thread->has_joiner) {

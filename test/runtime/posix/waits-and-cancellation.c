@@ -82,6 +82,14 @@ static void joined_thread_stays_joinable(void) {
   EXPECT(join(thread) == &thread);
 }
 
+static void cancelled_joiner_can_be_joined_back(void) {
+  pthread_t self = pthread_self();
+  const pthread_t joiner = start(0, join_other, &self);
+  usleep(100);
+  EXPECT_OK(pthread_cancel(joiner));
+  expect_cancelled(joiner);
+}
+
 static void* lock_then_wait(void* unused) {
   EXPECT_OK(pthread_mutex_lock(&mutex));
   passed++;
@@ -127,6 +135,7 @@ int main(void) {
   wake_up_is_not_lost(await_condition, signal_condition);
   wake_up_is_not_lost(await_semaphore, post_semaphore);
   joined_thread_stays_joinable();
+  cancelled_joiner_can_be_joined_back();
   only_cancellation_points_act();
   initializer_is_run_again();
   EXPECT_OK(pthread_cond_destroy(&condition));

@@ -13,6 +13,7 @@
 #define DRTS_UNMODELLED_TIME64(name, twin) DRTS_OBSERVED(twin)
 #endif
 
+#include "calls/aio.inc"
 #include "calls/api.inc"
 #include "calls/children.inc"
 #include "calls/descriptors.inc"

@@ -220,6 +220,7 @@ FastPathPlan Planner::run(Function &F) {
     std::variant<Strip, RefusedLoop> Verdict = planStrip(*L);
     if (auto *S = std::get_if<Strip>(&Verdict)) {
       S->IsFallback = IsInCopy;
+      S->IsSeldomEntered = IsInCopy || runsOnce(*L->getLoopPreheader(), Loops);
       Plan.Strips.push_back(std::move(*S));
       Copied.insert(L->block_begin(), L->block_end());
     } else {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "llvm/Analysis/BlockFrequencyInfo.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/Function.h"
 
 namespace drts {
 
@@ -21,6 +23,11 @@ inline double frequencyOf(const llvm::BasicBlock &BB,
 inline bool isCold(const llvm::BasicBlock &BB,
                    const llvm::BlockFrequencyInfo &BFI) {
   return frequencyOf(BB, BFI) < 1.0 / 500;
+}
+
+/// Holds of what `main` does outside its loops.
+inline bool runsOnce(const llvm::BasicBlock &BB, const llvm::LoopInfo &Loops) {
+  return BB.getParent()->getName() == "main" && !Loops.getLoopFor(&BB);
 }
 
 } // namespace drts

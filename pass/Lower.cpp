@@ -37,11 +37,31 @@ static void switchCounterOff(Function &F) {
   }
 }
 
+/// The loops that spend nearly all their time in loops inside them. Null stands
+/// for the function.
+static SmallPtrSet<const Loop *, 8>
+findOuterLevels(const LoopInfo &Loops, const BlockFrequencyInfo &BFI) {
+  constexpr double MinRatio = 100;
+  const auto RateOf = [&](const Loop *L) {
+    return L ? frequencyOf(*L->getHeader(), BFI) : 1;
+  };
+  SmallPtrSet<const Loop *, 8> Levels;
+  for (const Loop *Inner : Loops.getLoopsInPreorder()) {
+    for (const Loop *L = Inner; L;) {
+      L = L->getParentLoop();
+      if (RateOf(Inner) > MinRatio * RateOf(L))
+        Levels.insert(L);
+    }
+  }
+  return Levels;
+}
+
 /// A small share of a loop's iterations can still be many.
 static bool isSeldomRun(const BasicBlock &BB, const BlockFrequencyInfo &BFI,
                         const LoopInfo &Loops) {
-  return Loops.getLoopFor(&BB) ? isCold(BB, BFI)
-                               : frequencyOf(BB, BFI) < 1.0 / 12;
+  if (Loops.getLoopFor(&BB))
+    return isCold(BB, BFI);
+  return runsOnce(BB, Loops) || frequencyOf(BB, BFI) < 1.0 / 12;
 }
 
 static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
@@ -65,8 +85,10 @@ static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
   FAM.invalidate(F, PreservedAnalyses::none());
   const BlockFrequencyInfo &BFI = FAM.getResult<BlockFrequencyAnalysis>(F);
   const LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
+  const auto OuterLevels = findOuterLevels(Loops, BFI);
   for (BasicBlock &BB : F)
-    if (F.hasOptSize() || isSeldomRun(BB, BFI, Loops))
+    if (F.hasOptSize() || isSeldomRun(BB, BFI, Loops) ||
+        OuterLevels.contains(Loops.getLoopFor(&BB)))
       for_each(make_filter_range(BB, isPoll), markRare);
   Shortcuts Fast{chooseChargeOffsets(F, BFI), {}};
   Fast.InMemory = chooseBudgetHomes(F, Fast.Offsets, BFI);

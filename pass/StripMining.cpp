@@ -94,7 +94,7 @@ Value *StripMiner::emitCoveredIndex(Value *Budget, Value *Ticks) {
 Value *StripMiner::emitLastIndex(Value *Stays, Value *Ticks) {
   Value *Budget = emitBudget(B);
   Stays = B.CreateZExt(Stays, B.getInt64Ty());
-  if (S.IsFallback)
+  if (S.IsSeldomEntered)
     return B.CreateBinaryIntrinsic(Intrinsic::umin, Stays,
                                    emitCoveredIndex(Budget, Ticks));
 

@@ -31,6 +31,8 @@ struct Strip {
   llvm::SmallVector<InnerLoop, 1> Inner;
   /// Whether the copy runs only when that of the loop around it cannot.
   bool IsFallback = false;
+  /// Whether the guard's size matters more than its speed.
+  bool IsSeldomEntered = false;
   ChargeSums Sums{};
 };
 

@@ -92,15 +92,13 @@ class Replay : public Command {
                     const Summary& summary) const {
     const std::string outcome = "schedule " + summary.schedule_hash + ": " +
                                 quote(program_.front()) + " " + status.describe();
-    const bool repeats = file.failure && file.failure->code == status.code() &&
-                         file.failure->hash == summary.schedule_hash;
-    if (file.failure && !repeats) {
-      print_warning("the run did not repeat: " + outcome +
-                    format(", and the file has schedule %s and status %d",
-                           printable(file.failure->hash).c_str(), file.failure->code));
-    } else {
-      std::fprintf(stderr, "==drts== %s%s\n", outcome.c_str(), repeats ? ", as before" : "");
+    // The runtime has warned already if the hash is another.
+    if (file.failure && file.failure->code != status.code()) {
+      print_warning(outcome + format("; the run in the file had status %d", file.failure->code));
+      return;
     }
+    const bool repeats = file.failure && is_keyword(file.failure->hash, summary.schedule_hash);
+    std::fprintf(stderr, "==drts== %s%s\n", outcome.c_str(), repeats ? ", as before" : "");
   }
 
   std::string path_;

@@ -4,7 +4,7 @@
 #include <fstream>
 
 #include "drts/format/recording.h"
-#include "drts/format/text_file.h"
+#include "drts/format/schedule.h"
 #include "drts/format/trace.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -37,6 +37,20 @@ Magic magic_of(const std::string& path) {
   return magic;
 }
 
+bool looks_like_json(const std::string& path) {
+  TextFile file;
+  return file.read(path.c_str()) == nullptr &&
+         trim({file.text().data(), file.text().size()}).starts_with('{');
+}
+
+json::Value member_of(const json::Value& object, std::string_view key) {
+  json::Value found;
+  object.for_each_member([&](const json::Value& member) {
+    found = is_keyword(member.key().raw(), key) ? member : found;
+  });
+  return found;
+}
+
 }  // namespace
 
 ReplayFile read_replay_file(const std::string& path) {
@@ -47,12 +61,21 @@ ReplayFile read_replay_file(const std::string& path) {
   if (magic == trace::kMagic) {
     refuse(path, std::string("it is a trace, which only describes a run") + kWhatIsExpected);
   }
-  TextFile file;
-  if (file.read(path.c_str()) != nullptr ||
-      !trim({file.text().data(), file.text().size()}).starts_with('{')) {
+  Problem problem;
+  json::Document document(path.c_str(), "schedule", Schedule::kVersion, problem);
+  const json::Value failure = member_of(document.root(), "failure");
+  ReplayFile file{"schedule"};
+  if (failure) {
+    file.failure = {static_cast<int>(member_of(failure, "code").integer(0, UINT8_MAX, 0)),
+                    std::string(member_of(failure, "hash").raw())};
+  }
+  if (document.ok()) {
+    return file;
+  }
+  if (!looks_like_json(path)) {
     refuse(path, std::string("it is neither a schedule nor a recording") + kWhatIsExpected);
   }
-  return {"schedule"};
+  throw Error(printable(problem.view()));
 }
 
 }  // namespace drts::tool

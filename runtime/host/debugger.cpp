@@ -1,7 +1,10 @@
 #include "host/debugger.h"
 
+#include "drts/abi/header_site.h"
 #include "host/describe.h"
 #include "platform/real_time.h"
+
+extern "C" __thread const drts::abi::Site* __drts_header_site;
 
 constinit drts::host::debugger::View __drts_debugger;
 
@@ -20,6 +23,9 @@ constexpr int64_t kMostBudget = 4096;
 
 constinit View& view = __drts_debugger;
 constinit std::array<TaskView, ThreadTable::kListed> task_views{};
+
+// By task: the user's line, if its last poll was in a header of the C++ library.
+constinit std::array<const abi::Site*, ThreadTable::kListed> callers{};
 
 int64_t address_of(const void* pointer) {
   return static_cast<int64_t>(reinterpret_cast<uintptr_t>(pointer));
@@ -49,6 +55,9 @@ TaskView view_of(const Thread& thread) {
       (view.event == Event::kEnd && thread.state == State::kReady && thread.id == view.task);
   const abi::Site* const site = has_run_on ? nullptr : thread.site;
   const bool names_object = waits && site != nullptr && thread.site_names_object;
+  const bool has_caller =
+      site != nullptr && thread.id < callers.size() && callers[thread.id] != nullptr;
+  const abi::Site* const place = has_caller ? callers[thread.id] : site;
   return {.id = thread.id,
           .kernel_id = thread.kernel_id,
           .name = address_of(thread.name.c_str()),
@@ -59,8 +68,8 @@ TaskView view_of(const Thread& thread) {
           .object = address_of(names_object ? site->object() : nullptr),
           .holder = holder != nullptr ? int64_t{holder->id} : -1,
           .ticks = thread.stats.ticks.value,
-          .file = address_of(site != nullptr ? site->file() : nullptr),
-          .line = site != nullptr ? site->line() : 0};
+          .file = address_of(place != nullptr ? place->file() : nullptr),
+          .line = place != nullptr ? place->line() : 0};
 }
 
 // Real time goes on while the debugger holds the program, and that is no overrun.
@@ -110,6 +119,10 @@ void announce_start() {
 }
 
 void note_poll(const Thread& thread) {
+  if (thread.id < callers.size()) {
+    const bool in_header = thread.site != nullptr && abi::is_library_header(thread.site->file());
+    callers[thread.id] = in_header ? __drts_header_site : nullptr;
+  }
   refresh(Event::kInRuntime, thread, scheduler.now());
   if (ticks_to_go(thread).value_or(1) <= 0) {
     stop(Event::kTick);

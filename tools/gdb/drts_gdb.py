@@ -185,7 +185,7 @@ def refuse_argument(argument: str) -> None:
 
 
 def list_tasks(session: Session, argument: str) -> None:
-    """List the tasks, and where each one last gave up the CPU or polled.
+    """List the tasks, and where each one stands.
     Usage: drts tasks
     Use `thread N` to look at one."""
     refuse_argument(argument)
@@ -198,7 +198,9 @@ def list_tasks(session: Session, argument: str) -> None:
         policy = f"{task.policy} {task.priority}" if task.priority else task.policy
         mark = "*" if task.id == view.task else ""
         thread = threads.get(task.kernel_id, "-")
-        place, state = place_of(task) or "-", describe_state(view, task)
+        has_run_on = task.id == view.task and view.event == Event.IN_PROGRAM
+        place = "-" if has_run_on else place_of(task) or "-"
+        state = describe_state(view, task)
         rows.append((mark, f"#{task.id}", task.name, thread, policy, str(task.ticks), place, state))
     widths = [max(map(len, column)) for column in zip(*rows)]
     print(f"At {describe_time(view)}, after {view.switches} switches:")

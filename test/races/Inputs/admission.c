@@ -1,5 +1,6 @@
 // There are two DMA channels, and a thread checks that one is free before it counts itself in. One
 // thread must stop between the two, and both of the others while they hold a channel.
+//
 // Preemptions: 3
 #include <sched.h>
 

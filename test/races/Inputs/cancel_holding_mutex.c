@@ -1,5 +1,6 @@
 // The logger writes while it holds the log's mutex, and `write` is a cancellation point. If it is
 // cancelled there, the last entry waits for ever.
+//
 // Preemptions: 1
 #include <fcntl.h>
 #include <string.h>

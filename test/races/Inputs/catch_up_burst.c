@@ -1,5 +1,6 @@
 // The servo loop adds its period to the last release, however late it is. If the calibration holds
 // it up for long enough, it catches up with two commands in a row, which the bus cannot take.
+//
 // Preemptions: 1
 #include "common.h"
 

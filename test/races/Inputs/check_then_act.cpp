@@ -1,5 +1,6 @@
 // Each method of the queue takes its lock, but another worker may take the last item between
 // `empty` and `pop`.
+//
 // Preemptions: 1
 #include <mutex>
 #include <optional>

@@ -1,5 +1,7 @@
 // The failsafe reads the clock and then the time of the last frame. If a frame comes in between,
-// the unsigned difference wraps, and the aircraft lands for no reason. Preemptions: 1
+// the unsigned difference wraps, and the aircraft lands for no reason.
+//
+// Preemptions: 1
 #include <stdatomic.h>
 
 #include "common.h"

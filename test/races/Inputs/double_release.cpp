@@ -1,5 +1,6 @@
 // A frame's last user returns it to the pool. But each user counts down and then reads the count
 // again, so two can both find it zero.
+//
 // Preemptions: 1
 #include <array>
 #include <atomic>

@@ -1,5 +1,6 @@
 // The odometer counts one period for each read of its timerfd, whatever number the read gives. If a
 // slow job lets two periods pass, its time falls behind for good.
+//
 // Preemptions: 1
 #include <sys/timerfd.h>
 #include <unistd.h>

@@ -1,5 +1,6 @@
 // Start-up arms a timer and then loads the table that its callback uses. On a slow day the first
 // callback comes before the table.
+//
 // Preemptions: 1
 #include <semaphore.h>
 #include <signal.h>

@@ -1,5 +1,6 @@
 // A lock-free list of free blocks with the ABA fault. One thread must stop before its swap, and the
 // other when it has put back the first block and still holds the second.
+//
 // Preemptions: 2
 #include <stdatomic.h>
 

@@ -1,5 +1,6 @@
 // The bus's lock is tested and then set. One thread must stop between the two, and the other in the
 // middle of its transfer.
+//
 // Preemptions: 2
 #include <sched.h>
 #include <stdatomic.h>

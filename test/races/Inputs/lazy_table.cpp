@@ -1,5 +1,7 @@
 // The first user of a table claims it with a flag and then fills it. A second user takes the flag
-// to mean that it is full. Preemptions: 1
+// to mean that it is full.
+//
+// Preemptions: 1
 #include <array>
 #include <atomic>
 #include <future>

@@ -1,5 +1,6 @@
 // Each transfer locks the tank that it drains and then the one that it fills. Two in opposite
 // directions can each hold one lock.
+//
 // Preemptions: 1
 #include <mutex>
 #include <thread>

@@ -1,4 +1,5 @@
 // Three workers add to one total with no lock. The program ends with status 1 if it is short.
+//
 // Preemptions: 1
 #include <stdio.h>
 

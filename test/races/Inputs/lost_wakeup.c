@@ -1,5 +1,6 @@
 // The producer sets the flag and signals without the mutex. If it does so after the consumer has
 // looked at the flag and before it waits, nothing wakes the consumer.
+//
 // Preemptions: 1
 #include <semaphore.h>
 #include <stdatomic.h>

@@ -1,5 +1,6 @@
 // Tasks borrow scratch buffers, of which there is one to spare in case a borrower is preempted. But
 // there are three priorities, and preemptions nest.
+//
 // Preemptions: 2
 #include <drts/drts.h>
 #include <stdatomic.h>

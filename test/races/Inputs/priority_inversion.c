@@ -1,5 +1,6 @@
 // The control loop shares a mutex without inheritance with the telemetry task. If the mapper
 // preempts telemetry while it holds the mutex, control waits for all of the mapper's job.
+//
 // Preemptions: 1
 #include "common.h"
 

@@ -1,5 +1,6 @@
 // The writer of a ring buffer moves its head in the expression that finds the slot, before it has
 // filled it. The reader may take what was there before.
+//
 // Preemptions: 1
 #include <stdatomic.h>
 

@@ -1,4 +1,5 @@
 // A SIGALRM handler walks a list of timeouts, and main links a new one in before it is filled.
+//
 // Preemptions: 1
 #include <signal.h>
 #include <stdatomic.h>

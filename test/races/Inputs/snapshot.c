@@ -1,6 +1,7 @@
 // A reader waits until no write is under way, copies, and tries again if the version has changed.
-// It misses a write that begins after its first look and has not ended by its second. Preemptions:
-// 2
+// It misses a write that begins after its first look and has not ended by its second.
+//
+// Preemptions: 2
 #include <sched.h>
 #include <stdatomic.h>
 

@@ -1,5 +1,6 @@
 // The planner stores the two ends of a range one after the other, with no call between them. The
 // controller may see one new end and one old.
+//
 // Preemptions: 1
 #include <drts/drts.h>
 

@@ -41,8 +41,7 @@ int main() {
 
   constexpr auto kFlight = 1000ms;
   std::thread control_task = start_task("control", 2ms, kFlight, [&] { attitude.update(); });
-  // The radio listens for longer than the rest, so that it has the last word on the link.
-  std::thread radio_task = start_task("radio", 19ms, kFlight + 40ms, [&] { link.receive_frame(); });
+  std::thread radio_task = start_task("radio", 19ms, kFlight, [&] { link.receive_frame(); });
   std::thread camera_task = start_task("camera", 20ms, kFlight, [&] {
     camera.take_picture(attitude);
     link.supervise();
@@ -50,6 +49,7 @@ int main() {
   control_task.join();
   radio_task.join();
   camera_task.join();
+  link.receive_frame();  // However late the camera was, a frame has the last word on the link.
 
   if (link.status() == Link::Status::kOk) {
     std::printf("link OK");

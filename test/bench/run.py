@@ -22,7 +22,7 @@ from harness.sources import overhead_programs
 SECTIONS = [
     *("overhead", "scaling"),
     *("switch", "lock", "decision", "memory", "punctuality", "background", "recording"),
-    *("wcei", "calibration", "worst_case", "report_page"),
+    *("wcei", "calibration", "worst_case", "report_page", "explore"),
 ]
 
 

@@ -33,12 +33,14 @@ struct state {
   "ldmxcsr 2064(%[in])\ncall __drts_check_memory\n.byte 0xa9\n.long 0\n" \
   "stmxcsr 2064(%[out])\n"
 
+// NOLINTBEGIN(bugprone-macro-parentheses): assembly must be a bare literal.
 #define EXECUTE(from, to, code)                                                              \
   __asm__ volatile(code                                                                      \
                    :                                                                         \
                    : [in] "r"(from), [out] "r"(to)                                           \
                    : "memory", "cc", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", \
                      "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15")
+// NOLINTEND(bugprone-macro-parentheses)
 
 enum { kAllMasked = 0x1f80, kInexact = 0x20 };
 

@@ -148,13 +148,10 @@ void stop_if_asked(const Thread& from, const core::Switch& change) {
 }
 
 void note_end(trace::Ending ending) {
-  // The debugger has seen a fatal signal already, in a better place.
-  if (ending != trace::Ending::kSignal) {
-    refresh(Event::kEnd, scheduler.current(), scheduler.now());
-    view.cause = address_of(trace::kEndingNames[static_cast<size_t>(ending)].data());
-    stop(Event::kEnd);
-    skip_lost_time();
-  }
+  refresh(Event::kEnd, scheduler.current(), scheduler.now());
+  view.cause = address_of(trace::kEndingNames[static_cast<size_t>(ending)].data());
+  stop(Event::kEnd);
+  skip_lost_time();
 }
 
 }  // namespace drts::host::debugger

@@ -18,6 +18,7 @@ from drts_view import Event, Request, Task, View  # noqa: E402
 STOP = "__drts_debugger_stop"
 PREEMPTED = "__drts_preempted"
 FATAL = "__drts_fatal_preemption"
+CRASHES = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGSYS", "SIGABRT")
 
 
 class Goal(NamedTuple):
@@ -49,6 +50,7 @@ class Session:
         self.goal: Goal | None = None
         self.preemptions = 0
         self.passed_fatal = False
+        self._saw_signal = False
         self._last_view: View | None = None
         self._hooks: list[Hook] = []
         gdb.events.stop.connect(self._on_stop)
@@ -62,6 +64,8 @@ class Session:
         return self._last_view or View(Event.START, "", 0, 0, 0, 0, 0, 0, {})
 
     def run_to(self, goal: Goal, is_ahead: bool) -> None:
+        if gdb.current_progspace().filename is None:
+            raise gdb.GdbError("There is no program to run.")
         if not self._hooks:
             raise gdb.GdbError(
                 "The program was not built with drts; compile and link it with drts-clang or "
@@ -98,7 +102,7 @@ class Session:
         view = self.view()
         name = view.name_of(view.task)
         if view.event == Event.START:
-            self.preemptions, self.passed_fatal = 0, False
+            self.preemptions, self.passed_fatal, self._saw_signal = 0, False, False
             drts_view.send(self.goal.request if self.goal else Request())
             return ""
         if view.event == Event.SWITCH:
@@ -106,7 +110,8 @@ class Session:
             return f"Switch {view.switches}: from {name} ({view.cause}) to {following}"
         if view.event == Event.TICK:
             return f"{name} runs"
-        if self.goal is None and view.cause == "exit":
+        # gdb has stopped at a crash already, in a better place.
+        if self.goal is None and (view.cause == "exit" or self._saw_signal):
             return ""
         return f"The run ends ({view.cause}) in {name}"
 
@@ -130,16 +135,16 @@ class Session:
             return
         drts_view.send(Request())
         view = self.view()
-        if isinstance(event, gdb.SignalEvent) and event.stop_signal != "SIGINT" and view.tasks:
+        self._saw_signal = isinstance(event, gdb.SignalEvent) and event.stop_signal in CRASHES
+        if self._saw_signal and view.tasks:
             news = f"{event.stop_signal} in {view.name_of(view.task)}"
         if not news:
             return
         print(f"{news}, at {describe_time(view)}.")
         if select_user_frame():
             print(gdb.execute("frame", to_string=True), end="")
-        elif view.event != Event.END and view.task in view.tasks:
-            place = place_of(view.tasks[view.task])
-            print(f"Its last poll was at {place or 'no known line'}. Build with -g to see more.")
+        elif view.task in view.tasks and (place := place_of(view.tasks[view.task])):
+            print(f"Its last poll was at {place}. Build with -g to see more.")
 
 
 def is_alive() -> bool:
@@ -277,6 +282,9 @@ class Subcommand(gdb.Command):  # type: ignore[misc]
 
 def main() -> None:
     gdb.execute("set print thread-events off")
+    # A timer's signals would stop every command short. One that ends the run is still seen.
+    gdb.execute("handle all nostop noprint", to_string=True)
+    gdb.execute(f"handle {' '.join(CRASHES)} stop print", to_string=True)
     session = Session()
     Prefix()
     Subcommand(session, "tasks", list_tasks)

@@ -1,5 +1,7 @@
 #include "explore/aim.h"
 
+#include "explore/sort.h"
+
 namespace drts::tool::explore {
 namespace {
 
@@ -66,6 +68,38 @@ std::vector<Aim> Aimer::aim_in_every_job(const Move& move) {
   return aims;
 }
 
+std::vector<Aim> Aimer::aim_volley(const std::vector<const Move*>& moves, Random& random) {
+  struct Shot {
+    int64_t ns;
+    const Move* move;
+    const wire::Event* event;
+  };
+  std::vector<Shot> shots;
+  for (const Move* move : moves) {
+    const Spot& spot = behaviour_.spot(move->held);
+    const wire::Event& event = random.pick(spot.events);
+    if (const std::optional<Moment> moment = history_.moment(spot.task, event.point)) {
+      shots.push_back({moment->ns, move, &event});
+    }
+  }
+  sort_stably(shots, &Shot::ns);
+  std::vector<Aim> aims;
+  for (const Shot& shot : shots) {
+    const std::optional<Aim> aim = aim_event(*shot.move, *shot.event, 0);
+    if (!aim || aim->is_doubtful || aim->departure.kind == Departure::Kind::kLate) {
+      continue;
+    }
+    aims.push_back(*aim);
+    const Departure& departure = aim->departure;
+    if (const std::optional<Side> other = side(departure.awaited, departure.until);
+        other && departure.awaits) {
+      passed_[other->task] = departure.at_once ? other->point : other->slice->end;
+    }
+  }
+  passed_.clear();
+  return aims;
+}
+
 std::optional<Aimer::Side> Aimer::side(uint32_t task, Point point) const {
   const std::optional<Moment> moment = history_.moment(task, point);
   if (!moment) {
@@ -83,8 +117,10 @@ std::optional<Aim> Aimer::aim_event(const Move& move, const wire::Event& event, 
     return std::nullopt;
   }
   const bool is_handler = other_spot.task == held->task;
-  const Point ahead =
-      is_handler ? held->point : history_.progress(other_spot.task, held->moment.slice);
+  Point ahead = is_handler ? held->point : history_.progress(other_spot.task, held->moment.slice);
+  if (const auto passed = passed_.find(other_spot.task); passed != passed_.end()) {
+    ahead = std::max(ahead, passed->second);
+  }
   const auto later =
       std::span(std::ranges::lower_bound(other_spot.events, ahead, {}, &wire::Event::point),
                 other_spot.events.end());
@@ -182,7 +218,7 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
 }
 
 // A task that goes first can only be late. That holds up the more urgent of the two, so more than
-// jitter is allowed only if there is no earlier event at which to hold the other task instead.
+// jitter is allowed only for a conflict, and if the other task has no earlier event to be held at.
 bool Aimer::make_late(const Move& move, const Side& held, const Side& other, Aim& aim) const {
   const std::optional<Release> release = history_.release_of(held.moment.slice);
   if (!release || release->ns < from_ns_ || aim.is_doubtful) {
@@ -199,10 +235,7 @@ bool Aimer::make_late(const Move& move, const Side& held, const Side& other, Aim
       history_.moment(other.task, behaviour_.first_at_site[move.other]);
   const std::optional<Moment> last =
       history_.moment(held.task, behaviour_.spot(move.held).events.back().point);
-  const bool has_other_way = first && last && first->slice < last->slice;
-  const bool is_only_job = behaviour_.first_at_site[move.held] >= release->slept_at && last &&
-                           last->slice <= other.moment.slice;
-  return !has_other_way && (move.shares_address || is_only_job);
+  return move.shares_address && !(first && last && first->slice < last->slice);
 }
 
 bool Aimer::is_joined_between(const Side& held, const Side& other) const {

@@ -1,6 +1,8 @@
 // Turns a move into a departure, for one run and within the bounds.
 #pragma once
 
+#include <map>
+
 #include "explore/conflicts.h"
 #include "explore/history.h"
 #include "explore/random.h"
@@ -29,8 +31,11 @@ class Aimer {
   // Nothing if no such departure is allowed.
   std::optional<Aim> aim(const Move& move, Choice choice, Random& random);
 
-  // The same in each job that has the spot, or in as many as a run can take.
+  // The same in each job that has the spot, for a fault that shows in only one, or after several.
   std::vector<Aim> aim_in_every_job(const Move& move);
+
+  // Several moves in one run, each at a random event. Some may be left out.
+  std::vector<Aim> aim_volley(const std::vector<const Move*>& moves, Random& random);
 
   // The least delay that it has refused only for being above the bound.
   std::optional<int64_t> refused_delay_ns() const { return refused_delay_ns_; }
@@ -54,6 +59,7 @@ class Aimer {
   const History& history_;
   const Bounds& bounds_;
   int64_t from_ns_;
+  std::map<uint32_t, Point> passed_;  // How far the earlier moves of a volley take each task.
   std::optional<int64_t> refused_delay_ns_;
 };
 

@@ -1,6 +1,5 @@
 #include "explore/conflicts.h"
 
-#include <bit>
 #include <map>
 #include <tuple>
 
@@ -23,16 +22,6 @@ constexpr int kNoSharedAddress = 3;
 constexpr int kAfterAccess = 2;
 constexpr int kSecondPreemption = 1;
 constexpr int kMostNoise = 6;
-
-bool is_clock_read(const Site& site) {
-  constexpr std::array<std::string_view, 5> kCalls{"clock_gettime", "gettimeofday", "time",
-                                                   "timespec_get", "clock"};
-  return std::ranges::count(kCalls, site.call) != 0;
-}
-
-int doublings(uint64_t count) {
-  return static_cast<int>(std::bit_width(count));
-}
 
 class Finder {
  public:
@@ -200,7 +189,7 @@ class Finder {
   void pair_clock_reads() {
     std::vector<uint32_t> reads;
     for (uint32_t i = 0; i < spot_count() && reads.size() < kMaxUsersOfAddress; ++i) {
-      if (is_clock_read(result_.site(i))) {
+      if (result_.site(i).is_clock_read()) {
         reads.push_back(i);
       }
     }
@@ -255,7 +244,7 @@ class Finder {
       result_.moves.push_back(
           {held, other, returns, pair.shares_address, is_after, pair.rank + noise + doubt, noise});
     };
-    const bool is_clock = is_clock_read(site);
+    const bool is_clock = site.is_clock_read();
     add(Move::Return::kInTurn, is_clock, 0);
     if (site.is_call() || (pair.is_conflict && !site.only_reads())) {
       add(Move::Return::kInTurn, !is_clock, site.is_call() ? 1 : kAfterAccess);

@@ -1,9 +1,16 @@
 // Finds the pairs of places in different tasks whose order may matter, and ranks them.
 #pragma once
 
+#include <bit>
+
 #include "explore/history.h"
 
 namespace drts::tool::explore {
+
+// Ranks are logarithms.
+inline int doublings(uint64_t count) {
+  return static_cast<int>(std::bit_width(count));
+}
 
 // One way to change the order of two spots: hold one task at its spot while the other runs on.
 struct Move {

@@ -127,10 +127,13 @@ class Explainer {
       if (departure.point == Point{} || next == slices.size()) {
         return task + (departure.point == Point{} ? " starts late" : " wakes late");
       }
-      return task + " wakes late, at " + milliseconds(slices[next].start_ns) +
-             (slices[next].release_ns < 0 || departure.awaits
-                  ? ""
-                  : ", by " + milliseconds(departure.limit_ns));
+      // A wait that has run to its limit ends by a timer of its own.
+      const wire::Slice& woken = slices[next];
+      const int64_t late_ns = departure.awaits && woken.start_ns > woken.release_ns
+                                  ? woken.start_ns - woken.release_ns
+                                  : departure.limit_ns;
+      return task + " wakes " + (woken.release_ns >= 0 ? milliseconds(late_ns) + " " : "") +
+             "late, at " + milliseconds(woken.start_ns);
     }
     const std::string place = " at " + place_of(site_of(slice));
     if (departure.kind == Departure::Kind::kSuspend) {
@@ -174,26 +177,34 @@ class Explainer {
       scene.next_task = history_.slices()[i].task;
       meanwhile.insert(meanwhile.end(), steps_in_[i].begin(), steps_in_[i].end());
     }
+    // A signal handler runs between the poll and its access.
     std::vector<Step> ahead;
     for (const Step& step : steps_in_[next]) {
       if (step.task == slice.task && ahead.size() < kNeighbours) {
-        (step.site->in_handler && ahead.empty() ? meanwhile : ahead).push_back(step);
+        const bool has_moved = !ahead.empty() && ahead.back().event->point > slice.end;
+        (step.site->in_handler && !has_moved ? meanwhile : ahead).push_back(step);
       }
     }
     const std::vector<Step>& past = steps_in_[index];
-    const auto nearest = [&](auto begin, auto end) -> std::optional<Step> {
+    // Memory tells more than the lock around it.
+    const auto nearest = [&](auto begin, auto end) {
+      std::optional<Step> found;
       for (size_t seen = 0; begin != end && seen < kNeighbours; ++begin, ++seen) {
-        if (std::ranges::any_of(meanwhile, [&](const Step& s) { return conflict(*begin, s); })) {
-          return *begin;
+        if ((!found || (found->site->is_call() && begin->site->is_access())) &&
+            std::ranges::any_of(meanwhile, [&](const Step& s) { return conflict(*begin, s); })) {
+          found = *begin;
         }
       }
-      return std::nullopt;
+      return found;
     };
     scene.before = nearest(past.rbegin(), past.rend());
     scene.after = nearest(ahead.begin(), ahead.end());
     add_intrusions(scene, meanwhile);
+    if (scene.intrusions.empty() && slice.departed != 0) {
+      add_last_steps(scene, meanwhile, next == history_.slices().size());
+    }
     // A time that was read just before is part of the story, although it has no address.
-    if (!past.empty() && past.back().site->is_call() && past.back().event->size == 0) {
+    if (!past.empty() && past.back().site->is_clock_read()) {
       scene.before = past.back();
     }
     return scene;
@@ -215,6 +226,20 @@ class Explainer {
       if ((hits(scene.before) || hits(scene.after)) && scene.intrusions.size() < kMaxIntrusions &&
           std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
         scene.intrusions.push_back(step);
+      }
+    }
+  }
+
+  // With no conflict to show, what the others did last is the best clue.
+  static void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) {
+    for (auto last = meanwhile.rbegin(); last != meanwhile.rend(); ++last) {
+      const Step& step = *last;
+      if (scene.intrusions.size() < kMaxIntrusions &&
+          std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
+        scene.intrusions.insert(scene.intrusions.begin(), step);
+        if (ends_run && scene.variable.empty() && step.site->is_access()) {
+          scene.variable = step.site->object;
+        }
       }
     }
   }

@@ -33,6 +33,10 @@ struct Site {
   bool is_access() const { return access != abi::Access::kNone; }
   bool only_reads() const { return access == abi::Access::kRead; }
   bool is_call() const { return !call.empty(); }
+  bool is_clock_read() const {
+    return call == "clock_gettime" || call == "gettimeofday" || call == "time" ||
+           call == "timespec_get" || call == "clock";
+  }
 };
 
 struct Spot {

@@ -27,10 +27,6 @@ constexpr uint64_t kOpeningRuns = 200;
 // Observing may take about this share of the time.
 constexpr int64_t kObservingShare = 6;
 
-int doublings(uint64_t count) {
-  return static_cast<int>(std::bit_width(count));
-}
-
 // Rough nanoseconds, from counts alone, so that the search stays the same on every machine.
 int64_t cost_of_running(const Run& run) {
   return 400'000 + run.report.ticks / 3 + 3'000 * static_cast<int64_t>(run.slices.size());
@@ -114,12 +110,12 @@ std::optional<Plan> Search::next() {
 
   constexpr std::array kOpening{kFirstMoves, kFirstMoves, kFirstMoves, kTiming,
                                 kFirstMoves, kFirstMoves, kFirstMoves, kLaterMoves};
-  constexpr std::array kLater{kLaterMoves, kWalk, kLaterMoves, kFirstMoves, kLaterMoves, kTiming,
-                              kLaterMoves, kWalk, kLaterMoves, kFirstMoves, kLaterMoves, kPct};
+  constexpr std::array kLater{kLaterMoves, kWalk,   kLaterMoves, kFirstMoves, kVolley,     kTiming,
+                              kLaterMoves, kVolley, kLaterMoves, kFirstMoves, kLaterMoves, kPct};
   const Source preferred = turn * settings_.shard.count < kOpeningRuns
                                ? kOpening[turn % kOpening.size()]
                                : kLater[turn % kLater.size()];
-  for (const Source source : {preferred, kLaterMoves, kWalk, kFirstMoves, kPct, kTiming}) {
+  for (const Source source : {preferred, kLaterMoves, kWalk, kFirstMoves, kVolley, kPct, kTiming}) {
     if (std::optional<Node> node = draw(source)) {
       Plan plan{.departures = node->departures, .seed = settings_.seed};
       pending_.push_back({std::move(node)});
@@ -146,6 +142,9 @@ std::optional<Search::Node> Search::draw(Source source) {
         return next_attempt(later_moves_);
       case Source::kWalk:
         node = walk();
+        break;
+      case Source::kVolley:
+        node = volley();
         break;
       case Source::kPct:
         node = blind_node(
@@ -177,12 +176,16 @@ std::optional<Search::Node> Search::next_attempt(Attempts& attempts) {
     const Move& move = attempt.behaviour->moves[attempt.move];
     std::optional<Node> node;
     if (is_first && attempt.number == kEveryJobAttempt && !is_confined_) {
-      node = in_every_job(*attempt.behaviour, move);
+      node =
+          leaf(Aimer(*attempt.behaviour, *parent.history, settings_.bounds).aim_in_every_job(move));
     } else if (const std::optional<Aim> aim = aim_attempt(attempt, is_first)) {
       if (aim->is_doubtful && !std::exchange(attempt.bears_doubt, true)) {
         attempt.rank += kDoubt;
         attempts.push(attempt);
         continue;
+      }
+      if (is_first && attempt.number == 0) {
+        possible_moves_.push_back(&move);
       }
       node = child(parent, *attempt.behaviour, move, *aim,
                    std::max(attempt.rank, parent.rank + move.rank));
@@ -221,11 +224,10 @@ std::optional<Aim> Search::aim_attempt(const Attempt& attempt, bool is_first) {
   return aim;
 }
 
-// One run then does for a fault that shows in only one job, or only after several.
-std::optional<Search::Node> Search::in_every_job(const Behaviour& behaviour, const Move& move) {
+// Many departures at once, for shrinking to sort out if the run fails. Nothing is aimed from there.
+std::optional<Search::Node> Search::leaf(const std::vector<Aim>& aims) {
   Departures departures;
-  for (const Aim& aim :
-       Aimer(behaviour, *nodes_.front().history, settings_.bounds).aim_in_every_job(move)) {
+  for (const Aim& aim : aims) {
     departures.push_back(aim.departure);
   }
   std::optional<Node> node = departures.size() > 1 ? blind_node(departures) : std::nullopt;
@@ -233,6 +235,22 @@ std::optional<Search::Node> Search::in_every_job(const Behaviour& behaviour, con
     node->depth = kMaxDepth;
   }
   return node;
+}
+
+// Moves are in order of rank, and each doubling of their number is as likely as the last.
+size_t Search::random_move(size_t count) {
+  constexpr size_t kFewest = 16;
+  return random_.below(std::min(kFewest << random_.below(doublings(count / kFewest) + 1), count));
+}
+
+std::optional<Search::Node> Search::volley() {
+  constexpr int64_t kMostMoves = 12;
+  std::vector<const Move*> moves;
+  for (int64_t i = random_.between(2, kMostMoves); i > 0 && !possible_moves_.empty(); --i) {
+    moves.push_back(possible_moves_[random_move(possible_moves_.size())]);
+  }
+  const Node& root = nodes_.front();
+  return leaf(Aimer(*root.behaviour, *root.history, settings_.bounds).aim_volley(moves, random_));
 }
 
 std::optional<Search::Node> Search::walk() {
@@ -246,11 +264,8 @@ std::optional<Search::Node> Search::walk() {
   Aimer aimer(behaviour, *parent.history, settings_.bounds, random_.one_in(8) ? 0 : parent.from_ns);
   constexpr int kTries = 32;
   for (int i = 0; i < kTries; ++i) {
-    // The moves are in order of rank, and each doubling of their number is as likely as the last.
-    constexpr size_t kFewest = 16;
     const size_t size = behaviour.moves.size();
-    const size_t top = kFewest << random_.below(doublings(size / kFewest) + 1);
-    size_t index = random_.below(std::min(top, size));
+    size_t index = random_move(size);
     for (size_t seen = 0; repeats && seen < std::min(size, kMovesOfLaterNode) &&
                           behaviour.lines_of(behaviour.moves[index]) != parent.last_lines;
          ++seen) {

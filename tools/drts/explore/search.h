@@ -5,7 +5,8 @@
 // does not fail is a *node*, from which later moves are tried, in order of the ranks of all the
 // moves on the way. Nodes in which every task has the same ticks share a behaviour, so most runs
 // need no observing. A node with ticks of a new kind has taken a new path: it is observed, and its
-// way there is forgiven. Random walks, PCT and changes of speed take the rest of the runs.
+// way there is forgiven. Random walks, volleys of moves, PCT and changes of speed take the rest of
+// the runs.
 #pragma once
 
 #include <deque>
@@ -35,7 +36,7 @@ class Search {
   std::optional<int64_t> refused_delay_ns() const { return refused_delay_ns_; }
 
  private:
-  enum class Source : uint8_t { kFirstMoves, kLaterMoves, kWalk, kPct, kTiming };
+  enum class Source : uint8_t { kFirstMoves, kLaterMoves, kWalk, kVolley, kPct, kTiming };
 
   struct Node {
     Departures departures{};
@@ -83,8 +84,10 @@ class Search {
   std::optional<Node> draw(Source source);
   std::optional<Node> next_attempt(Attempts& attempts);
   std::optional<Aim> aim_attempt(const Attempt& attempt, bool is_first);
-  std::optional<Node> in_every_job(const Behaviour& behaviour, const Move& move);
   std::optional<Node> walk();
+  std::optional<Node> volley();
+  std::optional<Node> leaf(const std::vector<Aim>& aims);
+  size_t random_move(size_t count);
   std::optional<Node> blind_node(const Departures& departures);
   std::optional<Node> child(const Node& parent, const Behaviour& behaviour, const Move& move,
                             const Aim& aim, int rank);
@@ -111,6 +114,7 @@ class Search {
   std::vector<uint64_t> shared_;
 
   Attempts first_moves_;
+  std::vector<const Move*> possible_moves_;  // Those of them that have been aimed, best first.
   Attempts later_moves_;
   uint64_t attempts_ = 0;
   std::deque<Departures> sweep_;

@@ -6,6 +6,7 @@
 #include "drts/abi/header_site.h"
 #include "host/call.h"
 #include "host/fork_server.h"
+#include "platform/call_chain.h"
 
 extern "C" {
 __attribute__((visibility("default"))) __thread const drts::abi::Site* __drts_header_site = nullptr;
@@ -266,6 +267,9 @@ void start(Observation& observation) {
   }
   out->text.add('\0');
   out->sites.add({});
+  Text<PATH_MAX> path;
+  out->bias = platform::find_image(&is_on, path).bias;
+  out->executable = add_text(path.c_str());
   is_on = true;
 }
 

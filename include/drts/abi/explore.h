@@ -131,7 +131,9 @@ struct Observation {
   List<Site, 1 << 14> sites;
   List<Spot, 1 << 16> spots;
   List<Event, 1 << 18> events;
-  uint8_t is_partial;  // The run was too long to be observed to its end.
+  uint64_t bias;        // An address less this is one in the executable.
+  uint32_t executable;  // Its path, as a text.
+  uint8_t is_partial;   // The run was too long to be observed to its end.
 };
 
 // The memory holds an Exchange, and at this offset an Observation.

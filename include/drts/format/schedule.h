@@ -60,7 +60,6 @@ struct Schedule {
     read_list(departure_list, departures, departure_count, read_departure);
     read_list(preemption_list, preemptions, preemption_count, read_preemption);
     const auto [kind, code, digits] = failure.fields(json::keys("kind", "code", "hash"));
-    exit_code = code ? std::optional(code.integer(0, UINT8_MAX, 0)) : std::nullopt;
     hash = digits.string<Text<16>>();
     return document.ok();
   }
@@ -72,10 +71,9 @@ struct Schedule {
   size_t preemption_count = 0;
   size_t build_count = 0;
   bool has_model = false;
-  Ticks tick_limit;                  // 0 is none.
-  VirtualTime time_limit;            // Likewise.
-  Text<16> hash;                     // Of the run that the file was written for. It may be empty.
-  std::optional<int64_t> exit_code;  // Of that run, as a shell gives it.
+  Ticks tick_limit;        // 0 is none.
+  VirtualTime time_limit;  // Likewise.
+  Text<16> hash;           // Of the run that the file was written for. It may be empty.
 
  private:
   template <typename T, size_t N, typename Read>

@@ -31,12 +31,12 @@ static void check_pair(void) {
     pthread_mutex_lock(&first_lock);
   }
   if (low_half != high_half) {
-    ++torn;
+    torn |= 1 << low_half;
   }
   if (is_locked) {
     pthread_mutex_unlock(&first_lock);
   }
-  assert(torn <= tolerated);
+  assert(__builtin_popcount(torn) <= tolerated);
 }
 
 static void* write_pairs(void* unused) {

@@ -57,8 +57,11 @@ class Explore : public Command {
     Runner runner(launcher,
                   {request_.setup.program, request_.run_options, request_.settings.checks.output},
                   input.rewind(), static_cast<size_t>(request_.jobs),
-                  std::chrono::nanoseconds(request_.timeout_ns),
-                  [&] { progress.update(explorer->runs(), explorer->share()); });
+                  std::chrono::nanoseconds(request_.timeout_ns), [&] {
+                    const bool is_timed = request_.settings.time_ns.has_value();
+                    progress.update(explorer->runs(),
+                                    is_timed ? std::nullopt : std::optional(explorer->share()));
+                  });
     explorer.emplace(request_.settings, runner);
 
     std::optional<Finding> finding;
@@ -168,8 +171,8 @@ class Explore : public Command {
     }
     if (!polls_for_accesses(run)) {
       text +=
-          "Tasks were preempted only at loops and calls. Build with --drts-preempt=access to "
-          "search between any two accesses.\n";
+          "Code that was built without --drts-preempt=access was preempted only at loops and "
+          "calls.\n";
     }
     return text;
   }

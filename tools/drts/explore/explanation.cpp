@@ -2,6 +2,7 @@
 
 #include "explore/history.h"
 #include "explore/sort.h"
+#include "explore/variables.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 
@@ -21,7 +22,10 @@ std::string place_of(const Site& site) {
 class Explainer {
  public:
   explicit Explainer(const Run& run)
-      : run_(run), history_(run), steps_in_(history_.slices().size() + 1) {
+      : run_(run),
+        history_(run),
+        variables_(run.observation->executable, run.observation->bias),
+        steps_in_(history_.slices().size() + 1) {
     for (const Spot& spot : run.observation->spots) {
       const Site& site = run.observation->sites[spot.site];
       for (const wire::Event& event : spot.events) {
@@ -89,6 +93,10 @@ class Explainer {
   std::string name(uint32_t task) const { return printable(task_name(run_, task)); }
   std::string name(const Step& step) const {
     return step.site->in_handler ? "a signal handler" : name(step.task);
+  }
+  // A pointer or an index has no name in the source, but its target may.
+  std::string object_of(const Step& step) const {
+    return step.site->object.empty() ? variables_.name_at(step.event->address) : step.site->object;
   }
   const Site& site_of(const wire::Slice& slice) const {
     const std::vector<Site>& sites = run_.observation->sites;
@@ -217,11 +225,11 @@ class Explainer {
     };
     const std::optional<Step>& closer =
         distance(scene.after) <= distance(scene.before) ? scene.after : scene.before;
-    scene.variable = closer ? closer->site->object : "";
+    scene.variable = closer ? object_of(*closer) : "";
     for (const Step& step : meanwhile) {
       const auto hits = [&](const std::optional<Step>& own) { return own && conflict(*own, step); };
       if (scene.variable.empty() && hits(closer)) {
-        scene.variable = step.site->object;
+        scene.variable = object_of(step);
       }
       if ((hits(scene.before) || hits(scene.after)) && scene.intrusions.size() < kMaxIntrusions &&
           std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
@@ -231,14 +239,14 @@ class Explainer {
   }
 
   // With no conflict to show, what the others did last is the best clue.
-  static void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) {
+  void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) const {
     for (auto last = meanwhile.rbegin(); last != meanwhile.rend(); ++last) {
       const Step& step = *last;
       if (scene.intrusions.size() < kMaxIntrusions &&
           std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
         scene.intrusions.insert(scene.intrusions.begin(), step);
         if (ends_run && scene.variable.empty() && step.site->is_access()) {
-          scene.variable = step.site->object;
+          scene.variable = object_of(step);
         }
       }
     }
@@ -246,12 +254,13 @@ class Explainer {
 
   std::string tell(const Step& step, bool is_ahead) const {
     const Site& site = *step.site;
-    const std::string object = site.object.empty() ? "memory" : quote(site.object);
+    const std::string variable = object_of(step);
+    const std::string object = variable.empty() ? "memory" : quote(variable);
     std::string action = site.only_reads()                    ? "reads " + object
                          : site.access == abi::Access::kWrite ? "writes " + object
                                                               : "updates " + object;
     if (site.is_call()) {
-      action = "calls " + printable(site.call) + (site.object.empty() ? "" : " on " + object);
+      action = "calls " + printable(site.call) + (variable.empty() ? "" : " on " + object);
     }
     const std::optional<std::string> text = source_line(site.file, site.line);
     return "  " + name(step) + (is_ahead ? " next " : " ") + action + " at " + place_of(site) +
@@ -284,6 +293,7 @@ class Explainer {
 
   const Run& run_;
   History history_;
+  Variables variables_;
   std::vector<std::vector<Step>> steps_in_;  // For each slice, in order.
 };
 

@@ -22,13 +22,14 @@ double Progress::seconds() const {
   return std::chrono::duration<double>(Clock::now() - began_).count();
 }
 
-void Progress::update(int64_t runs, int64_t most) {
+void Progress::update(int64_t runs, std::optional<int64_t> most) {
   const double now = seconds();
   if (!is_shown_ || now < next_seconds_) {
     return;
   }
   next_seconds_ = now + (is_on_terminal_ ? kTerminalPeriod : std::min(now, kLongestLogPeriod));
-  std::string text = format("==drts== %" PRId64 " of %" PRId64 " runs, %.0f a second", runs, most,
+  const std::string goal = most ? " of " + std::to_string(*most) : "";
+  std::string text = format("==drts== %" PRId64 "%s runs, %.0f a second", runs, goal.c_str(),
                             static_cast<double>(runs) / now);
   if (runs == 0 && now > kPatienceSeconds) {
     text = "==drts== the first run goes on; if the program never ends, add --until 2s";

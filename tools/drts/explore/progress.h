@@ -13,7 +13,7 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress() { finish(); }
 
-  void update(int64_t runs, int64_t most);
+  void update(int64_t runs, std::optional<int64_t> most);
   void finish();
   double seconds() const;
 

@@ -50,6 +50,8 @@ struct Observation {
   std::vector<uint64_t> shared;
   std::vector<Site> sites;
   std::vector<Spot> spots;
+  std::string executable;
+  uint64_t bias = 0;
   bool is_partial = false;
 };
 

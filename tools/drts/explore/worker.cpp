@@ -8,6 +8,7 @@
 
 #include <atomic>
 
+#include "explore/variables.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -60,21 +61,14 @@ void fill(List& list, const Items& items) {
   }
 }
 
-std::string shorten(std::string name) {
-  constexpr std::string_view kUnnamed = "(anonymous namespace)::";
-  for (size_t at = name.find(kUnnamed); at != std::string::npos; at = name.find(kUnnamed)) {
-    name.erase(at, kUnnamed.size());
-  }
-  return name;
-}
-
 // Whatever refers to nothing is left out, since a wild pointer in the program may have hit it.
 Observation read_observation(const wire::Observation& raw) {
   const std::string_view texts(raw.text.view().data(), raw.text.view().size());
   const auto text = [&](uint32_t offset) {
     return std::string(slice(texts, offset, texts.find('\0', offset)));
   };
-  Observation observation{copy_of(raw.shared), {}, {}, raw.is_partial != 0};
+  Observation observation{copy_of(raw.shared),  {},       {},
+                          text(raw.executable), raw.bias, raw.is_partial != 0};
   for (const wire::Site& site : raw.sites.view()) {
     observation.sites.push_back({text(site.file), site.line, shorten(text(site.object)),
                                  text(site.call), site.access, site.in_handler != 0,

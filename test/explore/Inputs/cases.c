@@ -30,7 +30,7 @@ static void check_pair(void) {
   if (is_locked) {
     pthread_mutex_lock(&first_lock);
   }
-  if (low_half != high_half) {
+  if (low_half > high_half) {
     torn |= 1 << low_half;
   }
   if (is_locked) {

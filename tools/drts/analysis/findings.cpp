@@ -66,6 +66,10 @@ class MeasuredRates {
 }  // namespace
 
 std::optional<std::string> why_not_analyzable(const Timeline& timeline, const TracedTasks& traced) {
+  if (const auto task = std::ranges::find(timeline.tasks, true, &Timeline::Task::had_reservation);
+      task != timeline.tasks.end()) {
+    return quote(task->name) + " is SCHED_DEADLINE, and the analysis is for fixed priorities";
+  }
   const bool has_jobs = std::ranges::any_of(
       timeline.tasks, [](const Timeline::Task& task) { return !task.jobs.empty(); });
   const bool has_sleeps = std::ranges::any_of(timeline.slices, [](const Timeline::Slice& slice) {

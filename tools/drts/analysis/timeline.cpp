@@ -108,6 +108,7 @@ class TimelineBuilder {
     const uint32_t index = index_of(record.task);
     Task& task = timeline_.tasks[index];
     task.name = text;
+    task.had_reservation |= record.priority == trace::kDeadlinePriority;
     states_[index].priority = record.priority;
     if (task.later_jobs().empty()) {
       task.priority = record.priority;

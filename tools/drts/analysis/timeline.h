@@ -59,6 +59,7 @@ struct Timeline {
     std::string name;      // Its last.
     int64_t priority = 0;  // As in its last job.
     bool priority_changed = false;
+    bool had_reservation = false;  // It was SCHED_DEADLINE at some time.
     bool had_turn_end = false;
     bool exited = false;
     int64_t period = 0;  // The shortest that it declared, if any.

@@ -42,7 +42,13 @@ const instant = ns => `${(ns / 1e6).toFixed(3)} ms`;
 const baseName = path => path.slice(path.lastIndexOf('/') + 1);
 const placeOf = site => site.file ? `${baseName(site.file)}:${site.line}` : 'an unknown place';
 
+// As in drts/format/trace.h.
+const DEADLINE_PRIORITY = 100;
+
 function priorityOf(task) {
+  if (task.priority === DEADLINE_PRIORITY) {
+    return 'deadline';
+  }
   if (task.priority) {
     return `priority ${task.priority}`;
   }

@@ -11,9 +11,11 @@ set(sources
   ControlFlow.cpp
   CostModel.cpp
   CountedExit.cpp
+  Escapes.cpp
   FastPathPlan.cpp
   FastPathRemarks.cpp
   FastPaths.cpp
+  HeldPreemption.cpp
   InlinePolls.cpp
   Instrument.cpp
   Library.cpp

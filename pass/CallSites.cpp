@@ -1,6 +1,7 @@
 #include "CallSites.h"
 
 #include "CostModel.h"
+#include "Escapes.h"
 #include "Library.h"
 #include "Markers.h"
 #include "drts/abi/header_site.h"
@@ -77,7 +78,8 @@ static void markHeaderCalls(Module &M, SiteTable &Sites) {
 void drts::markCallSites(Module &M, SiteTable &Sites) {
   SetVector<Function *> Leading;
   for (Function &F : M)
-    if (F.isDeclaration() && leadsToInterceptor(F.getName()))
+    if (F.isDeclaration() &&
+        (leadsToInterceptor(F.getName()) || readsRandomDevice(F)))
       Leading.insert(&F);
 
   const SmallVector<CallBase *> Calls = findUserCalls(std::move(Leading));

@@ -1,4 +1,5 @@
 #include "CallSites.h"
+#include "HeldPreemption.h"
 #include "Markers.h"
 #include "OptimizerHazards.h"
 #include "Passes.h"
@@ -66,6 +67,7 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
   SiteTable Sites(M);
   for (const auto &[F, Steps] : planModule(M, *C))
     applyPlan(Steps, *C, Sites);
+  holdPreemption(M, Sites);
   markCallSites(M, Sites);
   return PreservedAnalyses::none();
 }

@@ -1,5 +1,6 @@
 // Places the passes in clang's pipeline, and names them for opt.
 #include "Config.h"
+#include "Escapes.h"
 #include "LLVMCompat.h"
 #include "Passes.h"
 #include "llvm/Passes/PassBuilder.h"
@@ -57,6 +58,7 @@ static void registerPasses(PassBuilder &PB) {
           PM.addPass(InstrumentPass());
           PM.addPass(createModuleToFunctionPassAdaptor(FastPathsPass()));
         }
+        PM.addPass(EscapesPass());
         PM.addPass(LowerPass());
       });
 
@@ -68,6 +70,7 @@ static void registerPasses(PassBuilder &PB) {
   registerName<FunctionPassManager, ScopeRestrictPass>(PB,
                                                        "drts-scope-restrict");
   registerName<FunctionPassManager, FastPathsPass>(PB, "drts-fast-paths");
+  registerName<ModulePassManager, EscapesPass>(PB, "drts-escapes");
   registerName<ModulePassManager, LowerPass>(PB, "drts-lower");
 }
 

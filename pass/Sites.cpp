@@ -100,6 +100,13 @@ static std::string getFullPath(const DILocation &Loc) {
   return std::string(Path);
 }
 
+/// ASan would make each of these small constants several times as large.
+static void omitRedZone(GlobalVariable &Var) {
+  GlobalValue::SanitizerMetadata Metadata;
+  Metadata.NoAddress = true;
+  Var.setSanitizerMetadata(Metadata);
+}
+
 Constant *SiteTable::getString(StringRef Text) {
   Constant *&Slot = Strings[Text];
   if (!Slot) {
@@ -108,6 +115,7 @@ Constant *SiteTable::getString(StringRef Text) {
         new GlobalVariable(M, Chars->getType(), true,
                            GlobalValue::PrivateLinkage, Chars, "drts.text");
     Var->setAlignment(Align(1));
+    omitRedZone(*Var);
     Slot = Var;
   }
   return Slot;
@@ -115,15 +123,20 @@ Constant *SiteTable::getString(StringRef Text) {
 
 Constant *SiteTable::get(const Instruction &I, const Value *Address,
                          abi::Access Direction) {
+  std::string Variable = describeVariable(Address, M.getDataLayout());
+  if (Variable.empty() && Address && Direction != abi::Access::kNone)
+    Variable = describeOtherObject(Address);
+  return getNamed(I, Variable, Direction);
+}
+
+Constant *SiteTable::getNamed(const Instruction &I, StringRef Name,
+                              abi::Access Direction) {
   const DILocation *Loc = getLocationNear(I);
   if (const DILocation *User = getUserFrame(Loc))
     Loc = User;
   const std::string Path = Loc ? getFullPath(*Loc) : M.getSourceFileName();
-  std::string Variable = describeVariable(Address, M.getDataLayout());
-  if (Variable.empty() && Address && Direction != abi::Access::kNone)
-    Variable = describeOtherObject(Address);
   Constant *File = getString(Path);
-  Constant *Object = Variable.empty() ? nullptr : getString(Variable);
+  Constant *Object = Name.empty() ? nullptr : getString(Name);
   const uint32_t Packed = abi::Site::pack(
       Loc ? std::min(Loc->getLine(), abi::Site::kMaxLine) : 0, Direction);
 
@@ -148,5 +161,6 @@ Constant *SiteTable::get(const Instruction &I, const Value *Address,
                                           ConstantInt::get(Int32, FileHash),
                                           ConstantInt::get(Int32, Packed)));
   Var->setAlignment(Align(alignof(abi::Site)));
+  omitRedZone(*Var);
   return Site = Var;
 }

@@ -17,6 +17,10 @@ public:
                       const llvm::Value *Address = nullptr,
                       abi::Access Direction = abi::Access::kNone);
 
+  /// The same with any name in place of a variable's.
+  llvm::Constant *getNamed(const llvm::Instruction &I, llvm::StringRef Name,
+                           abi::Access Direction = abi::Access::kNone);
+
 private:
   llvm::Constant *getString(llvm::StringRef Text);
 

@@ -33,13 +33,20 @@ if(CMAKE_LIBRARY_ARCHITECTURE MATCHES "^x86_64-")
     DEPENDS platform/trampoline_x86_64.S VERBATIM)
 endif()
 
+# A second name for each interceptor that syscall() goes on to, which the program cannot replace.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS posix/system_calls.inc)
+file(STRINGS posix/system_calls.inc own_names REGEX "^DRTS_ROUTE")
+list(TRANSFORM own_names REPLACE "^.* ([a-z0-9_]+)\\)$" "PROVIDE(drts_own_\\1 = \\1)")
+list(JOIN own_names ";\n" own_names)
+file(CONFIGURE OUTPUT own_names.ld CONTENT "${own_names};\n")
+
 # The rest of the archive is one object, in which only the C interface is global. Otherwise the
 # linker could give the runtime the program's instrumented copy of an inline function, or the other
 # way round.
 set(objects $<TARGET_OBJECTS:drts_core> $<TARGET_OBJECTS:drts_hosted>)
 set(archive ${DRTS_LIB_DIR}/${CMAKE_LIBRARY_ARCHITECTURE}/libdrts_rt.a)
 add_custom_command(OUTPUT ${archive}
-  COMMAND ${CMAKE_LINKER} -r --force-group-allocation ${objects} -o drts_rt.o
+  COMMAND ${CMAKE_LINKER} -r --force-group-allocation ${objects} own_names.ld -o drts_rt.o
   COMMAND ${CMAKE_OBJCOPY} --localize-hidden --wildcard --localize-symbol=_Z* drts_rt.o
   COMMAND ${CMAKE_COMMAND} -E rm -f ${archive}
   COMMAND ${CMAKE_AR} rcs ${archive} drts_rt.o ${trampoline}

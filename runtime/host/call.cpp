@@ -6,6 +6,7 @@
 #include "host/departing.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
+#include "host/held_preemption.h"
 #include "host/idle_time.h"
 #include "host/intervals.h"
 #include "host/lifecycle.h"
@@ -13,6 +14,7 @@
 #include "host/outside.h"
 #include "host/repeatability.h"
 #include "host/signal_queue.h"
+#include "host/watchdog.h"
 #include "host/watches.h"
 #include "platform/real_time.h"
 
@@ -43,10 +45,16 @@ void grant(Thread& thread, int64_t budget) {
   __drts_budget = thread.granted;
 }
 
+void dispatch_unless_held(Thread& thread) {
+  if (!preemption_is_held(thread)) [[likely]] {
+    dispatch(thread);
+  }
+}
+
 }  // namespace
 
 void resume(Thread& thread) {
-  int64_t most = most_budget();
+  int64_t most = std::min(most_budget(), watchdog::note_resuming());
   if (options.until.ns) {
     most = std::min(most, scheduler.ticks_until({*options.until.ns}).value);
   }
@@ -59,7 +67,7 @@ void resume(Thread& thread) {
   if (times_intervals()) {
     continue_interval(thread);
   }
-  int64_t budget = std::min(scheduler.budget().value, most);
+  int64_t budget = std::min(budget_of(thread).value, most);
   if (debugger::is_attached()) [[unlikely]] {
     budget = debugger::note_resumption(thread, budget);
   }
@@ -95,7 +103,9 @@ Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
   if (is_scheduled()) {
     const bool inside_libc = (traits & kInsideLibc) != 0;
     enter(__drts_call_site, {inside_libc ? 0 : abi::kInterceptedCallTicks}, {});
-    host::scheduler.fire_due_timers();
+    if (!preemption_is_held(*thread_)) {
+      host::scheduler.fire_due_timers();
+    }
     if (thread_->has_news && !inside_libc) [[unlikely]] {
       attend_to_news((traits & kCancellationPoint) != 0);
       interruption_ = Interruption::kNone;
@@ -227,7 +237,7 @@ void Call::renew(const void* object) const {
 }
 
 void Call::reschedule() const {
-  dispatch(*thread_);
+  dispatch_unless_held(*thread_);
 }
 
 bool Call::wait(const void* object, const char* kind, VirtualTime time_out) const {
@@ -295,6 +305,7 @@ void Call::exit_task() {
     unlock_runtime();
     return;
   }
+  watchdog::forget_caller();
   scheduler().exit(*thread_);
   signals::forget_task(*thread_);
   reschedule();
@@ -330,7 +341,7 @@ Interlude::Interlude() {
 }
 
 Interlude::~Interlude() {
-  dispatch(thread_);
+  dispatch_unless_held(thread_);
   return_to_program(thread_);
   attend_at_once(thread_);
   errno = errno_;

@@ -14,6 +14,8 @@
 #include "host/recording.h"
 #include "host/repeatability.h"
 #include "host/summary.h"
+#include "host/tools.h"
+#include "host/watchdog.h"
 #include "platform/real_function.h"
 #include "platform/real_time.h"
 #include "record/message.h"
@@ -25,6 +27,9 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   if (DRTS_REAL(getpid)() != process_id || finished.test_and_set()) {
     return;
   }
+  stop_being_strict();
+  watchdog::stop();
+  const platform::tsan::Overlooked overlooked;
   Thread* const thread = running;
   if (thread != nullptr) {
     suspend(*thread);
@@ -84,6 +89,7 @@ void finish_run(trace::Ending ending, int status, bool killed) {
 
 void end_process(trace::Ending ending, int status) {
   finish_run(ending, status);
+  tell_tools_of_exit(ending);
   DRTS_REAL(_exit)(status);
   __builtin_unreachable();
 }
@@ -98,6 +104,7 @@ void end_at_time_limit() {
 void end_unsupported(const char* call, const char* circumstance) {
   flush_program_output();
   record::error("unsupported: %s was called %s", call, circumstance);
+  stop_being_strict();
   mark_unrepeatable("a call could not be scheduled");
   end_process(trace::Ending::kUnsupported, kExitUnsupported);
 }

@@ -18,8 +18,10 @@
 #include "host/recording.h"
 #include "host/signal_actions.h"
 #include "host/signal_queue.h"
+#include "host/watchdog.h"
 #include "platform/real_function.h"
 #include "platform/real_time.h"
+#include "platform/sanitizer.h"
 
 namespace drts::host {
 namespace {
@@ -70,7 +72,9 @@ bool end_task(Thread& thread) {
 // of key destructors. This covers a return, pthread_exit, and thread_local objects alike.
 void on_thread_exit(void* record) {
   Thread& thread = *static_cast<Thread*>(record);
-  if (++thread.destructor_rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
+  // A sanitizer forgets the thread in the last round.
+  const int rounds = PTHREAD_DESTRUCTOR_ITERATIONS - (platform::has_sanitizer() ? 1 : 0);
+  if (++thread.destructor_rounds < rounds) {
     pthread_setspecific(exit_key, record);
     return;
   }
@@ -113,12 +117,14 @@ void bind_to_caller(Thread& thread) {
 void* run_thread(void* record) {
   Thread& thread = *static_cast<Thread*>(record);
   self = &thread;
+  void* const volatile argument = thread.argument;  // On the stack, where a leak checker looks.
+  watchdog::watch_caller();
   await_dispatch(thread);
   bind_to_caller(thread);
   errno = 0;  // What the hand-off left in it depends on real time.
   return_to_program(thread);
   attend_at_once(thread);
-  return thread.routine(thread.argument);
+  return thread.routine(argument);
 }
 
 void run_in_background(Thread& thread) {
@@ -190,6 +196,9 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
   note_uncounted_time();
   if (error == 0) {
     describe_new_thread(thread, attributes);
+    if (platform::has_sanitizer()) {
+      thread.baton.await_receiver();  // It allocates as it starts, which decides later addresses.
+    }
     name_new_task(thread);
     core.add(thread);
     enter_task(thread);
@@ -200,6 +209,7 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
 
 void go_to_background(Thread& thread) {
   thread.background.cpu_time_before = platform::cpu_time_of(thread.handle);
+  watchdog::forget_caller();
   background::add(thread);
   end_job(thread, thread.deadline());
   scheduler.wake_one(&thread);  // A joiner must now wait in another way.
@@ -216,6 +226,7 @@ void go_to_background(Thread& thread) {
 void continue_in_child() {
   forget_recording_in_child();
   departing::stop_in_child();
+  watchdog::reset_in_child();
   background::reset_in_child();
   signals::reset_in_child();
   outside::reset_in_child();

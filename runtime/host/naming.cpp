@@ -62,9 +62,12 @@ void enter_phase(Thread& thread, std::string_view phase) {
 }
 
 void trace_task(const Thread& thread) {
-  tracer.write(trace::Task{thread.id, static_cast<uint32_t>(thread.policy.priority),
-                           thread.period.value, thread.relative_deadline.value},
-               thread.name.view());
+  const uint32_t priority = thread.has_reservation()
+                                ? trace::kDeadlinePriority
+                                : static_cast<uint32_t>(thread.policy.priority);
+  tracer.write(
+      trace::Task{thread.id, priority, thread.period.value, thread.relative_deadline.value},
+      thread.name.view());
 }
 
 void excuse_unused_model_entries() {

@@ -7,12 +7,16 @@
 
 namespace drts::host {
 
-// Warns once for each cause, which must be a string literal, and clears the summary's `repeatable`.
-// Any thread or signal handler may call it.
-void mark_unrepeatable(const char* cause, const abi::Site* site = nullptr);
+// Warns once for each cause, and clears the summary's `repeatable`. With the `strict` option, it
+// ends the program. Any thread or signal handler may call it.
+void mark_unrepeatable(const char* cause, const abi::Site* site = nullptr,
+                       const char* advice = nullptr);
 
 // The same at the present call, unless it is a background task's, which may use what it likes.
 void note_outside_input(const char* cause);
+
+// The run is ending anyway, so from now on `strict` leaves it to end in its own way.
+void stop_being_strict();
 
 // The causes so far.
 std::span<const char* const> unrepeatable_causes();

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "platform/futex.h"
+#include "platform/tsan.h"
 
 namespace drts::host {
 
@@ -17,6 +18,7 @@ inline constinit platform::Lock runtime_lock;
 inline constinit thread_local bool holds_runtime_lock = false;
 
 inline void lock_runtime() {
+  platform::tsan::overlook(true);
   if (has_background) [[unlikely]] {
     runtime_lock.lock();
     holds_runtime_lock = true;
@@ -24,6 +26,7 @@ inline void lock_runtime() {
 }
 
 inline void unlock_runtime() {
+  platform::tsan::overlook(false);
   if (holds_runtime_lock) [[unlikely]] {
     holds_runtime_lock = false;
     runtime_lock.unlock();

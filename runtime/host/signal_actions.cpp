@@ -61,6 +61,7 @@ void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
   const bool is_inner = kFaults.has(signal) || signal == SIGABRT;
   const bool untimely = is_run && !is_synchronous(signal, *info);
   if (untimely) {
+    stop_being_strict();
     mark_unrepeatable("a signal ended the run at a time that drts did not choose");
   }
   // The holder of the baton can complete the trace, so it gets a chance to take the signal.

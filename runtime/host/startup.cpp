@@ -17,6 +17,8 @@
 #include "host/recording.h"
 #include "host/repeatability.h"
 #include "host/signal_actions.h"
+#include "host/tools.h"
+#include "host/watchdog.h"
 #include "platform/addresses.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
@@ -158,8 +160,9 @@ void write_setup(record::TraceWriter& writer) {
 }
 
 void report_varying_addresses(const char* why) {
-  mark_unrepeatable("addresses change from run to run");
-  record::detail("%s; if the program does not depend on addresses, set fix_addresses=off", why);
+  Text<255> advice;
+  advice.format("%s; if the program does not depend on addresses, set fix_addresses=off", why);
+  mark_unrepeatable("addresses change from run to run", nullptr, advice.c_str());
 }
 
 void start(int /*argc*/, char** argv, char** environment) {
@@ -203,6 +206,8 @@ void start(int /*argc*/, char** argv, char** environment) {
   adopt_main_thread();
   process_id = DRTS_REAL(getpid)();
   watch_fatal_signals();
+  watchdog::start();
+  finish_run_at_sanitizer_death();
   // Registered before all others, so these run last.
   on_exit([](int status, void*) { finish_run(trace::Ending::kExit, status & 0xff); }, nullptr);
   __cxa_at_quick_exit([](void*, int status) { finish_run(trace::Ending::kExit, status & 0xff); },

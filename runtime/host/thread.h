@@ -32,8 +32,11 @@ struct Thread : core::Task {
   uint32_t free_calls = 0;      // In a row, with no tick between them.
   int64_t interval_length = 0;  // The ticks that last suited the `interval` option's duration.
   int kernel_priority = 0;
-  int posix_policy = SCHED_OTHER;  // As the program gave it.
-  bool has_own_policy = false;     // It was created with PTHREAD_EXPLICIT_SCHED.
+  int posix_policy = SCHED_OTHER;  // As the program gave it, like the next three.
+  int8_t nice = 0;
+  uint8_t deadline_flags = 0;
+  cpu_set_t affinity{};         // Empty until it is set.
+  bool has_own_policy = false;  // It was created with PTHREAD_EXPLICIT_SCHED.
 
   pthread_t handle{};
   pid_t kernel_id = 0;

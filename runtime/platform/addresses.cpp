@@ -13,6 +13,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "platform/real_function.h"
+
 namespace drts::platform {
 namespace {
 
@@ -72,8 +74,8 @@ const char* stop_address_randomization(char** argv, char** environment) {
   }
   raise_stack_limit();
   // The path keeps the process's name. The link still works if the file has been replaced.
-  execve(program.data(), argv, environment);
-  execve("/proc/self/exe", argv, environment);
+  DRTS_REAL(execve)(program.data(), argv, environment);
+  DRTS_REAL(execve)("/proc/self/exe", argv, environment);
   personality(persona);
   return "the program cannot be executed again";
 }

@@ -5,38 +5,101 @@
 
 #include "platform/real_function.h"
 #include "platform/real_time.h"
+#include "platform/tsan.h"
 
 namespace drts::platform {
+namespace {
 
-void Baton::pass() {
-  if (state_.exchange(kPassed, std::memory_order_release) == kAwaited) {
-    futex_wake(state_);
-  }
-}
+constinit void (*sentry_duty)() = nullptr;
+constinit RealTime duty_interval;
+constinit std::atomic<Baton*> sentry = nullptr;
 
-void Baton::await() {
-  uint32_t absent = kAbsent;
-  state_.compare_exchange_strong(absent, kAwaited, std::memory_order_relaxed);
-  while (state_.load(std::memory_order_acquire) != kPassed) {
-    futex_wait(state_, kAwaited);
-  }
-  state_.store(kAbsent, std::memory_order_relaxed);
-}
-
-void await_thread_gone(pid_t thread) {
-  // The main thread frees nothing, and stays as a zombie for as long as the process lives.
-  const pid_t process = DRTS_REAL(getpid)();
-  // A yield is quickest, but does not reach a thread of lower kernel priority.
+// A yield is quickest, but does not reach a thread of lower kernel priority.
+template <typename Condition>
+void let_others_run_until(Condition condition) {
   constexpr int kYields = 8;
   constexpr RealTime kNap{10 * kNsPerUs};
-  for (int tries = 0; thread != process && DRTS_REAL(syscall)(SYS_tgkill, process, thread, 0) == 0;
-       ++tries) {
+  for (int tries = 0; !condition(); ++tries) {
     if (tries < kYields) {
       DRTS_REAL(syscall)(SYS_sched_yield);
     } else {
       sleep_until(real_now() + kNap);
     }
   }
+}
+
+}  // namespace
+
+void Baton::pass() {
+  tsan::overlook(false);
+  if (sentry.load(std::memory_order_relaxed) == this) {
+    dismiss_sentry();
+  }
+  if (state_.exchange(kPassed, std::memory_order_release) == kAwaited) {
+    futex_wake(state_);
+  }
+}
+
+void Baton::await() {
+  tsan::overlook(true);
+  for (;;) {
+    uint32_t state = kAbsent;
+    if (!state_.compare_exchange_strong(state, kAwaited, std::memory_order_acquire) &&
+        state == kPassed) {
+      break;
+    }
+    if (!is_sentry()) {
+      futex_wait(state_, kAwaited);
+      continue;
+    }
+    const RealTime due = monotonic_now() + duty_interval;
+    futex_wait(state_, kAwaited, duty_interval);
+    if (state_.load(std::memory_order_relaxed) == kAwaited && monotonic_now() >= due) {
+      sentry_duty();
+    }
+  }
+  state_.store(kAbsent, std::memory_order_relaxed);
+  if (sentry.load(std::memory_order_relaxed) == this) {
+    dismiss_sentry();
+  }
+}
+
+void Baton::await_receiver() {
+  let_others_run_until([this] { return state_.load(std::memory_order_acquire) == kAwaited; });
+}
+
+void Baton::set_duty(void (*duty)(), RealTime interval) {
+  sentry_duty = duty;
+  duty_interval = interval;
+}
+
+bool Baton::has_sentry() {
+  return sentry.load(std::memory_order_relaxed) != nullptr;
+}
+
+void Baton::dismiss_sentry() {
+  sentry.store(nullptr, std::memory_order_relaxed);
+}
+
+// The change of state keeps the thread from going to sleep without having seen it.
+void Baton::appoint() {
+  if (sentry.exchange(this) != this && state_.exchange(kAbsent) == kAwaited) {
+    futex_wake(state_);
+  }
+}
+
+// Takes the place if it is vacant.
+bool Baton::is_sentry() {
+  Baton* present = sentry.load(std::memory_order_relaxed);
+  return present == this || (present == nullptr && sentry_duty != nullptr &&
+                             sentry.compare_exchange_strong(present, this));
+}
+
+void await_thread_gone(pid_t thread) {
+  // The main thread frees nothing, and stays as a zombie for as long as the process lives.
+  const pid_t process = DRTS_REAL(getpid)();
+  let_others_run_until(
+      [&] { return thread == process || DRTS_REAL(syscall)(SYS_tgkill, process, thread, 0) != 0; });
 }
 
 }  // namespace drts::platform

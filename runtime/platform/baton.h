@@ -14,8 +14,22 @@ class Baton {
   void pass();
   void await();
 
+  // Returns once the receiver waits for it, and so has finished starting.
+  void await_receiver();
+
+  // One parked thread is the sentry, which wakes this often to do the duty. When it gets the baton,
+  // the next thread to park takes its place.
+  static void set_duty(void (*duty)(), RealTime interval);
+  static bool has_sentry();
+  static void dismiss_sentry();
+  // Only the holder of the baton may call it.
+  void appoint();
+
  private:
   enum State : uint32_t { kAbsent, kAwaited, kPassed };
+
+  bool is_sentry();
+
   FutexWord state_ = kAbsent;
 };
 

@@ -3,15 +3,37 @@
 #include <sched.h>
 #include <sys/resource.h>
 
+#include <cerrno>
+
 #include "platform/real_function.h"
 
 namespace drts::platform {
+namespace {
+
+constinit cpu_set_t original_cpus{};
+constinit cpu_set_t pinned_cpu{};
+
+bool set_affinity(const cpu_set_t& set) {
+  const int saved_errno = errno;
+  const bool done = DRTS_REAL(sched_setaffinity)(0, sizeof set, &set) == 0;
+  errno = saved_errno;
+  return done;
+}
+
+}  // namespace
 
 bool pin_to_cpu(std::optional<int64_t> cpu) {
-  cpu_set_t set;
-  CPU_ZERO(&set);
-  CPU_SET(cpu.value_or(sched_getcpu()), &set);
-  return sched_setaffinity(0, sizeof set, &set) == 0;
+  DRTS_REAL(sched_getaffinity)(0, sizeof original_cpus, &original_cpus);
+  CPU_SET(cpu.value_or(DRTS_REAL(sched_getcpu)()), &pinned_cpu);
+  return set_affinity(pinned_cpu);
+}
+
+void unpin() {
+  set_affinity(original_cpus);
+}
+
+void pin_again() {
+  set_affinity(pinned_cpu);
 }
 
 int kernel_priority() {

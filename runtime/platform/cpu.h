@@ -12,6 +12,11 @@ namespace drts::platform {
 // A hand-off across CPUs takes ten times as long. Returns whether it could.
 bool pin_to_cpu(std::optional<int64_t> cpu);
 
+// Around the start of another program: gives the caller the CPUs that the process had at first, and
+// takes them away again. errno is kept.
+void unpin();
+void pin_again();
+
 // The caller's real-time priority, or 0.
 int kernel_priority();
 

@@ -4,6 +4,8 @@
 
 #include <span>
 
+#include "platform/sanitizer.h"
+
 extern "C" {
 extern drts::platform::RealFunction __start_drts_real_functions[];
 extern drts::platform::RealFunction __stop_drts_real_functions[];
@@ -11,8 +13,13 @@ extern drts::platform::RealFunction __stop_drts_real_functions[];
 
 namespace drts::platform {
 
+void* find_in_libc(const char* name) {
+  return dlsym(RTLD_NEXT, name);
+}
+
 void* RealFunction::look_up() {
-  void* const found = dlsym(RTLD_NEXT, name);
+  void* const interceptor = find_sanitizer_interceptor(name);
+  void* const found = interceptor != nullptr ? interceptor : find_in_libc(name);
   address.store(found, std::memory_order_relaxed);
   return found;
 }

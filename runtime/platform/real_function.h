@@ -7,6 +7,9 @@
 
 namespace drts::platform {
 
+// Null if libc has no such function.
+void* find_in_libc(const char* name);
+
 // One use of such a function. The linker gathers them all in a section.
 struct RealFunction {
   const char* name;
@@ -40,7 +43,7 @@ consteval const char* symbol_of(const char* function) {
 
 }  // namespace drts::platform
 
-// The next definition of a function: libc's.
+// The next definition of a function: a sanitizer's interceptor, or else libc's.
 #define DRTS_REAL_AS(Type, name)                                                             \
   ([] {                                                                                      \
     __attribute__((section(                                                                  \

@@ -8,6 +8,7 @@
 #include <climits>
 
 #include "platform/real_function.h"
+#include "platform/tsan.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
@@ -41,6 +42,10 @@ class Meeting {
     while ((place = ++barrier_.arrived) > last) {
       wait_until(barrier_.arrived, [&] { return barrier_.arrived <= last; });
     }
+    // A task that is already at the next round must not seem to have come before this one ended.
+    const void* const round =
+        (place - 1) / barrier_.count % 2 == 0 ? &barrier_.arrived : &barrier_.left;
+    platform::tsan::release(round);
     const bool is_last = place % barrier_.count == 0;
     if (is_last) {
       uint32_t released = barrier_.released;
@@ -49,6 +54,7 @@ class Meeting {
       announce(barrier_.released);
     }
     wait_until(barrier_.released, [&] { return barrier_.released >= place; });
+    platform::tsan::acquire(round);
     if (++barrier_.left == last) {
       barrier_.released = 0;
       barrier_.left = 0;

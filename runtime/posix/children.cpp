@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "host/lifecycle.h"
+#include "platform/cpu.h"
 #include "platform/real_function.h"
 
 namespace drts::posix {
@@ -42,7 +43,9 @@ template <typename Spawn>
 pid_t spawn_with(const Call& call, Spawn spawn) {
   return static_cast<pid_t>(host::Input(call.name(), call.is_scheduled()).result([&] {
     pid_t child = 0;
+    platform::unpin();
     errno = spawn(&child);
+    platform::pin_again();
     return errno == 0 ? child : -1;
   }));
 }

@@ -8,7 +8,6 @@
 #include <climits>
 
 #include "host/background.h"
-#include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/futex_lock.h"
 #include "posix/retry.h"
@@ -306,30 +305,6 @@ long futex(long number, const Arguments& arguments) {
   }
   const int error = wait_or_lock(call, request);
   return error == 0 ? 0 : call.fail(error);
-}
-
-DRTS_INTERCEPTOR long syscall(long number, ...) noexcept {
-  Arguments arguments{};
-  va_list list;
-  va_start(list, number);
-  for (long& argument : arguments) {
-    argument = va_arg(list, long);
-  }
-  va_end(list);
-  if (is_futex_call(number)) {
-    return futex(number, arguments);
-  }
-#if __TIMESIZE == 32
-  constexpr std::array kUnmodelled64{SYS_clock_gettime64, SYS_clock_nanosleep_time64};
-#else
-  constexpr std::array kUnmodelled64{SYS_clock_gettime, SYS_clock_nanosleep};
-#endif
-  constexpr std::array kUnmodelled{SYS_clock_gettime, SYS_clock_nanosleep, SYS_nanosleep,
-                                   SYS_gettimeofday,  SYS_getrandom,       SYS_sched_setattr};
-  if (std::ranges::count(kUnmodelled, number) + std::ranges::count(kUnmodelled64, number) != 0) {
-    host::note_outside_input("a raw system call for time, randomness or scheduling bypasses drts");
-  }
-  return pass_on(number, arguments);
 }
 
 }  // namespace drts::posix

@@ -8,6 +8,7 @@
 #include "host/deadlock.h"
 #include "host/lock_trace.h"
 #include "platform/real_function.h"
+#include "platform/tsan.h"
 #include "posix/futex_lock.h"
 #include "posix/policy.h"
 #include "posix/retry.h"
@@ -16,6 +17,7 @@ namespace drts::posix {
 namespace {
 
 using core::Scheduler;
+namespace tsan = platform::tsan;
 using trace::LockEvent;
 
 // The bits of `kind`. glibc ignores the upper half.
@@ -85,6 +87,20 @@ __attribute__((noinline)) int unlock_slowly(pthread_mutex_t* mutex) {
   return unlock_mutex(Call("pthread_mutex_unlock"), mutex);
 }
 
+__attribute__((noinline)) int tell_tsan_of_quick_lock(const Mutex& mutex) {
+  if (mutex.state.depth == 0) {
+    tsan::locked(&mutex);
+  }
+  return 0;
+}
+
+__attribute__((noinline)) int tell_tsan_of_quick_unlock(const Mutex& mutex) {
+  if (mutex.state.owner == nullptr) {
+    tsan::unlocking(&mutex);
+  }
+  return 0;
+}
+
 // Whether the caller, which holds the mutex, has locked it only once.
 bool is_outermost(Mutex& mutex) {
   return mutex.is_modelled()
@@ -109,6 +125,7 @@ void count_ceiling(const Call& call, int ceiling, int change) {
 
 void release(const Call& call, Mutex& mutex) {
   host::trace_lock(LockEvent::kUnlock, &mutex);
+  tsan::unlocking(&mutex);
   if (host::has_background && call.is_task()) {
     host::background::wake_one(&mutex);
   }
@@ -132,11 +149,12 @@ void forget_robust(const Mutex& mutex) {
 }
 
 // Comes after each lock that has got the mutex. Returns the lock's result.
-int enter(const Call& call, Mutex& mutex) {
+int enter(const Call& call, Mutex& mutex, tsan::Mode mode) {
   if (!is_outermost(mutex)) {
     return 0;
   }
   host::trace_lock(LockEvent::kLock, &mutex);
+  tsan::locked(&mutex, mode);
   if ((mutex.kind & kUnrecoverable) != 0) {
     release(call, mutex);  // So each waiter learns of it in turn.
     return ENOTRECOVERABLE;
@@ -213,7 +231,7 @@ int acquire(const Call& call, Mutex& mutex, TimeOut time_out) {
   if (error != 0 && error != EOWNERDEAD) {
     return error;
   }
-  const int result = enter(call, mutex);
+  const int result = enter(call, mutex, time_out == kNoTimeOut ? tsan::kExclusive : tsan::kTried);
   return error != 0 ? error : result;
 }
 
@@ -225,6 +243,7 @@ int unlock_in_libc(const Call& call, Mutex& mutex) {
   call.wake_one(&mutex);
   if (error == 0 && is_last) {
     host::trace_lock(LockEvent::kUnlock, &mutex);
+    tsan::unlocking(&mutex);
     count_ceiling(call, ceiling, -1);
   }
   return error;
@@ -342,23 +361,26 @@ DRTS_INTERCEPTOR int pthread_mutex_destroy(pthread_mutex_t* handle) noexcept {
     return EBUSY;
   }
   mutex.kind = kDestroyed;
+  tsan::destroyed(handle);
   return 0;
 }
 
 DRTS_INTERCEPTOR int pthread_mutex_lock(pthread_mutex_t* handle) noexcept {
   Mutex& mutex = view(handle);
-  return host::quick_call(handle,
-                          [&mutex](Thread& t) { return mutex.is_simple() && take(mutex, t); })
-             ? 0
-             : lock_slowly(handle);
+  if (!host::quick_call(handle,
+                        [&mutex](Thread& t) { return mutex.is_simple() && take(mutex, t); })) {
+    return lock_slowly(handle);
+  }
+  return tsan::is_present() ? tell_tsan_of_quick_lock(mutex) : 0;
 }
 
 DRTS_INTERCEPTOR int pthread_mutex_unlock(pthread_mutex_t* handle) noexcept {
   Mutex& mutex = view(handle);
-  return host::quick_call(handle,
-                          [&mutex](Thread& t) { return mutex.is_simple() && drop(mutex, t); })
-             ? 0
-             : unlock_slowly(handle);
+  if (!host::quick_call(handle,
+                        [&mutex](Thread& t) { return mutex.is_simple() && drop(mutex, t); })) {
+    return unlock_slowly(handle);
+  }
+  return tsan::is_present() ? tell_tsan_of_quick_unlock(mutex) : 0;
 }
 
 DRTS_INTERCEPTOR int pthread_mutex_trylock(pthread_mutex_t* handle) noexcept {
@@ -369,14 +391,14 @@ DRTS_INTERCEPTOR int pthread_mutex_trylock(pthread_mutex_t* handle) noexcept {
     return EINVAL;
   }
   if (mutex.is_modelled()) {
-    return take(mutex, call.thread()) ? enter(call, mutex) : EBUSY;
+    return take(mutex, call.thread()) ? enter(call, mutex, tsan::kTried) : EBUSY;
   }
   if (mutex.kind != kDestroyed) {
     note_shared_object();
   }
   const int error = DRTS_REAL(pthread_mutex_trylock)(handle);
   if (error == 0 || error == EOWNERDEAD) {
-    enter(call, mutex);
+    enter(call, mutex, tsan::kTried);
   }
   return error;
 }

@@ -2,6 +2,7 @@
 // and another that needs it must then wait under the scheduler, not in the kernel.
 #include <pthread.h>
 
+#include "platform/tsan.h"
 #include "platform/with_cleanup.h"
 #include "posix/clocks.h"
 
@@ -50,10 +51,12 @@ bool begin(const char* name, Initializer& state, const char* kind) {
       call.wait(&state, kind);
     }
   }
+  platform::tsan::acquire(&state);
   return !state.done;
 }
 
 void end(const char* name, Initializer& state, bool done) {
+  platform::tsan::release(&state);
   const auto settle = [&] { return !std::exchange(state, {done, false, false, 0}).awaited; };
   if (!host::quick_call(&state, [&](Thread&) { return !state.awaited && settle(); })) {
     const Call call(name);

@@ -1,9 +1,9 @@
-// POSIX scheduling policies as the core's.
+// POSIX scheduling policies as the core's, and what the calls that set them share.
 #pragma once
 
 #include <sched.h>
 
-#include "core/task.h"
+#include "host/call.h"
 
 namespace drts::posix {
 
@@ -23,6 +23,35 @@ constexpr std::optional<core::Policy> to_policy(int policy, int priority) {
 
 constexpr bool is_idle_policy(int policy) {
   return (policy & ~SCHED_RESET_ON_FORK) == SCHED_IDLE;
+}
+
+// Each of these two returns an error number.
+
+int set_policy(const host::Call& call, host::Thread& thread, int posix_policy,
+               const core::Policy& policy);
+
+// Gives a new thread its policy and affinity, from its attributes or its creator.
+int inherit_scheduling(host::Thread& thread, const host::Thread& creator,
+                       const pthread_attr_t& attributes);
+
+// The task that a sched_* call means, or null if it means another process.
+host::Thread* task_for(const host::Call& call, pid_t id);
+
+// Gives act(task), or ESRCH if the thread is no live task.
+template <typename Act>
+int on_thread(pthread_t handle, Act act) {
+  host::Thread* const thread = host::threads.find(handle);
+  // When a background task ends must not show.
+  return thread != nullptr && (thread->is_background() || !thread->has_ended()) ? act(*thread)
+                                                                                : ESRCH;
+}
+
+inline int through_errno(host::Call& call, int error) {
+  return error == 0 ? 0 : call.fail(error);
+}
+
+inline int from_libc(host::Call& call, int result) {
+  return result >= 0 ? result : call.fail(errno);
 }
 
 }  // namespace drts::posix

@@ -8,6 +8,7 @@
 
 #include "host/lock_trace.h"
 #include "platform/real_function.h"
+#include "platform/tsan.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
@@ -16,6 +17,8 @@ namespace {
 using trace::LockEvent;
 
 constexpr const char* kKind = "reader-writer lock";
+
+namespace tsan = platform::tsan;
 
 enum class Access : uint8_t { kRead, kWrite };
 
@@ -150,9 +153,11 @@ int unlock_in_libc(const Call& call, pthread_rwlock_t* lock) {
 }
 
 // Comes after each attempt to lock, and passes its result on.
-int conclude(const pthread_rwlock_t* lock, int error) {
+int conclude(const pthread_rwlock_t* lock, Access access, bool may_give_up, int error) {
   if (error == 0) {
     host::trace_lock(LockEvent::kLock, lock);
+    tsan::locked(lock,
+                 (access == Access::kRead ? tsan::kShared : 0) | (may_give_up ? tsan::kTried : 0));
   }
   return error;
 }
@@ -160,9 +165,9 @@ int conclude(const pthread_rwlock_t* lock, int error) {
 int try_lock(const Call& call, pthread_rwlock_t* lock, Access access) {
   call.use(lock);
   if (is_shared(lock)) {
-    return conclude(lock, try_in_libc(lock, access));
+    return conclude(lock, access, true, try_in_libc(lock, access));
   }
-  return conclude(lock, Lock(call, lock).try_lock(access) ? 0 : EBUSY);
+  return conclude(lock, access, true, Lock(call, lock).try_lock(access) ? 0 : EBUSY);
 }
 
 int lock(const Call& call, pthread_rwlock_t* lock, Access access, TimeOut time_out) {
@@ -170,14 +175,16 @@ int lock(const Call& call, pthread_rwlock_t* lock, Access access, TimeOut time_o
   if (!time_out) {
     return EINVAL;
   }
+  const bool is_timed = time_out != kNoTimeOut;
   if (!is_shared(lock)) {
-    return conclude(lock, Lock(call, lock).lock(access, *time_out));
+    return conclude(lock, access, is_timed, Lock(call, lock).lock(access, *time_out));
   }
   if (lock->__data.__cur_writer == call.thread().kernel_id) {
     return EDEADLK;
   }
-  return conclude(
-      lock, retry(call, lock, kKind, true, time_out, [&] { return try_in_libc(lock, access); }));
+  return conclude(lock, access, is_timed, retry(call, lock, kKind, true, time_out, [&] {
+                    return try_in_libc(lock, access);
+                  }));
 }
 
 }  // namespace
@@ -220,9 +227,11 @@ DRTS_INTERCEPTOR int pthread_rwlock_trywrlock(pthread_rwlock_t* rwlock) noexcept
 
 DRTS_INTERCEPTOR int pthread_rwlock_unlock(pthread_rwlock_t* rwlock) noexcept {
   const Call call(__func__);
+  const bool was_written = rwlock->__data.__cur_writer != 0;
   const int error = is_shared(rwlock) ? unlock_in_libc(call, rwlock) : Lock(call, rwlock).unlock();
   if (error == 0) {
     host::trace_lock(LockEvent::kUnlock, rwlock);
+    tsan::unlocking(rwlock, was_written ? tsan::kExclusive : tsan::kShared);
   }
   return error;
 }

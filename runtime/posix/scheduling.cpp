@@ -4,6 +4,8 @@
 
 #include "host/background.h"
 #include "host/dispatch.h"
+#include "host/held_preemption.h"
+#include "host/incidents.h"
 #include "host/naming.h"
 #include "platform/real_function.h"
 #include "posix/clocks.h"
@@ -12,12 +14,31 @@
 namespace drts::posix {
 namespace {
 
-int set_policy(const Call& call, Thread& thread, int posix_policy, const sched_param* parameters) {
+int set_priority(const Call& call, Thread& thread, int posix_policy,
+                 const sched_param* parameters) {
   const std::optional<core::Policy> policy =
       parameters != nullptr ? to_policy(posix_policy, parameters->sched_priority) : std::nullopt;
-  if (!policy) {
-    return EINVAL;
+  return policy ? set_policy(call, thread, posix_policy, *policy) : EINVAL;
+}
+
+void yield(const Call& call) {
+  if (call.is_background()) {
+    DRTS_REAL(sched_yield)();
+  } else if (call.is_scheduled()) {
+    Thread& thread = call.thread();
+    if (thread.has_reservation() && !thread.is_periodic()) {
+      host::end_job(thread, thread.deadline());
+    }
+    call.scheduler().yield();
+    if (host::preemption_is_held(thread)) {
+      host::dispatch(thread);
+    }
   }
+}
+
+}  // namespace
+
+int set_policy(const Call& call, Thread& thread, int posix_policy, const core::Policy& policy) {
   if (thread.is_background()) {
     return is_idle_policy(posix_policy) ? 0 : EPERM;
   }
@@ -25,25 +46,57 @@ int set_policy(const Call& call, Thread& thread, int posix_policy, const sched_p
     host::background::entangle("a background task set the policy of a deterministic one",
                                __drts_call_site);
   }
+  const bool reserves = policy.kind == core::Policy::Kind::kDeadline;
+  // What a task did before its reservation has no deadline.
+  const bool begins_job = reserves && &thread == host::self && !thread.is_periodic();
+  if (begins_job) {
+    host::end_job(thread, thread.deadline());
+    host::trace_ended_job(thread);
+    call.scheduler().sleep_until(call.now());
+  }
   thread.role =
       is_idle_policy(posix_policy) ? Thread::Role::kDueForBackground : Thread::Role::kDeterministic;
   thread.posix_policy = posix_policy;
-  call.scheduler().set_policy(thread, *policy);
+  call.scheduler().set_policy(thread, policy);
   host::trace_task(thread);
-  host::want_kernel_priority(policy->priority);
+  host::want_kernel_priority(reserves ? 1 : policy.priority);
   return 0;
 }
 
-// Gives act(task), or ESRCH if the thread is no live task.
-template <typename Act>
-int on_thread(pthread_t handle, Act act) {
-  Thread* const thread = host::threads.find(handle);
-  // When a background task ends must not show.
-  return thread != nullptr && (thread->is_background() || !thread->has_ended()) ? act(*thread)
-                                                                                : ESRCH;
+int inherit_scheduling(Thread& thread, const Thread& creator, const pthread_attr_t& attributes) {
+  const bool resets = (creator.posix_policy & SCHED_RESET_ON_FORK) != 0;
+  if (creator.has_reservation() && !resets) {
+    return EAGAIN;
+  }
+  const bool is_ordinary = creator.policy.kind == core::Policy::Kind::kOrdinary;
+  thread.posix_policy =
+      resets && !is_ordinary ? SCHED_OTHER : creator.posix_policy & ~SCHED_RESET_ON_FORK;
+  sched_param parameters{resets ? 0 : creator.policy.priority};
+  thread.nice = creator.nice;
+
+  int inherit = PTHREAD_INHERIT_SCHED;
+  pthread_attr_getinheritsched(&attributes, &inherit);
+  thread.has_own_policy = inherit == PTHREAD_EXPLICIT_SCHED;
+  if (thread.has_own_policy) {
+    pthread_attr_getschedpolicy(&attributes, &thread.posix_policy);
+    pthread_attr_getschedparam(&attributes, &parameters);
+  }
+  // Attributes with no mask give a full one.
+  cpu_set_t set{};
+  if (pthread_attr_getaffinity_np(&attributes, sizeof set, &set) != 0 || CPU_COUNT(&set) == 0) {
+    return EINVAL;
+  }
+  thread.affinity = CPU_COUNT(&set) != CPU_SETSIZE ? set : creator.affinity;
+
+  if (is_idle_policy(thread.posix_policy)) {
+    thread.role = Thread::Role::kDueForBackground;
+  }
+  const std::optional<core::Policy> policy =
+      to_policy(thread.posix_policy, parameters.sched_priority);
+  thread.policy = policy.value_or(core::Policy{});
+  return policy ? 0 : EINVAL;
 }
 
-// The task that a sched_* call means, or null if it means another process.
 Thread* task_for(const Call& call, pid_t id) {
   if (!call.is_task()) {
     return nullptr;
@@ -51,35 +104,17 @@ Thread* task_for(const Call& call, pid_t id) {
   return id == 0 ? &call.thread() : host::threads.find_by_kernel_id(id);
 }
 
-int through_errno(Call& call, int error) {
-  return error == 0 ? 0 : call.fail(error);
-}
-
-int from_libc(Call& call, int result) {
-  return result >= 0 ? result : call.fail(errno);
-}
-
-void yield(const Call& call) {
-  if (call.is_scheduled()) {
-    call.scheduler().yield();
-  } else if (call.is_background()) {
-    DRTS_REAL(sched_yield)();
-  }
-}
-
-}  // namespace
-
 DRTS_INTERCEPTOR int pthread_setschedparam(pthread_t handle, int policy,
                                            const sched_param* parameters) noexcept {
   const Call call(__func__);
-  return on_thread(handle, [&](Thread& t) { return set_policy(call, t, policy, parameters); });
+  return on_thread(handle, [&](Thread& t) { return set_priority(call, t, policy, parameters); });
 }
 
 DRTS_INTERCEPTOR int pthread_setschedprio(pthread_t handle, int priority) noexcept {
   const Call call(__func__);
   const sched_param parameters{priority};
   return on_thread(handle,
-                   [&](Thread& t) { return set_policy(call, t, t.posix_policy, &parameters); });
+                   [&](Thread& t) { return set_priority(call, t, t.posix_policy, &parameters); });
 }
 
 DRTS_INTERCEPTOR int pthread_getschedparam(pthread_t handle, int* policy,
@@ -96,7 +131,7 @@ DRTS_INTERCEPTOR int sched_setscheduler(pid_t id, int policy,
                                         const sched_param* parameters) noexcept {
   Call call(__func__);
   Thread* const thread = task_for(call, id);
-  return thread != nullptr ? through_errno(call, set_policy(call, *thread, policy, parameters))
+  return thread != nullptr ? through_errno(call, set_priority(call, *thread, policy, parameters))
                            : from_libc(call, DRTS_REAL(sched_setscheduler)(id, policy, parameters));
 }
 
@@ -104,7 +139,7 @@ DRTS_INTERCEPTOR int sched_setparam(pid_t id, const sched_param* parameters) noe
   Call call(__func__);
   Thread* const thread = task_for(call, id);
   return thread != nullptr
-             ? through_errno(call, set_policy(call, *thread, thread->posix_policy, parameters))
+             ? through_errno(call, set_priority(call, *thread, thread->posix_policy, parameters))
              : from_libc(call, DRTS_REAL(sched_setparam)(id, parameters));
 }
 
@@ -131,8 +166,9 @@ DRTS_INTERCEPTOR int sched_rr_get_interval(pid_t id, timespec* interval) noexcep
   if (thread == nullptr || interval == nullptr) {
     return from_libc(call, DRTS_REAL(sched_rr_get_interval)(id, interval));
   }
-  const bool is_fifo = thread->policy.kind == core::Policy::Kind::kFifo;
-  *interval = platform::to_timespec(is_fifo ? 0 : call.scheduler().quantum().value);
+  const bool takes_turns =
+      thread->policy.kind != core::Policy::Kind::kFifo && !thread->has_reservation();
+  *interval = platform::to_timespec(takes_turns ? call.scheduler().quantum().value : 0);
   return 0;
 }
 

@@ -5,6 +5,7 @@
 #include "host/outside.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
+#include "platform/tsan.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
@@ -25,6 +26,14 @@ void use(const Call& call, const sem_t* semaphore) {
   is_shared(semaphore);
 }
 
+bool take(sem_t* semaphore) {
+  const bool taken = DRTS_REAL(sem_trywait)(semaphore) == 0;
+  if (taken) {
+    platform::tsan::acquire(semaphore);
+  }
+  return taken;
+}
+
 // A thread that is cancelled may have been woken already.
 void pass_wake_up_on(void* semaphore) {
   Call("sem_wait").wake_one(semaphore);
@@ -38,7 +47,7 @@ int wait(const char* name, sem_t* semaphore, TimeOut time_out) {
   call.use(semaphore);
   call.on_cancellation(pass_wake_up_on, semaphore);
   const int error = retry(call, semaphore, "semaphore", is_shared(semaphore), time_out, [&] {
-    if (DRTS_REAL(sem_trywait)(semaphore) == 0) {
+    if (take(semaphore)) {
       return 0;
     }
     return is_interrupted(call, *time_out) ? EINTR : EBUSY;
@@ -70,6 +79,7 @@ DRTS_INTERCEPTOR sem_t* sem_open(const char* name, int flags, ...) noexcept {
 
 DRTS_INTERCEPTOR int sem_post(sem_t* semaphore) noexcept {
   Call call(__func__);
+  platform::tsan::release(semaphore);
   if (DRTS_REAL(sem_post)(semaphore) != 0) {
     return call.fail(errno);
   }
@@ -98,7 +108,7 @@ DRTS_INTERCEPTOR int sem_clockwait(sem_t* semaphore, clockid_t clock, const time
 DRTS_INTERCEPTOR int sem_trywait(sem_t* semaphore) noexcept {
   Call call(__func__);
   use(call, semaphore);
-  return DRTS_REAL(sem_trywait)(semaphore) == 0 ? 0 : call.fail(errno);
+  return take(semaphore) ? 0 : call.fail(errno);
 }
 
 DRTS_INTERCEPTOR int sem_getvalue(sem_t* semaphore, int* value) noexcept {

@@ -3,6 +3,7 @@
 
 #include "host/lock_trace.h"
 #include "platform/real_function.h"
+#include "platform/tsan.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
@@ -23,6 +24,7 @@ int try_lock(pthread_spinlock_t* lock) {
   if (error == 0) {
     ++held_in_process;
     host::trace_lock(LockEvent::kLock, object_of(lock));
+    platform::tsan::locked(lock, platform::tsan::kTried);
   } else if (held_in_process == 0) {
     any_shared |= check_sharing(object_of(lock));  // Another process has made it, and holds it.
   }
@@ -58,6 +60,7 @@ DRTS_INTERCEPTOR int pthread_spin_unlock(pthread_spinlock_t* lock) noexcept {
   const Call call(__func__);
   held_in_process -= held_in_process != 0 ? 1 : 0;
   host::trace_lock(LockEvent::kUnlock, object_of(lock));
+  platform::tsan::unlocking(lock);
   call.wake_one(object_of(lock));
   return DRTS_REAL(pthread_spin_unlock)(lock);
 }

@@ -7,6 +7,8 @@
 #include "host/lifecycle.h"
 #include "host/naming.h"
 #include "platform/real_function.h"
+#include "posix/affinity.h"
+#include "posix/kernel_attributes.h"
 #include "posix/policy.h"
 #include "posix/retry.h"
 
@@ -18,32 +20,10 @@ namespace {
 
 // Fills in the thread from its attributes. Returns an error number.
 int configure(Thread& thread, const Thread& creator, const pthread_attr_t* attributes) {
-  int inherit = PTHREAD_INHERIT_SCHED;
   int detach_state = PTHREAD_CREATE_JOINABLE;
-  sched_param parameters{creator.policy.priority};
-  thread.posix_policy = creator.posix_policy;
-  pthread_attr_getinheritsched(attributes, &inherit);
   pthread_attr_getdetachstate(attributes, &detach_state);
-  if (inherit == PTHREAD_EXPLICIT_SCHED) {
-    pthread_attr_getschedpolicy(attributes, &thread.posix_policy);
-    pthread_attr_getschedparam(attributes, &parameters);
-  }
-  thread.has_own_policy = inherit == PTHREAD_EXPLICIT_SCHED;
   thread.detached = detach_state == PTHREAD_CREATE_DETACHED;
-  const std::optional<core::Policy> policy =
-      to_policy(thread.posix_policy, parameters.sched_priority);
-  if (is_idle_policy(thread.posix_policy)) {
-    thread.role = Thread::Role::kDueForBackground;
-  }
-  thread.policy = policy.value_or(core::Policy{});
-  return policy ? 0 : EINVAL;
-}
-
-// The real thread gets every attribute but the policy, which would need root.
-int start(const Call& call, Thread& thread, const pthread_attr_t* attributes) {
-  pthread_attr_t without_policy = *attributes;
-  pthread_attr_setinheritsched(&without_policy, PTHREAD_INHERIT_SCHED);
-  return host::start_thread(call, thread, &without_policy);
+  return inherit_scheduling(thread, creator, *attributes);
 }
 
 int create(const Call& call, pthread_t* handle, const pthread_attr_t* attributes,
@@ -56,7 +36,7 @@ int create(const Call& call, pthread_t* handle, const pthread_attr_t* attributes
   thread->argument = argument;
   int error = configure(*thread, call.thread(), attributes);
   if (error == 0) {
-    error = start(call, *thread, attributes);
+    error = host::start_thread(call, *thread, KernelAttributes(*attributes).get());
   }
   if (error != 0) {
     host::threads.deallocate(*thread);
@@ -203,6 +183,8 @@ DRTS_INTERCEPTOR int pthread_getattr_np(pthread_t handle, pthread_attr_t* attrib
     const sched_param parameters{thread->policy.priority};
     pthread_attr_setschedpolicy(attributes, thread->posix_policy & ~SCHED_RESET_ON_FORK);
     pthread_attr_setschedparam(attributes, &parameters);
+    const cpu_set_t affinity = affinity_of(*thread);
+    pthread_attr_setaffinity_np(attributes, sizeof affinity, &affinity);
     pthread_attr_setinheritsched(
         attributes, thread->has_own_policy ? PTHREAD_EXPLICIT_SCHED : PTHREAD_INHERIT_SCHED);
   }

@@ -7,14 +7,14 @@
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 
-using AnyCall = long (*)(long, long, long, long, long, long);
+using AnyCall = long (*)(long, long, long, long, long, long, long, long);
 
-#define DRTS_FORWARD(symbol, cause)                                                           \
-  DRTS_INTERCEPTOR long unmodelled_##symbol(long, long, long, long, long, long) asm(#symbol); \
-  long unmodelled_##symbol(long a, long b, long c, long d, long e, long f) {                  \
-    drts::host::note_outside_input(cause);                                                    \
-    drts::host::note_uncounted_time();                                                        \
-    return DRTS_REAL_AS(AnyCall, #symbol)(a, b, c, d, e, f);                                  \
+#define DRTS_FORWARD(symbol, cause)                                                         \
+  DRTS_INTERCEPTOR_AS(long, symbol, long a, long b, long c, long d, long e, long f, long g, \
+                      long h) {                                                             \
+    drts::host::note_outside_input(cause);                                                  \
+    drts::host::note_uncounted_time();                                                      \
+    return DRTS_REAL_AS(AnyCall, #symbol)(a, b, c, d, e, f, g, h);                          \
   }
 
 #define DRTS_MODELLED(name)

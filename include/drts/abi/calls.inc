@@ -21,6 +21,7 @@
 #include "calls/signals.inc"
 #include "calls/threads.inc"
 #include "calls/time.inc"
+#include "calls/unmodelled.inc"
 
 #undef DRTS_MODELLED
 #undef DRTS_OBSERVED

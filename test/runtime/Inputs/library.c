@@ -15,3 +15,9 @@ __attribute__((constructor)) static void construct(void) {
   work(DRTS_US(500));
 }
 #endif
+
+#ifdef SLEEPING_CONSTRUCTOR
+__attribute__((constructor)) static void construct(void) {
+  usleep(500);
+}
+#endif

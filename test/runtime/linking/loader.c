@@ -26,7 +26,7 @@ static void* use_a_new_call(void* argument) {
   return argument;
 }
 
-static void task_can_preempt_a_constructor(const char* path) {
+static void task_is_released_in_a_constructor(const char* path) {
   const pthread_t thread = start(1, use_a_new_call, NULL);
   EXPECT(dlopen(path, RTLD_NOW) != NULL);
   EXPECT_OK(pthread_tryjoin_np(thread, NULL));
@@ -47,7 +47,7 @@ static void call_and_unload(const char* path) {
 int main(int argc, char** argv) {
   EXPECT_EQ(argc, 4);
   first_use_of_a_call_keeps_dlerror();
-  task_can_preempt_a_constructor(argv[2]);
+  task_is_released_in_a_constructor(argv[2]);
 
   call_and_unload(argv[1]);
   if (fork() == 0) {

@@ -1,122 +1,121 @@
-// Each call that drts does not model still reaches libc, and says that the run is not repeatable.
-// RUN: %cc %s -o %t
-// RUN: %virtual:summary=%t.json %t 2> %t.err
+// Each call that drts does not model still reaches libc, and says once that the run is not
+// repeatable. All are given arguments for which libc asks no server and changes nothing.
+// RUN: %cc -Wno-deprecated-declarations -Wno-nonnull %s -o %t
+// RUN: setsid -w %virtual:summary=%t.json %t < /dev/null 2> %t.err
 // RUN: diff <(grep -ohP '^DRTS_UNMODELLED\(\K\w+' %source-dir/include/drts/abi/calls/* | sort) \
 // RUN:   <(grep -oP 'not repeatable at unmodelled-calls.c:\d+: \K\w\w+' %t.err | sort)
 // RUN: FileCheck %s < %t.json
 // CHECK: "repeatable": false
 // CHECK-NEXT: "unrepeatable": [
-// CHECK-NEXT: "accept waits outside the schedule
-#include <mqueue.h>
-#include <poll.h>
-#include <signal.h>
-#include <sys/epoll.h>
+// CHECK-NEXT: "flock waits outside the schedule
+//
+// A name is reported before it is looked up, and a number needs no look-up.
+// RUN: %exits 85 %virtual:strict=1 %t localhost | grep 'getaddrinfo waits for a name server'
+// RUN: %virtual:strict=1 %t 127.0.0.1
+#include <aio.h>
+#include <fcntl.h>
+#include <netdb.h>
+#include <resolv.h>
+#include <sched.h>
+#include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/msg.h>
-#include <sys/random.h>
-#include <sys/resource.h>
-#include <sys/select.h>
 #include <sys/sem.h>
-#include <sys/socket.h>
+#include <sys/sendfile.h>
+#include <sys/shm.h>
+#include <sys/sysinfo.h>
 #include <sys/time.h>
-#include <sys/timerfd.h>
-#include <sys/times.h>
-#include <threads.h>
+#include <sys/timeb.h>
+#include <sys/timex.h>
 
 #include "testing.h"
 
-static char buffer[64];
-static const struct timespec no_time;
+static char buffer[1024];
 
-static void wait_on_descriptors(void) {
-  struct epoll_event event;
-  EXPECT_ERRNO(accept(-1, NULL, NULL), EBADF);
-  EXPECT_ERRNO(accept4(-1, NULL, NULL, 0), EBADF);
-  EXPECT_ERRNO(epoll_wait(-1, &event, 1, 0), EBADF);
-  EXPECT_ERRNO(epoll_pwait(-1, &event, 1, 0, NULL), EBADF);
-  EXPECT_EQ(mq_receive(-1, buffer, 1, NULL), -1);
-  EXPECT_EQ(mq_timedreceive(-1, buffer, 1, NULL, &no_time), -1);
+static void wait_in_kernel(void) {
+  for (int i = 0; i < 2; i++) {
+    EXPECT_ERRNO(flock(-1, LOCK_EX), EBADF);
+  }
+  EXPECT_ERRNO(lockf(-1, F_LOCK, 0), EBADF);
+  EXPECT_ERRNO(lockf64(-1, F_LOCK, 0), EBADF);
   EXPECT_EQ(msgrcv(-1, buffer, 1, 0, 0), -1);
+  EXPECT_EQ(msgsnd(-1, buffer, 1, 0), -1);
   EXPECT_EQ(semop(-1, &(struct sembuf){0}, 1), -1);
-  EXPECT_ERRNO(recv(-1, buffer, 1, 0), EBADF);
-  EXPECT_ERRNO(recvfrom(-1, buffer, 1, 0, NULL, NULL), EBADF);
-  EXPECT_ERRNO(recvmsg(-1, &(struct msghdr){0}, 0), EBADF);
-  EXPECT_OK(poll(NULL, 0, 0));
-  EXPECT_OK(poll(NULL, 0, 0));
-  EXPECT_OK(ppoll(NULL, 0, &no_time, NULL));
-  EXPECT_OK(select(0, NULL, NULL, NULL, &(struct timeval){0}));
-  EXPECT_OK(pselect(0, NULL, NULL, NULL, &no_time, NULL));
+  EXPECT_EQ(semtimedop(-1, &(struct sembuf){0}, 1, NULL), -1);
+  EXPECT_ERRNO(sendfile(-1, -1, NULL, 1), EBADF);
+  EXPECT_ERRNO(sendfile64(-1, -1, NULL, 1), EBADF);
+  EXPECT_ERRNO(splice(-1, NULL, -1, NULL, 1, 0), EBADF);
+  EXPECT_ERRNO(tee(-1, -1, 1, 0), EBADF);
+  EXPECT_ERRNO(vmsplice(-1, NULL, 0, 0), EBADF);
+  getpass("");
 }
 
-// What _FORTIFY_SOURCE turns those into.
-int __poll_chk(struct pollfd*, nfds_t, int, size_t);
-int __ppoll_chk(struct pollfd*, nfds_t, const struct timespec*, const sigset_t*, size_t);
-ssize_t __recv_chk(int, void*, size_t, size_t, int);
-ssize_t __recvfrom_chk(int, void*, size_t, size_t, int, void*, socklen_t*);
-
-static void wait_with_checks(void) {
-  EXPECT_OK(__poll_chk(NULL, 0, 0, 0));
-  EXPECT_OK(__ppoll_chk(NULL, 0, &no_time, NULL, 0));
-  EXPECT_ERRNO(__recv_chk(-1, buffer, 1, sizeof buffer, 0), EBADF);
-  EXPECT_ERRNO(__recvfrom_chk(-1, buffer, 1, sizeof buffer, 0, NULL, NULL), EBADF);
+static void start_asynchronous_work(void) {
+  struct aiocb request = {.aio_reqprio = -1};
+  struct aiocb64 request64 = {.aio_reqprio = -1};
+  EXPECT_ERRNO(aio_read(&request), EINVAL);
+  EXPECT_ERRNO(aio_read64(&request64), EINVAL);
+  EXPECT_ERRNO(aio_write(&request), EINVAL);
+  EXPECT_ERRNO(aio_write64(&request64), EINVAL);
+  EXPECT_ERRNO(aio_fsync(-1, &request), EINVAL);
+  EXPECT_ERRNO(aio_fsync64(-1, &request64), EINVAL);
+  EXPECT_ERRNO(aio_suspend(NULL, -1, NULL), EINVAL);
+  EXPECT_ERRNO(aio_suspend64(NULL, -1, NULL), EINVAL);
+  EXPECT_ERRNO(lio_listio(-1, NULL, 0, NULL), EINVAL);
+  EXPECT_ERRNO(lio_listio64(-1, NULL, 0, NULL), EINVAL);
+  EXPECT_EQ(getaddrinfo_a(-1, NULL, 0, NULL), EAI_SYSTEM);
+  EXPECT_EQ(gai_suspend(NULL, 0, NULL), EAI_ALLDONE);
+  EXPECT_ERRNO(clone(NULL, NULL, 0, NULL), EINVAL);
 }
 
-static void ignore(int number) {
-  (void)number;
+static void look_up_names(void) {
+  struct hostent host;
+  struct hostent* found = NULL;
+  int error = 0;
+  EXPECT(gethostbyname("127.0.0.1") != NULL);
+  EXPECT(gethostbyname2("127.0.0.1", AF_INET) != NULL);
+  EXPECT_OK(gethostbyname_r("127.0.0.1", &host, buffer, sizeof buffer, &found, &error));
+  EXPECT_OK(gethostbyname2_r("127.0.0.1", AF_INET, &host, buffer, sizeof buffer, &found, &error));
+  // glibc knows that the unspecified address has no name.
+  EXPECT(gethostbyaddr(&in6addr_any, sizeof in6addr_any, AF_INET6) == NULL);
+  gethostbyaddr_r(&in6addr_any, sizeof in6addr_any, AF_INET6, &host, buffer, sizeof buffer, &found,
+                  &error);
+  EXPECT(found == NULL && error == HOST_NOT_FOUND);
+  EXPECT_EQ(getnameinfo(NULL, 0, NULL, 0, NULL, 0, -1), EAI_BADFLAGS);
+
+  // An empty label is no name, and there is no room for an answer.
+  unsigned char* const bytes = (unsigned char*)buffer;
+  EXPECT_EQ(res_query("..", C_IN, T_A, bytes, 0), -1);
+  EXPECT_EQ(res_search("..", C_IN, T_A, bytes, 0), -1);
+  EXPECT_EQ(res_send(bytes, 0, bytes, 0), -1);
+  EXPECT_EQ(res_nquery(&_res, "..", C_IN, T_A, bytes, 0), -1);
+  EXPECT_EQ(res_nsearch(&_res, "..", C_IN, T_A, bytes, 0), -1);
+  EXPECT_EQ(res_nsend(&_res, bytes, 0, bytes, 0), -1);
 }
 
-static void wait_for_signals(void) {
-  sigset_t set;
-  int number;
-  signal(SIGALRM, ignore);
-  EXPECT_OK(alarm(0));
-  EXPECT_OK(ualarm(1000, 1000));
-  EXPECT_ERRNO(pause(), EINTR);
-  sigemptyset(&set);
-  EXPECT_ERRNO(sigsuspend(&set), EINTR);
-  sigaddset(&set, SIGALRM);
-  sigprocmask(SIG_BLOCK, &set, NULL);
-  EXPECT_OK(sigwait(&set, &number));
-  EXPECT_EQ(sigwaitinfo(&set, NULL), SIGALRM);
-  EXPECT_EQ(sigtimedwait(&set, NULL, &(struct timespec){60, 0}), SIGALRM);
-  EXPECT_OK(setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL));
+static void read_the_machine(void) {
+  EXPECT_OK(adjtime(NULL, &(struct timeval){0}));
+  EXPECT(adjtimex(&(struct timex){0}) >= 0);
+  EXPECT(ntp_adjtime(&(struct timex){0}) >= 0);
+  EXPECT(clock_adjtime(CLOCK_REALTIME, &(struct timex){0}) >= 0);
+  EXPECT(ntp_gettimex(&(struct ntptimeval){0}) >= 0);
+  EXPECT_OK(ftime(&(struct timeb){0}));
+  EXPECT(getdate("") == NULL);
+  EXPECT(getdate_r("", &(struct tm){0}) != 0);
+  EXPECT(get_avphys_pages() > 0);
+  EXPECT_EQ(getloadavg(&(double){0}, 1), 1);
+  EXPECT_OK(sysinfo(&(struct sysinfo){0}));
+  EXPECT_ERRNO(shm_open("", O_RDONLY, 0), EINVAL);
+  EXPECT_EQ((long)shmat(-1, NULL, 0), -1);
 }
 
-static void read_time_and_randomness(void) {
-  timer_t timer;
-  EXPECT_OK(timer_create(CLOCK_MONOTONIC, NULL, &timer));
-  EXPECT(timerfd_create(CLOCK_MONOTONIC, 0) >= 0);
-  EXPECT_OK(getrusage(RUSAGE_SELF, &(struct rusage){0}));
-  EXPECT(times(&(struct tms){0}) != -1);
-  arc4random();
-  arc4random_buf(buffer, sizeof buffer);
-  EXPECT_FROM(arc4random_uniform(10), 0, 9);
-  EXPECT_OK(getentropy(buffer, sizeof buffer));
-  EXPECT_EQ(getrandom(buffer, sizeof buffer, 0), sizeof buffer);
-}
-
-static int give_seven(void* argument) {
-  return argument == NULL ? 7 : 0;
-}
-
-static void* cancel_self(void* argument) {
-  pthread_cancel(pthread_self());
-  pthread_testcancel();
-  return argument;
-}
-
-int main(void) {
-  wait_on_descriptors();
-  wait_with_checks();
-  wait_for_signals();
-  read_time_and_randomness();
-  flockfile(stdout);
-  funlockfile(stdout);
-  EXPECT(join(start(0, cancel_self, NULL)) != NULL);
-  mtx_t mutex;
-  EXPECT_EQ(mtx_init(&mutex, mtx_plain), thrd_success);
-  thrd_t thread;
-  int result;
-  EXPECT_EQ(thrd_create(&thread, give_seven, NULL), thrd_success);
-  EXPECT_EQ(thrd_join(thread, &result), thrd_success);
-  EXPECT_EQ(result, 7);
+int main(int argc, char** argv) {
+  if (argc > 1) {
+    struct addrinfo* found = NULL;
+    return getaddrinfo(argv[1], "7", &(struct addrinfo){.ai_family = AF_INET}, &found);
+  }
+  wait_in_kernel();
+  start_asynchronous_work();
+  look_up_names();
+  read_the_machine();
 }

@@ -1,0 +1,27 @@
+// The ways into the runtime that have no part in the count: see abi.h for those that do.
+//
+// For instrumented code:
+//   __thread const Site* __drts_last_call;  Set before a call that may be to uninstrumented code.
+//   void __drts_unmodelled(const Site*);    Before an instruction or a call that reads real time or
+//                                           randomness where no interceptor sees it.
+//   void __drts_hold();                     Around an allocator, which libc calls with locks held.
+//   void __drts_release();
+//   void __drts_enter_loader(const Site*);  Around a call that takes the dynamic loader's lock.
+//   void __drts_leave_loader();
+// The `object` of the first two sites names the function or the instruction.
+//
+// For other tools:
+//   void* __drts_find_in_libc(const char* name);  The function that an interceptor hides.
+//   void __drts_begin_fuzzing(bool for_workers);  libFuzzer is about to take over the process.
+#pragma once
+
+namespace drts::abi {
+
+inline constexpr const char* kLastCall = "__drts_last_call";
+inline constexpr const char* kUnmodelled = "__drts_unmodelled";
+inline constexpr const char* kHold = "__drts_hold";
+inline constexpr const char* kRelease = "__drts_release";
+inline constexpr const char* kEnterLoader = "__drts_enter_loader";
+inline constexpr const char* kLeaveLoader = "__drts_leave_loader";
+
+}  // namespace drts::abi

@@ -1,0 +1,25 @@
+// Interrupts a thread each time that it has used some CPU time, and so never in a wait.
+#pragma once
+
+#include <optional>
+
+#include "drts/format/units.h"
+
+namespace drts::platform {
+
+// It shares the signal that glibc keeps for setuid. No program can block or handle that one, and
+// debuggers pass it on in silence.
+class CpuTimer {
+ public:
+  // For all timers. It runs in a signal handler, and may change errno.
+  static void set_handler(void (*handler)());
+
+  // For the calling thread, and by one thread at a time. It does nothing if Linux refuses.
+  void start(RealTime interval);
+  void stop();
+
+ private:
+  std::optional<int> id_;
+};
+
+}  // namespace drts::platform

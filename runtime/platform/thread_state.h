@@ -1,0 +1,13 @@
+// What the kernel knows of this process's threads.
+#pragma once
+
+#include <sys/types.h>
+
+namespace drts::platform {
+
+pid_t kernel_thread_id();
+
+// Whether the thread is in a wait, other than for a debugger or in a sanitizer's report.
+bool waits_in_kernel(pid_t thread);
+
+}  // namespace drts::platform

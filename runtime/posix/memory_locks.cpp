@@ -1,0 +1,66 @@
+// Locking memory. Like a priority, it succeeds without privilege, and Linux is asked as well only
+// where that helps the program to be on time and cannot make a later call fail.
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "host/call.h"
+#include "platform/real_function.h"
+
+namespace drts::posix {
+namespace {
+
+// After mlockall(MCL_FUTURE): whether a mapping, such as a thread's stack, would fail for the
+// limit.
+bool is_limited() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_MEMLOCK, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) {
+    return false;
+  }
+  const size_t size = std::min<rlim_t>(limit.rlim_cur, SIZE_MAX / 2) + getpagesize();
+  void* const probe = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  return probe == MAP_FAILED || munmap(probe, size) != 0;
+}
+
+// Only a range that is not mapped is an error.
+int forgive_refusal(int result, const void* start, size_t size, int saved_errno) {
+  if (result != 0 && errno == EINVAL) {
+    return -1;
+  }
+  const size_t offset = reinterpret_cast<uintptr_t>(start) % getpagesize();
+  char* const page = const_cast<char*>(static_cast<const char*>(start)) - offset;
+  if (result != 0 && msync(page, size + offset, MS_ASYNC) != 0) {
+    return -1;
+  }
+  errno = saved_errno;
+  return 0;
+}
+
+}  // namespace
+
+DRTS_INTERCEPTOR int mlockall(int flags) noexcept {
+  if ((flags & ~(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT)) != 0 || (flags & ~MCL_ONFAULT) == 0) {
+    errno = EINVAL;
+    return -1;
+  }
+  const int saved_errno = errno;
+  // Pages are locked as they are touched, or each thread would cost its whole stack.
+  if (!host::options.clock.is_virtual && DRTS_REAL(mlockall)(flags | MCL_ONFAULT) == 0 &&
+      (flags & MCL_FUTURE) != 0 && is_limited()) {
+    munlockall();
+  }
+  errno = saved_errno;
+  return 0;
+}
+
+DRTS_INTERCEPTOR int mlock(const void* start, size_t size) noexcept {
+  const int saved_errno = errno;
+  return forgive_refusal(DRTS_REAL(mlock)(start, size), start, size, saved_errno);
+}
+
+DRTS_INTERCEPTOR int mlock2(const void* start, size_t size, unsigned flags) noexcept {
+  const int saved_errno = errno;
+  return forgive_refusal(DRTS_REAL(mlock2)(start, size, flags), start, size, saved_errno);
+}
+
+}  // namespace drts::posix

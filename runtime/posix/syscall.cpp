@@ -1,0 +1,78 @@
+// syscall(), which takes a call to drts's model of it if there is one. See system_calls.inc.
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "host/call.h"
+#include "host/repeatability.h"
+#include "platform/real_function.h"
+#include "posix/futex.h"
+
+// A program often has a gettid or a sched_setattr of its own, which hides the runtime's and calls
+// syscall. So the build gives the runtime's another name. All their arguments are integers or
+// pointers, which every supported ABI passes alike.
+#define DRTS_ROUTE(name, Result, function)                                                    \
+  extern "C" __attribute__((visibility("hidden"))) long drts_own_##function(long, long, long, \
+                                                                            long, long, long);
+#define DRTS_REPORT(name)
+#include "posix/system_calls.inc"
+
+namespace drts::posix {
+namespace {
+
+using Arguments = std::array<long, 6>;
+
+// Each of these turns what a kind of wrapper returns into what the system call does.
+
+long from_long(long result, const Arguments& /*arguments*/) {
+  return result;
+}
+
+long from_int(long result, const Arguments& /*arguments*/) {
+  return static_cast<int>(result);
+}
+
+long from_error_number(long result, const Arguments& /*arguments*/) {
+  if (static_cast<int>(result) == 0) {
+    return 0;
+  }
+  errno = static_cast<int>(result);
+  return -1;
+}
+
+long from_mask(long result, const Arguments& arguments) {
+  return static_cast<int>(result) != 0 ? -1 : std::min<long>(arguments[1], sizeof(cpu_set_t));
+}
+
+long system_call(long number, const Arguments& a) {
+  if (is_futex_call(number)) {
+    return futex(number, a);
+  }
+  switch (number) {
+#define DRTS_ROUTE(name, Result, function) \
+  case SYS_##name:                         \
+    return from_##Result(drts_own_##function(a[0], a[1], a[2], a[3], a[4], a[5]), a);
+#define DRTS_REPORT(name)                                                     \
+  case SYS_##name:                                                            \
+    host::note_outside_input("syscall(SYS_" #name ") bypasses the schedule"); \
+    break;
+#include "posix/system_calls.inc"
+    default:
+      break;
+  }
+  return DRTS_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
+}
+
+}  // namespace
+
+DRTS_INTERCEPTOR long syscall(long number, ...) noexcept {
+  Arguments arguments{};
+  va_list list;
+  va_start(list, number);
+  for (long& argument : arguments) {
+    argument = va_arg(list, long);
+  }
+  va_end(list);
+  return system_call(number, arguments);
+}
+
+}  // namespace drts::posix

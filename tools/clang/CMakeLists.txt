@@ -10,3 +10,5 @@ set_target_properties(drts-clang PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_
 add_custom_command(TARGET drts-clang POST_BUILD
   COMMAND ${CMAKE_COMMAND} -E create_symlink drts-clang ${DRTS_BIN_DIR}/drts-clang++)
 add_dependencies(drts-clang drts_math drts_pass drts_runtime)
+
+add_subdirectory(bypass)

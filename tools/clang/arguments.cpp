@@ -60,6 +60,11 @@ constexpr std::array<StringRef, 24> kTakesValue{
     "-isystem", "-iquote",     "-imacros", "-isysroot", "--sysroot", "-idirafter",
     "-Xclang",  "-Xassembler", "-Xlinker", "-mllvm",    "-target",   "-Xpreprocessor"};
 
+// With any of these, clang links its profile runtime.
+constexpr std::array<StringRef, 7> kProfiling{
+    "--coverage",     "-coverage",          "-fcreate-profile",        "-fcs-profile-generate",
+    "-fprofile-arcs", "-fprofile-generate", "-fprofile-instr-generate"};
+
 bool is_ours(StringRef word) {
   return word.starts_with("--drts");
 }
@@ -164,11 +169,11 @@ void inspect(const std::vector<std::string>& words, Arguments& arguments) {
       stops_early |= llvm::is_contained(kStopsEarly, word);
       is_static |= llvm::is_contained({"-static", "--static", "-static-pie"}, word);
       if (word.consume_front("-fsanitize=")) {
-        arguments.sanitizer_owns_threads |=
-            llvm::any_of(llvm::split(word, ','), [](StringRef name) {
-              return llvm::is_contained({"address", "hwaddress", "leak", "memory", "thread"}, name);
-            });
+        for (const StringRef name : llvm::split(word, ',')) {
+          arguments.sanitizers.push_back(name.str());
+        }
       }
+      arguments.has_profiling |= llvm::is_contained(kProfiling, word.split('=').first);
       is_shared |= word == "-shared" || word == "--shared";
       arguments.wants_help |= word == "--help" || word == "-help";
     }

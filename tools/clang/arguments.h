@@ -21,9 +21,10 @@ struct Arguments {
   bool has_portable_libm = true;
   bool links_program = false;
   bool links_library = false;  // A shared one.
-  bool sanitizer_owns_threads = false;
-  bool has_coverage = false;  // -fsanitize=fuzzer or fuzzer-no-link
-  bool links_fuzzer = false;  // -fsanitize=fuzzer
+  std::vector<std::string> sanitizers;
+  bool has_profiling = false;  // --coverage, -fprofile-instr-generate and the like
+  bool has_coverage = false;   // -fsanitize=fuzzer or fuzzer-no-link
+  bool links_fuzzer = false;   // -fsanitize=fuzzer
   bool wants_help = false;
 };
 

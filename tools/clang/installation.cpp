@@ -44,15 +44,22 @@ fs::path find_archive(const std::string& name, const std::string& target, const 
   return archive;
 }
 
-fs::path find_libfuzzer() {
+std::optional<fs::path> find_resources(const std::string& llvm_version, const std::string& target,
+                                       const fs::path& prefix) {
+  const fs::path folder = prefix / "lib/drts" / ("clang-" + llvm_version);
+  const bool is_native = debian_triple(target) == debian_triple("");
+  return is_native && fs::exists(folder / "lib") ? std::optional(folder) : std::nullopt;
+}
+
+fs::path find_libfuzzer(const fs::path& prefix) {
   // LLVM 19's serves the code of both versions.
   std::string cpu = llvm::StringRef(debian_triple("")).split('-').first.str();
   cpu += cpu == "arm" ? "hf" : "";
-  fs::path archive = fs::path(DRTS_LLVM_19_BIN_DIR).parent_path() / "lib/clang/19/lib/linux" /
-                     ("libclang_rt.fuzzer_no_main-" + cpu + ".a");
+  fs::path archive =
+      prefix / "lib/drts/clang-19/lib/linux" / ("libclang_rt.fuzzer_no_main-" + cpu + ".a");
   if (!fs::exists(archive)) {
     throw UsageError("-fsanitize=fuzzer needs " + archive.string() +
-                     "; install libclang-rt-19-dev");
+                     "; install libclang-rt-19-dev, and run 'tools/dev build'");
   }
   return archive;
 }

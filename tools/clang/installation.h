@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 
 namespace drts::wrapper {
@@ -22,7 +23,13 @@ std::string debian_triple(const std::string& target);
 std::filesystem::path find_archive(const std::string& name, const std::string& target,
                                    const std::filesystem::path& prefix);
 
+// The copy of clang's resource folder whose runtimes bypass drts's interceptors. Nothing if clang
+// had no runtimes for that target when drts was built.
+std::optional<std::filesystem::path> find_resources(const std::string& llvm_version,
+                                                    const std::string& target,
+                                                    const std::filesystem::path& prefix);
+
 // libFuzzer without its main, for this machine. Throws a UsageError if it is not installed.
-std::filesystem::path find_libfuzzer();
+std::filesystem::path find_libfuzzer(const std::filesystem::path& prefix);
 
 }  // namespace drts::wrapper

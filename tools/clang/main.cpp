@@ -40,9 +40,9 @@ void append_quietly(Words& command, const Words& words) {
     append_quietly(command, fuzzer_link_flags(arguments, prefix));
   }
 
-  if (arguments.links_program && arguments.sanitizer_owns_threads) {
-    std::cerr << "==drts== WARNING: this -fsanitize= takes over pthread_create, so drts cannot "
-                 "schedule the program's threads\n";
+  if (const auto warning = sanitizer_warning(arguments, prefix);
+      warning && arguments.links_program) {
+    std::cerr << "==drts== WARNING: " << *warning << '\n';
   }
   if (arguments.wants_help) {
     std::cout << describe_options() << '\n' << std::flush;

@@ -3,6 +3,7 @@
 add_library(drts_fuzz_driver STATIC
   driver/climber.cpp
   driver/comparisons.cpp
+  driver/fuzzing.cpp
   driver/harness.cpp
   driver/main.cpp
   driver/mutator.cpp

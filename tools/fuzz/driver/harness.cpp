@@ -1,6 +1,7 @@
 #include "harness.h"
 
 #include <dlfcn.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <ctime>
@@ -34,6 +35,10 @@ int64_t real_ns() {
   timespec now{};
   read_clock(CLOCK_MONOTONIC, &now);
   return now.tv_sec * kNsPerSecond + now.tv_nsec;
+}
+
+void begin_input() {
+  sched_yield();
 }
 
 void post(Input& place, View input, Cost cost) {

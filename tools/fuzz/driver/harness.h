@@ -10,6 +10,9 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size);
 
+// See kCovering.
+extern "C" bool __drts_covering;
+
 namespace drts::search {
 
 using Bytes = std::vector<uint8_t>;
@@ -22,6 +25,9 @@ struct Cost {
 
 // The kernel's monotonic clock. The one that the program sees is virtual.
 int64_t real_ns();
+
+// Gives the calling task a whole turn, so that an input's schedule does not depend on those before.
+void begin_input();
 
 void post(Input& place, View input, Cost cost = {});
 

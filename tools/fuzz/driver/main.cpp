@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "drts/format/options.h"
+#include "fuzzing.h"
 #include "replay.h"
 #include "search.h"
 
@@ -55,7 +56,8 @@ int main(int argc, char** argv) {
     __real_LLVMFuzzerInitialize(&argc, &argv);
   }
   if (board == nullptr) {
-    return replay({argv, static_cast<size_t>(argc)});
+    const std::span<char* const> arguments(argv, static_cast<size_t>(argc));
+    return asks_for_fuzzing(arguments) ? fuzz(arguments) : replay(arguments);
   }
   if (board->request == Request::kMeasure) {
     measure(*board);

@@ -2,12 +2,7 @@
 
 #include <algorithm>
 
-extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
-
-// The harness's own, which the linker's --wrap hides from libFuzzer.
-extern "C" __attribute__((weak)) size_t __real_LLVMFuzzerCustomMutator(uint8_t* data, size_t size,
-                                                                       size_t max_size,
-                                                                       unsigned seed);
+#include "libfuzzer.h"
 
 namespace drts::search {
 namespace {

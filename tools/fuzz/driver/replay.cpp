@@ -22,7 +22,9 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kUsage =
-    "This is a harness. To search for its worst inputs:\n"
+    "This is a harness. To fuzz it, give it any flag of libFuzzer's:\n"
+    "  %s -runs=-1 [FOLDER]...\n"
+    "To search for its worst inputs:\n"
     "  drts worst-case -- %s\n"
     "To call it with some inputs, and see their ticks:\n"
     "  %s FILE|FOLDER...\n";
@@ -94,8 +96,14 @@ std::vector<Batch> read_arguments(std::span<char* const> arguments) {
   return batches;
 }
 
+bool is_folder(const char* path) {
+  std::error_code ignored;
+  return fs::is_directory(path, ignored);
+}
+
 void call_once(File& file) {
   const Bytes copy = file.bytes;
+  begin_input();
   const uint64_t before = drts_ticks();
   LLVMFuzzerTestOneInput(copy.data(), copy.size());
   file.ticks = static_cast<int64_t>(drts_ticks() - before) - abi::kInterceptedCallTicks;
@@ -132,7 +140,7 @@ int replay(std::span<char* const> arguments) {
     return kExitBadInput;
   }
   if (batches.empty()) {
-    std::fprintf(stderr, kUsage, arguments[0], arguments[0]);
+    std::fprintf(stderr, kUsage, arguments[0], arguments[0], arguments[0]);
     return kExitBadInput;
   }
 
@@ -147,6 +155,8 @@ int replay(std::span<char* const> arguments) {
     fence();
     std::ranges::for_each(batches, call_repeatedly);
     fence();
+  } else if (std::ranges::any_of(arguments.subspan(1), is_folder)) {
+    std::fprintf(stderr, "To fuzz from this folder, add a flag of libFuzzer's, such as -runs=-1\n");
   }
   return 0;
 }

@@ -13,10 +13,9 @@
 #include <cstring>
 
 #include "climber.h"
+#include "libfuzzer.h"
 #include "niches.h"
 #include "operands.h"
-
-extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 
 namespace drts::search {
 namespace {
@@ -171,7 +170,7 @@ class Search {
                        board_.lowest_rate, mutator_, random_};
 };
 
-// libFuzzer's callbacks take no context.
+// libFuzzer's callbacks take no context. Null in ordinary fuzzing.
 Search* search = nullptr;
 
 }  // namespace
@@ -204,17 +203,16 @@ void measure(Board& board) {
 }  // namespace drts::search
 
 extern "C" size_t __wrap_LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t max_size,
-                                                 unsigned /*seed*/) {
+                                                 unsigned seed) {
+  if (drts::search::search == nullptr) {
+    return drts::search::Mutator::is_custom()
+               ? __real_LLVMFuzzerCustomMutator(data, size, max_size, seed)
+               : LLVMFuzzerMutate(data, size, max_size);
+  }
   static drts::search::Bytes input;
   input.assign(data, data + size);
   drts::search::search->mutate(input);
   const size_t new_size = std::min(input.size(), max_size);
   std::copy_n(input.begin(), new_size, data);
   return new_size;
-}
-
-// fuzzer::GetPeakRSSMb, which serves only a message. Its getrusage would draw the runtime's
-// warning.
-extern "C" size_t __wrap__ZN6fuzzer12GetPeakRSSMbEv() {
-  return 0;
 }

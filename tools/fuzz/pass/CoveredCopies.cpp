@@ -43,8 +43,10 @@ static void countBlocks(Function &F) {
   for (auto [Index, BB] : enumerate(F)) {
     B.SetInsertPoint(&BB, BB.getFirstNonPHIOrDbgOrAlloca());
     Value *Count = B.CreateConstInBoundsGEP2_64(Type, Counts, 0, Index);
-    Value *Before = B.CreateLoad(B.getInt32Ty(), Count);
-    B.CreateStore(B.CreateAdd(Before, B.getInt32(1)), Count);
+    LoadInst *Before = B.CreateLoad(B.getInt32Ty(), Count);
+    Before->setNoSanitizeMetadata();
+    B.CreateStore(B.CreateAdd(Before, B.getInt32(1)), Count)
+        ->setNoSanitizeMetadata();
   }
 }
 
@@ -64,9 +66,11 @@ static void reportComparisons(Function &F) {
 
 static void handOver(Function &F, Function &Copy) {
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
-  Value *Covering = B.CreateIsNotNull(B.CreateLoad(
+  LoadInst *Flag = B.CreateLoad(
       B.getInt8Ty(),
-      F.getParent()->getOrInsertGlobal(search::kCovering, B.getInt8Ty())));
+      F.getParent()->getOrInsertGlobal(search::kCovering, B.getInt8Ty()));
+  Flag->setNoSanitizeMetadata();
+  Value *Covering = B.CreateIsNotNull(Flag);
   Instruction *End = SplitBlockAndInsertIfThen(
       Covering, B.GetInsertPoint(), /*Unreachable=*/true,
       MDBuilder(F.getContext()).createUnlikelyBranchWeights());

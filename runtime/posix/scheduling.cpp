@@ -156,7 +156,8 @@ DRTS_INTERCEPTOR int sched_getparam(pid_t id, sched_param* parameters) noexcept 
   if (thread == nullptr || parameters == nullptr) {
     return from_libc(call, DRTS_REAL(sched_getparam)(id, parameters));
   }
-  parameters->sched_priority = thread->policy.priority;
+  // On Linux it is the kernel's, to which glibc has applied any ceiling.
+  parameters->sched_priority = std::max(thread->policy.priority, thread->ceiling);
   return 0;
 }
 

@@ -15,7 +15,7 @@ STATUSES = {"MODELLED": "Modelled", "OBSERVED": "Passed through", "UNMODELLED": 
 
 
 def row(family: str, status: str, names: list[str]) -> str:
-    calls = ", ".join(f"`{name}`" for name in sorted(set(names), key=str.lower))
+    calls = ", ".join(f"`{name}`" for name in sorted(set(names)))
     return f"| {family} | {status} | {calls} |\n"
 
 

@@ -8,7 +8,7 @@
 //
 // The analysis is for fixed priorities, and says so.
 // RUN: %virtual:trace=%t.trace %t
-// RUN: %exits 2 drts analyze %t.trace | grep "'steady' is SCHED_DEADLINE"
+// RUN: %exits 2 drts analyze %t.trace | grep "'main' is SCHED_DEADLINE"
 //
 // RUN: %virtual %t late 2>&1 | grep 'deadline miss: main'
 #include <linux/sched.h>

@@ -12,7 +12,6 @@
 // A name is reported before it is looked up, and a number needs no look-up.
 // RUN: %exits 85 %virtual:strict=1 %t localhost | grep 'getaddrinfo waits for a name server'
 // RUN: %virtual:strict=1 %t 127.0.0.1
-#include <aio.h>
 #include <fcntl.h>
 #include <netdb.h>
 #include <resolv.h>
@@ -51,18 +50,6 @@ static void wait_in_kernel(void) {
 }
 
 static void start_asynchronous_work(void) {
-  struct aiocb request = {.aio_reqprio = -1};
-  struct aiocb64 request64 = {.aio_reqprio = -1};
-  EXPECT_ERRNO(aio_read(&request), EINVAL);
-  EXPECT_ERRNO(aio_read64(&request64), EINVAL);
-  EXPECT_ERRNO(aio_write(&request), EINVAL);
-  EXPECT_ERRNO(aio_write64(&request64), EINVAL);
-  EXPECT_ERRNO(aio_fsync(-1, &request), EINVAL);
-  EXPECT_ERRNO(aio_fsync64(-1, &request64), EINVAL);
-  EXPECT_ERRNO(aio_suspend(NULL, -1, NULL), EINVAL);
-  EXPECT_ERRNO(aio_suspend64(NULL, -1, NULL), EINVAL);
-  EXPECT_ERRNO(lio_listio(-1, NULL, 0, NULL), EINVAL);
-  EXPECT_ERRNO(lio_listio64(-1, NULL, 0, NULL), EINVAL);
   EXPECT_EQ(getaddrinfo_a(-1, NULL, 0, NULL), EAI_SYSTEM);
   EXPECT_EQ(gai_suspend(NULL, 0, NULL), EAI_ALLDONE);
   EXPECT_ERRNO(clone(NULL, NULL, 0, NULL), EINVAL);

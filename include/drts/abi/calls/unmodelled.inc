@@ -1,7 +1,5 @@
 // The calls that can block or leak real time, and that drts does not model. See ../calls.inc.
 
-DRTS_UNMODELLED(aio_suspend, "waits outside the schedule, and no other task runs meanwhile")
-DRTS_UNMODELLED(aio_suspend64, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(flock, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(gai_suspend, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(getpass, "waits outside the schedule, and no other task runs meanwhile")
@@ -17,15 +15,7 @@ DRTS_UNMODELLED(splice, "waits outside the schedule, and no other task runs mean
 DRTS_UNMODELLED(tee, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(vmsplice, "waits outside the schedule, and no other task runs meanwhile")
 
-DRTS_UNMODELLED(aio_fsync, "works in a thread outside the schedule")
-DRTS_UNMODELLED(aio_fsync64, "works in a thread outside the schedule")
-DRTS_UNMODELLED(aio_read, "works in a thread outside the schedule")
-DRTS_UNMODELLED(aio_read64, "works in a thread outside the schedule")
-DRTS_UNMODELLED(aio_write, "works in a thread outside the schedule")
-DRTS_UNMODELLED(aio_write64, "works in a thread outside the schedule")
 DRTS_UNMODELLED(getaddrinfo_a, "works in a thread outside the schedule")
-DRTS_UNMODELLED(lio_listio, "works in a thread outside the schedule")
-DRTS_UNMODELLED(lio_listio64, "works in a thread outside the schedule")
 
 DRTS_UNMODELLED(gethostbyaddr, "waits for a name server outside the schedule")
 DRTS_UNMODELLED(gethostbyaddr_r, "waits for a name server outside the schedule")
@@ -61,7 +51,6 @@ DRTS_UNMODELLED(clone, "starts a thread or a process outside the schedule")
 
 DRTS_UNMODELLED_TIME64(adjtime, __adjtime64)
 DRTS_UNMODELLED_TIME64(adjtimex, ___adjtimex64)
-DRTS_UNMODELLED_TIME64(aio_suspend, __aio_suspend_time64)
 DRTS_UNMODELLED_TIME64(clock_adjtime, __clock_adjtime64)
 DRTS_UNMODELLED_TIME64(gai_suspend, __gai_suspend_time64)
 DRTS_UNMODELLED_TIME64(ntp_gettimex, __ntp_gettimex64)

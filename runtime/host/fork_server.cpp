@@ -1,5 +1,6 @@
 #include "host/fork_server.h"
 
+#include <sched.h>
 #include <sys/auxv.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -71,6 +72,30 @@ int32_t await_run(pid_t run) {
   return status;
 }
 
+// Linux would start a run on another CPU, with cold caches and a slow wake-up each way. Between
+// runs it is free to move the server.
+class OnThisCpu {
+ public:
+  OnThisCpu() {
+    cpu_set_t here;
+    CPU_ZERO(&here);
+    CPU_SET(std::max(DRTS_REAL(sched_getcpu)(), 0), &here);
+    is_pinned_ = DRTS_REAL(sched_getaffinity)(0, sizeof allowed_, &allowed_) == 0 &&
+                 DRTS_REAL(sched_setaffinity)(0, sizeof here, &here) == 0;
+  }
+  OnThisCpu(const OnThisCpu&) = delete;
+  OnThisCpu& operator=(const OnThisCpu&) = delete;
+  ~OnThisCpu() {
+    if (is_pinned_) {
+      DRTS_REAL(sched_setaffinity)(0, sizeof allowed_, &allowed_);
+    }
+  }
+
+ private:
+  cpu_set_t allowed_{};
+  bool is_pinned_ = false;
+};
+
 }  // namespace
 
 ServedRun serve_runs(char** environment) {
@@ -98,6 +123,7 @@ ServedRun serve_runs(char** environment) {
   for (int32_t reply = explore::kVersion;;) {
     transfer(SYS_write, socket, reply);
     transfer(SYS_read, socket, char{});
+    const OnThisCpu on_this_cpu;
     const pid_t run = DRTS_REAL(fork)();
     if (run == 0) {
       break;

@@ -21,7 +21,8 @@ from harness.sources import overhead_programs
 # Each is a module in harness/, with a function measure(settings).
 SECTIONS = [
     *("overhead", "scaling"),
-    *("switch", "lock", "decision", "memory", "punctuality", "background", "recording"),
+    *("switch", "lock", "decision", "memory", "endurance"),
+    *("punctuality", "background", "recording"),
     *("wcei", "calibration", "worst_case", "report_page", "explore"),
 ]
 

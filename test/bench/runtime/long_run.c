@@ -21,7 +21,8 @@ static uint32_t state = 1;
 static void* run_task(void* argument) {
   const struct task* task = argument;
   drts_set_period(DRTS_MS(task->period_ms), 0, DRTS_US(task->offset_us));
-  for (int64_t elapsed_ms = 0; elapsed_ms < duration_ms; elapsed_ms += task->period_ms) {
+  // A thread's exit touches new pages of code, so it comes after the last reading.
+  for (int64_t elapsed_ms = 0; elapsed_ms < duration_ms + 1000; elapsed_ms += task->period_ms) {
     uint32_t random = (uint32_t)elapsed_ms + 1;
     for (int i = 0; i < task->steps; i++) {
       next_random(&random);

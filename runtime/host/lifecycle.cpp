@@ -99,7 +99,7 @@ void create_exit_key() {
 }
 
 void enter_task(Thread& thread) {
-  ++live_tasks;
+  platform::note_thread_count(++live_tasks);
   threads.enter(thread);
   schedule_sample(thread);
   trace_task(thread);

@@ -95,6 +95,18 @@ bool Baton::is_sentry() {
                              sentry.compare_exchange_strong(present, this));
 }
 
+// Since 6.17, Linux sizes a process's table of futexes by the number of CPUs, and not of threads.
+void note_thread_count(uint32_t count) {
+  constexpr int kFutexHash = 78;  // PR_FUTEX_HASH
+  constexpr long kSetSlots = 1;
+  constexpr uint32_t kGrowth = 16;
+  static constinit uint32_t room = 64;
+  if (count > room) {
+    room *= kGrowth;
+    DRTS_REAL(syscall)(SYS_prctl, kFutexHash, kSetSlots, 4L * room, 0L, 0L);
+  }
+}
+
 void await_thread_gone(pid_t thread) {
   // The main thread frees nothing, and stays as a zombie for as long as the process lives.
   const pid_t process = DRTS_REAL(getpid)();

@@ -33,6 +33,9 @@ class Baton {
   FutexWord state_ = kAbsent;
 };
 
+// Keeps a hand-off quick now that there are this many threads.
+void note_thread_count(uint32_t count);
+
 // Returns once the kernel has forgotten a thread that is on its way out. Until then, libc may still
 // be freeing its memory and stack, which decides the addresses that the next task gets.
 void await_thread_gone(pid_t thread);

@@ -24,7 +24,8 @@ static void* die_with_first_and_last(void* argument) {
     EXPECT_OK(pthread_mutex_lock(&mutexes[i]));
   }
   EXPECT_OK(pthread_mutex_unlock(&mutexes[1]));
-  pthread_mutex_trylock(mutex);  // A recursive one is then held twice.
+  const int again = pthread_mutex_trylock(mutex);  // A recursive one is then held twice.
+  EXPECT(again == 0 || again == EBUSY);
   EXPECT_OK(pthread_cond_signal(&condition));
   usleep(100);
   return argument;

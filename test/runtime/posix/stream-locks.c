@@ -74,7 +74,7 @@ static void* exit_in_callback(void* stream) {
 
 static void libc_calls_back_with_the_lock(void) {
   FILE* const stream = fopencookie(NULL, "w", (cookie_io_functions_t){.write = write_slowly});
-  setbuf(stream, NULL);
+  EXPECT_OK(setvbuf(stream, NULL, _IONBF, 0));
   pthread_t late = start(2, write_late, stream);
   EXPECT_EQ(fprintf(stream, "%d ", 1), 2);
   join(late);

@@ -5,6 +5,9 @@
 namespace drts::core {
 
 void Scheduler::hold(Task& task, Hold& hold) {
+  if (blocks_higher_task(task)) {
+    return;
+  }
   // Two tasks that awaited each other would both wait to their limits.
   for (Hold* other = holds_; other != nullptr; other = other->next) {
     if (hold.awaited == other->task->id && other->awaited == task.id) {
@@ -93,6 +96,18 @@ void Scheduler::forget_hold(Task& task, VirtualTime at) {
   if (task.is_ordinary()) {
     task.quantum_left.reset();
   }
+}
+
+bool Scheduler::blocks_higher_task(const Task& task) const {
+  for (const QueueNode* node = task.mutexes_held != 0 ? waiters_.first() : nullptr; node != nullptr;
+       node = TaskQueue::next(*node)) {
+    const Task& waiter = node->task();
+    if (waiter.mutex != nullptr && waiter.mutex->owner == &task &&
+        waiter.priority > least_priority(task)) {
+      return true;
+    }
+  }
+  return false;
 }
 
 // A hold stands for a little bad luck. It must not become a long inversion, nor wait for a task

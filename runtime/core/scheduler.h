@@ -127,7 +127,7 @@ class Scheduler {
   // For the end of the run: counts a miss if the task is still held up in a job that is overdue.
   bool abandon_job(Task& task);
 
-  // The task must be ready, and not held.
+  // The task must be ready, and not held. Nothing happens if a higher one waits for its mutex.
   void hold(Task& task, Hold& hold);
   // For the next time that a timer wakes the task; if it is ordinary, that anything but a mutex
   // does.
@@ -265,6 +265,7 @@ class Scheduler {
   void set_aside(Task& task, VirtualTime until);
   void finish_hold(Hold& hold, VirtualTime at);
   void forget_hold(Task& task, VirtualTime at);
+  bool blocks_higher_task(const Task& task) const;
   void end_holds_that_block(const Task& waiter, const Mutex& mutex);
   bool is_worth_idling(const Hold& hold) const;
   bool pass_held_time(VirtualTime& now);

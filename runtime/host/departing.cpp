@@ -6,6 +6,7 @@
 #include "host/dispatch.h"
 #include "host/ending.h"
 #include "host/fork_server.h"
+#include "host/held_preemption.h"
 #include "host/observer.h"
 #include "host/repeatability.h"
 #include "record/message.h"
@@ -102,6 +103,9 @@ Point point_of(const Thread& thread) {
 }
 
 void reach(Thread& thread) {
+  if (preemption_is_held(thread)) {
+    return;
+  }
   if (ticks_to_limit() < Ticks{0}) {
     end_in_hang(Text<63>().format("%" PRId64 " ticks", schedule.tick_limit.value).c_str());
   }
@@ -232,6 +236,10 @@ void admit(Thread& thread) {
 }
 
 int64_t grant(Thread& thread, int64_t budget) {
+  if (preemption_is_held(thread)) {
+    observer::look_away();
+    return budget;
+  }
   budget = std::min({Ticks{budget}, departures.budget(thread), ticks_to_limit()}).value;
   return observer::is_on ? observer::grant(budget) : budget;
 }

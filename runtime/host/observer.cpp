@@ -275,7 +275,12 @@ void start(Observation& observation) {
 
 void stop() {
   is_on = false;
+  look_away();
+}
+
+void look_away() {
   __drts_quiet_budget = 0;
+  true_end = 0;
 }
 
 void note_build(const abi::Module& module) {
@@ -285,8 +290,7 @@ void note_build(const abi::Module& module) {
 int64_t grant(int64_t budget) {
   if (accesses > kMostAccesses) {
     out->is_partial = 1;
-    __drts_quiet_budget = 0;
-    true_end = 0;
+    look_away();
     return budget;
   }
   const int64_t granted = std::min<int64_t>(budget, -1);

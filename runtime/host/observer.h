@@ -15,6 +15,8 @@ void note_build(const abi::Module& module);
 
 // The budget to give in place of the true one.
 int64_t grant(int64_t budget);
+// The task has been given its true budget.
+void look_away();
 
 // Comes first at a poll. Returns whether the task may go on without entering the runtime.
 bool passes_poll(const abi::Site* site, const void* address, size_t size);

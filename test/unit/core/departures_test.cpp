@@ -180,6 +180,21 @@ TEST_F(DepartureTest, AHoldEndsWhenAHigherTaskWaitsForItsMutex) {
   EXPECT_EQ(departures.time_held(low, {now()}), VirtualTime{290});
 }
 
+TEST(DepartureInversionTest, NoHoldBeginsWhileAHigherTaskWaitsForItsMutex) {
+  for (const Protocol protocol : {Protocol::kNone, Protocol::kInherit}) {
+    DepartingMachine machine;
+    machine.depart({waiting(Kind::kHold, 0, 10, 9'000)});
+    Task& low = machine.add(fifo(1));
+    Mutex mutex{};
+    Scheduler::try_lock(mutex, low);
+    machine.add(fifo(9));
+    machine.scheduler.wait_for_mutex(mutex, protocol, kNever, false);
+    machine.decide();
+    EXPECT_EQ(machine.poll_after(10), &low);
+    EXPECT_EQ(machine.now(), 10);
+  }
+}
+
 TEST_F(DepartureTest, AHoldDoesNotIdleForATaskThatCannotCome) {
   depart({until(waiting(Kind::kHold, 0, 10, 9'000), 1, 50)});
   const Task& first = add();

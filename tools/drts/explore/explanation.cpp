@@ -242,7 +242,7 @@ class Explainer {
   void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) const {
     for (auto last = meanwhile.rbegin(); last != meanwhile.rend(); ++last) {
       const Step& step = *last;
-      if (scene.intrusions.size() < kMaxIntrusions &&
+      if (scene.intrusions.size() < kMaxIntrusions && step.site->line != 0 &&
           std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
         scene.intrusions.insert(scene.intrusions.begin(), step);
         if (ends_run && scene.variable.empty() && step.site->is_access()) {

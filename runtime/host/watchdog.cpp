@@ -109,10 +109,11 @@ std::optional<const abi::Site*> find_long_wait() {
   const Subject* const subject = holder;
   if (!is_on || subject == nullptr || peek(subject->running) == nullptr ||
       !wait.goes_on({resumes, peek(subject->budget)}) || wait.looks >= kLooksPerPeriod ||
-      !platform::waits_in_kernel(subject->kernel_id) || ++wait.looks < kLooksPerPeriod) {
+      !platform::waits_in_kernel(subject->kernel_id)) {
     return std::nullopt;
   }
-  return peek(subject->last_call);
+  ++wait.looks;
+  return wait.looks == kLooksPerPeriod ? std::optional(peek(subject->last_call)) : std::nullopt;
 }
 
 // On a parked thread.

@@ -81,7 +81,7 @@ static void compute(void) {
   EXPECT_OK(setuid(getuid()));
   join(thread);
   void* block = malloc(1 << 20);
-  printf("%p %p\n", (void*)thread, block);
+  printf("%lx %p\n", thread, block);
   free(block);
 }
 

@@ -26,6 +26,7 @@
 static const char* mistake = "";
 static int* volatile value;
 
+// NOLINTNEXTLINE(readability-identifier-naming)
 int LLVMFuzzerInitialize(int* argc, char*** argv) {
   (void)argc, (void)argv;
   mistake = getenv("MISTAKE") != NULL ? getenv("MISTAKE") : "";
@@ -40,6 +41,7 @@ static void* retire(void* is_armed) {
   return NULL;
 }
 
+// NOLINTNEXTLINE(readability-identifier-naming)
 int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size < 3) {
     return 0;

@@ -68,7 +68,7 @@ void use_condition() {
       },
       [] {
         pthread_mutex_lock(&mutex);
-        while (!ready) {
+        while (!ready) {  // NOLINT(bugprone-infinite-loop): the other task sets it.
           pthread_cond_wait(&condition, &mutex);
         }
         pthread_mutex_unlock(&mutex);

@@ -50,7 +50,8 @@ void Scheduler::set_speed(uint32_t percent) {
 }
 
 void Scheduler::begin_hold(Task& task, Hold& hold, VirtualTime at) {
-  DRTS_CHECK(task.state == Task::State::kReady && task.hold == nullptr);
+  DRTS_CHECK(task.state == Task::State::kReady);
+  DRTS_CHECK(task.hold == nullptr);
   task.hold = &hold;
   hold.task = &task;
   hold.priority = task.priority;

@@ -235,7 +235,8 @@ bool Aimer::make_late(const Move& move, const Side& held, const Side& other, Aim
       history_.moment(other.task, behaviour_.first_at_site[move.other]);
   const std::optional<Moment> last =
       history_.moment(held.task, behaviour_.spot(move.held).events.back().point);
-  return move.shares_address && !(first && last && first->slice < last->slice);
+  const bool has_other_way = first && last && first->slice < last->slice;
+  return move.shares_address && !has_other_way;
 }
 
 bool Aimer::is_joined_between(const Side& held, const Side& other) const {

@@ -195,7 +195,7 @@ class Explainer {
     }
     const std::vector<Step>& past = steps_in_[index];
     // Memory tells more than the lock around it.
-    const auto nearest = [&](auto begin, auto end) {
+    const auto nearest = [&](auto begin, const auto& end) {
       std::optional<Step> found;
       for (size_t seen = 0; begin != end && seen < kNeighbours; ++begin, ++seen) {
         if ((!found || (found->site->is_call() && begin->site->is_access())) &&
@@ -240,8 +240,8 @@ class Explainer {
 
   // With no conflict to show, what the others did last is the best clue.
   void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) const {
-    for (auto last = meanwhile.rbegin(); last != meanwhile.rend(); ++last) {
-      const Step& step = *last;
+    for (size_t i = meanwhile.size(); i-- > 0;) {
+      const Step& step = meanwhile[i];
       if (scene.intrusions.size() < kMaxIntrusions && step.site->line != 0 &&
           std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
         scene.intrusions.insert(scene.intrusions.begin(), step);

@@ -40,7 +40,7 @@ Parameter duration_option(const std::string& name, const std::string& help, Valu
             if (!ns || (*ns == 0 && !may_be_zero)) {
               refuse(name, text, ns ? "a duration above zero" : kDurationSyntax);
             }
-            value = *ns;
+            value = int64_t{*ns};
           }};
 }
 

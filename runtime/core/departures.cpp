@@ -78,7 +78,7 @@ VirtualTime Departures::time_held(const Task& task, VirtualTime now) const {
   for (const Entry& entry : entries()) {
     const Hold& hold = entry.hold;
     const VirtualTime overlap = std::min(hold.end, now) - std::max(hold.start, task.busy_since);
-    if (hold.priority >= task.priority && overlap > VirtualTime{0}) {
+    if (overlap > VirtualTime{0}) {
       total += overlap;
     }
   }

@@ -23,7 +23,7 @@ class Departures {
   // To call it at more points than `budget` asks for changes nothing.
   bool reach(Scheduler& scheduler, Point point);
 
-  // For how long, since the task was last idle, it or a task that goes before it was held.
+  // For how long, since a timer last released the task, any task was held.
   VirtualTime time_held(const Task& task, VirtualTime now) const;
 
  private:

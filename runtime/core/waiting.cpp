@@ -172,12 +172,14 @@ void Scheduler::suspend(Task::State state, VirtualTime until) {
 }
 
 void Scheduler::wake(Task& task, VirtualTime at) {
+  // A job that another task begins is as late as that task has been held.
+  const bool is_on_time = ringing_ || at == time_of(&task.timer);
   if (task.timer.queued()) {
     timers_.erase(task.timer);
   }
   if (task.hold != nullptr) [[unlikely]] {
     forget_hold(task, at);
-  } else if (!task.in_job) {
+  } else if (!task.in_job && is_on_time) {
     task.busy_since = at;
   }
   const VirtualTime release = std::max(at, outside_wake_up_.value_or(at));

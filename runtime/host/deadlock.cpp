@@ -8,6 +8,17 @@
 namespace drts::host {
 namespace {
 
+// The mutexes in an array have one name.
+bool shares_name(const Thread& thread) {
+  bool shares = false;
+  threads.for_each([&](const Thread& other) {
+    shares |= thread.mutex != nullptr && other.mutex != nullptr && other.mutex != thread.mutex &&
+              other.site_names_object &&
+              std::string_view(other.site->object()) == thread.site->object();
+  });
+  return shares;
+}
+
 void describe_wait(const Thread& thread) {
   Text<1023> line(thread.name.view());
   if (thread.is_background()) {
@@ -23,6 +34,9 @@ void describe_wait(const Thread& thread) {
     line.format(" waits for %s to end", thread.joins->name.c_str());
   } else if (thread.site_names_object) {
     line.format(" waits for %s '%s'", thread.waits_for, thread.site->object());
+    if (shares_name(thread)) {
+      line.format(" (%p)", static_cast<const void*>(thread.mutex));
+    }
   } else {
     line.format(" waits for a %s", thread.waits_for);
   }

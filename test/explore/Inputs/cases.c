@@ -115,6 +115,24 @@ static void* fill_period(void* unused) {
   return unused;
 }
 
+static void* lock_often(void* unused) {
+  name_task("high");
+  drts_set_period(DRTS_MS(1), 0, 0);
+  for (int job = 0; job < 6; job++) {
+    pthread_mutex_lock(&first_lock);
+    pthread_mutex_unlock(&first_lock);
+    drts_wait_next_period();
+  }
+  return unused;
+}
+
+static void* hog(void* unused) {
+  name_task("middle");
+  usleep(2000);
+  spin(500000);
+  return unused;
+}
+
 static void run_two(int priority_a, void* (*a)(void*), int priority_b, void* (*b)(void*)) {
   const pthread_t thread_a = start(priority_a, a, NULL);
   const pthread_t thread_b = start(priority_b, b, &stage);
@@ -147,6 +165,14 @@ int main(int argc, char** argv) {
     join(ticker);
   } else if (strcmp(name, "full-period") == 0) {
     join(start(0, fill_period, NULL));
+  } else if (strcmp(name, "inversion") == 0) {
+    const pthread_t high = start(30, lock_often, NULL);
+    const pthread_t middle = start(20, hog, NULL);
+    usleep(1500);
+    is_locked = 1;
+    store_pair(1);
+    join(high);
+    join(middle);
   } else if (strcmp(name, "endless") == 0) {
     for (;;) {
       sleep(1);

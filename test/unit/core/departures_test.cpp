@@ -195,6 +195,18 @@ TEST(DepartureInversionTest, NoHoldBeginsWhileAHigherTaskWaitsForItsMutex) {
   }
 }
 
+TEST_F(DepartureTest, AHoldOfTheTaskThatStartsAnotherCountsForThatOne) {
+  depart({waiting(Kind::kHold, 0, 10, 700)});
+  add();
+  const Task& high = add(fifo(9));
+  scheduler.wait(this, kNever);
+  decide();
+  poll_after(10);
+  scheduler.wake_one(this);
+  EXPECT_EQ(decide(), &high);
+  EXPECT_EQ(departures.time_held(high, {now()}), VirtualTime{700});
+}
+
 TEST_F(DepartureTest, AHoldDoesNotIdleForATaskThatCannotCome) {
   depart({until(waiting(Kind::kHold, 0, 10, 9'000), 1, 50)});
   const Task& first = add();

@@ -137,8 +137,12 @@ class Explore : public Command {
                                    : format("Run %" PRId64 " fails, after %.2f s: ", result.runs,
                                             result.seconds)) +
                        finding.failure.description + ".\n";
-    text += excerpt(kind == Failure::Kind::kSanitizer ? finding.run.errors : printed,
-                    kind == Failure::Kind::kSanitizer);
+    // For output that differs, the description has already quoted the line that matters.
+    if (kind == Failure::Kind::kSanitizer) {
+      text += excerpt(finding.run.errors, true);
+    } else if (kind != Failure::Kind::kOutput) {
+      text += excerpt(printed, false);
+    }
     for (const std::string& line : finding.explanation.lines) {
       text += line + "\n";
     }

@@ -96,7 +96,8 @@ class Explainer {
   }
   // A pointer or an index has no name in the source, but its target may.
   std::string object_of(const Step& step) const {
-    return step.site->object.empty() ? variables_.name_at(step.event->address) : step.site->object;
+    const std::string target = variables_.name_at(step.event->address);
+    return target.starts_with(step.site->object) ? target : step.site->object;
   }
   const Site& site_of(const wire::Slice& slice) const {
     const std::vector<Site>& sites = run_.observation->sites;
@@ -231,8 +232,10 @@ class Explainer {
       if (scene.variable.empty() && hits(closer)) {
         scene.variable = object_of(step);
       }
-      if ((hits(scene.before) || hits(scene.after)) && scene.intrusions.size() < kMaxIntrusions &&
-          std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
+      const bool is_repeat = !scene.intrusions.empty() &&
+                             scene.intrusions.back().site == step.site &&
+                             scene.intrusions.back().task == step.task;
+      if ((hits(scene.before) || hits(scene.after)) && !is_repeat) {
         scene.intrusions.push_back(step);
       }
     }
@@ -280,8 +283,22 @@ class Explainer {
     if (scene.before) {
       result.lines.push_back(tell(*scene.before, false));
     }
-    for (const Step& step : scene.intrusions) {
-      result.lines.push_back(tell(step, false));
+    // The task comes back to what the last write has left.
+    const std::vector<Step>& steps = scene.intrusions;
+    size_t last_write = 0;
+    for (size_t i = 0; i < steps.size(); ++i) {
+      last_write = steps[i].site->only_reads() ? last_write : i;
+    }
+    int64_t left_out = 0;
+    for (size_t i = 0; i < steps.size(); ++i) {
+      if (i >= kMaxIntrusions && i + kMaxIntrusions < steps.size() && i != last_write) {
+        ++left_out;
+        continue;
+      }
+      if (left_out != 0) {
+        result.lines.push_back("  (" + count_of(std::exchange(left_out, 0), "more step") + ")");
+      }
+      result.lines.push_back(tell(steps[i], false));
     }
     if (scene.after) {
       result.lines.push_back(tell(*scene.after, true));
@@ -298,6 +315,48 @@ class Explainer {
 };
 
 }  // namespace
+
+// The longest time for which the late job did not have the CPU.
+std::optional<std::string> explain_miss(const Run& run) {
+  const wire::Report& report = run.report;
+  const History history(run);
+  if (report.missing_task >= history.tasks().size()) {
+    return std::nullopt;
+  }
+  const std::vector<wire::Slice>& slices = history.slices();
+  const std::vector<uint32_t>& own = history.slices_of(report.missing_task);
+  const auto length = [&](size_t i) {
+    return slices[own[i + 1]].start_ns - slices[own[i]].stop_ns;
+  };
+  std::optional<size_t> longest;
+  for (size_t i = 0; i + 1 < own.size() &&
+                     slices[own[i + 1]].start_ns <= report.missed_deadline_ns + report.missed_by_ns;
+       ++i) {
+    if (slices[own[i]].reason == trace::Reason::kSleep) {
+      longest.reset();
+    } else if (own[i + 1] > own[i] + 1 && (!longest || length(i) > length(*longest))) {
+      longest = i;
+    }
+  }
+  if (!longest) {
+    return std::nullopt;
+  }
+  std::map<uint32_t, int64_t> times;
+  for (uint32_t i = own[*longest] + 1; i < own[*longest + 1]; ++i) {
+    times[slices[i].task] += slices[i].stop_ns - slices[i].start_ns;
+  }
+  std::vector<std::string> others;
+  others.reserve(times.size());
+  for (const auto& [task, ns] : times) {
+    others.push_back(printable(task_name(run, task)) + " runs for " + milliseconds(ns));
+  }
+  const wire::Slice& slice = slices[own[*longest]];
+  const std::vector<Site>& sites = run.observation->sites;
+  return "From " + milliseconds(slice.stop_ns) + ", " +
+         printable(task_name(run, report.missing_task)) + " waits at " +
+         place_of(sites[slice.site < sites.size() ? slice.site : 0]) + " while " +
+         join(others, " and ") + ".";
+}
 
 Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed) {
   return Explainer(run).explain(plan, usual_seed);

@@ -1,6 +1,7 @@
 // Says what the departures did in a run that failed.
 #pragma once
 
+#include <optional>
 #include <set>
 
 #include "explore/run.h"
@@ -23,6 +24,9 @@ struct Explanation {
 
 // `run` must have been observed. `usual_seed` is that of the default schedule.
 Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed);
+
+// Who ran instead of the job that missed its deadline, if anybody did.
+std::optional<std::string> explain_miss(const Run& run);
 
 // The lines, by Site::line_key, at which that run had any preemption.
 std::set<uint64_t> preempted_lines(const Run& run);

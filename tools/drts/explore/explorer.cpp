@@ -221,8 +221,12 @@ void Explorer::shrink(Finding& finding) {
   if (finding.plan.departures.size() > 1 || finding.plan.seed != settings_.seed) {
     aim_again(finding);
   }
-  finding.explanation =
-      explain(finding.plan, observe(finding.plan, shrinking_runs_), settings_.seed);
+  const Run seen = observe(finding.plan, shrinking_runs_);
+  finding.explanation = explain(finding.plan, seen, settings_.seed);
+  if (const std::optional<std::string> line = explain_miss(seen);
+      line && finding.failure.kind == Failure::Kind::kDeadlineMiss) {
+    finding.explanation.lines.push_back(*line);
+  }
 }
 
 }  // namespace drts::tool::explore

@@ -90,7 +90,8 @@ Task* Scheduler::next_waiter(const Task& task) {
 }
 
 void Scheduler::move_waiter(Task& task, const void* object) {
-  DRTS_CHECK(task.state == Task::State::kBlocked && task.mutex == nullptr);
+  DRTS_CHECK(task.state == Task::State::kBlocked);
+  DRTS_CHECK(task.mutex == nullptr);
   waiters_.erase(task.place);
   waiters_.insert(task.place, task, {group_of(object), task.priority, turn_at(End::kBack)});
 }

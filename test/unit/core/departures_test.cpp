@@ -263,6 +263,7 @@ uint64_t hash_of_random_run(uint32_t seed, bool departs, bool eager) {
   machine.scheduler.raise_poll_bound({2});
   machine.depart(departs ? list : std::vector<Departure>{});
   std::vector<const Task*> tasks;
+  tasks.reserve(kTasks);
   for (uint32_t i = 0; i < kTasks; ++i) {
     tasks.push_back(&machine.add(below(2) == 0 ? Policy{} : fifo(1 + static_cast<int>(below(2)))));
   }

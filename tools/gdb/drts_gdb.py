@@ -30,6 +30,9 @@ class Goal(NamedTuple):
     is_fatal: bool = False
 
 
+END = Goal("the end")
+
+
 class Hook(gdb.Breakpoint):  # type: ignore[misc]
     """A breakpoint that the user does not see. It stops if `decide` has something to say."""
 
@@ -130,7 +133,8 @@ class Session:
         return f"{title}: {view.name_of(view.task)} is about to lose the CPU"
 
     def _on_stop(self, event: Any) -> None:
-        news, self.news, self.goal = self.news, "", None
+        news, goal = self.news, self.goal
+        self.news, self.goal = "", None
         if not self._hooks or not is_alive():
             return
         drts_view.send(Request())
@@ -140,6 +144,8 @@ class Session:
             news = f"{event.stop_signal} in {view.name_of(view.task)}"
         if not news:
             return
+        if goal and goal != END and (self._saw_signal or view.event == Event.END):
+            print(f"The run ends before {goal.name}.")
         print(f"{news}, at {describe_time(view)}.")
         if select_user_frame():
             print(gdb.execute("frame", to_string=True), end="")
@@ -254,7 +260,7 @@ def run_to_end(session: Session, argument: str) -> None:
     """Run to the exit, crash or deadlock that ends the run, and stop before the process is gone.
     Usage: drts end"""
     refuse_argument(argument)
-    session.run_to(Goal("the end"), session.view().event != Event.END)
+    session.run_to(END, session.view().event != Event.END)
 
 
 class Prefix(gdb.Command):  # type: ignore[misc]

@@ -118,7 +118,8 @@ class Document {
       if (is_keyword(member.key().raw(), "version")) {
         version = member.integer(1, INT32_MAX, 0);
         if (version > newest) {
-          member.fail("it has version %" PRId64 ", and this drts reads up to version %" PRId64,
+          member.fail("it has version %" PRId64 ", and this drts reads up to version %" PRId64
+                      "; or is it another kind of file?",
                       version, newest);
         }
       }

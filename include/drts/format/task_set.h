@@ -178,7 +178,16 @@ class TaskSetReader {
       source.fail("task '%s' needs the 'ticks' of its longest job", task.name.c_str());
     }
 
-    locks.for_each_member([&](const json::Value& lock) { task.locks.push_back(read_lock(lock)); });
+    Ticks job;
+    for (const TaskSet::Phase& phase : task.phases) {
+      job += phase.ticks;
+    }
+    locks.for_each_member([&](const json::Value& lock) {
+      task.locks.push_back(read_lock(lock));
+      if (!task.is_endless() && task.locks.back().ticks > job) {
+        lock.fail("the critical section has more ticks than the task's longest job");
+      }
+    });
     task.library = ticks_of(library);
     task.blocking = {blocking.duration(0)};
     task.suspension = {suspension.duration(0)};

@@ -186,8 +186,9 @@ TEST(Json, NeedsAVersion) {
 }
 
 TEST(Json, NamesANewerVersionRatherThanItsNewKeys) {
-  EXPECT_EQ(problem_in("{\"novelty\": 1,\n\"version\": 3}"),
-            "2: it has version 3, and this drts reads up to version 2");
+  EXPECT_EQ(
+      problem_in("{\"novelty\": 1,\n\"version\": 3}"),
+      "2: it has version 3, and this drts reads up to version 2; or is it another kind of file?");
 }
 
 TEST(Json, RefusesAnEmptyFile) {

@@ -64,6 +64,9 @@ void mark_unrepeatable(const char* cause, const abi::Site* site, const char* adv
   if (advice != nullptr) {
     record::detail("%s", advice);
   }
+  if (!options.record.empty() && process_id != 0 && recording_file.path() == nullptr) {
+    record::detail("this is in a child process, which the recording does not cover");
+  }
   if (is_fatal) {
     record::detail("the strict option ends the program here");
     end_process(trace::Ending::kUnsupported, kExitUnsupported);

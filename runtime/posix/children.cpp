@@ -1,18 +1,39 @@
 #include "posix/children.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include "host/lifecycle.h"
+#include "host/repeatability.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
 
 namespace drts::posix {
 namespace {
 
+// Linux lists a mapping that is shared and anonymous under this name.
+bool has_shared_memory() {
+  constexpr std::string_view kName = "/dev/zero (deleted)";
+  const int fd = DRTS_REAL(open)("/proc/self/maps", O_RDONLY | O_CLOEXEC);
+  std::array<char, 2048> buffer{};
+  size_t matched = 0;
+  for (ssize_t size = 1; fd >= 0 && size > 0 && matched < kName.size();) {
+    size = DRTS_REAL(read)(fd, buffer.data(), buffer.size());
+    for (ssize_t i = 0; i < size && matched < kName.size(); ++i) {
+      matched = buffer[i] == kName[matched] ? matched + 1 : 0;
+    }
+  }
+  DRTS_REAL(close)(fd);
+  return matched == kName.size();
+}
+
 template <typename Fork>
 pid_t fork_with(const char* name, Fork fork) {
   if (const Call call(name); call.is_task()) {
     note_fork();
+    if (call.is_scheduled() && has_shared_memory()) {
+      host::note_outside_input("fork shares memory with the child, which drts does not see");
+    }
   }
   // In a replay too, for the program's fork handlers count ticks. There the child ends at once.
   const pid_t child = fork();

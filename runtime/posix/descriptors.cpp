@@ -152,7 +152,8 @@ void note_fork() {
 }
 
 void note_spawn() {
-  ++spawns;
+  // A replay starts no child, so it needs whatever this one may write.
+  ++(host::is_recording() || host::is_replaying() ? forks : spawns);
   host::watches::renew(kAllChannels);
 }
 

@@ -6,6 +6,8 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include <cstdio>
+
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/descriptors.h"
@@ -60,17 +62,41 @@ int open_device(const Call& call, const host::Input& input, Kind kind, int flags
   }
 }
 
-int open_at(int folder, const char* path, int flags, mode_t mode) {
-  const auto open = [&](int with) { return DRTS_REAL(openat)(folder, path, with, mode); };
-  if (Call call("open", Call::kBlocking); call.is_scheduled() && path != nullptr) {
-    const host::Input input(call.name());
-    Kind kind = input.replays() ? Kind::kFile : kind_of(folder, path);
-    if (input.replays() ? input.is_next() : kind != Kind::kFile) {
-      kind = static_cast<Kind>(input.result([&] { return static_cast<long>(kind); }));
-      return call.finish(open_device(call, input, kind, flags, open));
-    }
+// Gives what open gives, or nothing if this is a plain file.
+std::optional<int> open_if_device(const char* name, int folder, const char* path, int flags,
+                                  mode_t mode) {
+  Call call(name, Call::kBlocking);
+  if (!call.is_scheduled() || path == nullptr) {
+    return std::nullopt;
   }
-  const int fd = open(flags);
+  const host::Input input(name);
+  Kind kind = input.replays() ? Kind::kFile : kind_of(folder, path);
+  if (input.replays() ? !input.is_next() : kind == Kind::kFile) {
+    return std::nullopt;
+  }
+  kind = static_cast<Kind>(input.result([&] { return static_cast<long>(kind); }));
+  return call.finish(open_device(call, input, kind, flags, [&](int with) {
+    return DRTS_REAL(openat)(folder, path, with, mode);
+  }));
+}
+
+FILE* open_stream(FILE* (*real)(const char*, const char*), const char* path, const char* mode) {
+  const std::string_view letters = slice(mode, 0, std::string_view(mode).find(','));
+  const auto has = [&](char letter) { return letters.find(letter) != std::string_view::npos; };
+  const int access = has('+') ? O_RDWR : has('r') ? O_RDONLY : O_WRONLY;
+  const int flags = access | (has('a') ? O_APPEND : 0) | (has('e') ? O_CLOEXEC : 0);
+  const std::optional<int> fd = open_if_device("fopen", AT_FDCWD, path, flags, 0);
+  if (!fd) {
+    return real(path, mode);
+  }
+  return *fd >= 0 ? fdopen(*fd, mode) : nullptr;
+}
+
+int open_at(int folder, const char* path, int flags, mode_t mode) {
+  if (const std::optional<int> fd = open_if_device("open", folder, path, flags, mode)) {
+    return *fd;
+  }
+  const int fd = DRTS_REAL(openat)(folder, path, flags, mode);
   if (fd >= 0 && host::running != nullptr && std::string_view(path).starts_with("/dev/std")) {
     set_descriptor(fd, {.kind = Kind::kFile});
   }
@@ -168,6 +194,14 @@ int control(int (*real)(int, unsigned long, ...), int fd, unsigned long request,
   }
 DRTS_OPEN(open, openat, 0)
 DRTS_OPEN(open64, openat64, O_LARGEFILE)
+
+DRTS_INTERCEPTOR_AS(FILE*, fopen, const char* path, const char* mode) {
+  return open_stream(DRTS_REAL_AS(decltype(&::fopen), "fopen"), path, mode);
+}
+
+DRTS_INTERCEPTOR_AS(FILE*, fopen64, const char* path, const char* mode) {
+  return open_stream(DRTS_REAL_AS(decltype(&::fopen), "fopen64"), path, mode);
+}
 
 #define DRTS_IOCTL(name)                                                                          \
   DRTS_INTERCEPTOR_AS(int, name, int fd, unsigned long request, ...) {                            \

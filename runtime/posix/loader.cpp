@@ -8,6 +8,7 @@
 
 #include "host/call.h"
 #include "host/held_preemption.h"
+#include "host/repeatability.h"
 #include "host/watchdog.h"
 #include "platform/real_function.h"
 
@@ -79,6 +80,9 @@ bool depends_on_caller(const char* path, void* caller) {
 // The pass brackets the calls that instrumented code makes. This is for the others.
 DRTS_INTERCEPTOR_AS(void*, dlopen, const char* path, int flags) {
   const auto real = DRTS_REAL_AS(void* (*)(const char*, int), "dlopen");
+  if ((flags & RTLD_DEEPBIND) != 0) {
+    host::note_outside_input("RTLD_DEEPBIND lets a library's calls bypass drts");
+  }
   if (depends_on_caller(path, __builtin_return_address(0))) {
     [[clang::musttail]] return real(path, flags);
   }

@@ -2,6 +2,7 @@
 #include <sys/socket.h>
 
 #include "posix/transfer.h"
+#include "record/message.h"
 
 namespace drts::posix {
 namespace {
@@ -27,6 +28,17 @@ int configure(const char* name, int fd, Act act, void* data = nullptr, socklen_t
   }
   announce(call, std::string_view(name) == "shutdown" ? descriptor.channels : 0);
   return call.finish(static_cast<int>(result));
+}
+
+void check_option(int level, int option) {
+  constexpr std::array kTimestamps{SO_TIMESTAMP_OLD, SO_TIMESTAMPNS_OLD, SO_TIMESTAMPING_OLD,
+                                   SO_TIMESTAMP_NEW, SO_TIMESTAMPNS_NEW, SO_TIMESTAMPING_NEW};
+  static constinit bool warned = false;
+  if (level == SOL_SOCKET && std::ranges::count(kTimestamps, option) != 0 &&
+      host::options.epoch.seconds && !host::is_replaying() && !std::exchange(warned, true)) {
+    record::warning("a socket's timestamps are the real time, and the program's clock is not");
+    record::detail("set epoch=now if the program compares them");
+  }
 }
 
 long connect_to(const Call& call, int fd, const sockaddr* address, socklen_t size) {
@@ -92,6 +104,7 @@ DRTS_INTERCEPTOR int getpeername(int fd, sockaddr* address, socklen_t* size) noe
   }                                                                                            \
   DRTS_INTERCEPTOR_AS(int, set, int fd, int level, int option, const void* value,              \
                       socklen_t size) {                                                        \
+    check_option(level, option);                                                               \
     const auto real = DRTS_REAL_AS(decltype(&::setsockopt), #set);                             \
     return configure("setsockopt", fd, [&] { return real(fd, level, option, value, size); });  \
   }

@@ -47,6 +47,8 @@ int main(int argc, char** argv) {
   int ends[2];
   int status = 0;
   EXPECT_OK(pipe(ends) | fflush(stdout));
+  snprintf(command, sizeof command, "printf x > /proc/self/fd/%d", ends[1]);
+  EXPECT(system(command) == 0 && read(ends[0], line, 1) == 1 && line[0] == 'x');
   const pid_t child = fork();
   if (child == 0) {
     join(start(2, answer, &ends[1]));

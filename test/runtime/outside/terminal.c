@@ -36,7 +36,7 @@ int main(int argc, char** argv) {
   printf("%d %s after %d jobs\n", speed, text, jobs);
 
   memset(text, 0, sizeof text);
-  EXPECT_EQ(read(open(argv[1], O_RDONLY), text, sizeof text - 1), 6);
+  EXPECT_EQ(fread(text, 1, sizeof text - 1, fopen(argv[1], "r")), 6);
   printf("%s after %d jobs\n", text, jobs);
   EXPECT_EQ(open("/dev/drts-absent", O_RDWR), -1);
   printf("absent device: %s\n", strerror(errno));

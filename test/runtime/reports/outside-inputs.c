@@ -1,9 +1,11 @@
 // What comes from outside the schedule marks the run, and what is the same every time does not.
 // RUN: %cc %s -o %t
 // RUN: %virtual %t 2>&1 | FileCheck %s --implicit-check-not=WARNING
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <semaphore.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 
 #include "testing.h"
@@ -43,5 +45,12 @@ int main(int argc, char** argv) {
   // CHECK: WARNING: {{.*}} shared with other processes
   EXPECT(sem_open("/drts-test-has-no-such-semaphore", 0) == SEM_FAILED);
   EXPECT_EQ(errno, ENOENT);
+  // CHECK: WARNING: {{.*}} fork shares memory with the child
   wait_for_another_process();
+
+  // CHECK: WARNING: {{.*}} RTLD_DEEPBIND lets a library's calls bypass drts
+  EXPECT(dlopen("libm.so.6", RTLD_NOW | RTLD_DEEPBIND) != NULL);
+  // CHECK: WARNING: a socket's timestamps are the real time
+  EXPECT_OK(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends));
+  EXPECT_OK(setsockopt(ends[0], SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int)));
 }

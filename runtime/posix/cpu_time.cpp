@@ -5,10 +5,11 @@
 
 #include "platform/real_function.h"
 #include "posix/countdown.h"
+#include "posix/time32.h"
 
 namespace drts::posix {
 
-DRTS_INTERCEPTOR int getrusage(__rusage_who_t who, rusage* usage) noexcept {
+DRTS_INTERCEPTOR_OR_TWIN(getrusage, __getrusage64, __rusage_who_t who, rusage* usage) {
   Call call("getrusage", Call::kUnlocked);
   if (DRTS_REAL(getrusage)(who, usage) != 0) {
     return call.fail(errno);

@@ -4,6 +4,7 @@
 #include <sys/select.h>
 
 #include "posix/polling.h"
+#include "posix/time32.h"
 
 namespace drts::posix {
 namespace {
@@ -98,8 +99,8 @@ DRTS_INTERCEPTOR int poll(pollfd* descriptors, nfds_t count, int milliseconds) {
       poll_all(call, {descriptors, count}, time_out_after(call, milliseconds), nullptr));
 }
 
-DRTS_INTERCEPTOR int ppoll(pollfd* descriptors, nfds_t count, const timespec* duration,
-                           const sigset_t* mask) {
+DRTS_INTERCEPTOR_OR_TWIN(ppoll, __ppoll64, pollfd* descriptors, nfds_t count,
+                         const timespec* duration, const sigset_t* mask) {
   if (host::running == nullptr) {
     return DRTS_REAL(ppoll)(descriptors, count, duration, mask);
   }

@@ -5,6 +5,14 @@
 #include <ctime>
 #include <limits>
 
+// For a call that libc's headers declare twice, and give its twin's symbol only the second time. A
+// plain definition would follow the first.
+#if __TIMESIZE == 32
+#define DRTS_INTERCEPTOR_OR_TWIN(name, twin, ...) DRTS_INTERCEPTOR_AS(int, twin, __VA_ARGS__)
+#else
+#define DRTS_INTERCEPTOR_OR_TWIN(name, twin, ...) DRTS_INTERCEPTOR_AS(int, name, __VA_ARGS__)
+#endif
+
 namespace drts::posix {
 
 struct Timespec32 {

@@ -9,6 +9,7 @@
 #include "posix/blocking.h"
 #include "posix/countdown.h"
 #include "posix/synthetic.h"
+#include "posix/time32.h"
 
 namespace drts::posix {
 namespace {
@@ -99,9 +100,9 @@ DRTS_INTERCEPTOR int timerfd_create(clockid_t id, int flags) noexcept {
   return call.finish(timer->open(Descriptor::Kind::kTimer, flags));
 }
 
-DRTS_INTERCEPTOR int timerfd_settime(int fd, int flags, const itimerspec* setting,
-                                     itimerspec* old) noexcept {
-  Call call(__func__);
+DRTS_INTERCEPTOR_OR_TWIN(timerfd_settime, __timerfd_settime64, int fd, int flags,
+                         const itimerspec* setting, itimerspec* old) {
+  Call call("timerfd_settime");
   call.scheduler();
   TimerFd* const timer = find(fd);
   if (timer == nullptr) {
@@ -123,8 +124,8 @@ DRTS_INTERCEPTOR int timerfd_settime(int fd, int flags, const itimerspec* settin
   return 0;
 }
 
-DRTS_INTERCEPTOR int timerfd_gettime(int fd, itimerspec* setting) noexcept {
-  Call call(__func__);
+DRTS_INTERCEPTOR_OR_TWIN(timerfd_gettime, __timerfd_gettime64, int fd, itimerspec* setting) {
+  Call call("timerfd_gettime");
   call.scheduler();
   const TimerFd* const timer = find(fd);
   if (timer == nullptr) {

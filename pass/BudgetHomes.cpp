@@ -45,7 +45,7 @@ BudgetHomes drts::chooseBudgetHomes(const Function &F,
         Stretches.back().Gain += Weight * GainPerStore;
         Stretches.push_back({&I});
       } else if (Kind != Marker::None &&
-                 !(Kind == Marker::Charge && isa<Constant>(I.getOperand(0)))) {
+                 (Kind != Marker::Charge || !isa<Constant>(I.getOperand(0)))) {
         Stretches.back().Gain += Weight * GainPerChange;
       }
     }

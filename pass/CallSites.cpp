@@ -7,14 +7,29 @@
 #include "drts/abi/header_site.h"
 #include "llvm/ADT/SetVector.h"
 #include "llvm/IR/InstIterator.h"
+#include "llvm/IR/MDBuilder.h"
 
 using namespace llvm;
 using namespace drts;
 
+/// A type that the program's own accesses cannot alias. Without it, the store
+/// would seem to change the bound of the loop that it is in.
+static MDNode *getSiteTag(LLVMContext &Ctx, StringRef Root) {
+  MDBuilder MD(Ctx);
+  MDNode *Ty =
+      MD.createTBAAScalarTypeNode("drts site", MD.createTBAARoot(Root));
+  return MD.createTBAAStructTagNode(Ty, Ty, 0);
+}
+
 static void setSite(Instruction &Before, StringRef Variable, Constant *Site) {
   IRBuilder<> B(&Before);
-  hideFromSanitizers(
-      B.CreateStore(Site, emitThreadLocal(B, Variable, B.getPtrTy())));
+  StoreInst *Store =
+      B.CreateStore(Site, emitThreadLocal(B, Variable, B.getPtrTy()));
+  hideFromSanitizers(Store);
+  // Only polls read this one, and only C++ has such headers.
+  if (Variable == abi::kHeaderSite)
+    Store->setMetadata(LLVMContext::MD_tbaa,
+                       getSiteTag(B.getContext(), "Simple C++ TBAA"));
 }
 
 static void setCallSite(Instruction &Before, Constant *Site) {

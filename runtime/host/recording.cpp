@@ -7,6 +7,7 @@
 #include "host/ending.h"
 #include "host/repeatability.h"
 #include "host/signal_actions.h"
+#include "host/watches.h"
 #include "platform/no_cancellation.h"
 #include "platform/real_function.h"
 #include "record/message.h"
@@ -118,6 +119,20 @@ void find_killing() {
   reader.seek(start);
 }
 
+// Other tasks may run for ever while one waits for an input that the replay will never give it.
+void check_progress(uint64_t look) {
+  if (reader.kind() == trace::Kind::kNone && watches::exposed().first() != nullptr) {
+    end_replay_if_over();
+  }
+  const auto arrival = reader.peek<recording::Arrival>();
+  const auto result = reader.peek<Result>();
+  const auto end = reader.peek<trace::End>();
+  if ((arrival && arrival->look < look) || (result && result->switches < scheduler.switches()) ||
+      (end && end->ending == trace::Ending::kExit && end->virtual_ns < scheduler.now().value)) {
+    end_in_divergence("runs on", "");
+  }
+}
+
 void check_ending(const trace::End& end) {
   skip_builds();
   const auto recorded = reader.peek<trace::End>();
@@ -134,7 +149,7 @@ void check_ending(const trace::End& end) {
 }  // namespace
 
 void open_replay() {
-  const int fd = DRTS_REAL(open)(options.replay.c_str(), O_RDONLY | O_CLOEXEC | O_LARGEFILE);
+  const int fd = DRTS_REAL(open)(options.replay.c_str(), O_CLOEXEC | O_LARGEFILE);
   if (fd < 0) {
     refuse_replay(describe_errno(errno));
   }
@@ -216,6 +231,10 @@ void write_arrival(const recording::Arrival& arrival) {
 }
 
 std::optional<recording::Arrival> take_arrival(uint64_t look, VirtualTime latest) {
+  if (!is_replaying()) {
+    return std::nullopt;
+  }
+  check_progress(look);
   const auto arrival = reader.peek<recording::Arrival>();
   if (!arrival || arrival->look != look || arrival->virtual_ns > latest.value ||
       arrival->signal < 0 || arrival->signal >= NSIG) {

@@ -1,7 +1,6 @@
 #include "posix/blocking.h"
 
 #include <sys/socket.h>
-#include <sys/time.h>
 #include <termios.h>
 
 #include "host/outside.h"
@@ -33,12 +32,14 @@ Patience patience_in_kernel(int fd, Kind kind, bool reads) {
   if ((DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) != 0) {
     return {0};
   }
-  timeval limit{};
+  // The plain symbol's timeval is two longs on every target, and needs no recent kernel.
+  std::array<long, 2> limit{};
   if (socklen_t size = sizeof limit; kind == Kind::kSocket) {
-    DRTS_REAL(getsockopt)(fd, SOL_SOCKET, reads ? SO_RCVTIMEO : SO_SNDTIMEO, &limit, &size);
+    DRTS_REAL_AS(decltype(&getsockopt), "getsockopt")(
+        fd, SOL_SOCKET, reads ? SO_RCVTIMEO_OLD : SO_SNDTIMEO_OLD, limit.data(), &size);
   }
-  if (timerisset(&limit)) {
-    return {platform::to_nanoseconds(to_timespec(limit))};
+  if (limit[0] != 0 || limit[1] != 0) {
+    return {platform::to_nanoseconds(to_timespec(timeval{limit[0], limit[1]}))};
   }
   if (termios terminal{}; kind == Kind::kDevice && reads &&
                           DRTS_REAL(tcgetattr)(fd, &terminal) == 0 &&

@@ -154,7 +154,8 @@ void notify(mqd_t fd, Queue& queue, std::optional<ThreadNotice>& notice) {
   if (!queue.registration || queue.messages != 0 || has_receiver(queue)) {
     return;
   }
-  const sigevent event = *std::exchange(queue.registration, std::nullopt);
+  const sigevent event = *queue.registration;
+  queue.registration.reset();
   DRTS_REAL(mq_notify)(fd, nullptr);
   if (event.sigev_notify == SIGEV_SIGNAL && event.sigev_signo != 0) {
     host::signals::send(host::signals::make_info(event.sigev_signo, SI_MESGQ, event.sigev_value),

@@ -33,6 +33,7 @@
 static inline void expect_from(int64_t actual, int64_t least, int64_t room, const char* text,
                                int line) {
   if (actual < least || actual > least + room) {
+    // NOLINTNEXTLINE(bugprone-signal-handler): drts runs handlers outside libc.
     fprintf(stderr, "line %d: %s is %lld, expected %lld to %lld\n", line, text, (long long)actual,
             (long long)least, (long long)least + room);
     _exit(1);

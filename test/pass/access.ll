@@ -47,7 +47,7 @@ define i32 @private() {
 }
 
 ; CHECK-LABEL: @escaped(
-; CHECK: call void @drts.poll.access(ptr [[WRITE]], ptr %slot, i64 4)
+; CHECK: call void @drts.poll.access(ptr @drts.site{{[.0-9]*}}, ptr %slot, i64 4)
 define void @escaped(ptr %out) {
   %slot = alloca i32
   store ptr %slot, ptr %out

@@ -64,9 +64,13 @@ int main(int argc, char** argv) {
   uint32_t noise = 0;
   EXPECT_EQ(getrandom(&noise, sizeof noise, 0), sizeof noise);
   printf("process %d, noise %u\n", getpid(), noise);
-  const pthread_t controller = start(0, control, NULL);
-  join(start(10, receive, &fd));
-  join(controller);
+  // Every switch is on a line of this file, so that no other can change a stored recording's hash.
+  pthread_t controller;
+  pthread_t receiver;
+  EXPECT_OK(pthread_create(&controller, NULL, control, NULL));
+  EXPECT_OK(pthread_create(&receiver, NULL, receive, &fd));
+  EXPECT_OK(pthread_setschedparam(receiver, SCHED_FIFO, &(struct sched_param){10}));
+  EXPECT_OK(pthread_join(receiver, NULL) | pthread_join(controller, NULL));
   printf("final state %d\n", state);
   return 3;
 }

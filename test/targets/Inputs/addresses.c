@@ -39,9 +39,11 @@ static void* visit(void* microseconds) {
 
 int main(int argc, char** argv) {
   EXPECT_EQ(argc, 3);
-  // Destructors run in the order of their keys, and the runtime's is among the first 32.
+  // Destructors run in the order of their keys, and the runtime's is among the first 32. It would
+  // run these itself if it saw them being made.
+  __typeof__(pthread_key_create)* const create_key = dlsym(RTLD_NEXT, "pthread_key_create");
   for (int i = 0; i < 40; i++) {
-    EXPECT_OK(pthread_key_create(&key, linger));
+    EXPECT_OK(create_key(&key, linger));
   }
   static unsigned delays[3];
   for (int i = 0; i < 3; i++) {

@@ -31,7 +31,7 @@ void add_bypass(std::vector<std::string>& flags, const Arguments& arguments,
 std::optional<std::string> sanitizer_warning(const Arguments& arguments,
                                              const std::filesystem::path& prefix) {
   for (const std::string& name : arguments.sanitizers) {
-    const std::string problem =
+    std::string problem =
         "-fsanitize=" + name + " takes over pthread_create, so drts cannot schedule the threads";
     if (name == "memory" || name == "hwaddress") {
       return problem;

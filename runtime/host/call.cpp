@@ -127,9 +127,7 @@ Call::Call(const abi::Site* site, const PendingAccess& access) : name_("a poll")
   }
   if (is_background()) {
     __drts_budget = give_way_at_poll(*background_);
-    if (cancellation::is_due(*background_, false)) {
-      cancellation::act(*background_, false, nullptr, nullptr);
-    }
+    cancellation::act_if_due(*background_);
     return;
   }
   __drts_budget = abi::kCounterOff;

@@ -52,6 +52,12 @@ void act(Thread& thread, bool at_point, void (*undo)(void*), void* argument) {
   }
 }
 
+void act_if_due(Thread& thread) {
+  if (is_due(thread, false)) {
+    act(thread, false, nullptr, nullptr);
+  }
+}
+
 void hold(Thread& thread) {
   int before = PTHREAD_CANCEL_DISABLE;
   DRTS_REAL(pthread_setcancelstate)(PTHREAD_CANCEL_DISABLE, &before);

@@ -17,6 +17,9 @@ bool is_due(const Thread& thread, bool at_point);
 // For a task in the program's code. If it unwinds, undo(argument) runs first, unless that is null.
 void act(Thread& thread, bool at_point, void (*undo)(void*), void* argument);
 
+// The same where it is at no cancellation point, if that is due.
+void act_if_due(Thread& thread);
+
 // From hold to release, the runtime's own calls to libc are no cancellation points.
 void hold(Thread& thread);
 void release(Thread& thread);

@@ -218,9 +218,7 @@ void go_to_background(Thread& thread) {
   dispatch(thread);
   run_in_background(thread);
   cancellation::release(thread);
-  if (cancellation::is_due(thread, false)) {
-    cancellation::act(thread, false, nullptr, nullptr);
-  }
+  cancellation::act_if_due(thread);
 }
 
 void continue_in_child() {

@@ -261,20 +261,10 @@ void end_replay_if_over() {
 }
 
 void note_input(const char* call) {
-  // A cause must outlive the run, and be the same for each use of one call.
-  static constinit std::array<std::pair<const char*, Text<95>>, 48> causes{};
-  if (input_mode != InputMode::kLive) {
-    return;
-  }
-  for (auto& [name, cause] : causes) {
-    if (name == nullptr) {
-      name = call;
-      cause.format("%s takes input from outside the process, which record=FILE would keep", call);
-    }
-    if (name == call || strcmp(name, call) == 0) {
-      mark_unrepeatable(cause.c_str(), __drts_call_site);
-      return;
-    }
+  if (input_mode == InputMode::kLive) {
+    Text<95> cause(call);
+    cause.append(" takes input from outside the process, which record=FILE would keep");
+    mark_unrepeatable(cause.c_str(), __drts_call_site);
   }
 }
 

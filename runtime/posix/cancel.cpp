@@ -13,12 +13,6 @@ host::Thread* calling_task() {
   return host::running != nullptr ? host::running : host::in_background;
 }
 
-void act_if_due(host::Thread& thread) {
-  if (host::cancellation::is_due(thread, false)) {
-    host::cancellation::act(thread, false, nullptr, nullptr);
-  }
-}
-
 }  // namespace
 
 DRTS_INTERCEPTOR int pthread_cancel(pthread_t handle) {
@@ -40,7 +34,7 @@ DRTS_INTERCEPTOR int pthread_setcancelstate(int state, int* old) {
   const int error = DRTS_REAL(pthread_setcancelstate)(state, old);
   if (host::Thread* const thread = calling_task(); thread != nullptr && error == 0) {
     thread->cancellation.disabled = state == PTHREAD_CANCEL_DISABLE;
-    act_if_due(*thread);
+    host::cancellation::act_if_due(*thread);
   }
   return error;
 }
@@ -58,7 +52,7 @@ DRTS_INTERCEPTOR int pthread_setcanceltype(int type, int* old) {
   if (old != nullptr) {
     *old = before ? PTHREAD_CANCEL_ASYNCHRONOUS : PTHREAD_CANCEL_DEFERRED;
   }
-  act_if_due(*thread);
+  host::cancellation::act_if_due(*thread);
   return 0;
 }
 

@@ -26,6 +26,8 @@ config.substitutions += [
     ("%both-clocks", os.path.join(inputs, "both-clocks")),
     # Runs a command and checks its exit status.
     ("%exits", os.path.join(inputs, "exits")),
+    # Runs the shell commands that a page of the manual shows.
+    ("%follow-page", os.path.join(inputs, "follow-page")),
     ("%inputs", inputs),
     ("%source-dir", config.drts_source_dir),
     ("%build-dir", config.drts_build_dir),

@@ -11,6 +11,7 @@ set(sources
   ControlFlow.cpp
   CostModel.cpp
   CountedExit.cpp
+  CxxLibrary.cpp
   Escapes.cpp
   FastPathPlan.cpp
   FastPathRemarks.cpp
@@ -23,6 +24,7 @@ set(sources
   Markers.cpp
   MathCalls.cpp
   MergeCharges.cpp
+  MissingTargets.cpp
   OptimizerHazards.cpp
   PhaseMarkers.cpp
   PhaseMatching.cpp

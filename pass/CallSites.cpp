@@ -1,7 +1,7 @@
 #include "CallSites.h"
 
 #include "CostModel.h"
-#include "Escapes.h"
+#include "CxxLibrary.h"
 #include "Library.h"
 #include "Markers.h"
 #include "drts/abi/header_site.h"
@@ -93,8 +93,8 @@ static void markHeaderCalls(Module &M, SiteTable &Sites) {
 void drts::markCallSites(Module &M, SiteTable &Sites) {
   SetVector<Function *> Leading;
   for (Function &F : M)
-    if (F.isDeclaration() &&
-        (leadsToInterceptor(F.getName()) || readsRandomDevice(F)))
+    if (F.isDeclaration() && (leadsToInterceptor(F.getName()) ||
+                              cxx::readsRandomDevice(F.getName())))
       Leading.insert(&F);
 
   const SmallVector<CallBase *> Calls = findUserCalls(std::move(Leading));

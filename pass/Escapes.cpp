@@ -1,8 +1,10 @@
-#include "Escapes.h"
-
+// The places where a task leaves what drts can see, so that the runtime can
+// name them in its reports.
 #include "CostModel.h"
+#include "CxxLibrary.h"
 #include "Library.h"
 #include "Markers.h"
+#include "Passes.h"
 #include "Sites.h"
 #include "drts/abi/hooks.h"
 #include "llvm/ADT/StringExtras.h"
@@ -26,11 +28,6 @@ static constexpr StringLiteral Unrepeatable[] = {
     "pmccntr_el0", "rndr", "rndrrs", "svc", "swi",
     // RISC-V
     "ecall", "rdcycle", "rdinstret", "rdtime"};
-
-bool drts::readsRandomDevice(const Function &F) {
-  return F.getName().starts_with("_ZNSt13random_device") &&
-         F.getName().contains("_M_getval");
-}
 
 static StringRef findUnrepeatable(StringRef Word) {
   const auto *Found = find_if(Unrepeatable, [&](StringRef Known) {
@@ -80,10 +77,13 @@ static StringRef describeIfUnrepeatable(const CallBase &Call) {
   const Function *Callee = Call.getCalledFunction();
   if (Callee && Callee->isIntrinsic())
     return findInIntrinsic(Call);
-  return Callee && readsRandomDevice(*Callee) ? "std::random_device" : "";
+  return Callee && cxx::readsRandomDevice(Callee->getName())
+             ? "std::random_device"
+             : "";
 }
 
-/// Leaves out the calls that are frequent and surely short.
+/// Leaves out the calls that are frequent and surely short, as each mark takes
+/// 16 bytes of code.
 static bool mayKeepTheCpu(const CallBase &Call) {
   if (Call.isInlineAsm() || getMarker(Call) != Marker::None)
     return false;
@@ -93,7 +93,8 @@ static bool mayKeepTheCpu(const CallBase &Call) {
   const StringRef Name = Callee->getName();
   if (!Callee->isDeclarationForLinker() || Callee->isIntrinsic() ||
       isModelledCall(Name) || Name.starts_with("__cxa_") ||
-      Name.starts_with("__drts_") || Name.starts_with("__ubsan_"))
+      Name.starts_with("__drts_") || Name.starts_with("__ubsan_") ||
+      cxx::isContainerCode(Name))
     return false;
   const std::optional<LibraryFunction> Known = findLibraryFunction(*Callee);
   return !Known || (!Known->IsLeaf && Known->Cost != Weight::kAllocate &&

@@ -1,5 +1,6 @@
 #include "Library.h"
 
+#include "CxxLibrary.h"
 #include "llvm/ADT/StringMap.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Function.h"
@@ -61,18 +62,11 @@ std::optional<LibraryFunction> drts::findLibraryFunction(const Function &F) {
       It != table().end() && fitsPrototype(It->second, *F.getFunctionType()))
     return It->second.Info;
 
-  // std::string asks this before it copies. The path that it takes depends on
-  // which of two unrelated buffers has the lower address.
-  if (Name.starts_with("_ZNKS") && Name.contains("11_M_disjunct"))
+  if (cxx::isOverlapTest(Name))
     return LibraryFunction{Weight::kCall, true, {}};
-
-  // The mangled names of these depend on the target's size_t and on overloads.
-  if (!F.isDeclarationForLinker())
-    return std::nullopt;
-  for (StringRef Prefix : {"_Znw", "_Zna", "_Zdl", "_Zda"})
-    if (Name.starts_with(Prefix))
-      return LibraryFunction{Weight::kAllocate, false, {}};
-  if (Name.starts_with("_ZSt") && Name.contains("__throw_"))
+  if (F.isDeclarationForLinker() && cxx::isAllocation(Name))
+    return LibraryFunction{Weight::kAllocate, false, {}};
+  if (F.isDeclarationForLinker() && cxx::isThrowHelper(Name))
     return LibraryFunction{Weight::kThrow, false, {}};
   return std::nullopt;
 }
@@ -131,10 +125,5 @@ bool drts::isModelledCall(StringRef Name) {
 }
 
 bool drts::leadsToInterceptor(StringRef Name) {
-  // The parts of libstdc++.so that call interceptors.
-  static constexpr StringLiteral Prefixes[] = {
-      "_ZNSt6thread", "_ZNSt18condition_variable", "_ZNSt6chrono3_V2",
-      "_ZNSt28__atomic_futex_unsigned_base"};
-  return runtimeCalls().contains(Name) ||
-         any_of(Prefixes, [&](StringRef P) { return Name.starts_with(P); });
+  return runtimeCalls().contains(Name) || cxx::callsInterceptor(Name);
 }

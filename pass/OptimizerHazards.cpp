@@ -1,6 +1,7 @@
 #include "OptimizerHazards.h"
 
 #include "CostModel.h"
+#include "CxxLibrary.h"
 #include "Library.h"
 #include "Markers.h"
 #include "MathCalls.h"
@@ -41,11 +42,10 @@ static void dropBorrowedBodies(Module &M) {
       F.deleteBody();
 }
 
-/// In its atomic waits, libstdc++ spins with `pause` on x86, and with a yield
-/// on other targets. On one CPU the pause has no use, and the yields follow
-/// anyway.
+/// The hint would count differently on each target. On one CPU a pause has no
+/// use, and the yields follow anyway.
 static void dropSpinHint(Module &M) {
-  Function *Relax = M.getFunction("_ZNSt8__detail14__thread_relaxEv");
+  Function *Relax = M.getFunction(cxx::SpinHint);
   if (!Relax)
     return;
   for (User *U : make_early_inc_range(Relax->users()))

@@ -49,6 +49,14 @@ struct FastPathsPass : RequiredPass<FastPathsPass> {
                               llvm::FunctionAnalysisManager &);
 };
 
+/// Has each instruction that reads real time or randomness, or enters the
+/// kernel, report itself. Sets __drts_last_call before each call that may be to
+/// uninstrumented code, for the watchdog. It comes after the optimizer, which
+/// then decides as it would without.
+struct EscapesPass : RequiredPass<EscapesPass> {
+  llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
+};
+
 /// Replaces the markers with a budget that is held in a register.
 struct LowerPass : RequiredPass<LowerPass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);

@@ -1,5 +1,6 @@
 #include "Config.h"
 #include "Markers.h"
+#include "MissingTargets.h"
 #include "Passes.h"
 #include "PhasePlacement.h"
 #include "Sites.h"

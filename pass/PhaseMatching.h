@@ -27,11 +27,6 @@ std::vector<MarkerMatch> matchMarkers(llvm::Module &M,
 /// The first code at the line in \p F; null if there is none.
 llvm::Instruction *findFirstAtLine(llvm::Function &F, unsigned Line);
 
-/// Warns of the functions and files that the whole program lacks. If this
-/// module is not all of it, only the linker can tell, so the program warns as
-/// it starts.
-void reportMissingTargets(llvm::Module &M, llvm::ArrayRef<MarkerMatch> Matches);
-
 /// The function's own name, without scopes and parameters.
 std::string getPlainName(const llvm::Function &F);
 

@@ -1,6 +1,5 @@
 // Places the passes in clang's pipeline, and names them for opt.
 #include "Config.h"
-#include "Escapes.h"
 #include "LLVMCompat.h"
 #include "Passes.h"
 #include "llvm/Passes/PassBuilder.h"

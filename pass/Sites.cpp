@@ -91,11 +91,11 @@ static std::string describeOtherObject(const Value *Address) {
   return Slot ? getSourceName(*Slot).split('.').first.str() : "";
 }
 
-static std::string getFullPath(const DILocation &Loc) {
+std::string drts::getFullPath(const DIScope &Scope) {
   SmallString<128> Path;
-  if (!sys::path::is_absolute(Loc.getFilename()))
-    Path = Loc.getDirectory();
-  sys::path::append(Path, Loc.getFilename());
+  if (!sys::path::is_absolute(Scope.getFilename()))
+    Path = Scope.getDirectory();
+  sys::path::append(Path, Scope.getFilename());
   sys::path::remove_dots(Path);
   return std::string(Path);
 }
@@ -134,7 +134,8 @@ Constant *SiteTable::getNamed(const Instruction &I, StringRef Name,
   const DILocation *Loc = getLocationNear(I);
   if (const DILocation *User = getUserFrame(Loc))
     Loc = User;
-  const std::string Path = Loc ? getFullPath(*Loc) : M.getSourceFileName();
+  const std::string Path =
+      Loc ? getFullPath(*Loc->getScope()) : M.getSourceFileName();
   Constant *File = getString(Path);
   Constant *Object = Name.empty() ? nullptr : getString(Name);
   const uint32_t Packed = abi::Site::pack(

@@ -4,6 +4,7 @@
 #include "drts/abi/abi.h"
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/ADT/StringMap.h"
+#include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Module.h"
 
 namespace drts {
@@ -38,6 +39,9 @@ bool isInLibraryHeader(const llvm::Instruction &I);
 /// The global variable that \p Address points into, if the program may write
 /// it.
 const llvm::GlobalVariable *getVariable(const llvm::Value *Address);
+
+/// The file of \p Scope, after the folder in which it was compiled.
+std::string getFullPath(const llvm::DIScope &Scope);
 
 /// A location for code that is inserted before \p I.
 llvm::DebugLoc getLocationNear(const llvm::Instruction &I);

@@ -9,6 +9,7 @@
 declare i64 @llvm.x86.rdtsc()
 declare void @_ZN5codec6decodeEi(i32)
 declare i64 @strlen(ptr)
+declare ptr @_ZSt18_Rb_tree_incrementPSt18_Rb_tree_node_base(ptr)
 declare ptr @malloc(i64)
 declare i32 @pthread_mutex_lock(ptr)
 
@@ -27,6 +28,7 @@ define void @harmless(ptr %p) {
   call void asm sideeffect "# no syscall here\0Acall rdtsc", ""()
   call i64 @strlen(ptr %p)
   call ptr @malloc(i64 1)
+  call ptr @_ZSt18_Rb_tree_incrementPSt18_Rb_tree_node_base(ptr %p)
   call i32 @pthread_mutex_lock(ptr %p)
   call void @unrepeatable()
   ret void

@@ -38,16 +38,24 @@ static cl::opt<std::string> ClWeights("drts-weights",
 static cl::opt<std::string>
     ClPhases("drts-phases", cl::desc("A file of places where phases begin"));
 
+static cl::list<std::string>
+    ClIgnoreLists("drts-ignorelist",
+                  cl::desc("A file of functions and sources not to count"));
+
 abi::Counter drts::selectedCounter() { return ClCount; }
 
 static std::optional<Config> readConfig(LLVMContext &Ctx) {
-  Config C{ClCount, ClPreempt, ClFastPaths == FastPaths::On, {}, {}};
+  Config C{ClCount, ClPreempt, ClFastPaths == FastPaths::On, {}, {}, {}};
   auto AddPhase = [&](const PhaseMarker &Marker) {
     C.Phases.push_back(Marker);
   };
   Problem Why;
+  auto ReadList = [&](const std::string &Path) {
+    return C.Ignored.read(Path.c_str(), Why);
+  };
   if ((ClWeights.empty() || C.Costs.read(ClWeights.c_str(), Why)) &&
-      (ClPhases.empty() || read_phases(ClPhases.c_str(), Why, AddPhase)))
+      (ClPhases.empty() || read_phases(ClPhases.c_str(), Why, AddPhase)) &&
+      all_of(ClIgnoreLists, ReadList))
     return C;
   Ctx.emitError(Twine("drts: ") + Why.c_str());
   return std::nullopt;

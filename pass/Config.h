@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drts/abi/abi.h"
+#include "drts/format/ignore_list.h"
 #include "drts/format/phases.h"
 #include "drts/format/weights.h"
 
@@ -19,6 +20,7 @@ struct Config {
   bool FastPaths;
   Weights Costs;
   std::vector<PhaseMarker> Phases;
+  IgnoreList Ignored;
 };
 
 abi::Counter selectedCounter();

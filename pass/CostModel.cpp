@@ -23,7 +23,7 @@ bool drts::isCounted(const Function &F) {
         return Resolved.getResolver() == &F;
       });
   return !F.isDeclaration() && !F.hasFnAttribute(Attribute::Naked) &&
-         !F.hasFnAttribute("drts-uncounted") && !IsResolver &&
+         !F.hasFnAttribute(UncountedAttribute) && !IsResolver &&
          !isLibcWrapper(F) && !replacesLibraryLeaf(F);
 }
 

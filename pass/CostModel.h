@@ -35,6 +35,8 @@ private:
   const Config &C;
 };
 
+inline constexpr llvm::StringLiteral UncountedAttribute = "drts-uncounted";
+
 /// Whether the pass counts the function's body.
 bool isCounted(const llvm::Function &F);
 

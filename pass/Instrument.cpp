@@ -1,5 +1,6 @@
 #include "CallSites.h"
 #include "HeldPreemption.h"
+#include "IgnoredFunctions.h"
 #include "Markers.h"
 #include "OptimizerHazards.h"
 #include "Passes.h"
@@ -48,6 +49,12 @@ static void applyPlan(const Plan &Steps, const Config &C, SiteTable &Sites) {
   }
 }
 
+static MapVector<Function *, Plan> planAllButIgnored(Module &M,
+                                                     const Config &C) {
+  const IgnoredAsLibrary Scope(M);
+  return planModule(M, C);
+}
+
 PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
   const Config *C = getConfig(M.getContext());
   if (!C || isInstrumented(M))
@@ -65,7 +72,7 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
   }
 
   SiteTable Sites(M);
-  for (const auto &[F, Steps] : planModule(M, *C))
+  for (const auto &[F, Steps] : planAllButIgnored(M, *C))
     applyPlan(Steps, *C, Sites);
   holdPreemption(M, Sites);
   markCallSites(M, Sites);

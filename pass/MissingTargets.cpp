@@ -1,5 +1,6 @@
 #include "MissingTargets.h"
 
+#include "CostModel.h"
 #include "Library.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSet.h"
@@ -41,7 +42,7 @@ static void warnAtStartUnless(GlobalVariable &Witness, StringRef Message) {
   Function *Check = Function::createWithDefaultAttr(
       FunctionType::get(Type::getVoidTy(Ctx), false),
       GlobalValue::InternalLinkage, 0, "drts.check_marker", &M);
-  Check->addFnAttr("drts-uncounted");
+  Check->addFnAttr(UncountedAttribute);
   IRBuilder<> B(BasicBlock::Create(Ctx, "", Check));
   BasicBlock *Warn = BasicBlock::Create(Ctx, "", Check);
   BasicBlock *Done = BasicBlock::Create(Ctx, "", Check);

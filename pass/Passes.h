@@ -11,6 +11,11 @@ template <typename Derived> struct RequiredPass : llvm::PassInfoMixin<Derived> {
   static bool isRequired() { return true; }
 };
 
+/// Marks the functions that the user leaves uncounted.
+struct FindIgnoredPass : RequiredPass<FindIgnoredPass> {
+  llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
+};
+
 /// Inserts the drts_phase calls that --drts-phases asks for.
 struct PhaseMarkersPass : RequiredPass<PhaseMarkersPass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);

@@ -25,6 +25,7 @@ static void registerName(PassBuilder &PB, StringRef PassName) {
 static void registerPasses(PassBuilder &PB) {
   PB.registerPipelineStartEPCallback(
       [](ModulePassManager &PM, OptimizationLevel) {
+        PM.addPass(FindIgnoredPass());
         PM.addPass(PhaseMarkersPass());
         if (!isPortable())
           return;

@@ -5,7 +5,7 @@
 #ifndef DRTS_DRTS_H
 #define DRTS_DRTS_H
 
-#if !defined(__DRTS__) && defined(__STRICT_ANSI__) && !defined(_POSIX_C_SOURCE)
+#if defined(__STRICT_ANSI__) && !defined(_POSIX_C_SOURCE)
 #define _POSIX_C_SOURCE 200809L
 #endif
 
@@ -14,6 +14,14 @@
 /* Durations, in the nanoseconds that the calls below take. */
 #define DRTS_US(n) ((int64_t)((n) * 1000LL))
 #define DRTS_MS(n) ((int64_t)((n) * 1000000LL))
+
+/* Before a function: it counts no ticks and is not preempted, as if it were a library's. What it
+ * calls is counted as usual. */
+#ifdef __DRTS__
+#define DRTS_UNCOUNTED __attribute__((annotate("drts_uncounted")))
+#else
+#define DRTS_UNCOUNTED
+#endif
 
 #ifdef __DRTS__
 #define DRTS_API

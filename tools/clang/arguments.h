@@ -1,37 +1,35 @@
 // What the wrapper needs to know of a clang command line.
 #pragma once
 
+#include <initializer_list>
+#include <set>
 #include <span>
-#include <stdexcept>
 #include <string>
-#include <vector>
+#include <string_view>
+
+#include "settings.h"
+#include "words.h"
 
 namespace drts::wrapper {
 
-struct UsageError : std::runtime_error {
-  using runtime_error::runtime_error;
-};
-
 struct Arguments {
-  std::vector<std::string> for_clang;
-  std::vector<std::string> for_plugin;  // "-drts-count=optimized" and so on.
-  std::string target;                   // Empty: this machine.
-  std::string llvm_version;
-  bool is_portable = true;
-  bool has_portable_libm = true;
-  bool links_program = false;
-  bool links_library = false;  // A shared one.
-  std::vector<std::string> sanitizers;
-  bool has_profiling = false;  // --coverage, -fprofile-instr-generate and the like
-  bool has_coverage = false;   // -fsanitize=fuzzer or fuzzer-no-link
-  bool links_fuzzer = false;   // -fsanitize=fuzzer
-  bool wants_help = false;
+  // Whether one of these flags was given, with or without a value after '='.
+  bool has(std::initializer_list<std::string_view> names) const;
+
+  bool links() const;
+  bool links_program() const { return links() && !has({"-shared", "--shared"}); }
+
+  Settings settings;
+  Words for_clang{};
+  std::set<std::string, std::less<>> flags{};
+  std::string target{};  // Empty: this machine.
+  Words sanitizers{};
+  bool has_input = false;     // Other than a header, of which nothing is linked.
+  bool has_coverage = false;  // -fsanitize=fuzzer or fuzzer-no-link
+  bool links_fuzzer = false;  // -fsanitize=fuzzer
 };
 
-// Looks into response files too. Checks each --drts-* option, and the file that it names.
+// Looks into response files too.
 Arguments parse_arguments(std::span<const char* const> given);
-
-// The --drts-* options, for --help.
-std::string describe_options();
 
 }  // namespace drts::wrapper

@@ -2,18 +2,27 @@
 
 namespace drts::wrapper {
 
-std::vector<std::string> compile_flags(const Arguments& arguments,
-                                       const std::filesystem::path& prefix,
-                                       const Compiler& compiler) {
-  std::vector<std::string> flags;
+Words compile_flags(const Arguments& arguments, const std::filesystem::path& prefix,
+                    const Compiler& compiler) {
+  const Settings& settings = arguments.settings;
+  Words flags;
   const auto add = [&](std::initializer_list<std::string> words) {
     flags.insert(flags.end(), words);
   };
 
   // The second loads the plugin early enough for its options to be known.
   add({"-fpass-plugin=" + compiler.plugin.string(), "-fplugin=" + compiler.plugin.string()});
-  for (const std::string& option : arguments.for_plugin) {
-    add({"-Xclang", "-mllvm", "-Xclang", option});
+  const auto add_for_plugin = [&](std::string_view option, std::string_view value) {
+    // Past the driver, which would give them to the assembler and the linker too.
+    add({"-Xclang", "-mllvm", "-Xclang", std::string(option.substr(1)).append("=").append(value)});
+  };
+  for (const char* option : {"--drts-count", "--drts-preempt", "--drts-fast-paths"}) {
+    if (const std::string_view choice = settings.choice(option); !choice.empty()) {
+      add_for_plugin(option, choice);
+    }
+  }
+  for (const InputFile& file : settings.files()) {
+    add_for_plugin(file.option, file.path);
   }
   if (arguments.has_coverage) {
     // The plugin must come second. Past the driver, as that would link a sanitizer's runtime.
@@ -23,15 +32,15 @@ std::vector<std::string> compile_flags(const Arguments& arguments,
     }
   }
   add({"-D__DRTS__=1", "-idirafter", prefix / "include"});
-  // Asks for no remark, and yet makes clang keep source lines without -g.
-  add({"-Rpass=^$"});
+  // No pass has this name. It asks for no remark, and yet makes clang keep source lines without -g.
+  add({"-Rpass=drts-source-lines"});
   // The same arithmetic on every CPU.
   add({"-ffp-contract=off", "-fsigned-char"});
-  if (arguments.llvm_version != "19") {
+  if (settings.llvm_version() != "19") {
     // Places all of a macro at the line where it is used, as LLVM 19 does.
     add({"-Xclang", "-debug-info-macro-expansion-loc"});
   }
-  if (!arguments.is_portable) {
+  if (!settings.is_portable()) {
     return flags;
   }
 

@@ -8,8 +8,7 @@
 namespace drts::wrapper {
 
 // What the wrapper adds to every compilation. `prefix` is where drts is installed.
-std::vector<std::string> compile_flags(const Arguments& arguments,
-                                       const std::filesystem::path& prefix,
-                                       const Compiler& compiler);
+Words compile_flags(const Arguments& arguments, const std::filesystem::path& prefix,
+                    const Compiler& compiler);
 
 }  // namespace drts::wrapper

@@ -3,7 +3,7 @@
 #include <llvm/TargetParser/Host.h>
 #include <llvm/TargetParser/Triple.h>
 
-#include "arguments.h"
+#include "usage_error.h"
 
 namespace drts::wrapper {
 
@@ -16,7 +16,7 @@ Compiler find_compiler(const std::string& llvm_version, const fs::path& prefix) 
                     stem + "-fuzz.so"};
   if (compiler.bin_dir.empty() || !fs::exists(compiler.plugin)) {
     throw UsageError("the plugin for LLVM " + llvm_version +
-                     " has not been built; 'tools/dev build' builds it");
+                     " has not been built; configure drts with -DDRTS_BUILD_LLVM_22=ON");
   }
   return compiler;
 }
@@ -38,8 +38,8 @@ fs::path find_archive(const std::string& name, const std::string& target, const 
   fs::path archive = prefix / "lib/drts" / triple / name;
   if (!fs::exists(archive)) {
     throw UsageError("there is no runtime for the target " + triple + ": " + archive.string() +
-                     " does not exist; 'tools/dev build' builds those for aarch64-linux-gnu, "
-                     "riscv64-linux-gnu and arm-linux-gnueabihf");
+                     " does not exist; drts can be configured with -DDRTS_CROSS_TARGETS= for "
+                     "aarch64-linux-gnu, riscv64-linux-gnu and arm-linux-gnueabihf");
   }
   return archive;
 }
@@ -59,7 +59,7 @@ fs::path find_libfuzzer(const fs::path& prefix) {
       prefix / "lib/drts/clang-19/lib/linux" / ("libclang_rt.fuzzer_no_main-" + cpu + ".a");
   if (!fs::exists(archive)) {
     throw UsageError("-fsanitize=fuzzer needs " + archive.string() +
-                     "; install libclang-rt-19-dev, and run 'tools/dev build'");
+                     "; install libclang-rt-19-dev, and build drts again");
   }
   return archive;
 }

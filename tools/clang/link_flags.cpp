@@ -1,22 +1,36 @@
 #include "link_flags.h"
 
 #include "installation.h"
+#include "usage_error.h"
 
 namespace drts::wrapper {
 namespace {
 
-void add_for_linker(std::vector<std::string>& flags, std::initializer_list<std::string> words) {
+void add_for_linker(Words& flags, std::initializer_list<std::string> words) {
   for (const std::string& word : words) {
     flags.insert(flags.end(), {"-Xlinker", word});
   }
 }
 
+bool lacks_default_libraries(const Arguments& arguments) {
+  return arguments.has({"-nostdlib", "-nodefaultlibs", "-nolibc", "--no-standard-libraries"});
+}
+
+bool lacks_libc(const Arguments& arguments) {
+  return lacks_default_libraries(arguments) && !arguments.has({"-lc"});
+}
+
+bool links_profile_runtime(const Arguments& arguments) {
+  return arguments.has({"--coverage", "-coverage", "-fcreate-profile", "-fcs-profile-generate",
+                        "-fprofile-arcs", "-fprofile-generate", "-fprofile-instr-generate"});
+}
+
 // For a sanitizer, coverage or libFuzzer. bypass/CMakeLists.txt says why.
-void add_bypass(std::vector<std::string>& flags, const Arguments& arguments,
-                const std::filesystem::path& prefix) {
-  const auto resources = find_resources(arguments.llvm_version, arguments.target, prefix);
+void add_bypass(Words& flags, const Arguments& arguments, const std::filesystem::path& prefix) {
+  const auto resources =
+      find_resources(arguments.settings.llvm_version(), arguments.target, prefix);
   const bool links_clang_runtime =
-      resources && (!arguments.sanitizers.empty() || arguments.has_profiling);
+      resources && (!arguments.sanitizers.empty() || links_profile_runtime(arguments));
   if (links_clang_runtime) {
     flags.push_back("-resource-dir=" + resources->string());
   }
@@ -28,8 +42,14 @@ void add_bypass(std::vector<std::string>& flags, const Arguments& arguments,
 
 }  // namespace
 
-std::optional<std::string> sanitizer_warning(const Arguments& arguments,
-                                             const std::filesystem::path& prefix) {
+std::optional<std::string> link_warning(const Arguments& arguments,
+                                        const std::filesystem::path& prefix) {
+  if (!arguments.links_program()) {
+    return std::nullopt;
+  }
+  if (lacks_libc(arguments)) {
+    return "the runtime needs libc, so it is left out of this program; add -lc";
+  }
   for (const std::string& name : arguments.sanitizers) {
     std::string problem =
         "-fsanitize=" + name + " takes over pthread_create, so drts cannot schedule the threads";
@@ -37,19 +57,26 @@ std::optional<std::string> sanitizer_warning(const Arguments& arguments,
       return problem;
     }
     if ((name == "address" || name == "thread" || name == "leak") &&
-        !find_resources(arguments.llvm_version, arguments.target, prefix)) {
+        !find_resources(arguments.settings.llvm_version(), arguments.target, prefix)) {
       return problem + "; it works for this machine's own target, if libclang-rt-" +
-             arguments.llvm_version + "-dev is installed when drts is built";
+             arguments.settings.llvm_version() + "-dev is installed when drts is built";
     }
   }
   return std::nullopt;
 }
 
-std::vector<std::string> link_flags(const Arguments& arguments,
-                                    const std::filesystem::path& prefix) {
-  std::vector<std::string> flags;
-  if (arguments.links_program) {
-    flags.emplace_back("-pthread");
+Words link_flags(const Arguments& arguments, const std::filesystem::path& prefix) {
+  Words flags;
+  if (!arguments.links() || lacks_libc(arguments)) {
+    return flags;
+  }
+  if (arguments.links_program()) {
+    if (arguments.has({"-static", "--static", "-static-pie"})) {
+      throw UsageError(
+          "-static is not supported: the runtime defines libc's functions, and needs the dynamic "
+          "loader to reach the real ones; to link other libraries statically, use "
+          "-static-libstdc++ or -Wl,-Bstatic -lNAME -Wl,-Bdynamic");
+    }
     add_for_linker(flags,
                    {"--whole-archive", find_archive("libdrts_rt.a", arguments.target, prefix),
                     "--no-whole-archive"});
@@ -57,24 +84,28 @@ std::vector<std::string> link_flags(const Arguments& arguments,
     add_for_linker(flags, {"--export-dynamic-symbol=__drts_*", "--export-dynamic-symbol=drts_*",
                            "--export-dynamic-symbol=__cxa_guard_*"});
   }
-  if (arguments.links_program || arguments.links_library) {
-    add_bypass(flags, arguments, prefix);
-  }
-  if (arguments.has_portable_libm && (arguments.links_program || arguments.links_library)) {
+  add_bypass(flags, arguments, prefix);
+  if (arguments.settings.has_portable_libm()) {
     // Whole, so that it wins wherever the user's -lm is. It leaves the exact functions to libm.
     add_for_linker(flags,
                    {"--whole-archive", find_archive("libdrts_math.a", arguments.target, prefix),
                     "--no-whole-archive", "-lm"});
   }
+  if (lacks_default_libraries(arguments)) {
+    // The runtime unwinds, and the math functions multiply complex numbers.
+    add_for_linker(flags, {"-lgcc_s", "-lgcc"});
+  }
   return flags;
 }
 
-std::vector<std::string> fuzzer_link_flags(const Arguments& arguments,
-                                           const std::filesystem::path& prefix) {
+Words fuzzer_link_flags(const Arguments& arguments, const std::filesystem::path& prefix) {
+  if (!arguments.links_fuzzer || !arguments.links_program()) {
+    return {};
+  }
   if (debian_triple(arguments.target) != debian_triple("")) {
     throw UsageError("-fsanitize=fuzzer works only for this machine's own target");
   }
-  std::vector<std::string> flags;
+  Words flags;
   add_for_linker(flags, {"--whole-archive", find_archive("libdrts_fuzz.a", "", prefix),
                          find_libfuzzer(prefix), "--no-whole-archive", "-lstdc++", "-lm"});
   // The driver answers libFuzzer's calls of these.

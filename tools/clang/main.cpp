@@ -1,67 +1,126 @@
 // drts-clang and drts-clang++: clang, with the plugin loaded and the runtime linked.
-#include <unistd.h>
+#include <llvm/ADT/STLExtras.h>
 
-#include <cstring>
 #include <filesystem>
 #include <iostream>
 
 #include "arguments.h"
 #include "compile_flags.h"
+#include "dependency_flags.h"
 #include "drts/format/options.h"
 #include "installation.h"
 #include "link_flags.h"
+#include "process.h"
+#include "usage_error.h"
 
 namespace drts::wrapper {
 namespace {
 
 namespace fs = std::filesystem;
-using Words = std::vector<std::string>;
 
 // What is bracketed so draws no warning from a command that has no use for it.
 void append_quietly(Words& command, const Words& words) {
   command.emplace_back("--start-no-unused-arguments");
-  command.insert(command.end(), words.begin(), words.end());
+  llvm::append_range(command, words);
   command.emplace_back("--end-no-unused-arguments");
 }
 
-[[noreturn]] void run(std::span<const char* const> argv) {
-  const Arguments arguments = parse_arguments(argv.subspan(1));
-  const fs::path prefix = fs::read_symlink("/proc/self/exe").parent_path().parent_path();
-  const bool is_cxx = fs::path(argv[0]).filename().string().find("++") != std::string::npos;
-  const Compiler compiler = find_compiler(arguments.llvm_version, prefix);
-
-  // Ours come first, so that the user's own flags win.
-  Words command{compiler.bin_dir / (is_cxx ? "clang++" : "clang")};
-  append_quietly(command, compile_flags(arguments, prefix, compiler));
-  append_quietly(command, link_flags(arguments, prefix));
-  command.insert(command.end(), arguments.for_clang.begin(), arguments.for_clang.end());
-  if (arguments.links_program && arguments.links_fuzzer) {
-    // Last, so that where both have an inline function, the harness keeps its counted one.
-    append_quietly(command, fuzzer_link_flags(arguments, prefix));
+void print(const std::string& line) {
+  if (!(std::cout << line << '\n' << std::flush)) {
+    throw UsageError("cannot write to standard output");
   }
-
-  if (const auto warning = sanitizer_warning(arguments, prefix);
-      warning && arguments.links_program) {
-    std::cerr << "==drts== WARNING: " << *warning << '\n';
-  }
-  if (arguments.wants_help) {
-    std::cout << describe_options() << '\n' << std::flush;
-  }
-  std::vector<char*> pointers;
-  for (std::string& word : command) {
-    pointers.push_back(word.data());
-  }
-  pointers.push_back(nullptr);
-  execv(pointers[0], pointers.data());
-  throw UsageError("cannot run " + command[0] + ": " + strerror(errno));
 }
+
+class Driver {
+ public:
+  explicit Driver(std::span<const char* const> argv)
+      : arguments_(parse_arguments(argv.subspan(1))),
+        prefix_(fs::read_symlink("/proc/self/exe").parent_path().parent_path()),
+        compiler_(find_compiler(arguments_.settings.llvm_version(), prefix_)),
+        clang_(compiler_.bin_dir / (is_cxx(argv[0]) ? "clang++" : "clang")) {}
+
+  int run() {
+    if (arguments_.settings.wants_help()) {
+      print(describe_options());
+      return 0;
+    }
+    if (const auto question = arguments_.settings.choice("--drts-print"); !question.empty()) {
+      print(answer(question));
+      return 0;
+    }
+    if (arguments_.has({"--help", "-help"})) {
+      print(describe_options() + '\n');
+    } else if (arguments_.has({"--version"})) {
+      // After clang's lines, by the first of which build systems know the compiler.
+      const int status = run_and_wait(command());
+      print("drts " DRTS_VERSION);
+      return status;
+    }
+    become(command());
+  }
+
+ private:
+  static bool is_cxx(const fs::path& program) {
+    return program.filename().string().find("++") != std::string::npos;
+  }
+
+  Words for_compiler() const {
+    Words flags = compile_flags(arguments_, prefix_, compiler_);
+    llvm::append_range(flags, dependency_file_flags(arguments_, compiler_));
+    return flags;
+  }
+
+  Words for_linker() const {
+    Words flags = link_flags(arguments_, prefix_);
+    if (const auto warning = link_warning(arguments_, prefix_)) {
+      std::cerr << "==drts== WARNING: " << *warning << '\n';
+    }
+    return flags;
+  }
+
+  Words command() const {
+    // Ours come first, so that the user's own flags win.
+    Words command{clang_};
+    append_quietly(command, for_compiler());
+    append_quietly(command, cache_flags(arguments_, prefix_, compiler_));
+    append_quietly(command, for_linker());
+    llvm::append_range(command, arguments_.for_clang);
+    // Last, so that where both have an inline function, the harness keeps its counted one.
+    llvm::append_range(command, fuzzer_link_flags(arguments_, prefix_));
+    return command;
+  }
+
+  std::string answer(std::string_view question) {
+    if (question == "version") {
+      return DRTS_VERSION;
+    }
+    if (question == "compiler") {
+      return quote(Words{clang_});
+    }
+    if (question == "compile-flags") {
+      arguments_.settings.make_paths_absolute();
+      Words flags;
+      append_quietly(flags, for_compiler());
+      return quote(flags);
+    }
+    arguments_.has_input = true;
+    Words flags = for_linker();
+    llvm::append_range(flags, fuzzer_link_flags(arguments_, prefix_));
+    return quote(flags);
+  }
+
+  Arguments arguments_;
+  const fs::path prefix_;
+  const Compiler compiler_;
+  const std::string clang_;
+};
 
 }  // namespace
 }  // namespace drts::wrapper
 
 int main(int argc, const char* const* argv) {
   try {
-    drts::wrapper::run({argv, static_cast<size_t>(argc)});
+    return drts::wrapper::Driver({argv, static_cast<size_t>(argc)}).run();
   } catch (const std::exception& error) {
     std::cerr << "==drts== ERROR: " << error.what() << '\n';
     return drts::kExitBadInput;

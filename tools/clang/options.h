@@ -1,0 +1,46 @@
+// The wrapper's own options.
+#pragma once
+
+#include <array>
+#include <span>
+#include <string_view>
+
+#include "drts/abi/abi.h"
+
+namespace drts::wrapper {
+
+inline constexpr std::string_view kPurpose =
+    "Run clang with drts's plugin loaded, and link drts's runtime into programs.";
+inline constexpr std::string_view kExample = "drts-clang -O2 -g --drts-preempt=access app.c -o app";
+
+struct Option {
+  std::string_view name;
+  std::span<const std::string_view> choices;  // None: it takes a file.
+  std::string_view help;
+};
+
+inline constexpr std::array<std::string_view, 2> kOnOff{"on", "off"};
+inline constexpr std::array<std::string_view, 2> kLlvmVersions{"19", "22"};
+inline constexpr std::array<std::string_view, 2> kLibms{"portable", "system"};
+inline constexpr std::array<std::string_view, 4> kQuestions{"compile-flags", "link-flags",
+                                                            "compiler", "version"};
+
+inline constexpr std::array<Option, 9> kOptions{{
+    {"--drts-count", abi::kCounterNames,
+     "Count before optimization, for one schedule in every build; or after it, for speed"},
+    {"--drts-preempt", abi::kPreemptNames,
+     "Preempt on loops and calls; or before every shared access too"},
+    {"--drts-fast-paths", kOnOff, "Take the shortcuts that leave the schedule as it is"},
+    {"--drts-weights", {}, "Read the weights of instructions and library calls from this file"},
+    {"--drts-phases", {}, "Mark a change of phase at each place in this file"},
+    {"--drts-ignorelist", {}, "Leave the functions and sources in this list uncounted; may repeat"},
+    {"--drts-llvm", kLlvmVersions, "Use this version of clang"},
+    {"--drts-libm", kLibms,
+     "Link math functions that give the same bits on every CPU; or leave them to libm"},
+    {"--drts-print", kQuestions, "Only print this, for a build that runs clang itself"},
+}};
+
+// The one that takes no value.
+inline constexpr std::string_view kHelpOption = "--drts-help";
+
+}  // namespace drts::wrapper

@@ -1,0 +1,49 @@
+#include "process.h"
+
+#include <llvm/Support/Program.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstring>
+
+#include "usage_error.h"
+
+namespace drts::wrapper {
+namespace {
+
+// Returns only if it fails.
+void try_exec(Words command) {
+  std::vector<char*> pointers;
+  for (std::string& word : command) {
+    pointers.push_back(word.data());
+  }
+  pointers.push_back(nullptr);
+  execv(pointers[0], pointers.data());
+}
+
+}  // namespace
+
+void become(const Words& command) {
+  try_exec(command);
+  if (errno == E2BIG) {
+    // A response file in memory, as nobody would be left to remove one from the disk.
+    const int file = memfd_create("drts-clang arguments", 0);
+    if (file >= 0 && dprintf(file, "%s\n", quote(std::span(command).subspan(1)).c_str()) > 0) {
+      try_exec({command[0], "@/proc/self/fd/" + std::to_string(file)});
+    }
+  }
+  throw UsageError("cannot run " + command[0] + ": " + strerror(errno));
+}
+
+int run_and_wait(const Words& command) {
+  const std::vector<llvm::StringRef> words(command.begin(), command.end());
+  std::string cause;
+  const int status = llvm::sys::ExecuteAndWait(words[0], words, {}, {}, 0, 0, &cause);
+  if (status < 0) {
+    throw UsageError("cannot run " + command[0] + ": " + cause);
+  }
+  return status;
+}
+
+}  // namespace drts::wrapper

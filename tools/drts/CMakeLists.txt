@@ -6,7 +6,7 @@ pkg_check_modules(Clp REQUIRED IMPORTED_TARGET clp)
 
 # Nothing refers to a subcommand, so those are linked as objects. The rest is a library, for the unit
 # tests too.
-file(GLOB commands CONFIGURE_DEPENDS *.cpp commands/*.cpp)
+file(GLOB commands CONFIGURE_DEPENDS command_line.cpp commands/*.cpp)
 file(GLOB parts CONFIGURE_DEPENDS */*.cpp)
 list(REMOVE_ITEM parts ${commands})
 
@@ -29,9 +29,12 @@ target_link_libraries(drts_tool PUBLIC
   drts_headers nlohmann_json::nlohmann_json PkgConfig::Clp Threads::Threads
 )
 
-add_executable(drts_command ${commands})
+add_library(drts_subcommands OBJECT ${commands})
+target_link_libraries(drts_subcommands PUBLIC drts_tool PRIVATE CLI11::CLI11)
+
+add_executable(drts_command main.cpp)
 set_target_properties(drts_command PROPERTIES
   OUTPUT_NAME drts
   RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_DIR}
 )
-target_link_libraries(drts_command PRIVATE drts_tool CLI11::CLI11)
+target_link_libraries(drts_command PRIVATE drts_subcommands)

@@ -114,7 +114,7 @@ void take_program(std::vector<std::string>& arguments, std::vector<std::string>&
 
 Command* parse_command_line(std::span<const std::unique_ptr<Command>> commands,
                             std::vector<std::string> arguments) {
-  CLI::App app("Runs and examines programs that were built with drts-clang.", "drts");
+  CLI::App app(kPurposeOfDrts, "drts");
   app.set_version_flag("--version", "drts " DRTS_VERSION);
   app.require_subcommand(1);
   std::vector<Usage> usages;

@@ -1,17 +1,37 @@
 cmake_minimum_required(VERSION 3.25)
-project(drts VERSION 0.1.0 LANGUAGES C CXX)
+
+option(DRTS_BUILD_LLVM_22 "Build the plugin for LLVM 22 too" OFF)
+set(DRTS_CROSS_TARGETS "" CACHE STRING "Other targets to build the runtime for, as Debian's triples")
+
+# The versions of LLVM that the plugin is built for, with the default first.
+set(DRTS_LLVM_VERSIONS 19)
+if(DRTS_BUILD_LLVM_22)
+  list(APPEND DRTS_LLVM_VERSIONS 22)
+endif()
+
+if(NOT CMAKE_CURRENT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
+  include(cmake/Subproject.cmake)
+  return()
+endif()
+
+include(cmake/DefaultCompiler.cmake)
+project(drts VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Deterministic scheduling for real-time C and C++ programs")
+if(NOT CMAKE_C_COMPILER_ID STREQUAL "Clang" OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  message(FATAL_ERROR "drts is built with clang, not with ${CMAKE_C_COMPILER} and "
+    "${CMAKE_CXX_COMPILER}. Install clang-19, and configure again with\n"
+    "  --fresh -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19")
+endif()
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
+if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
 
 option(DRTS_BUILD_TESTS "Build the tests and benchmarks" OFF)
-option(DRTS_BUILD_LLVM_22 "Build the plugin for LLVM 22 too" OFF)
-set(DRTS_CROSS_TARGETS "" CACHE STRING "Other targets to build the runtime for, as Debian's triples")
 
 # The build tree is laid out as an installation, so the wrapper finds the rest from where it is.
 if(NOT DRTS_PREFIX)
@@ -40,6 +60,10 @@ include(cmake/LLVMVersions.cmake)
 include(cmake/CrossRuntimes.cmake)
 add_subdirectory(pass)
 add_subdirectory(tools)
+add_subdirectory(cmake/package)
+include(cmake/Install.cmake)
+include(cmake/Notices.cmake)
+include(cmake/DebianPackage.cmake)
 if(DRTS_BUILD_TESTS)
   add_subdirectory(test)
 endif()

@@ -1,8 +1,7 @@
-# Finds each LLVM that the plugin is built for. Sets DRTS_LLVM_VERSIONS, with the default first, and
-# for each DRTS_LLVM_<version>_BIN_DIR, _INCLUDE_DIRS, _HAS_RTTI and _PLUGIN, the plugin's name.
+# Finds each LLVM in DRTS_LLVM_VERSIONS. Sets DRTS_LLVM_<version>_BIN_DIR, _INCLUDE_DIRS, _HAS_RTTI and
+# _PLUGIN, the plugin's name.
 find_package(LLVM 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19)
 
-set(DRTS_LLVM_VERSIONS 19)
 set(DRTS_LLVM_19_BIN_DIR ${LLVM_TOOLS_BINARY_DIR})
 set(DRTS_LLVM_19_INCLUDE_DIRS ${LLVM_INCLUDE_DIRS})
 set(DRTS_LLVM_19_HAS_RTTI ${LLVM_ENABLE_RTTI})
@@ -15,7 +14,6 @@ if(DRTS_BUILD_LLVM_22)
     execute_process(COMMAND ${DRTS_LLVM_22_CONFIG} ${question}
       OUTPUT_VARIABLE ${variable} OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
   endmacro()
-  list(APPEND DRTS_LLVM_VERSIONS 22)
   drts_ask_llvm_22(DRTS_LLVM_22_BIN_DIR --bindir)
   drts_ask_llvm_22(DRTS_LLVM_22_INCLUDE_DIRS --includedir)
   drts_ask_llvm_22(DRTS_LLVM_22_HAS_RTTI --has-rtti)

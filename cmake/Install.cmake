@@ -1,0 +1,15 @@
+# `cmake --install`. It copies the build tree's layout, which is fixed: each part finds the others from
+# where it is. The only absolute paths lead to LLVM.
+add_custom_target(drts_installation)
+add_dependencies(drts_installation drts-clang drts_clang_configs drts_command drts_manual)
+
+install(TARGETS drts-clang drts_command DESTINATION bin)
+install(FILES ${DRTS_BIN_DIR}/drts-clang++ DESTINATION bin)
+foreach(folder include/drts lib/cmake lib/drts lib/pkgconfig share)
+  install(DIRECTORY ${DRTS_PREFIX}/${folder}/ DESTINATION ${folder}
+    PATTERN __pycache__ EXCLUDE
+    PATTERN replace-compiler
+      PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+endforeach()
+install(FILES README.md DESTINATION share/doc/drts)
+install(DIRECTORY docs DESTINATION share/doc/drts)

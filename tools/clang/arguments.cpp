@@ -58,6 +58,8 @@ void inspect_for_linker(StringRef words, Arguments& arguments) {
   for (const StringRef word : llvm::split(words, ',')) {
     if (word == "-r" || word == "--relocatable") {
       arguments.flags.emplace("-r");
+    } else if (word == "defs" || word == "-zdefs" || word.ends_with("-no-undefined")) {
+      arguments.flags.emplace("--no-undefined");
     } else if (word == "-shared" || word == "--shared" || word == "-lc") {
       arguments.flags.emplace(word);
     }
@@ -81,7 +83,7 @@ void inspect(Arguments& arguments) {
     } else if (word == "--language" || word.consume_front("--language=") ||
                word.consume_front("-x")) {
       language = value();
-    } else if (word == "-Xlinker" || word.consume_front("-Wl,")) {
+    } else if (word == "-Xlinker" || word == "-z" || word.consume_front("-Wl,")) {
       inspect_for_linker(value(), arguments);
     } else if (word.consume_front("-l")) {
       inspect_for_linker("-l" + value().str(), arguments);

@@ -17,7 +17,8 @@ struct Arguments {
   bool has(std::initializer_list<std::string_view> names) const;
 
   bool links() const;
-  bool links_program() const { return links() && !has({"-shared", "--shared"}); }
+  bool is_shared() const { return has({"-shared", "--shared"}); }
+  bool links_program() const { return links() && !is_shared(); }
 
   Settings settings;
   Words for_clang{};

@@ -34,6 +34,10 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
   add({"-D__DRTS__=1", "-idirafter", prefix / "include"});
   // No pass has this name. It asks for no remark, and yet makes clang keep source lines without -g.
   add({"-Rpass=drts-source-lines"});
+  if (arguments.is_shared()) {
+    // Simple code links into a library without this, but not code that reaches the budget.
+    add({"-fPIC"});
+  }
   // The same arithmetic on every CPU.
   add({"-ffp-contract=off", "-fsigned-char"});
   if (settings.llvm_version() != "19") {

@@ -40,6 +40,25 @@ void add_bypass(Words& flags, const Arguments& arguments, const std::filesystem:
   }
 }
 
+// The driver in tools/fuzz/, and libFuzzer.
+Words fuzzer_flags(const Arguments& arguments, const std::filesystem::path& prefix) {
+  if (debian_triple(arguments.target) != debian_triple("")) {
+    throw UsageError("-fsanitize=fuzzer works only for this machine's own target");
+  }
+  Words flags;
+  add_for_linker(flags, {"--whole-archive", find_archive("libdrts_fuzz.a", "", prefix),
+                         find_libfuzzer(prefix), "--no-whole-archive", "-lstdc++", "-lm"});
+  // The driver answers libFuzzer's calls of these.
+  add_for_linker(flags, {"--wrap=LLVMFuzzerCustomMutator", "--wrap=LLVMFuzzerInitialize"});
+  for (const std::string hook : {"cmp1", "cmp2", "cmp4", "cmp8"}) {
+    add_for_linker(flags, {"--wrap=__sanitizer_cov_trace_" + hook,
+                           "--wrap=__sanitizer_cov_trace_const_" + hook});
+  }
+  add_for_linker(
+      flags, {"--export-dynamic-symbol=__sanitizer_cov_*", "--export-dynamic-symbol=__sancov_*"});
+  return flags;
+}
+
 }  // namespace
 
 std::optional<std::string> link_warning(const Arguments& arguments,
@@ -98,25 +117,16 @@ Words link_flags(const Arguments& arguments, const std::filesystem::path& prefix
   return flags;
 }
 
-Words fuzzer_link_flags(const Arguments& arguments, const std::filesystem::path& prefix) {
-  if (!arguments.links_fuzzer || !arguments.links_program()) {
-    return {};
+Words last_link_flags(const Arguments& arguments, const std::filesystem::path& prefix) {
+  if (arguments.links_program()) {
+    // So that where both have an inline function, the harness keeps its counted one.
+    return arguments.links_fuzzer ? fuzzer_flags(arguments, prefix) : Words{};
   }
-  if (debian_triple(arguments.target) != debian_triple("")) {
-    throw UsageError("-fsanitize=fuzzer works only for this machine's own target");
+  if (arguments.links() && arguments.has({"--no-undefined"})) {
+    // A library leaves the runtime's symbols to the program, and only GNU ld could exempt those.
+    return {"-Xlinker", "--unresolved-symbols=ignore-all"};
   }
-  Words flags;
-  add_for_linker(flags, {"--whole-archive", find_archive("libdrts_fuzz.a", "", prefix),
-                         find_libfuzzer(prefix), "--no-whole-archive", "-lstdc++", "-lm"});
-  // The driver answers libFuzzer's calls of these.
-  add_for_linker(flags, {"--wrap=LLVMFuzzerCustomMutator", "--wrap=LLVMFuzzerInitialize"});
-  for (const std::string hook : {"cmp1", "cmp2", "cmp4", "cmp8"}) {
-    add_for_linker(flags, {"--wrap=__sanitizer_cov_trace_" + hook,
-                           "--wrap=__sanitizer_cov_trace_const_" + hook});
-  }
-  add_for_linker(
-      flags, {"--export-dynamic-symbol=__sanitizer_cov_*", "--export-dynamic-symbol=__sancov_*"});
-  return flags;
+  return {};
 }
 
 }  // namespace drts::wrapper

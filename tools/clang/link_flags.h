@@ -11,8 +11,8 @@ namespace drts::wrapper {
 // is installed.
 Words link_flags(const Arguments& arguments, const std::filesystem::path& prefix);
 
-// What it adds for -fsanitize=fuzzer: the driver in tools/fuzz/, and libFuzzer.
-Words fuzzer_link_flags(const Arguments& arguments, const std::filesystem::path& prefix);
+// What it adds after the user's arguments.
+Words last_link_flags(const Arguments& arguments, const std::filesystem::path& prefix);
 
 // Why drts will not schedule the program that is being linked, if it will not.
 std::optional<std::string> link_warning(const Arguments& arguments,

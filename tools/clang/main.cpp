@@ -85,8 +85,7 @@ class Driver {
     append_quietly(command, cache_flags(arguments_, prefix_, compiler_));
     append_quietly(command, for_linker());
     llvm::append_range(command, arguments_.for_clang);
-    // Last, so that where both have an inline function, the harness keeps its counted one.
-    llvm::append_range(command, fuzzer_link_flags(arguments_, prefix_));
+    llvm::append_range(command, last_link_flags(arguments_, prefix_));
     return command;
   }
 
@@ -105,7 +104,7 @@ class Driver {
     }
     arguments_.has_input = true;
     Words flags = for_linker();
-    llvm::append_range(flags, fuzzer_link_flags(arguments_, prefix_));
+    llvm::append_range(flags, last_link_flags(arguments_, prefix_));
     return quote(flags);
   }
 

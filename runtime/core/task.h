@@ -113,7 +113,7 @@ struct Task {
   Hold* hold = nullptr;
   Hold* release_hold = nullptr;  // For its next release.
   uint32_t speed = 0;            // In percent of its model's. 0: it has not been set.
-  VirtualTime busy_since;        // When it last woke into a new job.
+  VirtualTime busy_since;        // When a timer last released it.
 
   VirtualTime delay;  // With `next_delayed`: only for the list in a Decision.
   Task* next_delayed = nullptr;

@@ -16,34 +16,9 @@
 #include "host/signal_queue.h"
 #include "host/watchdog.h"
 #include "host/watches.h"
-#include "platform/real_time.h"
 
 namespace drts::host {
 namespace {
-
-void take_sample(Thread& thread, const PendingAccess& access) {
-  tracer.write(trace::Sample{
-      .task = thread.id,
-      .access = access.address != nullptr ? thread.site->access() : abi::Access::kNone,
-      .ticks = thread.stats.ticks.value,
-      .virtual_ns = scheduler.now().value,
-      .real_ns = platform::real_now().value,
-      .site = tracer.introduce(thread.site),
-      .address = reinterpret_cast<uintptr_t>(access.address),
-      .size = access.size,
-  });
-  schedule_sample(thread);
-}
-
-// A background task may wake a task that should preempt this one, which must then poll to see it.
-int64_t most_budget() {
-  return has_background ? int64_t{1} << 18 : abi::kMaxBudget;
-}
-
-void grant(Thread& thread, int64_t budget) {
-  thread.granted = departing::is_on ? departing::grant(thread, budget) : budget;
-  __drts_budget = thread.granted;
-}
 
 void dispatch_unless_held(Thread& thread) {
   if (!preemption_is_held(thread)) [[likely]] {
@@ -53,47 +28,12 @@ void dispatch_unless_held(Thread& thread) {
 
 }  // namespace
 
-void resume(Thread& thread) {
-  int64_t most = std::min(most_budget(), watchdog::note_resuming());
-  if (options.until.ns) {
-    most = std::min(most, scheduler.ticks_until({*options.until.ns}).value);
-  }
-  if (outside::is_listening) {
-    most = std::min(most, scheduler.ticks_until(outside::next_look).value);
-  }
-  if (thread.cancellation.held) [[unlikely]] {
-    cancellation::release(thread);
-  }
-  if (times_intervals()) {
-    continue_interval(thread);
-  }
-  int64_t budget = std::min(budget_of(thread).value, most);
-  if (debugger::is_attached()) [[unlikely]] {
-    budget = debugger::note_resumption(thread, budget);
-  }
-  grant(thread, budget);
-  unlock_runtime();
-  std::atomic_signal_fence(std::memory_order_seq_cst);
-  running = &thread;
-}
-
 void return_to_program(Thread& thread) {
   if (thread.role == Thread::Role::kDueForBackground) [[unlikely]] {
     go_to_background(thread);
   } else {
     resume(thread);
   }
-}
-
-void suspend(Thread& thread) {
-  running = nullptr;
-  std::atomic_signal_fence(std::memory_order_seq_cst);
-  lock_runtime();
-  if (thread.cancellation.armed) [[unlikely]] {
-    cancellation::hold(thread);
-  }
-  // The budget is above the grant in uncounted code, and may be after a signal handler has polled.
-  scheduler.charge({std::max<int64_t>(thread.granted - __drts_budget, 0)});
 }
 
 Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
@@ -308,22 +248,6 @@ void Call::exit_task() {
   signals::forget_task(*thread_);
   reschedule();
   thread_ = nullptr;
-}
-
-FreeCall::FreeCall(const void* object) : object_(object) {
-  running = nullptr;
-  std::atomic_signal_fence(std::memory_order_seq_cst);
-  lock_runtime();
-}
-
-FreeCall::~FreeCall() {
-  if (background::wake_one(object_) != nullptr) {
-    background::note_sharing();
-  }
-  unlock_runtime();
-  errno = errno_;
-  std::atomic_signal_fence(std::memory_order_seq_cst);
-  running = thread_;
 }
 
 void attend_at_once(Thread& thread) {

@@ -1,27 +1,13 @@
 // The guard that opens every way into the runtime.
 #pragma once
 
+#include "host/budget.h"
+#include "host/export.h"
 #include "host/runtime_lock.h"
+#include "host/sampling.h"
 #include "host/state.h"
 
-// Opens the definition of a symbol that the program sees.
-#define DRTS_EXPORT extern "C" __attribute__((visibility("default")))
-
-// The same for one that hides libc's. It is weak, since a program may have a `time` of its own.
-#define DRTS_INTERCEPTOR extern "C" __attribute__((visibility("default"), weak))
-
-// The same for a symbol that libc's headers declare under another name, or with other types.
-#define DRTS_INTERCEPTOR_AS(Result, symbol, ...)                          \
-  DRTS_INTERCEPTOR Result interceptor_##symbol(__VA_ARGS__) asm(#symbol); \
-  Result interceptor_##symbol(__VA_ARGS__)
-
 namespace drts::host {
-
-// An access that follows a poll.
-struct PendingAccess {
-  const void* address = nullptr;
-  size_t size = 0;
-};
 
 // On entry: charges the task's ticks, lets it be preempted, and fires the timers that are due.
 // On exit: decides who runs, waits to be that task, and grants it a budget. errno is kept.
@@ -100,6 +86,15 @@ class Call {
     return result >= 0 ? result : fail(static_cast<int>(-result));
   }
 
+  // The same for an error number, which may be 0.
+  int finish_with(int error) { return error == 0 ? 0 : fail(error); }
+
+  // The same for what a call to libc has just given.
+  template <typename Result>
+  Result pass_on(Result result) {
+    return result >= 0 ? result : fail(errno);
+  }
+
   // Gives the baton away for good.
   void exit_task();
 
@@ -136,74 +131,11 @@ class Interlude {
   int errno_ = errno;
 };
 
-// Counts a call from library code, and says whether it is free. It is, because libstdc++ and the
-// unwinder make other calls on each target and at each -O level. But a library that spins on a lock
-// must let time pass, so now and then one in a long row of them is not.
-inline bool library_call_is_free(Thread& thread) {
-  constexpr uint32_t kLongestRow = 1024;
-  const Ticks executed = thread.stats.ticks + Ticks{thread.granted - __drts_budget};
-  if (std::exchange(thread.ticks_at_free_call, executed) != executed) {
-    thread.free_calls = 0;
-  }
-  return ++thread.free_calls <= kLongestRow;
-}
-
-// Holds the runtime's lock for a free call on `object`, and then wakes its background waiters.
-class FreeCall {
- public:
-  explicit FreeCall(const void* object);
-  FreeCall(const FreeCall&) = delete;
-  FreeCall& operator=(const FreeCall&) = delete;
-  ~FreeCall();
-
- private:
-  const void* object_;
-  Thread* thread_ = running;
-  int errno_ = errno;
-};
-
-// A Call gives the same schedule as a quick one, so only those that are free stay quick.
-template <typename Act>
-__attribute__((noinline, cold)) bool free_call(Thread& thread, const void* object, Act act) {
-  if (__drts_call_site != nullptr || !library_call_is_free(thread)) {
-    return false;
-  }
-  const FreeCall call(object);
-  return act(thread);
-}
-
-// A call that changes no queue needs no Call as long as it fits the budget. If it does, this runs
-// act(thread), and charges the call if that returns true.
-template <typename Act>
-__attribute__((always_inline)) inline bool quick_call(const void* object, Act act) {
-  Thread* const thread = running;
-  if (thread == nullptr) {
-    return false;
-  }
-  if (avoids_quick_calls) [[unlikely]] {
-    return free_call(*thread, object, act);
-  }
-  if (__drts_call_site == nullptr) [[unlikely]] {
-    return library_call_is_free(*thread) && act(*thread);
-  }
-  const int64_t left = __drts_budget - abi::kInterceptedCallTicks;
-  if (left < 0 || !act(*thread)) {
-    return false;
-  }
-  __drts_budget = left;
-  return true;
-}
-
-// Lets the calling thread, which holds the baton, execute the program's code.
-void resume(Thread& thread);
-
-// The same, but a task that is due for the background goes there instead.
+// Lets the calling task, which holds the baton, go on: in the schedule, or in the background if it
+// is due there.
 void return_to_program(Thread& thread);
 
 // For a task that has returned to the program other than through a Call: lets it see its news.
 void attend_at_once(Thread& thread);
-
-// Takes the calling thread out of the program's code, and charges the ticks that it has executed.
-void suspend(Thread& thread);
 
 }  // namespace drts::host

@@ -1,6 +1,5 @@
 // pthread_cancel. glibc unwinds the thread, but learns of the request only when that thread is in
-// the program's code, and always takes it for a deferred one. So it acts at a point of the
-// schedule.
+// the program's code, and always takes it for a deferred one. So the schedule says where it acts.
 #pragma once
 
 #include "host/thread.h"

@@ -1,10 +1,10 @@
 #include "host/departing.h"
 
 #include "core/departures.h"
-#include "host/call.h"
 #include "host/describe.h"
 #include "host/dispatch.h"
 #include "host/ending.h"
+#include "host/export.h"
 #include "host/fork_server.h"
 #include "host/held_preemption.h"
 #include "host/observer.h"
@@ -65,15 +65,9 @@ void describe_difference(const char* source, const Build& found, const Build& wa
                    found.counter_version, wanted.counter_version);
   }
   if (found.weights != wanted.weights) {
-    const auto at = static_cast<size_t>(std::ranges::mismatch(found.weights, wanted.weights).in1 -
-                                        found.weights.begin());
-    const auto setting = [at](std::string_view weights) {
-      const size_t begin = slice(weights, 0, at).rfind(' ') + 1;
-      return slice(weights, begin, weights.find(' ', begin));
-    };
     record::detail("it has the weight %.*s, and the file needs %.*s",
-                   DRTS_TEXT(setting(found.weights.data())),
-                   DRTS_TEXT(setting(wanted.weights.data())));
+                   DRTS_TEXT(first_difference(found.weights.data(), wanted.weights.data())),
+                   DRTS_TEXT(first_difference(wanted.weights.data(), found.weights.data())));
   }
 }
 

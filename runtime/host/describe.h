@@ -1,4 +1,4 @@
-// Tasks and places as messages name them.
+// Tasks, places and weights as messages name them.
 #pragma once
 
 #include "host/thread.h"
@@ -12,6 +12,13 @@ inline Text<255> at_site(const abi::Site* site) {
     text.format(" at %.*s:%" PRIu32, DRTS_TEXT(base_name(site->file())), site->line());
   }
   return text;
+}
+
+// The first "key=value" of `weights` that `others` does not have at the same place.
+inline std::string_view first_difference(std::string_view weights, std::string_view others) {
+  const auto at = static_cast<size_t>(std::ranges::mismatch(weights, others).in1 - weights.begin());
+  const size_t begin = slice(weights, 0, at).rfind(' ') + 1;
+  return slice(weights, begin, weights.find(' ', begin));
 }
 
 inline const char* policy_name(const Thread& thread) {

@@ -198,15 +198,6 @@ void await_dispatch(Thread& thread) {
   }
 }
 
-void schedule_sample(Thread& thread) {
-  if (options.sample.value != 0) {
-    const auto interval = static_cast<int64_t>(
-        std::min<uint64_t>(options.sample.value, static_cast<uint64_t>(abi::kMaxBudget)));
-    const int64_t next_multiple = (thread.stats.ticks.value / interval + 1) * interval;
-    scheduler.set_stop(thread, {next_multiple - 1});
-  }
-}
-
 void want_kernel_priority(int priority) {
   if (!options.clock.is_virtual && options.kernel_priority.on &&
       priority > wanted_kernel_priority && !self->is_background()) {

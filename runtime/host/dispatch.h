@@ -12,9 +12,6 @@ void dispatch(Thread& thread);
 // Parks the calling thread until it is dispatched.
 void await_dispatch(Thread& thread);
 
-// Sets the task's next stop, if the `sample` option asks for stops.
-void schedule_sample(Thread& thread);
-
 // Asks Linux to run the tasks at this real-time priority or above, if that would help.
 void want_kernel_priority(int priority);
 

@@ -1,6 +1,7 @@
 #include "host/held_preemption.h"
 
-#include "host/call.h"
+#include "host/budget.h"
+#include "host/export.h"
 
 namespace drts::host {
 namespace {
@@ -15,8 +16,7 @@ bool is_counting() {
 
 void hold_preemption() {
   if (preemption_hold.depth++ == 0 && is_counting()) {
-    preemption_hold.until =
-        running->stats.ticks + Ticks{running->granted - __drts_budget} + kLongestHold;
+    preemption_hold.until = executed_ticks(*running) + kLongestHold;
   }
 }
 

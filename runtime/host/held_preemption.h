@@ -9,12 +9,12 @@
 
 namespace drts::host {
 
-struct Hold {
+struct PreemptionHold {
   uint32_t depth = 0;
   Ticks until;  // The code may be spinning for another task, so no hold lasts for ever.
   bool has_changed_budget = false;
 };
-inline constinit thread_local Hold preemption_hold;
+inline constinit thread_local PreemptionHold preemption_hold;
 
 // Any thread may call these, and they nest.
 void hold_preemption();

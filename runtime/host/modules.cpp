@@ -2,8 +2,10 @@
 
 #include "host/call.h"
 #include "host/departing.h"
+#include "host/describe.h"
 #include "host/ending.h"
 #include "host/intervals.h"
+#include "host/quick_call.h"
 #include "host/recording.h"
 #include "host/repeatability.h"
 #include "record/message.h"
@@ -33,13 +35,6 @@ bool is_new_build(const abi::Module& module) {
     }
   }
   return true;
-}
-
-// The first "key=value" of `weights` that `others` does not have at the same place.
-std::string_view first_difference(std::string_view weights, std::string_view others) {
-  const auto at = static_cast<size_t>(std::ranges::mismatch(weights, others).in1 - weights.begin());
-  const size_t begin = slice(weights, 0, at).rfind(' ') + 1;
-  return slice(weights, begin, weights.find(' ', begin));
 }
 
 void add_module(const abi::Module& module) {

@@ -4,7 +4,7 @@
 
 #include "core/mix.h"
 #include "drts/abi/header_site.h"
-#include "host/call.h"
+#include "host/budget.h"
 #include "host/fork_server.h"
 #include "platform/call_chain.h"
 
@@ -306,7 +306,7 @@ bool passes_poll(const abi::Site* site, const void* address, size_t size) {
     return false;
   }
   const bool is_access = site != nullptr && site->access() != abi::Access::kNone;
-  const Ticks ticks = thread->stats.ticks + Ticks{thread->granted - __drts_budget};
+  const Ticks ticks = executed_ticks(*thread);
   const Point point = Point::at(ticks.value, ticks == thread->called_at);
   if (thread->id >= abi::explore::kMaxTasks || accesses > kMostAccesses) {
     return false;

@@ -3,9 +3,10 @@
 #include <atomic>
 #include <cstring>
 
-#include "host/call.h"
 #include "host/describe.h"
 #include "host/ending.h"
+#include "host/export.h"
+#include "host/state.h"
 #include "platform/tsan.h"
 #include "record/message.h"
 

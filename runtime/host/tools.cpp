@@ -3,8 +3,8 @@
 #include <csignal>
 #include <cstdlib>
 
-#include "host/call.h"
 #include "host/ending.h"
+#include "host/export.h"
 #include "host/signal_actions.h"
 #include "host/watchdog.h"
 #include "platform/cpu.h"

@@ -8,6 +8,7 @@
 #include <csignal>
 
 #include "platform/real_function.h"
+#include "platform/real_time.h"
 #include "platform/thread_state.h"
 
 namespace drts::platform {
@@ -85,11 +86,7 @@ void CpuTimer::start(RealTime interval) {
     return;
   }
   id_ = id;
-  // This system call's timespec is two longs on every target.
-  const auto seconds =
-      static_cast<long>(std::min<int64_t>(interval.value / kNsPerSecond, INT32_MAX));
-  const auto fraction = static_cast<long>(interval.value % kNsPerSecond);
-  const std::array times{seconds, fraction, seconds, fraction};
+  const std::array times{KernelTimespec(interval), KernelTimespec(interval)};
   DRTS_REAL(syscall)(SYS_timer_settime, id, 0, times.data(), nullptr);
 }
 

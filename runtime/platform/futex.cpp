@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <climits>
 
 #include "platform/real_function.h"
@@ -14,11 +13,9 @@
 namespace drts::platform {
 
 void futex_wait(FutexWord& word, uint32_t value, RealTime longest) {
-  // This system call's timespec is two longs on every target.
-  const int64_t ns = std::clamp<int64_t>(longest.value, 0, 3600 * kNsPerSecond);
-  const std::array time{static_cast<long>(ns / kNsPerSecond), static_cast<long>(ns % kNsPerSecond)};
+  const KernelTimespec time(std::max(longest, RealTime{0}));
   DRTS_REAL(syscall)(SYS_futex, &word, FUTEX_WAIT_PRIVATE, value,
-                     longest.is_infinite() ? nullptr : time.data());
+                     longest.is_infinite() ? nullptr : &time);
 }
 
 void futex_wake(FutexWord& word) {

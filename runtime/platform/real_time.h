@@ -3,6 +3,7 @@
 
 #include <pthread.h>
 
+#include <algorithm>
 #include <ctime>
 
 #include "drts/format/units.h"
@@ -47,5 +48,15 @@ constexpr timespec to_timespec(int64_t nanoseconds) {
   return {static_cast<time_t>(nanoseconds / kNsPerSecond),
           static_cast<long>(nanoseconds % kNsPerSecond)};
 }
+
+// What the oldest system calls take, on every target. It saturates.
+struct KernelTimespec {
+  long seconds;
+  long nanoseconds;
+
+  explicit constexpr KernelTimespec(RealTime time)
+      : seconds(static_cast<long>(std::min<int64_t>(time.value / kNsPerSecond, INT32_MAX))),
+        nanoseconds(static_cast<long>(time.value % kNsPerSecond)) {}
+};
 
 }  // namespace drts::platform

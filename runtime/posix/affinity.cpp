@@ -75,15 +75,15 @@ cpu_set_t affinity_of(const Thread& thread) {
 DRTS_INTERCEPTOR_AS(int, sched_setaffinity, pid_t id, size_t size, const cpu_set_t* set) {
   Call call("sched_setaffinity");
   Thread* const thread = task_for(call, id);
-  return thread != nullptr ? through_errno(call, set_affinity(*thread, size, set))
-                           : from_libc(call, DRTS_REAL(sched_setaffinity)(id, size, set));
+  return thread != nullptr ? call.finish_with(set_affinity(*thread, size, set))
+                           : call.pass_on(DRTS_REAL(sched_setaffinity)(id, size, set));
 }
 
 DRTS_INTERCEPTOR_AS(int, sched_getaffinity, pid_t id, size_t size, cpu_set_t* set) {
   Call call("sched_getaffinity");
   const Thread* const thread = task_for(call, id);
-  return thread != nullptr ? through_errno(call, get_affinity(*thread, size, set))
-                           : from_libc(call, DRTS_REAL(sched_getaffinity)(id, size, set));
+  return thread != nullptr ? call.finish_with(get_affinity(*thread, size, set))
+                           : call.pass_on(DRTS_REAL(sched_getaffinity)(id, size, set));
 }
 
 DRTS_INTERCEPTOR_AS(int, pthread_setaffinity_np, pthread_t handle, size_t size,

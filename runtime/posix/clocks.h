@@ -72,8 +72,12 @@ inline std::optional<VirtualTime> instant_of(clockid_t clock, const timespec& ti
 using TimeOut = std::optional<VirtualTime>;
 inline constexpr TimeOut kNoTimeOut = VirtualTime::infinite();
 
+constexpr bool is_wait_clock(clockid_t clock) {
+  return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC;
+}
+
 inline TimeOut time_out_at(clockid_t clock, const timespec* time) {
-  if (clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC) {
+  if (!is_wait_clock(clock)) {
     return std::nullopt;
   }
   return time != nullptr ? instant_of(clock, *time) : kNoTimeOut;

@@ -65,6 +65,13 @@ Descriptor descriptor_of(int fd);
 // The same without that.
 Descriptor known_descriptor(int fd);
 
+// The descriptor's object, or null if that is no `T`.
+template <typename T>
+T* object_of(int fd) {
+  const Descriptor descriptor = known_descriptor(fd);
+  return descriptor.kind == T::kKind ? static_cast<T*>(descriptor.object) : nullptr;
+}
+
 Descriptor new_inside_descriptor(Descriptor::Kind kind, Object* object = nullptr);
 Descriptor new_outside_descriptor(Descriptor::Kind kind);
 

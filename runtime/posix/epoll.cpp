@@ -17,6 +17,8 @@ struct Member : core::QueueNode {
 };
 
 struct Epoll : Object {
+  static constexpr auto kKind = Descriptor::Kind::kEpoll;
+
   core::TaskQueue members;  // By descriptor. One that was closed stays until its number is reused.
   Member* with_objects = nullptr;
   Outlook of_the_rest;
@@ -27,12 +29,6 @@ struct Epoll : Object {
 
 constinit platform::Pool<Member> member_pool;
 constinit platform::Pool<Epoll> pool;
-
-Epoll* find(int fd) {
-  const Descriptor descriptor = known_descriptor(fd);
-  return descriptor.kind == Descriptor::Kind::kEpoll ? static_cast<Epoll*>(descriptor.object)
-                                                     : nullptr;
-}
 
 void remove(Epoll& epoll, Member& member) {
   Member** link = &epoll.with_objects;
@@ -106,7 +102,7 @@ int wait(Call& call, int fd, epoll_event* events, int room, TimeOut time_out,
   pollfd descriptor{fd, POLLIN, 0};
   return call.finish(
       poll_until(call, {&descriptor, 1}, time_out, mask, [&](const host::Input& input) -> long {
-        const Epoll* const epoll = find(fd);
+        const Epoll* const epoll = object_of<Epoll>(fd);
         if (epoll == nullptr) {
           return -EBADF;
         }
@@ -119,12 +115,13 @@ int wait(Call& call, int fd, epoll_event* events, int room, TimeOut time_out,
 template <typename PassOn>
 int wait_or_pass_on(const char* name, int fd, epoll_event* events, int room,
                     const timespec* duration, const sigset_t* mask, PassOn pass_on) {
-  if (Call call(name, Call::kBlocking); call.is_scheduled() && find(fd) != nullptr) {
+  if (Call call(name, Call::kBlocking); call.is_scheduled() && object_of<Epoll>(fd) != nullptr) {
     return wait(call, fd, events, room, time_out_after(call, duration), mask);
   }
   const int count = pass_on();
-  if (const Call call(name); count > 0 && find(fd) != nullptr) {
-    return static_cast<int>(translate(*find(fd), host::Input(name, false), events, count));
+  if (const Call call(name); count > 0 && object_of<Epoll>(fd) != nullptr) {
+    return static_cast<int>(
+        translate(*object_of<Epoll>(fd), host::Input(name, false), events, count));
   }
   return count;
 }
@@ -135,7 +132,7 @@ DRTS_INTERCEPTOR int epoll_create1(int flags) noexcept {
   Call call(__func__);
   const int fd = DRTS_REAL(epoll_create1)(flags);
   if (fd < 0 || !call.is_task()) {
-    return fd < 0 ? call.fail(errno) : fd;
+    return call.pass_on(fd);
   }
   Epoll* const epoll = pool.make();
   if (epoll == nullptr) {
@@ -157,9 +154,9 @@ DRTS_INTERCEPTOR int epoll_create(int size) noexcept {
 
 DRTS_INTERCEPTOR int epoll_ctl(int fd, int operation, int target, epoll_event* event) noexcept {
   Call call(__func__);
-  Epoll* const epoll = find(fd);
+  Epoll* const epoll = object_of<Epoll>(fd);
   if (epoll == nullptr || (event == nullptr && operation != EPOLL_CTL_DEL)) {
-    return DRTS_REAL(epoll_ctl)(fd, operation, target, event) == 0 ? 0 : call.fail(errno);
+    return call.pass_on(DRTS_REAL(epoll_ctl)(fd, operation, target, event));
   }
   const Descriptor descriptor =
       call.is_scheduled() ? descriptor_of(target) : known_descriptor(target);

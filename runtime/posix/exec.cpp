@@ -4,7 +4,7 @@
 
 #include <cstdarg>
 
-#include "host/call.h"
+#include "host/export.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
 

@@ -3,8 +3,8 @@
 
 #include <cstdlib>
 
-#include "host/call.h"
 #include "host/ending.h"
+#include "host/export.h"
 
 namespace drts::posix {
 

@@ -304,7 +304,7 @@ long futex(long number, const Arguments& arguments) {
     return wake_and_operate(call, request);
   }
   const int error = wait_or_lock(call, request);
-  return error == 0 ? 0 : call.fail(error);
+  return call.finish_with(error);
 }
 
 }  // namespace drts::posix

@@ -45,7 +45,7 @@ DRTS_INTERCEPTOR int setitimer(__itimer_which_t which, const itimerval* setting,
                                itimerval* old) noexcept {
   Call call(__func__);
   if (!call.is_task()) {
-    return DRTS_REAL(setitimer)(which, setting, old) == 0 ? 0 : call.fail(errno);
+    return call.pass_on(DRTS_REAL(setitimer)(which, setting, old));
   }
   SignalTimer* const timer = find(call, which);
   if (timer == nullptr) {
@@ -65,7 +65,7 @@ DRTS_INTERCEPTOR int setitimer(__itimer_which_t which, const itimerval* setting,
 DRTS_INTERCEPTOR int getitimer(__itimer_which_t which, itimerval* setting) noexcept {
   Call call(__func__);
   if (!call.is_task()) {
-    return DRTS_REAL(getitimer)(which, setting) == 0 ? 0 : call.fail(errno);
+    return call.pass_on(DRTS_REAL(getitimer)(which, setting));
   }
   const SignalTimer* const timer = find(call, which);
   if (timer == nullptr) {

@@ -4,7 +4,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "host/call.h"
+#include "host/export.h"
+#include "host/state.h"
 #include "platform/real_function.h"
 
 namespace drts::posix {

@@ -15,6 +15,8 @@ namespace {
 using Kind = Descriptor::Kind;
 
 struct Queue : Object {
+  static constexpr auto kKind = Kind::kQueue;
+
   uint64_t name = 0;  // A hash; 0 once it has been unlinked.
   Descriptor descriptor;
   long messages = 0;
@@ -36,8 +38,7 @@ Queue** link_to(uint64_t name) {
 }
 
 Queue* find(const Call& call, mqd_t fd) {
-  const Descriptor descriptor = call.is_scheduled() ? known_descriptor(fd) : Descriptor{};
-  return descriptor.kind == Kind::kQueue ? static_cast<Queue*>(descriptor.object) : nullptr;
+  return call.is_scheduled() ? object_of<Queue>(fd) : nullptr;
 }
 
 // A queue outlives its descriptors for as long as it has a name.

@@ -2,6 +2,7 @@
 // and another that needs it must then wait under the scheduler, not in the kernel.
 #include <pthread.h>
 
+#include "host/quick_call.h"
 #include "platform/tsan.h"
 #include "platform/with_cleanup.h"
 #include "posix/clocks.h"

@@ -46,12 +46,4 @@ int on_thread(pthread_t handle, Act act) {
                                                                                 : ESRCH;
 }
 
-inline int through_errno(host::Call& call, int error) {
-  return error == 0 ? 0 : call.fail(error);
-}
-
-inline int from_libc(host::Call& call, int result) {
-  return result >= 0 ? result : call.fail(errno);
-}
-
 }  // namespace drts::posix

@@ -1,7 +1,7 @@
 // getaddrinfo, which is repeatable as long as it only has to parse an address.
 #include <netdb.h>
 
-#include "host/call.h"
+#include "host/export.h"
 #include "host/intervals.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"

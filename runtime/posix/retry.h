@@ -9,10 +9,6 @@ namespace drts::posix {
 // Another process cannot wake a task, so one that waits for such an object looks again this often.
 inline constexpr VirtualTime kSharedObjectInterval{200 * kNsPerUs};
 
-constexpr bool is_wait_clock(clockid_t clock) {
-  return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC;
-}
-
 // Whether a wait on a futex, or on what glibc builds on one, is to fail with EINTR. Linux restarts
 // none that has a time-out.
 inline bool is_interrupted(const Call& call, VirtualTime time_out) {

@@ -158,11 +158,10 @@ DRTS_INTERCEPTOR_AS(int, sched_setattr, pid_t id, Attributes* given, unsigned fl
   Call call("sched_setattr");
   Thread* const thread = task_for(call, id);
   if (thread == nullptr) {
-    return from_libc(call,
-                     static_cast<int>(DRTS_REAL(syscall)(SYS_sched_setattr, id, given, flags)));
+    return call.pass_on(static_cast<int>(DRTS_REAL(syscall)(SYS_sched_setattr, id, given, flags)));
   }
-  return through_errno(
-      call, given != nullptr && flags == 0 ? set_attributes(call, *thread, *given) : EINVAL);
+  return call.finish_with(given != nullptr && flags == 0 ? set_attributes(call, *thread, *given)
+                                                         : EINVAL);
 }
 
 DRTS_INTERCEPTOR_AS(int, sched_getattr, pid_t id, Attributes* result, unsigned size,
@@ -170,8 +169,8 @@ DRTS_INTERCEPTOR_AS(int, sched_getattr, pid_t id, Attributes* result, unsigned s
   Call call("sched_getattr");
   const Thread* const thread = task_for(call, id);
   if (thread == nullptr) {
-    return from_libc(
-        call, static_cast<int>(DRTS_REAL(syscall)(SYS_sched_getattr, id, result, size, flags)));
+    return call.pass_on(
+        static_cast<int>(DRTS_REAL(syscall)(SYS_sched_getattr, id, result, size, flags)));
   }
   if (result == nullptr || flags != 0 || size < kFirstSize || size > kLargestSize) {
     return call.fail(EINVAL);

@@ -131,30 +131,29 @@ DRTS_INTERCEPTOR int sched_setscheduler(pid_t id, int policy,
                                         const sched_param* parameters) noexcept {
   Call call(__func__);
   Thread* const thread = task_for(call, id);
-  return thread != nullptr ? through_errno(call, set_priority(call, *thread, policy, parameters))
-                           : from_libc(call, DRTS_REAL(sched_setscheduler)(id, policy, parameters));
+  return thread != nullptr ? call.finish_with(set_priority(call, *thread, policy, parameters))
+                           : call.pass_on(DRTS_REAL(sched_setscheduler)(id, policy, parameters));
 }
 
 DRTS_INTERCEPTOR int sched_setparam(pid_t id, const sched_param* parameters) noexcept {
   Call call(__func__);
   Thread* const thread = task_for(call, id);
   return thread != nullptr
-             ? through_errno(call, set_priority(call, *thread, thread->posix_policy, parameters))
-             : from_libc(call, DRTS_REAL(sched_setparam)(id, parameters));
+             ? call.finish_with(set_priority(call, *thread, thread->posix_policy, parameters))
+             : call.pass_on(DRTS_REAL(sched_setparam)(id, parameters));
 }
 
 DRTS_INTERCEPTOR int sched_getscheduler(pid_t id) noexcept {
   Call call(__func__);
   const Thread* const thread = task_for(call, id);
-  return thread != nullptr ? thread->posix_policy
-                           : from_libc(call, DRTS_REAL(sched_getscheduler)(id));
+  return thread != nullptr ? thread->posix_policy : call.pass_on(DRTS_REAL(sched_getscheduler)(id));
 }
 
 DRTS_INTERCEPTOR int sched_getparam(pid_t id, sched_param* parameters) noexcept {
   Call call(__func__);
   const Thread* const thread = task_for(call, id);
   if (thread == nullptr || parameters == nullptr) {
-    return from_libc(call, DRTS_REAL(sched_getparam)(id, parameters));
+    return call.pass_on(DRTS_REAL(sched_getparam)(id, parameters));
   }
   // On Linux it is the kernel's, to which glibc has applied any ceiling.
   parameters->sched_priority = std::max(thread->policy.priority, thread->ceiling);
@@ -165,7 +164,7 @@ DRTS_INTERCEPTOR int sched_rr_get_interval(pid_t id, timespec* interval) noexcep
   Call call(__func__);
   const Thread* const thread = task_for(call, id);
   if (thread == nullptr || interval == nullptr) {
-    return from_libc(call, DRTS_REAL(sched_rr_get_interval)(id, interval));
+    return call.pass_on(DRTS_REAL(sched_rr_get_interval)(id, interval));
   }
   const bool takes_turns =
       thread->policy.kind != core::Policy::Kind::kFifo && !thread->has_reservation();

@@ -52,7 +52,7 @@ int wait(const char* name, sem_t* semaphore, TimeOut time_out) {
     }
     return is_interrupted(call, *time_out) ? EINTR : EBUSY;
   });
-  return error == 0 ? 0 : call.fail(error);
+  return call.finish_with(error);
 }
 
 }  // namespace

@@ -65,7 +65,7 @@ DRTS_INTERCEPTOR int pthread_sigmask(int how, const sigset_t* set, sigset_t* old
 
 DRTS_INTERCEPTOR int sigprocmask(int how, const sigset_t* set, sigset_t* old) noexcept {
   host::Call call(__func__);
-  return call.finish(-change_mask(call, how, set, old));
+  return call.finish_with(change_mask(call, how, set, old));
 }
 
 DRTS_INTERCEPTOR_AS(int, sighold, int signal) {

@@ -64,9 +64,9 @@ int to_process(const char* name, pid_t process, int signal, int code, sigval val
     return call.finish(static_cast<int>(input.result([&] { return pass_on(process); })));
   }
   if (call.is_task() && !is_for_kernel(signal)) {
-    return call.finish(-send(call, nullptr, signal, code, value));
+    return call.finish_with(send(call, nullptr, signal, code, value));
   }
-  return pass_on(DRTS_REAL(getpid)()) == 0 ? 0 : call.fail(errno);
+  return call.pass_on(pass_on(DRTS_REAL(getpid)()));
 }
 
 }  // namespace
@@ -107,7 +107,7 @@ DRTS_INTERCEPTOR int tgkill(pid_t process, pid_t id, int signal) {
   Thread* const target =
       call.is_task() && is_own(process) ? host::threads.find_by_kernel_id(id) : nullptr;
   if (target != nullptr && !is_for_kernel(signal)) {
-    return call.finish(-send(call, target, signal, SI_TKILL, {}));
+    return call.finish_with(send(call, target, signal, SI_TKILL, {}));
   }
   const host::Input input(__func__, call.is_scheduled() && target == nullptr);
   return call.finish(static_cast<int>(input.result([&] {

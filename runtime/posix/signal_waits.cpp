@@ -70,7 +70,7 @@ DRTS_INTERCEPTOR int sigwait(const sigset_t* set, int* signal) {
 DRTS_INTERCEPTOR int sigpending(sigset_t* set) noexcept {
   Call call(__func__);
   if (!call.is_scheduled()) {
-    return DRTS_REAL(sigpending)(set);
+    return call.pass_on(DRTS_REAL(sigpending)(set));
   }
   const SignalSet blocked = call.thread().blocked_signals;
   host::outside::look(blocked);

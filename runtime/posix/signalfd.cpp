@@ -14,6 +14,8 @@ namespace {
 using host::SignalSet;
 
 struct SignalFd : Synthetic {
+  static constexpr auto kKind = Descriptor::Kind::kSignals;
+
   SignalSet signals;
 };
 constinit platform::Pool<SignalFd> pool;
@@ -28,12 +30,6 @@ void prepare_signals(Object& object, const Call& call, int fd, Outlook& outlook)
   }
   source.set_readable(fd, has_one());
   outlook.watch.signals = outlook.watch.signals | source.signals;
-}
-
-SignalFd* find(int fd) {
-  const Descriptor descriptor = known_descriptor(fd);
-  return descriptor.kind == Descriptor::Kind::kSignals ? static_cast<SignalFd*>(descriptor.object)
-                                                       : nullptr;
 }
 
 signalfd_siginfo describe(const siginfo_t& info) {
@@ -63,7 +59,7 @@ long read_signals(const Call& call, int fd, const iovec& buffer) {
     return -EINVAL;
   }
   return Waiter(call, fd, POLLIN).retry([&](const host::Input&) -> long {
-    SignalFd* const source = find(fd);
+    SignalFd* const source = object_of<SignalFd>(fd);
     if (source == nullptr) {
       return -EBADF;
     }
@@ -84,10 +80,9 @@ long read_signals(const Call& call, int fd, const iovec& buffer) {
 DRTS_INTERCEPTOR int signalfd(int fd, const sigset_t* mask, int flags) noexcept {
   Call call(__func__);
   if (!call.is_scheduled()) {
-    return call.finish(static_cast<int>(
-        host::Input(__func__, false).result([&] { return DRTS_REAL(signalfd)(fd, mask, flags); })));
+    return call.pass_on(DRTS_REAL(signalfd)(fd, mask, flags));
   }
-  SignalFd* const source = fd == -1 ? pool.make() : find(fd);
+  SignalFd* const source = fd == -1 ? pool.make() : object_of<SignalFd>(fd);
   if (source == nullptr) {
     return call.fail(fd == -1 ? ENOMEM : EINVAL);
   }

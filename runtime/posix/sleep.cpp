@@ -108,7 +108,7 @@ DRTS_INTERCEPTOR int clock_nanosleep(clockid_t clock, int flags, const timespec*
 DRTS_INTERCEPTOR int nanosleep(const timespec* duration, timespec* remaining) {
   Call call(__func__, kSleeps);
   const int error = duration != nullptr ? sleep_for(call, *duration, remaining) : EFAULT;
-  return error == 0 ? 0 : call.fail(error);
+  return call.finish_with(error);
 }
 
 DRTS_INTERCEPTOR int thrd_sleep(const timespec* duration, timespec* remaining) {
@@ -121,7 +121,7 @@ DRTS_INTERCEPTOR int thrd_sleep(const timespec* duration, timespec* remaining) {
 DRTS_INTERCEPTOR int usleep(useconds_t microseconds) {
   Call call(__func__, kSleeps);
   const int error = sleep_for(call, platform::to_timespec(microseconds * kNsPerUs), nullptr);
-  return error == 0 ? 0 : call.fail(error);
+  return call.finish_with(error);
 }
 
 DRTS_INTERCEPTOR unsigned sleep(unsigned seconds) {

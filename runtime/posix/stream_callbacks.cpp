@@ -5,7 +5,7 @@
 #include <climits>
 #include <cstdio>
 
-#include "host/call.h"
+#include "host/export.h"
 #include "host/held_preemption.h"
 #include "platform/pool.h"
 #include "platform/real_function.h"

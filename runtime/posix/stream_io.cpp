@@ -8,7 +8,7 @@
 #include <cstdio>
 
 #include "host/repeatability.h"
-#include "posix/open_close.h"
+#include "posix/dup_close.h"
 #include "posix/transfer.h"
 
 namespace drts::posix {

@@ -1,5 +1,6 @@
 #include "posix/stream_lock.h"
 
+#include "host/quick_call.h"
 #include "platform/real_function.h"
 #include "posix/clocks.h"
 

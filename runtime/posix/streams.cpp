@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstdarg>
 
-#include "host/call.h"
+#include "host/export.h"
 #include "platform/real_function.h"
 #include "posix/stream_lock.h"
 

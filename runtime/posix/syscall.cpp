@@ -2,7 +2,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "host/call.h"
+#include <cstdarg>
+
+#include "host/export.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/futex.h"

@@ -1,8 +1,7 @@
 // What syscall() does with each system call that could block or leak real time. Others go to Linux.
 //
-// DRTS_ROUTE(name, Result, function): is made by that function of the runtime's. Result says what
-// the
-//   function returns: an int, a long, an error_number, or 0 for having filled in a CPU mask.
+// DRTS_ROUTE(name, Result, function): is made by that function of the runtime's. Result says
+//   what it returns: an int, a long, an error_number, or 0 for having filled in a CPU mask.
 // DRTS_REPORT(name): goes to Linux, and marks the run as not repeatable.
 
 DRTS_ROUTE(accept, int, accept)

@@ -35,7 +35,7 @@ DRTS_INTERCEPTOR int clock_gettime(clockid_t clock, timespec* time) noexcept {
 DRTS_INTERCEPTOR int clock_getres(clockid_t clock, timespec* resolution) noexcept {
   Call call(__func__, Call::kUnlocked);
   if (!read_clock(call, clock)) {
-    return DRTS_REAL(clock_getres)(clock, resolution) == 0 ? 0 : call.fail(errno);
+    return call.pass_on(DRTS_REAL(clock_getres)(clock, resolution));
   }
   if (resolution != nullptr) {
     *resolution = {0, 1};

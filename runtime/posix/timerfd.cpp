@@ -15,6 +15,8 @@ namespace drts::posix {
 namespace {
 
 struct TimerFd : Synthetic {
+  static constexpr auto kKind = Descriptor::Kind::kTimer;
+
   Countdown countdown;
   std::optional<uint32_t> last_reader;
 };
@@ -26,12 +28,6 @@ void prepare_timer(Object& object, const Call& call, int fd, Outlook& outlook) {
   if (!timer.is_readable) {
     outlook.next_expiry = std::min(outlook.next_expiry, timer.countdown.next(call.now()));
   }
-}
-
-TimerFd* find(int fd) {
-  const Descriptor descriptor = known_descriptor(fd);
-  return descriptor.kind == Descriptor::Kind::kTimer ? static_cast<TimerFd*>(descriptor.object)
-                                                     : nullptr;
 }
 
 int fail_for(Call& call, int fd) {
@@ -56,11 +52,12 @@ long read_timer(const Call& call, int fd, const iovec& buffer) {
   if (buffer.iov_len < sizeof(uint64_t)) {
     return -EINVAL;
   }
-  if (!find(fd)->is_readable) {  // Or else the task has polled it, and is in the next job.
-    end_job(call, fd, *find(fd));
+  if (!object_of<TimerFd>(fd)
+           ->is_readable) {  // Or else the task has polled it, and is in the next job.
+    end_job(call, fd, *object_of<TimerFd>(fd));
   }
   return Waiter(call, fd, POLLIN).retry([&](const host::Input&) -> long {
-    TimerFd* const timer = find(fd);
+    TimerFd* const timer = object_of<TimerFd>(fd);
     if (timer == nullptr) {
       return -EBADF;
     }
@@ -104,7 +101,7 @@ DRTS_INTERCEPTOR_OR_TWIN(timerfd_settime, __timerfd_settime64, int fd, int flags
                          const itimerspec* setting, itimerspec* old) {
   Call call("timerfd_settime");
   call.scheduler();
-  TimerFd* const timer = find(fd);
+  TimerFd* const timer = object_of<TimerFd>(fd);
   if (timer == nullptr) {
     return fail_for(call, fd);
   }
@@ -127,7 +124,7 @@ DRTS_INTERCEPTOR_OR_TWIN(timerfd_settime, __timerfd_settime64, int fd, int flags
 DRTS_INTERCEPTOR_OR_TWIN(timerfd_gettime, __timerfd_gettime64, int fd, itimerspec* setting) {
   Call call("timerfd_gettime");
   call.scheduler();
-  const TimerFd* const timer = find(fd);
+  const TimerFd* const timer = object_of<TimerFd>(fd);
   if (timer == nullptr) {
     return fail_for(call, fd);
   }

@@ -2,7 +2,7 @@
 //
 // All their arguments are integers or pointers, which every supported ABI passes alike, so one
 // signature forwards them all.
-#include "host/call.h"
+#include "host/export.h"
 #include "host/intervals.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"

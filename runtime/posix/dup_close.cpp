@@ -1,5 +1,5 @@
-// Making, copying and closing descriptors.
-#include "posix/open_close.h"
+// Making nameless descriptors, and copying and closing any.
+#include "posix/dup_close.h"
 
 #include <fcntl.h>
 #include <sys/eventfd.h>
@@ -129,7 +129,7 @@ DRTS_INTERCEPTOR int close_range(unsigned first, unsigned last, int flags) noexc
       return 0;
     }
   }
-  return DRTS_REAL(close_range)(first, last, flags) == 0 ? 0 : call.fail(errno);
+  return call.pass_on(DRTS_REAL(close_range)(first, last, flags));
 }
 
 DRTS_INTERCEPTOR void closefrom(int first) noexcept {

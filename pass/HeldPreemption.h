@@ -1,5 +1,5 @@
-// Marks the code that must not be preempted, because libc holds a lock that the
-// next task would wait for in the kernel.
+// Marks the code in which libc holds a lock that no interceptor sees, and that
+// the next task would wait for in the kernel.
 #pragma once
 
 #include "Sites.h"
@@ -7,7 +7,8 @@
 namespace drts {
 
 /// Brackets the body of the program's own malloc and its kin, and each call to
-/// the dynamic loader. It costs no ticks, so it comes after they are planned.
+/// the dynamic loader or to error and its kin. It costs no ticks, so it comes
+/// after they are planned.
 void holdPreemption(llvm::Module &M, SiteTable &Sites);
 
 } // namespace drts

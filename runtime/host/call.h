@@ -131,6 +131,18 @@ class Interlude {
   int errno_ = errno;
 };
 
+// While it lives, calls are made at this site. For a way in that the pass gives no call site.
+class AtSite {
+ public:
+  explicit AtSite(const abi::Site* site) : outer_(std::exchange(__drts_call_site, site)) {}
+  AtSite(const AtSite&) = delete;
+  AtSite& operator=(const AtSite&) = delete;
+  ~AtSite() { __drts_call_site = outer_; }
+
+ private:
+  const abi::Site* outer_;
+};
+
 // Lets the calling task, which holds the baton, go on: in the schedule, or in the background if it
 // is due there.
 void return_to_program(Thread& thread);

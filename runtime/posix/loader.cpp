@@ -30,14 +30,11 @@ bool is_taken() {
 void enter_loader(const abi::Site* site) {
   // Leaving a Call may let another task in first.
   while (host::running != nullptr && is_taken()) {
-    const abi::Site* const outer = std::exchange(__drts_call_site, site);
-    {
-      const host::Call call("the dynamic loader");
-      if (is_taken()) {
-        call.wait(&loader, "dynamic loader");
-      }
+    const host::AtSite at(site);
+    const host::Call call("the dynamic loader");
+    if (is_taken()) {
+      call.wait(&loader, "dynamic loader");
     }
-    __drts_call_site = outer;
   }
   host::hold_preemption();
   if (host::running != nullptr) {
@@ -75,6 +72,31 @@ bool depends_on_caller(const char* path, void* caller) {
   return strchr(path, '/') == nullptr || strchr(path, '$') != nullptr;
 }
 
+// Whether a call that goes past this interceptor could block, or change the run, unseen.
+bool must_be_seen(std::string_view name) {
+  static constexpr auto kNames = std::to_array<const char*>({
+#define DRTS_MODELLED(name) #name,
+#define DRTS_OBSERVED(name)
+#define DRTS_UNMODELLED(name, why) #name,
+#include "drts/abi/calls.inc"
+      "syscall"});
+  return std::ranges::count(kNames, name) != 0;
+}
+
+// A library that is itself what an interceptor goes on to finds some later definition.
+void check_symbol(const abi::Site* site, const char* name, const void* address) {
+  if (address == nullptr || host::in_background != nullptr || !must_be_seen(name)) {
+    return;
+  }
+  const void* const hidden = platform::find_in_libc(name);
+  dlerror();  // The program's own look-up has succeeded.
+  if (address == hidden) {
+    host::mark_unrepeatable(
+        Text<127>().format("dlsym gave libc's own %s, whose calls bypass drts", name).c_str(), site,
+        "call it by its name, or look it up with RTLD_DEFAULT");
+  }
+}
+
 }  // namespace
 
 // The pass brackets the calls that instrumented code makes. This is for the others.
@@ -110,4 +132,8 @@ DRTS_EXPORT void __drts_enter_loader(const drts::abi::Site* site) {
 
 DRTS_EXPORT void __drts_leave_loader() {
   drts::posix::leave_loader();
+}
+
+DRTS_EXPORT void __drts_found_symbol(const drts::abi::Site* site, const char* name, void* address) {
+  drts::posix::check_symbol(site, name, address);
 }

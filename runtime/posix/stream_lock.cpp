@@ -55,7 +55,7 @@ const FILE* find_stream(const FILE* stream, StreamUse use, Test test) {
   const bool may_flush =
       use == StreamUse::kInput && ((stream->_flags & (kUnbuffered | kLineBuffered)) != 0 ||
                                    (stream == stdin && stream->_IO_buf_base == nullptr));
-  return may_flush && blocks(stdout) ? stdout : nullptr;
+  return (may_flush || use == StreamUse::kMessage) && blocks(stdout) ? stdout : nullptr;
 }
 
 // Gives look(), which reads the runtime's state. A stream that nobody waits for costs no ticks.
@@ -121,3 +121,16 @@ DRTS_INTERCEPTOR void funlockfile(FILE* stream) noexcept {
 }
 
 }  // namespace drts::posix
+
+DRTS_EXPORT void __drts_enter_message(const drts::abi::Site* site, int flushes_stdout) {
+  using drts::posix::StreamUse;
+  if (drts::host::running != nullptr) {
+    const drts::host::AtSite at(site);
+    await_stream("stdio", stderr, flushes_stdout != 0 ? StreamUse::kMessage : StreamUse::kAny);
+  }
+}
+
+DRTS_EXPORT void __drts_leave_message() {
+  drts::posix::wake_stream_waiters("stdio", stdout);
+  drts::posix::wake_stream_waiters("stdio", stderr);
+}

@@ -13,6 +13,7 @@ namespace drts::posix {
 enum class StreamUse : uint8_t {
   kAny,
   kInput,    // To fill its buffer, libc may flush stdout.
+  kMessage,  // libc flushes stdout first.
   kLocking,  // Even a stream whose locking the program has taken over.
 };
 

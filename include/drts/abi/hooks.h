@@ -8,6 +8,9 @@
 //   void __drts_release();
 //   void __drts_enter_loader(const Site*);  Around a call that takes the dynamic loader's lock.
 //   void __drts_leave_loader();
+//   void __drts_found_symbol(const Site*, const char* name, void* address);  After dlsym, in those.
+//   void __drts_enter_message(const Site*, int flushes_stdout);  Around error, warn and their kin.
+//   void __drts_leave_message();
 // The `object` of the first two sites names the function or the instruction.
 //
 // For other tools:
@@ -23,5 +26,8 @@ inline constexpr const char* kHold = "__drts_hold";
 inline constexpr const char* kRelease = "__drts_release";
 inline constexpr const char* kEnterLoader = "__drts_enter_loader";
 inline constexpr const char* kLeaveLoader = "__drts_leave_loader";
+inline constexpr const char* kFoundSymbol = "__drts_found_symbol";
+inline constexpr const char* kEnterMessage = "__drts_enter_message";
+inline constexpr const char* kLeaveMessage = "__drts_leave_message";
 
 }  // namespace drts::abi

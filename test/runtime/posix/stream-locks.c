@@ -5,6 +5,9 @@
 // RUN: %cc -O2 -D_FORTIFY_SOURCE=2 %s -o %t
 // RUN: %both-clocks --preempted %t | FileCheck %s
 // RUN: %both-clocks --status 86 %t deadlock | FileCheck %s --check-prefix=DEADLOCK
+#include <err.h>
+#include <error.h>
+
 #include "testing.h"
 
 static char written[64];
@@ -106,6 +109,27 @@ static void readers_wait_too(void) {
   EXPECT_OK(fclose(stream));
 }
 
+static void* call_error(void* unused) {
+  error(0, 0, "%s %.1f", "error", 1.5);
+  return unused;
+}
+
+static void* call_warn(void* unused) {
+  warnx("%s %.1f", "warnx", 2.5);
+  return unused;
+}
+
+// CHECK-NEXT: [held] {{.*}}: warnx 2.5
+// CHECK-NEXT: [held] {{.*}}: error 1.5
+// CHECK-NEXT: [held] {{.*}}: error 1.5
+static void message_waits_for(FILE* stream, void* (*send_message)(void*)) {
+  flockfile(stream);
+  const pthread_t sender = start(1, send_message, NULL);
+  fputs("[held] ", stderr);
+  funlockfile(stream);
+  join(sender);
+}
+
 static void* complain(void* unused) {
   // DEADLOCK: task-1 (priority 1) waits for a stream at stream-locks.c:[[@LINE+1]]
   perror("never printed");
@@ -120,4 +144,7 @@ int main(int argc, char** argv) {
   holder_is_preempted_and_sleeps();
   libc_calls_back_with_the_lock();
   readers_wait_too();
+  message_waits_for(stderr, call_warn);
+  message_waits_for(stderr, call_error);
+  message_waits_for(stdout, call_error);
 }

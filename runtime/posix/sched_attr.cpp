@@ -154,7 +154,15 @@ int set_attributes(const Call& call, Thread& thread, Attributes& given) {
 
 }  // namespace
 
-DRTS_INTERCEPTOR_AS(int, sched_setattr, pid_t id, Attributes* given, unsigned flags) {
+// Where glibc lacks these, a configure script must not find them, or the program leaves out its own
+// declarations. Then only `syscall` leads here.
+#if __GLIBC_PREREQ(2, 41)
+#define DRTS_SINCE_GLIBC_2_41 DRTS_INTERCEPTOR_AS
+#else
+#define DRTS_SINCE_GLIBC_2_41(Result, symbol, ...) extern "C" Result symbol(__VA_ARGS__)
+#endif
+
+DRTS_SINCE_GLIBC_2_41(int, sched_setattr, pid_t id, Attributes* given, unsigned flags) {
   Call call("sched_setattr");
   Thread* const thread = task_for(call, id);
   if (thread == nullptr) {
@@ -164,8 +172,8 @@ DRTS_INTERCEPTOR_AS(int, sched_setattr, pid_t id, Attributes* given, unsigned fl
                                                          : EINVAL);
 }
 
-DRTS_INTERCEPTOR_AS(int, sched_getattr, pid_t id, Attributes* result, unsigned size,
-                    unsigned flags) {
+DRTS_SINCE_GLIBC_2_41(int, sched_getattr, pid_t id, Attributes* result, unsigned size,
+                      unsigned flags) {
   Call call("sched_getattr");
   const Thread* const thread = task_for(call, id);
   if (thread == nullptr) {

@@ -14,5 +14,7 @@ DRTS_MODELLED(wait4)
 DRTS_MODELLED(waitid)
 DRTS_MODELLED(waitpid)
 
+DRTS_OBSERVED(daemon)
+
 DRTS_TIME64(wait3, __wait3_time64)
 DRTS_TIME64(wait4, __wait4_time64)

@@ -111,6 +111,8 @@ class Scheduler {
   static Task* next_waiter(const Task& task);
   // The task waits on `object` instead, with the same time-out. It must not wait for a mutex.
   void move_waiter(Task& task, const void* object);
+  // When a timer will end its sleep or its wait, which may be never.
+  static VirtualTime wake_up_of(const Task& task) { return time_of(&task.timer); }
   // Ends the sleep or the wait of a task that is in one.
   void wake_early(Task& task);
 

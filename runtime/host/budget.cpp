@@ -7,14 +7,15 @@
 #include "host/intervals.h"
 #include "host/outside.h"
 #include "host/runtime_lock.h"
+#include "host/starvation.h"
 #include "host/watchdog.h"
 
 namespace drts::host {
 namespace {
 
 // The ticks until the host needs a poll for its own ends. Such a poll changes no schedule.
-int64_t ticks_to_next_duty() {
-  int64_t most = watchdog::note_resuming();
+int64_t ticks_to_next_duty(const Thread& thread) {
+  int64_t most = std::min(watchdog::note_resuming(), starvation::budget(thread).value);
   if (has_background) {
     // A background task may wake a task that should preempt this one, which must poll to see it.
     most = std::min(most, int64_t{1} << 18);
@@ -36,7 +37,7 @@ void grant(Thread& thread, int64_t budget) {
 }
 
 void resume(Thread& thread) {
-  const int64_t most = ticks_to_next_duty();
+  const int64_t most = ticks_to_next_duty(thread);
   if (thread.cancellation.held) [[unlikely]] {
     cancellation::release(thread);
   }

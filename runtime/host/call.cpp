@@ -14,6 +14,7 @@
 #include "host/outside.h"
 #include "host/repeatability.h"
 #include "host/signal_queue.h"
+#include "host/starvation.h"
 #include "host/watchdog.h"
 #include "host/watches.h"
 
@@ -99,6 +100,9 @@ void Call::enter(const abi::Site* site, Ticks cost, const PendingAccess& access)
   if ((traits_ & kInsideLibc) != 0) {
     return;
   }
+  if (starvation::budget(thread) < Ticks{0}) [[unlikely]] {
+    starvation::check(thread);
+  }
   if (host::scheduler.slice_is_spent()) {
     reschedule();
   }
@@ -114,6 +118,9 @@ Call::~Call() {
   if (is_scheduled()) {
     const bool inside_libc = (traits_ & kInsideLibc) != 0;
     if (!inside_libc) {
+      if (outside::is_listening) [[unlikely]] {
+        outside::take_in_signals();
+      }
       reschedule();
       if (departing::is_on) [[unlikely]] {
         departing::leave(*thread_);

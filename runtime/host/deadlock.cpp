@@ -20,14 +20,7 @@ bool shares_name(const Thread& thread) {
 }
 
 void describe_wait(const Thread& thread) {
-  Text<1023> line(thread.name.view());
-  if (thread.is_background()) {
-    line.append(" (background)");
-  } else if (thread.policy.kind != core::Policy::Kind::kOrdinary) {
-    line.format(" (priority %d)", thread.policy.priority);
-  } else if (thread.is_periodic()) {
-    line.format(" (period %s)", format_ms(thread.period).c_str());
-  }
+  Text<1023> line(describe_task(thread).view());
   if (thread.state == core::Task::State::kSleeping) {
     line.append(" sleeps for ever");
   } else if (thread.joins != nullptr) {

@@ -1,6 +1,7 @@
 // Tasks, places and weights as messages name them.
 #pragma once
 
+#include "drts/format/number.h"
 #include "host/thread.h"
 
 namespace drts::host {
@@ -10,6 +11,21 @@ inline Text<255> at_site(const abi::Site* site) {
   Text<255> text;
   if (site != nullptr && site->line() != 0) {
     text.format(" at %.*s:%" PRIu32, DRTS_TEXT(base_name(site->file())), site->line());
+  }
+  return text;
+}
+
+// "control (priority 80)".
+inline Text<127> describe_task(const Thread& thread) {
+  Text<127> text(thread.name.view());
+  if (thread.is_background()) {
+    text.append(" (background)");
+  } else if (thread.has_reservation()) {
+    text.append(" (SCHED_DEADLINE)");
+  } else if (thread.policy.kind != core::Policy::Kind::kOrdinary) {
+    text.format(" (priority %d)", thread.policy.priority);
+  } else if (thread.is_periodic()) {
+    text.format(" (period %s)", format_ms(thread.period).c_str());
   }
   return text;
 }

@@ -115,8 +115,7 @@ void warn_of_stall(const Thread& hope) {
 bool keeps_pace(VirtualTime idle_end) {
   bool paced = !options.clock.is_virtual || idle_end.is_infinite();
   for_each_exposed([&](const Thread& thread) {
-    const bool times_out =
-        thread.timer.queued() && thread.timer.key().group == static_cast<uint64_t>(idle_end.value);
+    const bool times_out = core::Scheduler::wake_up_of(thread) == idle_end;
     paced |= waits_for_outside(thread) && (is_recording() || thread.watch->children || times_out);
   });
   return paced;
@@ -174,6 +173,12 @@ void look_if_due() {
   if (!is_replaying() && surveyed_lately()) {
     ++looks;
   } else {
+    look();
+  }
+}
+
+void take_in_signals() {
+  if (input_mode == InputMode::kLive && has_deferred_signal()) {
     look();
   }
 }

@@ -21,6 +21,10 @@ void update_listening();
 void look(SignalSet blocked = {});
 void look_if_due();
 
+// Comes at the end of a call. A peer may have sent a signal before it let the call return, and
+// counts on that order. A recorded run has no look here, so there the signal waits for the next.
+void take_in_signals();
+
 // Begins a look that lasts while no task is ready and no alarm rings.
 void begin_idle_look(VirtualTime from);
 

@@ -84,6 +84,11 @@ struct Thread : core::Task {
     bool held = false;
   } cancellation;
 
+  struct Stall {
+    std::optional<VirtualTime> since;  // It has been seen to be ready from then on, at these ticks.
+    Ticks ticks;
+  } stall;
+
   struct Background {
     core::QueueNode place;  // Among the waiters for an object.
     platform::FutexWord woken = 0;

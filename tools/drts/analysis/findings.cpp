@@ -164,7 +164,8 @@ void Findings::note_unused(const Functions& functions, const Timeline& timeline)
            std::ranges::count(timeline.tasks, name, &Timeline::Task::name) != 0;
   };
   std::set<std::string> unused;
-  for (const auto& [task, phase] : functions.keys()) {
+  for (const auto& entry : functions.entries()) {
+    const auto& [task, phase] = entry.first;
     if (!has_task(task)) {
       unused.insert("task " + quote(task));
     } else if (std::ranges::count(timeline.phases, phase) == 0) {

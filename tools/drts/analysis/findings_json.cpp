@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/findings.h"
+#include "support/json_text.h"
 #include "support/strings.h"
 
 namespace drts::tool {
@@ -17,18 +18,6 @@ std::string dump(const Json& json) {
 
 Json nanoseconds(VirtualTime time) {
   return time.is_infinite() ? Json() : Json(time.value);
-}
-
-// Exact, in the largest unit that it is at least one of. No file can hold more than an hour.
-std::string duration(VirtualTime time) {
-  constexpr int64_t kHour = 3600 * kNsPerSecond;
-  const int64_t ns = std::min(time.value, kHour);
-  // A rate is written in millionths too.
-  if (ns >= kNsPerMs) {
-    return format_rate(ns).append("ms").c_str();
-  }
-  return ns >= kNsPerUs ? format_rate(ns * kNsPerUs).append("us").c_str()
-                        : std::to_string(ns) + "ns";
 }
 
 void put_phase(Json& json, const TaskSet::Phase& phase) {
@@ -47,7 +36,7 @@ Json task_json(const TaskSet& set, const TaskSet::Task& task) {
   };
   const auto put_time = [&](const char* key, VirtualTime time) {
     if (time.value != 0) {
-      json[key] = duration(time);
+      json[key] = duration_text(time.value);
     }
   };
   put_count("priority", task.priority);
@@ -55,7 +44,7 @@ Json task_json(const TaskSet& set, const TaskSet::Task& task) {
   put_time("jitter", task.jitter);
   put_time("min_gap", task.min_gap);
   put_time("sleep", task.sleep);
-  json["deadline"] = task.deadline.is_infinite() ? "none" : duration(task.deadline);
+  json["deadline"] = task.deadline.is_infinite() ? "none" : duration_text(task.deadline.value);
   for (const TaskSet::Phase& phase : task.phases) {
     put_phase(phase.name.empty() ? json : json["phases"][phase.name], phase);
   }
@@ -75,7 +64,7 @@ Json task_json(const TaskSet& set, const TaskSet::Task& task) {
 std::string as_json(const TaskSet& set) {
   Json json{{"version", TaskSet::kVersion},
             {"poll_bound", set.poll_bound.value},
-            {"quantum", duration(set.quantum)}};
+            {"quantum", duration_text(set.quantum.value)}};
   for (const TaskSet::Mutex& mutex : set.mutexes) {
     json["mutexes"][mutex.name] = name_of(TaskSet::kProtocolNames, mutex.protocol);
   }

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "analysis/functions.h"
+#include "model/functions.h"
 #include "profile/profile.h"
 #include "trace/reader.h"
 

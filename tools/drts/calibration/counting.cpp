@@ -122,9 +122,7 @@ void build_with(const Recipe& recipe, const Weights* weights) {
   const LogFile log(folder.file("log"));
   const Termination end =
       launcher.run(recipe.build, "", {nothing.get(), log.descriptor(), log.descriptor()});
-  if (end.stop_request != 0) {
-    throw Interrupted{end.stop_request};
-  }
+  end.throw_if_interrupted();
   if (end.status != ExitStatus{}) {
     throw Error("the build " + end.status.describe() + last_lines(folder.file("log")));
   }

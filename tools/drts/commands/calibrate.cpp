@@ -6,13 +6,13 @@
 #include "calibration/solver.h"
 #include "calibration/weights_text.h"
 #include "commands/command.h"
-#include "commands/number_option.h"
 #include "launch/launcher.h"
 #include "launch/runtime_options.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
 #include "support/table.h"
+#include "support/words.h"
 
 namespace drts::tool {
 namespace {
@@ -76,8 +76,7 @@ class Calibrate : public Command {
       paths_.empty() ? fit(measure_kernels(flags_), Weights()) : fit_to_profiles();
       return 0;
     } catch (const Interrupted& interrupted) {
-      print_warning("interrupted");
-      return ExitStatus{true, interrupted.signal}.code();
+      return interrupted.report("interrupted");
     }
   }
 
@@ -147,7 +146,7 @@ class Calibrate : public Command {
     std::printf(
         "Build with --drts-weights=%s. No earlier model or rate fits the new ticks: run with\n"
         "--rate %.3g until you have fitted another.\n",
-        printable(output_).c_str(), lowest / 2);
+        shell_text({output_}).c_str(), lowest / 2);
     std::fflush(stdout);
   }
 

@@ -3,21 +3,13 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
-namespace drts::tool {
+#include "support/parameter.h"
 
-struct Parameter {
-  // "--runs" or "-o,--output" for an option. For an argument, "TRACE" if it is required, "[TRACE]"
-  // if not, and "TRACE..." or "[TRACE...]" if there may be several, which are set one by one.
-  std::string name;
-  std::string value;  // What stands for an option's value in help. Empty if it takes none.
-  std::string help;
-  std::function<void(const std::string&)> set;  // Throws Error for a bad value.
-};
+namespace drts::tool {
 
 struct Usage {
   std::string name;

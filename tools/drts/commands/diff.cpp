@@ -1,8 +1,8 @@
 // drts diff: the first divergence of two traces.
+#include <cinttypes>
 #include <cstdio>
 
 #include "commands/command.h"
-#include "drts/format/number.h"
 #include "launch/launcher.h"
 #include "launch/rerun.h"
 #include "support/diagnostics.h"
@@ -40,7 +40,9 @@ class Diff : public Command {
             {"--trace-limit", "MB",
              format("With --run, the room for each one's samples. Default: %" PRId64 ".",
                     kDefaultLimitMb),
-             [this](const std::string& text) { set_limit(text); }}}};
+             [this](const std::string& text) {
+               limit_mb_ = number_of("trace-limit", text, 1, kMaxLimitMb);
+             }}}};
   }
 
   int execute() override {
@@ -48,22 +50,11 @@ class Diff : public Command {
       return report(run_ ? compare_commands(a_, b_, static_cast<uint64_t>(limit_mb_) << 20)
                          : compare_schedules({a_, quote(a_)}, {b_, quote(b_)}));
     } catch (const Interrupted& interrupted) {
-      print_warning("interrupted, so nothing is compared");
-      return ExitStatus{true, interrupted.signal}.code();
+      return interrupted.report("interrupted, so nothing is compared");
     }
   }
 
  private:
-  void set_limit(const std::string& text) {
-    const std::optional<int64_t> limit = parse_integer(text, 1, kMaxLimitMb);
-    if (!limit) {
-      throw Error("bad value " + quote(text) +
-                  " for option 'trace-limit': expected a whole number from 1 to " +
-                  std::to_string(kMaxLimitMb));
-    }
-    limit_mb_ = *limit;
-  }
-
   static int report(const Comparison& comparison) {
     std::fputs((comparison.report + comparison.parting).c_str(), stdout);
     if (comparison.counts_differ && comparison.parting.empty()) {

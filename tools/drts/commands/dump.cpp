@@ -5,6 +5,7 @@
 
 #include "commands/command.h"
 #include "drts/format/number.h"
+#include "support/source_line.h"
 #include "support/strings.h"
 #include "trace/reader.h"
 
@@ -149,9 +150,7 @@ class RecordPrinter {
 
   std::string place(uint64_t site) const {
     const SourceLocation* location = reader_.location(site);
-    return location != nullptr
-               ? printable(base_name(location->file)) + ":" + std::to_string(location->line)
-               : "?";
+    return location != nullptr ? place_text(location->file, location->line) : "?";
   }
 
   const TraceReader& reader_;

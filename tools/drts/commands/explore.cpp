@@ -9,6 +9,7 @@
 #include "launch/repeated_input.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
+#include "support/words.h"
 
 namespace drts::tool::explore {
 namespace {
@@ -82,10 +83,9 @@ class Explore : public Command {
       return finding ? kExitDifferent : 0;
     } catch (const Interrupted& interrupted) {
       progress.finish();
-      print_warning(
+      return interrupted.report(
           "interrupted after " + count_of(explorer->runs(), "run") +
           (finding ? "; a failure is in " + quote(request_.output) : ", with no failure"));
-      return ExitStatus{true, interrupted.signal}.code();
     }
   }
 
@@ -115,9 +115,7 @@ class Explore : public Command {
     const Termination termination = launcher.run(
         request_.setup.program, with_option(request_.replay_options, "schedule", schedule),
         {input.rewind(), log.get(), log.get()}, [&] { return Clock::now() > deadline; });
-    if (termination.stop_request != 0) {
-      throw Interrupted{termination.stop_request};
-    }
+    termination.throw_if_interrupted();
     if (termination.status != finding.run.status) {
       print_warning("the failure did not repeat: run by itself, the program " +
                     termination.status.describe() +

@@ -29,7 +29,9 @@ class FitCommand : public Command {
              [this](const std::string& path) { output_ = path; }},
             {"--unit", "TIME",
              "T_unit: a is the lowest rate over any window of this length. Default: 1ms.",
-             [this](const std::string& text) { set_unit(text); }},
+             [this](const std::string& text) {
+               options_.unit_ns = duration_of("unit", text, false);
+             }},
             {"--margin", "PERCENT",
              format("Allow for everything to take this much longer. Default: %g.",
                     100 * FitOptions().margin),
@@ -58,14 +60,6 @@ class FitCommand : public Command {
   }
 
  private:
-  void set_unit(const std::string& text) {
-    options_.unit_ns = parse_duration(text).value_or(0);
-    if (options_.unit_ns == 0) {
-      throw Error(format("--unit must be above zero, and %s, not %s", kDurationSyntax,
-                         quote(text).c_str()));
-    }
-  }
-
   void set_margin(const std::string& text) {
     constexpr int kDigits = 3;
     constexpr int64_t kWhole = 100'000;
@@ -74,7 +68,7 @@ class FitCommand : public Command {
     const auto value =
         in_range(parse_decimal(trim(number), kDigits, Rounding::kNearest), 0, 100 * kWhole);
     if (!value) {
-      throw Error("--margin must be a percentage from 0 to 10000, not " + quote(text));
+      refuse_value("margin", text, "a percentage from 0 to 10000");
     }
     options_.margin = static_cast<double>(*value) / kWhole;
   }

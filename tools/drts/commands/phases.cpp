@@ -6,6 +6,7 @@
 #include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
+#include "support/words.h"
 
 namespace drts::tool {
 namespace {
@@ -42,7 +43,7 @@ class PhasesCommand : public Command {
     std::fputs(phases_table(phases).c_str(), stdout);
     if (output_) {
       std::printf("\nBuild with --drts-phases=%s, then profile and fit again.\n",
-                  printable(*output_).c_str());
+                  shell_text({*output_}).c_str());
     }
     std::fflush(stdout);
     if (profile.phases.size() > 1) {

@@ -8,7 +8,6 @@
 #include <fstream>
 
 #include "commands/command.h"
-#include "commands/number_option.h"
 #include "launch/runtime_options.h"
 #include "search/harness_profile.h"
 #include "support/diagnostics.h"

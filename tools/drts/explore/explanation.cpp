@@ -15,7 +15,7 @@ constexpr size_t kMaxGuesses = 2;
 constexpr size_t kMaxSlicesExamined = 4096;
 
 std::string place_of(const Site& site) {
-  return site.line != 0 ? printable(base_name(site.file)) + ":" + std::to_string(site.line)
+  return site.line != 0 ? place_text(site.file, site.line)
                         : "an unknown line";
 }
 

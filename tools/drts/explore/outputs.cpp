@@ -1,9 +1,7 @@
 #include "explore/outputs.h"
 
-#include <map>
-
+#include "support/json_text.h"
 #include "support/strings.h"
-#include "wcei/json_text.h"
 
 namespace drts::tool::explore {
 namespace {
@@ -95,37 +93,6 @@ std::string xml_text(std::string_view text) {
 
 }  // namespace
 
-// Every a and b is spelt out, so nothing is inherited.
-std::string model_json(const Model& model) {
-  struct Group {
-    std::vector<std::string> members;
-    std::vector<std::string> phases;
-  };
-  std::map<std::string, Group> groups;
-  for (size_t i = 0; i < model.size(); ++i) {
-    const ModelEntry entry = model.entry(i);
-    const std::string function = format(R"("a": %s, "b": %)" PRId64,
-                                        format_rate(entry.wcei.rate).c_str(), entry.wcei.b.value);
-    Group& group = groups[entry.task.c_str()];
-    if (entry.phase.empty()) {
-      group.members.push_back(function);
-    } else {
-      group.phases.push_back(json_string(entry.phase.c_str()) + ": {" + function + "}");
-    }
-  }
-  std::vector<std::string> tasks;
-  for (auto& [task, group] : groups) {
-    group.members.push_back(R"("phases": {)" + join(group.phases, ", ") + "}");
-    if (!task.empty()) {
-      tasks.push_back(json_string(task) + ": {" + join(group.members, ", ") + "}");
-    }
-  }
-  return format(R"({"version": %)" PRId64 R"(, "quantum": "%)" PRId64
-                R"(ns", "tolerance": "%)" PRId64 R"(ns", )",
-                Model::kVersion, model.quantum().value, model.tolerance().value) +
-         join(groups[""].members, ", ") + R"(, "tasks": {)" + join(tasks, ", ") + "}}";
-}
-
 std::string schedule_text(const Setup& setup, const Finding& finding) {
   const Plan& plan = finding.plan;
   std::vector<std::string> explanation = finding.explanation.lines;
@@ -189,24 +156,6 @@ std::string junit_text(const Result& result) {
                    format(R"(" time="%.3f">)", result.seconds),
                "      " + body, "    </testcase>", "  </testsuite>", "</testsuites>", ""},
               "\n");
-}
-
-std::string shell_text(const std::vector<std::string>& words) {
-  const auto quoted = [](const std::string& word) {
-    const auto is_plain = [](char c) {
-      return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
-             std::string_view("+,-./:=@_").find(c) != std::string_view::npos;
-    };
-    if (!word.empty() && std::ranges::all_of(word, is_plain)) {
-      return word;
-    }
-    std::string text = "'";
-    for (const char c : word) {
-      text += c == '\'' ? std::string(R"('\'')") : std::string(1, c);
-    }
-    return text + "'";
-  };
-  return join(each(words, quoted), " ");
 }
 
 }  // namespace drts::tool::explore

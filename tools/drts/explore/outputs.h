@@ -21,12 +21,8 @@ struct Result {
   std::string report{};  // All that was printed.
 };
 
-std::string model_json(const Model& model);
 std::string schedule_text(const Setup& setup, const Finding& finding);
 std::string json_text(const Result& result);
 std::string junit_text(const Result& result);
-
-// Words as a shell must be given them.
-std::string shell_text(const std::vector<std::string>& words);
 
 }  // namespace drts::tool::explore

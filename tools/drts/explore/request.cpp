@@ -2,8 +2,10 @@
 
 #include <ctime>
 
-#include "commands/number_option.h"
+#include "model/functions.h"
+#include "support/diagnostics.h"
 #include "support/overwrite.h"
+#include "support/strings.h"
 
 namespace drts::tool::explore {
 namespace {
@@ -14,10 +16,6 @@ constexpr int64_t kMaxShards = 100'000;
 
 // Little more than a model's usual margin: with much slower jobs, any deadline could be missed.
 constexpr uint32_t kSlowestPercentForDeadlines = 80;
-
-[[noreturn]] void refuse(const std::string& name, const std::string& text, const char* expected) {
-  throw Error("bad value " + quote(text) + " for option '" + name + "': expected " + expected);
-}
 
 size_t keyword_of(const std::string& name, std::string_view text,
                   std::span<const std::string_view> keywords) {
@@ -35,20 +33,15 @@ size_t keyword_of(const std::string& name, std::string_view text,
 template <typename Value>
 Parameter duration_option(const std::string& name, const std::string& help, Value& value,
                           bool may_be_zero) {
-  return {"--" + name, "DURATION", help, [=, &value](const std::string& text) {
-            const std::optional<int64_t> ns = parse_duration(text);
-            if (!ns || (*ns == 0 && !may_be_zero)) {
-              refuse(name, text, ns ? "a duration above zero" : kDurationSyntax);
-            }
-            value = int64_t{*ns};
-          }};
+  return {"--" + name, "DURATION", help,
+          [=, &value](const std::string& text) { value = duration_of(name, text, may_be_zero); }};
 }
 
 template <typename Value>
 Parameter file_option(const std::string& name, const std::string& help, Value& value) {
   return {name, "FILE", help, [=, &value](const std::string& text) {
             if (text.empty()) {
-              refuse(name.substr(name.rfind('-') + 1), text, "the name of a file");
+              refuse_value(name.substr(name.rfind('-') + 1), text, "the name of a file");
             }
             value = text;
           }};
@@ -112,7 +105,7 @@ void Request::set_shard(const std::string& text) {
   const std::optional<int64_t> index =
       parse_integer(trim(slice(text, 0, slash)), 0, count.value_or(0));
   if (!count || !index) {
-    refuse("shard", text, "I/N, with N from 1 to 100000 and I from 0 to N");
+    refuse_value("shard", text, "I/N, with N from 1 to 100000 and I from 0 to N");
   }
   settings.shard = {static_cast<uint64_t>(*index % *count), static_cast<uint64_t>(*count)};
   shard_name = std::to_string(*index);
@@ -132,7 +125,7 @@ void Request::set_slowdown(const std::string& text) {
   const std::optional<int64_t> hundredths =
       in_range(parse_decimal(text, 2, Rounding::kRefuse), 100, 10'000);
   if (!hundredths) {
-    refuse("slowdown", text, "a number from 1 to 100, with at most two decimals");
+    refuse_value("slowdown", text, "a number from 1 to 100, with at most two decimals");
   }
   settings.bounds.slowest_percent = static_cast<uint32_t>((10'000 + *hundredths - 1) / *hundredths);
   has_slowdown_ = true;
@@ -140,21 +133,18 @@ void Request::set_slowdown(const std::string& text) {
 
 void Request::read_model(const Options& options) {
   check_repeatable_model(options);
-  const auto model = std::make_unique<Model>();
-  model->reset();
+  std::optional<std::string> path;
   if (!options.model.empty()) {
-    if (Problem problem; !model->read(options.model.c_str(), problem)) {
-      throw Error(printable(problem.view()));
-    }
-    setup.model = model_json(*model);
-    run_options = with_option(run_options, "model", options.model.view());
+    path = options.model.c_str();
+    setup.model = as_json(Functions::of_run(path, std::nullopt), "  ");
+    run_options = with_option(run_options, "model", *path);
   }
   if (options.rate.value) {
-    model->scale_to(*options.rate.value);
     setup.options.emplace_back("rate", format_rate(*options.rate.value).view());
   }
-  for (size_t i = 0; i < model->size(); ++i) {
-    settings.fastest_rate = std::max<int64_t>(settings.fastest_rate, model->wcei(i).rate);
+  const Functions functions = Functions::of_run(path, options.rate.value);
+  for (const auto& [key, wcei] : functions.entries()) {
+    settings.fastest_rate = std::max<int64_t>(settings.fastest_rate, wcei.rate);
   }
 }
 

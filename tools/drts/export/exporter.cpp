@@ -1,11 +1,12 @@
 #include "export/exporter.h"
 
+#include <cinttypes>
 #include <map>
 #include <utility>
 
-#include "drts/format/text.h"
 #include "export/task_track.h"
 #include "support/diagnostics.h"
+#include "support/source_line.h"
 #include "support/strings.h"
 #include "trace/reader.h"
 
@@ -52,8 +53,7 @@ class Exporter {
 
   Notes with_place(uint64_t site, Notes notes = {}) const {
     if (const SourceLocation* place = reader_.location(site)) {
-      notes.push_back(
-          {"at", printable(base_name(place->file)) + ":" + std::to_string(place->line)});
+      notes.push_back({"at", place_text(place->file, place->line)});
     }
     return notes;
   }

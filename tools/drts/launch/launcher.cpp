@@ -68,6 +68,17 @@ std::string ExitStatus::describe() const {
                          : format("was killed by signal %d", number);
 }
 
+void Termination::throw_if_interrupted() const {
+  if (stop_request != 0) {
+    throw Interrupted{stop_request};
+  }
+}
+
+int Interrupted::report(const std::string& warning) const {
+  print_warning(warning);
+  return ExitStatus{true, signal}.code();
+}
+
 Launcher::Launcher() {
   // With an inherited SIG_IGN, the program would be reaped with its status unread.
   std::signal(SIGCHLD, SIG_DFL);

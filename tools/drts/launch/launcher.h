@@ -42,11 +42,16 @@ struct Termination {
   ExitStatus status;
   int64_t kernel_ns = 0;  // The CPU time that Linux spent for the program.
   int stop_request = 0;   // The last signal that asked this process to stop meanwhile, or 0.
+
+  void throw_if_interrupted() const;
 };
 
 // Thrown when a signal asks for a stop, since the run that it cut short proves nothing.
 struct Interrupted {
   int signal;
+
+  // Prints the warning, and returns the exit status that a shell would report.
+  int report(const std::string& warning) const;
 };
 
 // While it exists, SIGINT, SIGTERM and their kin wait for the program instead of ending this

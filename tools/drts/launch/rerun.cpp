@@ -1,7 +1,6 @@
 #include "launch/rerun.h"
 
 #include <fcntl.h>
-#include <wordexp.h>
 
 #include <filesystem>
 
@@ -11,6 +10,7 @@
 #include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
+#include "support/words.h"
 
 namespace drts::tool {
 namespace {
@@ -26,13 +26,8 @@ struct Side {
   TraceFile trace;
 };
 
-std::vector<std::string> split_words(const std::string& command) {
-  wordexp_t expansion{};
-  std::vector<std::string> words;
-  if (wordexp(command.c_str(), &expansion, WRDE_NOCMD) == 0) {
-    words.assign(expansion.we_wordv, expansion.we_wordv + expansion.we_wordc);
-    wordfree(&expansion);
-  }
+std::vector<std::string> program_of(const std::string& command) {
+  std::vector<std::string> words = split_words(command).value_or(std::vector<std::string>());
   if (words.empty()) {
     throw Error("bad command " + quote(command) +
                 ": expected a program and its arguments, with no pipe or redirection");
@@ -49,7 +44,7 @@ uint64_t size_of(const std::string& path) {
 class Recorder {
  public:
   Side side(const char* name, const std::string& command) const {
-    return {split_words(command), {folder_.file(name), quote(command)}};
+    return {program_of(command), {folder_.file(name), quote(command)}};
   }
 
   // An interval of 0 takes no samples. Returns whether the trace outgrew its `max_bytes`.
@@ -67,9 +62,7 @@ class Recorder {
     const Termination end = launcher_.run(side.program, options, streams, [&] {
       return size_of(trace.path) > std::max(trace.max_bytes, trace.max_bytes + kUnwrittenBytes);
     });
-    if (end.stop_request != 0) {
-      throw Interrupted{end.stop_request};
-    }
+    end.throw_if_interrupted();
     if (size_of(trace.path) == 0) {
       throw Error(trace.label + " " + end.status.describe() +
                   " and wrote no trace; was it built with drts-clang or drts-clang++?");

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "commands/command.h"
 #include "drts/format/options.h"
+#include "support/parameter.h"
 
 namespace drts::tool {
 

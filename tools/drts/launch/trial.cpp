@@ -47,9 +47,7 @@ Trial TrialRunner::run(int64_t index) const {
     load.emplace();
   }
   const ProgramRun run = run_program(launcher_, program_, options, trial.summary_file, streams);
-  if (run.termination.stop_request != 0) {
-    throw Interrupted{run.termination.stop_request};
-  }
+  run.termination.throw_if_interrupted();
   if (!run.summary) {
     throw Error("in " + trial.label + ", " + run.why_no_summary);
   }

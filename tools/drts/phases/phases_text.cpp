@@ -4,10 +4,10 @@
 #include <set>
 
 #include "drts/format/phases.h"
+#include "support/json_text.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 #include "support/table.h"
-#include "wcei/json_text.h"
 
 namespace drts::tool {
 namespace {
@@ -39,7 +39,7 @@ std::string short_path(const std::string& file, const Profile& profile) {
   const std::string folder = fs::current_path(ignored).string() + "/";
   size_t start = path.starts_with(folder) ? folder.size() : path.rfind('/') + 1;
   // Installed headers do not move, and have namesakes that no profile shows.
-  if (path.starts_with("/usr/") && path.find("/include/") != std::string::npos) {
+  if (is_installed_header(path)) {
     start = std::min(start, path.rfind('/', path.rfind('/') - 1) + 1);
   }
   const auto is_namesake = [&](const Profile::Site& site) {

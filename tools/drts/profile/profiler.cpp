@@ -94,12 +94,10 @@ class Profiler {
           too_long = std::filesystem::file_size(trace_, missing) > kMaxTraceBytes && !missing;
           return too_long;
         });
-    if (run.termination.stop_request != 0) {
-      if (!options_.until.ns) {
-        print_warning("no profile was written; if the program never ends, give --until DURATION");
-      }
-      throw Interrupted{run.termination.stop_request};
+    if (run.termination.stop_request != 0 && !options_.until.ns) {
+      print_warning("no profile was written; if the program never ends, give --until DURATION");
     }
+    run.termination.throw_if_interrupted();
     if (too_long) {
       refuse_long_run("its trace passed the limit of 2 GiB");
     }

@@ -1,17 +1,15 @@
-// Tells how far the runs of a profile have come: on a terminal in one line that is rewritten, and
-// elsewhere in a line for each run.
+// Tells how far the runs of a profile have come.
 #pragma once
 
 #include <cstdint>
+
+#include "support/progress_line.h"
 
 namespace drts::tool {
 
 class Progress {
  public:
-  Progress(uint32_t runs, bool shown);
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
-  ~Progress() { finish(); }
+  Progress(uint32_t runs, bool shown) : runs_(runs), shown_(shown) {}
 
   void begin_first_run();
   void begin_run(uint32_t index);
@@ -21,11 +19,11 @@ class Progress {
  private:
   enum class Stage : uint8_t { kSilent, kFirstRun, kTiming };
 
-  void print_run() const;
+  void print_run();
 
   uint32_t runs_;
   bool shown_;
-  bool on_terminal_;
+  ProgressLine line_;
   Stage stage_ = Stage::kSilent;
   uint32_t index_ = 0;
   double began_ = 0;        // The stage, in seconds.

@@ -63,9 +63,7 @@ std::vector<std::vector<Symbol>> symbolize(const Launcher& launcher, const std::
       const Termination end =
           launcher.run({"env", "DEBUGINFOD_URLS=", symbolizer, "-a", "-f", "-i", "-e", path}, "",
                        {input.get(), output.get(), nowhere.get()});
-      if (end.stop_request != 0) {
-        throw Interrupted{end.stop_request};
-      }
+      end.throw_if_interrupted();
     } catch (const Error&) {
       break;
     }

@@ -108,9 +108,7 @@ std::optional<HarnessFault> HarnessRunner::run(const std::function<void()>& on_w
         return fault.has_value();
       });
 
-  if (end.stop_request != 0) {
-    throw Interrupted{end.stop_request};
-  }
+  end.throw_if_interrupted();
   if (board_->stage == search::Stage::kDone) {
     return std::nullopt;
   }

@@ -27,4 +27,12 @@ std::optional<std::string> source_line(const std::string& path, uint32_t line) {
   return printable(trim(text.data()));
 }
 
+std::string place_text(const std::string& path, uint32_t line) {
+  return printable(base_name(path)) + ":" + std::to_string(line);
+}
+
+bool is_installed_header(const std::string& path) {
+  return path.starts_with("/usr/") && path.find("/include/") != std::string::npos;
+}
+
 }  // namespace drts::tool

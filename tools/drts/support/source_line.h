@@ -1,3 +1,4 @@
+// Places in the user's source.
 #pragma once
 
 #include <cstdint>
@@ -8,5 +9,11 @@ namespace drts::tool {
 
 // A line of a source file, counted from 1: trimmed, printable and not too long for a message.
 std::optional<std::string> source_line(const std::string& path, uint32_t line);
+
+// "link.c:41", printable.
+std::string place_text(const std::string& path, uint32_t line);
+
+// Whether the file is a header that a package has installed.
+bool is_installed_header(const std::string& path);
 
 }  // namespace drts::tool

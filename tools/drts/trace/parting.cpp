@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cinttypes>
 
+#include "support/source_line.h"
 #include "support/strings.h"
 
 namespace drts::tool {
@@ -11,8 +12,7 @@ namespace {
 constexpr size_t kContextPlaces = 3;
 
 bool is_in_program(const SourceLocation* location) {
-  return location != nullptr && (!location->file.starts_with("/usr/") ||
-                                 location->file.find("/include/") == std::string::npos);
+  return location != nullptr && !is_installed_header(location->file);
 }
 
 }  // namespace

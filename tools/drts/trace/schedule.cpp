@@ -1,8 +1,8 @@
 #include "trace/schedule.h"
 
+#include <cinttypes>
 #include <tuple>
 
-#include "drts/format/text.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 
@@ -31,10 +31,6 @@ std::tuple<> key_of(std::monostate) {
 // To the nanosecond, which may be all that two steps differ by.
 std::string instant(int64_t ns) {
   return format("%" PRId64 ".%06" PRId64 " ms", ns / 1'000'000, ns % 1'000'000);
-}
-
-std::string name_place(const SourceLocation& location) {
-  return printable(base_name(location.file)) + ":" + std::to_string(location.line);
 }
 
 }  // namespace
@@ -87,7 +83,7 @@ std::string ScheduleReader::cite(uint64_t site) const {
     return "an unknown place";
   }
   const std::optional<std::string> text = source_line(location->file, location->line);
-  return name_place(*location) + (text ? ": " + *text : "");
+  return place_text(location->file, location->line) + (text ? ": " + *text : "");
 }
 
 std::string ScheduleReader::describe(const Step& step) const {
@@ -117,7 +113,7 @@ std::string ScheduleReader::describe_switch(const trace::Switch& change) const {
   std::string text = instant(change.stop_ns) + ": " + reader_.task_name(change.task) + " " +
                      name_of(kReasonPhrases, change.reason);
   if (const SourceLocation* location = reader_.location(change.site)) {
-    text += " at " + name_place(*location);
+    text += " at " + place_text(location->file, location->line);
   }
   text += ", tick " + std::to_string(change.ticks) + "; " + reader_.task_name(change.next);
   if (change.release_ns >= 0 && change.release_ns != change.start_ns) {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "drts/format/number.h"
+#include "support/source_line.h"
 #include "support/strings.h"
 #include "support/table.h"
 
@@ -75,8 +76,7 @@ double real_ns(const Fit& fit) {
 }
 
 std::string near(const Profile::Site& site) {
-  return site.line == 0 ? ""
-                        : format(" near %s:%u", printable(base_name(site.file)).c_str(), site.line);
+  return site.line == 0 ? "" : " near " + place_text(site.file, site.line);
 }
 
 std::string check_stalls(const FittedFunction& function) {

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "drts/format/model.h"
+#include "support/json_text.h"
 #include "support/strings.h"
-#include "wcei/json_text.h"
 
 namespace drts::tool {
 namespace {

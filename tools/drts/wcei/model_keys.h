@@ -3,13 +3,11 @@
 
 #include <map>
 #include <string>
-#include <utility>
 #include <vector>
 
-namespace drts::tool {
+#include "model/functions.h"
 
-// A task's name and a phase's. With no task, it stands for the program's function.
-using ModelKey = std::pair<std::string, std::string>;
+namespace drts::tool {
 
 // Each task and phase has its own function, unless a model cannot hold its name or is full. Then it
 // shares the one that the runtime would fall back on, and those that take the most time keep

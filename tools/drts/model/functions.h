@@ -1,0 +1,41 @@
+// A model's WCEI functions: those of a file, of a fit, or that a trace recorded.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "drts/format/units.h"
+
+namespace drts::tool {
+
+// A task's name and a phase's. An empty one stands for all.
+using ModelKey = std::pair<std::string, std::string>;
+
+class Functions {
+ public:
+  // What a run has with these values of --model and --rate. Throws Error for a bad file.
+  static Functions of_run(const std::optional<std::string>& model, std::optional<int64_t> rate);
+
+  void add(const std::string& task, const std::string& phase, Wcei wcei);
+  // As Model::find.
+  Wcei find(const std::string& task, const std::string& phase) const;
+  const std::map<ModelKey, Wcei>& entries() const { return entries_; }
+
+  // Whether they give the same schedules, which the tolerance has no say in.
+  friend bool operator==(const Functions& a, const Functions& b) {
+    return a.quantum == b.quantum && a.entries_ == b.entries_;
+  }
+
+  VirtualTime quantum;  // 0 if it is not known, and then neither is the tolerance.
+  RealTime tolerance;
+
+ private:
+  std::map<ModelKey, Wcei> entries_;
+};
+
+// The object of a model file, with a line for each function. Every a and b is spelt out, so nothing
+// is inherited. Each line but the first starts with `indent`.
+std::string as_json(const Functions& functions, const std::string& indent = "");
+
+}  // namespace drts::tool

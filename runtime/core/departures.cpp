@@ -73,11 +73,23 @@ bool Departures::reach(Scheduler& scheduler, Point point) {
   return acted;
 }
 
+void Departures::note_switch(const Switch& change, const Task& next) {
+  const bool idles = !trace::is_preemption(change.reason) && change.stop < change.start;
+  for (Entry& entry : entries()) {
+    if (const Hold& hold = entry.hold; hold.start < hold.end && hold.end <= change.start) {
+      entry.has_idled |= idles && hold.end <= change.stop;
+      entry.lowest_run = std::min(entry.lowest_run.value_or(next.priority), next.priority);
+    }
+  }
+}
+
 VirtualTime Departures::time_held(const Task& task, VirtualTime now) const {
   VirtualTime total;
   for (const Entry& entry : entries()) {
     const Hold& hold = entry.hold;
-    const VirtualTime overlap = std::min(hold.end, now) - std::max(hold.start, task.busy_since);
+    const VirtualTime from =
+        entry.leaves_backlog_for(task) ? hold.start : std::max(hold.start, task.busy_since);
+    const VirtualTime overlap = std::min(hold.end, now) - from;
     if (overlap > VirtualTime{0}) {
       total += overlap;
     }

@@ -23,7 +23,11 @@ class Departures {
   // To call it at more points than `budget` asks for changes nothing.
   bool reach(Scheduler& scheduler, Point point);
 
-  // For how long, since a timer last released the task, any task was held.
+  // A slice of `next` begins.
+  void note_switch(const Switch& change, const Task& next);
+
+  // How much of the task's delay holds account for: the time for which any task was held since a
+  // timer last released it, and earlier holds whose backlog has kept its priority busy since.
   VirtualTime time_held(const Task& task, VirtualTime now) const;
 
  private:
@@ -33,6 +37,14 @@ class Departures {
     Departure departure;
     Hold hold;
     Stage stage = Stage::kAhead;
+    // Since the hold ended: whether the CPU has idled, and the lowest priority that has run.
+    bool has_idled = false;
+    std::optional<Priority> lowest_run{};
+
+    bool leaves_backlog_for(const Task& task) const {
+      return !has_idled &&
+             task.priority <= std::min(hold.priority, lowest_run.value_or(hold.priority));
+    }
 
     bool begins_in(const Task& task) const {
       return stage == Stage::kAhead && departure.task == task.id;

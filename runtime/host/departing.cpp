@@ -258,6 +258,7 @@ void leave(Thread& thread) {
 void note_switch(Thread& from, const core::Decision& decision) {
   const core::Switch change = decision.change.value_or(core::Switch{});
   if (exchange != nullptr) {
+    departures.note_switch(change, *decision.next);
     end_slice(from, change.reason, change.stop);
     begin_slice(thread_of(*decision.next), change.start, decision.release);
     report_progress();

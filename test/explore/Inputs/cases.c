@@ -133,6 +133,27 @@ static void* hog(void* unused) {
   return unused;
 }
 
+static void* write_then_work(void* unused) {
+  drts_set_period(DRTS_MS(10), 0, DRTS_MS(1));
+  stage = 1;
+  work(DRTS_MS(1));
+  drts_wait_next_period();
+  return unused;
+}
+
+static void* read_later(void* unused) {
+  drts_set_period(DRTS_MS(10), 0, DRTS_MS(4));
+  low_half = stage;
+  drts_wait_next_period();
+  return unused;
+}
+
+static void* hurry_last(void* unused) {
+  drts_set_period(DRTS_MS(10), DRTS_US(200), DRTS_US(4300));
+  drts_wait_next_period();
+  return unused;
+}
+
 static void run_two(int priority_a, void* (*a)(void*), int priority_b, void* (*b)(void*)) {
   const pthread_t thread_a = start(priority_a, a, NULL);
   const pthread_t thread_b = start(priority_b, b, &stage);
@@ -173,6 +194,10 @@ int main(int argc, char** argv) {
     store_pair(1);
     join(high);
     join(middle);
+  } else if (strcmp(name, "backlog") == 0) {
+    const pthread_t last = start(10, hurry_last, NULL);
+    run_two(20, write_then_work, 30, read_later);
+    join(last);
   } else if (strcmp(name, "endless") == 0) {
     for (;;) {
       sleep(1);

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "commands/command.h"
 #include "explore/progress.h"
 #include "explore/request.h"
 #include "launch/repeated_input.h"
@@ -14,28 +15,9 @@
 namespace drts::tool::explore {
 namespace {
 
-constexpr size_t kLinesOfOutput = 12;
-constexpr size_t kLongestLine = 300;
-
 bool polls_for_accesses(const Run& run) {
   return std::ranges::all_of(run.builds,
                              [](const Build& b) { return b.preempt == abi::Preempt::kAccess; });
-}
-
-// A sanitizer's report begins with what matters. Any other output ends with it.
-std::string excerpt(const std::string& text, bool from_start) {
-  std::vector<std::string> lines;
-  std::istringstream stream(text);
-  for (std::string line; std::getline(stream, line);) {
-    if (lines.size() == kLinesOfOutput) {
-      if (from_start) {
-        break;
-      }
-      lines.erase(lines.begin());
-    }
-    lines.push_back("  | " + printable(slice(line, 0, kLongestLine)) + "\n");
-  }
-  return join(lines, "");
 }
 
 class Explore : public Command {
@@ -137,9 +119,9 @@ class Explore : public Command {
                        finding.failure.description + ".\n";
     // For output that differs, the description has already quoted the line that matters.
     if (kind == Failure::Kind::kSanitizer) {
-      text += excerpt(finding.run.errors, true);
+      text += sanitizer_excerpt(finding.run.errors);
     } else if (kind != Failure::Kind::kOutput) {
-      text += excerpt(printed, false);
+      text += output_excerpt(printed);
     }
     for (const std::string& line : finding.explanation.lines) {
       text += line + "\n";

@@ -1,5 +1,8 @@
 #include "explore/failure.h"
 
+#include <cctype>
+#include <sstream>
+
 #include "support/strings.h"
 
 namespace drts::tool::explore {
@@ -35,6 +38,11 @@ std::string describe_difference(std::string_view output, std::string_view usual)
   return format("the output has %s at line %td, where the default schedule's has %s",
                 shown(output).c_str(), std::ranges::count(slice(output, 0, at), '\n') + 1,
                 shown(usual).c_str());
+}
+
+std::string quoted_line(std::string_view line) {
+  constexpr size_t kLongest = 300;
+  return "  | " + printable(slice(line, 0, kLongest)) + "\n";
 }
 
 }  // namespace
@@ -73,6 +81,42 @@ std::optional<Failure> judge(const Run& run, const Checks& checks,
     return Failure{Kind::kOutput, code, describe_difference(run.output, usual_output)};
   }
   return std::nullopt;
+}
+
+std::string output_excerpt(const std::string& text) {
+  constexpr size_t kMostLines = 12;
+  std::vector<std::string> lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) {
+    if (lines.size() == kMostLines) {
+      lines.erase(lines.begin());
+    }
+    lines.push_back(quoted_line(line));
+  }
+  return join(lines, "");
+}
+
+std::string sanitizer_excerpt(const std::string& errors) {
+  constexpr int kMostLines = 24;
+  constexpr int kFramesPerStack = 3;
+  // What the program wrote before the report may be of any length.
+  const size_t start = std::min(errors.find(": runtime error: "), errors.find("Sanitizer: "));
+  std::istringstream stream(errors.substr(slice(errors, 0, start).rfind('\n') + 1));
+  std::string text;
+  int shown = 0;
+  int frames = 0;
+  for (std::string line; shown < kMostLines && std::getline(stream, line);) {
+    // Where each thread was created says little.
+    if (line.starts_with("SUMMARY: ") || trim(line).starts_with("Thread T")) {
+      break;
+    }
+    frames = trim(line).starts_with('#') ? frames + 1 : 0;
+    if (!line.empty() && frames <= kFramesPerStack) {
+      text += quoted_line(line);
+      ++shown;
+    }
+  }
+  return text;
 }
 
 }  // namespace drts::tool::explore

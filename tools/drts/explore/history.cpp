@@ -29,6 +29,12 @@ History::History(const Run& run) : tasks_(run.tasks), by_task_(run.tasks.size())
   std::ranges::sort(time_outs_ns_);
 }
 
+uint32_t History::resumption(uint32_t slice) const {
+  const std::vector<uint32_t>& own = by_task_[slices_[slice].task];
+  const auto next = std::ranges::upper_bound(own, slice);
+  return next != own.end() ? *next : static_cast<uint32_t>(slices_.size());
+}
+
 std::optional<Moment> History::moment(uint32_t task, Point point) const {
   if (task >= by_task_.size()) {
     return std::nullopt;

@@ -27,6 +27,9 @@ class History {
   // Indices into slices().
   const std::vector<uint32_t>& slices_of(uint32_t task) const { return by_task_[task]; }
 
+  // The next slice of the same task; the number of slices if it has none.
+  uint32_t resumption(uint32_t slice) const;
+
   // Nothing if the task did not get so far.
   std::optional<Moment> moment(uint32_t task, Point point) const;
 

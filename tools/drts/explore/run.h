@@ -77,6 +77,12 @@ inline std::string task_name(const Run& run, uint32_t task) {
   return task < run.tasks.size() ? text_of(run.tasks[task].name) : "task-" + std::to_string(task);
 }
 
+// Where the slice of an observed run ended.
+inline const Site& site_of(const Run& run, const wire::Slice& slice) {
+  const std::vector<Site>& sites = run.observation->sites;
+  return sites[slice.site < sites.size() ? slice.site : 0];
+}
+
 inline bool overlap(const wire::Event& a, const wire::Event& b) {
   return a.address < b.address + b.size && b.address < a.address + a.size;
 }

@@ -1,0 +1,53 @@
+// Finds, around the preemptions of an observed run, the steps of the tasks that conflict.
+#pragma once
+
+#include "explore/history.h"
+#include "explore/variables.h"
+
+namespace drts::tool::explore {
+
+// An access or a call.
+struct Step {
+  uint32_t task;
+  const Site* site;
+  const wire::Event* event;
+};
+
+struct Scene {
+  // As many of the intrusions as a reader takes in at once.
+  static constexpr size_t kFewSteps = 3;
+
+  uint32_t slice;  // The one that the preemption ends.
+  std::optional<Step> before{};
+  std::vector<Step> intrusions{};
+  std::optional<Step> after{};
+  std::optional<uint32_t> next_task{};
+  std::string variable{};
+};
+
+class Scenes {
+ public:
+  Scenes(const Run& run, const History& history);
+
+  // The last `most` of the preemptions that departures caused, or of those that have a conflict.
+  std::vector<Scene> find(bool departed, size_t most) const;
+
+  // The last one that the task in which the run ended took in that slice.
+  std::optional<Step> last_step() const;
+
+  // Empty if it has no name.
+  std::string object_of(const Step& step) const {
+    return variables_.name_of(*step.site, *step.event);
+  }
+
+ private:
+  Scene scene_at(uint32_t index) const;
+  void add_intrusions(Scene& scene, const std::vector<Step>& meanwhile) const;
+  void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) const;
+
+  const History& history_;
+  Variables variables_;
+  std::vector<std::vector<Step>> steps_in_;  // For each slice, in order.
+};
+
+}  // namespace drts::tool::explore

@@ -12,7 +12,7 @@ import threading
 from pathlib import Path
 
 from suite.builds import HOST, TRIPLES, Build, Failure, Outcome, Program, mismatch, succeed
-from suite.cases import make_parser, run_cases, select
+from suite.cases import make_parser, run_cases, run_main, select
 
 INPUTS = Path(__file__).resolve().parent.parent / "portability" / "Inputs"
 EIGEN = "-isystem/usr/include/eigen3"
@@ -134,4 +134,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_main(main))

@@ -19,14 +19,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from suite.builds import Failure
+
 HERE = Path(__file__).resolve().parent
 SCRIPTS = HERE.parent.parent / "tools" / "scripts"
 LEAST_PREEMPTIONS = 100
 AS_NOBODY = ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups"]
-
-
-class Failure(Exception):
-    pass
 
 
 @dataclass(frozen=True)

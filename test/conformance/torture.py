@@ -6,7 +6,6 @@ and they are skipped if it fails too.
 """
 
 import re
-import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +13,10 @@ from pathlib import Path
 from suite.builds import PLAIN_CLANG, Build, Failure, Outcome, Program, Words, mismatch, succeed
 from suite.cache import Cache
 from suite.cases import Skip, kept_on_failure, make_parser, positive, run_cases, run_main, select
+from suite.outside import unpack
 
 EXCUSES = Path(__file__).resolve().parent / "Inputs" / "torture-excuses.txt"
-TARBALLS = Path("/usr/src/gcc-12")
+GCC_TARBALLS = "gcc-12/gcc-12*.tar.xz"
 LEVELS = ["-O0", "-O2"]
 
 # Many of the programs are older than C99, and clang makes errors of what GCC 12 only warns of.
@@ -28,18 +28,6 @@ HONOURED = re.compile(
     r"-std=\w+|-f(wrapv|gnu89-inline|fast-math|instrument-functions|omit-frame-pointer|pic)"
     r"|-fno-(inline|common|strict-aliasing|strict-overflow|builtin-\w+)"
 )
-
-
-def unpack(folder: Path) -> None:
-    tarballs = sorted(TARBALLS.glob("gcc-12*.tar.xz"))
-    if not tarballs:
-        raise Failure(f"{TARBALLS} has no tarball; install gcc-12-source")
-    partial = folder.with_name(folder.name + ".partial")
-    shutil.rmtree(partial, ignore_errors=True)
-    partial.mkdir(parents=True)
-    members = "*/gcc/testsuite/gcc.c-torture/execute/*"
-    succeed(["tar", "-xf", tarballs[-1], "--strip-components=5", "--wildcards", members], partial)
-    partial.rename(folder)
 
 
 @dataclass(frozen=True)
@@ -131,8 +119,7 @@ def main() -> int:
     arguments = parser.parse_args()
     home = arguments.build_dir / "conformance" / "torture"
     sources = home / "sources"
-    if not sources.exists():
-        unpack(sources)
+    unpack(GCC_TARBALLS, "gcc-12-source", 5, ["*/gcc/testsuite/gcc.c-torture/execute"], sources)
     cache = Cache(home / "cache")
     all_names = sorted(source.stem for source in sources.glob("*.c"))
     excuses = read_excuses(arguments.excuses, all_names)

@@ -38,7 +38,7 @@ def measure(settings: Settings) -> None:
             unchanged &= summary["repeatable"] and summary["schedule_hash"] == expected_hash
         share = got_ns / idle_ns
         met = share >= TARGET and unchanged
-        verdict = f"≥ {TARGET:.0%}, same hash: {'met' if met else 'missed'}"
+        verdict = report.verdict(f"≥ {TARGET:.0%}, same hash", met)
         figures = [f"{idle_ns / real_ns:.1%}", f"{share:.1%}", "same" if unchanged else "differs"]
         rows.append([label, *latencies.cells(), *figures, verdict])
     report.table(

@@ -88,7 +88,7 @@ def _write_weights(settings: Settings, counter: Variant) -> dict[str, Path]:
     files = {name: settings.work_dir / f"weights-{counter.name}-{name}.json" for name in WEIGHTS}
     report.progress(f"calibration: fitting the {counter.name} counter")
     flags = " ".join([*counter.flags, *settings.extra_flags])
-    drts = settings.build_dir / "bin" / "drts"
+    drts = settings.tool()
     run([drts, "calibrate", f"--flags={flags}", "-o", files["fitted"]])
     text = files["fitted"].read_text()
     keys = json.loads(text[text.index("{"):])["weights"]

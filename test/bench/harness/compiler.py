@@ -117,7 +117,7 @@ def _link_command(
 def _driver(settings: Settings, program: Program, variant: Variant) -> list[str]:
     name = "clang++" if program.is_cxx else "clang"
     if variant.uses_drts:
-        return [str(settings.build_dir / "bin" / f"drts-{name}"), "-O2", *variant.flags]
+        return [str(settings.tool(f"drts-{name}")), "-O2", *variant.flags]
     # drts-clang turns contraction off, and the checksums must agree.
     return [f"{name}-19", "-O2", "-ffp-contract=off", *variant.flags]
 

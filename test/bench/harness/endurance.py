@@ -2,7 +2,6 @@
 
 from . import report
 from .compiler import DEFAULT_COUNTER, build
-from .process import BenchError
 from .settings import Settings
 from .sources import runtime_program
 from .summary import VIRTUAL_CLOCK, run_with_summary
@@ -18,10 +17,7 @@ def measure(settings: Settings) -> None:
     for threads in SLOW_THREADS:
         command = [str(executable), str(threads), str(HOUR_MS)]
         outcome, summary = run_with_summary(settings, command, VIRTUAL_CLOCK)
-        try:
-            early_kib, late_kib = map(int, outcome.stdout.split())
-        except ValueError as error:
-            raise BenchError(f"{executable} printed '{outcome.stdout.strip()}'") from error
+        early_kib, late_kib = outcome.two_numbers()
         counts = (threads, summary.switches, summary.preemptions, early_kib, late_kib)
         rows.append(
             [

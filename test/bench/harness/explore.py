@@ -3,7 +3,6 @@
 import json
 import resource
 import shutil
-import subprocess
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -67,7 +66,7 @@ def _compare_rates(settings: Settings) -> None:
         if any(search.found for search in searches):
             raise BenchError(f"the mended {name} failed")
         plain, explored = (search.runs / search.seconds for search in searches)
-        verdict = f"≥ 1: {'met' if explored >= plain else 'missed'}"
+        verdict = report.verdict("≥ 1", explored >= plain)
         rates = [f"{plain:.0f}", f"{explored:.0f}", report.ratio(explored / plain)]
         rows.append([source.stem, *rates, verdict])
     report.table(
@@ -89,7 +88,7 @@ def _build_all(settings: Settings, source: Path) -> list[str]:
 def _build(settings: Settings, source: Path, kind: str, flags: Sequence[str] = ()) -> str:
     plus = "++" if source.suffix == ".cpp" else ""
     clang = [f"clang{plus}-19", "-pthread", f"-I{settings.build_dir / 'include'}"]
-    wrapper = str(settings.build_dir / "bin" / f"drts-clang{plus}")
+    wrapper = str(settings.tool(f"drts-clang{plus}"))
     compiler = {
         "plain": clang,
         "tsan": [*clang, "-fsanitize=thread"],
@@ -103,12 +102,10 @@ def _build(settings: Settings, source: Path, kind: str, flags: Sequence[str] = (
 
 def _explore(settings: Settings, program: str, strategy: str) -> Search:
     result = _folder(settings) / "result.json"
-    command = [str(settings.build_dir / "bin" / "drts"), "explore", f"--strategy={strategy}"]
+    command = [str(settings.tool()), "explore", f"--strategy={strategy}"]
     command += [f"--time={SECONDS}s", "--runs=1000000", "--quiet", f"--json={result}"]
     command += ["-o", str(result.with_name("failure.drts")), "--", program]
-    process = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    if process.returncode not in (0, 1):
-        raise BenchError(f"status {process.returncode}: {' '.join(command)}\n{process.stderr}")
+    run(command, statuses=(0, 1))
     values = json.loads(result.read_text())
     return Search(values["found"], values["runs"], values["seconds"])
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from . import report
 from .compiler import DEFAULT_COUNTER, build
-from .process import BenchError
 from .settings import Settings
 from .sources import runtime_program
 from .summary import VIRTUAL_CLOCK, Summary, run_with_summary
@@ -54,8 +53,5 @@ def _run(settings: Settings, executable: Path, repeats: int) -> Usage:
     options = f"{VIRTUAL_CLOCK}:trace={trace}"
     outcome, summary = run_with_summary(settings, [executable, str(repeats)], options)
     trace.unlink(missing_ok=True)
-    try:
-        threads, peak_kib = map(int, outcome.stdout.split())
-    except ValueError as error:
-        raise BenchError(f"{executable} {repeats} printed '{outcome.stdout.strip()}'") from error
+    threads, peak_kib = outcome.two_numbers()
     return Usage(threads, peak_kib, summary)

@@ -25,13 +25,22 @@ class Outcome:
     wall_seconds: float
     cpu_seconds: float
 
+    def two_numbers(self) -> tuple[int, int]:
+        """For a program that prints just those."""
+        try:
+            first, second = map(int, self.stdout.split())
+        except ValueError as error:
+            raise BenchError(f"expected two numbers, but got '{self.stdout.strip()}'") from error
+        return first, second
+
 
 def run(
     command: Sequence[str | Path],
     environment: Mapping[str, str] | None = None,
     cpu: int | None = None,
+    statuses: Sequence[int] = (0,),
 ) -> Outcome:
-    """Runs a command that must succeed, pinned to `cpu` if that is given."""
+    """Runs a command that must exit with one of `statuses`, pinned to `cpu` if that is given."""
     arguments = [str(argument) for argument in command]
     settings = [f"{name}={value}" for name, value in (environment or {}).items()]
     shown = shlex.join(settings + arguments)
@@ -52,7 +61,7 @@ def run(
     except subprocess.TimeoutExpired as error:
         raise BenchError(f"no end after {TIMEOUT_SECONDS} s: {shown}") from error
     wall_seconds = time.perf_counter() - start
-    if child.returncode != 0:
+    if child.returncode not in statuses:
         raise BenchError(f"{_describe(child.returncode)}: {shown}\n{child.stderr}".rstrip())
     return Outcome(child.stdout, child.stderr, wall_seconds, _children_cpu_seconds() - cpu_before)
 

@@ -43,7 +43,7 @@ def _measure_duration(settings: Settings, demo: Path) -> None:
 
 
 def _fit_model(settings: Settings, demo: Path) -> Path:
-    drts = settings.build_dir / "bin" / "drts"
+    drts = settings.tool()
     profile = settings.work_dir / "autopilot.profile"
     model = settings.work_dir / "autopilot.model.json"
     run([drts, "profile", "-o", profile, "--", demo], cpu=settings.cpu)
@@ -90,6 +90,6 @@ def _measure_releases(settings: Settings, demo: Path) -> None:
                 against_plain("median", 50, MEDIAN_TARGET),
                 against_plain("p99", 99, P99_TARGET),
             ),
-            row("Demo, fitted model", fitted, f"≤ plain loop: {'met' if on_time else 'missed'}"),
+            row("Demo, fitted model", fitted, report.verdict("≤ plain loop", on_time)),
         ],
     )

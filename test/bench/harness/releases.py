@@ -35,7 +35,7 @@ def traced_latencies(settings: Settings, command: Sequence[str | Path], options:
     """Runs a drts program on the real clock. A task that starts ahead of its time is not late."""
     trace = settings.work_dir / "releases.trace"
     run(command, {"DRTS_OPTIONS": f"{options}:clock=real:trace={trace}"}, settings.cpu)
-    records = run([settings.build_dir / "bin" / "drts", "dump", trace]).stdout
+    records = run([settings.tool(), "dump", trace]).stdout
     latencies = [max(int(real) - int(start), 0) for start, real in _RELEASE.findall(records)]
     if not latencies:
         raise BenchError(f"{command[0]} had no releases")

@@ -21,18 +21,18 @@ def ratio(value: float) -> str:
 
 
 def at_most(value: float, limit: float) -> str:
-    return _verdict(f"≤ {limit:.2f}", value <= limit)
+    return verdict(f"≤ {limit:.2f}", value <= limit)
 
 
 def below(value: float, limit: float) -> str:
-    return _verdict(f"< {limit:.2f}", value < limit)
+    return verdict(f"< {limit:.2f}", value < limit)
 
 
 def near_one(value: float, tolerance: float) -> str:
-    return _verdict(f"within {tolerance:.0%}", abs(value - 1) <= tolerance)
+    return verdict(f"within {tolerance:.0%}", abs(value - 1) <= tolerance)
 
 
-def _verdict(target: str, met: bool) -> str:
+def verdict(target: str, met: bool) -> str:
     return f"{target}: {'met' if met else 'missed'}"
 
 

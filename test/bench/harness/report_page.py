@@ -31,7 +31,7 @@ def seconds_to_screenshot(page: Path) -> float:
 
 def measure(settings: Settings) -> None:
     program = build(settings, runtime_program("many_switches"), DEFAULT_COUNTER).executable
-    drts = settings.build_dir / "bin" / "drts"
+    drts = settings.tool()
     trace = settings.work_dir / "many_switches.trace"
     page = trace.with_suffix(".html")
     empty = page.with_name("empty.html")

@@ -18,3 +18,6 @@ class Settings:
     @property
     def work_dir(self) -> Path:
         return self.build_dir / "bench"
+
+    def tool(self, name: str = "drts") -> Path:
+        return self.build_dir / "bin" / name

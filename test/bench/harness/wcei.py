@@ -97,7 +97,7 @@ def _measure_found_phases(settings: Settings) -> Path:
             [
                 "Phases from `drts phases`",
                 report.ratio(phased),
-                f"1.00 to {MOST_VIRTUAL_OVER_REAL:.2f}: {'met' if met else 'missed'}",
+                report.verdict(f"1.00 to {MOST_VIRTUAL_OVER_REAL:.2f}", met),
             ],
             [
                 "Phases over one function",
@@ -181,8 +181,8 @@ def _count_intervals(settings: Settings, profile: Path) -> int:
 
 
 def _cpu_seconds(settings: Settings, command: str, profile: Path) -> float:
-    return run([settings.build_dir / "bin" / "drts", command, profile]).cpu_seconds
+    return run([settings.tool(), command, profile]).cpu_seconds
 
 
 def _drts(settings: Settings, *arguments: str | Path) -> str:
-    return run([settings.build_dir / "bin" / "drts", *arguments], cpu=settings.cpu).stdout
+    return run([settings.tool(), *arguments], cpu=settings.cpu).stdout

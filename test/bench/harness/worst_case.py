@@ -25,20 +25,20 @@ def measure(settings: Settings) -> None:
     folder = settings.work_dir / "worst-case"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    tools = settings.build_dir / "bin"
+    drts, clang = settings.tool(), settings.tool("drts-clang")
     rows = []
     for name, worst_input, seconds, has_target in CASES:
         report.progress(f"worst_case: {name}")
         harness, known, output = (folder / f"{name}{end}" for end in ("", ".known", ".found"))
         flags = ["-O2", "-fsanitize=fuzzer", *settings.extra_flags]
-        run([tools / "drts-clang", *flags, BENCH_DIR / "search" / f"{name}.c", "-o", harness])
+        run([clang, *flags, BENCH_DIR / "search" / f"{name}.c", "-o", harness])
         known.write_bytes(worst_input())
         limits = [f"--seconds={seconds}", f"--max-length={worst_inputs.LENGTH}"]
-        run([tools / "drts", "worst-case", *limits, "-o", output, "--", harness], cpu=settings.cpu)
+        run([drts, "worst-case", *limits, "-o", output, "--", harness], cpu=settings.cpu)
         most, found = _ticks(harness, known), _ticks(harness, output / "most-ticks")
         if has_target and found > most:
             raise BenchError(f"{known} is not the worst input: see {output}")
-        verdict = f"≥ {TARGET:.0%} in 60 s: {'met' if found >= TARGET * most else 'missed'}"
+        verdict = report.verdict(f"≥ {TARGET:.0%} in 60 s", found >= TARGET * most)
         share = f"{found / most:.1%}"
         rows.append([name, *map(str, (seconds, most, found)), share, verdict if has_target else ""])
     report.table(

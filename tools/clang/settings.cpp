@@ -38,6 +38,11 @@ std::string_view find_choice(const Option& option, const std::string& value) {
 
 bool can_read(const InputFile& file, Problem& problem) {
   const char* path = file.path.c_str();
+  if (std::error_code absent; std::filesystem::is_fifo(path, absent)) {
+    problem.format("'%s' is a pipe, but the file of %.*s is read again for each source", path,
+                   DRTS_TEXT(file.option));
+    return false;
+  }
   if (file.option == "--drts-weights") {
     return Weights().read(path, problem);
   }

@@ -21,6 +21,12 @@ configure_file(name_inputs.h ${DRTS_LIB_DIR}/name_inputs.h COPYONLY)
 set_target_properties(drts-clang PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_DIR})
 add_custom_command(TARGET drts-clang POST_BUILD
   COMMAND ${CMAKE_COMMAND} -E create_symlink drts-clang ${DRTS_BIN_DIR}/drts-clang++)
+# CMake takes "drts-" for a toolchain's prefix, and cannot do LTO without these two.
+foreach(tool llvm-ar llvm-ranlib)
+  add_custom_command(TARGET drts-clang POST_BUILD
+    COMMAND ${CMAKE_COMMAND} -E create_symlink ${DRTS_LLVM_19_BIN_DIR}/${tool}
+      ${DRTS_BIN_DIR}/drts-${tool} VERBATIM)
+endforeach()
 add_dependencies(drts-clang drts_math drts_pass drts_runtime)
 
 add_subdirectory(bypass)

@@ -4,7 +4,9 @@ add_custom_target(drts_installation)
 add_dependencies(drts_installation drts-clang drts_clang_configs drts_command drts_manual)
 
 install(TARGETS drts-clang drts_command DESTINATION bin)
-install(FILES ${DRTS_BIN_DIR}/drts-clang++ DESTINATION bin)
+foreach(link drts-clang++ drts-llvm-ar drts-llvm-ranlib)
+  install(FILES ${DRTS_BIN_DIR}/${link} DESTINATION bin)
+endforeach()
 foreach(folder include/drts lib/cmake lib/drts lib/pkgconfig share)
   install(DIRECTORY ${DRTS_PREFIX}/${folder}/ DESTINATION ${folder}
     PATTERN __pycache__ EXCLUDE

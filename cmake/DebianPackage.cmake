@@ -15,9 +15,9 @@ set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# lib/drts/clang-19 links to the files of libclang-rt-19-dev. llvm-19 has the symbolizer for profiles.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "clang-19, libclang-rt-19-dev")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gdb, llvm-19")
+# The package has links to files of all three.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "clang-19, libclang-rt-19-dev, llvm-19")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gdb)
 
 set(suggested bash-completion cmake lld-19 pkgconf)
 if(DRTS_BUILD_LLVM_22)

@@ -1,7 +1,12 @@
 # `cmake --install`. It copies the build tree's layout, which is fixed: each part finds the others from
 # where it is. The only absolute paths lead to LLVM.
+
+# All that an installation holds, and no test.
 add_custom_target(drts_installation)
 add_dependencies(drts_installation drts-clang drts_clang_configs drts_command drts_manual)
+foreach(triple IN LISTS DRTS_CROSS_TARGETS)
+  add_dependencies(drts_installation drts_runtime_${triple})
+endforeach()
 
 install(TARGETS drts-clang drts_command DESTINATION bin)
 foreach(link drts-clang++ drts-llvm-ar drts-llvm-ranlib)

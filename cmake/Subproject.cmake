@@ -17,7 +17,8 @@ string(REPLACE " Multi-Config" "" generator ${CMAKE_GENERATOR})
 ProcessorCount(cpus)
 
 # What the environment says of these is meant for the other project.
-set(foreign CC CXX CFLAGS CXXFLAGS LDFLAGS MAKEFLAGS CMAKE_BUILD_TYPE CMAKE_TOOLCHAIN_FILE)
+set(foreign CC CXX CFLAGS CXXFLAGS LDFLAGS MAKEFLAGS MAKELEVEL CMAKE_BUILD_TYPE
+  CMAKE_TOOLCHAIN_FILE)
 list(TRANSFORM foreign PREPEND --unset=)
 set(own_cmake ${CMAKE_COMMAND} -E env ${foreign} ${CMAKE_COMMAND})
 

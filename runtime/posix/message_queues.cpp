@@ -23,6 +23,7 @@ struct Queue : Object {
   bool is_shared = false;
   std::optional<sigevent> registration;
   std::optional<ThreadNotice> notice;
+  pid_t registrant = 0;
   Queue* next = nullptr;
 };
 
@@ -45,6 +46,7 @@ Queue* find(const Call& call, mqd_t fd) {
 void release(Object& object) {
   auto& queue = static_cast<Queue&>(object);
   queue.registration.reset();
+  queue.notice.reset();
   if (queue.name == 0) {
     pool.give_back(queue);
   }
@@ -60,6 +62,13 @@ void prepare_queue(Object& object, const Call& call, int fd, Outlook& outlook) {
     if (queue.is_shared) {
       input.result([&] { return fd; });
     }
+  }
+  // Another process may use a registration up, so only the kernel knows whether it still stands. It
+  // has all but those for a thread.
+  if ((queue.is_shared || queue.descriptor.is_outside()) &&
+      (!queue.notice || queue.registrant != host::process_id)) {
+    queue.registration.reset();
+    queue.notice.reset();
   }
   outlook.widen(queue.is_shared   ? Watch::Reach::kOutside
                 : queue.name != 0 ? Watch::Reach::kExposed
@@ -311,6 +320,7 @@ DRTS_INTERCEPTOR int mq_notify(mqd_t fd, const sigevent* event) noexcept {
     }
   }
   queue->registration = event != nullptr ? std::optional(*event) : std::nullopt;
+  queue->registrant = host::process_id;
   queue->notice = starts_thread ? std::optional(ThreadNotice(*event)) : std::nullopt;
   return 0;
 }

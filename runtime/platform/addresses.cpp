@@ -46,6 +46,12 @@ void raise_stack_limit() {
   }
 }
 
+uintptr_t top_of_main_stack() {
+  // The program's path is the last thing on the stack, in its last page.
+  const auto* path = std::bit_cast<const char*>(getauxval(AT_EXECFN));
+  return reinterpret_cast<uintptr_t>(path + strlen(path)) | (getpagesize() - 1);
+}
+
 }  // namespace
 
 const char* stop_address_randomization(char** argv, char** environment) {
@@ -96,16 +102,17 @@ void fix_thread_stack_size() {
 }
 
 std::optional<size_t> main_stack_padding(const void* here) {
-  // The program's path is the last thing on the stack, in its last page.
-  const auto* path = std::bit_cast<const char*>(getauxval(AT_EXECFN));
-  const uintptr_t top = reinterpret_cast<uintptr_t>(path + strlen(path)) | (getpagesize() - 1);
-  const size_t used = top - reinterpret_cast<uintptr_t>(here) + 1;
+  const size_t used = top_of_main_stack() - reinterpret_cast<uintptr_t>(here) + 1;
   rlimit limit{};
   if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur < 4 * kStackTopBytes ||
       used > kStackTopBytes) {
     return std::nullopt;
   }
   return kStackTopBytes - used;
+}
+
+bool is_on_main_stack(const void* object) {
+  return top_of_main_stack() - reinterpret_cast<uintptr_t>(object) < kLeastStackLimit;
 }
 
 }  // namespace drts::platform

@@ -9,21 +9,24 @@
 #include <functional>
 
 #include "host/repeatability.h"
+#include "platform/addresses.h"
 
 extern "C" const char __executable_start[];
 
 namespace drts::posix {
 namespace {
 
-bool is_variable_or_heap(const void* object) {
+// Whether it is among the program's variables, on its main heap, or on the main stack.
+bool is_surely_private(const void* object) {
   const std::less<const void*> below;
-  return !below(object, __executable_start) && below(object, sbrk(0));
+  return (!below(object, __executable_start) && below(object, sbrk(0))) ||
+         platform::is_on_main_stack(object);
 }
 
 }  // namespace
 
 bool check_sharing(const void* object) {
-  if (is_variable_or_heap(object)) {
+  if (is_surely_private(object)) {
     return false;
   }
   note_shared_object();
@@ -32,7 +35,7 @@ bool check_sharing(const void* object) {
 
 // Linux makes a second view of a page only if its mapping is shared.
 bool is_in_shared_mapping(const void* object) {
-  if (is_variable_or_heap(object)) {
+  if (is_surely_private(object)) {
     return false;
   }
   const int saved_errno = errno;

@@ -1,7 +1,8 @@
 // Locks in shared memory work between processes, with drts or without, and mark the run. Those that
-// are only declared shared, among the program's variables, are modelled like any other.
+// are only declared shared, among the program's variables or main's, are modelled like any other.
 // RUN: %cc %s -o %t && clang -D_GNU_SOURCE -I%inputs -I%source-dir/include %s -o %t.plain
 // RUN: %both-clocks --preempted %t private
+// RUN: %virtual:strict=1 %t stack
 // RUN: %virtual %t shared %t.memory %t 2>&1 | FileCheck %s
 // RUN: %t shared %t.memory %t.plain 2>&1 | FileCheck %s
 // CHECK: WARNING: not repeatable at shared-objects.c:{{.*}} shared with other processes
@@ -125,6 +126,8 @@ static void map(const char* path, int flags) {
 
 int main(int argc, char** argv) {
   if (argc == 2) {
+    struct Objects on_stack = {0};
+    objects = strcmp(argv[1], "stack") == 0 ? &on_stack : &own;
     initialize();
     const pthread_t thread = start(1, second, NULL);
     first();

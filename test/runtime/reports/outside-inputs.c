@@ -34,8 +34,13 @@ int main(int argc, char** argv) {
   read_from(open(argv[0], O_RDONLY));
   read_from(open("/dev/zero", O_RDONLY));
   read_from(ends[0]);
+  char byte;
+  EXPECT_EQ(pread(open(argv[0], O_RDONLY), &byte, 1, 1), 1);
+  EXPECT_EQ(byte, 'E');
   // CHECK: WARNING: not repeatable at outside-inputs.c:{{.*}} read takes input from outside
   read_from(open("/dev/urandom", O_RDONLY));
+  // CHECK: WARNING: not repeatable at outside-inputs.c:[[#@LINE+1]]: pread takes input from a device
+  EXPECT_EQ(pread(open("/dev/urandom", O_RDONLY), &byte, 1, 0), 1);
 
   // CHECK: WARNING: {{.*}} a clock that is not virtual
   clockid_t clock;

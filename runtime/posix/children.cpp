@@ -1,8 +1,13 @@
 #include "posix/children.h"
 
 #include <fcntl.h>
+#include <sched.h>
 #include <unistd.h>
 
+#include <csignal>
+#include <cstdarg>
+
+#include "host/intervals.h"
 #include "host/lifecycle.h"
 #include "host/repeatability.h"
 #include "platform/cpu.h"
@@ -59,6 +64,17 @@ pid_t fork_without_handlers() {
   return child;
 }
 
+struct ClonedChild {
+  int (*start)(void*);
+  void* argument;
+};
+
+int begin_cloned_child(void* given) {
+  host::continue_in_child();
+  const auto& child = *static_cast<ClonedChild*>(given);
+  return child.start(child.argument);
+}
+
 // spawn(&child) gives an error number.
 template <typename Spawn>
 pid_t spawn_with(const Call& call, Spawn spawn) {
@@ -107,6 +123,31 @@ DRTS_INTERCEPTOR pid_t _Fork() noexcept {
 // A child that shared the parent's memory would change the parent's schedule with each call.
 DRTS_INTERCEPTOR pid_t vfork() noexcept {
   return fork_with(__func__, fork_without_handlers);
+}
+
+DRTS_INTERCEPTOR int clone(int (*start)(void*), void* stack, int flags, void* argument,
+                           ...) noexcept {
+  va_list rest;
+  va_start(rest, argument);
+  auto* const parent_id = va_arg(rest, pid_t*);
+  auto* const tls = va_arg(rest, void*);
+  auto* const child_id = va_arg(rest, pid_t*);
+  va_end(rest);
+  const auto real = [&](int (*function)(void*), void* data) {
+    return DRTS_REAL(clone)(function, stack, flags, data, parent_id, tls, child_id);
+  };
+  constexpr int kUnlikeFork = CLONE_FILES | CLONE_PARENT | CLONE_SETTLS | CLONE_VM;
+  if (start != nullptr && (flags & (kUnlikeFork | CSIGNAL)) == SIGCHLD) {
+    ClonedChild child{start, argument};
+    return fork_with(__func__, [&] { return real(begin_cloned_child, &child); });
+  }
+  // The child may still write to a pipe that a task waits for.
+  if (const Call call(__func__); call.is_task()) {
+    note_fork();
+    host::note_outside_input("clone starts a thread or a process outside the schedule");
+  }
+  host::note_uncounted_time();
+  return real(start, argument);
 }
 
 DRTS_INTERCEPTOR int posix_spawn(pid_t* result, const char* path,

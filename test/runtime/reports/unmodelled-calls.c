@@ -52,7 +52,6 @@ static void wait_in_kernel(void) {
 static void start_asynchronous_work(void) {
   EXPECT_EQ(getaddrinfo_a(-1, NULL, 0, NULL), EAI_SYSTEM);
   EXPECT_EQ(gai_suspend(NULL, 0, NULL), EAI_ALLDONE);
-  EXPECT_ERRNO(clone(NULL, NULL, 0, NULL), EINVAL);
 }
 
 static void look_up_names(void) {

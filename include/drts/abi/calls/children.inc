@@ -3,6 +3,7 @@
 DRTS_MODELLED(fork)
 DRTS_MODELLED(_Fork)
 DRTS_MODELLED(vfork)
+DRTS_MODELLED(clone)
 DRTS_MODELLED(posix_spawn)
 DRTS_MODELLED(posix_spawnp)
 DRTS_MODELLED(system)

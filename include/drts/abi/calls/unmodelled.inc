@@ -47,8 +47,6 @@ DRTS_UNMODELLED(sysinfo, "gives other values in every run")
 DRTS_UNMODELLED(shm_open, "shares memory with other processes, which drts does not see")
 DRTS_UNMODELLED(shmat, "shares memory with other processes, which drts does not see")
 
-DRTS_UNMODELLED(clone, "starts a thread or a process outside the schedule")
-
 DRTS_UNMODELLED_TIME64(adjtime, __adjtime64)
 DRTS_UNMODELLED_TIME64(adjtimex, ___adjtimex64)
 DRTS_UNMODELLED_TIME64(clock_adjtime, __clock_adjtime64)

@@ -11,7 +11,7 @@
 #include "platform/no_cancellation.h"
 #include "platform/real_function.h"
 #include "record/message.h"
-#include "record/record_reader.h"
+#include "record/recording_start.h"
 
 namespace drts::host {
 namespace {
@@ -77,35 +77,6 @@ Text<255> describe_next() {
   refuse("cannot replay '%s': %s", options.replay.c_str(), why);
 }
 
-void check_header(const std::optional<trace::FileHeader>& header) {
-  if (header && header->magic == trace::kMagic) {
-    refuse_replay("it is a trace; record=FILE makes a recording");
-  }
-  if (!header || header->magic != recording::kMagic) {
-    refuse_replay("it is not a drts recording");
-  }
-  if (header->version > recording::kVersion) {
-    refuse_replay("a newer drts wrote it");
-  }
-}
-
-bool read_model() {
-  const auto setup = reader.peek<trace::Setup>();
-  if (!setup || !model.restart({setup->quantum_ns}, {setup->tolerance_ns})) {
-    return false;
-  }
-  options.seed.value = setup->seed;
-  for (reader.advance(); const auto function = reader.peek<trace::Function>(); reader.advance()) {
-    const std::string_view names = reader.text();
-    const size_t cut = names.find('\0');
-    if (cut == std::string_view::npos ||
-        !model.append(slice(names, 0, cut), slice(names, cut + 1), function->rate, function->b)) {
-      return false;
-    }
-  }
-  return model.size() != 0;
-}
-
 // The replay must know beforehand, as the program may never ask for input again.
 void find_killing() {
   const uint64_t start = reader.offset();
@@ -149,22 +120,21 @@ void check_ending(const trace::End& end) {
 }  // namespace
 
 void open_replay() {
-  const int fd = DRTS_REAL(open)(options.replay.c_str(), O_CLOEXEC | O_LARGEFILE);
-  if (fd < 0) {
-    refuse_replay(describe_errno(errno));
+  if (const Cause cause = reader.open(options.replay.c_str(), kRecordingFormat); !cause.empty()) {
+    refuse_replay(cause.c_str());
   }
-  check_header(reader.start(fd));
-  const auto process = read_model() ? reader.peek<recording::Process>() : std::nullopt;
-  if (!process || process->epoch_ns < 0) {
+  const auto start = record::read_recording_start(reader, model);
+  if (!start) {
     refuse_replay("it is cut short or damaged");
   }
-  reader.advance();
-  calendar_epoch = {process->epoch_ns};
-  recorded_process = process->id;
-  if (process->until_ns >= 0 && !options.until.ns) {
-    options.until.ns = process->until_ns;
+  const recording::Process& process = start->process;
+  options.seed.value = start->seed;
+  calendar_epoch = {process.epoch_ns};
+  recorded_process = process.id;
+  if (process.until_ns >= 0 && !options.until.ns) {
+    options.until.ns = process.until_ns;
   }
-  if (!options.until.ns || options.until.ns == process->until_ns) {
+  if (!options.until.ns || options.until.ns == process.until_ns) {
     find_killing();
   }
   input_mode = InputMode::kReplay;

@@ -116,12 +116,23 @@ void open_output(record::OutputFile& file, const char* kind, const option::Path&
   }
   if (file.is_same_file(options.model.c_str()) || file.is_same_file("/proc/self/exe") ||
       file.is_same_file(options.replay.c_str()) || file.is_same_file(options.schedule.c_str()) ||
+      file.is_same_file(options.plan.c_str()) ||
       (&file != &recording_file && file.is_same_file(options.record.c_str())) ||
       (&file != &trace_file && file.is_same_file(options.trace.c_str()))) {
     refuse("the %s '%s' would replace another file of this run", kind, path.c_str());
   }
-  if (&file != &summary_file && !file.is_regular()) {
+  if (&file == &summary_file) {
+    return;
+  }
+  if (!file.is_regular()) {
     refuse("the %s '%s' must be a regular file", kind, path.c_str());
+  }
+  // Emptying a file that another run has mapped would kill that run with SIGBUS.
+  if (!file.take_alone()) {
+    refuse("cannot write the %s '%s': another run is writing it", kind, path.c_str());
+  }
+  if (!record::TraceWriter::has_room(file)) {
+    refuse("cannot write the %s '%s': %s", kind, path.c_str(), describe_errno(errno));
   }
 }
 

@@ -1,33 +1,12 @@
 #include "record/json_writer.h"
 
-#include <bit>
 #include <cerrno>
 
+#include "drts/format/unicode.h"
 #include "record/message.h"
+#include "record/output_file.h"
 
 namespace drts::record {
-namespace {
-
-// The length of the well-formed UTF-8 sequence of two or more bytes that starts `text`, or 0.
-size_t utf8_length(std::string_view text) {
-  constexpr std::array<uint32_t, 5> kLeast{0, 0, 0x80, 0x800, 0x10000};
-  const auto lead = static_cast<unsigned char>(text[0]);
-  const auto length = static_cast<size_t>(std::countl_one(lead));
-  if (length < 2 || length >= kLeast.size() || length > text.size()) {
-    return 0;
-  }
-  uint32_t code = lead & (0x7fU >> length);
-  for (const char c : slice(text, 1, length)) {
-    if ((c & 0xc0) != 0x80) {
-      return 0;
-    }
-    code = code << 6 | (c & 0x3f);
-  }
-  const bool is_surrogate = (code & ~0x7ffU) == 0xd800;
-  return code >= kLeast[length] && code <= 0x10ffff && !is_surrogate ? length : 0;
-}
-
-}  // namespace
 
 void JsonWriter::open(const char* key, char bracket) {
   literal(key, {&bracket, 1});
@@ -48,7 +27,7 @@ void JsonWriter::text(const char* key, std::string_view value) {
   literal(key, "\"");
   while (!value.empty()) {
     const auto c = static_cast<unsigned char>(value[0]);
-    const size_t length = c < 0x80 ? 1 : utf8_length(value);
+    const size_t length = utf8_length(value);
     if (length == 0) {
       put("\\ufffd");
     } else if (c < ' ' || c == '"' || c == '\\') {
@@ -109,7 +88,10 @@ void JsonWriter::put(std::string_view bytes) {
 }
 
 void JsonWriter::flush() {
-  if (error_ == 0 && !write_all(fd_, pending_.view())) {
+  struct stat file{};
+  const bool is_limited = fstat(fd_, &file) == 0 && S_ISREG(file.st_mode);
+  if (error_ == 0 && ((is_limited && !may_grow_to(file.st_size + pending_.size())) ||
+                      !write_all(fd_, pending_.view()))) {
     error_ = errno;
   }
   pending_.clear();

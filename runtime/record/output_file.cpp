@@ -1,9 +1,11 @@
 #include "record/output_file.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <climits>
 #include <cstdlib>
 
@@ -11,6 +13,15 @@
 #include "platform/real_function.h"
 
 namespace drts::record {
+
+bool may_grow_to(uint64_t size) {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && size > limit.rlim_cur) {
+    errno = EFBIG;
+    return false;
+  }
+  return true;
+}
 
 bool OutputFile::open(const char* path, int access) {
   created_ = ::access(path, F_OK) != 0;
@@ -22,6 +33,13 @@ bool OutputFile::open(const char* path, int access) {
   fd_ = platform::keep_descriptor(fd);
   fstat(fd_, &identity_);
   return true;
+}
+
+// A child does not inherit this kind of lock. A file system that has none refuses nobody.
+bool OutputFile::take_alone() const {
+  struct flock whole{};
+  whole.l_type = F_WRLCK;
+  return DRTS_REAL(fcntl)(fd_, F_SETLK, &whole) == 0 || errno != EAGAIN;
 }
 
 void OutputFile::abandon() {

@@ -3,12 +3,21 @@
 
 #include <sys/stat.h>
 
+#include <cstdint>
+
 namespace drts::record {
+
+// False, with errno set, past the limit on a file's size. The kernel would say so with a fatal
+// signal.
+bool may_grow_to(uint64_t size);
 
 class OutputFile {
  public:
   // Opens or creates the file, and keeps what it holds. Returns false with errno set.
   bool open(const char* path, int access);
+
+  // False if another process has the file for itself, until it ends.
+  bool take_alone() const;
 
   // Closes the file, and removes it if `open` made it.
   void abandon();

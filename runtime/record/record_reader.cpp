@@ -1,24 +1,33 @@
 #include "record/record_reader.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
 
+#include "drts/format/text_file.h"
 #include "platform/no_cancellation.h"
 #include "platform/own_descriptor.h"
 #include "record/trace_writer.h"
 
 namespace drts::record {
 
-std::optional<trace::FileHeader> RecordReader::start(int fd) {
-  fd_ = platform::keep_descriptor(fd);
-  trace::FileHeader header{};
-  if (!load(sizeof header)) {
-    return std::nullopt;
+Cause RecordReader::open(const char* path, const BinaryFormat& format) {
+  // Without O_NONBLOCK, a pipe would be awaited, only to be refused.
+  const int fd = DRTS_REAL(open)(path, O_RDONLY | O_CLOEXEC | O_LARGEFILE | O_NONBLOCK);
+  if (fd < 0) {
+    return Cause(describe_errno(errno));
   }
-  memcpy(&header, buffer_.data(), sizeof header);
-  seek(sizeof header);
-  return header;
+  fd_ = platform::keep_descriptor(fd);
+  offset_ = 0;
+  if (!fill()) {
+    return Cause(errno == ESPIPE ? "it is not a regular file" : describe_errno(errno));
+  }
+  const Cause cause = why_unreadable(format, {buffer_.data(), buffered_});
+  if (cause.empty()) {
+    seek(format.header_size);
+  }
+  return cause;
 }
 
 void RecordReader::close() {
@@ -46,12 +55,17 @@ void RecordReader::seek(uint64_t offset) {
 // Whether the buffer now holds so many bytes from the record's start.
 bool RecordReader::load(size_t size) {
   if (offset_ < buffer_offset_ || offset_ + size > buffer_offset_ + buffered_) {
-    const platform::NoCancellation no_cancellation;
-    const ssize_t count = pread(fd_, buffer_.data(), buffer_.size(), static_cast<off_t>(offset_));
-    buffer_offset_ = offset_;
-    buffered_ = static_cast<size_t>(std::max<ssize_t>(count, 0));
+    fill();
   }
   return offset_ + size <= buffer_offset_ + buffered_;
+}
+
+bool RecordReader::fill() {
+  const platform::NoCancellation no_cancellation;
+  const ssize_t count = pread(fd_, buffer_.data(), buffer_.size(), static_cast<off_t>(offset_));
+  buffer_offset_ = offset_;
+  buffered_ = static_cast<size_t>(std::max<ssize_t>(count, 0));
+  return count >= 0;
 }
 
 }  // namespace drts::record

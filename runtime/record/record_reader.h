@@ -4,14 +4,14 @@
 #include <cstring>
 #include <optional>
 
-#include "drts/format/trace.h"
+#include "drts/format/binary_file.h"
 
 namespace drts::record {
 
 class RecordReader {
  public:
-  // Takes over the descriptor. Nothing if the file is too short for a header.
-  std::optional<trace::FileHeader> start(int fd);
+  // Goes to the first record. Returns the cause of a failure, or nothing.
+  Cause open(const char* path, const BinaryFormat& format);
   void close();
 
   // The kind of the record in hand. kNone after the last whole one.
@@ -40,6 +40,7 @@ class RecordReader {
     return buffer_.data() + (offset_ - buffer_offset_) + sizeof(trace::RecordHeader);
   }
   bool load(size_t size);
+  bool fill();
 
   int fd_ = 0;
   trace::RecordHeader header_{};

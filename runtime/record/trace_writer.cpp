@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <climits>
@@ -16,19 +15,16 @@ char* TraceWriter::window() {
   return room_.data() + (-reinterpret_cast<uintptr_t>(room_.data()) % kLargestPage);
 }
 
-bool TraceWriter::window_fits_at(uint64_t offset) {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && offset + kWindowBytes > limit.rlim_cur) {
-    errno = EFBIG;  // The kernel would say so with a fatal signal.
-    return false;
-  }
-  return true;
+bool TraceWriter::has_room(const OutputFile& file) {
+  return may_grow_to(kWindowBytes) &&
+         (fallocate(file.fd(), FALLOC_FL_KEEP_SIZE, 0, kWindowBytes) == 0 ||
+          (errno != ENOSPC && errno != EDQUOT));
 }
 
 bool TraceWriter::start(OutputFile& file, const char* kind, const trace::FileHeader& header) {
   kind_ = kind;
   file_ = &file;
-  if (!window_fits_at(0) || ftruncate(file.fd(), 0) != 0 || !move_window()) {
+  if (ftruncate(file.fd(), 0) != 0 || !move_window()) {
     detach();
     return false;
   }
@@ -100,7 +96,7 @@ bool TraceWriter::move_window() {
   window_offset_ += used_ - used_ % kLargestPage;
   used_ %= kLargestPage;
   const auto offset = static_cast<off_t>(window_offset_);
-  if (!window_fits_at(window_offset_)) {
+  if (!may_grow_to(window_offset_ + kWindowBytes)) {
     return false;
   }
   errno = file_->is_open() ? posix_fallocate(file_->fd(), offset, kWindowBytes) : EBADF;

@@ -17,6 +17,9 @@ constexpr size_t padded_size(const trace::RecordHeader& header) {
 
 class TraceWriter {
  public:
+  // Whether `start` would find room, with errno set if not. What the file holds is kept.
+  static bool has_room(const OutputFile& file);
+
   // Empties the file and writes its header. `kind` names it in messages. Returns false with errno
   // set.
   bool start(OutputFile& file, const char* kind, const trace::FileHeader& header);
@@ -46,7 +49,6 @@ class TraceWriter {
   static constexpr size_t kWindowBytes = 4 * kLargestPage;
 
   char* window();
-  static bool window_fits_at(uint64_t offset);
   void append(trace::Kind kind, const void* body, uint16_t body_size, std::string_view text);
   bool reserve(size_t size);
   bool move_window();

@@ -20,8 +20,8 @@ class IgnoreList {
   // Adds a file's entries to those read so far.
   bool read(const char* path, Problem& problem) {
     TextFile file;
-    if (const char* cause = file.read(path)) {
-      problem.format("cannot read the ignore list '%s': %s", path, cause);
+    if (const Cause cause = file.read(path); !cause.empty()) {
+      problem.format("cannot read the ignore list '%s': %s", path, cause.c_str());
       return false;
     }
     std::string text;

@@ -37,9 +37,7 @@ class Value {
   // Each gives `fallback` if the value is absent.
   int64_t integer(int64_t min, int64_t max, int64_t fallback) const;
   int64_t rate(int64_t fallback) const { return checked(parse_rate(raw()), kRateSyntax, fallback); }
-  int64_t duration(int64_t fallback) const {
-    return checked(parse_duration(raw()), kDurationSyntax, fallback);
-  }
+  int64_t duration(int64_t fallback) const;
 
   // A string that is not empty and fits TextType.
   template <typename TextType>
@@ -67,6 +65,8 @@ class Value {
   }
   template <typename Visit>
   void for_each_child(bool keyed, Visit visit) const;
+  template <size_t Capacity>
+  Text<Capacity> unescaped() const;
 
   Document* document_ = nullptr;
   const jsmntok_t* token_ = nullptr;
@@ -80,8 +80,8 @@ class Document {
   Document(const char* path, const char* kind, int64_t newest_version, Problem& problem)
       : path_(path), kind_(kind), problem_(problem), tokens_(token_storage_.items()) {
     problem_.clear();
-    if (const char* cause = file_.read(path)) {
-      problem_.format("cannot read the %s file '%s': %s", kind, path, cause);
+    if (const Cause cause = file_.read(path); !cause.empty()) {
+      problem_.format("cannot read the %s file '%s': %s", kind, path, cause.c_str());
     } else if (const auto error = tokenize(file_.text(), tokens_)) {
       fail_at(error->offset).append(error->cause);
     } else {
@@ -213,15 +213,13 @@ std::array<Value, N> Value::fields(const std::array<std::string_view, N>& keys) 
   return values;
 }
 
-template <typename TextType>
-TextType Value::string() const {
-  if (!is(JSMN_STRING, "a string in double quotes")) {
-    return {};
-  }
+// Of a string.
+template <size_t Capacity>
+Text<Capacity> Value::unescaped() const {
   constexpr std::string_view kEscapes = "\"\\/bfnrt";
   constexpr std::string_view kEscaped = "\"\\/\b\f\n\r\t";
   constexpr std::string_view kHexDigits = "0123456789abcdef";
-  Text<TextType::kCapacity + 1> decoded;
+  Text<Capacity> decoded;
   Utf16Decoder utf16;
   const std::string_view text = raw();  // jsmn has checked its escapes.
   for (size_t i = 0; i < text.size(); ++i) {
@@ -238,7 +236,25 @@ TextType Value::string() const {
       i += 4;
     }
   }
-  if (decoded.empty() || decoded.size() > TextType::kCapacity) {
+  return decoded;
+}
+
+// Most writers of JSON escape the micro sign.
+inline int64_t Value::duration(int64_t fallback) const {
+  const bool is_text = *this && token_->type == JSMN_STRING && raw().size() <= Name::kCapacity;
+  return checked(parse_duration(is_text ? unescaped<Name::kCapacity>().view() : raw()),
+                 kDurationSyntax, fallback);
+}
+
+template <typename TextType>
+TextType Value::string() const {
+  if (!is(JSMN_STRING, "a string in double quotes")) {
+    return {};
+  }
+  const auto decoded = unescaped<TextType::kCapacity + 1>();
+  if (decoded.view().find('\0') != std::string_view::npos) {
+    expected("text with no zero byte");
+  } else if (decoded.empty() || decoded.size() > TextType::kCapacity) {
     Text<40> what;
     expected(what.format("text of 1 to %zu bytes", TextType::kCapacity).c_str());
   }

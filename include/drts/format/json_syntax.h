@@ -38,7 +38,7 @@ inline std::optional<SyntaxError> blank_comments(std::span<char> chars) {
     const std::string_view rest = slice(text, i);
     size_t length = 0;
     if (text[i] == '\0') {
-      return SyntaxError{i, "this is not a text file"};
+      return SyntaxError{i, "this is not a text file; if it is UTF-16 or UTF-32, save it as UTF-8"};
     }
     if (in_string && (text[i] == '\n' || text[i] == '\r')) {
       return SyntaxError{i, "a string has no closing quote"};
@@ -61,11 +61,21 @@ inline std::optional<SyntaxError> blank_comments(std::span<char> chars) {
   return std::nullopt;
 }
 
-// Comes before jsmn, whose time grows with the square of the depth.
-inline std::optional<SyntaxError> check_depth(std::string_view text) {
+// Comes before jsmn, whose time grows with the square of the depth. To jsmn, a quote within a bare
+// word begins no string, so that would hide brackets from this count.
+inline std::optional<SyntaxError> check_structure(std::string_view text) {
   bool in_string = false;
+  bool in_word = false;
   int depth = 0;
   for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '"' && in_word) {
+      return SyntaxError{i, "a string has no opening quote, or no ',' before it"};
+    }
+    if (!in_string && static_cast<unsigned char>(text[i]) >= 0x80) {
+      return SyntaxError{
+          i,
+          "only ASCII may stand outside double quotes; is this a curly quote or a no-break space?"};
+    }
     if (text[i] == '"') {
       in_string = !in_string;
     } else if (in_string) {
@@ -74,6 +84,9 @@ inline std::optional<SyntaxError> check_depth(std::string_view text) {
       ++depth;
     } else if (text[i] == '}' || text[i] == ']') {
       --depth;
+      in_word = false;
+    } else {
+      in_word = !is_space(text[i]) && text[i] != ',' && text[i] != ':';
     }
     if (depth < 0 || depth > kMaxDepth) {
       return SyntaxError{i, depth < 0 ? "this bracket closes nothing" : kTooDeep};
@@ -164,7 +177,7 @@ inline std::optional<SyntaxError> tokenize(std::span<char> chars, std::span<jsmn
   if (trim(text).empty()) {
     return SyntaxError{0, "the file is empty"};
   }
-  if (const auto error = detail::check_depth(text)) {
+  if (const auto error = detail::check_structure(text)) {
     return error;
   }
   jsmn_parser parser;

@@ -20,6 +20,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <string_view>
 
 namespace drts::profile {
 
@@ -39,9 +40,18 @@ inline constexpr int64_t kMaxTotal = int64_t{1} << 55;
 struct FileHeader {
   std::array<char, 8> magic;
   uint32_t version;
-  uint32_t checksum;  // FNV-1a of the bytes that follow.
+  uint32_t checksum;  // Of the bytes that follow.
   uint64_t size;
 };
+
+// FNV-1a.
+constexpr uint32_t checksum_of(std::string_view bytes) {
+  uint32_t sum = 2'166'136'261;
+  for (const char byte : bytes) {
+    sum = (sum ^ static_cast<uint8_t>(byte)) * 16'777'619;
+  }
+  return sum;
+}
 
 // A plan tells the runtime where a first run ended its intervals: this, and then each
 // trace::Interval::planned.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -17,8 +18,9 @@ struct TaskSet {
   static constexpr int64_t kMaxPriority = 99;
   static constexpr int64_t kDefaultPollBound = 2048;
 
-  enum class Policy : uint8_t { kFifo, kRoundRobin, kRateMonotonic, kOrdinary };
-  static constexpr auto kPolicyNames = json::keys("fifo", "rr", "rate-monotonic", "ordinary");
+  enum class Policy : uint8_t { kFifo, kRoundRobin, kRateMonotonic, kOrdinary, kDeadline };
+  static constexpr auto kPolicyNames =
+      json::keys("fifo", "rr", "rate-monotonic", "ordinary", "deadline");
 
   enum class Protocol : uint8_t { kNone, kInherit };
   static constexpr auto kProtocolNames = json::keys("none", "inherit");
@@ -87,7 +89,10 @@ class TaskSetReader {
     const Wcei program = function(standard, a, b);
     set_.poll_bound = {poll_bound.integer(0, Model::kMaxB, set_.poll_bound.value)};
     set_.quantum = positive(quantum, set_.quantum);
-    mutexes.for_each_member([&](const json::Value& mutex) { read_mutex(mutex); });
+    for_each_named(mutexes, [&](const std::string& name, const json::Value& protocol) {
+      mutex_indices_.emplace(name, set_.mutexes.size());
+      set_.mutexes.push_back({name, choice<TaskSet::Protocol>(protocol, TaskSet::kProtocolNames)});
+    });
     tasks.for_each_element([&](const json::Value& task) {
       if (set_.tasks.size() == TaskSet::kMaxTasks) {
         task.fail("it has more than the limit of %zu tasks", TaskSet::kMaxTasks);
@@ -104,6 +109,19 @@ class TaskSetReader {
   using Policy = TaskSet::Policy;
 
   static std::string text(const json::Value& value) { return value.string<Name>().c_str(); }
+
+  // Calls visit(name, value) for each member of an object whose keys are the user's names.
+  template <typename Visit>
+  static void for_each_named(const json::Value& object, Visit visit) {
+    std::set<std::string> names;
+    object.for_each_member([&](const json::Value& member) {
+      const auto [name, is_new] = names.insert(text(member.key()));
+      if (!is_new) {
+        member.key().fail("'%s' is given twice", name->c_str());
+      }
+      visit(*name, member);
+    });
+  }
 
   static Ticks ticks_of(const json::Value& value) {
     return {value.integer(0, TaskSet::kMaxTicks, 0)};
@@ -132,14 +150,6 @@ class TaskSetReader {
     const int64_t rate = a.rate(parent.rate);
     const int64_t same_time = std::min(parent.b.value * rate / parent.rate, Model::kMaxB);
     return {static_cast<uint32_t>(rate), {b.integer(0, Model::kMaxB, same_time)}};
-  }
-
-  void read_mutex(const json::Value& mutex) {
-    const std::string name = text(mutex.key());
-    if (!mutex_indices_.emplace(name, set_.mutexes.size()).second) {
-      mutex.key().fail("'%s' is given twice", name.c_str());
-    }
-    set_.mutexes.push_back({name, choice<TaskSet::Protocol>(mutex, TaskSet::kProtocolNames)});
   }
 
   Task read_task(const json::Value& source, Wcei program) const {
@@ -182,8 +192,8 @@ class TaskSetReader {
     for (const TaskSet::Phase& phase : task.phases) {
       job += phase.ticks;
     }
-    locks.for_each_member([&](const json::Value& lock) {
-      task.locks.push_back(read_lock(lock));
+    for_each_named(locks, [&](const std::string& mutex, const json::Value& lock) {
+      task.locks.push_back(read_lock(mutex, lock));
       if (!task.is_endless() && task.locks.back().ticks > job) {
         lock.fail("the critical section has more ticks than the task's longest job");
       }
@@ -216,21 +226,20 @@ class TaskSetReader {
   // A task that lists phases, and no ticks of its own, is always in one of them.
   static void read_phases(Task& task, const json::Value& phases, const TaskSet::Phase& outside,
                           bool has_own_ticks) {
-    phases.for_each_member([&](const json::Value& phase) {
+    for_each_named(phases, [&](const std::string& name, const json::Value& phase) {
       const auto [ticks, a, b] = phase.fields(json::keys("ticks", "a", "b"));
       if (!ticks) {
         phase.fail("a phase needs its 'ticks'");
       }
-      task.phases.push_back({text(phase.key()), ticks_of(ticks), function(outside.wcei, a, b)});
+      task.phases.push_back({name, ticks_of(ticks), function(outside.wcei, a, b)});
     });
     if (has_own_ticks || task.phases.empty()) {
       task.phases.insert(task.phases.begin(), outside);
     }
   }
 
-  TaskSet::Lock read_lock(const json::Value& lock) const {
+  TaskSet::Lock read_lock(const std::string& name, const json::Value& lock) const {
     const auto [ticks, count] = lock.fields(json::keys("ticks", "count"));
-    const std::string name = text(lock.key());
     const auto found = mutex_indices_.find(name);
     if (found == mutex_indices_.end()) {
       lock.key().fail("'%s' is not among the 'mutexes'", name.c_str());

@@ -8,7 +8,8 @@
 #include <cerrno>
 #include <cstring>
 
-#include "drts/format/text.h"
+#include "drts/format/binary_file.h"
+#include "drts/format/unicode.h"
 
 namespace drts {
 
@@ -45,56 +46,25 @@ class ScratchArray {
   std::span<T> items_;
 };
 
-// Appends a Unicode code point as UTF-8.
-template <size_t Capacity>
-void append_utf8(Text<Capacity>& text, uint32_t code) {
-  if (code < 0x80) {
-    text.append(static_cast<char>(code));
-    return;
-  }
-  const int trailing = 1 + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
-  text.append(static_cast<char>((0xff80U >> trailing) | (code >> (6 * trailing))));
-  for (int i = trailing - 1; i >= 0; --i) {
-    text.append(static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3f)));
-  }
-}
-
-// Joins UTF-16 code units into code points.
-class Utf16Decoder {
- public:
-  template <size_t Capacity>
-  void append(Text<Capacity>& text, uint32_t unit) {
-    if ((unit & 0xfc00) == 0xd800) {
-      pending_ = 0x10000 + ((unit & 0x3ff) << 10);
-      return;
-    }
-    append_utf8(text,
-                pending_ != 0 && (unit & 0xfc00) == 0xdc00 ? pending_ + (unit & 0x3ff) : unit);
-    pending_ = 0;
-  }
-
- private:
-  uint32_t pending_ = 0;
-};
-
 class TextFile {
  public:
   static constexpr size_t kMaxBytes = 1 << 20;
 
-  // Reads UTF-8 or, after a byte order mark, UTF-16. Returns the cause of a failure, or null.
-  const char* read(const char* path) {
+  // Reads UTF-8 or, after a byte order mark, UTF-16. Returns the cause of a failure, or nothing.
+  Cause read(const char* path) {
     if (buffer_.items().empty()) {
-      return describe_errno(ENOMEM);
+      return Cause(describe_errno(ENOMEM));
     }
-    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    const int fd = open(path, O_RDONLY | O_CLOEXEC | O_LARGEFILE);
     if (fd < 0) {
-      return describe_errno(errno);
+      return Cause(describe_errno(errno));
     }
-    const char* cause = read_all(fd);
+    const Cause cause(read_all(fd));
     close(fd);
-    if (cause == nullptr) {
-      decode();
+    if (const BinaryFormat* format = binary_format_of({buffer_.items().data(), kMaxBytes})) {
+      return Cause().format("it is a %s", format->name);
     }
+    decode();
     return cause;
   }
 
@@ -107,7 +77,7 @@ class TextFile {
       const ssize_t count = ::read(fd, buffer_.items().data() + size, kMaxBytes + 1 - size);
       if (count == 0) {
         text_ = buffer_.items().first(size);
-        return nullptr;
+        return "";
       }
       if (count < 0 && errno != EINTR) {
         return describe_errno(errno);

@@ -10,6 +10,7 @@
 //
 // RUN: %virtual:summary=/dev/full %t 2>&1 | FileCheck %s --check-prefix=FULL
 // FULL: ERROR: cannot write the summary '/dev/full': No space left on device
+// RUN: (ulimit -f 0 && %virtual:summary=%t.json %t) 2>&1 | grep 'summary .*: File too large'
 //
 // RUN: %virtual:trace=%t.trace:summary=%t.json %t %t.own 2>&1 | FileCheck %s --check-prefix=CLOSED
 // RUN: test ! -s %t.own

@@ -206,7 +206,32 @@ TEST(Json, RefusesAFileThatIsCutAnywhere) {
 }
 
 TEST(Json, RefusesABinaryFile) {
-  EXPECT_EQ(problem_in({"\177ELF\2\1\1\0", 8}), "1: this is not a text file");
+  EXPECT_THAT(problem_in({"\177ELF\2\1\1\0", 8}), StartsWith("1: this is not a text file"));
+}
+
+TEST(Json, NamesABinaryFileOfDrtsWhateverItsSize) {
+  std::string bytes(trace::kMagic.data(), trace::kMagic.size());
+  EXPECT_THAT(problem_in(bytes), EndsWith("': it is a trace"));
+  bytes.resize(2 * TextFile::kMaxBytes);
+  EXPECT_THAT(problem_in(bytes), EndsWith("': it is a trace"));
+}
+
+TEST(Json, SaysHowToSaveUtf16WithNoByteOrderMark) {
+  EXPECT_THAT(problem_in(utf16(u"{}", false)), EndsWith("UTF-16 or UTF-32, save it as UTF-8"));
+}
+
+TEST(Json, NamesWhatAWordProcessorPutsIn) {
+  EXPECT_THAT(problem_in("{\n\u201cversion\u201d: 1}"), StartsWith("2: only ASCII may stand"));
+  EXPECT_THAT(problem_in("{\"version\":\u00a01}"), EndsWith("or a no-break space?"));
+}
+
+TEST(Json, RefusesAZeroByteInAString) {
+  EXPECT_THAT(problem_in(R"({"version": 1, "name": "a\u0000b"})"), HasSubstr("no zero byte"));
+}
+
+TEST(Json, RefusesAQuoteThatWouldHideNesting) {
+  EXPECT_THAT(problem_in("a\" " + std::string(100, '[') + std::string(100, ']')),
+              StartsWith("1: a string has no opening quote"));
 }
 
 TEST(Json, LimitsNesting) {

@@ -38,6 +38,12 @@ TEST_F(ModelTest, DefaultIsATickPerNanosecond) {
   EXPECT_EQ(model->quantum().value, kNsPerMs);
 }
 
+TEST_F(ModelTest, ReadsADurationWhoseMicroSignIsEscaped) {
+  EXPECT_EQ(read(R"("tolerance": "250\u00b5s", "quantum": 2ms)"), "");
+  EXPECT_EQ(model->tolerance().value, 250'000);
+  EXPECT_EQ(model->quantum().value, 2'000'000);
+}
+
 TEST_F(ModelTest, StillReadsVersion1) {
   Problem problem;
   ASSERT_TRUE(model->read(testing::sample("model-v1.json").c_str(), problem)) << problem.c_str();

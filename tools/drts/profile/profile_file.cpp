@@ -7,6 +7,7 @@
 #include <cstring>
 #include <limits>
 
+#include "drts/format/binary_file.h"
 #include "profile/profile.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
@@ -17,14 +18,6 @@ namespace {
 
 // Of any list but the intervals. An element takes far more memory than its least bytes in the file.
 constexpr uint64_t kMaxListSize = profile::kMaxIntervals;
-
-uint32_t checksum_of(std::string_view bytes) {
-  uint32_t sum = 2'166'136'261;
-  for (const char byte : bytes) {
-    sum = (sum ^ static_cast<uint8_t>(byte)) * 16'777'619;
-  }
-  return sum;
-}
 
 [[noreturn]] void refuse(const std::string& path, const std::string& cause) {
   throw Error("cannot read the profile " + quote(path) + ": " + cause);
@@ -230,25 +223,11 @@ std::string read_up_to(const FileDescriptor& file, const std::string& path, uint
 
 profile::FileHeader read_header(const FileDescriptor& file, const std::string& path) {
   const std::string bytes = read_up_to(file, path, sizeof(profile::FileHeader));
-  if (bytes.empty()) {
-    refuse(path, "the file is empty");
-  }
-  const std::string_view magic(profile::kMagic.data(), profile::kMagic.size());
-  if (!magic.starts_with(bytes.substr(0, magic.size()))) {
-    refuse(path, "it is not a drts profile; 'drts profile' makes one");
-  }
-  if (bytes.size() < sizeof(profile::FileHeader)) {
-    refuse(path, "it is cut short, within its header");
+  if (const Cause cause = why_unreadable(kProfileFormat, bytes); !cause.empty()) {
+    refuse(path, cause.c_str());
   }
   profile::FileHeader header{};
   std::memcpy(&header, bytes.data(), sizeof header);
-  if (header.version == 0) {
-    refuse(path, "its header is corrupt");
-  }
-  if (header.version > profile::kVersion) {
-    refuse(path, format("it has version %u, and this drts reads up to version %u", header.version,
-                        profile::kVersion));
-  }
   if (header.size > profile::kMaxBytes) {
     refuse(path,
            format("it is larger than the limit of %" PRIu64 " MiB", profile::kMaxBytes >> 20));
@@ -269,7 +248,7 @@ Profile read_profile(const std::string& path) {
     refuse(path, format("it is cut short, at %zu of %" PRIu64 " bytes",
                         sizeof header + bytes.size(), sizeof header + header.size));
   }
-  if (bytes.size() > header.size || checksum_of(bytes) != header.checksum) {
+  if (bytes.size() > header.size || profile::checksum_of(bytes) != header.checksum) {
     refuse(path, "it is corrupt: its contents do not match its header");
   }
   Profile profile;
@@ -299,7 +278,7 @@ void write_profile(const Profile& profile, const std::string& path) {
     throw Error(format("cannot write %s: the profile is larger than the limit of %" PRIu64 " MiB",
                        quote(path).c_str(), profile::kMaxBytes >> 20));
   }
-  const profile::FileHeader header{profile::kMagic, profile::kVersion, checksum_of(body),
+  const profile::FileHeader header{profile::kMagic, profile::kVersion, profile::checksum_of(body),
                                    body.size()};
   std::memcpy(bytes.data(), &header, sizeof header);
   replace_file(path, bytes);

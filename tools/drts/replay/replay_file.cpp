@@ -3,16 +3,13 @@
 #include <filesystem>
 #include <fstream>
 
-#include "drts/format/recording.h"
+#include "drts/format/binary_file.h"
 #include "drts/format/schedule.h"
-#include "drts/format/trace.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 namespace {
-
-using Magic = decltype(trace::kMagic);
 
 constexpr const char* kWhatIsExpected =
     "; expected a file that 'drts explore' or 'drts run --record' wrote";
@@ -21,7 +18,8 @@ constexpr const char* kWhatIsExpected =
   throw Error("cannot replay " + quote(path) + ": " + cause);
 }
 
-Magic magic_of(const std::string& path) {
+// As many bytes as a magic has.
+std::string start_of(const std::string& path) {
   std::error_code error;
   if (!std::filesystem::is_regular_file(path, error)) {
     refuse(path, error ? error.message() : "it is not a regular file");
@@ -30,17 +28,20 @@ Magic magic_of(const std::string& path) {
   if (!file) {
     refuse(path, describe_errno(errno));
   }
-  std::remove_const_t<Magic> magic{};
-  if (file.read(magic.data(), magic.size()).gcount() == 0) {
+  std::string start(recording::kMagic.size(), '\0');
+  start.resize(static_cast<size_t>(file.read(start.data(), std::ssize(start)).gcount()));
+  if (start.empty()) {
     refuse(path, "the file is empty");
   }
-  return magic;
+  return start;
 }
 
-bool looks_like_json(const std::string& path) {
-  TextFile file;
-  return file.read(path.c_str()) == nullptr &&
-         trim({file.text().data(), file.text().size()}).starts_with('{');
+// A schedule begins with its object or a comment, after any white space and byte order mark.
+bool may_be_schedule(std::string_view start) {
+  constexpr std::string_view kBefore(" \t\r\n\xef\xbb\xbf\xff\xfe\0", 10);
+  const size_t first = start.find_first_not_of(kBefore);
+  return first == std::string_view::npos ? start.front() != '\0'
+                                         : std::ranges::count("{/#", start[first]) != 0;
 }
 
 json::Value member_of(const json::Value& object, std::string_view key) {
@@ -54,12 +55,15 @@ json::Value member_of(const json::Value& object, std::string_view key) {
 }  // namespace
 
 ReplayFile read_replay_file(const std::string& path) {
-  const Magic magic = magic_of(path);
-  if (magic == recording::kMagic) {
+  const std::string start = start_of(path);
+  if (kRecordingFormat.begins(start)) {
     return {"replay"};
   }
-  if (magic == trace::kMagic) {
-    refuse(path, std::string("it is a trace, which only describes a run") + kWhatIsExpected);
+  if (const BinaryFormat* other = binary_format_of(start)) {
+    refuse(path, format("it is a %s, which only describes a run%s", other->name, kWhatIsExpected));
+  }
+  if (!may_be_schedule(start)) {
+    refuse(path, std::string("it is neither a schedule nor a recording") + kWhatIsExpected);
   }
   Problem problem;
   json::Document document(path.c_str(), "schedule", Schedule::kVersion, problem);
@@ -69,13 +73,10 @@ ReplayFile read_replay_file(const std::string& path) {
     file.failure = {static_cast<int>(member_of(failure, "code").integer(0, UINT8_MAX, 0)),
                     std::string(member_of(failure, "hash").raw())};
   }
-  if (document.ok()) {
-    return file;
+  if (!document.ok()) {
+    throw Error(printable(problem.view()));
   }
-  if (!looks_like_json(path)) {
-    refuse(path, std::string("it is neither a schedule nor a recording") + kWhatIsExpected);
-  }
-  throw Error(printable(problem.view()));
+  return file;
 }
 
 }  // namespace drts::tool

@@ -1,9 +1,10 @@
 #include "trace/reader.h"
 
 #include <cstring>
+#include <filesystem>
 #include <utility>
 
-#include "drts/format/text.h"
+#include "drts/format/binary_file.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -31,6 +32,14 @@ FunctionScope::FunctionScope(std::string_view record_text) {
 TraceReader::TraceReader(std::string path, uint64_t max_bytes)
     : TraceReader(std::move(path), max_bytes, false) {}
 
+TraceReader::TraceReader(std::string path, Limit limit) : TraceReader(std::move(path)) {
+  limit_ = limit;
+  // A pipe has no size, and is checked as it is read.
+  std::error_code error;
+  const uintmax_t size = std::filesystem::file_size(path_, error);
+  check_size(error ? 0 : size);
+}
+
 TraceReader::TraceReader(std::string path, OrRecording)
     : TraceReader(std::move(path), kWholeTrace, true) {}
 
@@ -45,6 +54,9 @@ TraceReader::TraceReader(std::string path, uint64_t max_bytes, bool takes_record
 std::optional<Record> TraceReader::next() {
   while (!finished_ && offset_ <= max_bytes_) {
     if (!read_record()) {
+      if (offset_ == sizeof(trace::FileHeader)) {
+        refuse("it is cut short: it has no whole record");
+      }
       finished_ = true;
       print_warning(file_name() +
                     " has no end, so the program was killed or the file was cut short; it is read "
@@ -53,6 +65,7 @@ std::optional<Record> TraceReader::next() {
     }
     std::optional<Record> record = decode();
     offset_ += sizeof header_ + payload_.size();
+    check_size(offset_);
     if (record) {
       return record;
     }
@@ -71,30 +84,23 @@ const SourceLocation* TraceReader::location(uint64_t site) const {
 }
 
 void TraceReader::check_file_header(bool takes_recording) {
-  trace::FileHeader header{};
-  const size_t size = read(&header, sizeof header);
-  if (size == 0) {
-    refuse("the file is empty");
+  std::string header(sizeof(trace::FileHeader), '\0');
+  header.resize(read(header.data(), header.size()));
+  if (kRecordingFormat.begins(header) && !takes_recording) {
+    refuse("it is a recording; to make a trace of it, use 'drts replay --trace'");
   }
-  if (header.magic == recording::kMagic) {
-    if (!takes_recording) {
-      refuse("it is a recording; to make a trace of it, use 'drts replay --trace'");
-    }
-    is_recording_ = true;
-  } else if (std::memcmp(&header, trace::kMagic.data(), std::min(size, trace::kMagic.size())) !=
-             0) {
-    refuse("it is not a drts trace");
+  is_recording_ = kRecordingFormat.begins(header);
+  const Cause cause = why_unreadable(is_recording_ ? kRecordingFormat : kTraceFormat, header);
+  if (!cause.empty()) {
+    refuse(cause.c_str());
   }
-  if (size < sizeof header) {
-    refuse("the file ends within its header");
-  }
-  if (header.version == 0) {
-    refuse("its header is corrupt");
-  }
-  const uint32_t latest = is_recording_ ? recording::kVersion : trace::kVersion;
-  if (header.version > latest) {
-    refuse(
-        format("it has version %u, and this drts reads up to version %u", header.version, latest));
+}
+
+void TraceReader::check_size(uint64_t size) const {
+  if (size > limit_.bytes) {
+    refuse(format("it is larger than this command's limit of %" PRIu64
+                  " MiB; trace a shorter run, with --until",
+                  limit_.bytes >> 20));
   }
 }
 

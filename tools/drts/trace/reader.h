@@ -56,6 +56,12 @@ class TraceReader {
   // Records that begin after `max_bytes` are left out, with no warning.
   explicit TraceReader(std::string path, uint64_t max_bytes = kWholeTrace);
 
+  // For a reader that keeps the whole trace in memory: a larger one is refused.
+  struct Limit {
+    uint64_t bytes;
+  };
+  TraceReader(std::string path, Limit limit);
+
   // This one also takes a recording, which has the same container.
   struct OrRecording {};
   TraceReader(std::string path, OrRecording);
@@ -77,6 +83,7 @@ class TraceReader {
   TraceReader(std::string path, uint64_t max_bytes, bool takes_recording);
 
   void check_file_header(bool takes_recording);
+  void check_size(uint64_t size) const;
   size_t read(void* data, size_t size);
   bool read_record();
   std::optional<Record> decode();
@@ -93,6 +100,7 @@ class TraceReader {
   std::string path_;
   std::unique_ptr<std::FILE, CloseFile> file_;
   uint64_t max_bytes_;
+  Limit limit_{kWholeTrace};
   bool is_recording_ = false;
   bool finished_ = false;
 

@@ -1,4 +1,5 @@
 // The drts command.
+#include <csignal>
 #include <cstdio>
 
 #include "command_line.h"
@@ -7,6 +8,11 @@
 
 int main(int argc, char** argv) {
   using namespace drts::tool;
+  // A write past `ulimit -f` is then an error like a full disk. Unlike SIG_IGN, a handler does not
+  // pass to the programs that drts runs.
+  if (std::signal(SIGXFSZ, [](int) {}) == SIG_IGN) {
+    std::signal(SIGXFSZ, SIG_IGN);
+  }
   try {
     const auto commands = Registration::make_all();
     Command* command = parse_command_line(commands, {argv + 1, argv + argc});

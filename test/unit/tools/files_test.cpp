@@ -1,7 +1,9 @@
 #include "support/files.h"
 
+#include <sys/fsuid.h>
 #include <sys/resource.h>
 
+#include <climits>
 #include <csignal>
 #include <filesystem>
 #include <fstream>
@@ -29,6 +31,27 @@ TEST(ReplaceFile, WritesThroughALinkAndKeepsThePermissions) {
   replace_file(folder.file("link"), "new");
   EXPECT_EQ(first_line(folder.file("model")), "new");
   EXPECT_EQ(fs::status(folder.file("model")).permissions(), fs::perms::owner_all);
+}
+
+TEST(ReplaceFile, TakesTheLongestName) {
+  const TemporaryFolder folder;
+  const std::string path = folder.file(std::string(NAME_MAX, 'x'));
+  replace_file(path, "new");
+  EXPECT_EQ(first_line(path), "new");
+}
+
+TEST(ReplaceFile, WritesInPlaceInAFolderThatTakesNoNewFile) {
+  const TemporaryFolder folder;
+  replace_file(folder.file("model"), "old and long");
+  fs::permissions(folder.file("model"), fs::perms::all);
+  fs::permissions(folder.file(""), static_cast<fs::perms>(0555));
+  // No permission stops root.
+  constexpr uid_t kNobody = 65534;
+  const int user = setfsuid(kNobody);
+  EXPECT_NO_THROW(replace_file(folder.file("model"), "new"));
+  setfsuid(user);
+  fs::permissions(folder.file(""), fs::perms::owner_all);
+  EXPECT_EQ(first_line(folder.file("model")), "new");
 }
 
 TEST(ReplaceFile, KeepsTheOldFileIfTheNewOneDoesNotFit) {

@@ -4,6 +4,7 @@
 
 #include "commands/command.h"
 #include "launch/launcher.h"
+#include "launch/run_outputs.h"
 #include "launch/runtime_options.h"
 #include "profile/overview.h"
 #include "profile/profiler.h"
@@ -55,37 +56,26 @@ class ProfileCommand : public Command {
       std::fputs(overview_of(profile).c_str(), stdout);
       return 0;
     } catch (const Interrupted& interrupted) {
-      print_warning("interrupted, so no profile is written");
-      return ExitStatus{true, interrupted.signal}.code();
+      return interrupted.report("interrupted, so no profile is written");
     }
   }
 
  private:
   void set_runs(const std::string& text) {
-    const std::optional<int64_t> runs = parse_integer(text, 1, profile::kMaxRuns);
-    if (!runs) {
-      throw Error(format("bad value %s for option 'runs': expected a whole number from 1 to %u",
-                         quote(text).c_str(), profile::kMaxRuns));
-    }
-    request_.runs = static_cast<uint32_t>(*runs);
+    request_.runs = static_cast<uint32_t>(number_of("runs", text, 1, profile::kMaxRuns));
   }
 
   void check_output() const {
     if (output_.empty()) {
       throw Error("name the file for the profile, as in '-o app.profile'");
     }
-    check_writable(output_);
-    const Options options = runtime_options_.parse();
-    std::vector<std::string> others = request_.program;
-    others.insert(others.end(),
-                  {options.model.c_str(), options.trace.c_str(), options.summary.c_str()});
-    for (const std::string& other : others) {
-      std::error_code ignored;
-      if (std::filesystem::is_regular_file(other, ignored) &&
-          std::filesystem::equivalent(output_, other, ignored)) {
+    for (const std::string& word : request_.program) {
+      if (std::error_code ignored; std::filesystem::is_regular_file(word, ignored) &&
+                                   std::filesystem::equivalent(output_, word, ignored)) {
         throw Error("the profile " + quote(output_) + " would replace another file of this run");
       }
     }
+    check_run_outputs(runtime_options_.parse(), request_.program, {output_});
   }
 
   RuntimeOptions runtime_options_;

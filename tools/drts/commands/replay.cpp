@@ -3,12 +3,12 @@
 
 #include "commands/command.h"
 #include "launch/program_run.h"
+#include "launch/run_outputs.h"
 #include "launch/runtime_options.h"
 #include "replay/gdb.h"
 #include "replay/replay_file.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
-#include "support/overwrite.h"
 #include "support/strings.h"
 #include "support/words.h"
 
@@ -52,12 +52,7 @@ class Replay : public Command {
     const std::string defaults = uses_gdb_ ? "clock=virtual:watchdog=0:" : "clock=virtual:";
     const std::string text = with_option(defaults + runtime_options_.text(), file.option, path_);
     const Options options = parse_options(text);
-    for (const option::Path* output : {&options.trace, &options.summary}) {
-      if (!output->empty()) {
-        check_is_no_input(output->c_str(), {path_});
-        check_writable(output->c_str());
-      }
-    }
+    check_run_outputs(options, program_);
     if (uses_gdb_) {
       become_gdb(gdb_arguments_, program_, text);
     }
@@ -81,8 +76,7 @@ class Replay : public Command {
   void set_gdb_arguments(const std::string& text) {
     std::optional<std::vector<std::string>> words = split_words(text);
     if (!words) {
-      throw Error("bad value " + quote(text) +
-                  " for option 'gdb-args': expected words, with no pipe or redirection");
+      refuse_value("gdb-args", text, "words, with no pipe or redirection");
     }
     gdb_arguments_ = std::move(*words);
     uses_gdb_ = true;

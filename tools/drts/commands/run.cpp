@@ -3,6 +3,7 @@
 
 #include "commands/command.h"
 #include "launch/program_run.h"
+#include "launch/run_outputs.h"
 #include "launch/runtime_options.h"
 #include "summary/overview.h"
 #include "summary/rate_advice.h"
@@ -26,9 +27,7 @@ class Run : public Command {
 
   int execute() override {
     const Options options = runtime_options_.parse();
-    if (!options.summary.empty()) {
-      check_writable(options.summary.c_str());
-    }
+    check_run_outputs(options, program_);
 
     const Launcher launcher;
     const TemporaryFolder folder;

@@ -2,6 +2,7 @@
 #include <cstdio>
 
 #include "commands/command.h"
+#include "launch/run_outputs.h"
 #include "launch/trial.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
@@ -54,9 +55,10 @@ class Verify : public Command {
  public:
   Usage usage() override {
     std::vector<Parameter> parameters = runtime_options_.flags();
-    parameters.insert(parameters.begin(),
-                      {"--runs", "N", format("How many runs. Default: %" PRId64 ".", kDefaultRuns),
-                       [this](const std::string& text) { set_runs(text); }});
+    parameters.insert(
+        parameters.begin(),
+        {"--runs", "N", format("How many runs. Default: %" PRId64 ".", kDefaultRuns),
+         [this](const std::string& text) { runs_ = number_of("runs", text, 2, kMaxRuns); }});
     for (Parameter& parameter : parameters) {
       if (parameter.name == "--clock") {
         parameter.help = "Use only this clock. Default: both.";
@@ -76,30 +78,15 @@ class Verify : public Command {
     try {
       return verify(runtime_options_.parse());
     } catch (const Interrupted& interrupted) {
-      print_warning("interrupted, so nothing is verified");
-      return ExitStatus{true, interrupted.signal}.code();
+      return interrupted.report("interrupted, so nothing is verified");
     }
   }
 
  private:
-  void set_runs(const std::string& text) {
-    const std::optional<int64_t> runs = parse_integer(text, 2, kMaxRuns);
-    if (!runs) {
-      throw Error("bad value " + quote(text) +
-                  " for option 'runs': expected a whole number from 2 to " +
-                  std::to_string(kMaxRuns));
-    }
-    runs_ = *runs;
-  }
-
   int verify(const Options& options) const {
     const std::array<std::pair<std::string, std::string Trial::*>, 2> kept{
         {{options.trace.c_str(), &Trial::trace}, {options.summary.c_str(), &Trial::summary_file}}};
-    for (const auto& [path, file] : kept) {
-      if (!path.empty()) {
-        check_writable(path);
-      }
-    }
+    check_run_outputs(options, program_);
     check_repeatable_model(options);
     const TrialRunner runner(program_, runtime_options_);
     const Trial first = runner.run(0);

@@ -2,17 +2,18 @@
 // them.
 #include "search/worst_case.h"
 
-#include <fcntl.h>
-
 #include <filesystem>
 #include <fstream>
 
 #include "commands/command.h"
+#include "drts/format/text_file.h"
 #include "launch/runtime_options.h"
 #include "search/harness_profile.h"
 #include "support/diagnostics.h"
+#include "support/overwrite.h"
 #include "support/strings.h"
 #include "support/table.h"
+#include "support/words.h"
 #include "wcei/fit_report.h"
 #include "wcei/model_text.h"
 
@@ -43,6 +44,14 @@ void make_folder(const std::string& path) {
   }
 }
 
+// The option --NAME, which takes whole seconds or a duration with its unit.
+Parameter time_option(const std::string& name, const std::string& help, int64_t& ns) {
+  return {"--" + name, "TIME", help, [name, &ns](const std::string& text) {
+            const std::optional<int64_t> seconds = parse_integer(text, 1, kMostSeconds);
+            ns = seconds ? *seconds * kNsPerSecond : duration_of(name, text, false);
+          }};
+}
+
 class WorstCase : public Command {
  public:
   Usage usage() override {
@@ -59,8 +68,8 @@ class WorstCase : public Command {
               "Where the inputs and their profile go. Default: worst-case.", text(output_)},
              {"--fit", "MODEL", "Also fit a model to the profile, and write it here.",
               text(model_)},
-             number_option("seconds", "How long to search. Default: 60, unless --calls is given.",
-                           seconds_, 1, kMostSeconds),
+             time_option("seconds", "How long to search. Default: 60s, unless --calls is given.",
+                         search_ns_),
              number_option("calls", "Stop after about so many calls. With a seed, that repeats.",
                            settings_.max_calls, 1, INT64_MAX),
              number_option("max-length", "The most bytes in an input. Default: 256.",
@@ -71,8 +80,8 @@ class WorstCase : public Command {
              {"--dictionary", "FILE", "Keywords of the format, as libFuzzer takes them.",
               text(settings_.dictionary)},
              {"--task", "NAME", "The task's name in the profile. Default: main.", text(task_)},
-             number_option("timeout", "The seconds after which a call is a hang. Default: 10.",
-                           timeout_, 1, kMostSeconds),
+             time_option("timeout", "The time after which a call is a hang. Default: 10s.",
+                         timeout_ns_),
              number_option("max-memory", "The MiB that the harness may use. Default: 2048.",
                            memory_mib_, 1, INT32_MAX)},
         .program = &program_};
@@ -91,9 +100,8 @@ class WorstCase : public Command {
       write_profile_and_model(*inputs);
       return 0;
     } catch (const Interrupted& interrupted) {
-      print_warning("interrupted; the worst inputs so far are in " + quote(output_) +
-                    ", and the same command goes on from them");
-      return ExitStatus{true, interrupted.signal}.code();
+      return interrupted.report("interrupted; the worst inputs so far are in " + quote(output_) +
+                                ", and the same command goes on from them");
     }
   }
 
@@ -107,7 +115,10 @@ class WorstCase : public Command {
       throw_errno("cannot read the folder " + quote(settings_.samples), error.value());
     }
     if (!settings_.dictionary.empty()) {
-      open_file(settings_.dictionary, O_RDONLY);
+      if (const Cause cause = TextFile().read(settings_.dictionary.c_str()); !cause.empty()) {
+        throw Error("cannot read the dictionary " + quote(settings_.dictionary) + ": " +
+                    cause.c_str());
+      }
     }
     if (task_.size() > kLongestThreadName) {
       throw Error("the task's name " + quote(task_) + " has over 15 bytes, which no thread's has");
@@ -118,6 +129,7 @@ class WorstCase : public Command {
   void prepare_output() {
     if (!model_.empty()) {
       check_writable(model_);
+      check_is_no_input(model_, {program_.front(), settings_.dictionary});
     }
     settings_.corpus = path_of("corpus");
     make_folder(output_);
@@ -135,10 +147,10 @@ class WorstCase : public Command {
   // Gives nothing after a fault.
   std::optional<std::vector<TimedInput>> find_inputs() {
     const int64_t fallback = settings_.max_calls == INT64_MAX ? kDefaultSeconds : kMostSeconds;
-    settings_.max_ns = (seconds_ != 0 ? seconds_ : fallback) * kNsPerSecond;
+    settings_.max_ns = search_ns_ != 0 ? search_ns_ : fallback * kNsPerSecond;
     const Launcher launcher;
     const HarnessRunner runner(launcher, program_, options_.text(),
-                               {timeout_ * kNsPerSecond, memory_mib_ << 20});
+                               {timeout_ns_, memory_mib_ << 20});
     const SearchResult result = search_inputs(runner, settings_);
     save(kMostTicks, result.most_ticks);
     save(kLowestRate, result.lowest_rate);
@@ -169,7 +181,8 @@ class WorstCase : public Command {
                      ? runner.last_messages()
                      : "\n  that input alone does not do so: the harness keeps state between calls";
     }
-    print_error(message + "\n  to repeat: " + printable(join(program_, " ") + " " + path_of(name)));
+    print_error(message + "\n  to repeat: " + shell_text(program_) + " " +
+                shell_text({path_of(name)}));
   }
 
   std::optional<std::vector<TimedInput>> report(const HarnessRunner& runner,
@@ -211,7 +224,7 @@ class WorstCase : public Command {
     profile.path = path_of(kProfile);
     write_profile(profile, profile.path);
     if (model_.empty()) {
-      std::printf("\nFor a model: drts fit %s -o model.json\n", printable(profile.path).c_str());
+      std::printf("\nFor a model: drts fit %s -o model.json\n", shell_text({profile.path}).c_str());
       return;
     }
     const Fit fit = fit_profiles({&profile, 1});
@@ -226,8 +239,8 @@ class WorstCase : public Command {
   std::string output_ = "worst-case";
   std::string model_;
   std::string task_;
-  int64_t seconds_ = 0;
-  int64_t timeout_ = 10;
+  int64_t search_ns_ = 0;
+  int64_t timeout_ns_ = 10 * kNsPerSecond;
   int64_t memory_mib_ = 2048;
 };
 

@@ -42,13 +42,17 @@ FileDescriptor open_unnamed_file();
 
 void write_all(const FileDescriptor& file, std::string_view bytes, const std::string& what);
 
+// The file that writing to `path` makes or changes, at the end of any links. It need not exist.
+std::string target_of(const std::string& path);
+
 // Finds out before a long run, and without touching the file, that it could not be written after.
 void check_writable(const std::string& path);
 
-// Leaves a regular file as it was unless all of `bytes` could be written.
+// Leaves a regular file as it was unless all of `bytes` could be written, and keeps its
+// permissions and the links to it. A device, a pipe or standard output is written to.
 void replace_file(const std::string& path, std::string_view bytes);
 
-// Writes into `to` rather than replacing it, as it may be a device or a pipe.
+// The same, with what the regular file `from` holds.
 void copy_contents(const std::string& from, const std::string& to);
 
 }  // namespace drts::tool

@@ -1,0 +1,23 @@
+# The parsers are compiled again, with the sanitizers. What they call, and what uses their results,
+# comes from drts_tool as it is.
+set(tool ${PROJECT_SOURCE_DIR}/tools/drts)
+set(runtime ${PROJECT_SOURCE_DIR}/runtime)
+add_executable(parser_fuzzer
+  binary_parsers.cpp
+  main.cpp
+  text_parsers.cpp
+  ${runtime}/platform/own_descriptor.cpp
+  ${runtime}/platform/real_function.cpp
+  ${runtime}/platform/sanitizer.cpp
+  ${runtime}/record/record_reader.cpp
+  ${runtime}/record/recording_start.cpp
+  ${tool}/analysis/timeline.cpp
+  ${tool}/export/exporter.cpp
+  ${tool}/profile/profile_file.cpp
+  ${tool}/trace/reader.cpp
+)
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(parser_fuzzer PRIVATE ${sanitizers} -O1 -gline-tables-only)
+target_link_options(parser_fuzzer PRIVATE ${sanitizers})
+target_include_directories(parser_fuzzer PRIVATE ${runtime})
+target_link_libraries(parser_fuzzer PRIVATE drts_tool)

@@ -62,12 +62,13 @@ void enter_phase(Thread& thread, std::string_view phase) {
 }
 
 void trace_task(const Thread& thread) {
-  const uint32_t priority = thread.has_reservation()
-                                ? trace::kDeadlinePriority
-                                : static_cast<uint32_t>(thread.policy.priority);
-  tracer.write(
-      trace::Task{thread.id, priority, thread.period.value, thread.relative_deadline.value},
-      thread.name.view());
+  const core::Reservation& reservation = thread.policy.reservation;
+  tracer.write(thread.has_reservation()
+                   ? trace::Task{thread.id, trace::kDeadlinePriority, reservation.period.value,
+                                 reservation.deadline.value}
+                   : trace::Task{thread.id, static_cast<uint32_t>(thread.policy.priority),
+                                 thread.period.value, thread.relative_deadline.value},
+               thread.name.view());
 }
 
 void excuse_unused_model_entries() {

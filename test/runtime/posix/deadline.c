@@ -6,9 +6,9 @@
 // CHECK: "deadline_misses":
 // CHECK-SAME: {{ 0,}}
 //
-// The analysis is for fixed priorities, and says so.
+// A trace has the reservation.
 // RUN: %virtual:trace=%t.trace %t
-// RUN: %exits 2 drts analyze %t.trace | grep "'main' is SCHED_DEADLINE"
+// RUN: drts dump %t.trace | grep 'name=steady priority=100 period=1000000 deadline=300000'
 //
 // RUN: %virtual %t late 2>&1 | grep 'deadline miss: main'
 #include <linux/sched.h>

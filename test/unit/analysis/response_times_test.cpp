@@ -48,6 +48,22 @@ TEST(ResponseTimes, AreTheClassicOnesWithoutBAndG) {
               ElementsAre(20, 3, 6));
 }
 
+// In a fixed order, one of the first two would take 7 or more. The last waits for both.
+TEST(ResponseTimes, FollowTheEarliestDeadline) {
+  EXPECT_THAT(responses(kIdeal, R"({"name": "a", "policy": "deadline", "period": "5ns", "ticks": 2},
+                                   {"name": "b", "policy": "deadline", "period": "7ns", "ticks": 4},
+                                   {"name": "c", "priority": 99, "period": "70ns", "ticks": 1})"),
+              ElementsAre(4, 6, 35));
+}
+
+TEST(ResponseTimes, AllowAnyOrderOfDeadlinesIfOneIsNotKnown) {
+  const std::string first =
+      R"({"name": "a", "policy": "deadline", "period": "50ns", "deadline": "5ns", "ticks": 2},
+         {"name": "b", "policy": "deadline", "period": "70ns", "ticks": 10)";
+  EXPECT_THAT(responses(kIdeal, first + "}"), ElementsAre(2, 12));
+  EXPECT_THAT(responses(kIdeal, first + R"(, "deadline": "none"})"), ElementsAre(12, 12));
+}
+
 TEST(ResponseTimes, EachPreemptionCostsBAndG) {
   EXPECT_THAT(responses(R"("b": 10, "poll_bound": 5)",
                         R"({"name": "a", "period": "200ns", "ticks": 40},

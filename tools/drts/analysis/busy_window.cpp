@@ -1,6 +1,7 @@
 #include "analysis/busy_window.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "analysis/costs.h"
 
@@ -38,6 +39,29 @@ VirtualTime rough_bound(const BusyWindow& window, long double share_left) {
   return rounded_up(work / (share_left - kEpsilon)) + window.own.jitter;
 }
 
+// The least time from `start` on that holds `work_in` of itself. Infinite if the steps run out.
+template <typename Work>
+VirtualTime settle(VirtualTime start, const BusyWindow& window, int64_t& steps, Work work_in) {
+  for (VirtualTime end = start;;) {
+    steps -= std::ssize(window.others) + 1;
+    if (steps < 0 || end.is_infinite()) {
+      return VirtualTime::infinite();
+    }
+    if (const VirtualTime next = work_in(end); std::exchange(end, next) == next) {
+      return end;
+    }
+  }
+}
+
+int64_t jobs_due_by(const Stream& stream, VirtualTime due) {
+  return due < stream.deadline ? 0
+                               : periods_in(due - stream.deadline + VirtualTime{1}, stream.period);
+}
+
+VirtualTime next_deadline(const Stream& stream, VirtualTime after) {
+  return stream.deadline + times(stream.period, jobs_due_by(stream, after));
+}
+
 }  // namespace
 
 Response longest_response(const BusyWindow& window, int64_t& steps) {
@@ -56,23 +80,59 @@ Response longest_response(const BusyWindow& window, int64_t& steps) {
   VirtualTime longest;
   VirtualTime end;
   for (int64_t job = 0;; ++job) {
-    const VirtualTime own_work = window.blocking + times(window.own.cost, job + 1);
-    for (VirtualTime next = end + window.own.cost; next != end;) {
-      steps -= std::ssize(window.others) + 1;
-      if (steps < 0 || next.is_infinite()) {
-        return {rough_bound(window, share_left), true};
-      }
-      end = next;
-      next = own_work;
+    end = settle(end + window.own.cost, window, steps, [&](VirtualTime span) {
+      VirtualTime work = window.blocking + times(window.own.cost, job + 1);
       for (const Stream& other : window.others) {
-        next += demand(other, end + window.margin);
+        work += demand(other, span + window.margin);
       }
+      return work;
+    });
+    if (end.is_infinite()) {
+      return {rough_bound(window, share_left), true};
     }
     longest = std::max(longest, end - earliest_release(window.own, job));
     if (window.one_job || end <= earliest_release(window.own, job + 1)) {
       return {longest};
     }
   }
+}
+
+// The worst case is in a busy period that the others open together, for a job that is due just when
+// one of theirs or its own is. Only the jobs that are due no later delay it.
+VirtualTime longest_response_by_deadline(const BusyWindow& window, int64_t& steps) {
+  const Stream& own = window.own;
+  const auto others_work = [&](VirtualTime span, VirtualTime due) {
+    VirtualTime work = window.blocking;
+    for (const Stream& other : window.others) {
+      work +=
+          std::min(demand(other, span + window.margin), times(other.cost, jobs_due_by(other, due)));
+    }
+    return work;
+  };
+  const VirtualTime busy = settle(own.cost, window, steps, [&](VirtualTime span) {
+    return others_work(span, VirtualTime::infinite()) + demand(own, span + window.margin);
+  });
+  if (busy.is_infinite()) {
+    return busy;
+  }
+
+  VirtualTime longest;
+  VirtualTime end = own.cost;
+  for (VirtualTime due = own.deadline; due - own.deadline < busy;) {
+    end = settle(end, window, steps, [&](VirtualTime span) {
+      return others_work(span, due) + times(own.cost, jobs_due_by(own, due));
+    });
+    if (end.is_infinite()) {
+      return end;
+    }
+    longest = std::max(longest, end - (due - own.deadline));
+    VirtualTime next = next_deadline(own, due);
+    for (const Stream& other : window.others) {
+      next = std::min(next, next_deadline(other, due));
+    }
+    due = next;
+  }
+  return longest;
 }
 
 }  // namespace drts::tool

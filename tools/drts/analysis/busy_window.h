@@ -14,6 +14,7 @@ struct Stream {
   VirtualTime jitter{};
   VirtualTime min_gap{};
   VirtualTime deferral{};  // How long after its release some of a job's cost can still arise.
+  VirtualTime deadline = VirtualTime::infinite();
 
   long double utilization() const { return static_cast<long double>(cost.value) / period.value; }
 };
@@ -33,5 +34,9 @@ struct Response {
 
 // Counts down `steps`. When they run out, gives a rough bound that takes none.
 Response longest_response(const BusyWindow& window, int64_t& steps);
+
+// The same if the job with the earliest deadline runs. Every stream needs a deadline, and none may
+// have jitter or deferral. Infinite if the steps run out.
+VirtualTime longest_response_by_deadline(const BusyWindow& window, int64_t& steps);
 
 }  // namespace drts::tool

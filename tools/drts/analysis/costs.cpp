@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "drts/format/trace.h"
+
 namespace drts::tool {
 
 VirtualTime times(VirtualTime time, int64_t count) {
@@ -39,6 +41,9 @@ int64_t rank_of(int64_t priority, VirtualTime declared_period) {
 }
 
 int64_t rank_of(const TaskSet::Task& task) {
+  if (task.policy == TaskSet::Policy::kDeadline) {
+    return rank_of(trace::kDeadlinePriority, {});
+  }
   const bool declares_period = task.policy == TaskSet::Policy::kRateMonotonic;
   return rank_of(task.priority, declares_period ? task.period : VirtualTime{});
 }

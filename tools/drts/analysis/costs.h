@@ -14,7 +14,8 @@ VirtualTime time_for(Ticks ticks, uint32_t rate);
 // The time that the ticks of these phases take.
 VirtualTime work_of(std::span<const TaskSet::Phase> phases);
 
-// Orders tasks as the scheduler does: the greater rank runs first.
+// Orders tasks as the scheduler does: the greater rank runs first. SCHED_DEADLINE tasks share the
+// highest.
 int64_t rank_of(int64_t priority, VirtualTime declared_period);
 int64_t rank_of(const TaskSet::Task& task);
 

@@ -16,6 +16,7 @@ struct Delays {
 // How far the walk through the slices has come for one task.
 struct Cursor {
   int64_t rank = 0;
+  bool has_reservation = false;
   TaskSet::Task* task = nullptr;  // Null unless its jobs recur.
 
   // Outside this time the task does work that the analysis does not count, such as its start-up.
@@ -25,7 +26,16 @@ struct Cursor {
   std::span<const Timeline::Job> jobs_left;
   const Slice* last_slice = nullptr;
   Delays of_job;
+
+  // Any task below this rank can block it. That includes its equals with later deadlines.
+  int64_t blocked_below() const { return rank + (has_reservation ? 1 : 0); }
 };
+
+// A timer's signal stops the running task, although it may wake none that goes first. The slice
+// must not be the last.
+bool is_interrupted(const Slice& slice) {
+  return slice.reason == trace::Reason::kBudget && (&slice + 1)->task == slice.task;
+}
 
 class DelayFinder {
  public:
@@ -33,6 +43,7 @@ class DelayFinder {
       : timeline_(timeline), cursors_(timeline.tasks.size()) {
     for (size_t i = 0; i < cursors_.size(); ++i) {
       cursors_[i].rank = rank_of(timeline.tasks[i].priority, {timeline.tasks[i].period});
+      cursors_[i].has_reservation = timeline.tasks[i].has_reservation();
     }
     for (size_t i = 0; i < traced.seen.size(); ++i) {
       const Timeline::Task& task = timeline.tasks[traced.seen[i].task];
@@ -84,7 +95,9 @@ class DelayFinder {
       }
       const VirtualTime counted{std::max<int64_t>(
           0, std::min(other->stop, owner.counted_until) - std::max(start, owner.counted_from))};
-      gap.uncounted += counted < length ? length - counted + preemption_ : VirtualTime{};
+      if (counted < length || is_interrupted(*other)) {
+        gap.uncounted += length - counted + preemption_;
+      }
     }
     return gap;
   }
@@ -93,7 +106,9 @@ class DelayFinder {
     const int64_t release = cursor.jobs_left.front().release;
     const Slice* last = cursor.last_slice;
     const bool resumes = last != nullptr && last->stop > release;
-    const bool suspended = resumes && !trace::is_preemption(last->reason);
+    const bool spent_runtime =
+        resumes && cursor.has_reservation && last->reason == trace::Reason::kQuantum;
+    const bool suspended = spent_runtime || (resumes && !trace::is_preemption(last->reason));
     int64_t since = resumes ? last->stop : release;
     Delays& delays = cursor.of_job;
     delays.suspensions += suspended ? 1 : 0;
@@ -103,7 +118,11 @@ class DelayFinder {
       delays.suspension += {slice.timer - since};
       since = slice.timer;
     }
-    const Gap gap = look_back(slice, since, cursor.rank);
+    const Gap gap = look_back(slice, since,
+                              suspended && last->for_mutex ? cursor.blocked_below() : cursor.rank);
+    if (resumes && is_interrupted(*last)) {
+      delays.blocking += preemption_;
+    }
     if (suspended && !timer_woke_it) {
       (last->for_mutex ? delays.blocking : delays.suspension) += gap.uncounted + gap.idle;
     } else {
@@ -130,7 +149,7 @@ class DelayFinder {
       worst = worst_below = std::max(worst_below, worst);
     }
     for (const Cursor& cursor : cursors_) {
-      const auto above = worst_of_rank.lower_bound(cursor.rank);
+      const auto above = worst_of_rank.lower_bound(cursor.blocked_below());
       if (cursor.task != nullptr && above != worst_of_rank.begin()) {
         cursor.task->blocking += std::prev(above)->second;
       }

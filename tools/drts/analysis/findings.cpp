@@ -66,10 +66,6 @@ class MeasuredRates {
 }  // namespace
 
 std::optional<std::string> why_not_analyzable(const Timeline& timeline, const TracedTasks& traced) {
-  if (const auto task = std::ranges::find(timeline.tasks, true, &Timeline::Task::had_reservation);
-      task != timeline.tasks.end()) {
-    return quote(task->name) + " is SCHED_DEADLINE, and the analysis is for fixed priorities";
-  }
   const bool has_jobs = std::ranges::any_of(
       timeline.tasks, [](const Timeline::Task& task) { return !task.jobs.empty(); });
   const bool has_sleeps = std::ranges::any_of(timeline.slices, [](const Timeline::Slice& slice) {
@@ -101,6 +97,11 @@ Findings::Findings(TaskSet task_set) : set(std::move(task_set)) {
       notes.push_back("The bound of " + name + " is safe but rough, as the exact one would take " +
                       "too long to find.");
     }
+  }
+  if (std::ranges::count(set.tasks, TaskSet::Policy::kDeadline, &TaskSet::Task::policy) != 0) {
+    notes.emplace_back(
+        "The bounds hold if no SCHED_DEADLINE job spends its runtime, except in the waits that "
+        "count as its suspensions.");
   }
 }
 

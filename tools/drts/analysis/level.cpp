@@ -72,6 +72,7 @@ Level::Level(const Ranking& ranking, int64_t rank) {
   VirtualTime lateness;
   VirtualTime dearest_slice;
   VirtualTime dearest_victim;
+  VirtualTime dearest_by_deadline;
   for (const Ranking::Entry& entry : ranking.entries()) {
     const Costs& costs = entry.costs;
     if (entry.rank < rank) {
@@ -86,6 +87,9 @@ Level::Level(const Ranking& ranking, int64_t rank) {
     const VirtualTime slice = costs.slice + kRounding;
     dearest_slice = std::max(dearest_slice, entry.rank < rank ? slice : entry.with_turns(slice));
     margin = std::max(margin, costs.margin);
+    if (entry.task->policy == TaskSet::Policy::kDeadline) {
+      dearest_by_deadline = std::max(dearest_by_deadline, costs.preemption());
+    }
   }
   blocking += lateness;
 
@@ -99,6 +103,10 @@ Level::Level(const Ranking& ranking, int64_t rank) {
     if (entry.rank != last_rank) {
       last_rank = entry.rank;
       preemption = dearest_victim;
+    }
+    // Unlike other equals, these preempt each other.
+    if (entry.task->policy == TaskSet::Policy::kDeadline) {
+      preemption = std::max(dearest_victim, dearest_by_deadline);
     }
     const Costs& costs = entry.costs;
     const int64_t resumptions = entry.task->suspensions;

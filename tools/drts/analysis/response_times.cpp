@@ -14,6 +14,12 @@ constexpr int64_t kStepsPerTask = 10'000'000;
 // Tasks that put off their work can lengthen each other's responses without end.
 constexpr int kMostRounds = 50;
 
+// Whether the scheduler always ranks its jobs by their own deadlines.
+bool is_ranked_by_deadline(const TaskSet::Task& task) {
+  return task.policy == TaskSet::Policy::kDeadline && task.deadline <= task.period &&
+         task.jitter.value == 0 && task.suspensions == 0 && task.locks.empty();
+}
+
 class Analysis {
  public:
   explicit Analysis(const TaskSet& set)
@@ -57,14 +63,32 @@ class Analysis {
     const bool crowded_out = std::ranges::any_of(level.members, [&](const Level::Member& member) {
       return entry(member.task).task->is_endless();
     });
-    const Response response = crowded_out ? Response{VirtualTime::infinite()}
-                                          : longest_response(window(task, level), steps_[task]);
+    const Response response =
+        crowded_out ? Response{VirtualTime::infinite()} : response_of(task, level);
     if (response.bound <= bound.response) {
       return false;
     }
     bound.response = give_up ? VirtualTime::infinite() : response.bound;
     bound.is_rough = response.is_rough && !bound.response.is_infinite();
     return true;
+  }
+
+  // The bound for equals holds in whatever order they run. Deadlines may give a lower one.
+  Response response_of(size_t task, const Level& level) {
+    BusyWindow busy = window(task, level);
+    const Response in_any_order = longest_response(busy, steps_[task]);
+    VirtualTime lateness;
+    for (const Level::Member& member : level.members) {
+      if (in_any_order.bound.is_infinite() || !is_ranked_by_deadline(*entry(member.task).task)) {
+        return in_any_order;
+      }
+      if (member.task != task) {
+        lateness = std::max(lateness, entry(member.task).costs.lateness);
+      }
+    }
+    busy.blocking += lateness;
+    const VirtualTime by_deadline = longest_response_by_deadline(busy, steps_[task]);
+    return by_deadline < in_any_order.bound ? Response{by_deadline} : in_any_order;
   }
 
   BusyWindow window(size_t task, const Level& level) {
@@ -79,10 +103,11 @@ class Analysis {
       if (index == task) {
         // Lower tasks run during a suspension, and so can block again after it.
         const VirtualTime waiting = self.suspension + times(level.blocking, self.suspensions);
-        window.own = {work + overhead + waiting, self.period, self.jitter, self.min_gap};
+        window.own = {
+            work + overhead + waiting, self.period, self.jitter, self.min_gap, {}, self.deadline};
       } else if (other.is_periodic()) {
-        window.others.push_back(
-            {work + overhead, other.period, other.jitter, other.min_gap, deferral(index, task)});
+        window.others.push_back({work + overhead, other.period, other.jitter, other.min_gap,
+                                 deferral(index, task), other.deadline});
       } else {
         // Long jobs give the most work, and short ones the most switches.
         window.others.push_back({work, other.sleep + entry(index).costs.work});

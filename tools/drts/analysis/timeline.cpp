@@ -108,12 +108,21 @@ class TimelineBuilder {
     const uint32_t index = index_of(record.task);
     Task& task = timeline_.tasks[index];
     task.name = text;
-    task.had_reservation |= record.priority == trace::kDeadlinePriority;
     states_[index].priority = record.priority;
     if (task.later_jobs().empty()) {
       task.priority = record.priority;
     }
     if (record.period_ns == 0) {
+      return;
+    }
+    if (record.priority == trace::kDeadlinePriority) {
+      // As with a thread, the first job is start-up.
+      if (task.reserved_period == 0) {
+        task.start_up_jobs = task.jobs.size() + 1;
+        task.priority_changed = false;
+      }
+      task.reserved_period = record.period_ns;
+      task.reserved_deadline = record.deadline_ns;
       return;
     }
     if (task.period == 0) {

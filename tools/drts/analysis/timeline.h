@@ -59,7 +59,9 @@ struct Timeline {
     std::string name;      // Its last.
     int64_t priority = 0;  // As in its last job.
     bool priority_changed = false;
-    bool had_reservation = false;  // It was SCHED_DEADLINE at some time.
+    // Of its last SCHED_DEADLINE reservation, if the trace has that.
+    int64_t reserved_period = 0;
+    int64_t reserved_deadline = 0;
     bool had_turn_end = false;
     bool exited = false;
     int64_t period = 0;  // The shortest that it declared, if any.
@@ -70,7 +72,9 @@ struct Timeline {
     size_t start_up_jobs = 1;
     std::vector<Marker> markers;
 
-    // Without its start-up: the job that began with the thread, and any before it had a period.
+    bool has_reservation() const { return priority == trace::kDeadlinePriority; }
+    // Without its start-up: the job that began with the thread, and any before it had a period or a
+    // reservation.
     std::span<const Job> later_jobs() const {
       return std::span(jobs).subspan(std::min(start_up_jobs, jobs.size()));
     }

@@ -21,6 +21,14 @@ struct Spread {
   int64_t most = INT64_MIN;
 };
 
+Spread gaps_between(std::span<const Job> jobs) {
+  Spread gaps;
+  for (size_t i = 1; i < jobs.size(); ++i) {
+    gaps.add(jobs[i].release - jobs[i - 1].release);
+  }
+  return gaps;
+}
+
 // Releases that come in bursts: their rate over the whole run, and how far they got ahead of it.
 void fit_bursts(std::span<const Job> jobs, int64_t duration, TaskSet::Task& task) {
   task.period = {std::max({duration / std::ssize(jobs), task.min_gap.value, int64_t{1}})};
@@ -35,10 +43,9 @@ void fit_bursts(std::span<const Job> jobs, int64_t duration, TaskSet::Task& task
 // For a task that declared no period.
 void infer_releases(std::span<const Job> jobs, bool only_sleeps, int64_t duration,
                     TaskSet::Task& task) {
-  Spread gaps;
+  const Spread gaps = gaps_between(jobs);
   Spread sleeps;
   for (size_t i = 1; i < jobs.size(); ++i) {
-    gaps.add(jobs[i].release - jobs[i - 1].release);
     sleeps.add(jobs[i].release - jobs[i - 1].end);
   }
   for (const Job& job : jobs) {
@@ -56,6 +63,20 @@ void infer_releases(std::span<const Job> jobs, bool only_sleeps, int64_t duratio
   } else {
     task.min_gap = {gaps.least};
     fit_bursts(jobs, duration, task);
+  }
+}
+
+// Under SCHED_DEADLINE, a job is due one deadline after its release only if that begins a period.
+void apply_reservation(const Timeline::Task& traced, TaskSet::Task& task) {
+  task.policy = Policy::kDeadline;
+  task.priority = 0;
+  task.deadline = VirtualTime::infinite();
+  const std::span<const Job> jobs = traced.recurring_jobs();
+  const Spread gaps = gaps_between(jobs);
+  if (jobs.size() > 1 && traced.reserved_period != 0 && gaps.least >= traced.reserved_period) {
+    task.period = {gaps.least};
+    task.deadline = {traced.reserved_deadline};
+    task.jitter = task.min_gap = task.sleep = {};
   }
 }
 
@@ -117,6 +138,9 @@ class Tracer {
       task.deadline = {traced.deadline};
     } else {
       infer_releases(traced.recurring_jobs(), !waits_for_tasks_[index], timeline_.duration(), task);
+    }
+    if (traced.has_reservation()) {
+      apply_reservation(traced, task);
     }
     task.phases = longest_job(traced);
     return task;

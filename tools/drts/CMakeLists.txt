@@ -32,6 +32,14 @@ target_link_libraries(drts_tool PUBLIC
 add_library(drts_subcommands OBJECT ${commands})
 target_link_libraries(drts_subcommands PUBLIC drts_tool PRIVATE CLI11::CLI11)
 
+# Much of a source's compile time would go into these.
+foreach(target drts_tool drts_subcommands)
+  target_precompile_headers(${target} PRIVATE
+    <algorithm> <array> <chrono> <filesystem> <fstream> <functional> <map> <memory> <optional> <set>
+    <span> <string> <unordered_map> <variant> <vector>
+  )
+endforeach()
+
 add_executable(drts_command main.cpp)
 set_target_properties(drts_command PROPERTIES
   OUTPUT_NAME drts

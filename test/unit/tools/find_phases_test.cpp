@@ -139,7 +139,8 @@ TEST(FindPhases, UniformTasksHaveNoneWhateverTheirRates) {
 TEST(FindPhases, TheFileQuotesLinesAndTellsNamesakesApart) {
   const TemporaryFolder folder;
   const std::string source = folder.file("q\"\xc3\xa9.c");
-  replace_file(source, "\r\n\tfor (;;)  \"x\";\r\n");
+  // The pass reads the line as it stands, however deep it lies and whatever its encoding.
+  replace_file(source, "\r\n" + std::string(200, ' ') + "\tfor (;;)  \"x\xe9\";\r\n");
   MadeProfile made;
   made.slice(made.task("t")).at(2, source).repeat(50, 80'000, 20'000);
   made.at(3, "/x/a/util.c").repeat(50, 8000, 20'000).at(3, "/x/b/util.c").repeat(50, 800, 20'000);

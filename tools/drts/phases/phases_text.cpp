@@ -62,7 +62,7 @@ std::string phases_text(std::span<const FoundPhase> phases, const Profile& profi
     const std::string start = "\n    {\"phase\": " + json_string(names[i]) +
                               ", \"place\": " + json_string(std::string(kPlaceNames[place]));
     for (const Profile::Site& site : phases[i].lines) {
-      const LineText text = line_text(source_line(site.file, site.line).value_or(""));
+      const LineText text = line_text(raw_source_line(site.file, site.line).value_or(""));
       markers.push_back(start + ", \"file\": " + json_string(short_path(site.file, profile)) +
                         format(", \"line\": %u", site.line) +
                         (text.empty() ? "" : ",\n     \"text\": " + json_string(text.c_str())) +

@@ -7,7 +7,10 @@
 
 namespace drts::tool {
 
-// A line of a source file, counted from 1: trimmed, printable and not too long for a message.
+// A line of a source file, counted from 1, as it stands there. Only a few thousand bytes are read.
+std::optional<std::string> raw_source_line(const std::string& path, uint32_t line);
+
+// The same trimmed, printable and not too long for a message.
 std::optional<std::string> source_line(const std::string& path, uint32_t line);
 
 // "link.c:41", printable.

@@ -10,9 +10,14 @@
 namespace drts::tool {
 namespace {
 
+// The page of a longer trace would be more than a browser can hold.
+constexpr TraceReader::Limit kLimit{uint64_t{1} << 30};
+
 class TimelineBuilder {
  public:
-  explicit TimelineBuilder(const std::string& path) : reader_(path) { timeline_.path = path; }
+  explicit TimelineBuilder(const std::string& path) : reader_(path, kLimit) {
+    timeline_.path = path;
+  }
 
   Timeline build() {
     slice_.task = index_of(0);

@@ -1,6 +1,5 @@
 // drts analyze: can every task meet its deadline?
 #include <cstdio>
-#include <filesystem>
 
 #include "analysis/findings.h"
 #include "commands/command.h"
@@ -57,7 +56,7 @@ class Analyze : public Command {
   void set_rate(const std::string& text) {
     rate_ = parse_rate(text);
     if (!rate_) {
-      throw Error("bad value " + quote(text) + " for option 'rate': expected " + kRateSyntax);
+      refuse_value("rate", text, kRateSyntax);
     }
   }
 
@@ -73,10 +72,6 @@ class Analyze : public Command {
   }
 
   Findings from_file(const std::optional<Functions>& functions) const {
-    if (std::error_code ignored;
-        std::filesystem::is_regular_file(input_, ignored) && is_profile(input_)) {
-      throw Error(quote(input_) + " is a profile; give a trace or a task-set file");
-    }
     TaskSet set;
     if (Problem problem; !set.read(input_.c_str(), problem)) {
       throw Error(printable(problem.view()));

@@ -1,20 +1,15 @@
 // drts export: a run as a trace for Perfetto.
 #include <cstdio>
-#include <filesystem>
 #include <optional>
 
 #include "commands/command.h"
 #include "export/exporter.h"
-#include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/overwrite.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 namespace {
-
-// The output is built in memory, and is a few times as large.
-constexpr uintmax_t kMaxTraceBytes = uintmax_t{512} << 20;
 
 class Export : public Command {
  public:
@@ -34,12 +29,6 @@ class Export : public Command {
   int execute() override {
     const std::string output = output_.value_or(trace_ + ".pftrace");
     check_is_no_input(output, {trace_});
-    if (std::error_code error;
-        std::filesystem::file_size(trace_, error) > kMaxTraceBytes && !error) {
-      throw Error(
-          "the trace " + quote(trace_) +
-          " is larger than an export's limit of 512 MiB; trace a shorter run, with --until");
-    }
     replace_file(output, export_trace(trace_));
     std::fprintf(stderr, "Wrote %s; open it at https://ui.perfetto.dev\n", quote(output).c_str());
     return 0;

@@ -1,19 +1,14 @@
 // drts report: a run as one HTML page.
 #include <cstdio>
-#include <filesystem>
 
 #include "commands/command.h"
 #include "report/page.h"
-#include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/overwrite.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 namespace {
-
-// The page of a longer trace would be more than a browser can hold.
-constexpr uintmax_t kMaxTraceBytes = uintmax_t{1} << 30;
 
 class Report : public Command {
  public:
@@ -37,10 +32,6 @@ class Report : public Command {
   int execute() override {
     const std::string output = output_.value_or(trace_ + ".html");
     check_is_no_input(output, {trace_, profile_, model_});
-    if (std::error_code error;
-        std::filesystem::file_size(trace_, error) > kMaxTraceBytes && !error) {
-      throw Error("the trace " + quote(trace_) + " is larger than a report's limit of 1 GiB");
-    }
     const Timeline timeline = read_timeline(trace_);
     const Functions functions = model_ ? Functions::of_run(model_, {}) : timeline.functions;
     const TaskProgress progress =

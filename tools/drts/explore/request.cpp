@@ -2,9 +2,9 @@
 
 #include <ctime>
 
+#include "launch/run_outputs.h"
 #include "model/functions.h"
 #include "support/diagnostics.h"
-#include "support/overwrite.h"
 #include "support/strings.h"
 
 namespace drts::tool::explore {
@@ -177,23 +177,19 @@ void Request::complete() {
     run_options = with_option(run_options, name, value);
   }
 
-  std::vector<std::optional<std::string>> outputs{output, junit, json};
   for (const auto& [name, path] :
        {std::pair{"trace", &options.trace}, {"summary", &options.summary}}) {
     if (!path->empty()) {
       replay_options = with_option(replay_options, name, path->view());
-      outputs.emplace_back(path->view());
     }
   }
-  for (const std::optional<std::string>& path : outputs) {
+  std::vector<std::string> outputs{output};
+  for (const std::optional<std::string>& path : {junit, json}) {
     if (path) {
-      check_writable(*path);
-      check_is_no_input(*path, {options.model.c_str(), setup.program.front()});
-      if (std::ranges::count(outputs, path) > 1) {
-        throw Error("two options would both write " + quote(*path));
-      }
+      outputs.push_back(*path);
     }
   }
+  check_run_outputs(options, setup.program, outputs);
 }
 
 }  // namespace drts::tool::explore

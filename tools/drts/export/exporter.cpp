@@ -15,11 +15,14 @@ namespace {
 
 using Notes = PerfettoTrace::Notes;
 
+// The output is built in memory, and is a few times as large.
+constexpr TraceReader::Limit kLimit{uint64_t{512} << 20};
+
 constexpr const char* kRuns = "runs";
 
 class Exporter {
  public:
-  explicit Exporter(const std::string& path) : path_(path), reader_(path) {}
+  explicit Exporter(const std::string& path) : path_(path), reader_(path, kLimit) {}
 
   std::string run() {
     task(0).enter_state(0, kRuns);

@@ -52,11 +52,6 @@ class Profiler {
     if (options_.sample.value != 0 || !options_.plan.empty()) {
       throw Error("a profile cannot be made with the option 'sample' or 'plan'");
     }
-    for (const option::Path* path : {&options_.trace, &options_.summary}) {
-      if (!path->empty()) {
-        check_writable(path->c_str());
-      }
-    }
     check_repeatable_model(options_);
   }
 

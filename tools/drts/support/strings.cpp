@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "drts/format/number.h"
+#include "drts/format/unicode.h"
 
 namespace drts::tool {
 
@@ -21,19 +22,24 @@ std::string format(const char* pattern, ...) {
 }
 
 std::string printable(std::string_view text) {
-  const auto byte = [&](size_t i) -> unsigned {
-    return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
-  };
   std::string result;
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (byte(i) < 0x20 || byte(i) == 0x7f) {
-      result += format("\\x%02x", byte(i));
-    } else if (byte(i) == 0xc2 && (byte(i + 1) & 0xe0) == 0x80) {
+  while (!text.empty()) {
+    const size_t length = utf8_length(text);
+    const std::string_view character = text.substr(0, std::max<size_t>(length, 1));
+    const auto first = static_cast<unsigned char>(character.front());
+    const auto last = static_cast<unsigned char>(character.back());
+    if (length == 0 || first < 0x20 || first == 0x7f) {
+      result += format("\\x%02x", first);
+    } else if (first == 0xc2 && last < 0xa0) {
       // Terminals obey U+0080 to U+009F too.
-      result += format("\\u%04x", byte(++i));
+      result += format("\\u%04x", last);
+    } else if (character.starts_with("\xef\xbf") && last >= 0xbe) {
+      // XML forbids these two.
+      result += last == 0xbe ? "\\ufffe" : "\\uffff";
     } else {
-      result += text[i];
+      result += character;
     }
+    text.remove_prefix(character.size());
   }
   return result;
 }

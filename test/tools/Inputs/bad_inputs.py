@@ -68,6 +68,7 @@ READERS = {
 
 TOO_LARGE = "larger than .*limit|must be a regular file|not a regular file"
 FOREIGN = f"is not a drts|neither a schedule nor|{TOO_LARGE}"
+PLACES = "FILE|TRACE|PROGRAM|OUT"
 HUGE = 1 << 36
 MOST_CPU_S = 1
 MOST_BYTES = 1 << 30
@@ -119,7 +120,7 @@ def cpu_used() -> float:
 
 def fault_of(command: str, path: str, cause: str) -> str | None:
     names = {"FILE": path, "TRACE": str(SAMPLES["trace"]), "PROGRAM": sys.argv[2], "OUT": "out"}
-    words = [re.sub("|".join(names), lambda name: names[name[0]], w) for w in command.split()]
+    words = [word.format_map(names) for word in re.sub(PLACES, r"{\g<0>}", command).split()]
     write("out", b"precious")
     before = cpu_used()
     run = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, timeout=HANG_S)

@@ -14,7 +14,7 @@ namespace drts::record {
 
 Cause RecordReader::open(const char* path, const BinaryFormat& format) {
   // Without O_NONBLOCK, a pipe would be awaited, only to be refused.
-  const int fd = DRTS_REAL(open)(path, O_RDONLY | O_CLOEXEC | O_LARGEFILE | O_NONBLOCK);
+  const int fd = DRTS_REAL(open)(path, O_CLOEXEC | O_LARGEFILE | O_NONBLOCK);
   if (fd < 0) {
     return Cause(describe_errno(errno));
   }

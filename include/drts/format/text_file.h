@@ -55,7 +55,7 @@ class TextFile {
     if (buffer_.items().empty()) {
       return Cause(describe_errno(ENOMEM));
     }
-    const int fd = open(path, O_RDONLY | O_CLOEXEC | O_LARGEFILE);
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0) {
       return Cause(describe_errno(errno));
     }

@@ -13,6 +13,7 @@
 #include "host/naming.h"
 #include "host/recording.h"
 #include "host/repeatability.h"
+#include "host/replay.h"
 #include "host/summary.h"
 #include "host/tools.h"
 #include "host/watchdog.h"
@@ -67,6 +68,9 @@ void finish_run(trace::Ending ending, int status, bool killed) {
                    .schedule_hash = scheduler.hash(),
                    .ending = ending,
                    .repeatable = unrepeatable_causes().empty()};
+    if (!killed) {
+      check_replayed_ending(end);
+    }
     finish_recording(end, killed);
     end.repeatable = unrepeatable_causes().empty();
     tracer.write(end);

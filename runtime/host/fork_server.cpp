@@ -12,6 +12,7 @@
 #include <cstdlib>
 
 #include "host/ending.h"
+#include "platform/environment.h"
 #include "platform/real_function.h"
 
 namespace drts::host {
@@ -34,19 +35,6 @@ void* map_far_away(size_t bytes, int flags, int fd, off_t offset) {
     refuse("cannot map the memory that drts explore needs: %s", describe_errno(errno));
   }
   return pages;
-}
-
-// Takes the variable out of the environment, so that the program's children do not serve too.
-std::string_view take_variable(char** environment) {
-  const auto prefix = Text<31>(explore::kVariable).append('=');
-  while (*environment != nullptr && !std::string_view(*environment).starts_with(prefix.view())) {
-    ++environment;
-  }
-  const std::string_view value = *environment != nullptr ? *environment + prefix.size() : "";
-  for (; *environment != nullptr; ++environment) {
-    environment[0] = environment[1];
-  }
-  return value;
 }
 
 // The runtime's own read and write are for a program that has started.
@@ -99,7 +87,9 @@ class OnThisCpu {
 }  // namespace
 
 ServedRun serve_runs(char** environment) {
-  const std::string_view value = take_variable(environment);
+  const char* const variable = platform::find_variable(environment, explore::kVariable);
+  const std::string_view value = variable != nullptr ? variable : "";
+  platform::remove_variable(environment, explore::kVariable);  // Or children would serve too.
   if (value.empty() || getauxval(AT_SECURE) != 0) {
     return {};
   }

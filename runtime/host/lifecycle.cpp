@@ -16,6 +16,7 @@
 #include "host/naming.h"
 #include "host/outside.h"
 #include "host/recording.h"
+#include "host/replay.h"
 #include "host/signal_actions.h"
 #include "host/signal_queue.h"
 #include "host/watchdog.h"
@@ -222,6 +223,7 @@ void go_to_background(Thread& thread) {
 }
 
 void continue_in_child() {
+  end_replay_in_child();
   forget_recording_in_child();
   departing::stop_in_child();
   watchdog::reset_in_child();

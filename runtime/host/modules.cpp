@@ -8,6 +8,7 @@
 #include "host/quick_call.h"
 #include "host/recording.h"
 #include "host/repeatability.h"
+#include "host/replay.h"
 #include "record/message.h"
 
 namespace drts::host {
@@ -47,7 +48,8 @@ void add_module(const abi::Module& module) {
                                .counter = module.counter,
                                .preempt = module.preempt};
   tracer.write(counter, module.weights);
-  note_build(counter, module.weights);
+  write_build(counter, module.weights);
+  check_replayed_build(counter, module.weights);
   if (!first_module) {
     first_module = {Text<1023>(module.weights), Text<255>(module.source)};
   } else if (const std::string_view first = first_module->weights.view(); first != module.weights) {

@@ -6,6 +6,7 @@
 #include "host/recording.h"
 #include "host/release.h"
 #include "host/repeatability.h"
+#include "host/replay.h"
 #include "host/signal_actions.h"
 #include "host/survey.h"
 #include "host/watches.h"
@@ -16,7 +17,6 @@
 namespace drts::host::outside {
 namespace {
 
-using recording::Arrival;
 using State = core::Task::State;
 
 // Between two looks while tasks run. A handler can wait longer than a task that reads a device.
@@ -66,7 +66,7 @@ bool take_in(const Survey& survey, std::optional<VirtualTime> idle_until, Signal
       mark_unrepeatable("another process or a background task ended a wait for a descriptor",
                         thread.site);
     }
-    arrive({.look = 0, .virtual_ns = 0, .task = thread.id}, idle_until);
+    arrive({{.look = 0, .virtual_ns = 0, .task = thread.id}}, idle_until);
     any = true;
   });
   while (const std::optional<Arrival> signal = take_signal(survey.ready_signals() | blocked)) {

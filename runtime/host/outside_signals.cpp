@@ -2,6 +2,8 @@
 
 #include <sys/signalfd.h>
 
+#include <bit>
+
 #include "host/outside.h"
 #include "host/signal_queue.h"
 #include "platform/doorbell.h"
@@ -12,12 +14,10 @@
 namespace drts::host::outside {
 namespace {
 
-using recording::Arrival;
-
 // A ring that any number of handlers fill, and that the holder of the baton empties.
 struct Slot {
   std::atomic<bool> full = false;
-  Arrival arrival{.look = 0, .virtual_ns = 0, .task = 0};
+  Arrival arrival{};
   RealTime came;
 };
 constinit std::array<Slot, 256> ring{};
@@ -29,14 +29,17 @@ constinit SignalSet descriptor_mask;
 
 Arrival describe(const siginfo_t& info, const Thread* receiver) {
   const bool is_for_thread = info.si_code == SI_TKILL && receiver != nullptr;
-  return {.look = 0,
-          .virtual_ns = 0,
-          .task = is_for_thread ? receiver->id : Arrival::kAnyTask,
-          .signal = info.si_signo,
-          .code = info.si_code,
-          .sender = info.si_pid,
-          .user = info.si_uid,
-          .value = info.si_signo == SIGCHLD ? info.si_status : info.si_value.sival_int};
+  const bool is_child = info.si_signo == SIGCHLD;
+  const uint64_t value = reinterpret_cast<uintptr_t>(info.si_value.sival_ptr);
+  return {{.look = 0,
+           .virtual_ns = 0,
+           .task = is_for_thread ? receiver->id : Arrival::kAnyTask,
+           .signal = info.si_signo,
+           .code = info.si_code,
+           .sender = info.si_pid,
+           .user = info.si_uid,
+           .value = is_child ? info.si_status : info.si_value.sival_int},
+          is_child ? 0 : static_cast<uint32_t>(value >> 32)};
 }
 
 }  // namespace
@@ -101,7 +104,13 @@ void send_signal(const Arrival& arrival) {
   info.si_code = arrival.code;
   info.si_pid = arrival.sender;
   info.si_uid = arrival.user;
-  (arrival.signal == SIGCHLD ? info.si_status : info.si_value.sival_int) = arrival.value;
+  if (arrival.signal == SIGCHLD) {
+    info.si_status = arrival.value;
+  } else {
+    const uint64_t value =
+        uint64_t{arrival.upper_value} << 32 | static_cast<uint32_t>(arrival.value);
+    info.si_value.sival_ptr = std::bit_cast<void*>(static_cast<uintptr_t>(value));
+  }
   signals::send(info, threads.find_by_id(arrival.task));
 }
 

@@ -1,7 +1,7 @@
 // Signals from outside, between the kernel's hands and the queue of those that drts models.
 #pragma once
 
-#include "drts/format/recording.h"
+#include "host/arrival.h"
 #include "host/state.h"
 
 namespace drts::host::outside {
@@ -15,10 +15,10 @@ bool has_deferred_signal();
 int descriptor_for(SignalSet awaited);
 
 // Takes a deferred signal, or one of `awaited` from the kernel.
-std::optional<recording::Arrival> take_signal(SignalSet awaited);
+std::optional<Arrival> take_signal(SignalSet awaited);
 
 // Puts it in the queue.
-void send_signal(const recording::Arrival& arrival);
+void send_signal(const Arrival& arrival);
 
 void forget_signals_in_child();
 

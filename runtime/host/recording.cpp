@@ -1,29 +1,19 @@
 #include "host/recording.h"
 
-#include <fcntl.h>
 #include <unistd.h>
 
-#include "host/describe.h"
-#include "host/ending.h"
 #include "host/repeatability.h"
-#include "host/signal_actions.h"
-#include "host/watches.h"
-#include "platform/no_cancellation.h"
+#include "host/state.h"
 #include "platform/real_function.h"
-#include "record/message.h"
-#include "record/recording_start.h"
 
 namespace drts::host {
 namespace {
 
-using recording::Result;
-
-constinit record::RecordReader reader;
-constinit pid_t recorded_process = 0;
-constinit int killed_by = 0;
-
 template <typename Record>
 void keep(const Record& record, std::string_view text = {}) {
+  if (!is_recording()) {
+    return;
+  }
   recorder.write(record, text);
   if (!recorder.active()) {
     input_mode = InputMode::kLive;
@@ -31,114 +21,7 @@ void keep(const Record& record, std::string_view text = {}) {
   }
 }
 
-// The place of the call that is being made.
-Result here(int64_t value) {
-  return {.task = scheduler.current().id,
-          .switches = scheduler.switches(),
-          .ticks = running == nullptr ? scheduler.ticks().value : -1,
-          .virtual_ns = scheduler.now().value,
-          .value = value};
-}
-
-void skip_builds() {
-  while (reader.kind() == trace::Kind::kCounter) {
-    reader.advance();
-  }
-}
-
-Text<255> describe_next() {
-  Text<255> text;
-  if (const auto result = reader.peek<Result>()) {
-    return text.format("task %" PRIu32 " calling %.*s at %s", result->task,
-                       DRTS_TEXT(reader.text()),
-                       format_ms(VirtualTime{result->virtual_ns}).c_str());
-  }
-  if (const auto arrival = reader.peek<recording::Arrival>()) {
-    return text.format("%s arriving at %s", arrival->signal != 0 ? "a signal" : "input",
-                       format_ms(VirtualTime{arrival->virtual_ns}).c_str());
-  }
-  return text.append(reader.peek<recording::Bytes>() ? "data of another size" : "its end");
-}
-
-[[noreturn]] void end_in_divergence(const char* what, const char* call) {
-  end_replay_if_over();
-  flush_program_output();
-  record::error("the replay departs from '%s' at %s", options.replay.c_str(),
-                format_ms(scheduler.now()).c_str());
-  record::detail("%s %s%s%s", self->name.c_str(), what, call, at_site(__drts_call_site).c_str());
-  record::detail("the recording has %s", describe_next().c_str());
-  record::detail("a replay needs the same source, drts options, arguments and files");
-  input_mode = InputMode::kOver;
-  mark_unrepeatable("the replay departed from its recording");
-  end_process(trace::Ending::kUnsupported, kExitBadInput);
-}
-
-[[noreturn]] void refuse_replay(const char* why) {
-  refuse("cannot replay '%s': %s", options.replay.c_str(), why);
-}
-
-// The replay must know beforehand, as the program may never ask for input again.
-void find_killing() {
-  const uint64_t start = reader.offset();
-  for (; reader.kind() != trace::Kind::kNone; reader.advance()) {
-    const auto killed = reader.peek<recording::Killed>();
-    if (killed && killed->signal > 0 && killed->signal < NSIG) {
-      killed_by = killed->signal;
-      options.until.ns = std::max<int64_t>(killed->virtual_ns, 1) - 1;
-    }
-  }
-  reader.seek(start);
-}
-
-// Other tasks may run for ever while one waits for an input that the replay will never give it.
-void check_progress(uint64_t look) {
-  if (reader.kind() == trace::Kind::kNone && watches::exposed().first() != nullptr) {
-    end_replay_if_over();
-  }
-  const auto arrival = reader.peek<recording::Arrival>();
-  const auto result = reader.peek<Result>();
-  const auto end = reader.peek<trace::End>();
-  if ((arrival && arrival->look < look) || (result && result->switches < scheduler.switches()) ||
-      (end && end->ending == trace::Ending::kExit && end->virtual_ns < scheduler.now().value)) {
-    end_in_divergence("runs on", "");
-  }
-}
-
-void check_ending(const trace::End& end) {
-  skip_builds();
-  const auto recorded = reader.peek<trace::End>();
-  const bool was_cut = reader.kind() == trace::Kind::kNone || killed_by != 0;
-  if (was_cut || end.ending == trace::Ending::kStopped) {
-    return;
-  }
-  if (!recorded || recorded->ending != end.ending || recorded->status != end.status ||
-      (end.ending != trace::Ending::kSignal && recorded->schedule_hash != end.schedule_hash)) {
-    mark_unrepeatable("the replay did not end as the recorded run did");
-  }
-}
-
 }  // namespace
-
-void open_replay() {
-  if (const Cause cause = reader.open(options.replay.c_str(), kRecordingFormat); !cause.empty()) {
-    refuse_replay(cause.c_str());
-  }
-  const auto start = record::read_recording_start(reader, model);
-  if (!start) {
-    refuse_replay("it is cut short or damaged");
-  }
-  const recording::Process& process = start->process;
-  options.seed.value = start->seed;
-  calendar_epoch = {process.epoch_ns};
-  recorded_process = process.id;
-  if (process.until_ns >= 0 && !options.until.ns) {
-    options.until.ns = process.until_ns;
-  }
-  if (!options.until.ns || options.until.ns == process.until_ns) {
-    find_killing();
-  }
-  input_mode = InputMode::kReplay;
-}
 
 void begin_recording() {
   input_mode = InputMode::kRecord;
@@ -147,31 +30,25 @@ void begin_recording() {
                           .id = DRTS_REAL(getpid)()});
 }
 
-void note_build(const trace::Counter& counter, std::string_view weights) {
-  if (is_recording()) {
-    keep(counter, weights);
-  }
-  const auto recorded = reader.peek<trace::Counter>();
-  if (!recorded) {
-    return;
-  }
-  const char* const differs = recorded->counter_version != counter.counter_version
-                                  ? "version of the counter"
-                              : recorded->counter != counter.counter ? "--drts-count"
-                              : recorded->preempt != counter.preempt ? "--drts-preempt"
-                              : reader.text() != weights             ? "set of weights"
-                                                                     : nullptr;
-  if (differs != nullptr) {
-    record::warning("'%s' was recorded from a build with another %s", options.replay.c_str(),
-                    differs);
-  }
-  reader.advance();
+void write_build(const trace::Counter& counter, std::string_view weights) {
+  keep(counter, weights);
+}
+
+void write_result(const recording::Result& result, const char* call) {
+  keep(result, call);
+}
+
+void write_arrival(const Arrival& arrival) {
+  const uint32_t& upper = arrival.upper_value;
+  keep<recording::Arrival>(arrival,
+                           {reinterpret_cast<const char*>(&upper), upper != 0 ? sizeof upper : 0});
+}
+
+void write_bytes(std::string_view part, size_t left) {
+  keep(recording::Bytes{left}, part);
 }
 
 void finish_recording(const trace::End& end, bool killed) {
-  if (is_replaying() && !killed) {
-    check_ending(end);
-  }
   if (killed) {
     recorder.write(recording::Killed{.virtual_ns = end.virtual_ns, .signal = end.status});
   }
@@ -181,119 +58,9 @@ void finish_recording(const trace::End& end, bool killed) {
 }
 
 void forget_recording_in_child() {
-  if (is_replaying()) {
-    DRTS_REAL(_exit)(0);  // A child is outside, and the recording stands in for it.
-  }
   recorder.detach();
   recording_file.close();
-  recorded_process = 0;
   input_mode = InputMode::kLive;
-}
-
-pid_t shown_process_id() {
-  return recorded_process != 0 ? recorded_process : DRTS_REAL(getpid)();
-}
-
-void write_arrival(const recording::Arrival& arrival) {
-  if (is_recording()) {
-    keep(arrival);
-  }
-}
-
-std::optional<recording::Arrival> take_arrival(uint64_t look, VirtualTime latest) {
-  if (!is_replaying()) {
-    return std::nullopt;
-  }
-  check_progress(look);
-  const auto arrival = reader.peek<recording::Arrival>();
-  if (!arrival || arrival->look != look || arrival->virtual_ns > latest.value ||
-      arrival->signal < 0 || arrival->signal >= NSIG) {
-    return std::nullopt;
-  }
-  reader.advance();
-  return arrival;
-}
-
-void end_replay_if_over() {
-  if (!is_replaying()) {
-    return;
-  }
-  if (killed_by != 0 &&
-      (reader.kind() == recording::Killed::kKind || is_past_the_end(scheduler.now()))) {
-    end_by_signal(killed_by);
-  }
-  if (reader.kind() == trace::Kind::kNone) {
-    flush_program_output();
-    record::warning("the recording '%s' was cut short, so the replay stops at %s",
-                    options.replay.c_str(), format_ms(scheduler.now()).c_str());
-    end_process(trace::Ending::kStopped, EXIT_SUCCESS);
-  }
-}
-
-void note_input(const char* call) {
-  if (input_mode == InputMode::kLive) {
-    Text<95> cause(call);
-    cause.append(" takes input from outside the process, which record=FILE would keep");
-    mark_unrepeatable(cause.c_str(), __drts_call_site);
-  }
-}
-
-int64_t Input::take_result() const {
-  skip_builds();
-  const auto result = reader.peek<Result>();
-  if (!result || !is_next()) {
-    end_in_divergence("calls ", call_);
-  }
-  reader.advance();
-  return result->value;
-}
-
-long Input::put_result(long value) const {
-  if (from_outside_ && is_recording()) {
-    keep(here(value), call_);
-  }
-  return value;
-}
-
-void Input::bytes(void* data, size_t size) const {
-  for (auto* next = static_cast<char*>(data); from_outside_ && size != 0;) {
-    const size_t part = std::min<size_t>(size, recording::Bytes::kMost);
-    if (is_recording()) {
-      keep(recording::Bytes{size}, {next, part});
-    } else if (is_replaying()) {
-      const auto header = reader.peek<recording::Bytes>();
-      if (!header || header->left != size || reader.text().size() != part) {
-        end_in_divergence("takes data from ", call_);
-      }
-      std::ranges::copy(reader.text(), next);
-      reader.advance();
-    }
-    next += part;
-    size -= part;
-  }
-}
-
-bool Input::is_next() const {
-  const Result place = here(0);
-  const auto result = reader.peek<Result>();
-  return result && result->task == place.task && result->switches == place.switches &&
-         result->ticks == place.ticks && reader.text() == call_;
-}
-
-bool Input::is_next(long value) const {
-  const auto result = reader.peek<Result>();
-  return result && result->value == value && is_next();
-}
-
-int Input::open_stand_in(int fd) {
-  const platform::NoCancellation no_cancellation;
-  const int first = DRTS_REAL(open)("/dev/null", O_RDWR);
-  if (first < 0 || first >= fd) {
-    return first < 0 ? -errno : first;
-  }
-  const int moved = DRTS_REAL(fcntl)(first, F_DUPFD, fd);
-  DRTS_REAL(close)(first);
-  return moved < 0 ? -EMFILE : moved;
 }
 
 }  // namespace drts::host

@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "host/ending.h"
+#include "host/input_mode.h"
 #include "host/outside_signals.h"
-#include "host/recording.h"
 #include "host/repeatability.h"
 #include "host/state.h"
 #include "platform/real_function.h"

@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "host/recording.h"
+#include "host/replay.h"
 #include "host/signal_actions.h"
 #include "platform/pool.h"
 #include "platform/real_function.h"

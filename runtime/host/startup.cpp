@@ -1,6 +1,5 @@
 // Starts the runtime, before any constructor of the program or its libraries.
 #include <alloca.h>
-#include <fcntl.h>
 #include <sys/auxv.h>
 #include <unistd.h>
 
@@ -14,13 +13,16 @@
 #include "host/lifecycle.h"
 #include "host/lock_trace.h"
 #include "host/modules.h"
+#include "host/outputs.h"
 #include "host/recording.h"
 #include "host/repeatability.h"
+#include "host/replay.h"
 #include "host/signal_actions.h"
 #include "host/tools.h"
 #include "host/watchdog.h"
 #include "platform/addresses.h"
 #include "platform/cpu.h"
+#include "platform/environment.h"
 #include "platform/real_function.h"
 #include "platform/real_time.h"
 #include "record/message.h"
@@ -33,24 +35,6 @@ namespace {
 
 using Main = int (*)(int, char**, char**);
 constinit Main program_main = nullptr;
-
-// libc has not set `environ` yet.
-char** find_options(char** environment) {
-  Text<31> prefix(kOptionsVariable);
-  prefix.append('=');
-  while (*environment != nullptr && !std::string_view(*environment).starts_with(prefix.view())) {
-    ++environment;
-  }
-  return environment;
-}
-
-// The program then sees the same environment whatever the options, and a drts program that it
-// starts does not write over its trace.
-void remove_variable(char** variable) {
-  for (; *variable != nullptr; ++variable) {
-    variable[0] = variable[1];
-  }
-}
 
 [[noreturn]] void print_help() {
   record::write_all(STDERR_FILENO, "DRTS_OPTIONS=key=value:key=value takes these options:\n");
@@ -72,7 +56,7 @@ void read_options(const char* variable) {
     record::warning("%s is ignored in a privileged program", kOptionsVariable);
   }
   Problem problem;
-  if (!options.parse(variable != nullptr && trusted ? strchr(variable, '=') + 1 : "", problem)) {
+  if (!options.parse(variable != nullptr && trusted ? variable : "", problem)) {
     refuse("%s: %s", kOptionsVariable, problem.c_str());
   }
   if (options.help.on) {
@@ -107,69 +91,6 @@ void set_calendar_epoch() {
   calendar_epoch = {platform::to_nanoseconds(epoch)};
 }
 
-void open_output(record::OutputFile& file, const char* kind, const option::Path& path, int access) {
-  if (path.empty()) {
-    return;
-  }
-  if (!file.open(path.c_str(), access)) {
-    refuse("cannot write the %s '%s': %s", kind, path.c_str(), describe_errno(errno));
-  }
-  if (file.is_same_file(options.model.c_str()) || file.is_same_file("/proc/self/exe") ||
-      file.is_same_file(options.replay.c_str()) || file.is_same_file(options.schedule.c_str()) ||
-      file.is_same_file(options.plan.c_str()) ||
-      (&file != &recording_file && file.is_same_file(options.record.c_str())) ||
-      (&file != &trace_file && file.is_same_file(options.trace.c_str()))) {
-    refuse("the %s '%s' would replace another file of this run", kind, path.c_str());
-  }
-  if (&file == &summary_file) {
-    return;
-  }
-  if (!file.is_regular()) {
-    refuse("the %s '%s' must be a regular file", kind, path.c_str());
-  }
-  // Emptying a file that another run has mapped would kill that run with SIGBUS.
-  if (!file.take_alone()) {
-    refuse("cannot write the %s '%s': another run is writing it", kind, path.c_str());
-  }
-  if (!record::TraceWriter::has_room(file)) {
-    refuse("cannot write the %s '%s': %s", kind, path.c_str(), describe_errno(errno));
-  }
-}
-
-void start_writer(record::TraceWriter& writer, record::OutputFile& file, const char* kind,
-                  const trace::FileHeader& header) {
-  if (file.is_open() && !writer.start(file, kind, header)) {
-    refuse("cannot write the %s '%s': %s", kind, file.path(), describe_errno(errno));
-  }
-}
-
-// Nothing is emptied until all the files are known to be usable.
-void open_outputs() {
-  open_output(trace_file, "trace", options.trace, O_RDWR);
-  open_output(recording_file, "recording", options.record, O_RDWR);
-  open_output(summary_file, "summary", options.summary, O_WRONLY | O_APPEND);
-  start_writer(tracer, trace_file, "trace", {trace::kMagic, trace::kVersion, 0});
-  start_writer(recorder, recording_file, "recording", {recording::kMagic, recording::kVersion, 0});
-  const bool is_stream =
-      summary_file.is_same_file("/dev/stdout") || summary_file.is_same_file("/dev/stderr");
-  if (summary_file.is_regular() && !is_stream && ftruncate(summary_file.fd(), 0) != 0) {
-    refuse("cannot write the summary '%s': %s", summary_file.path(), describe_errno(errno));
-  }
-}
-
-void write_setup(record::TraceWriter& writer) {
-  writer.write(trace::Setup{.seed = options.seed.value,
-                            .quantum_ns = model.quantum().value,
-                            .tolerance_ns = model.tolerance().value,
-                            .virtual_clock = options.clock.is_virtual});
-  for (size_t i = 0; i < model.size(); ++i) {
-    const ModelEntry entry = model.entry(i);
-    Text<2 * Name::kCapacity + 1> names(entry.task.view());
-    writer.write(trace::Function{entry.wcei.rate, entry.wcei.b.value},
-                 names.append('\0').append(entry.phase.view()).view());
-  }
-}
-
 void report_varying_addresses(const char* why) {
   Text<255> advice;
   advice.format("%s; if the program does not depend on addresses, set fix_addresses=off", why);
@@ -178,12 +99,13 @@ void report_varying_addresses(const char* why) {
 
 void start(int /*argc*/, char** argv, char** environment) {
   const int saved_errno = errno;
-  char** const variable = find_options(environment);
-  read_options(*variable);
+  read_options(platform::find_variable(environment, kOptionsVariable));
   departing::read_schedule();
   const char* const why_addresses_vary =
       options.fix_addresses.on ? platform::stop_address_randomization(argv, environment) : nullptr;
-  remove_variable(variable);
+  // The program then sees the same environment whatever the options, and a drts program that it
+  // starts does not write over its trace.
+  platform::remove_variable(environment, kOptionsVariable);
   platform::find_real_functions();
   if (options.replay.empty()) {
     read_model();
@@ -206,8 +128,6 @@ void start(int /*argc*/, char** argv, char** environment) {
   if (options.fix_addresses.on) {
     platform::fix_thread_stack_size();
   }
-  write_setup(tracer);
-  write_setup(recorder);
   if (recorder.active()) {
     begin_recording();
   } else if (!options.epoch.seconds && !is_replaying()) {

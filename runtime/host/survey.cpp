@@ -1,8 +1,8 @@
 #include "host/survey.h"
 
 #include "host/idle_time.h"
+#include "host/input_mode.h"
 #include "host/outside_signals.h"
-#include "host/recording.h"
 #include "host/release.h"
 #include "platform/doorbell.h"
 #include "platform/real_function.h"

@@ -1,6 +1,6 @@
 #include "posix/countdown.h"
 
-#include "host/recording.h"
+#include "host/replay.h"
 
 namespace drts::posix {
 

@@ -5,7 +5,7 @@
 // run. Any other is *outside*: each outcome of a call on it is an input.
 #pragma once
 
-#include "host/recording.h"
+#include "host/input.h"
 #include "host/watch.h"
 #include "posix/clocks.h"
 

@@ -3,7 +3,8 @@
 #include <unistd.h>
 
 #include "host/call.h"
-#include "host/recording.h"
+#include "host/input.h"
+#include "host/replay.h"
 #include "platform/real_function.h"
 
 namespace drts::posix {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "host/call.h"
-#include "host/recording.h"
+#include "host/input.h"
 #include "platform/real_function.h"
 
 namespace drts::posix {

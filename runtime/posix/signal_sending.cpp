@@ -5,7 +5,8 @@
 
 #include "host/background.h"
 #include "host/call.h"
-#include "host/recording.h"
+#include "host/input.h"
+#include "host/replay.h"
 #include "host/signal_queue.h"
 #include "platform/real_function.h"
 

@@ -10,8 +10,9 @@
 
 static volatile sig_atomic_t notices;
 
-static void count(int signal) {
-  notices = notices + (signal == SIGUSR1);
+static void count(int signal, siginfo_t* info, void* context) {
+  (void)context;
+  notices = notices + (signal == SIGUSR1 && info->si_value.sival_ptr == &notices);
 }
 
 int main(void) {
@@ -20,8 +21,11 @@ int main(void) {
   const mqd_t queue = mq_open(text, O_CREAT | O_EXCL | O_RDWR, 0600,
                               &(struct mq_attr){.mq_maxmsg = 2, .mq_msgsize = sizeof text});
   EXPECT_OK(mq_unlink(text));
-  const struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGUSR1};
-  signal(SIGUSR1, count);
+  const struct sigevent event = {.sigev_notify = SIGEV_SIGNAL,
+                                 .sigev_signo = SIGUSR1,
+                                 .sigev_value.sival_ptr = (void*)&notices};
+  sigaction(SIGUSR1,
+            &(struct sigaction){.sa_sigaction = count, .sa_flags = SA_SIGINFO | SA_RESTART}, NULL);
   EXPECT_OK(mq_notify(queue, &event));
   if (fork() == 0) {
     EXPECT_ERRNO(mq_notify(queue, &event), EBUSY);

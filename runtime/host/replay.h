@@ -1,0 +1,44 @@
+// The `replay` option. Only the holder of the baton may call these. A replay that asks for what the
+// recording does not have next ends, and says where it has departed.
+#pragma once
+
+#include <sys/types.h>
+
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "drts/format/units.h"
+#include "host/arrival.h"
+#include "host/input_mode.h"
+
+namespace drts::host {
+
+// Sets the model, the seed and the epoch as they were.
+void open_replay();
+
+// The process's id as the program sees it.
+pid_t shown_process_id();
+
+// What the recording has next, if that is the result of `call` at this place.
+std::optional<int64_t> peek_result(const recording::Result& place, const char* call);
+
+// These two are only for a replay. `left` counts `part` and the rest of the call's data.
+int64_t take_result(const recording::Result& place, const char* call);
+void take_bytes(std::span<char> part, size_t left, const char* call);
+
+// The rest do nothing, or give nothing, in any other run.
+
+std::optional<Arrival> take_arrival(uint64_t look, VirtualTime latest);
+
+// Each warns of what differs from the recorded run.
+void check_replayed_build(const trace::Counter& counter, std::string_view weights);
+void check_replayed_ending(const trace::End& end);
+
+// The replay can go no further. Ends it as the recorded run ended, if that is where it is.
+void end_replay_if_over();
+
+// Ends the child of a fork: it is outside, and the recording stands in for it.
+void end_replay_in_child();
+
+}  // namespace drts::host

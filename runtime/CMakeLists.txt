@@ -46,7 +46,8 @@ file(CONFIGURE OUTPUT own_names.ld CONTENT "${own_names};\n")
 # The rest of the archive is one object, in which only the C interface is global. Otherwise the
 # linker could give the runtime the program's instrumented copy of an inline function, or the other
 # way round.
-set(objects $<TARGET_OBJECTS:drts_core> $<TARGET_OBJECTS:drts_hosted>)
+# CMake 3.25 counts the precompiled header among the objects.
+set(objects $<TARGET_OBJECTS:drts_core> "$<FILTER:$<TARGET_OBJECTS:drts_hosted>,INCLUDE,\\.o$>")
 set(archive ${DRTS_LIB_DIR}/${CMAKE_LIBRARY_ARCHITECTURE}/libdrts_rt.a)
 add_custom_command(OUTPUT ${archive}
   COMMAND ${CMAKE_LINKER} -r --force-group-allocation ${objects} own_names.ld -o drts_rt.o

@@ -84,6 +84,11 @@ class Driver {
     append_quietly(command, for_compiler());
     append_quietly(command, cache_flags(arguments_, prefix_, compiler_));
     append_quietly(command, for_linker());
+    if (arguments_.links_program()) {
+      // One-step -std=c11 builds count on this for POSIX. -pthread would refuse precompiled
+      // headers.
+      append_quietly(command, {"-D_REENTRANT"});
+    }
     llvm::append_range(command, arguments_.for_clang);
     llvm::append_range(command, last_link_flags(arguments_, prefix_));
     return command;

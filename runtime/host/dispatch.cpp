@@ -41,6 +41,7 @@ void raise_kernel_priority(Thread& thread) {
 
 void hold(std::optional<VirtualTime> release) {
   if (release && !options.clock.is_virtual) {
+    totals.has_held_a_release = true;
     tracer.make_room();
     hold_until(*release);
   }

@@ -12,6 +12,13 @@ void trace_incident(const Thread& thread, trace::Problem problem, int64_t late_n
   tracer.write(trace::Incident{thread.id, problem, scheduler.now().value, late_ns});
 }
 
+// A program with no timer and no priority has nothing that could be late.
+bool keeps_time() {
+  bool keeps = totals.has_held_a_release;
+  threads.for_each([&](const Thread& thread) { keeps |= !thread.is_ordinary(); });
+  return keeps;
+}
+
 void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
   const VirtualTime late = scheduler.now() - deadline;
   ++totals.deadline_misses;
@@ -92,7 +99,7 @@ void note_starvation(const Thread& thread) {
 }
 
 void report_totals() {
-  if (totals.overruns != 0) {
+  if (totals.overruns != 0 && keeps_time()) {
     record::warning("%" PRIu64 " overrun%s: real time was up to %s past virtual time",
                     totals.overruns, totals.overruns == 1 ? "" : "s",
                     format_ms(totals.worst_overrun).c_str());

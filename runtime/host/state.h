@@ -25,6 +25,7 @@ struct Totals {
   RealTime worst_overrun;
   VirtualTime blocking;
   RealTime spinning;
+  bool has_held_a_release = false;
 };
 
 extern constinit Options options;

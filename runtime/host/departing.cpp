@@ -116,7 +116,6 @@ void report_task(const Thread& thread) {
     task.name = {};
     std::ranges::copy(thread.name.view(), task.name.begin());
     task.ticks = thread.stats.ticks.value;
-    task.is_background = thread.is_background() ? 1 : 0;
   }
 }
 
@@ -125,7 +124,6 @@ void report_progress() {
   report.hash = scheduler.hash();
   report.ticks = scheduler.ticks().value;
   report.virtual_ns = scheduler.now().value;
-  report.busy_ns = scheduler.busy_time().value;
 }
 
 void begin_slice(const Thread& thread, VirtualTime start, std::optional<VirtualTime> release) {
@@ -222,7 +220,7 @@ void admit(Thread& thread) {
   if (exchange == nullptr) {
     return;
   }
-  exchange->tasks.add({{}, 0, point_of(*self), self->id, 0});
+  exchange->tasks.add({{}, 0, point_of(*self), self->id});
   report_task(thread);
   if (&thread == self) {
     begin_slice(thread, {}, std::nullopt);

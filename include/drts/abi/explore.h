@@ -51,7 +51,6 @@ struct Task {
   int64_t ticks;
   Point created_at;  // In its creator's run.
   uint32_t creator;
-  uint32_t is_background;
 };
 
 // A stretch in which one task had the CPU.
@@ -76,7 +75,6 @@ struct Report {
   uint64_t hash;
   int64_t ticks;
   int64_t virtual_ns;
-  int64_t busy_ns;
   int64_t missed_by_ns;  // The first deadline miss that no hold accounts for, or 0.
   int64_t missed_deadline_ns;
   uint32_t missing_task;

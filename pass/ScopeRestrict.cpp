@@ -28,13 +28,15 @@ static bool isTraceable(const Argument &Arg) {
     for (const Use &U : Pointer->uses()) {
       const User *By = U.getUser();
       const auto *Call = dyn_cast<CallBase>(By);
+      const bool StoresThrough =
+          isa<StoreInst>(By) &&
+          U.getOperandNo() == StoreInst::getPointerOperandIndex();
+      const bool Lends =
+          Call && Call->isArgOperand(&U) &&
+          (Call->doesNotCapture(U.getOperandNo()) || isPoll(*Call));
       if (isa<GetElementPtrInst, PHINode, SelectInst>(By))
         Work.push_back(By);
-      else if (!isa<LoadInst, ICmpInst>(By) &&
-               !(isa<StoreInst>(By) &&
-                 U.getOperandNo() == StoreInst::getPointerOperandIndex()) &&
-               !(Call && Call->isArgOperand(&U) &&
-                 (Call->doesNotCapture(U.getOperandNo()) || isPoll(*Call))))
+      else if (!isa<LoadInst, ICmpInst>(By) && !StoresThrough && !Lends)
         return false;
     }
   }

@@ -6,7 +6,7 @@ namespace {
 // The null at the end, if there is no such entry.
 char** find_entry(char** entry, std::string_view name) {
   while (*entry != nullptr &&
-         !(std::string_view(*entry).starts_with(name) && (*entry)[name.size()] == '=')) {
+         (!std::string_view(*entry).starts_with(name) || (*entry)[name.size()] != '=')) {
     ++entry;
   }
   return entry;

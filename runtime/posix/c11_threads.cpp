@@ -37,8 +37,9 @@ pthread_cond_t* as_posix(cnd_t* condition) {
 
 // Every supported ABI returns an int in the low bits of where it returns a pointer.
 DRTS_INTERCEPTOR int thrd_create(thrd_t* thread, thrd_start_t routine, void* argument) {
+  auto* const any = reinterpret_cast<void (*)()>(routine);
   return status_of(
-      pthread_create(thread, nullptr, std::bit_cast<void* (*)(void*)>(routine), argument));
+      pthread_create(thread, nullptr, reinterpret_cast<void* (*)(void*)>(any), argument));
 }
 
 DRTS_INTERCEPTOR void thrd_exit(int result) {

@@ -96,7 +96,7 @@ DRTS_INTERCEPTOR int getpeername(int fd, sockaddr* address, socklen_t* size) noe
 }
 
 // The twins of these differ in what the options hold, so each goes on to its own.
-#define DRTS_OPTIONS(get, set)                                                                 \
+#define DRTS_SOCKOPT(get, set)                                                                 \
   DRTS_INTERCEPTOR_AS(int, get, int fd, int level, int option, void* value, socklen_t* size) { \
     const auto real = DRTS_REAL_AS(decltype(&::getsockopt), #get);                             \
     return configure(                                                                          \
@@ -108,9 +108,9 @@ DRTS_INTERCEPTOR int getpeername(int fd, sockaddr* address, socklen_t* size) noe
     const auto real = DRTS_REAL_AS(decltype(&::setsockopt), #set);                             \
     return configure("setsockopt", fd, [&] { return real(fd, level, option, value, size); });  \
   }
-DRTS_OPTIONS(getsockopt, setsockopt)
+DRTS_SOCKOPT(getsockopt, setsockopt)
 #if __TIMESIZE == 32
-DRTS_OPTIONS(__getsockopt64, __setsockopt64)
+DRTS_SOCKOPT(__getsockopt64, __setsockopt64)
 #endif
 
 DRTS_INTERCEPTOR int connect(int fd, const sockaddr* address, socklen_t size) {

@@ -25,7 +25,8 @@ FILE* as_stream(long argument) {
 // A va_list is passed as one word too: its address, or the pointer that it consists of.
 template <typename... Fixed>
 int64_t call_with_list(AnyCall call, va_list list, Fixed... fixed) {
-  return std::bit_cast<int (*)(Fixed..., va_list)>(call)(fixed..., list);
+  auto* const any = reinterpret_cast<void (*)()>(call);
+  return reinterpret_cast<int (*)(Fixed..., va_list)>(any)(fixed..., list);
 }
 
 }  // namespace

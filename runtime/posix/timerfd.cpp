@@ -52,9 +52,9 @@ long read_timer(const Call& call, int fd, const iovec& buffer) {
   if (buffer.iov_len < sizeof(uint64_t)) {
     return -EINVAL;
   }
-  if (!object_of<TimerFd>(fd)
-           ->is_readable) {  // Or else the task has polled it, and is in the next job.
-    end_job(call, fd, *object_of<TimerFd>(fd));
+  // If it is readable, the task has polled it, and is in the next job.
+  if (const TimerFd& timer = *object_of<TimerFd>(fd); !timer.is_readable) {
+    end_job(call, fd, timer);
   }
   return Waiter(call, fd, POLLIN).retry([&](const host::Input&) -> long {
     TimerFd* const timer = object_of<TimerFd>(fd);

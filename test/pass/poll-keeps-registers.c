@@ -51,6 +51,7 @@ void __wrap___drts_poll(const void* site) {
   (void)site;
   polls++;
   __drts_budget = INT32_MAX;
+  // NOLINTNEXTLINE(bugprone-branch-clone): it does not compare assembly.
   if (__builtin_cpu_supports("avx512f")) {
     EXECUTE(&junk, &junk, LOAD("vmovups", "zmm", LOW) LOAD_AVX512);
   } else if (__builtin_cpu_supports("avx")) {

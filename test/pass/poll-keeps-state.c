@@ -24,6 +24,7 @@ static const char* const kNames[] = {"add_long", "add_in_memory", "main"};
 static int traced[3];
 
 // Runs in the main thread, when it resumes at the poll where it was preempted.
+// NOLINTBEGIN(bugprone-signal-handler): drts runs handlers outside libc.
 static void trace(int signal) {
   (void)signal;
   void* frames[kFrames];
@@ -37,6 +38,7 @@ static void trace(int signal) {
     }
   }
 }
+// NOLINTEND(bugprone-signal-handler)
 
 static void disturb(void) {
   static int calls;

@@ -24,6 +24,7 @@
 volatile int sink;
 
 int main(int argc, char** argv) {
+  (void)argv;
   pthread_setname_np(pthread_self(), "</script>\"\n\x1b&\xc3");
   drts_set_period(DRTS_MS(10), 0, 0);
   for (int job = 0; job < 4; job++) {

@@ -35,7 +35,7 @@ inline void exchange(T& a, T& b) {
 
 template <typename T>
 inline const T& lesser(const T& a, const T& b) {
-  return b < a ? b : a;
+  return b < a ? b : a;  // NOLINT(bugprone-return-const-ref-from-parameter): as std::min does.
 }
 
 // Each file defines these as globals. `repeats` makes one last a millisecond or two.

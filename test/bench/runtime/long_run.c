@@ -5,6 +5,7 @@
 #include <pthread.h>
 
 #include "../programs/bench.h"
+#include "peak_memory.h"
 
 enum { kMostThreads = 4096, kShortestRunMs = 10 };
 
@@ -33,17 +34,6 @@ static void* run_task(void* argument) {
     drts_wait_next_period();
   }
   return NULL;
-}
-
-static long peak_memory_kib(void) {
-  char line[256];
-  long peak = 0;
-  FILE* status = fopen("/proc/self/status", "r");
-  require(status != NULL, "cannot open /proc/self/status");
-  while (fgets(line, sizeof line, status) != NULL && sscanf(line, "VmHWM: %ld", &peak) != 1) {
-  }
-  fclose(status);
-  return peak;
 }
 
 int main(int argc, char** argv) {

@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "../programs/bench.h"
+#include "peak_memory.h"
 
 enum { kTasks = 3, kWorkerPriority = 15, kNsPerUs = 1000, kNsPerSecond = 1000000000 };
 
@@ -77,20 +78,6 @@ static void* run_task(void* argument) {
     task->job();
   }
   return NULL;
-}
-
-// Not getrusage: its peak starts from that of the parent process.
-static long peak_memory_kib(void) {
-  FILE* status = fopen("/proc/self/status", "r");
-  require(status != NULL, "cannot open /proc/self/status");
-  long peak = 0;
-  char line[256];
-  while (peak == 0 && fgets(line, sizeof line, status) != NULL) {
-    sscanf(line, "VmHWM: %ld", &peak);
-  }
-  fclose(status);
-  require(peak > 0, "no VmHWM in /proc/self/status");
-  return peak;
 }
 
 int main(int argc, char** argv) {

@@ -107,7 +107,7 @@ class Search {
   }
 
  private:
-  const Bytes& pick_start(const Climber& climber, const Bytes& from_corpus) {
+  Bytes pick_start(const Climber& climber, const Bytes& from_corpus) {
     if (climber.best().score >= 0 && random_.one_in(3)) {
       return climber.best().input;
     }

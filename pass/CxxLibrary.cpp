@@ -34,6 +34,11 @@ bool cxx::callsInterceptor(StringRef Name) {
                               "_ZNSt28__atomic_futex_unsigned_base"});
 }
 
+bool cxx::isExceptionCode(StringRef Name) {
+  return startsWithAny(
+      Name, {"_ZNSt9exception", "_ZNSt11logic_error", "_ZNSt13runtime_error"});
+}
+
 bool cxx::isContainerCode(StringRef Name) {
   return startsWithAny(Name, {"_ZNSt7__cxx1112basic_string",
                               "_ZNKSt7__cxx1112basic_string", "_ZNSaI",

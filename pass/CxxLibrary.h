@@ -31,4 +31,7 @@ bool callsInterceptor(llvm::StringRef Name);
 /// long.
 bool isContainerCode(llvm::StringRef Name);
 
+/// A member of the standard exceptions' base classes.
+bool isExceptionCode(llvm::StringRef Name);
+
 } // namespace drts::cxx

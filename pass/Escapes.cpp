@@ -82,6 +82,15 @@ static StringRef describeIfUnrepeatable(const CallBase &Call) {
              : "";
 }
 
+static bool onlyConvertsText(StringRef Name) {
+  static constexpr StringLiteral Names[] = {
+      "atof",    "atoi",    "atol",    "atoll",    "snprintf",
+      "sprintf", "sscanf",  "strtod",  "strtof",   "strtol",
+      "strtold", "strtoll", "strtoul", "strtoull", "vsnprintf"};
+  Name.consume_front("__isoc99_");
+  return is_contained(Names, Name);
+}
+
 /// Leaves out the calls that are frequent and surely short, as each mark takes
 /// 16 bytes of code.
 static bool mayKeepTheCpu(const CallBase &Call) {
@@ -94,7 +103,8 @@ static bool mayKeepTheCpu(const CallBase &Call) {
   if (!Callee->isDeclarationForLinker() || Callee->isIntrinsic() ||
       isModelledCall(Name) || Name.starts_with("__cxa_") ||
       Name.starts_with("__drts_") || Name.starts_with("__ubsan_") ||
-      cxx::isContainerCode(Name))
+      cxx::isContainerCode(Name) || cxx::isExceptionCode(Name) ||
+      onlyConvertsText(Name))
     return false;
   const std::optional<LibraryFunction> Known = findLibraryFunction(*Callee);
   return !Known || (!Known->IsLeaf && Known->Cost != Weight::kAllocate &&

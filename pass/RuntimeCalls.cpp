@@ -85,6 +85,7 @@ void drts::emitModuleRecord(Module &M, const Config &C) {
   Function *Ctor =
       createHelper(M, FunctionType::get(Type::getVoidTy(M.getContext()), false),
                    "drts.register");
+  Ctor->addFnAttr(Attribute::OptimizeForSize);
   IRBuilder<> B(&Ctor->getEntryBlock());
   // Laid out as abi::Module.
   Constant *Fields = ConstantStruct::getAnon(

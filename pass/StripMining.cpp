@@ -157,6 +157,22 @@ void StripMiner::endCopyAt(Value *Last) {
                     End);
 }
 
+/// A strip's count is known only at run time, so to unroll it would take a loop
+/// for the remainder, which costs more in size than it gains in speed.
+static void forbidRemainder(Instruction &BackEdge) {
+  MDNode *Hints = BackEdge.getMetadata(LLVMContext::MD_loop);
+  if (findOptionMDForLoopID(Hints, "llvm.loop.unroll.enable") ||
+      findOptionMDForLoopID(Hints, "llvm.loop.unroll.count"))
+    return; // The user has asked for it.
+  LLVMContext &Ctx = BackEdge.getContext();
+  BackEdge.setMetadata(
+      LLVMContext::MD_loop,
+      makePostTransformationMetadata(
+          Ctx, Hints, {},
+          MDNode::get(Ctx,
+                      MDString::get(Ctx, "llvm.loop.unroll.runtime.disable"))));
+}
+
 /// Lets the loop be vectorized, but not unrolled.
 static void keepSmall(Instruction &BackEdge) {
   LLVMContext &Ctx = BackEdge.getContext();
@@ -198,8 +214,11 @@ void StripMiner::run(const LoopInfo &Loops) {
     require(B.CreateICmpSGE(emitBudget(B), B.getInt64(S.IterationTicks)),
             Polled);
   B.CreateBr(First);
+  Instruction &BackEdge = *Copy.of(S.L->getLoopLatch())->getTerminator();
   if (S.IsFallback)
-    keepSmall(*Copy.of(S.L->getLoopLatch())->getTerminator());
+    keepSmall(BackEdge);
+  else
+    forbidRemainder(BackEdge);
   Copy.finish(S.Sums, Loops);
 }
 

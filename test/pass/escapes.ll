@@ -10,6 +10,8 @@ declare i64 @llvm.x86.rdtsc()
 declare void @_ZN5codec6decodeEi(i32)
 declare i64 @strlen(ptr)
 declare ptr @_ZSt18_Rb_tree_incrementPSt18_Rb_tree_node_base(ptr)
+declare void @_ZNSt9exceptionD2Ev(ptr)
+declare i64 @strtol(ptr, ptr, i32)
 declare ptr @malloc(i64)
 declare i32 @pthread_mutex_lock(ptr)
 
@@ -27,6 +29,8 @@ define void @unrepeatable() {
 define void @harmless(ptr %p) {
   call void asm sideeffect "# no syscall here\0Acall rdtsc", ""()
   call i64 @strlen(ptr %p)
+  call void @_ZNSt9exceptionD2Ev(ptr %p)
+  call i64 @strtol(ptr %p, ptr null, i32 10)
   call ptr @malloc(i64 1)
   call ptr @_ZSt18_Rb_tree_incrementPSt18_Rb_tree_node_base(ptr %p)
   call i32 @pthread_mutex_lock(ptr %p)

@@ -7,9 +7,23 @@
 #include <climits>
 
 #include "drts/format/text_file.h"
+#include "platform/no_cancellation.h"
 #include "record/message.h"
 
 namespace drts::record {
+namespace {
+
+// Pages that a write has brought into the cache are several times cheaper to fault in than those of
+// a hole. If it fails, they are only slower.
+template <size_t Size>
+void fill_cache(int fd, off_t offset, size_t skipped) {
+  static constinit std::array<char, Size> zeros{};
+  const platform::NoCancellation no_cancellation;
+  [[maybe_unused]] const ssize_t written =
+      pwrite(fd, zeros.data(), Size - skipped, offset + static_cast<off_t>(skipped));
+}
+
+}  // namespace
 
 char* TraceWriter::window() {
   return room_.data() + (-reinterpret_cast<uintptr_t>(room_.data()) % kLargestPage);
@@ -100,8 +114,12 @@ bool TraceWriter::move_window() {
     return false;
   }
   errno = file_->is_open() ? posix_fallocate(file_->fd(), offset, kWindowBytes) : EBADF;
-  return errno == 0 && mmap(window(), kWindowBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
-                            file_->fd(), offset) != MAP_FAILED;
+  if (errno != 0) {
+    return false;
+  }
+  fill_cache<kWindowBytes>(file_->fd(), offset, used_);
+  return mmap(window(), kWindowBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file_->fd(),
+              offset) != MAP_FAILED;
 }
 
 }  // namespace drts::record

@@ -1,7 +1,8 @@
 /* Periods, phases, background tasks and ticks for C programs.
  *
  * Built with drts-clang, which defines __DRTS__, these calls go to the drts scheduler. Built with
- * any other compiler they run on plain POSIX, with nothing to link. */
+ * any other compiler they run on plain POSIX, with nothing to link, unless drts-clang links the
+ * program. */
 #ifndef DRTS_DRTS_H
 #define DRTS_DRTS_H
 

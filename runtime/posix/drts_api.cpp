@@ -76,3 +76,11 @@ DRTS_EXPORT int drts_background() {
   }
   return call.is_task() ? 0 : EPERM;
 }
+
+// The names by which drts_posix.h finds the runtime.
+#define DRTS_ALIAS(name) DRTS_EXPORT __attribute__((alias(#name))) decltype(name) __##name;
+DRTS_ALIAS(drts_set_period)
+DRTS_ALIAS(drts_wait_next_period)
+DRTS_ALIAS(drts_phase)
+DRTS_ALIAS(drts_ticks)
+DRTS_ALIAS(drts_background)

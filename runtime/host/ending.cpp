@@ -83,6 +83,13 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   if (ending == trace::Ending::kExit) {
     report_unused_model_entries();
   }
+  // Some causes show only now.
+  if (options.strict.on && ending == trace::Ending::kExit && status == EXIT_SUCCESS &&
+      !unrepeatable_causes().empty()) {
+    write_summary(trace::Ending::kUnsupported, kExitUnsupported);
+    flush_program_output();
+    end_process(trace::Ending::kUnsupported, kExitUnsupported);
+  }
   write_summary(ending, status);
   if (thread != nullptr) {
     resume(*thread);

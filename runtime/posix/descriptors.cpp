@@ -63,7 +63,10 @@ Kind kind_in_kernel(int fd) {
 Kind find_kind(int fd) {
   const host::Input input("a first use of a descriptor");
   Kind kind = kind_in_kernel(fd);
-  const bool is_outside = input.replays() ? input.is_next(fd) : kind > Kind::kFile;
+  // A recording has every use of standard input, so a replay that finds none has departed.
+  const bool is_standard_input = fd == STDIN_FILENO && kind != Kind::kUnknown;
+  const bool is_outside =
+      input.replays() ? is_standard_input || input.is_next(fd) : kind > Kind::kFile;
   if (!is_outside) {
     return std::min(kind, Kind::kFile);
   }

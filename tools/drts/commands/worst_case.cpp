@@ -193,15 +193,24 @@ class WorstCase : public Command {
     }
     Table table({"Input", "Bytes", "Ticks", "ns", "Ticks/ns"}, 1);
     std::vector<TimedInput> inputs;
-    for (const auto& [name, input] :
+    std::optional<InputCost> longest;
+    for (auto [name, input] :
          {std::pair{kMostTicks, result.most_ticks}, {kLowestRate, result.lowest_rate}}) {
       if (!input) {
         continue;
       }
-      const InputCost cost = measure_input(runner, *input);
+      InputCost cost = measure_input(runner, *input);
       if (cost.fault) {
         report_fault(runner, *cost.fault);
         return std::nullopt;
+      }
+      if (!longest) {
+        longest = cost;
+      } else if (longest->rate() < cost.rate()) {
+        // Noise has misled the search.
+        input = result.most_ticks;
+        cost = *longest;
+        save(name, input);
       }
       if (cost.ticks != cost.later_ticks) {
         print_warning(format("%s takes %" PRId64 " ticks in a first call and %" PRId64

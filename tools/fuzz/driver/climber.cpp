@@ -24,7 +24,7 @@ void Climber::begin_episode(const Bytes& start) {
   if (best_.score >= 0) {
     candidate_.input = best_.input;
     judge_(candidate_, 0);
-    if (candidate_.score >= 0 && candidate_.score < best_.score) {
+    if (candidate_.score < best_.score) {
       best_.score = -1;
       keep_if_best(candidate_);
     }

@@ -144,7 +144,9 @@ class Session:
             news = f"{event.stop_signal} in {view.name_of(view.task)}"
         if not news:
             return
-        if goal and goal != END and (self._saw_signal or view.event == Event.END):
+        # A recording has no preemption to stop at, and some schedules have none.
+        is_missed = goal != END and not (goal and goal.is_fatal and self.preemptions == 0)
+        if goal and is_missed and (self._saw_signal or view.event == Event.END):
             print(f"The run ends before {goal.name}.")
         print(f"{news}, at {describe_time(view)}.")
         if select_user_frame():

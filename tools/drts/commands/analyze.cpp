@@ -74,7 +74,9 @@ class Analyze : public Command {
   Findings from_file(const std::optional<Functions>& functions) const {
     TaskSet set;
     if (Problem problem; !set.read(input_.c_str(), problem)) {
-      throw Error(printable(problem.view()));
+      const bool is_piped_trace = problem.view().ends_with("it is a trace");
+      throw Error(printable(problem.view()) +
+                  (is_piped_trace ? ", which must be a regular file" : ""));
     }
     if (functions) {
       set.quantum = functions->quantum;

@@ -54,7 +54,8 @@ std::vector<Parameter> Request::parameters() {
   std::vector<Parameter> all{
       number_option("runs", "The most runs to make. Default: 5000, or no limit with --time.", runs_,
                     1, kMaxRuns),
-      duration_option("time", "Stop searching after this much real time.", settings.time_ns, false),
+      duration_option("time", "Stop searching after this much real time, up to 3600s.",
+                      settings.time_ns, false),
       file_option("-o,--output", "Write a failing schedule here. Default: failure.drts.", output),
       {"--strategy", "mix|aimed|pct|seeds", "How to choose the runs. Default: mix.",
        [this](const std::string& text) {

@@ -24,6 +24,10 @@ ProgramRun run_program(const Launcher& launcher, const std::vector<std::string>&
     return run;
   }
   const ExitStatus& status = run.termination.status;
+  if (!created && !status.killed && status.number == kExitBadInput) {
+    run.why_no_summary = quote(program.front()) + " " + status.describe() + " before its run began";
+    return run;
+  }
   run.why_no_summary = quote(program.front()) + " " + status.describe() + " and wrote no summary";
   if (status.killed || status.number == kExitBadInput) {
     return run;

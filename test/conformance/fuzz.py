@@ -73,8 +73,11 @@ def main() -> int:
     parser.add_argument("--seed", type=positive, default=0, metavar="N", help="default: a new one")
     arguments = parser.parse_args()
 
+    # The tests' short search may run during a long one.
+    home = arguments.build_dir / "conformance" / ("fuzz-runs" if arguments.runs else "fuzz")
+
     def check(name: str) -> str:
-        with kept_on_failure(arguments.build_dir / "conformance" / "fuzz" / name) as folder:
+        with kept_on_failure(home / name) as folder:
             return fuzz(name, arguments, folder)
 
     return run_cases(select(parser, list(SAMPLES), arguments.only or []), check, arguments.jobs)

@@ -17,9 +17,8 @@ from suite.outside import Compiler, Tally, make_suite_parser, read_known_failure
 
 SOURCES = Path("/usr/src/googletest")
 
-# Several tests compare all that a program prints, so drts must have nothing to warn of: no overrun,
-# and no real epoch. These others compare the dates in a report with the real one.
-OPTIONS = "clock=virtual"
+# These compare the dates in a report with the real one. Some others compare all that a program
+# prints, and would fail on drts's warning about a real epoch.
 NEED_REAL_DATE = ["gtest_xml_output_unittest", "googletest-json-output-unittest"]
 
 
@@ -65,8 +64,8 @@ class Tree:
 
     def run(self, name: str, time_limit: int) -> None:
         checks = ["--output-on-failure", "--no-tests=error", "--timeout", str(time_limit)]
-        epoch = ":epoch=now" if name in NEED_REAL_DATE else ""
-        self.call(["ctest", *checks, "-R", f"^{name}$"], OPTIONS + epoch)
+        options = "epoch=now" if name in NEED_REAL_DATE else ""
+        self.call(["ctest", *checks, "-R", f"^{name}$"], options)
 
 
 def main() -> int:

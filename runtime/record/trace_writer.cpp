@@ -6,6 +6,7 @@
 
 #include <climits>
 
+#include "drts/format/recording.h"
 #include "drts/format/text_file.h"
 #include "platform/no_cancellation.h"
 #include "record/message.h"
@@ -37,6 +38,7 @@ bool TraceWriter::has_room(const OutputFile& file) {
 
 bool TraceWriter::start(OutputFile& file, const char* kind, const trace::FileHeader& header) {
   kind_ = kind;
+  grows_fast_ = header.magic == recording::kMagic;
   file_ = &file;
   if (ftruncate(file.fd(), 0) != 0 || !move_window()) {
     detach();
@@ -117,7 +119,9 @@ bool TraceWriter::move_window() {
   if (errno != 0) {
     return false;
   }
-  fill_cache<kWindowBytes>(file_->fd(), offset, used_);
+  if (grows_fast_) {
+    fill_cache<kWindowBytes>(file_->fd(), offset, used_);
+  }
   return mmap(window(), kWindowBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file_->fd(),
               offset) != MAP_FAILED;
 }

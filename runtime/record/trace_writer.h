@@ -55,6 +55,7 @@ class TraceWriter {
 
   OutputFile* file_ = nullptr;
   const char* kind_ = nullptr;
+  bool grows_fast_ = false;  // A recording holds the data of each input, and a trace only events.
   uint64_t window_offset_ = 0;
   size_t used_ = 0;
   std::array<uint64_t, 1024> recent_sites_{};

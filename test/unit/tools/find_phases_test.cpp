@@ -105,6 +105,14 @@ TEST(FindPhases, OtherCodeAtTheSameRateIsAnotherPhase) {
             "1, 2, 3,4,");
 }
 
+TEST(FindPhases, ALoopThatSpeedsUpToTheNextOnesRateStaysApart) {
+  for (uint32_t seed = 0; seed < 20; ++seed) {
+    Program program(seed);
+    program.run(100, 3.3, {1}).run(100, 4.2, {1}).run(5, 5, {1}).run(2000, 5, {2});
+    EXPECT_EQ(program.run(1000, 0.1, {3}).phases(), "*1, 2, 3,") << seed;
+  }
+}
+
 TEST(FindPhases, OneLineAtTwoRatesIsMarkedForEachCaller) {
   Program program;
   Profile& profile = program.run(200, 4, {5}).run(200, 0.1, {5}).made().get();

@@ -26,6 +26,9 @@ constexpr int64_t kKernelSamples = 100;
 constexpr double kStrayShare = 0.002;
 constexpr double kBlurShare = 0.05;
 
+// With fewer samples, a site's share says too little.
+constexpr int64_t kEdgeSamples = 8;
+
 double share(int64_t part, int64_t whole) {
   return static_cast<double>(part) / static_cast<double>(whole);
 }
@@ -35,11 +38,16 @@ int64_t samples_at(const Cluster& cluster, uint32_t site) {
   return found != cluster.sites.end() ? found->second.samples : 0;
 }
 
-// The share of `part`'s samples that are at sites which `whole` has too.
+// The share of `part`'s samples that are at sites which `whole` has too. A site that is far rarer
+// in `whole` is only the end of the code before it, and must not draw the rest of that code in.
 double familiar_share(const Cluster& part, const Cluster& whole) {
   int64_t familiar = 0;
   for (const auto& [site, hits] : part.sites) {
-    familiar += whole.sites.contains(site) ? hits.samples : 0;
+    const int64_t there = samples_at(whole, site);
+    const bool is_edge =
+        hits.samples >= kEdgeSamples &&
+        share(there, whole.samples) < kBlurShare * share(hits.samples, part.samples);
+    familiar += there != 0 && !is_edge ? hits.samples : 0;
   }
   return share(familiar, part.samples);
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 from . import report
 from .looping import Search, loop
 from .process import BenchError, run
+from .sampling import paired_medians
 from .settings import Settings
 from .sources import BENCH_DIR
 
@@ -59,19 +60,22 @@ def _compare_rates(settings: Settings) -> None:
     rows = []
     for name in SHORT_TESTS:
         source = RACES / name
-        searches = [
-            loop([_build(settings, source, "plain", ["-DMENDED"])], SECONDS, {}),
-            _explore(settings, _build(settings, source, "drts", ["-DMENDED"]), "mix"),
-        ]
-        if any(search.found for search in searches):
-            raise BenchError(f"the mended {name} failed")
-        plain, explored = (search.runs / search.seconds for search in searches)
+        looped, counted = (_build(settings, source, k, ["-DMENDED"]) for k in ("plain", "drts"))
+        rounds = []
+        for _ in range(settings.runs):
+            pair = {"plain": loop([looped], SECONDS, {})}
+            pair["drts"] = _explore(settings, counted, "mix")
+            if any(search.found for search in pair.values()):
+                raise BenchError(f"the mended {name} failed")
+            rounds.append({kind: search.runs / search.seconds for kind, search in pair.items()})
+        plain, explored = paired_medians(rounds, "plain").values()
         verdict = report.verdict("≥ 1", explored >= plain)
         rates = [f"{plain:.0f}", f"{explored:.0f}", report.ratio(explored / plain)]
         rows.append([source.stem, *rates, verdict])
     report.table(
         "Runs a second",
-        "A mended program started in a loop, and under `drts explore` with one job.",
+        "A mended program started in a loop, and under `drts explore` with one job. "
+        f"Median of {settings.runs} pairs.",
         ["Program", "Linux", "drts", "Ratio", "Target"],
         rows,
     )

@@ -6,7 +6,7 @@
 #include <cstdio>
 
 #include "platform/real_function.h"
-#include "posix/descriptors.h"
+#include "posix/dup_close.h"
 
 namespace drts::posix {
 namespace {
@@ -88,6 +88,16 @@ FILE* open_stream(FILE* (*real)(const char*, const char*), const char* path, con
   return *fd >= 0 ? fdopen(*fd, mode) : nullptr;
 }
 
+// It keeps the descriptor's number for another file.
+FILE* reopen(FILE* (*real)(const char*, const char*, FILE*), const char* path, const char* mode,
+             FILE* stream) {
+  const int fd = stream->_fileno;
+  FILE* const result = real(path, mode, stream);
+  const Call call("freopen");
+  close_descriptor(call, fd, [] { return 0; });
+  return result;
+}
+
 int open_at(int folder, const char* path, int flags, mode_t mode) {
   if (const std::optional<int> fd = open_if_device("open", folder, path, flags, mode)) {
     return *fd;
@@ -135,6 +145,14 @@ DRTS_INTERCEPTOR_AS(FILE*, fopen, const char* path, const char* mode) {
 
 DRTS_INTERCEPTOR_AS(FILE*, fopen64, const char* path, const char* mode) {
   return open_stream(DRTS_REAL_AS(decltype(&::fopen), "fopen64"), path, mode);
+}
+
+DRTS_INTERCEPTOR_AS(FILE*, freopen, const char* path, const char* mode, FILE* stream) {
+  return reopen(DRTS_REAL_AS(decltype(&::freopen), "freopen"), path, mode, stream);
+}
+
+DRTS_INTERCEPTOR_AS(FILE*, freopen64, const char* path, const char* mode, FILE* stream) {
+  return reopen(DRTS_REAL_AS(decltype(&::freopen), "freopen64"), path, mode, stream);
 }
 
 }  // namespace drts::posix

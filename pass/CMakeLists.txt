@@ -1,5 +1,4 @@
 set(sources
-  BudgetAddress.cpp
   BudgetHomes.cpp
   BudgetLowering.cpp
   ByValue.cpp
@@ -41,6 +40,7 @@ set(sources
   Sites.cpp
   SourceView.cpp
   StripMining.cpp
+  ThreadLocals.cpp
   TickBounds.cpp)
 
 # The plugin takes LLVM's symbols from the clang or opt that loads it. The targets are drts_pass and

@@ -1,10 +1,10 @@
-#include "BudgetAddress.h"
 #include "BudgetLowering.h"
 #include "CostModel.h"
 #include "Frequency.h"
 #include "Markers.h"
 #include "OptimizerHazards.h"
 #include "Passes.h"
+#include "ThreadLocals.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
@@ -93,8 +93,6 @@ static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
   Shortcuts Fast{chooseChargeOffsets(F, BFI), {}};
   Fast.InMemory = chooseBudgetHomes(F, Fast.Offsets, BFI);
   lowerBudget(F, &Fast, Runtime);
-  if (!F.hasOptNone())
-    shareBudgetAddress(F);
 }
 
 PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
@@ -107,8 +105,10 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
   const bool HasCode = any_of(M, isCounted);
   PollCalls Runtime;
-  for (Function *F : SmallVector<Function *>(make_pointer_range(M)))
+  for (Function *F : SmallVector<Function *>(make_pointer_range(M))) {
     lowerFunction(*F, *C, Runtime, FAM);
+    bindThreadLocals(*F, C->FastPaths && !F->hasOptNone());
+  }
   eraseMarkerDeclarations(M);
   if (HasCode)
     emitModuleRecord(M, *C);

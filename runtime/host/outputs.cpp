@@ -50,7 +50,9 @@ void write_setup(record::TraceWriter& writer) {
   writer.write(trace::Setup{.seed = options.seed.value,
                             .quantum_ns = model.quantum().value,
                             .tolerance_ns = model.tolerance().value,
-                            .virtual_clock = options.clock.is_virtual});
+                            .virtual_clock = options.clock.is_virtual,
+                            .has_epoch = 1,
+                            .epoch = static_cast<uint32_t>(calendar_epoch.value / kNsPerSecond)});
   for (size_t i = 0; i < model.size(); ++i) {
     const ModelEntry entry = model.entry(i);
     Text<2 * Name::kCapacity + 1> names(entry.task.view());

@@ -83,10 +83,12 @@ void read_model() {
   }
 }
 
+// Whole seconds, so that a program that aligns its work to the calendar has the same schedule.
 void set_calendar_epoch() {
-  timespec epoch{options.epoch.seconds.value_or(0), 0};
-  if (!options.epoch.seconds) {
+  timespec epoch{options.epoch.seconds.value_or(option::Epoch::kVirtualDefault), 0};
+  if (options.epoch.is_now() || (!options.epoch.is_set && !options.clock.is_virtual)) {
     DRTS_REAL(clock_gettime)(CLOCK_REALTIME, &epoch);
+    epoch.tv_nsec = options.epoch.is_now() ? epoch.tv_nsec : 0;
   }
   calendar_epoch = {platform::to_nanoseconds(epoch)};
 }
@@ -130,7 +132,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   }
   if (recorder.active()) {
     begin_recording();
-  } else if (!options.epoch.seconds && !is_replaying()) {
+  } else if (options.epoch.is_now() && !is_replaying()) {
     mark_unrepeatable("epoch=now is an input from outside, which record=FILE would keep");
   }
   avoids_quick_calls = traces_locks();

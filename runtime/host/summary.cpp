@@ -57,6 +57,7 @@ void write_run(record::JsonWriter& json, trace::Ending ending, int status) {
   json.number("status", status);
   json.text("clock", options.clock.is_virtual ? "virtual" : "real");
   json.count("seed", options.seed.value);
+  json.number("epoch", calendar_epoch.value / kNsPerSecond);
   json.literal("rate", format_rate(model.wcei(0).rate).view());
   json.number("poll_bound", scheduler.poll_bound().value);
 }

@@ -35,7 +35,7 @@ void check_option(int level, int option) {
                                    SO_TIMESTAMP_NEW, SO_TIMESTAMPNS_NEW, SO_TIMESTAMPING_NEW};
   static constinit bool warned = false;
   if (level == SOL_SOCKET && std::ranges::count(kTimestamps, option) != 0 &&
-      host::options.epoch.seconds && !host::is_replaying() && !std::exchange(warned, true)) {
+      !host::options.epoch.is_now() && !host::is_replaying() && !std::exchange(warned, true)) {
     record::warning("a socket's timestamps are the real time, and the program's clock is not");
     record::detail("set epoch=now if the program compares them");
   }

@@ -93,10 +93,17 @@ struct TicksOrDuration {
 
 struct Epoch {
   static constexpr const char* kSyntax = "'now' or seconds since 1970, from 0 to 4102444800";
-  std::optional<int64_t> seconds;  // Unset: now.
+  // Where the virtual clock starts unless it is told otherwise: 2025-01-01 00:00:00 UTC.
+  static constexpr int64_t kVirtualDefault = 1'735'689'600;
+  bool is_set = false;
+  std::optional<int64_t> seconds;
+
+  bool is_now() const { return is_set && !seconds; }
+
   bool parse(std::string_view text) {
     constexpr int64_t kYear2100 = 4'102'444'800;
     seconds = parse_integer(text, 0, kYear2100);
+    is_set = true;
     return seconds || is_keyword(text, "now");
   }
 };

@@ -14,8 +14,9 @@ DRTS_OPTION(Path, summary, "FILE", "", "Write the totals to this file, as JSON."
 DRTS_OPTION(Path, record, "FILE", "", "Keep all that comes in from outside in this file.")
 DRTS_OPTION(Path, replay, "FILE", "", "Take all that comes in from outside from this recording.")
 DRTS_OPTION(Path, schedule, "FILE", "", "Depart from the usual schedule as this file says.")
-DRTS_OPTION(Epoch, epoch, "SECONDS|now", "1735689600",
-            "What CLOCK_REALTIME shows at the start, in seconds since 1970.")
+DRTS_OPTION(Epoch, epoch, "SECONDS|now", "",
+            "What CLOCK_REALTIME shows at the start, in seconds since 1970. By default the present "
+            "second on the real clock, and 2025-01-01 on the virtual one.")
 DRTS_OPTION(Switch, strict, "on|off", "off",
             "End the program as soon as the run is not repeatable.")
 DRTS_OPTION(Duration, watchdog, "DURATION", "2s",

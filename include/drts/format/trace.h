@@ -80,7 +80,9 @@ struct Setup {
   int64_t quantum_ns;
   int64_t tolerance_ns;
   uint8_t virtual_clock;
-  std::array<uint8_t, 7> reserved{};
+  uint8_t has_epoch = 0;
+  uint16_t reserved = 0;
+  uint32_t epoch = 0;  // What CLOCK_REALTIME showed at the start, in seconds.
 };
 
 // One entry of the model. Text: the task's name, a NUL, and the phase's name.

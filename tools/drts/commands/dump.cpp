@@ -18,9 +18,13 @@ class RecordPrinter {
       : reader_(reader), text_(text) {}
 
   void operator()(const trace::Setup& setup) const {
-    std::printf("setup seed=%" PRIu64 " clock=%s quantum=%" PRId64 " tolerance=%" PRId64 "\n",
+    std::printf("setup seed=%" PRIu64 " clock=%s quantum=%" PRId64 " tolerance=%" PRId64,
                 setup.seed, setup.virtual_clock != 0 ? "virtual" : "real", setup.quantum_ns,
                 setup.tolerance_ns);
+    if (setup.has_epoch != 0) {
+      std::printf(" epoch=%" PRIu32, setup.epoch);
+    }
+    std::putchar('\n');
   }
 
   void operator()(const trace::Function& function) const {

@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "platform/real_function.h"
+#include "posix/cpu_files.h"
 #include "posix/dup_close.h"
 
 namespace drts::posix {
@@ -83,7 +84,9 @@ FILE* open_stream(FILE* (*real)(const char*, const char*), const char* path, con
   const int flags = access | (has('a') ? O_APPEND : 0) | (has('e') ? O_CLOEXEC : 0);
   const std::optional<int> fd = open_if_device("fopen", AT_FDCWD, path, flags, 0);
   if (!fd) {
-    return real(path, mode);
+    FILE* const stream = real(path, mode);
+    show_own_cpus(path, stream != nullptr ? fileno(stream) : -1);
+    return stream;
   }
   return *fd >= 0 ? fdopen(*fd, mode) : nullptr;
 }
@@ -103,6 +106,7 @@ int open_at(int folder, const char* path, int flags, mode_t mode) {
     return *fd;
   }
   const int fd = DRTS_REAL(openat)(folder, path, flags, mode);
+  show_own_cpus(path, fd);
   if (fd >= 0 && host::running != nullptr && std::string_view(path).starts_with("/dev/std")) {
     set_descriptor(fd, {.kind = Kind::kFile});
   }

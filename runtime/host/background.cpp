@@ -273,7 +273,7 @@ RealTime begin_wait(VirtualTime idle_end) {
   constexpr RealTime kStall{2 * kNsPerSecond};
   const RealTime wait = std::max(time_to_wait(idle_end), RealTime{0});
   stalled = idle_end.is_infinite() ? stalled + wait : RealTime{0};
-  if (stalled > kStall && !outside::is_listening) {
+  if (stalled > kStall && !outside::expects_arrivals) {
     warn_of_stall();
   }
   awaited_until = idle_end;

@@ -5,6 +5,7 @@
 #include "host/debugger.h"
 #include "host/departing.h"
 #include "host/ending.h"
+#include "host/family.h"
 #include "host/idle_time.h"
 #include "host/idling.h"
 #include "host/incidents.h"
@@ -44,6 +45,8 @@ void hold(std::optional<VirtualTime> release) {
     totals.has_held_a_release = true;
     tracer.make_room();
     hold_until(*release);
+  } else if (release) {
+    family::pace(*release);
   }
 }
 

@@ -8,6 +8,7 @@
 #include "host/call.h"
 #include "host/debugger.h"
 #include "host/departing.h"
+#include "host/family.h"
 #include "host/incidents.h"
 #include "host/intervals.h"
 #include "host/naming.h"
@@ -78,6 +79,9 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   }
   if (departing::is_on && may_write) {
     departing::finish(ending);
+  }
+  if (ending == trace::Ending::kExit && unrepeatable_causes().empty()) {
+    family::announce_end(scheduler.now());
   }
   report_totals();
   if (ending == trace::Ending::kExit) {

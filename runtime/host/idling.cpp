@@ -28,7 +28,7 @@ void spend_idle_time() {
     background::end_wait();
     if (goes_on) {
       note_end_of_idling();
-    } else if (outside::is_listening && scheduler.idles_for_alarm() &&
+    } else if (outside::expects_arrivals && scheduler.idles_for_alarm() &&
                !is_past_the_end(*idle_end)) {
       // It may wake nobody, and then there is more idle time.
       scheduler.pass_idle_time(*idle_end);

@@ -9,6 +9,7 @@
 #include "host/cancellation.h"
 #include "host/departing.h"
 #include "host/dispatch.h"
+#include "host/family.h"
 #include "host/idle_time.h"
 #include "host/incidents.h"
 #include "host/intervals.h"
@@ -19,6 +20,7 @@
 #include "host/replay.h"
 #include "host/signal_actions.h"
 #include "host/signal_queue.h"
+#include "host/signal_stack.h"
 #include "host/watchdog.h"
 #include "platform/real_function.h"
 #include "platform/real_time.h"
@@ -225,6 +227,7 @@ void go_to_background(Thread& thread) {
 void continue_in_child() {
   end_replay_in_child();
   forget_recording_in_child();
+  family::continue_in_child();
   departing::stop_in_child();
   watchdog::reset_in_child();
   background::reset_in_child();

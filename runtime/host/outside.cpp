@@ -2,6 +2,7 @@
 
 #include "host/describe.h"
 #include "host/ending.h"
+#include "host/family.h"
 #include "host/outside_signals.h"
 #include "host/recording.h"
 #include "host/release.h"
@@ -79,7 +80,10 @@ bool take_in(const Survey& survey, std::optional<VirtualTime> idle_until, Signal
   return any;
 }
 
-void replay_look() {
+void take_arrivals(SignalSet blocked) {
+  if (!is_replaying()) {
+    take_in(Survey::at_once(), std::nullopt, blocked);
+  }
   while (const std::optional<Arrival> arrival = take_arrival(looks, scheduler.now())) {
     apply(*arrival);
   }
@@ -91,9 +95,11 @@ const Thread* find_hope() {
   if (!options.schedule.empty()) {
     return nullptr;
   }
+  const bool may_get_signal =
+      family::has_relatives() ? handles_signals() : handles_outside_signals();
   threads.for_each([&](const Thread& thread) {
     const bool waits = thread.state == State::kBlocked || thread.state == State::kSleeping;
-    if (waits && (is_exposed(thread) || (thread.is_interruptible && handles_outside_signals())) &&
+    if (waits && (is_exposed(thread) || (thread.is_interruptible && may_get_signal)) &&
         (hope == nullptr || waits_for_outside(thread))) {
       hope = &thread;
     }
@@ -113,7 +119,7 @@ void warn_of_stall(const Thread& hope) {
 
 // The virtual clock leaps over idle time, unless that would leave a peer no time to answer.
 bool keeps_pace(VirtualTime idle_end) {
-  bool paced = !options.clock.is_virtual || idle_end.is_infinite();
+  bool paced = !options.clock.is_virtual || idle_end.is_infinite() || family::keeps_pace();
   for_each_exposed([&](const Thread& thread) {
     const bool times_out = core::Scheduler::wake_up_of(thread) == idle_end;
     paced |= waits_for_outside(thread) && (is_recording() || thread.watch->children || times_out);
@@ -150,19 +156,17 @@ bool surveyed_lately() {
 }  // namespace
 
 void update_listening() {
-  const bool was_listening = std::exchange(
-      is_listening, watches::exposed().first() != nullptr || handles_outside_signals());
+  const bool has_expected = std::exchange(
+      expects_arrivals, watches::exposed().first() != nullptr || handles_outside_signals());
+  const bool was_listening = std::exchange(is_listening, expects_arrivals || handles_signals());
   const VirtualTime latest = scheduler.now() + interval();
-  next_look = was_listening ? std::min(next_look, latest) : latest;
+  next_look =
+      (expects_arrivals ? has_expected : was_listening) ? std::min(next_look, latest) : latest;
 }
 
 void look(SignalSet blocked) {
   ++looks;
-  if (is_replaying()) {
-    replay_look();
-  } else {
-    take_in(Survey::at_once(), std::nullopt, blocked);
-  }
+  take_arrivals(blocked);
 }
 
 void look_if_due() {
@@ -170,10 +174,9 @@ void look_if_due() {
     return;
   }
   next_look = scheduler.now() + interval();
-  if (!is_replaying() && surveyed_lately()) {
-    ++looks;
-  } else {
-    look();
+  looks += expects_arrivals ? 1 : 0;
+  if (is_replaying() || !surveyed_lately()) {
+    take_arrivals({});
   }
 }
 
@@ -184,7 +187,7 @@ void take_in_signals() {
 }
 
 void begin_idle_look(VirtualTime from) {
-  ++looks;
+  looks += expects_arrivals ? 1 : 0;
   idle_from = from;
   idle_since = platform::monotonic_now();
 }

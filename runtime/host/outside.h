@@ -14,6 +14,11 @@ namespace drts::host::outside {
 inline constinit bool is_listening = false;
 inline constinit VirtualTime next_look;
 
+// Whether one is to be expected. If not, the program only has handlers for signals that usually
+// come from within, such as SIGALRM. The looks for those have no number of their own, and are told
+// apart by their times.
+inline constinit bool expects_arrivals = false;
+
 // Comes after a change to the watches or the signal actions.
 void update_listening();
 

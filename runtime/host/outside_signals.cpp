@@ -20,7 +20,7 @@ struct Slot {
   Arrival arrival{};
   RealTime came;
 };
-constinit std::array<Slot, 256> ring{};
+constinit std::array<Slot, 8192> ring{};
 constinit std::atomic<uint32_t> claimed = 0;
 constinit std::atomic<uint32_t> taken = 0;
 
@@ -111,7 +111,7 @@ void send_signal(const Arrival& arrival) {
         uint64_t{arrival.upper_value} << 32 | static_cast<uint32_t>(arrival.value);
     info.si_value.sival_ptr = std::bit_cast<void*>(static_cast<uintptr_t>(value));
   }
-  signals::send(info, threads.find_by_id(arrival.task));
+  signals::send_accepted(info, threads.find_by_id(arrival.task));
 }
 
 void forget_signals_in_child() {

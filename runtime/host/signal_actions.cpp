@@ -6,6 +6,7 @@
 #include "host/input_mode.h"
 #include "host/outside_signals.h"
 #include "host/repeatability.h"
+#include "host/signal_stack.h"
 #include "host/state.h"
 #include "platform/real_function.h"
 
@@ -14,15 +15,14 @@ namespace {
 
 constexpr SignalSet kIgnoredByDefault{SIGCHLD, SIGCONT, SIGURG, SIGWINCH};
 constexpr SignalSet kStopping{SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU};
+// Those whose instruction is executed again when the handler returns.
+constexpr SignalSet kRecurringFaults{SIGSEGV, SIGBUS, SIGILL, SIGFPE};
 constexpr SignalSet kRaisedWithin =
     kFaults | SignalSet{SIGABRT, SIGPIPE, SIGALRM, SIGVTALRM, SIGPROF};
 
 // What the program asked for, where the kernel has one of the handlers below instead.
 constinit std::array<struct sigaction, NSIG> actions{};
 constinit SignalSet handled;
-
-// Only one task runs at a time, so they can all share it.
-alignas(16) constinit std::array<char, size_t{64} << 10> signal_stack{};
 
 bool is_fatal_by_default(int signal) {
   return !(kIgnoredByDefault | kStopping).has(signal);
@@ -82,10 +82,17 @@ void run_handler(int signal, siginfo_t* info, void* context) {
     const struct sigaction by_default{};
     change_signal_action(signal, &by_default, nullptr);
   }
+  restore_signal_stack(*static_cast<ucontext_t*>(context));
+  const SignalSet itself = (action.sa_flags & SA_NODEFER) == 0 ? SignalSet{signal} : SignalSet{};
+  const SignalSet faults = (SignalSet(action.sa_mask) | itself) & kFaults;
   Thread* const thread = running;
-  const SignalSet before = thread != nullptr
-                               ? std::exchange(thread->blocked_signals, signal_mask_of(*thread))
-                               : SignalSet{};
+  SignalSet before;
+  if (thread != nullptr) {
+    before = std::exchange(thread->blocked_signals, signal_mask_of(*thread) | faults);
+  } else if (!faults.empty()) {
+    const sigset_t set = faults.to_sigset();
+    DRTS_REAL(pthread_sigmask)(SIG_BLOCK, &set, nullptr);
+  }
   if ((action.sa_flags & SA_SIGINFO) != 0) {
     action.sa_sigaction(signal, info, context);
   } else {
@@ -101,13 +108,16 @@ bool hold_back(int signal, siginfo_t* info) {
   if (self != nullptr && self->is_background() && is_self_sent(*info)) {
     return true;
   }
+  // A fault or an abort in a thread that is no running task cannot be put off.
+  const bool is_urgent =
+      (kFaults.has(signal) || signal == SIGABRT) && (info->si_code > 0 || is_self_sent(*info));
   if (is_replaying()) {
     if (signal == SIGINT || signal == SIGTERM) {
       on_fatal_signal(signal, info, nullptr);
     }
-    return kFaults.has(signal) || signal == SIGABRT;
+    return is_urgent;
   }
-  if (!kFaults.has(signal) && signal != SIGABRT && outside::defer_signal(*info)) {
+  if (!is_urgent && outside::defer_signal(*info)) {
     return false;
   }
   mark_unrepeatable("a signal handler ran at a time that drts did not choose");
@@ -127,6 +137,9 @@ void on_handled_signal(int signal, siginfo_t* info, void* context) {
     }
   } else if (info->si_code > 0 && self != nullptr && self->blocked_signals.has(signal)) {
     on_fatal_signal(signal, info, context);  // As Linux does with a fault that is blocked.
+  } else if (info->si_code > 0 && kRecurringFaults.has(signal) &&
+             repeat_fault_on_own_stack(*static_cast<ucontext_t*>(context))) {
+    return;
   }
   run_handler(signal, info, context);
 }
@@ -139,17 +152,11 @@ struct sigaction for_kernel(int signal, struct sigaction action) {
   } else if (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN) {
     action.sa_sigaction = on_handled_signal;
     action.sa_flags = static_cast<int>((action.sa_flags | SA_SIGINFO) & ~SA_RESETHAND);
+    // run_handler blocks faults where the kernel does not see it.
+    action.sa_flags |= kFaults.has(signal) ? SA_NODEFER : 0;
+    action.sa_mask = (SignalSet(action.sa_mask) & ~kFaults).to_sigset();
   }
   return action;
-}
-
-// A handler may be preempted, so it must not run on the stack that the tasks share.
-void withdraw_signal_stack() {
-  stack_t stack{};
-  if (sigaltstack(nullptr, &stack) == 0 && stack.ss_sp == signal_stack.data()) {
-    stack.ss_flags = SS_DISABLE;
-    sigaltstack(&stack, nullptr);
-  }
 }
 
 }  // namespace
@@ -203,6 +210,10 @@ bool restarts_calls(int signal) {
   return (actions[signal].sa_flags & SA_RESTART) != 0;
 }
 
+bool handles_signals() {
+  return !handled.empty();
+}
+
 bool handles_outside_signals() {
   return !(handled & ~kRaisedWithin).empty();
 }
@@ -236,14 +247,6 @@ SignalSet kernel_signal_mask() {
 
 SignalSet signal_mask_of(const Thread& caller) {
   return kernel_signal_mask() | (caller.blocked_signals & kFaults);
-}
-
-void provide_signal_stack() {
-  stack_t stack{};
-  if (sigaltstack(nullptr, &stack) == 0 && (stack.ss_flags & SS_DISABLE) != 0) {
-    stack = {.ss_sp = signal_stack.data(), .ss_flags = 0, .ss_size = signal_stack.size()};
-    sigaltstack(&stack, nullptr);
-  }
 }
 
 }  // namespace drts::host

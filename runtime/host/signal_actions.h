@@ -19,7 +19,9 @@ int change_signal_action(int signal, const struct sigaction* action, struct siga
 Disposition disposition_of(int signal);
 bool restarts_calls(int signal);
 
-// Whether the program has a handler for a signal that another process or a terminal might send.
+// Whether the program has any handler; and one for a signal that usually comes from another process
+// or a terminal, which faults, SIGABRT, SIGPIPE and the timers' signals do not.
+bool handles_signals();
 bool handles_outside_signals();
 
 // Has the kernel act on the signal now, in the calling task, which executes the program's code.
@@ -31,8 +33,5 @@ void deliver_signal(Thread& thread, siginfo_t info);
 // What the kernel blocks for the calling thread, and what the program does.
 SignalSet kernel_signal_mask();
 SignalSet signal_mask_of(const Thread& caller);
-
-// Gives the calling thread a stack on which to finish the run if its own overflows.
-void provide_signal_stack();
 
 }  // namespace drts::host

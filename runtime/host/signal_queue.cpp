@@ -28,6 +28,7 @@ struct Pending {
 constinit platform::Pool<Pending> pool;
 constinit Pending* first = nullptr;  // In order of sending.
 constinit uint32_t count = 0;
+constinit std::array<uint32_t, NSIG> times_queued{};
 
 siginfo_t remove(Pending*& link) {
   Pending& entry = *link;
@@ -102,6 +103,32 @@ bool direct(Pending& entry) {
   return true;
 }
 
+Sent enqueue(const siginfo_t& info, Thread* target, Source* source, bool has_room) {
+  const bool merges = info.si_signo < SIGRTMIN && info.si_code != SI_TIMER;
+  Pending** end = &first;
+  for (; *end != nullptr; end = &(*end)->next) {
+    if (merges && (*end)->info.si_signo == info.si_signo && (*end)->target == target) {
+      return Sent::kDropped;
+    }
+  }
+  if (target != nullptr && target->has_ended()) {
+    return Sent::kDropped;
+  }
+  Pending* const entry = has_room || merges ? pool.make() : nullptr;
+  if (entry == nullptr) {
+    return Sent::kNoRoom;
+  }
+  *entry = {info, target, source, false, nullptr};
+  if (!direct(*entry)) {
+    pool.give_back(*entry);
+    return Sent::kDropped;
+  }
+  *end = entry;
+  ++count;
+  ++times_queued[info.si_signo];
+  return Sent::kQueued;
+}
+
 }  // namespace
 
 siginfo_t make_info(int signal, int code, sigval value) {
@@ -117,29 +144,19 @@ siginfo_t make_info(int signal, int code, sigval value) {
 }
 
 Sent send(const siginfo_t& info, Thread* target, Source* source) {
-  const bool merges = info.si_signo < SIGRTMIN && info.si_code != SI_TIMER;
-  Pending** end = &first;
-  for (; *end != nullptr; end = &(*end)->next) {
-    if (merges && (*end)->info.si_signo == info.si_signo && (*end)->target == target) {
-      return Sent::kDropped;
-    }
+  return enqueue(info, target, source, count < kMostPending || source != nullptr);
+}
+
+void send_accepted(const siginfo_t& info, Thread* target) {
+  enqueue(info, target, nullptr, true);
+}
+
+uint32_t count_queued(SignalSet signals) {
+  uint32_t total = 0;
+  for (int signal = 1; signal < NSIG; ++signal) {
+    total += signals.has(signal) ? times_queued[signal] : 0;
   }
-  if (target != nullptr && target->has_ended()) {
-    return Sent::kDropped;
-  }
-  Pending* const entry =
-      count < kMostPending || merges || source != nullptr ? pool.make() : nullptr;
-  if (entry == nullptr) {
-    return Sent::kNoRoom;
-  }
-  *entry = {info, target, source, false, nullptr};
-  if (!direct(*entry)) {
-    pool.give_back(*entry);
-    return Sent::kDropped;
-  }
-  *end = entry;
-  ++count;
-  return Sent::kQueued;
+  return total;
 }
 
 SignalSet pending(const Thread& thread) {

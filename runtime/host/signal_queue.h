@@ -22,6 +22,12 @@ enum class Sent : uint8_t { kQueued, kDropped, kNoRoom };
 // and an ignored one, are dropped.
 Sent send(const siginfo_t& info, Thread* target, Source* source = nullptr);
 
+// The same for one that Linux has accepted from another process, so that no limit applies.
+void send_accepted(const siginfo_t& info, Thread* target);
+
+// How often any of these has entered the queue. It wraps.
+uint32_t count_queued(SignalSet signals);
+
 // Those that the task could take, whether or not it blocks them.
 SignalSet pending(const Thread& thread);
 

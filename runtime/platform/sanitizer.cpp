@@ -14,7 +14,8 @@ constexpr auto kPassedBy = std::to_array<std::string_view>(
      "pthread_spin", "sem_",
      // TSan puts a handler off until the thread is in one of its interceptors, where a parked
      // thread never is.
-     "kill", "pthread_kill", "pthread_sigmask", "raise", "sigaction", "signal", "sigprocmask",
+     "kill", "pthread_kill", "pthread_sigmask", "raise", "sigaction", "sigaltstack", "signal",
+     "sigprocmask",
      // The runtime calls these while the sanitizer may not know the thread.
      "clock_gettime", "pthread_setcancel"});
 

@@ -2,6 +2,7 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 
+#include "host/family.h"
 #include "host/outside.h"
 #include "host/watches.h"
 #include "platform/real_function.h"
@@ -10,6 +11,27 @@
 namespace drts::posix {
 namespace {
 
+// The first of the children that has something to report. 0 if none has, and -1 if there is none.
+pid_t peek(const Watch& watch) {
+  const Watch::Children any = watch.children.value_or(Watch::Children{});
+  siginfo_t info{};
+  return DRTS_REAL(waitid)(any.type, any.id, &info, any.options | WNOHANG | WNOWAIT) == 0
+             ? info.si_pid
+             : -1;
+}
+
+// Returns false if a signal handler has ended the wait.
+bool wait_until(const Call& call, const Watch& watch, VirtualTime until, bool is_interruptible,
+                bool ends_when_alone) {
+  while (!(ends_when_alone && host::outside::can_wait_unseen()) &&
+         call.wait(&watch, "child", until)) {
+    if (is_interruptible && call.interruption() == Call::Interruption::kFails) {
+      return false;
+    }
+  }
+  return true;
+}
+
 // Most children end soon. So the task first waits a fixed time, in which the others go on, and only
 // then asks. Returns whether it can have its answer now, as it would in any other run.
 bool await_usual_end(const Call& call, const Watch& watch, bool is_interruptible) {
@@ -17,21 +39,36 @@ bool await_usual_end(const Call& call, const Watch& watch, bool is_interruptible
   if (host::is_recording() || host::is_replaying()) {
     return false;
   }
-  const VirtualTime until = call.now() + kUsual;
-  siginfo_t info{};
-  const Watch::Children any = watch.children.value_or(Watch::Children{});
-  if (DRTS_REAL(waitid)(any.type, any.id, &info, any.options | WNOHANG | WNOWAIT) != 0) {
+  if (peek(watch) < 0) {
     return true;
   }
-  while (!host::outside::can_wait_unseen() && call.wait(&watch, "child", until)) {
-    if (is_interruptible && call.interruption() == Call::Interruption::kFails) {
-      return false;
-    }
+  if (!wait_until(call, watch, call.now() + kUsual, is_interruptible, true)) {
+    return false;
   }
-  // On the virtual clock that may have taken no real time.
+  // The virtual clock is more patient, as nothing is late for it.
   const RealTime patience{host::options.clock.is_virtual ? kNsPerSecond : 0};
-  return host::outside::wait_unseen(
-      watch, host::outside::can_wait_unseen() ? RealTime::infinite() : patience);
+  const bool is_alone = host::outside::can_wait_unseen();
+  const RealTime began = platform::monotonic_now();
+  const VirtualTime paced_then = std::max(call.now(), host::family::paced_now());
+  const bool has_ended =
+      host::outside::wait_unseen(watch, is_alone ? RealTime::infinite() : patience);
+  if (is_alone && !host::family::has_read_clock) {
+    return has_ended;
+  }
+
+  // The wait must seem to last as long as the child did. A fork's own clock tells that, the same in
+  // every run. For any other child there is only real time.
+  const std::optional<VirtualTime> end =
+      has_ended ? host::family::end_of(peek(watch)) : std::nullopt;
+  if (!end && has_ended && !is_alone) {
+    return true;
+  }
+  const VirtualTime until =
+      end.value_or(paced_then + VirtualTime{(platform::monotonic_now() - began).value});
+  if (!host::options.clock.is_virtual && is_alone) {
+    platform::set_real_now(std::max(platform::real_now(), host::real_time_of(until)));
+  }
+  return (until <= call.now() || wait_until(call, watch, until, is_interruptible, false)) && end;
 }
 
 // Calls attempt(input), which gives an id or -errno, until that is not 0, and waits in between.
@@ -43,6 +80,9 @@ long retry(const Call& call, const Watch::Children& children, bool is_interrupti
   for (bool is_usual = blocks && await_usual_end(call, watch, is_interruptible);;
        is_usual = false) {
     const long result = attempt(host::Input(call.name()));
+    if (result > 0 && (children.options & WNOWAIT) == 0) {
+      host::family::forget(static_cast<pid_t>(result));
+    }
     if (result < 0 || (is_usual && result > 0)) {
       return result;
     }

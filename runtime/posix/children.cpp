@@ -7,6 +7,7 @@
 #include <csignal>
 #include <cstdarg>
 
+#include "host/family.h"
 #include "host/intervals.h"
 #include "host/lifecycle.h"
 #include "host/repeatability.h"
@@ -36,6 +37,9 @@ template <typename Fork>
 pid_t fork_with(const char* name, Fork fork) {
   if (const Call call(name); call.is_task()) {
     note_fork();
+    if (call.is_scheduled()) {
+      host::family::prepare_for_child();
+    }
     if (call.is_scheduled() && has_shared_memory()) {
       host::note_outside_input("fork shares memory with the child, which drts does not see");
     }
@@ -49,6 +53,8 @@ pid_t fork_with(const char* name, Fork fork) {
   const host::Input input(name);
   if (input.replays() && child > 0) {
     DRTS_REAL(waitpid)(child, nullptr, 0);
+  } else if (child > 0) {
+    host::family::note_child(child);
   }
   errno = error;
   const auto result = static_cast<pid_t>(input.result([&] { return child; }));
@@ -78,11 +84,17 @@ int begin_cloned_child(void* given) {
 // spawn(&child) gives an error number.
 template <typename Spawn>
 pid_t spawn_with(const Call& call, Spawn spawn) {
+  if (call.is_scheduled()) {
+    host::family::prepare_for_child();
+  }
   return static_cast<pid_t>(host::Input(call.name(), call.is_scheduled()).result([&] {
     pid_t child = 0;
     platform::unpin();
     errno = spawn(&child);
     platform::pin_again();
+    if (errno == 0 && call.is_scheduled()) {
+      host::family::note_child(child);
+    }
     return errno == 0 ? child : -1;
   }));
 }

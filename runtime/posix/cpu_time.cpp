@@ -3,6 +3,7 @@
 #include <sys/times.h>
 #include <unistd.h>
 
+#include "host/family.h"
 #include "platform/real_function.h"
 #include "posix/countdown.h"
 #include "posix/time32.h"
@@ -29,6 +30,7 @@ DRTS_INTERCEPTOR clock_t times(tms* result) noexcept {
   if (!call.is_scheduled()) {
     return DRTS_REAL(times)(result);
   }
+  host::family::has_read_clock = true;
   const auto count = [](VirtualTime time) {
     return static_cast<clock_t>(time.value / (kNsPerSecond / sysconf(_SC_CLK_TCK)));
   };

@@ -5,6 +5,7 @@
 #include "host/watches.h"
 #include "platform/pool.h"
 #include "posix/polling.h"
+#include "posix/synthetic.h"
 
 namespace drts::posix {
 namespace {
@@ -161,7 +162,7 @@ DRTS_INTERCEPTOR int epoll_ctl(int fd, int operation, int target, epoll_event* e
   const Descriptor descriptor =
       call.is_scheduled() ? descriptor_of(target) : known_descriptor(target);
   const epoll_data_t data = event != nullptr ? event->data : epoll_data_t{};
-  epoll_event for_kernel{event != nullptr ? event->events : 0,
+  epoll_event for_kernel{event != nullptr ? possible_events(target, event->events) : 0,
                          {.u64 = static_cast<uint64_t>(target)}};
   // What is outside is only /dev/null in a replay.
   const host::Input input(__func__, call.is_scheduled() && descriptor.outside);

@@ -4,13 +4,14 @@
 #include <sys/select.h>
 
 #include "posix/polling.h"
+#include "posix/synthetic.h"
 #include "posix/time32.h"
 
 namespace drts::posix {
 namespace {
 
-int poll_all(const Call& call, std::span<pollfd> descriptors, TimeOut time_out,
-             const sigset_t* mask) {
+int poll_as_given(const Call& call, std::span<pollfd> descriptors, TimeOut time_out,
+                  const sigset_t* mask) {
   return poll_until(call, descriptors, time_out, mask, [&](const host::Input& input) {
     const long ready = input.result([&] {
       return TEMP_FAILURE_RETRY(DRTS_REAL(poll)(descriptors.data(), descriptors.size(), 0));
@@ -24,6 +25,26 @@ int poll_all(const Call& call, std::span<pollfd> descriptors, TimeOut time_out,
     }
     return ready;
   });
+}
+
+pollfd narrowed(const pollfd& descriptor) {
+  const auto events = static_cast<uint16_t>(descriptor.events);
+  return {descriptor.fd, static_cast<short>(possible_events(descriptor.fd, events)), 0};
+}
+
+int poll_all(const Call& call, std::span<pollfd> descriptors, TimeOut time_out,
+             const sigset_t* mask) {
+  if (std::ranges::equal(descriptors, descriptors, {}, &pollfd::events,
+                         [](const pollfd& each) { return narrowed(each).events; })) {
+    return poll_as_given(call, descriptors, time_out, mask);
+  }
+  const std::span copy(static_cast<pollfd*>(alloca(descriptors.size_bytes())), descriptors.size());
+  std::ranges::transform(descriptors, copy.begin(), narrowed);
+  const int ready = poll_as_given(call, copy, time_out, mask);
+  for (size_t i = 0; i < copy.size(); ++i) {
+    descriptors[i].revents = copy[i].revents;
+  }
+  return ready;
 }
 
 // One of select's three sets, which may be larger than an fd_set.

@@ -5,6 +5,8 @@
 #include "host/outside.h"
 #include "host/signal_actions.h"
 #include "host/signal_queue.h"
+#include "host/signal_stack.h"
+#include "platform/real_function.h"
 
 namespace drts::posix {
 namespace {
@@ -65,6 +67,11 @@ DRTS_INTERCEPTOR sighandler_t sysv_signal(int signal, sighandler_t handler) noex
 // What `signal` stands for in strict ISO C.
 DRTS_INTERCEPTOR sighandler_t __sysv_signal(int signal, sighandler_t handler) noexcept {
   return sysv_signal(signal, handler);
+}
+
+DRTS_INTERCEPTOR int sigaltstack(const stack_t* stack, stack_t* old) noexcept {
+  return host::self != nullptr ? host::change_signal_stack(stack, old)
+                               : DRTS_REAL(sigaltstack)(stack, old);
 }
 
 DRTS_INTERCEPTOR_AS(int, sigignore, int signal) {

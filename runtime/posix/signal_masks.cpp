@@ -51,12 +51,33 @@ int change_mask(const host::Call& call, int how, const sigset_t* set, sigset_t* 
   if (call.is_scheduled() && thread.blocked_signals != before) {
     host::signals::redirect();
     // The kernel has just let go of those from outside that it held.
-    if (host::outside::is_listening && !(before & ~thread.blocked_signals).empty()) {
+    if (host::outside::expects_arrivals && !(before & ~thread.blocked_signals).empty()) {
       host::outside::look();
     }
     thread.has_news |= !(host::signals::pending(thread) & ~thread.blocked_signals).empty();
   }
   return 0;
+}
+
+// A handler that the new mask lets through must not run before libc has acted, so it is left to the
+// next poll.
+void note_coming_mask(const sigset_t& set) {
+  host::Thread* const thread = host::running;
+  const host::SignalSet mask = host::SignalSet(set) & ~host::SignalSet{SIGKILL, SIGSTOP};
+  if (thread == nullptr || mask == thread->blocked_signals) {
+    return;
+  }
+  const bool is_counted = __drts_budget <= abi::kMaxBudget;
+  const auto uncounted = std::pair(thread->granted, __drts_budget);
+  host::suspend(*thread);
+  thread->blocked_signals = mask;
+  host::signals::redirect();
+  host::resume(*thread);
+  if (!is_counted) {
+    std::tie(thread->granted, __drts_budget) = uncounted;
+  } else if (thread->has_news) {
+    host::grant(*thread, -1);
+  }
 }
 
 DRTS_INTERCEPTOR int pthread_sigmask(int how, const sigset_t* set, sigset_t* old) noexcept {
@@ -74,6 +95,28 @@ DRTS_INTERCEPTOR_AS(int, sighold, int signal) {
 
 DRTS_INTERCEPTOR_AS(int, sigrelse, int signal) {
   return change_one(SIG_UNBLOCK, signal);
+}
+
+// These two take the first 32 signals as bits.
+DRTS_INTERCEPTOR_AS(int, sigsetmask, int bits) {
+  sigset_t set{};
+  sigset_t old{};
+  memcpy(&set, &bits, sizeof bits);
+  note_coming_mask(set);
+  DRTS_REAL(pthread_sigmask)(SIG_SETMASK, &set, &old);
+  memcpy(&bits, &old, sizeof bits);
+  return bits;
+}
+
+DRTS_INTERCEPTOR_AS(int, sigblock, int bits) {
+  sigset_t set{};
+  memcpy(&set, &bits, sizeof bits);
+  const sigset_t old = host::kernel_signal_mask().to_sigset();
+  set = (host::SignalSet(set) | host::SignalSet(old)).to_sigset();
+  note_coming_mask(set);
+  DRTS_REAL(pthread_sigmask)(SIG_SETMASK, &set, nullptr);
+  memcpy(&bits, &old, sizeof bits);
+  return bits;
 }
 
 #define DRTS_JUMP(name)                                               \

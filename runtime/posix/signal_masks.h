@@ -8,6 +8,9 @@ namespace drts::posix {
 // pthread_sigmask. Signals that it lets through are due at the call's next wait, or at its end.
 int change_mask(const host::Call& call, int how, const sigset_t* set, sigset_t* old);
 
+// libc is about to give the calling thread this mask. It costs no ticks, and needs no Call.
+void note_coming_mask(const sigset_t& set);
+
 // Returns work(), which runs under another mask unless that is null.
 template <typename Work>
 auto with_mask(const host::Call& call, const sigset_t* mask, Work work) {

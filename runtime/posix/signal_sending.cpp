@@ -5,6 +5,7 @@
 
 #include "host/background.h"
 #include "host/call.h"
+#include "host/family.h"
 #include "host/input.h"
 #include "host/replay.h"
 #include "host/signal_queue.h"
@@ -61,6 +62,10 @@ int to_process(const char* name, pid_t process, int signal, int code, sigval val
                PassOn pass_on) {
   Call call(name);
   if (!is_own(process)) {
+    // How far a relative has got when the signal comes depends on real time.
+    if (signal != 0 && call.is_scheduled() && host::family::has_relatives()) {
+      host::note_input(name);
+    }
     const host::Input input(name, call.is_scheduled());
     return call.finish(static_cast<int>(input.result([&] { return pass_on(process); })));
   }

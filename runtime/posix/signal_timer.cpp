@@ -45,9 +45,15 @@ void SignalTimer::ring(Alarm& alarm, VirtualTime now) {
       (timer.task_ != kAnyTask && (target == nullptr || target->has_ended()))) {
     return;
   }
+  // As in Linux, the task that has used the CPU time up takes the signal if it can.
+  Thread& user = host::thread_of(host::scheduler.current());
+  const bool is_for_user = target == nullptr && timer.countdown_.clock().counts_cpu_time() &&
+                           user.state != core::Task::State::kExited &&
+                           !user.blocked_signals.has(timer.info_.si_signo);
   if (!timer.countdown_.is_due(now)) {
     host::scheduler.set_alarm(timer, timer.countdown_.next(now));
-  } else if (host::signals::send(timer.info_, target, &timer) != host::signals::Sent::kQueued) {
+  } else if (host::signals::send(timer.info_, is_for_user ? &user : target, &timer) !=
+             host::signals::Sent::kQueued) {
     // Nobody wants its signal, so a short interval must not take all the time.
     timer.countdown_.take_expiries(now + VirtualTime{kNsPerMs});
     host::scheduler.set_alarm(timer, timer.countdown_.next(now));

@@ -17,6 +17,7 @@ struct SignalFd : Synthetic {
   static constexpr auto kKind = Descriptor::Kind::kSignals;
 
   SignalSet signals;
+  uint32_t queued = 0;  // signals::count_queued, when it was last prepared.
 };
 constinit platform::Pool<SignalFd> pool;
 
@@ -27,6 +28,11 @@ void prepare_signals(Object& object, const Call& call, int fd, Outlook& outlook)
   };
   if (!has_one()) {
     host::outside::look(source.signals);
+  }
+  // Each new signal is an edge for epoll, whether or not the last one has been read.
+  const uint32_t queued = host::signals::count_queued(source.signals);
+  if (std::exchange(source.queued, queued) != queued) {
+    source.set_readable(fd, false);
   }
   source.set_readable(fd, has_one());
   outlook.watch.signals = outlook.watch.signals | source.signals;

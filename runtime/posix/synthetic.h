@@ -12,6 +12,14 @@ namespace drts::posix {
 long read_timer(const Call& call, int fd, const iovec& buffer);
 long read_signals(const Call& call, int fd, const iovec& buffer);
 
+// Those of the events of poll or epoll that the descriptor can have. An eventfd is writable, and
+// what it stands for is not.
+inline uint32_t possible_events(int fd, uint32_t events) {
+  const Descriptor::Kind kind = known_descriptor(fd).kind;
+  const bool is_synthetic = kind == Descriptor::Kind::kTimer || kind == Descriptor::Kind::kSignals;
+  return is_synthetic ? events & ~(POLLOUT | POLLWRNORM | POLLWRBAND) : events;
+}
+
 struct Synthetic : Object {
   bool is_readable = false;
 

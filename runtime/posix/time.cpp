@@ -1,6 +1,7 @@
 // Reading the clocks.
 #include <sys/time.h>
 
+#include "host/family.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/countdown.h"
@@ -10,10 +11,12 @@ namespace {
 
 std::optional<VirtualTime> read_clock(const Call& call, clockid_t id) {
   const std::optional<Clock> clock = Clock::of(call, id);
+  host::family::has_read_clock |= call.is_scheduled();
   return clock ? std::optional(clock->epoch() + clock->elapsed(call.now())) : std::nullopt;
 }
 
 timespec calendar_time(const Call& call) {
+  host::family::has_read_clock |= call.is_scheduled();
   return platform::to_timespec((host::calendar_epoch + call.now()).value);
 }
 

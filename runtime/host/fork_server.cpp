@@ -1,5 +1,6 @@
 #include "host/fork_server.h"
 
+#include <fcntl.h>
 #include <sched.h>
 #include <sys/auxv.h>
 #include <sys/prctl.h>
@@ -60,6 +61,45 @@ int32_t await_run(pid_t run) {
   return status;
 }
 
+// Reaps the children that have ended, and returns whether any is left.
+bool reap_children() {
+  pid_t reaped = 0;
+  do {
+    reaped = DRTS_REAL(waitpid)(-1, nullptr, WNOHANG | __WALL);
+  } while (reaped > 0);
+  return reaped == 0;
+}
+
+// Makes the server the parent of each process that a run leaves behind. It refuses if a script has
+// left the server children of its own, since the runs may need those.
+bool adopt_orphans() {
+  siginfo_t info{};
+  return DRTS_REAL(waitid)(P_ALL, 0, &info, WEXITED | WNOHANG | WNOWAIT | __WALL) != 0 &&
+         DRTS_REAL(prctl)(PR_SET_CHILD_SUBREAPER, 1) == 0;
+}
+
+std::optional<int64_t> first_child() {
+  const long file =
+      DRTS_REAL(syscall)(SYS_openat, AT_FDCWD, "/proc/thread-self/children", O_RDONLY);
+  std::array<char, 16> ids{};
+  DRTS_REAL(syscall)(SYS_read, file, ids.data(), ids.size() - 1);
+  DRTS_REAL(syscall)(SYS_close, file);
+  const std::string_view text = ids.data();
+  return parse_integer(slice(text, 0, text.find(' ')), 1, INT_MAX);
+}
+
+// A daemon has left its run's group, and would disturb the next run. Whatever this cannot end, the
+// tool ends when the search is over.
+void kill_orphans() {
+  while (reap_children()) {
+    const auto orphan = static_cast<pid_t>(first_child().value_or(0));
+    if (orphan == 0 || DRTS_REAL(kill)(orphan, SIGKILL) != 0) {
+      return;
+    }
+    DRTS_REAL(waitpid)(orphan, nullptr, __WALL);
+  }
+}
+
 // Linux would start a run on another CPU, with cold caches and a slow wake-up each way. Between
 // runs it is free to move the server.
 class OnThisCpu {
@@ -110,6 +150,11 @@ ServedRun serve_runs(char** environment) {
     cores.rlim_cur = 0;
     setrlimit(RLIMIT_CORE, &cores);
   }
+  // If a script has left SIGCHLD ignored, Linux would throw away the status of each run.
+  const struct sigaction by_default{};
+  struct sigaction inherited{};
+  DRTS_REAL(sigaction)(SIGCHLD, &by_default, &inherited);
+  const bool adopts_orphans = adopt_orphans();
   for (int32_t reply = explore::kVersion;;) {
     transfer(SYS_write, socket, reply);
     transfer(SYS_read, socket, char{});
@@ -122,8 +167,12 @@ ServedRun serve_runs(char** environment) {
       refuse("cannot start a run: %s", describe_errno(errno));
     }
     reply = await_run(run);
+    if (adopts_orphans) {
+      kill_orphans();
+    }
   }
 
+  DRTS_REAL(sigaction)(SIGCHLD, &inherited, nullptr);
   // In a group of its own, the run can signal no process of the search.
   DRTS_REAL(setpgid)(0, 0);
   DRTS_REAL(prctl)(PR_SET_PDEATHSIG, SIGKILL);

@@ -8,6 +8,7 @@
 #include "explore/progress.h"
 #include "explore/request.h"
 #include "launch/repeated_input.h"
+#include "support/awake_clock.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 #include "support/words.h"
@@ -34,7 +35,7 @@ class Explore : public Command {
   int execute() override {
     request_.complete();
     const RepeatedInput input;  // Before the launcher, so that Ctrl-C works while it is awaited.
-    const Launcher launcher;
+    const Launcher launcher(OnStop::kEndProgram);
     Progress progress(!request_.is_quiet);
     std::optional<Explorer> explorer;
     Runner runner(launcher,
@@ -93,10 +94,11 @@ class Explore : public Command {
     const std::string schedule = folder.file("failure.drts");
     replace_file(schedule, schedule_text(request_.setup, finding));
     const FileDescriptor log = open_file(folder.file("log"), O_WRONLY | O_CREAT | O_APPEND);
-    const Clock::time_point deadline = Clock::now() + std::chrono::nanoseconds(request_.timeout_ns);
+    AwakeClock clock;
     const Termination termination = launcher.run(
         request_.setup.program, with_option(request_.replay_options, "schedule", schedule),
-        {input.rewind(), log.get(), log.get()}, [&] { return Clock::now() > deadline; });
+        {input.rewind(), log.get(), log.get()},
+        [&] { return clock.read().count() > request_.timeout_ns; });
     termination.throw_if_interrupted();
     if (termination.status != finding.run.status) {
       print_warning("the failure did not repeat: run by itself, the program " +

@@ -148,7 +148,7 @@ class WorstCase : public Command {
   std::optional<std::vector<TimedInput>> find_inputs() {
     const int64_t fallback = settings_.max_calls == INT64_MAX ? kDefaultSeconds : kMostSeconds;
     settings_.max_ns = search_ns_ != 0 ? search_ns_ : fallback * kNsPerSecond;
-    const Launcher launcher;
+    const Launcher launcher(OnStop::kEndProgram);
     const HarnessRunner runner(launcher, program_, options_.text(),
                                {timeout_ns_, memory_mib_ << 20});
     const SearchResult result = search_inputs(runner, settings_);

@@ -1,7 +1,6 @@
 #include "explore/runner.h"
 
 #include <poll.h>
-#include <sys/signalfd.h>
 
 #include "support/diagnostics.h"
 
@@ -9,16 +8,6 @@ namespace drts::tool::explore {
 namespace {
 
 constexpr int kTickMs = 100;
-
-FileDescriptor watch_stop_requests(const Launcher& launcher) {
-  sigset_t signals = launcher.awaited_signals();
-  sigdelset(&signals, SIGCHLD);
-  FileDescriptor file(signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
-  if (file.get() < 0) {
-    throw_errno("cannot watch for signals");
-  }
-  return file;
-}
 
 }  // namespace
 
@@ -29,7 +18,6 @@ Runner::Runner(const Launcher& launcher, Subject subject, int input, size_t jobs
       input_(input),
       timeout_(timeout),
       tick_(std::move(tick)),
-      signals_(watch_stop_requests(launcher)),
       slots_(jobs) {}
 
 void Runner::submit(Plan plan) {
@@ -76,7 +64,7 @@ void Runner::begin_jobs() {
       }
       return;
     }
-    slot->deadline = Clock::now() + timeout_;
+    slot->deadline = clock_.read() + timeout_;
     if (slot->worker == nullptr) {
       slot->worker = std::make_unique<Worker>(launcher_, subject_, input_);
       continue;
@@ -94,13 +82,12 @@ void Runner::await_workers() {
   for (const Slot& slot : slots_) {
     files.push_back({slot.is_busy() ? slot.worker->socket() : -1, POLLIN, 0});
   }
-  files.push_back({signals_.get(), POLLIN, 0});
+  files.push_back({launcher_.stop_requests().descriptor(), POLLIN, 0});
   if (poll(files.data(), files.size(), kTickMs) < 0 && errno != EINTR) {
     throw_errno("cannot wait for the program");
   }
-  if (signalfd_siginfo info{};
-      files.back().revents != 0 && read(signals_.get(), &info, sizeof info) > 0) {
-    throw Interrupted{static_cast<int>(info.ssi_signo)};
+  if (const std::optional<StopRequest> request = launcher_.stop_requests().take()) {
+    throw Interrupted{request->signal};
   }
   for (size_t i = 0; i < slots_.size(); ++i) {
     if (slots_[i].is_busy()) {
@@ -111,7 +98,7 @@ void Runner::await_workers() {
 }
 
 void Runner::attend(Slot& slot, bool is_readable) {
-  if (!is_readable && Clock::now() < slot.deadline) {
+  if (!is_readable && clock_.read() < slot.deadline) {
     return;
   }
   if (!slot.is_greeted) {

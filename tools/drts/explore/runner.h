@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "explore/worker.h"
+#include "support/awake_clock.h"
 
 namespace drts::tool::explore {
 
@@ -37,7 +38,7 @@ class Runner {
     std::unique_ptr<Worker> worker;
     bool is_greeted = false;
     Job* job = nullptr;
-    Clock::time_point deadline;
+    std::chrono::nanoseconds deadline{};  // On `clock_`.
     bool is_killed = false;
 
     bool is_busy() const { return worker != nullptr && (!is_greeted || job != nullptr); }
@@ -52,7 +53,7 @@ class Runner {
   int input_;
   std::chrono::nanoseconds timeout_;
   std::function<void()> tick_;
-  FileDescriptor signals_;
+  AwakeClock clock_;
   std::vector<Slot> slots_;
   std::deque<Job> jobs_;
 };

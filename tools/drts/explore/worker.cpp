@@ -4,7 +4,6 @@
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 
 #include <atomic>
 
@@ -17,20 +16,23 @@ namespace {
 
 constexpr off_t kMaxOutputBytes = off_t{64} << 20;
 
-std::array<int, 2> make_sockets() {
-  std::array<int, 2> sockets{};
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets.data()) != 0) {
-    throw_errno("cannot make a socket for the program");
-  }
-  return sockets;
-}
-
 FileDescriptor make_memory_file() {
   FileDescriptor file(memfd_create("drts-explore", MFD_CLOEXEC));
   if (file.get() < 0) {
     throw_errno("cannot make a file in memory");
   }
   return file;
+}
+
+void* map_shared(const FileDescriptor& file) {
+  void* const pages =
+      ftruncate(file.get(), wire::kMemoryBytes) == 0
+          ? mmap(nullptr, wire::kMemoryBytes, PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0)
+          : MAP_FAILED;
+  if (pages == MAP_FAILED) {
+    throw_errno("cannot make memory to share with the program");
+  }
+  return pages;
 }
 
 // Returns what the file holds, and empties it.
@@ -91,41 +93,22 @@ Observation read_observation(const wire::Observation& raw) {
 }  // namespace
 
 Worker::Worker(const Launcher& launcher, const Subject& subject, int input)
-    : Worker(launcher, subject, input, make_sockets()) {}
+    : Worker(launcher, subject, input, make_socket_pair(), make_memory_file()) {}
 
-Worker::Worker(const Launcher& launcher, const Subject& subject, int input,
-               std::array<int, 2> sockets)
+Worker::Worker(const Launcher& launcher, const Subject& subject, int input, SocketPair sockets,
+               const FileDescriptor& memory)
     : name_(quote(subject.program.front())),
-      socket_(sockets[0]),
+      socket_(std::move(sockets.near)),
       // Opened again, so that it has an offset of its own.
       input_(open_file("/proc/self/fd/" + std::to_string(input), O_RDONLY)),
       output_(subject.keeps_output ? make_memory_file() : open_file("/dev/null", O_WRONLY)),
       errors_(make_memory_file()),
       input_start_(lseek(input, 0, SEEK_CUR)),
-      memory_(nullptr, [](void* pages) { munmap(pages, wire::kMemoryBytes); }) {
-  const FileDescriptor far_end(sockets[1]);
-  const FileDescriptor file = make_memory_file();
-  void* const pages =
-      ftruncate(file.get(), wire::kMemoryBytes) == 0
-          ? mmap(nullptr, wire::kMemoryBytes, PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0)
-          : MAP_FAILED;
-  if (pages == MAP_FAILED) {
-    throw_errno("cannot make memory to share with the program");
-  }
-  memory_.reset(pages);
-  server_ =
-      launcher.start(subject.program, subject.options, {input_.get(), output_.get(), errors_.get()},
-                     {{format("%s=%d,%d", wire::kVariable, far_end.get(), file.get())},
-                      {far_end.get(), file.get()}});
-}
-
-Worker::~Worker() {
-  if (is_running_) {
-    kill_run();
-  }
-  kill(server_, SIGKILL);
-  waitpid(server_, nullptr, 0);
-}
+      memory_(map_shared(memory), [](void* pages) { munmap(pages, wire::kMemoryBytes); }),
+      server_(launcher.start(
+          subject.program, subject.options, {input_.get(), output_.get(), errors_.get()},
+          {{format("%s=%d,%d", wire::kVariable, sockets.far.get(), memory.get())},
+           {sockets.far.get(), memory.get()}})) {}
 
 void Worker::greet() {
   const std::optional<int32_t> version = receive();
@@ -163,19 +146,17 @@ void Worker::begin(const Plan& plan) {
   lseek(input_.get(), input_start_, SEEK_SET);
   // If the server is gone, `finish` says so.
   send(socket_.get(), "r", 1, MSG_NOSIGNAL);
-  is_running_ = true;
 }
 
 bool Worker::kill_run() {
   const pid_t run = std::atomic_ref(exchange().report.process).load();
   // The run leads a group that nobody else can have made, unless the number has been overwritten.
-  return run > 1 && getpgid(run) == run && getsid(run) == getsid(server_) && run != getpgrp() &&
-         kill(-run, SIGKILL) == 0;
+  return run > 1 && getpgid(run) == run && getsid(run) == getsid(server_.id()) &&
+         run != getpgrp() && kill(-run, SIGKILL) == 0;
 }
 
 Run Worker::finish() {
   const std::optional<int32_t> status = receive();
-  is_running_ = false;
   Run run;
   run.errors = take_contents(errors_);
   if (!status) {

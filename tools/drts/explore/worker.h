@@ -18,7 +18,6 @@ class Worker {
   Worker(const Launcher& launcher, const Subject& subject, int input);
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
-  ~Worker();
 
   // It is readable when `greet`, or after `begin` when `finish`, would not block.
   int socket() const { return socket_.get(); }
@@ -32,7 +31,8 @@ class Worker {
   Run finish();
 
  private:
-  Worker(const Launcher& launcher, const Subject& subject, int input, std::array<int, 2> sockets);
+  Worker(const Launcher& launcher, const Subject& subject, int input, SocketPair sockets,
+         const FileDescriptor& memory);
 
   std::optional<int32_t> receive();
   wire::Exchange& exchange() const;
@@ -45,8 +45,7 @@ class Worker {
   FileDescriptor errors_;
   off_t input_start_;
   std::unique_ptr<void, void (*)(void*)> memory_;
-  pid_t server_ = 0;
-  bool is_running_ = false;
+  Process server_;
 };
 
 }  // namespace drts::tool::explore

@@ -1,27 +1,15 @@
 // Starts a program and waits for it, passing on the signals that ask it to stop.
 #pragma once
 
-#include <unistd.h>
-
-#include <csignal>
 #include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
 
+#include "launch/process.h"
+#include "launch/stop_requests.h"
+
 namespace drts::tool {
-
-struct Streams {
-  int input = STDIN_FILENO;
-  int output = STDOUT_FILENO;
-  int error = STDERR_FILENO;
-};
-
-// What else a program gets from this process.
-struct Inheritance {
-  std::vector<std::string> variables;  // "NAME=value"
-  std::vector<int> descriptors;
-};
 
 struct ExitStatus {
   bool killed = false;
@@ -54,30 +42,32 @@ struct Interrupted {
   int report(const std::string& warning) const;
 };
 
+// What follows when a request to stop has been passed on to the program.
+enum class OnStop : uint8_t {
+  kLeaveToProgram,  // It may go on, as it could without drts.
+  kEndProgram,      // Its run is of no use now, so it is killed unless it ends soon.
+};
+
 // While it exists, SIGINT, SIGTERM and their kin wait for the program instead of ending this
-// process. So what is created after it is always cleaned up. Create it before any thread.
+// process. So what is created after it is always cleaned up.
 class Launcher {
  public:
-  Launcher();
-  Launcher(const Launcher&) = delete;
-  Launcher& operator=(const Launcher&) = delete;
-  ~Launcher();
+  explicit Launcher(OnStop on_stop = OnStop::kLeaveToProgram) : on_stop_(on_stop) {}
 
-  // Runs `program` with `options` as its DRTS_OPTIONS. Throws Error if it cannot be started.
-  // Asks `is_enough` now and then, if it is given, and kills the program once it says so.
+  // Runs `program` with `options` as its DRTS_OPTIONS, and then ends what it has left running.
+  // Throws Error if it cannot be started. Asks `is_enough` now and then, if it is given, and kills
+  // the program once it says so.
   Termination run(const std::vector<std::string>& program, const std::string& options,
                   const Streams& streams = {}, const std::function<bool()>& is_enough = {}) const;
 
-  // For a caller that does its own waiting, and takes these signals meanwhile.
-  pid_t start(const std::vector<std::string>& program, const std::string& options,
-              const Streams& streams, const Inheritance& inheritance = {}) const;
-  const sigset_t& awaited_signals() const { return awaited_; }
+  // For a caller that does its own waiting, and takes the requests meanwhile.
+  Process start(const std::vector<std::string>& program, const std::string& options,
+                const Streams& streams, Inheritance inheritance = {}) const;
+  const StopRequests& stop_requests() const { return stop_requests_; }
 
  private:
-  Termination wait_for(pid_t child, const std::function<bool()>& is_enough) const;
-
-  sigset_t awaited_{};
-  sigset_t original_mask_{};
+  OnStop on_stop_;
+  StopRequests stop_requests_;
 };
 
 }  // namespace drts::tool

@@ -3,9 +3,11 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
@@ -87,6 +89,22 @@ FileDescriptor::~FileDescriptor() {
   if (fd_ >= 0) {
     close(fd_);
   }
+}
+
+SocketPair make_socket_pair() {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+    throw_errno("cannot make a socket");
+  }
+  const SocketPair lowest{FileDescriptor(ends[0]), FileDescriptor(ends[1])};
+  const auto raised = [](const FileDescriptor& end) {
+    FileDescriptor copy(fcntl(end.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    if (copy.get() < 0) {
+      throw_errno("cannot make a socket");
+    }
+    return copy;
+  };
+  return {raised(lowest.near), raised(lowest.far)};
 }
 
 TemporaryFolder::TemporaryFolder() {

@@ -19,6 +19,14 @@ class FileDescriptor {
   int fd_;
 };
 
+// Two ends of a stream. Neither takes the place of a standard stream that is closed.
+struct SocketPair {
+  FileDescriptor near;
+  FileDescriptor far;
+};
+
+SocketPair make_socket_pair();
+
 // A private folder under $TMPDIR, which is removed with all that is in it.
 class TemporaryFolder {
  public:

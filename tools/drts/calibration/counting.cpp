@@ -5,6 +5,7 @@
 #include <map>
 
 #include "calibration/weights_text.h"
+#include "launch/epoch.h"
 #include "launch/launcher.h"
 #include "launch/runtime_options.h"
 #include "profile/profiler.h"
@@ -50,6 +51,8 @@ Profile run_again(const Profile& profile, const Recipe& recipe, const Weights& w
   request.program = profile.command;
   request.options =
       with_option(with_option(recipe.options, "clock", "virtual"), "interval", "10ms");
+  request.options = with_common_epoch(
+      request.options, profile.epoch.value_or(default_epoch(/*uses_real_clock=*/false)));
   request.runs = 1;
   request.input = recipe.input;
   request.show_progress = request.show_errors = request.find_frames = false;
@@ -69,7 +72,7 @@ void check_same_run(const Profile& profile, const Profile& again) {
     throw Error(quote(join(profile.command, " ")) + " does not repeat the schedule of " +
                 quote(profile.path) +
                 "; it needs the same source, counter, files and options (--model, --rate, --seed, "
-                "--until, --stdin) as when it was profiled");
+                "--epoch, --until, --stdin) as when it was profiled");
   }
 }
 
@@ -109,7 +112,7 @@ void add_loads(const Profile& profile, const std::vector<Totals>& raised, const 
 }  // namespace
 
 void build_with(const Recipe& recipe, const Weights* weights) {
-  const Launcher launcher;
+  const Launcher launcher(OnStop::kEndProgram);
   const TemporaryFolder folder;
   // ccache knows nothing of the variable, and would mix up the builds.
   const ScopedVariable no_cache("CCACHE_DISABLE", "1");
@@ -143,7 +146,15 @@ std::vector<Load> count_classes(std::span<const Profile> profiles, const Recipe&
     ++weight;
     build_with(recipe, &probe);
     for (size_t p = 0; p < profiles.size(); ++p) {
-      raised[p].push_back(totals_of(run_again(profiles[p], recipe, probe)));
+      const Profile again = run_again(profiles[p], recipe, probe);
+      if (again.exit_code != profiles[p].exit_code) {
+        throw Error(
+            format("%s ended with status %d in place of %d once the weight '%.*s' was "
+                   "raised, so its runs cannot be compared",
+                   quote(join(again.command, " ")).c_str(), again.exit_code, profiles[p].exit_code,
+                   DRTS_TEXT(Weights::kKeys[i])));
+      }
+      raised[p].push_back(totals_of(again));
     }
   }
   std::vector<Load> loads;
@@ -153,11 +164,17 @@ std::vector<Load> count_classes(std::span<const Profile> profiles, const Recipe&
   return loads;
 }
 
-void check_recipe(std::span<const Profile> profiles, const Recipe& recipe) {
+void check_recipe(std::span<Profile> profiles, const Recipe& recipe) {
   const Weights weights = weights_of(profiles.front());
   build_with(recipe, &weights);
-  for (const Profile& profile : profiles) {
-    check_same_run(profile, run_again(profile, recipe, weights));
+  for (Profile& profile : profiles) {
+    const Profile again = run_again(profile, recipe, weights);
+    check_same_run(profile, again);
+    profile.exit_code = again.exit_code;
+    if (profile.exit_code != 0) {
+      print_warning(format("%s ends with status %d; its profile covers it up to there",
+                           quote(join(profile.command, " ")).c_str(), profile.exit_code));
+    }
   }
 }
 

@@ -20,11 +20,12 @@ struct Recipe {
 // and Interrupted.
 void build_with(const Recipe& recipe, const Weights* weights);
 
-// Throws Error unless the recipe gives the very schedules of the profiles.
-void check_recipe(std::span<const Profile> profiles, const Recipe& recipe);
+// Throws Error unless the recipe gives the very schedules of the profiles. Sets their `exit_code`.
+void check_recipe(std::span<Profile> profiles, const Recipe& recipe);
 
 // A load for each task and phase of the profiles that runs for long enough. The profiles have the
-// same weights. Shows its progress, and leaves the programs built with other weights.
+// same weights. Shows its progress, and leaves the programs built with other weights. Throws Error
+// if a run does not end with the `exit_code` of its profile.
 std::vector<Load> count_classes(std::span<const Profile> profiles, const Recipe& recipe);
 
 }  // namespace drts::tool

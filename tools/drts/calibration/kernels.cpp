@@ -4,6 +4,7 @@
 
 #include "calibration/counting.h"
 #include "profile/profiler.h"
+#include "support/diagnostics.h"
 #include "support/files.h"
 
 namespace drts::tool {
@@ -26,6 +27,10 @@ std::vector<Load> measure_kernels(const std::string& flags) {
   request.find_frames = false;
   Profile profile = record_profile(request);
   profile.path = "the kernels";
+  if (profile.exit_code != 0) {
+    throw Error("the kernels ended with status " + std::to_string(profile.exit_code) +
+                ", so their times are of no use");
+  }
 
   std::vector<Load> loads = count_classes({&profile, 1}, recipe);
   // What runs outside the phases only prepares them.

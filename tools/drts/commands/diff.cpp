@@ -30,7 +30,8 @@ class Diff : public Command {
         .name = "diff",
         .purpose = "Show where the schedules of two traces first differ.",
         .example = "drts diff good.trace bad.trace",
-        .exit_status = "0 if the schedules are the same, 1 if not, or 2 for a bad file.",
+        .exit_status =
+            "0 if the schedules are the same, 1 if not or if a run fails, or 2 for a mistake.",
         .parameters = {
             {"A", "", "A file that --trace wrote.", [this](const std::string& text) { a_ = text; }},
             {"B", "", "Another. Give both the same --sample to see where their counts part.",
@@ -46,9 +47,15 @@ class Diff : public Command {
   }
 
   int execute() override {
+    if (!run_) {
+      return report(compare_schedules({a_, quote(a_)}, {b_, quote(b_)}));
+    }
     try {
-      return report(run_ ? compare_commands(a_, b_, static_cast<uint64_t>(limit_mb_) << 20)
-                         : compare_schedules({a_, quote(a_)}, {b_, quote(b_)}));
+      const auto [schedules, bad_endings] =
+          compare_commands(a_, b_, static_cast<uint64_t>(limit_mb_) << 20);
+      const int status = report(schedules);
+      std::fputs(bad_endings.c_str(), stdout);
+      return bad_endings.empty() ? status : kExitDifferent;
     } catch (const Interrupted& interrupted) {
       return interrupted.report("interrupted, so nothing is compared");
     }

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "commands/command.h"
+#include "launch/epoch.h"
 #include "launch/launcher.h"
 #include "launch/run_outputs.h"
 #include "launch/runtime_options.h"
@@ -32,6 +33,8 @@ class ProfileCommand : public Command {
         flag.help =
             "The virtual clock is quicker, but misses the cold caches after a sleep. Default: "
             "real.";
+      } else if (flag.name == "--epoch") {
+        flag.help = kCommonEpochHelp;
       } else if (flag.name == "--trace" || flag.name == "--summary") {
         flag.help = "Keep the first timed run's " + flag.name.substr(2) + " in this file.";
       }
@@ -42,7 +45,7 @@ class ProfileCommand : public Command {
     return {.name = "profile",
             .purpose = "Measure real time against ticks, over several runs of one schedule.",
             .example = "drts profile -o app.profile --until 2s -- ./autopilot",
-            .exit_status = "0, or 2 if the runs differ or for a mistake.",
+            .exit_status = "0, or 2 if a run fails, if the runs differ, or for a mistake.",
             .parameters = parameters,
             .program = &request_.program};
   }

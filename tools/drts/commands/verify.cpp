@@ -2,6 +2,7 @@
 #include <cstdio>
 
 #include "commands/command.h"
+#include "launch/epoch.h"
 #include "launch/run_outputs.h"
 #include "launch/trial.h"
 #include "support/diagnostics.h"
@@ -16,7 +17,7 @@ namespace {
 constexpr int64_t kDefaultRuns = 4;
 constexpr int64_t kMaxRuns = 1'000'000;
 
-// Each of these two gives a report, which is empty if all is well.
+// Each of these three gives a report, which is empty if all is well.
 
 std::string check_repeatable(const Trial& trial) {
   if (trial.summary.repeatable) {
@@ -24,6 +25,10 @@ std::string check_repeatable(const Trial& trial) {
   }
   return "The program is not repeatable (" + trial.label + "):\n  " +
          join(trial.summary.unrepeatable, "\n  ") + "\n";
+}
+
+std::string check_ending(const Trial& trial) {
+  return trial.bad_ending ? "The program " + *trial.bad_ending + " (" + trial.label + ").\n" : "";
 }
 
 std::string check_agreement(const Trial& a, const Trial& b) {
@@ -51,6 +56,14 @@ std::string check_agreement(const Trial& a, const Trial& b) {
   return "";
 }
 
+std::string describe_epoch(std::optional<int64_t> epoch, const Options& options) {
+  if (epoch) {
+    return format("Every run had --epoch %" PRId64 ".\n", *epoch);
+  }
+  const option::Path& file = options.replay.empty() ? options.schedule : options.replay;
+  return "Every run had the epoch that goes with " + quote(file.view()) + ".\n";
+}
+
 class Verify : public Command {
  public:
   Usage usage() override {
@@ -62,6 +75,8 @@ class Verify : public Command {
     for (Parameter& parameter : parameters) {
       if (parameter.name == "--clock") {
         parameter.help = "Use only this clock. Default: both.";
+      } else if (parameter.name == "--epoch") {
+        parameter.help = kCommonEpochHelp;
       } else if (parameter.name == "--trace" || parameter.name == "--summary") {
         parameter.help = "Keep the first run's " + parameter.name.substr(2) + " in this file.";
       }
@@ -69,7 +84,8 @@ class Verify : public Command {
     return {.name = "verify",
             .purpose = "Check that a program's schedule and output repeat, under load too.",
             .example = "drts verify --runs 8 -- ./autopilot",
-            .exit_status = "0 if the runs agree, 1 if they do not or may not, or 2 for a mistake.",
+            .exit_status =
+                "0 if the runs agree, 1 if they do not, may not or fail, or 2 for a mistake.",
             .parameters = parameters,
             .program = &program_};
   }
@@ -96,17 +112,19 @@ class Verify : public Command {
       }
     }
 
+    // A crash or a deadlock does not end the check, since it is worth knowing that it repeats.
     std::string fault = check_repeatable(first);
+    std::string ending = check_ending(first);
     for (int64_t i = 1; i < runs_ && fault.empty(); ++i) {
       const Trial trial = runner.run(i);
       fault = check_repeatable(trial) + check_agreement(first, trial);
+      ending = ending.empty() ? check_ending(trial) : ending;
     }
-    if (!fault.empty()) {
-      std::fputs(fault.c_str(), stdout);
-      return kExitDifferent;
+    if (fault.empty()) {
+      report_agreement(first);
     }
-    report_agreement(first);
-    return 0;
+    std::fputs((fault + ending + describe_epoch(runner.epoch(), options)).c_str(), stdout);
+    return fault.empty() && ending.empty() ? 0 : kExitDifferent;
   }
 
   void report_agreement(const Trial& first) const {

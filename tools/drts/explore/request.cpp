@@ -1,7 +1,6 @@
 #include "explore/request.h"
 
-#include <ctime>
-
+#include "launch/epoch.h"
 #include "launch/run_outputs.h"
 #include "model/functions.h"
 #include "support/diagnostics.h"
@@ -90,6 +89,8 @@ std::vector<Parameter> Request::parameters() {
     const std::string name = flag.name.substr(2);
     if (name == "trace" || name == "summary") {
       flag.help = "Keep the failing run's " + name + " in this file.";
+    } else if (name == "epoch") {
+      flag.help = "Every run's start in seconds since 1970. Default: 1735689600.";
     } else if (name != "model" &&
                find_keyword(name, Schedule::kOptionNames) == Schedule::kOptionNames.size()) {
       continue;
@@ -166,8 +167,10 @@ void Request::complete() {
   settings.seed = options.seed.value;
   replay_options = run_options = "clock=virtual";
   read_model(options);
-  setup.options.emplace_back("epoch",
-                             std::to_string(options.epoch.seconds.value_or(std::time(nullptr))));
+  if (const auto epoch =
+          common_epoch(runtime_options_.text(), default_epoch(/*uses_real_clock=*/false))) {
+    setup.options.emplace_back("epoch", std::to_string(*epoch));
+  }
   if (options.until.ns) {
     setup.options.emplace_back("until", std::to_string(*options.until.ns) + "ns");
   }

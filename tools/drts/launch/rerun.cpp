@@ -4,6 +4,8 @@
 
 #include <filesystem>
 
+#include "launch/bad_ending.h"
+#include "launch/epoch.h"
 #include "launch/launcher.h"
 #include "launch/repeated_input.h"
 #include "launch/runtime_options.h"
@@ -47,10 +49,24 @@ class Recorder {
     return {program_of(command), {folder_.file(name), quote(command)}};
   }
 
-  // An interval of 0 takes no samples. Returns whether the trace outgrew its `max_bytes`.
-  bool record(const Side& side, int64_t interval) const {
+  // Takes no samples. Returns a line on what went wrong with the run, or nothing.
+  std::string record(const Side& side) const {
+    const ExitStatus status = run(side, 0);
+    const std::optional<std::string> fault = bad_ending(side.trace.path, options_.parse(), status);
+    return fault ? side.trace.label + " " + *fault + ".\n" : "";
+  }
+
+  // Returns whether the trace outgrew its `max_bytes`.
+  bool sample(const Side& side, int64_t interval) const {
+    run(side, interval);
+    return size_of(side.trace.path) > side.trace.max_bytes;
+  }
+
+ private:
+  ExitStatus run(const Side& side, int64_t interval) const {
     const TraceFile& trace = side.trace;
     std::string options = with_option(options_.text(), "clock", "virtual");
+    options = with_common_epoch(options, default_epoch(/*uses_real_clock=*/false));
     options = with_option(options, "sample", std::to_string(interval));
     options = with_option(options, "trace", trace.path);
 
@@ -67,13 +83,12 @@ class Recorder {
       throw Error(trace.label + " " + end.status.describe() +
                   " and wrote no trace; was it built with drts-clang or drts-clang++?");
     }
-    return size_of(trace.path) > trace.max_bytes;
+    return end.status;
   }
 
- private:
   RuntimeOptions options_;
   RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
-  Launcher launcher_;
+  Launcher launcher_{OnStop::kEndProgram};
   TemporaryFolder folder_;
 };
 
@@ -81,8 +96,8 @@ class Recorder {
 // the traces fill up while they still agree.
 std::string find_parting(const Recorder& recorder, const Side& a, const Side& b) {
   for (int64_t interval = 1; interval <= kCoarsestInterval; interval *= kCoarsening) {
-    const bool a_is_full = recorder.record(a, interval);
-    const bool b_is_full = recorder.record(b, interval);
+    const bool a_is_full = recorder.sample(a, interval);
+    const bool b_is_full = recorder.sample(b, interval);
     std::string parting = compare_schedules(a.trace, b.trace).parting;
     if (!parting.empty() && interval > 1) {
       parting += format("To reach so far, the samples were %" PRId64
@@ -101,19 +116,19 @@ std::string find_parting(const Recorder& recorder, const Side& a, const Side& b)
 
 }  // namespace
 
-Comparison compare_commands(const std::string& a, const std::string& b, uint64_t max_bytes) {
+CommandComparison compare_commands(const std::string& a, const std::string& b, uint64_t max_bytes) {
   const Recorder recorder;
   Side side_a = recorder.side("a.trace", a);
   Side side_b = recorder.side("b.trace", b);
-  recorder.record(side_a, 0);
-  recorder.record(side_b, 0);
+  std::string bad_endings = recorder.record(side_a);
+  bad_endings += recorder.record(side_b);
   Comparison comparison = compare_schedules(side_a.trace, side_b.trace);
   if (comparison.counts_differ) {
     side_a.trace.max_bytes = side_b.trace.max_bytes = max_bytes;
     side_a.trace.is_sampled = side_b.trace.is_sampled = true;
     comparison.parting = find_parting(recorder, side_a, side_b);
   }
-  return comparison;
+  return {comparison, bad_endings};
 }
 
 }  // namespace drts::tool

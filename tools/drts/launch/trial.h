@@ -16,12 +16,16 @@ struct Trial {
   std::string summary_file;
   ExitStatus status;
   Summary summary;
+  std::optional<std::string> bad_ending;
 };
 
 class TrialRunner {
  public:
   TrialRunner(const std::vector<std::string>& program, const RuntimeOptions& options)
       : program_(program), options_(options) {}
+
+  // That of every run, unless a recording or a schedule file supplies it.
+  std::optional<int64_t> epoch() const;
 
   // Counts from 0. Every run but the first reuses one set of files.
   Trial run(int64_t index) const;
@@ -30,7 +34,7 @@ class TrialRunner {
   const std::vector<std::string>& program_;
   const RuntimeOptions& options_;
   RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
-  Launcher launcher_;
+  Launcher launcher_{OnStop::kEndProgram};
   TemporaryFolder folder_;
 };
 

@@ -86,7 +86,8 @@ struct Profile {
   // G: the greatest of the counters'.
   int64_t poll_bound() const;
 
-  std::string path;  // Where it was read from, for messages. It is not stored.
+  std::string path;   // Where it was read from, for messages. It is not stored.
+  int exit_code = 0;  // That of its runs, as a shell gives it. It is not stored either.
 
   std::vector<std::string> command;
   uint32_t runs = 1;
@@ -94,6 +95,7 @@ struct Profile {
   bool repeatable = true;
   bool virtual_clock = false;
   uint64_t seed = 0;
+  std::optional<int64_t> epoch;  // In seconds. Unset if a file supplied it, and in version 1.
   int64_t quantum_ns = 0;
   int64_t tolerance_ns = 0;
   std::vector<Counter> counters;

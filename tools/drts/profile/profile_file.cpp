@@ -43,6 +43,10 @@ class Encoder {
     bytes_ += value;
   }
 
+  void optional(const std::optional<int64_t>& value, uint64_t /*max*/) {
+    number(value ? *value + 1 : 0);
+  }
+
   template <typename Element, typename Visit>
   void list(const std::vector<Element>& elements, uint64_t /*min*/, uint64_t /*max*/, Visit visit) {
     number(elements.size());
@@ -80,6 +84,11 @@ class Decoder {
     check(size <= left());
     value = bytes_.substr(offset_, size);
     offset_ += size;
+  }
+
+  void optional(std::optional<int64_t>& value, uint64_t max) {
+    const auto stored = static_cast<int64_t>(next(0, max + 1));
+    value = stored != 0 ? std::optional(stored - 1) : std::nullopt;
   }
 
   template <typename Element, typename Visit>
@@ -177,8 +186,11 @@ void transfer_tables(Codec& io, AnyProfile& p) {
 }
 
 template <typename Codec, typename AnyProfile>
-void transfer(Codec& io, AnyProfile& p) {
+void transfer(Codec& io, AnyProfile& p, uint32_t version) {
   transfer_setup(io, p);
+  if (version >= 2) {
+    io.optional(p.epoch, UINT32_MAX);
+  }
   transfer_tables(io, p);
   size_t intervals = 0;
   size_t slices = 0;
@@ -254,7 +266,7 @@ Profile read_profile(const std::string& path) {
   Profile profile;
   profile.path = path;
   Decoder decoder(path, bytes);
-  transfer(decoder, profile);
+  transfer(decoder, profile, header.version);
   decoder.finish();
   if (profile.intervals.empty()) {
     refuse(path, "it is empty: it has no intervals");
@@ -272,7 +284,7 @@ bool is_profile(const std::string& path) {
 void write_profile(const Profile& profile, const std::string& path) {
   std::string bytes(sizeof(profile::FileHeader), '\0');
   Encoder encoder(bytes);
-  transfer(encoder, profile);
+  transfer(encoder, profile, profile::kVersion);
   const std::string_view body = std::string_view(bytes).substr(sizeof(profile::FileHeader));
   if (body.size() > profile::kMaxBytes) {
     throw Error(format("cannot write %s: the profile is larger than the limit of %" PRIu64 " MiB",

@@ -4,6 +4,8 @@
 
 #include <filesystem>
 
+#include "launch/bad_ending.h"
+#include "launch/epoch.h"
 #include "launch/program_run.h"
 #include "launch/repeated_input.h"
 #include "launch/runtime_options.h"
@@ -23,18 +25,20 @@ class Profiler {
   explicit Profiler(const ProfileRequest& request)
       : request_(request),
         options_(parse_options(request.options)),
+        epoch_(common_epoch(request.options, default_epoch(!options_.clock.is_virtual))),
         input_(request.input),
         progress_(request.runs, request.show_progress) {}
 
   Profile record() {
     check_options();
-    const Summary first = run_first();
+    const Run first = run_first();
     ProfileBuilder builder(trace_, request_.runs);
     replace_file(plan_, builder.take_plan());
     for (uint32_t index = 0; index < request_.runs; ++index) {
-      const Summary summary = run_timed(index);
-      if (summary.schedule_hash != first.schedule_hash || !builder.add_run(trace_)) {
-        refuse_difference(index, first, summary);
+      const Run timed = run_timed(index);
+      if (timed.summary.schedule_hash != first.summary.schedule_hash ||
+          timed.status != first.status || !builder.add_run(trace_)) {
+        refuse_difference(index, first, timed);
       }
       if (index == 0) {
         keep_outputs();
@@ -44,10 +48,17 @@ class Profiler {
     Profile profile = builder.finish(request_.find_frames ? &launcher_ : nullptr);
     profile.command = request_.program;
     profile.virtual_clock = options_.clock.is_virtual;
+    profile.epoch = epoch_;
+    profile.exit_code = first.status.code();
     return profile;
   }
 
  private:
+  struct Run {
+    Summary summary;
+    ExitStatus status;
+  };
+
   void check_options() const {
     if (options_.sample.value != 0 || !options_.plan.empty()) {
       throw Error("a profile cannot be made with the option 'sample' or 'plan'");
@@ -56,28 +67,29 @@ class Profiler {
   }
 
   // Nothing in it is timed for the profile, so it need not wait for releases.
-  Summary run_first() {
+  Run run_first() {
     std::string options = with_option(request_.options, "clock", "virtual");
     if (!options_.interval.is_set()) {
       options = with_option(options, "interval", kDefaultInterval);
     }
     progress_.begin_first_run();
-    const auto [summary, status] = run(options, request_.show_errors, "the first run");
-    if (status != ExitStatus{}) {
-      print_warning(quote(request_.program.front()) + " " + status.describe() +
+    const Run first = run(options, request_.show_errors, "the first run");
+    if (first.status != ExitStatus{} && request_.show_errors) {
+      print_warning(quote(request_.program.front()) + " " + first.status.describe() +
                     "; the profile covers it up to there");
     }
-    return summary;
+    return first;
   }
 
-  Summary run_timed(uint32_t index) {
+  Run run_timed(uint32_t index) {
     progress_.begin_run(index);
-    return run(with_option(request_.options, "plan", plan_), false, format("run %u", index + 1))
-        .first;
+    return run(with_option(request_.options, "plan", plan_), false, format("run %u", index + 1));
   }
 
-  std::pair<Summary, ExitStatus> run(const std::string& options, bool show_errors,
-                                     const std::string& label) {
+  Run run(std::string options, bool show_errors, const std::string& label) {
+    if (epoch_) {
+      options = with_option(options, "epoch", std::to_string(*epoch_));
+    }
     const FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
     const Streams streams{input_.rewind(), nowhere.get(),
                           show_errors ? STDERR_FILENO : nowhere.get()};
@@ -99,6 +111,10 @@ class Profiler {
     if (!run.summary) {
       throw Error("in " + label + ", " + run.why_no_summary);
     }
+    if (const auto fault = bad_ending(trace_, options_, run.termination.status)) {
+      throw Error("in " + label + ", " + quote(request_.program.front()) + " " + *fault +
+                  "\n  a profile needs a run that reaches its end, or that --until stops");
+    }
     return {*run.summary, run.termination.status};
   }
 
@@ -111,13 +127,20 @@ class Profiler {
     }
   }
 
-  [[noreturn]] void refuse_difference(uint32_t index, const Summary& first,
-                                      const Summary& other) const {
-    const std::string what =
-        first.schedule_hash != other.schedule_hash
-            ? "has schedule " + other.schedule_hash + ", and the first had " + first.schedule_hash
-            : "took another path than the first";
-    const std::vector<std::string>& causes = (first.repeatable ? other : first).unrepeatable;
+  static std::string difference(const Run& first, const Run& other) {
+    if (first.summary.schedule_hash != other.summary.schedule_hash) {
+      return "has schedule " + other.summary.schedule_hash + ", and the first had " +
+             first.summary.schedule_hash;
+    }
+    return first.status != other.status
+               ? other.status.describe() + ", and the first " + first.status.describe()
+               : "took another path than the first";
+  }
+
+  [[noreturn]] void refuse_difference(uint32_t index, const Run& first, const Run& other) const {
+    const std::string what = difference(first, other);
+    const std::vector<std::string>& causes =
+        (first.summary.repeatable ? other : first).summary.unrepeatable;
     throw Error(format("the runs of %s differ, so they cannot be timed as one: run %u %s\n  ",
                        quote(request_.program.front()).c_str(), index + 1, what.c_str()) +
                 (causes.empty() ? "it may read a file that it changes, or another input that "
@@ -127,8 +150,9 @@ class Profiler {
 
   const ProfileRequest& request_;
   Options options_;
+  std::optional<int64_t> epoch_;
   RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
-  Launcher launcher_;
+  Launcher launcher_{OnStop::kEndProgram};
   TemporaryFolder folder_;
   std::string trace_ = folder_.file("run.trace");
   std::string summary_ = folder_.file("run.json");

@@ -24,8 +24,8 @@ struct ProfileRequest {
   bool find_frames = true;  // Takes a run of a symbolizer.
 };
 
-// The program's standard output is thrown away. Throws Error if it cannot be run or its runs
-// differ, and Interrupted.
+// The program's standard output is thrown away. Throws Error if it cannot be run, crashes, is cut
+// short by drts or has runs that differ, and Interrupted.
 Profile record_profile(const ProfileRequest& request);
 
 }  // namespace drts::tool

@@ -56,6 +56,12 @@ Profile profile_harness(const std::vector<std::string>& program, const std::stri
   request.show_errors = false;
   Profile profile = record_profile(request);
   keep_between_fences(profile);
+  if (profile.exit_code != 0) {
+    throw Error(
+        format("%s ended with status %d when it was called again and again, so there is "
+               "no profile",
+               quote(program.front()).c_str(), profile.exit_code));
+  }
   return profile;
 }
 

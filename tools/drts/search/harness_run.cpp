@@ -3,11 +3,12 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 
-#include <chrono>
 #include <fstream>
 
 #include "drts/format/units.h"
+#include "launch/epoch.h"
 #include "launch/runtime_options.h"
+#include "support/awake_clock.h"
 #include "support/diagnostics.h"
 #include "support/environment.h"
 #include "support/log_file.h"
@@ -15,8 +16,6 @@
 
 namespace drts::tool {
 namespace {
-
-using Clock = std::chrono::steady_clock;
 
 int64_t resident_bytes(pid_t process) {
   int64_t size = 0;
@@ -31,14 +30,11 @@ class Watchdog {
   Watchdog(const search::Board& board, HarnessLimits limits) : board_(board), limits_(limits) {}
 
   std::optional<HarnessFault> check() {
-    // A long gap is a stop by Ctrl-Z, or the like, which the harness is not to blame for.
-    constexpr std::chrono::nanoseconds kLongestGap = std::chrono::milliseconds(100);
-    const Clock::time_point now = Clock::now();
-    stuck_ns_ += std::min(now - std::exchange(last_check_, now), kLongestGap).count();
+    const int64_t now_ns = clock_.read().count();
     if (const int64_t calls = board_.calls; std::exchange(calls_, calls) != calls) {
-      stuck_ns_ = 0;
+      call_start_ns_ = now_ns;
     }
-    if (stuck_ns_ > limits_.call_ns) {
+    if (now_ns - call_start_ns_ > limits_.call_ns) {
       const double seconds = static_cast<double>(limits_.call_ns) / kNsPerSecond;
       return HarnessFault{"hang", format("ran for over %g s (--timeout)", seconds), {}};
     }
@@ -54,9 +50,9 @@ class Watchdog {
  private:
   const search::Board& board_;
   HarnessLimits limits_;
-  Clock::time_point last_check_ = Clock::now();
+  AwakeClock clock_;
   int64_t calls_ = 0;
-  int64_t stuck_ns_ = 0;
+  int64_t call_start_ns_ = 0;
 };
 
 }  // namespace
@@ -69,7 +65,8 @@ HarnessRunner::HarnessRunner(const Launcher& launcher, std::vector<std::string> 
                              std::string options, HarnessLimits limits)
     : launcher_(launcher),
       program_(std::move(program)),
-      options_(with_option(std::move(options), "clock", "virtual")),
+      options_(with_common_epoch(with_option(std::move(options), "clock", "virtual"),
+                                 default_epoch(/*uses_real_clock=*/false))),
       limits_(limits) {
   const std::string path = folder_.file("board");
   const FileDescriptor file = open_file(path, O_RDWR | O_CREAT);
@@ -109,7 +106,7 @@ std::optional<HarnessFault> HarnessRunner::run(const std::function<void()>& on_w
       });
 
   end.throw_if_interrupted();
-  if (board_->stage == search::Stage::kDone) {
+  if (board_->stage == search::Stage::kDone && end.status == ExitStatus{}) {
     return std::nullopt;
   }
   fault = fault.value_or(HarnessFault{"crash", end.status.describe(), {}});

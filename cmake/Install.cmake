@@ -9,12 +9,14 @@ foreach(triple IN LISTS DRTS_CROSS_TARGETS)
 endforeach()
 
 install(TARGETS drts-clang drts_command DESTINATION bin)
+install(TARGETS drts_solver DESTINATION lib/drts)
 foreach(link drts-clang++ drts-llvm-ar drts-llvm-ranlib)
   install(FILES ${DRTS_BIN_DIR}/${link} DESTINATION bin)
 endforeach()
 foreach(folder include/drts lib/cmake lib/drts lib/pkgconfig share)
   install(DIRECTORY ${DRTS_PREFIX}/${folder}/ DESTINATION ${folder}
     PATTERN __pycache__ EXCLUDE
+    PATTERN drts-solver EXCLUDE
     PATTERN replace-compiler
       PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 endforeach()

@@ -25,9 +25,16 @@ add_custom_command(
 add_library(drts_tool STATIC ${parts} page_template.cpp)
 target_include_directories(drts_tool PUBLIC .)
 target_compile_definitions(drts_tool PUBLIC DRTS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(drts_tool PUBLIC
-  drts_headers nlohmann_json::nlohmann_json PkgConfig::Clp Threads::Threads
+target_link_libraries(drts_tool PUBLIC drts_headers nlohmann_json::nlohmann_json Threads::Threads)
+
+# Only this links Clp, which brings a BLAS with it.
+add_executable(drts_solver solver/helper/main.cpp)
+set_target_properties(drts_solver PROPERTIES
+  OUTPUT_NAME drts-solver
+  RUNTIME_OUTPUT_DIRECTORY ${DRTS_LIB_DIR}
 )
+target_include_directories(drts_solver PRIVATE .)
+target_link_libraries(drts_solver PRIVATE drts_headers PkgConfig::Clp)
 
 add_library(drts_subcommands OBJECT ${commands})
 target_link_libraries(drts_subcommands PUBLIC drts_tool PRIVATE CLI11::CLI11)
@@ -46,3 +53,4 @@ set_target_properties(drts_command PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_DIR}
 )
 target_link_libraries(drts_command PRIVATE drts_subcommands)
+add_dependencies(drts_command drts_solver)

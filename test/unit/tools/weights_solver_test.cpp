@@ -31,7 +31,7 @@ TEST(FitWeights, RecoversTheWeightsThatMadeTheTimes) {
     load.fixed_ticks = static_cast<double>(random() % 1'000'000);
     load.ns = load.ticks_under(truth) / kRate;
   }
-  const Weights fitted = fit_weights(loads, Weights(), kRate);
+  const Weights fitted = fit_weights(loads, Weights(), kRate, DRTS_SOLVER);
   EXPECT_EQ(fitted.describe().view(), truth.describe().view());
   EXPECT_LT(spread_of(loads, fitted), 1e-9);
   EXPECT_GT(spread_of(loads, Weights()), 0.1);
@@ -39,7 +39,7 @@ TEST(FitWeights, RecoversTheWeightsThatMadeTheTimes) {
 
 TEST(FitWeights, SettlesBetweenLoadsThatDisagree) {
   const std::vector<Load> loads{load_of(Weight::kLoad, 1e6, 1e6), load_of(Weight::kLoad, 1e6, 4e6)};
-  const Weights fitted = fit_weights(loads, Weights(), kRate);
+  const Weights fitted = fit_weights(loads, Weights(), kRate, DRTS_SOLVER);
   EXPECT_NEAR(static_cast<double>(fitted[Weight::kLoad]), 2 * kRate, 0.3 * kRate);
   EXPECT_NEAR(spread_of(loads, fitted), std::log(2.0), 1e-9);
 }
@@ -47,14 +47,14 @@ TEST(FitWeights, SettlesBetweenLoadsThatDisagree) {
 TEST(FitWeights, ScalesTheWeightsThatNoLoadPays) {
   const Weights before;
   const std::vector<Load> loads{load_of(Weight::kDivide, 1e6, 2.4e6)};
-  const Weights fitted = fit_weights(loads, before, kRate);
+  const Weights fitted = fit_weights(loads, before, kRate, DRTS_SOLVER);
   EXPECT_EQ(fitted[Weight::kDivide], 10 * before[Weight::kDivide]);
   EXPECT_EQ(fitted[Weight::kThrow], 10 * before[Weight::kThrow]);
 }
 
 TEST(FitWeights, StaysWithinWhatAFileMayHold) {
   const std::vector<Load> loads{load_of(Weight::kCall, 1e6, 1e3), load_of(Weight::kThrow, 1, 1e5)};
-  const Weights fitted = fit_weights(loads, Weights(), kRate);
+  const Weights fitted = fit_weights(loads, Weights(), kRate, DRTS_SOLVER);
   EXPECT_EQ(fitted[Weight::kCall], 1);
   EXPECT_EQ(fitted[Weight::kThrow], Weights::kMax);
 }

@@ -1,14 +1,12 @@
 #include "calibration/solver.h"
 
-#include <Clp_C_Interface.h>
-
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
-#include <memory>
 #include <numeric>
 #include <vector>
 
+#include "solver/linear_program.h"
 #include "support/diagnostics.h"
 
 namespace drts::tool {
@@ -47,53 +45,39 @@ std::vector<Piece> cost_of_ratio() {
 class Program {
  public:
   Program() {
-    Clp_setLogLevel(model_.get(), 0);
-    add_columns(std::vector<double>(kClasses, 1), std::vector<double>(kClasses, Weights::kMax),
-                std::vector<double>(kClasses, 0));
+    for (size_t i = 0; i < kClasses; ++i) {
+      program_.add_column({1, Weights::kMax, 0});
+    }
   }
 
   // Adds the cost of (row · weights − target) to what is minimized.
   void add_goal(const Row& row, double target, const std::vector<Piece>& cost) {
-    std::vector<int> columns(kClasses);
-    std::iota(columns.begin(), columns.end(), 0);
-    std::vector<double> factors(row.begin(), row.end());
-    std::vector<double> lengths;
-    std::vector<double> prices;
-    for (const Piece& piece : cost) {
-      columns.push_back(Clp_numberColumns(model_.get()) + static_cast<int>(prices.size()));
-      factors.push_back(piece.length > 0 ? -1 : 1);
-      lengths.push_back(std::abs(piece.length));
-      prices.push_back(piece.price);
+    std::vector<solver::Entry> entries;
+    entries.reserve(kClasses + cost.size());
+    for (size_t i = 0; i < kClasses; ++i) {
+      entries.push_back({i, row[i]});
     }
-    add_columns(std::vector<double>(cost.size(), 0), lengths, prices);
-    const std::array<CoinBigIndex, 2> starts{0, static_cast<CoinBigIndex>(columns.size())};
-    Clp_addRows(model_.get(), 1, &target, &target, starts.data(), columns.data(), factors.data());
+    for (const Piece& piece : cost) {
+      entries.push_back({program_.add_column({0, std::abs(piece.length), piece.price}),
+                         piece.length > 0 ? -1.0 : 1.0});
+    }
+    program_.add_row(target, target, entries);
   }
 
-  void fix(size_t index, double weight) {
-    Clp_columnLower(model_.get())[index] = weight;
-    Clp_columnUpper(model_.get())[index] = weight;
-  }
+  void fix(size_t index, double weight) { program_.column(index) = {weight, weight, 0}; }
 
-  Row solve() {
-    Clp_primal(model_.get(), 0);
-    if (Clp_isProvenOptimal(model_.get()) == 0) {
+  Row solve(const std::string& solver_path) const {
+    const std::optional<std::vector<double>> values = program_.solve(solver_path);
+    if (!values) {
       throw Error("the solver found no weights for these measurements");
     }
     Row weights{};
-    std::copy_n(Clp_getColSolution(model_.get()), kClasses, weights.begin());
+    std::copy_n(values->begin(), kClasses, weights.begin());
     return weights;
   }
 
  private:
-  void add_columns(const std::vector<double>& least, const std::vector<double>& most,
-                   const std::vector<double>& prices) {
-    const std::vector<CoinBigIndex> starts(prices.size() + 1);
-    Clp_addColumns(model_.get(), static_cast<int>(prices.size()), least.data(), most.data(),
-                   prices.data(), starts.data(), nullptr, nullptr);
-  }
-
-  std::unique_ptr<Clp_Simplex, decltype(&Clp_deleteModel)> model_{Clp_newModel(), Clp_deleteModel};
+  LinearProgram program_;
 };
 
 std::vector<double> log_rates(std::span<const Load> loads, const Weights& weights) {
@@ -110,7 +94,8 @@ double mean_of(const std::vector<double>& values) {
 
 }  // namespace
 
-Weights fit_weights(std::span<const Load> loads, const Weights& before, double rate) {
+Weights fit_weights(std::span<const Load> loads, const Weights& before, double rate,
+                    const std::string& solver_path) {
   Program program;
   const std::vector<Piece> cost = cost_of_ratio();
   for (const Load& load : loads) {
@@ -131,7 +116,7 @@ Weights fit_weights(std::span<const Load> loads, const Weights& before, double r
   std::vector<size_t> open(kClasses);
   std::iota(open.begin(), open.end(), 0);
   while (!open.empty()) {
-    const Row exact = program.solve();
+    const Row exact = program.solve(solver_path);
     const auto least = std::ranges::min_element(open, {}, [&](size_t i) { return exact[i]; });
     weights[static_cast<Weight>(*least)] = std::llround(exact[*least]);
     program.fix(*least, std::round(exact[*least]));

@@ -8,6 +8,7 @@
 #include "commands/command.h"
 #include "launch/launcher.h"
 #include "launch/runtime_options.h"
+#include "solver/linear_program.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
@@ -60,6 +61,9 @@ class Calibrate : public Command {
           flag.name == "--until") {
         flag.help = "As it was given to drts profile.";
         parameters.push_back(flag);
+      } else if (flag.name == "--epoch") {
+        flag.help = "Run the programs with this one. Default: that of each profile.";
+        parameters.push_back(flag);
       }
     }
     return {.name = "calibrate",
@@ -99,7 +103,7 @@ class Calibrate : public Command {
     if (!paths_.empty() && !flags_.empty()) {
       throw Error("--flags is for the built-in kernels; put your own in the --build command");
     }
-    for (const char* flag : {"model", "rate", "seed", "until"}) {
+    for (const char* flag : {"model", "rate", "seed", "epoch", "until"}) {
       if (paths_.empty() && runtime_options_.has_flag(flag)) {
         throw Error(
             format("--%s is for running profiled programs again, and not for the kernels", flag));
@@ -133,7 +137,8 @@ class Calibrate : public Command {
     if (loads.empty()) {
       throw Error("no task or phase runs counted code for 0.1 ms, so there is nothing to fit");
     }
-    const Weights fitted = fit_weights(loads, before, static_cast<double>(scale_));
+    const Weights fitted =
+        fit_weights(loads, before, static_cast<double>(scale_), installed_solver());
     double lowest = INFINITY;
     for (const Load& load : loads) {
       lowest = std::min(lowest, load.ticks_under(fitted) / load.ns);

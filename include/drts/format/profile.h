@@ -8,6 +8,7 @@
 //   runs, schedule_hash, repeatable, virtual_clock, seed, quantum_ns, tolerance_ns
 //   counters   list of {counter_version, poll_bound, counter, preempt, weights}
 //   model      list of {task, phase, rate, b}
+//   epoch      its seconds plus 1, or 0 for none. Version 1 lacks it.
 //   tasks      list of {id, name, priority, period_ns, deadline_ns}
 //   phases     list of text
 //   sites      list of {file, line}
@@ -27,7 +28,7 @@ namespace drts::profile {
 static_assert(std::endian::native == std::endian::little);
 
 inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'P', 'R', 'F', '\0'};
-inline constexpr uint32_t kVersion = 1;
+inline constexpr uint32_t kVersion = 2;
 
 inline constexpr uint64_t kMaxBytes = uint64_t{1} << 30;
 inline constexpr uint32_t kMaxRuns = 99;

@@ -28,7 +28,6 @@ struct Schedule {
   static constexpr size_t kMaxPreemptions = 16;
 
   // 2025-01-01 00:00:00 UTC. A file that names no epoch has this one, on the real clock too.
-  static constexpr int64_t kDefaultEpoch = 1'735'689'600;
 
   // The options that change the schedule or what the program sees, other than the model.
   static constexpr std::array kOptionNames =
@@ -126,7 +125,8 @@ struct Schedule {
 
   static void read_options(const json::Value& settings, Options& options) {
     if (!options.epoch.seconds) {
-      options.epoch.parse(Text<20>().format("%lld", static_cast<long long>(kDefaultEpoch)).view());
+      options.epoch.parse(
+          Text<20>().format("%lld", static_cast<long long>(option::Epoch::kVirtualDefault)).view());
     }
     for (const json::Value& setting : settings.fields(kOptionNames)) {
       if (Problem why; setting && !options.set(setting.key().raw(), setting.raw(), why)) {

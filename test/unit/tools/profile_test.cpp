@@ -14,6 +14,7 @@ namespace {
 
 Profile sample() {
   Profile p;
+  p.epoch = 1'790'000'000;
   p.command = {"./app", "two words"};
   p.runs = 3;
   p.schedule_hash = UINT64_MAX;
@@ -63,6 +64,7 @@ TEST_F(ProfileFile, ReadsBackWhatWasWritten) {
   EXPECT_TRUE(is_profile(path_));
   const Profile read = read_profile(path_);
   EXPECT_EQ(read.times, sample().times);
+  EXPECT_EQ(read.epoch, sample().epoch);
   EXPECT_EQ(read.slices(), 2U);
   EXPECT_EQ(median_of_runs(read.latencies_of(1)), 4'000);
   EXPECT_EQ(read.intervals[2].start_ns, 25'000);
@@ -90,7 +92,7 @@ TEST_F(ProfileFile, RefusesForeignNewerAndOversizedFiles) {
     const profile::FileHeader fields{profile::kMagic, version, 0, size};
     return std::string(reinterpret_cast<const char*>(&fields), sizeof fields);
   };
-  EXPECT_EQ(refusal(header(2, 0)), "it has version 2, and this drts reads up to version 1");
+  EXPECT_EQ(refusal(header(3, 0)), "it has version 3, and this drts reads up to version 2");
   EXPECT_EQ(refusal(header(1, profile::kMaxBytes + 1)), "it is larger than the limit of 1024 MiB");
 }
 

@@ -17,7 +17,7 @@ int64_t present() {
 }  // namespace
 
 int64_t default_epoch(bool uses_real_clock) {
-  return uses_real_clock ? present() : Schedule::kDefaultEpoch;
+  return uses_real_clock ? present() : option::Epoch::kVirtualDefault;
 }
 
 std::optional<int64_t> common_epoch(const std::string& options, int64_t fallback) {

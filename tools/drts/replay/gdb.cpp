@@ -2,11 +2,10 @@
 
 #include <unistd.h>
 
-#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 
-#include "drts/format/options.h"
+#include "launch/launcher.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -25,14 +24,12 @@ void become_gdb(const std::vector<std::string>& arguments, const std::vector<std
   words.emplace_back("--args");
   words.insert(words.end(), program.begin(), program.end());
 
-  std::vector<char*> argv(words.size() + 1);
-  std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
-  setenv(kOptionsVariable, options.c_str(), 1);
-  execvp(argv[0], argv.data());
-  if (errno == ENOENT) {
+  // As a child, so that what the program starts does not outlive the session.
+  try {
+    std::exit(Launcher().run(words, options).status.code());
+  } catch (const MissingProgram&) {
     throw Error("cannot run gdb: it is not on the PATH; install the package 'gdb'");
   }
-  throw_errno("cannot run gdb");
 }
 
 }  // namespace drts::tool

@@ -37,6 +37,13 @@ void warning(const char* format, ...) {
   va_end(arguments);
 }
 
+void note(const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  print("==drts== ", format, arguments);
+  va_end(arguments);
+}
+
 void detail(const char* format, ...) {
   va_list arguments;
   va_start(arguments, format);

@@ -11,6 +11,9 @@ namespace drts::record {
 __attribute__((format(printf, 1, 2))) void error(const char* format, ...);
 __attribute__((format(printf, 1, 2))) void warning(const char* format, ...);
 
+// "==drts== ...", for what is no fault.
+__attribute__((format(printf, 1, 2))) void note(const char* format, ...);
+
 // An indented line under the last of those.
 __attribute__((format(printf, 1, 2))) void detail(const char* format, ...);
 

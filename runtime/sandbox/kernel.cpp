@@ -1,0 +1,90 @@
+#include "sandbox/kernel.h"
+
+#include <sys/sysmacros.h>
+
+#include <utility>
+
+#include "platform/real_function.h"
+
+namespace drts::sandbox {
+namespace {
+
+// libc's statx also works on a kernel that lacks it.
+Status status_at(int folder, const char* path, int flags) {
+  const int saved_errno = errno;
+  struct statx file{};
+  const bool exists = DRTS_REAL(statx)(folder, path, flags, STATX_BASIC_STATS, &file) == 0;
+  const int error = std::exchange(errno, saved_errno);
+  if (!exists) {
+    return {.error = -error};
+  }
+  return {.mode = file.stx_mode,
+          .owner = file.stx_uid,
+          .group = file.stx_gid,
+          .device = makedev(file.stx_dev_major, file.stx_dev_minor),
+          .inode = file.stx_ino,
+          .special_device = makedev(file.stx_rdev_major, file.stx_rdev_minor),
+          .times = {
+              static_cast<long>(file.stx_atime.tv_sec), static_cast<long>(file.stx_atime.tv_nsec),
+              static_cast<long>(file.stx_mtime.tv_sec), static_cast<long>(file.stx_mtime.tv_nsec)}};
+}
+
+}  // namespace
+
+long call_kernel(long number, const std::array<long, 6>& arguments) {
+  const int saved_errno = errno;
+  const auto [a, b, c, d, e, f] = arguments;
+  const long result = DRTS_REAL(syscall)(number, a, b, c, d, e, f);
+  const int error = std::exchange(errno, saved_errno);
+  return result == -1 ? -error : result;
+}
+
+Status status_of(const char* path) {
+  return status_at(AT_FDCWD, path, AT_SYMLINK_NOFOLLOW);
+}
+
+Status status_of(int fd) {
+  return status_at(fd, "", AT_EMPTY_PATH);
+}
+
+int open_file(const char* path, int flags, mode_t mode) {
+  return static_cast<int>(
+      kernel(SYS_openat, AT_FDCWD, path, flags | O_CLOEXEC | O_LARGEFILE, mode));
+}
+
+long control(int fd, int command, long argument) {
+  return kernel(SYS_fcntl, fd, command, argument);
+}
+
+int read_link(const char* path, Path& target) {
+  std::array<char, Path::kCapacity> buffer{};
+  const long size = kernel(SYS_readlinkat, AT_FDCWD, path, buffer.data(), buffer.size());
+  if (size < 0) {
+    return static_cast<int>(size);
+  }
+  target.clear();
+  target.append({buffer.data(), static_cast<size_t>(size)});
+  return target.size() < Path::kCapacity ? 0 : -ENAMETOOLONG;
+}
+
+Text<31> link_of(int fd) {
+  return Text<31>().format("/proc/self/fd/%d", fd);
+}
+
+void replace_descriptor(int fd, int other) {
+  if (other >= 0) {
+    kernel(SYS_dup3, other, fd, control(fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
+    kernel(SYS_close, other);
+  }
+}
+
+bool reopen(int fd, const char* path) {
+  const int other = open_file(path, static_cast<int>(control(fd, F_GETFL)));
+  const int saved_errno = errno;
+  lseek64(other, lseek64(fd, 0, SEEK_CUR), SEEK_SET);
+  errno = saved_errno;
+  replace_descriptor(fd, other);
+  return other >= 0;
+}
+
+}  // namespace drts::sandbox

@@ -1,0 +1,105 @@
+// The sandbox's own system calls. They pass by the interceptors, are no cancellation points, use no
+// heap, and give -errno.
+#pragma once
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "drts/format/text.h"
+
+namespace drts::sandbox {
+
+// Shorter than PATH_MAX, since several lie on the stack of a task, which may be small.
+using Path = Text<1023>;
+
+inline constexpr const char* kNowhere = "/dev/null";
+
+long call_kernel(long number, const std::array<long, 6>& arguments);
+
+template <typename... Arguments>
+long kernel(long number, Arguments... arguments) {
+  const auto word = []<typename T>(T argument) {
+    if constexpr (std::is_pointer_v<T>) {
+      return reinterpret_cast<long>(argument);
+    } else {
+      return static_cast<long>(argument);
+    }
+  };
+  return call_kernel(number, {word(arguments)...});
+}
+
+struct Status {
+  int error = 0;
+  mode_t mode = 0;  // 0 if there is no such file.
+  uid_t owner = 0;
+  gid_t group = 0;
+  dev_t device = 0;
+  uint64_t inode = 0;
+  dev_t special_device = 0;
+  std::array<long, 4> times{};  // As utimensat takes them.
+
+  bool is_same(const Status& other) const {
+    return mode != 0 && device == other.device && inode == other.inode;
+  }
+};
+
+// Of a symbolic link itself.
+Status status_of(const char* path);
+Status status_of(int fd);
+
+int open_file(const char* path, int flags, mode_t mode = 0);
+long control(int fd, int command, long argument = 0);
+int read_link(const char* path, Path& target);
+
+// Its name in /proc.
+Text<31> link_of(int fd);
+
+// Makes `fd` what `other` is, and closes that. Does nothing if `other` is an error.
+void replace_descriptor(int fd, int other);
+
+// Makes `fd` a descriptor of the file at `path`, with the flags and the offset that it has.
+bool reopen(int fd, const char* path);
+
+// Calls visit(name) for all but "." and "..". Returns false if the folder cannot be read.
+template <typename Visit>
+bool for_each_name(const char* folder, Visit visit) {
+  const int fd = open_file(folder, O_RDONLY | O_DIRECTORY);
+  alignas(dirent64) std::array<char, 512> buffer{};
+  long size = 0;
+  while ((size = kernel(SYS_getdents64, fd, buffer.data(), buffer.size())) > 0) {
+    for (long at = 0; at < size;) {
+      const auto* const entry = reinterpret_cast<const dirent64*>(buffer.data() + at);
+      if (const std::string_view name = entry->d_name; name != "." && name != "..") {
+        visit(name);
+      }
+      at += entry->d_reclen;
+    }
+  }
+  kernel(SYS_close, fd);
+  return size == 0;
+}
+
+// It may also visit numbers that are not open.
+template <typename Visit>
+void for_each_descriptor(Visit visit) {
+  constexpr int kUsualLimit = 1024;
+  const auto visit_name = [&](std::string_view name) {
+    int fd = 0;
+    for (const char digit : name) {
+      fd = fd * 10 + (digit - '0');
+    }
+    visit(fd);
+  };
+  if (!for_each_name("/proc/self/fd", visit_name)) {
+    for (int fd = 0; fd < kUsualLimit; ++fd) {
+      visit(fd);
+    }
+  }
+}
+
+}  // namespace drts::sandbox

@@ -20,6 +20,7 @@
 #include "platform/real_function.h"
 #include "platform/real_time.h"
 #include "record/message.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::host {
 
@@ -60,6 +61,7 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   if (ending != trace::Ending::kSignal) {
     scheduler.finish();
   }
+  bool is_as_recorded = true;
   if (may_write) {
     trace::End end{.task = last.id,
                    .status = status,
@@ -69,7 +71,7 @@ void finish_run(trace::Ending ending, int status, bool killed) {
                    .ending = ending,
                    .repeatable = unrepeatable_causes().empty()};
     if (!killed) {
-      check_replayed_ending(end);
+      is_as_recorded = check_replayed_ending(end);
     }
     finish_recording(end, killed);
     end.repeatable = unrepeatable_causes().empty();
@@ -79,16 +81,19 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   if (departing::is_on && may_write) {
     departing::finish(ending);
   }
+  sandbox::finish();
   report_totals();
   if (ending == trace::Ending::kExit) {
     report_unused_model_entries();
   }
   // Some causes show only now.
-  if (options.strict.on && ending == trace::Ending::kExit && status == EXIT_SUCCESS &&
-      !unrepeatable_causes().empty()) {
-    write_summary(trace::Ending::kUnsupported, kExitUnsupported);
+  const bool is_too_loose =
+      options.strict.on && ending == trace::Ending::kExit && !unrepeatable_causes().empty();
+  if (status == EXIT_SUCCESS && (is_too_loose || !is_as_recorded)) {
+    const int failure = is_too_loose ? kExitUnsupported : kExitBadInput;
+    write_summary(trace::Ending::kUnsupported, failure);
     flush_program_output();
-    end_process(trace::Ending::kUnsupported, kExitUnsupported);
+    end_process(trace::Ending::kUnsupported, failure);
   }
   write_summary(ending, status);
   if (thread != nullptr) {

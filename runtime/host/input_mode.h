@@ -9,6 +9,14 @@ namespace drts::host {
 enum class InputMode : uint8_t { kLive, kRecord, kReplay, kOver };
 inline constinit InputMode input_mode = InputMode::kLive;
 
+// That of the recording, in a replay.
+inline constinit uint32_t replayed_version = 0;
+
+// Whether the run keeps or takes the inputs that this version of the format has added.
+inline bool inputs_have_version(uint32_t version) {
+  return input_mode != InputMode::kReplay || replayed_version >= version;
+}
+
 inline bool is_recording() {
   return input_mode == InputMode::kRecord;
 }

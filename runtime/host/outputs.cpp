@@ -6,6 +6,7 @@
 #include "drts/format/recording.h"
 #include "host/ending.h"
 #include "host/state.h"
+#include "record/message.h"
 
 namespace drts::host {
 namespace {
@@ -14,7 +15,8 @@ void open_output(record::OutputFile& file, const char* kind, const option::Path&
   if (path.empty()) {
     return;
   }
-  if (!file.open(path.c_str(), access)) {
+  // A recording holds all that came in, keys and passwords too.
+  if (!file.open(path.c_str(), access, &file == &recording_file ? 0600 : 0666)) {
     refuse("cannot write the %s '%s': %s", kind, path.c_str(), describe_errno(errno));
   }
   if (file.is_same_file(options.model.c_str()) || file.is_same_file("/proc/self/exe") ||
@@ -66,6 +68,10 @@ void open_outputs() {
   open_output(trace_file, "trace", options.trace, O_RDWR);
   open_output(recording_file, "recording", options.record, O_RDWR);
   open_output(summary_file, "summary", options.summary, O_WRONLY | O_APPEND);
+  if (recording_file.is_open() && !recording_file.make_private()) {
+    record::warning("others may be able to read the recording '%s': cannot change its mode: %s",
+                    recording_file.path(), describe_errno(errno));
+  }
   start_writer(tracer, trace_file, "trace", {trace::kMagic, trace::kVersion, 0});
   start_writer(recorder, recording_file, "recording", {recording::kMagic, recording::kVersion, 0});
   const bool is_stream =

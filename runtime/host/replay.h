@@ -14,8 +14,15 @@
 
 namespace drts::host {
 
-// Sets the model, the seed and the epoch as they were.
-void open_replay();
+// Sets the model, the seed and the epoch as they were. `given` is the text of the options: it
+// refuses those that ask for others. A model that they name must have been read.
+void open_replay(std::string_view given);
+
+// The name of the input that a first mq_open with O_CREAT leaves in a recording.
+inline constexpr const char* kMakingOfQueue = "the making of a queue";
+
+// Shuts the live world out, once the runtime has opened its own files.
+void begin_replay(char** environment);
 
 // The process's id as the program sees it.
 pid_t shown_process_id();
@@ -33,10 +40,11 @@ std::optional<Arrival> take_arrival(uint64_t look, VirtualTime latest);
 
 // Each warns of what differs from the recorded run.
 void check_replayed_build(const trace::Counter& counter, std::string_view weights);
-void check_replayed_ending(const trace::End& end);
+// Returns false if the run has ended otherwise.
+bool check_replayed_ending(const trace::End& end);
 
 // The replay can go no further. Ends it as the recorded run ended, if that is where it is.
-void end_replay_if_over();
+void end_replay_if_over(const char* where = nullptr);
 
 // Ends the child of a fork: it is outside, and the recording stands in for it.
 void end_replay_in_child();

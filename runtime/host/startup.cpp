@@ -99,7 +99,8 @@ void report_varying_addresses(const char* why) {
 
 void start(int /*argc*/, char** argv, char** environment) {
   const int saved_errno = errno;
-  read_options(platform::find_variable(environment, kOptionsVariable));
+  const char* const given = platform::find_variable(environment, kOptionsVariable);
+  read_options(given);
   departing::read_schedule();
   const char* const why_addresses_vary =
       options.fix_addresses.on ? platform::stop_address_randomization(argv, environment) : nullptr;
@@ -107,11 +108,11 @@ void start(int /*argc*/, char** argv, char** environment) {
   // starts does not write over its trace.
   platform::remove_variable(environment, kOptionsVariable);
   platform::find_real_functions();
+  read_model();
   if (options.replay.empty()) {
-    read_model();
     set_calendar_epoch();
   } else {
-    open_replay();
+    open_replay(given);
   }
   departing::serve_if_asked(environment);
   prepare_intervals();
@@ -120,6 +121,9 @@ void start(int /*argc*/, char** argv, char** environment) {
            *options.cpu.number);
   }
   open_outputs();
+  if (is_replaying()) {
+    begin_replay(environment);
+  }
   if (why_addresses_vary != nullptr) {
     report_varying_addresses(why_addresses_vary);
   }

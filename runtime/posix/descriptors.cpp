@@ -7,6 +7,7 @@
 #include <bit>
 
 #include "host/ending.h"
+#include "host/replay.h"
 #include "host/watches.h"
 #include "platform/pool.h"
 
@@ -68,6 +69,9 @@ Kind find_kind(int fd) {
   const bool is_outside =
       input.replays() ? is_standard_input || input.is_next(fd) : kind > Kind::kFile;
   if (!is_outside) {
+    if (kind > Kind::kFile) {
+      host::end_replay_if_over();
+    }
     return std::min(kind, Kind::kFile);
   }
   input.result([&] { return fd; });

@@ -1,5 +1,4 @@
 // Controlling terminals and other devices. A replay needs none of them.
-#include <net/if.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
@@ -7,6 +6,9 @@
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/descriptors.h"
+#include "posix/requests.h"
+#include "sandbox/files.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -25,52 +27,35 @@ int control_device(const char* name, int fd, void* data, size_t size, Control co
   return control();
 }
 
-// How much a request writes to its argument. The oldest do not say so in their number.
-size_t output_size(unsigned long request) {
-  switch (request) {
-    case FIONREAD:
-    case TIOCOUTQ:
-    case TIOCMGET:
-    case TIOCGPGRP:
-    case TIOCGETD:
-      return sizeof(int);
-    case TIOCGWINSZ:
-      return sizeof(winsize);
-    case SIOCGIFINDEX:
-    case SIOCGIFADDR:
-    case SIOCGIFFLAGS:
-    case SIOCGIFHWADDR:
-    case SIOCGIFMTU:
-    case SIOCGIFNETMASK:
-    case SIOCGIFBRDADDR:
-    case SIOCGIFNAME:
-      return IFNAMSIZ + sizeof(sockaddr);
-    default:
-      return (_IOC_DIR(request) & _IOC_READ) != 0 ? _IOC_SIZE(request) : 0;
-  }
-}
-
-// Whether it only sets something, or gives what is the same in every run.
-bool is_steady(unsigned long request) {
-  constexpr unsigned long kTerminal = 'T';
-  constexpr unsigned long kSocket = 0x89;
-  return (_IOC_TYPE(request) == kTerminal || _IOC_TYPE(request) == kSocket) &&
-         request != FIONREAD && request != TIOCOUTQ && request != TIOCMGET && request != TIOCMIWAIT;
-}
-
 int control(int (*real)(int, unsigned long, ...), int fd, unsigned long request, void* argument) {
   const size_t size = output_size(request);
-  return control_device("ioctl", fd, argument, size, [&] {
-    if (host::self != nullptr && host::running == nullptr && host::in_background == nullptr &&
-        !is_steady(request)) {
-      if (size != 0) {
+  if (Call call("ioctl"); call.is_scheduled() && descriptor_of(fd).is_outside()) {
+    const size_t kept = host::inputs_have_version(2) ? size : output_size_in_version_1(request);
+    const host::Input input("ioctl");
+    const long result = input.result([&] {
+      if (!is_steady(request)) {
         host::note_input("ioctl");
-      } else {
-        host::note_outside_input("ioctl may exchange data with a device that drts cannot see");
       }
+      return real(fd, request, argument);
+    });
+    if (result >= 0 && argument != nullptr) {
+      input.bytes(argument, kept);
     }
-    return real(fd, request, argument);
-  });
+    // One that fails as unknown has done nothing.
+    if (result != -ENOTTY &&
+        (kept < size ||
+         may_give_more(request, result >= 0 && !input.replays() ? argument : nullptr))) {
+      host::note_outside_input(
+          Text<127>("ioctl may exchange data with a device that drts cannot see")
+              .format(" (request %#lx)", request)
+              .c_str());
+    }
+    return call.finish(static_cast<int>(result));
+  }
+  if (sandbox::is_on && changes_file(request) && !sandbox::make_private(fd)) {
+    return 0;
+  }
+  return real(fd, request, argument);
 }
 
 }  // namespace

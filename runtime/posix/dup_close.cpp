@@ -11,11 +11,18 @@
 #include "host/repeatability.h"
 #include "platform/own_descriptor.h"
 #include "platform/real_function.h"
+#include "sandbox/files.h"
+#include "sandbox/ipc.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
 
 using Kind = Descriptor::Kind;
+
+bool is_runtimes(int fd) {
+  return platform::is_kept(fd) || sandbox::keeps_descriptor(fd);
+}
 
 // What a background task makes is outside to the others.
 int note_new(Call& call, int result, Kind kind, std::span<const int> fds) {
@@ -55,6 +62,13 @@ int control(int (*real)(int, int, ...), int fd, int command, va_list arguments) 
   constexpr int kSetLockAndWait32 = 7;
   if (command == kSetLockAndWait32 || command == F_SETLKW64 || command == F_OFD_SETLKW) {
     host::note_outside_input("fcntl may wait for a file's lock, and no other task runs meanwhile");
+  }
+  // A lock on a live file would hold up the processes that use it.
+  constexpr int kSetLock32 = 6;
+  constexpr std::array kLocking{kSetLock32,  kSetLockAndWait32, F_SETLK64, F_SETLKW64,
+                                F_OFD_SETLK, F_OFD_SETLKW,      F_SETLEASE};
+  if (sandbox::is_on && std::ranges::count(kLocking, command) != 0 && !sandbox::make_private(fd)) {
+    return 0;
   }
   return real(fd, command, argument);
 }
@@ -111,7 +125,7 @@ DRTS_FCNTL(__fcntl_time64)
 
 DRTS_INTERCEPTOR int close(int fd) {
   Call call(__func__, Call::kCancellationPoint);
-  if (platform::is_kept(fd)) {
+  if (is_runtimes(fd)) {
     return call.fail(EBADF);
   }
   return call.finish(close_descriptor(call, fd, [&] { return DRTS_REAL(close)(fd); }));
@@ -121,7 +135,7 @@ DRTS_INTERCEPTOR int close_range(unsigned first, unsigned last, int flags) noexc
   Call call(__func__);
   if (first <= last && (flags & CLOSE_RANGE_CLOEXEC) == 0) {
     for (; first < static_cast<unsigned>(descriptor_limit()) && first <= last; ++first) {
-      if (const auto fd = static_cast<int>(first); !platform::is_kept(fd)) {
+      if (const auto fd = static_cast<int>(first); !is_runtimes(fd)) {
         close_descriptor(call, fd, [&] { return DRTS_REAL(close)(fd); });
       }
     }

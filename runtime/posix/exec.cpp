@@ -1,24 +1,43 @@
-// Another program gets back the CPUs that this one had before it was pinned.
+// exec. Another program gets back the CPUs that this one had before it was pinned. A replay starts
+// none, since that would run in the live world.
 #include <alloca.h>
 #include <unistd.h>
 
 #include <cstdarg>
 
 #include "host/export.h"
+#include "host/input.h"
+#include "host/replay.h"
+#include "host/state.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
 
 using Words = char* const*;
 
+// A recording ends at an exec that succeeds, and keeps the error of one that fails.
 template <typename Exec, typename... Arguments>
 int unpinned(Exec exec, Arguments... arguments) {
-  platform::unpin();
-  const int result = exec(arguments...);
-  platform::pin_again();
-  return result;
+  const host::Input input("exec", host::running != nullptr && host::inputs_have_version(2));
+  if (host::running != nullptr) {
+    host::end_replay_if_over("where the program executes another");
+  }
+  errno = static_cast<int>(-input.result([&] {
+    if (sandbox::is_on) {
+      errno = host::running != nullptr ? ENOENT : EPERM;
+      return -1;
+    }
+    platform::unpin();
+    exec(arguments...);
+    const int error = errno;
+    platform::pin_again();
+    errno = error;
+    return -1;
+  }));
+  return -1;
 }
 
 // For the calls that take a list of words, which ends with a null.

@@ -4,10 +4,14 @@
 #include <unistd.h>
 
 #include "host/background.h"
+#include "host/replay.h"
 #include "host/signal_queue.h"
 #include "platform/pool.h"
 #include "posix/notification.h"
+#include "posix/redirect.h"
 #include "posix/transfer.h"
+#include "sandbox/ipc.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -83,13 +87,35 @@ bool is_outside(const Call& call, mqd_t fd) {
   return outlook.is_outside();
 }
 
-// Gives the descriptor, or -errno.
+// The queue may be there already, with sizes of another's choice, and a replay must make its own
+// like it. open(attributes) is as mq_open. Gives the descriptor, or -errno.
 template <typename Open>
-int open_queue(const Call& call, const char* path, int flags, Open open) {
+int make_queue(const mq_attr* wanted, Open open) {
+  const host::Input input(host::kMakingOfQueue, host::inputs_have_version(2));
+  int fd = -1;
+  if (const long error = input.result([&] { return std::min(fd = open(wanted), 0); })) {
+    return static_cast<int>(error);
+  }
+  mq_attr made{};
+  DRTS_REAL(mq_getattr)(fd, &made);
+  std::array<int32_t, 2> sizes{static_cast<int32_t>(made.mq_maxmsg),
+                               static_cast<int32_t>(made.mq_msgsize)};
+  input.value(sizes);
+  made = {0, sizes[0], sizes[1], 0, {}};
+  fd = input.replays() ? open(&made) : fd;
+  return fd >= 0 ? fd : -errno;
+}
+
+// The same for any queue.
+template <typename Open>
+int open_queue(const Call& call, const char* path, int flags, const mq_attr* wanted, Open open) {
   const uint64_t name = hash_text(path) | 1;
   Queue* queue = *link_to(name);
   const bool is_anothers = queue != nullptr ? queue->descriptor.outside : (flags & O_CREAT) == 0;
-  const int fd = host::Input(call.name(), is_anothers).descriptor(open);
+  const int fd =
+      queue == nullptr && !is_anothers
+          ? make_queue(wanted, open)
+          : host::Input(call.name(), is_anothers).descriptor([&] { return open(wanted); });
   if (fd >= 0 && queue == nullptr) {
     queue = pool.make();
     if (queue == nullptr) {
@@ -110,8 +136,9 @@ int open_queue(const Call& call, const char* path, int flags, Open open) {
   return fd;
 }
 
-// A time in the past makes the kernel's call give up at once.
-constexpr timespec kAtOnce{};
+// A time in the past makes the kernel's call give up at once. It is not const, because qemu-user
+// writes it back.
+constinit timespec long_ago{};
 
 long at_once(long result) {
   return result == -ETIMEDOUT ? -EAGAIN : result;
@@ -199,7 +226,7 @@ int send_message(mqd_t fd, const char* data, size_t size, unsigned priority, con
       }
       const long result = input.result([&] {
         return send_quietly(fd, *queue, [&] {
-          return DRTS_REAL(mq_timedsend)(fd, data, size, priority, &kAtOnce);
+          return DRTS_REAL(mq_timedsend)(fd, data, size, priority, &long_ago);
         });
       });
       if (result == 0) {
@@ -228,7 +255,7 @@ ssize_t receive_message(mqd_t fd, char* data, size_t room, unsigned* priority,
       }
       unsigned its_priority = 0;
       const long result = input.result(
-          [&] { return DRTS_REAL(mq_timedreceive)(fd, data, room, &its_priority, &kAtOnce); });
+          [&] { return DRTS_REAL(mq_timedreceive)(fd, data, room, &its_priority, &long_ago); });
       if (result >= 0) {
         input.bytes(data, std::min(static_cast<size_t>(result), room));
         input.value(its_priority);
@@ -251,12 +278,15 @@ DRTS_INTERCEPTOR mqd_t mq_open(const char* path, int flags, ...) noexcept {
   const mode_t mode = (flags & O_CREAT) != 0 ? va_arg(arguments, mode_t) : 0;
   const mq_attr* const attributes = (flags & O_CREAT) != 0 ? va_arg(arguments, mq_attr*) : nullptr;
   va_end(arguments);
-  const auto open = [&] { return DRTS_REAL(mq_open)(path, flags, mode, attributes); };
+  const auto open = [&](const mq_attr* with) {
+    return sandbox::is_on ? with_errno(sandbox::open_queue(path, flags, mode, with))
+                          : DRTS_REAL(mq_open)(path, flags, mode, with);
+  };
   if (host::running == nullptr) {
-    return open();
+    return open(attributes);
   }
   Call call(__func__);
-  return call.finish(open_queue(call, path, flags, open));
+  return call.finish(open_queue(call, path, flags, attributes, open));
 }
 
 // What it becomes under _FORTIFY_SOURCE.
@@ -278,8 +308,9 @@ DRTS_INTERCEPTOR int mq_unlink(const char* path) noexcept {
       pool.give_back(*queue);
     }
   }
-  // A replay removes it too, and goes on as if that had had the same outcome.
-  const int result = DRTS_REAL(mq_unlink)(path);
+  // A replay removes its own, and goes on as if that had had the same outcome.
+  const int result =
+      sandbox::is_on ? with_errno(sandbox::unlink_queue(path)) : DRTS_REAL(mq_unlink)(path);
   return call.finish(
       static_cast<int>(host::Input(__func__, call.is_scheduled()).result([&] { return result; })));
 }

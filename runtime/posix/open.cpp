@@ -1,4 +1,5 @@
 // Opening by name. Terminals, named pipes and other devices are outside, and a replay needs none.
+// The files that a replay writes are its own.
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -6,7 +7,10 @@
 #include <cstdio>
 
 #include "platform/real_function.h"
-#include "posix/descriptors.h"
+#include "posix/dup_close.h"
+#include "posix/redirect.h"
+#include "sandbox/files.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -66,8 +70,9 @@ std::optional<int> open_if_device(const char* name, int folder, const char* path
     return std::nullopt;
   }
   const host::Input input(name);
-  Kind kind = input.replays() ? Kind::kFile : kind_of(folder, path);
-  if (input.replays() ? !input.is_next() : kind == Kind::kFile) {
+  // A replay that comes to a device which its recording lacks ends just below.
+  Kind kind = kind_of(folder, path);
+  if (kind == Kind::kFile && !(input.replays() && input.is_next())) {
     return std::nullopt;
   }
   kind = static_cast<Kind>(input.result([&] { return static_cast<long>(kind); }));
@@ -76,23 +81,79 @@ std::optional<int> open_if_device(const char* name, int folder, const char* path
   }));
 }
 
-FILE* open_stream(FILE* (*real)(const char*, const char*), const char* path, const char* mode) {
+// Gives open(path), which fails with `failure`, for the path that a replay must open instead.
+template <typename Result, typename Open>
+__attribute__((noinline)) Result open_in_replay(int folder, const char* path, int flags,
+                                                Result failure, Open open) {
+  const auto route = sandbox::Route::to_open(folder, path, flags);
+  return with_errno(route.error()) == 0 ? open(route.path()) : failure;
+}
+
+// Whether a setting in /sys or /proc can be written is an input, since a write to one often makes
+// another appear, and a replay's writes go nowhere.
+template <typename Result, typename Open>
+Result open_file(int folder, const char* path, int flags, Result failure, Open open) {
+  const bool is_kept = host::running != nullptr && path != nullptr &&
+                       (flags & O_ACCMODE) != O_RDONLY && sandbox::is_kernel_setting(path) &&
+                       host::inputs_have_version(2);
+  const host::Input input("the opening of a kernel setting", is_kept);
+  if (input.replays() && with_errno(input.result([] { return 0; })) != 0) {
+    return failure;
+  }
+  const Result result =
+      sandbox::is_on ? open_in_replay(folder, path, flags, failure, open) : open(path);
+  if (input.replays()) {
+    return result != failure ? result : open(sandbox::kNowhere);
+  }
+  const int error = errno;
+  input.result([&] { return result != failure ? 0 : -1; });
+  errno = error;
+  return result;
+}
+
+int flags_of(const char* mode) {
   const std::string_view letters = slice(mode, 0, std::string_view(mode).find(','));
   const auto has = [&](char letter) { return letters.find(letter) != std::string_view::npos; };
   const int access = has('+') ? O_RDWR : has('r') ? O_RDONLY : O_WRONLY;
-  const int flags = access | (has('a') ? O_APPEND : 0) | (has('e') ? O_CLOEXEC : 0);
-  const std::optional<int> fd = open_if_device("fopen", AT_FDCWD, path, flags, 0);
+  return access | (has('w') ? O_CREAT | O_TRUNC : 0) | (has('a') ? O_CREAT | O_APPEND : 0) |
+         (has('x') ? O_EXCL : 0) | (has('e') ? O_CLOEXEC : 0);
+}
+
+constexpr FILE* kNoStream = nullptr;
+
+FILE* open_stream(FILE* (*real)(const char*, const char*), const char* path, const char* mode) {
+  const int flags = flags_of(mode);
+  const std::optional<int> fd =
+      open_if_device("fopen", AT_FDCWD, path, flags & ~(O_CREAT | O_TRUNC | O_EXCL), 0);
   if (!fd) {
-    return real(path, mode);
+    return open_file(AT_FDCWD, path, flags, kNoStream,
+                     [&](const char* at) { return real(at, mode); });
   }
   return *fd >= 0 ? fdopen(*fd, mode) : nullptr;
+}
+
+// It keeps the descriptor's number for another file.
+FILE* reopen(FILE* (*real)(const char*, const char*, FILE*), const char* path, const char* mode,
+             FILE* stream) {
+  const int fd = stream->_fileno;
+  const auto open = [&](const char* at) { return real(at, mode, stream); };
+  FILE* const result =
+      sandbox::is_on
+          ? open_in_replay(AT_FDCWD, path != nullptr ? path : sandbox::link_of(fd).c_str(),
+                           flags_of(mode), kNoStream, open)
+          : open(path);
+  const Call call("freopen");
+  close_descriptor(call, fd, [] { return 0; });
+  return result;
 }
 
 int open_at(int folder, const char* path, int flags, mode_t mode) {
   if (const std::optional<int> fd = open_if_device("open", folder, path, flags, mode)) {
     return *fd;
   }
-  const int fd = DRTS_REAL(openat)(folder, path, flags, mode);
+  const int fd = open_file(folder, path, flags, -1, [&](const char* at) {
+    return DRTS_REAL(openat)(folder, at, flags, mode);
+  });
   if (fd >= 0 && host::running != nullptr && std::string_view(path).starts_with("/dev/std")) {
     set_descriptor(fd, {.kind = Kind::kFile});
   }
@@ -135,6 +196,14 @@ DRTS_INTERCEPTOR_AS(FILE*, fopen, const char* path, const char* mode) {
 
 DRTS_INTERCEPTOR_AS(FILE*, fopen64, const char* path, const char* mode) {
   return open_stream(DRTS_REAL_AS(decltype(&::fopen), "fopen64"), path, mode);
+}
+
+DRTS_INTERCEPTOR_AS(FILE*, freopen, const char* path, const char* mode, FILE* stream) {
+  return reopen(DRTS_REAL_AS(decltype(&::freopen), "freopen"), path, mode, stream);
+}
+
+DRTS_INTERCEPTOR_AS(FILE*, freopen64, const char* path, const char* mode, FILE* stream) {
+  return reopen(DRTS_REAL_AS(decltype(&::freopen), "freopen64"), path, mode, stream);
 }
 
 }  // namespace drts::posix

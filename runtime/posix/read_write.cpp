@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "posix/transfer.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -23,7 +24,13 @@ template <typename PassOn>
 ssize_t write_from(const char* name, int fd, const iovec* buffers, size_t count, PassOn pass_on) {
   return on_descriptor(
       name, fd, true,
-      [&](const Call& call) { return send(call, fd, message_of(buffers, count), 0); }, pass_on);
+      [&](const Call& call) { return send(call, fd, message_of(buffers, count), 0); },
+      [&] {
+        const ssize_t written = pass_on();
+        return written < 0 && errno == ENOTCONN && sandbox::is_dead_socket(fd)
+                   ? static_cast<ssize_t>(size_of(message_of(buffers, count)))
+                   : written;
+      });
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 #include <sys/socket.h>
 
 #include "posix/transfer.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -43,7 +44,11 @@ ssize_t send_to(const char* name, int fd, const void* data, size_t size, int fla
   message.msg_namelen = receiver_size;
   return on_socket(
       name, fd, true, [&](const Call& call) { return send(call, fd, message, flags); },
-      [&] { return DRTS_REAL(sendto)(fd, data, size, flags, receiver, receiver_size); });
+      [&] {
+        return sandbox::is_dead_socket(fd)
+                   ? static_cast<ssize_t>(size)
+                   : DRTS_REAL(sendto)(fd, data, size, flags, receiver, receiver_size);
+      });
 }
 
 // Calls move(message, is_first) on each until it fails or goes_on() says no. An error after the
@@ -133,8 +138,10 @@ DRTS_INTERCEPTOR ssize_t sendmsg(int fd, const msghdr* message, int flags) {
     }
     return send(call, fd, *message, flags);
   };
-  return on_socket("sendmsg", fd, true, move,
-                   [&] { return DRTS_REAL(sendmsg)(fd, message, flags); });
+  return on_socket("sendmsg", fd, true, move, [&] {
+    return sandbox::is_dead_socket(fd) ? static_cast<ssize_t>(size_of(*message))
+                                       : DRTS_REAL(sendmsg)(fd, message, flags);
+  });
 }
 
 DRTS_INTERCEPTOR int sendmmsg(int fd, mmsghdr* messages, unsigned count, int flags) {
@@ -143,8 +150,12 @@ DRTS_INTERCEPTOR int sendmmsg(int fd, mmsghdr* messages, unsigned count, int fla
         {messages, count}, [&](msghdr& message, bool) { return send(call, fd, message, flags); },
         [] { return true; });
   };
-  return on_socket("sendmmsg", fd, true, move,
-                   [&] { return DRTS_REAL(sendmmsg)(fd, messages, count, flags); });
+  const auto drop = [](msghdr& message, bool) { return static_cast<long>(size_of(message)); };
+  return on_socket("sendmmsg", fd, true, move, [&] {
+    return sandbox::is_dead_socket(fd)
+               ? static_cast<int>(move_each({messages, count}, drop, [] { return true; }))
+               : DRTS_REAL(sendmmsg)(fd, messages, count, flags);
+  });
 }
 
 }  // namespace drts::posix

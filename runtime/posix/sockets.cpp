@@ -1,8 +1,13 @@
-// Setting sockets up. But for a pair, they are outside, and a replay makes none.
+// Setting sockets up. But for a pair, they are outside, and a replay makes none. Its background
+// tasks, whose calls are not recorded, get sockets that lead nowhere.
 #include <sys/socket.h>
+#include <sys/un.h>
 
+#include "posix/redirect.h"
 #include "posix/transfer.h"
 #include "record/message.h"
+#include "sandbox/files.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -22,7 +27,9 @@ int configure(const char* name, int fd, Act act, void* data = nullptr, socklen_t
   const Descriptor descriptor = call.is_scheduled() ? descriptor_of(fd) : Descriptor{};
   const host::Input input(name, descriptor.is_outside());
   const socklen_t room = size != nullptr ? *size : 0;
-  const long result = input.result(act);
+  const bool only_sets = size == nullptr;
+  const long result =
+      input.result([&] { return only_sets && sandbox::is_dead_socket(fd) ? 0 : act(); });
   if (result >= 0) {
     exchange_sized(input, data, size, room);
   }
@@ -38,6 +45,19 @@ void check_option(int level, int option) {
       host::options.epoch.seconds && !host::is_replaying() && !std::exchange(warned, true)) {
     record::warning("a socket's timestamps are the real time, and the program's clock is not");
     record::detail("set epoch=now if the program compares them");
+  }
+}
+
+// Binding to a path makes a file, which the program may go on to change or remove.
+__attribute__((noinline)) void make_socket_file(const sockaddr* address, socklen_t size) {
+  if (size <= offsetof(sockaddr_un, sun_path) || address->sa_family != AF_UNIX) {
+    return;
+  }
+  const sandbox::Path path({reinterpret_cast<const sockaddr_un*>(address)->sun_path,
+                            size - offsetof(sockaddr_un, sun_path)});
+  const sandbox::Route route(AT_FDCWD, path.c_str(), sandbox::Use::kCreate, false);
+  if (route.error() == 0) {
+    sandbox::kernel(SYS_mknodat, AT_FDCWD, route.path(), S_IFSOCK | ACCESSPERMS, 0);
   }
 }
 
@@ -66,7 +86,10 @@ long connect_to(const Call& call, int fd, const sockaddr* address, socklen_t siz
 DRTS_INTERCEPTOR int socket(int domain, int type, int protocol) noexcept {
   Call call(__func__);
   const host::Input input(__func__, call.is_scheduled());
-  const int fd = input.descriptor([&] { return DRTS_REAL(socket)(domain, type, protocol); });
+  const int fd = input.descriptor([&] {
+    return sandbox::is_on ? with_errno(sandbox::open_dead_socket(type))
+                          : DRTS_REAL(socket)(domain, type, protocol);
+  });
   if (fd >= 0 && call.is_scheduled()) {
     set_descriptor(fd, new_outside_descriptor(Descriptor::Kind::kSocket));
   }
@@ -74,7 +97,11 @@ DRTS_INTERCEPTOR int socket(int domain, int type, int protocol) noexcept {
 }
 
 DRTS_INTERCEPTOR int bind(int fd, const sockaddr* address, socklen_t size) noexcept {
-  return configure(__func__, fd, [&] { return DRTS_REAL(bind)(fd, address, size); });
+  const int result = configure(__func__, fd, [&] { return DRTS_REAL(bind)(fd, address, size); });
+  if (result == 0 && sandbox::is_on) {
+    make_socket_file(address, size);
+  }
+  return result;
 }
 
 DRTS_INTERCEPTOR int listen(int fd, int backlog) noexcept {
@@ -116,11 +143,16 @@ DRTS_SOCKOPT(__getsockopt64, __setsockopt64)
 DRTS_INTERCEPTOR int connect(int fd, const sockaddr* address, socklen_t size) {
   return on_descriptor(
       __func__, fd, false, [&](const Call& call) { return connect_to(call, fd, address, size); },
-      [&] { return DRTS_REAL(connect)(fd, address, size); });
+      [&] { return sandbox::is_dead_socket(fd) ? 0 : DRTS_REAL(connect)(fd, address, size); });
 }
 
 DRTS_INTERCEPTOR int accept4(int fd, sockaddr* address, socklen_t* size, int flags) {
-  const auto real = [&] { return DRTS_REAL(accept4)(fd, address, size, flags); };
+  const auto real = [&] {
+    // Nobody calls at a dead socket, and a receive on it waits or fails just as accept then would.
+    return sandbox::is_dead_socket(fd)
+               ? static_cast<int>(DRTS_REAL(recvfrom)(fd, nullptr, 0, 0, nullptr, nullptr))
+               : DRTS_REAL(accept4)(fd, address, size, flags);
+  };
   const auto attempt = [&](const host::Input& input) -> long {
     const socklen_t room = size != nullptr ? *size : 0;
     const int connection = input.descriptor([&] { return without_blocking(fd, real); });

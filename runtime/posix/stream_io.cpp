@@ -109,24 +109,5 @@ void hook_streams(int /*argc*/, char** /*argv*/, char** /*environment*/) {
 
 __attribute__((section(".preinit_array"), used)) constinit auto* hook_entry = hook_streams;
 
-// It keeps the descriptor's number for another file.
-FILE* reopen(FILE* (*real)(const char*, const char*, FILE*), const char* path, const char* mode,
-             FILE* stream) {
-  const int fd = stream->_fileno;
-  FILE* const result = real(path, mode, stream);
-  const Call call("freopen");
-  close_descriptor(call, fd, [] { return 0; });
-  return result;
-}
-
 }  // namespace
-
-DRTS_INTERCEPTOR_AS(FILE*, freopen, const char* path, const char* mode, FILE* stream) {
-  return reopen(DRTS_REAL_AS(decltype(&::freopen), "freopen"), path, mode, stream);
-}
-
-DRTS_INTERCEPTOR_AS(FILE*, freopen64, const char* path, const char* mode, FILE* stream) {
-  return reopen(DRTS_REAL_AS(decltype(&::freopen), "freopen64"), path, mode, stream);
-}
-
 }  // namespace drts::posix

@@ -2,12 +2,16 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <bit>
 #include <cstdarg>
 
 #include "host/export.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/futex.h"
+#include "posix/pread.h"
+#include "posix/redirect.h"
+#include "sandbox/sandbox.h"
 
 // A program often has a gettid or a sched_setattr of its own, which hides the runtime's and calls
 // syscall. So the build gives the runtime's another name. All their arguments are integers or
@@ -58,8 +62,24 @@ long system_call(long number, const Arguments& a) {
     host::note_outside_input("syscall(SYS_" #name ") bypasses the schedule"); \
     break;
 #include "posix/system_calls.inc"
+    case SYS_preadv2:
+    case SYS_pwritev2:
+      // The offset is in two words, of which a 64-bit kernel ignores the second.
+      if (a[3] == -1 && (sizeof(long) == 8 || a[4] == -1)) {
+        if (const auto moved = move_without_offset(
+                number == SYS_pwritev2, static_cast<int>(a[0]), std::bit_cast<const iovec*>(a[1]),
+                static_cast<int>(a[2]), static_cast<int>(a[5]))) {
+          return *moved;
+        }
+      }
+      break;
     default:
       break;
+  }
+  if (sandbox::is_on) {
+    if (const auto result = redirect_system_call(number, {a[0], a[1], a[2], a[3], a[4], a[5]})) {
+      return *result;
+    }
   }
   return DRTS_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
 }

@@ -17,14 +17,6 @@ std::span<iovec> buffers_of(const msghdr& message) {
   return {message.msg_iov, message.msg_iovlen};
 }
 
-size_t size_of(const msghdr& message) {
-  size_t size = 0;
-  for (const iovec& buffer : buffers_of(message)) {
-    size += buffer.iov_len;
-  }
-  return size;
-}
-
 // What is left of the buffer in which the first `done` bytes end.
 iovec rest_of(const msghdr& message, size_t done) {
   for (const iovec& buffer : buffers_of(message)) {
@@ -129,6 +121,14 @@ Waiter waiter_for(const Call& call, int fd, short events, int flags) {
 }
 
 }  // namespace
+
+size_t size_of(const msghdr& message) {
+  size_t size = 0;
+  for (const iovec& buffer : buffers_of(message)) {
+    size += buffer.iov_len;
+  }
+  return size;
+}
 
 bool is_modelled(const Call& call, int fd, bool writes) {
   if (call.is_scheduled()) {

@@ -18,6 +18,8 @@ inline msghdr message_of(const iovec* buffers, size_t count) {
   return message;
 }
 
+size_t size_of(const msghdr& message);
+
 // Whether drts takes charge of this task's call on the descriptor. If not, it goes to libc.
 bool is_modelled(const Call& call, int fd, bool writes);
 

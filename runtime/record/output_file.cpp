@@ -23,9 +23,9 @@ bool may_grow_to(uint64_t size) {
   return true;
 }
 
-bool OutputFile::open(const char* path, int access) {
+bool OutputFile::open(const char* path, int access, mode_t mode) {
   created_ = ::access(path, F_OK) != 0;
-  const int fd = DRTS_REAL(open)(path, access | O_LARGEFILE | O_CREAT | O_CLOEXEC, 0666);
+  const int fd = DRTS_REAL(open)(path, access | O_LARGEFILE | O_CREAT | O_CLOEXEC, mode);
   if (fd < 0) {
     return false;
   }
@@ -33,6 +33,10 @@ bool OutputFile::open(const char* path, int access) {
   fd_ = platform::keep_descriptor(fd);
   fstat(fd_, &identity_);
   return true;
+}
+
+bool OutputFile::make_private() const {
+  return DRTS_REAL(fchmod)(fd_, S_IRUSR | S_IWUSR) == 0;
 }
 
 // A child does not inherit this kind of lock. A file system that has none refuses nobody.

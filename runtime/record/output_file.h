@@ -14,7 +14,10 @@ bool may_grow_to(uint64_t size);
 class OutputFile {
  public:
   // Opens or creates the file, and keeps what it holds. Returns false with errno set.
-  bool open(const char* path, int access);
+  bool open(const char* path, int access, mode_t mode);
+
+  // Lets only its owner read it, whatever it allowed before. Returns false with errno set.
+  bool make_private() const;
 
   // False if another process has the file for itself, until it ends.
   bool take_alone() const;

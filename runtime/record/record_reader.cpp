@@ -25,6 +25,7 @@ Cause RecordReader::open(const char* path, const BinaryFormat& format) {
   }
   const Cause cause = why_unreadable(format, {buffer_.data(), buffered_});
   if (cause.empty()) {
+    memcpy(&version_, buffer_.data() + format.magic.size(), sizeof version_);
     seek(format.header_size);
   }
   return cause;

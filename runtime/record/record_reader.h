@@ -14,6 +14,8 @@ class RecordReader {
   Cause open(const char* path, const BinaryFormat& format);
   void close();
 
+  uint32_t version() const { return version_; }
+
   // The kind of the record in hand. kNone after the last whole one.
   trace::Kind kind() const { return header_.kind; }
   std::string_view text() const { return {body() + header_.body_size, header_.text_size}; }
@@ -43,6 +45,7 @@ class RecordReader {
   bool fill();
 
   int fd_ = 0;
+  uint32_t version_ = 0;
   trace::RecordHeader header_{};
   uint64_t offset_ = 0;
   uint64_t buffer_offset_ = 0;

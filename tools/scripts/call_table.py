@@ -11,7 +11,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 HEADER = "| Family | Status | Calls |\n|---|---|---|\n"
 LAST_ROW = "| Every other call | Passed through | |\n"
-STATUSES = {"MODELLED": "Modelled", "OBSERVED": "Passed through", "UNMODELLED": "Unsupported"}
+STATUSES = {
+    "MODELLED": "Modelled",
+    "OBSERVED": "Passed through",
+    "REDIRECTED": "Passed through, except in a replay",
+    "UNMODELLED": "Unsupported",
+}
 
 
 def row(family: str, status: str, names: list[str]) -> str:

@@ -3,9 +3,14 @@
 // DRTS_MODELLED: takes part in the schedule, and costs abi::kInterceptedCallTicks.
 // DRTS_OBSERVED: the runtime looks on, and libc does the work.
 // DRTS_UNMODELLED: goes to libc, and marks the run as not repeatable, for the reason given.
+// DRTS_REDIRECTED: goes straight to libc, except in a replay, which keeps it from the live world.
+//   To the pass it is a call like any other, so by default it is not listed.
 // DRTS_TIME64, DRTS_UNMODELLED_TIME64: the twin is the symbol that the call has on a 32-bit target,
 //   in code that is compiled with _TIME_BITS=64. By default it is listed as a call of its own.
 
+#ifndef DRTS_REDIRECTED
+#define DRTS_REDIRECTED(name)
+#endif
 #ifndef DRTS_TIME64
 #define DRTS_TIME64(name, twin) DRTS_MODELLED(twin)
 #endif
@@ -17,6 +22,7 @@
 #include "calls/api.inc"
 #include "calls/children.inc"
 #include "calls/descriptors.inc"
+#include "calls/files.inc"
 #include "calls/process.inc"
 #include "calls/signals.inc"
 #include "calls/threads.inc"
@@ -26,5 +32,6 @@
 #undef DRTS_MODELLED
 #undef DRTS_OBSERVED
 #undef DRTS_UNMODELLED
+#undef DRTS_REDIRECTED
 #undef DRTS_TIME64
 #undef DRTS_UNMODELLED_TIME64

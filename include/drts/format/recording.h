@@ -9,7 +9,9 @@
 namespace drts::recording {
 
 inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'R', 'E', 'C', '\0'};
-inline constexpr uint32_t kVersion = 1;
+// Version 2 keeps more: the output of more ioctls, preadv2 and pwritev2 on what is outside, and the
+// outcomes of exec, of making a message queue and of opening a kernel setting to write it.
+inline constexpr uint32_t kVersion = 2;
 
 struct Process {
   static constexpr trace::Kind kKind{256};

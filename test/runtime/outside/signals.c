@@ -6,6 +6,7 @@
 // RUN:   until test -e %t.ready; do sleep 0.01; done; kill -TERM $!; wait $! && status=0 || status=$?; \
 // RUN:   echo $how $status $(tail -1 %t.out); \
 // RUN:   %exits $status %virtual:replay=%t.rec %t $how %t.ready > %t.again || exit; \
+// RUN:   sed -i '/changes to files go to/d' %t.again; \
 // RUN:   cmp -n $(head -n -1 %t.out | wc -c) %t.out %t.again || exit; \
 // RUN:   test $how = fatal || cmp %t.out %t.again || exit; \
 // RUN: done | FileCheck %s

@@ -101,6 +101,8 @@ DRTS_OBSERVED(preadv)
 DRTS_OBSERVED(preadv2)
 DRTS_OBSERVED(preadv64)
 DRTS_OBSERVED(preadv64v2)
+DRTS_OBSERVED(pwritev2)
+DRTS_OBSERVED(pwritev64v2)
 
 DRTS_TIME64(ioctl, __ioctl_time64)
 DRTS_TIME64(getsockopt, __getsockopt64)

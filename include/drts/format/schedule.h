@@ -27,8 +27,6 @@ struct Schedule {
   static constexpr int64_t kVersion = 1;
   static constexpr size_t kMaxPreemptions = 16;
 
-  // 2025-01-01 00:00:00 UTC. A file that names no epoch has this one, on the real clock too.
-
   // The options that change the schedule or what the program sees, other than the model.
   static constexpr std::array kOptionNames =
       json::keys("rate", "seed", "epoch", "until", "fix_addresses");
@@ -124,10 +122,8 @@ struct Schedule {
   }
 
   static void read_options(const json::Value& settings, Options& options) {
-    if (!options.epoch.seconds) {
-      options.epoch.parse(
-          Text<20>().format("%lld", static_cast<long long>(option::Epoch::kVirtualDefault)).view());
-    }
+    // A file that names no epoch was made with this one, and has it on the real clock too.
+    options.epoch = {true, options.epoch.seconds.value_or(option::Epoch::kVirtualDefault)};
     for (const json::Value& setting : settings.fields(kOptionNames)) {
       if (Problem why; setting && !options.set(setting.key().raw(), setting.raw(), why)) {
         setting.fail("%s", why.c_str());

@@ -13,6 +13,7 @@
 #include "host/repeatability.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -88,6 +89,10 @@ pid_t spawn_with(const Call& call, Spawn spawn) {
     host::family::prepare_for_child();
   }
   return static_cast<pid_t>(host::Input(call.name(), call.is_scheduled()).result([&] {
+    if (sandbox::is_on) {
+      errno = EPERM;  // A background task of a replay.
+      return -1;
+    }
     pid_t child = 0;
     platform::unpin();
     errno = spawn(&child);

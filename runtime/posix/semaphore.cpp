@@ -7,6 +7,8 @@
 #include "platform/real_function.h"
 #include "platform/tsan.h"
 #include "posix/retry.h"
+#include "sandbox/ipc.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -67,14 +69,16 @@ DRTS_INTERCEPTOR int sem_init(sem_t* semaphore, int shared, unsigned value) noex
 DRTS_INTERCEPTOR sem_t* sem_open(const char* name, int flags, ...) noexcept {
   note_shared_object();
   if ((flags & O_CREAT) == 0) {
-    return DRTS_REAL(sem_open)(name, flags);
+    return sandbox::is_on ? sandbox::open_semaphore(name, flags, 0, 0)
+                          : DRTS_REAL(sem_open)(name, flags);
   }
   va_list arguments;
   va_start(arguments, flags);
   const auto mode = va_arg(arguments, mode_t);
   const auto value = va_arg(arguments, unsigned);
   va_end(arguments);
-  return DRTS_REAL(sem_open)(name, flags, mode, value);
+  return sandbox::is_on ? sandbox::open_semaphore(name, flags, mode, value)
+                        : DRTS_REAL(sem_open)(name, flags, mode, value);
 }
 
 DRTS_INTERCEPTOR int sem_post(sem_t* semaphore) noexcept {

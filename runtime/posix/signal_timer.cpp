@@ -3,6 +3,7 @@
 #include <climits>
 
 #include "host/background.h"
+#include "host/input_mode.h"
 
 namespace drts::posix {
 
@@ -45,9 +46,11 @@ void SignalTimer::ring(Alarm& alarm, VirtualTime now) {
       (timer.task_ != kAnyTask && (target == nullptr || target->has_ended()))) {
     return;
   }
-  // As in Linux, the task that has used the CPU time up takes the signal if it can.
+  // As in Linux, the task that has used the CPU time up takes the signal if it can. The runs of
+  // version 1 recordings gave it to main.
   Thread& user = host::thread_of(host::scheduler.current());
-  const bool is_for_user = target == nullptr && timer.countdown_.clock().counts_cpu_time() &&
+  const bool is_for_user = host::inputs_have_version(2) && target == nullptr &&
+                           timer.countdown_.clock().counts_cpu_time() &&
                            user.state != core::Task::State::kExited &&
                            !user.blocked_signals.has(timer.info_.si_signo);
   if (!timer.countdown_.is_due(now)) {

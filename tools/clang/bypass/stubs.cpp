@@ -39,5 +39,6 @@ __attribute__((noinline)) long forward(DRTS_PARAMETERS, Target& target) {
 
 #define DRTS_MODELLED(name) DRTS_STUB(name)
 #define DRTS_OBSERVED(name) DRTS_STUB(name)
+#define DRTS_REDIRECTED(name) DRTS_STUB(name)
 #define DRTS_UNMODELLED(name, why) DRTS_STUB(name)
 #include "drts/abi/calls.inc"

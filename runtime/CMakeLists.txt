@@ -1,7 +1,18 @@
+# For all that is linked into users' programs. The linker marks a program as fit for branch target
+# checks and shadow stacks only if every one of its objects has that mark.
+set(hardening -fstack-protector-strong)
+if(CMAKE_LIBRARY_ARCHITECTURE MATCHES "^x86_64-")
+  list(APPEND hardening -fcf-protection=full)
+elseif(CMAKE_LIBRARY_ARCHITECTURE MATCHES "^aarch64-")
+  list(APPEND hardening -mbranch-protection=standard)
+endif()
+add_library(drts_hardening INTERFACE)
+target_compile_options(drts_hardening INTERFACE ${hardening})
+
 # The runtime is linked into C programs too, so it uses no part of libstdc++ that needs linking.
 # Interceptors look at the program's objects through their own types, hence no strict aliasing.
 add_library(drts_runtime_flags INTERFACE)
-target_link_libraries(drts_runtime_flags INTERFACE drts_headers)
+target_link_libraries(drts_runtime_flags INTERFACE drts_headers drts_hardening)
 target_include_directories(drts_runtime_flags INTERFACE .)
 target_compile_options(drts_runtime_flags INTERFACE
   -fPIE -ftls-model=local-exec -fvisibility=hidden -fno-strict-aliasing -fasynchronous-unwind-tables
@@ -31,7 +42,7 @@ set(trampoline)
 if(CMAKE_LIBRARY_ARCHITECTURE MATCHES "^x86_64-")
   set(trampoline trampoline.o)
   add_custom_command(OUTPUT ${trampoline}
-    COMMAND ${CMAKE_C_COMPILER} --target=${CMAKE_LIBRARY_ARCHITECTURE}
+    COMMAND ${CMAKE_C_COMPILER} --target=${CMAKE_LIBRARY_ARCHITECTURE} -fcf-protection=full
       -c ${CMAKE_CURRENT_SOURCE_DIR}/platform/trampoline_x86_64.S -o ${trampoline}
     DEPENDS platform/trampoline_x86_64.S VERBATIM)
 endif()

@@ -48,13 +48,14 @@ set(flags
 list(APPEND flags -fno-tree-slp-vectorize)
 
 add_library(drts_newlib OBJECT ${newlib_common} ${newlib_math})
+target_link_libraries(drts_newlib PRIVATE drts_hardening)
 target_include_directories(drts_newlib PRIVATE ${newlib}/libc/include ${newlib}/libm/common)
 target_compile_options(drts_newlib PRIVATE
   ${flags} -fno-strict-aliasing -fwrapv -w -include ${CMAKE_CURRENT_SOURCE_DIR}/newlib_setup.h)
 target_compile_definitions(drts_newlib PRIVATE ${plain_names} ${ieee754_names} ${kernel_names})
 
 add_library(drts_math_objects OBJECT bessel.c complex.c complex_divide.c gamma.c real.c)
-target_link_libraries(drts_math_objects PRIVATE drts_headers)
+target_link_libraries(drts_math_objects PRIVATE drts_headers drts_hardening)
 target_compile_options(drts_math_objects PRIVATE ${flags})
 target_compile_definitions(drts_math_objects PRIVATE _GNU_SOURCE)
 

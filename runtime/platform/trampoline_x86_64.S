@@ -1,6 +1,10 @@
 // The way from an inline poll to __drts_poll, which include/drts/abi/abi.h describes. The code with
 // the poll spills nothing for it, so this keeps every register but the budget's and the flags.
 
+// Marks the object as fit for indirect branch tracking and shadow stacks. Libraries call the entries
+// through the GOT, so each begins with a landing pad. Every return goes to where its call came from.
+#include <cet.h>
+
 // The parts of the CPU's state, as xsave and xgetbv number them.
 #define X87 0x1
 #define XMM 0x2
@@ -35,6 +39,7 @@
   .type \name, @function
 \name:
   .cfi_startproc
+  _CET_ENDBR
   .endm
 
   .macro end name

@@ -4,7 +4,7 @@
 # intercepts has another name. That name is a sanitizer's own interceptor, or else a stub from here.
 
 add_library(drts_bypass STATIC cxx_library.cpp stubs.cpp)
-target_link_libraries(drts_bypass PRIVATE drts_headers)
+target_link_libraries(drts_bypass PRIVATE drts_headers drts_hardening)
 # It is linked into C programs too.
 target_compile_options(drts_bypass PRIVATE -fno-exceptions -fno-rtti)
 set_target_properties(drts_bypass PROPERTIES

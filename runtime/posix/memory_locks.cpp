@@ -11,15 +11,16 @@
 namespace drts::posix {
 namespace {
 
-// After mlockall(MCL_FUTURE): whether a mapping, such as a thread's stack, would fail for the
-// limit.
+// Whether a mapping, such as a thread's stack, could fail for the limit after mlockall(MCL_FUTURE).
+// It must be known beforehand, since the only way back would undo the program's other locks too.
 bool is_limited() {
   rlimit limit{};
   if (getrlimit(RLIMIT_MEMLOCK, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) {
     return false;
   }
   const size_t size = std::min<rlim_t>(limit.rlim_cur, SIZE_MAX / 2) + getpagesize();
-  void* const probe = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* const probe =
+      mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
   return probe == MAP_FAILED || munmap(probe, size) != 0;
 }
 
@@ -46,9 +47,8 @@ DRTS_INTERCEPTOR int mlockall(int flags) noexcept {
   }
   const int saved_errno = errno;
   // Pages are locked as they are touched, or each thread would cost its whole stack.
-  if (!host::options.clock.is_virtual && DRTS_REAL(mlockall)(flags | MCL_ONFAULT) == 0 &&
-      (flags & MCL_FUTURE) != 0 && is_limited()) {
-    munlockall();
+  if (!host::options.clock.is_virtual && ((flags & MCL_FUTURE) == 0 || !is_limited())) {
+    DRTS_REAL(mlockall)(flags | MCL_ONFAULT);
   }
   errno = saved_errno;
   return 0;

@@ -26,6 +26,15 @@ constexpr unsigned long kQueryPersonality = 0xffffffff;
 constexpr size_t kStackTopBytes = size_t{256} << 10;
 constexpr rlim_t kLeastStackLimit = rlim_t{8} << 20;
 
+// Negative if Linux refuses even to tell, as under systemd's LockPersonality.
+int query_personality() {
+  return personality(kQueryPersonality);
+}
+
+bool is_unrandomized(int persona) {
+  return persona >= 0 && (persona & ADDR_NO_RANDOMIZE) != 0;
+}
+
 bool read_link(const char* link, Path& target) {
   return readlink(link, target.data(), target.size() - 1) > 0;
 }
@@ -55,10 +64,10 @@ uintptr_t top_of_main_stack() {
 }  // namespace
 
 const char* stop_address_randomization(char** argv, char** environment) {
-  const auto persona = static_cast<unsigned>(personality(kQueryPersonality));
-  if ((persona & ADDR_NO_RANDOMIZE) != 0) {
+  const int persona = query_personality();
+  if (is_unrandomized(persona)) {
     // This process's layout is settled. The programs that it starts get their protection back.
-    personality(persona & ~static_cast<unsigned>(ADDR_NO_RANDOMIZE));
+    personality(persona & ~ADDR_NO_RANDOMIZE);
     return nullptr;
   }
   Path program{};
@@ -74,9 +83,9 @@ const char* stop_address_randomization(char** argv, char** environment) {
   if (getauxval(AT_BASE) == 0) {
     return "the program was started through the dynamic loader";
   }
-  personality(persona | ADDR_NO_RANDOMIZE);
-  if ((personality(kQueryPersonality) & ADDR_NO_RANDOMIZE) == 0) {
-    return "personality(ADDR_NO_RANDOMIZE) is refused, as in many containers";
+  if (persona < 0 || personality(persona | ADDR_NO_RANDOMIZE) < 0 ||
+      !is_unrandomized(query_personality())) {
+    return "personality(ADDR_NO_RANDOMIZE) is refused, as in many containers and services";
   }
   raise_stack_limit();
   // The path keeps the process's name. The link still works if the file has been replaced.

@@ -118,6 +118,9 @@ Arguments parse_arguments(std::span<const char* const> given) {
   }
   Arguments arguments{.settings = Settings(ours), .for_clang = std::move(others)};
   take_fuzzer(arguments);
+  // Instrumented code shares thread-local variables with the runtime, which has them in native TLS,
+  // and clang cannot emulate only the others. Every target with glibc has native TLS.
+  llvm::erase(arguments.for_clang, "-femulated-tls");
   inspect(arguments);
   return arguments;
 }

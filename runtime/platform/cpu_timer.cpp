@@ -61,6 +61,11 @@ bool take_signal() {
 
 }  // namespace
 
+bool CpuTimer::probe() {
+  sigset_t set{};
+  return kSetIdSignal < SIGRTMIN && sigaddset(&set, kSetIdSignal) != 0;
+}
+
 // sigaction refuses glibc's signal, but only it knows how a handler returns on this target. So it
 // fills in the action for another signal, which is then put back.
 void CpuTimer::set_handler(void (*handler)()) {

@@ -11,6 +11,9 @@ namespace drts::platform {
 // debuggers pass it on in silence.
 class CpuTimer {
  public:
+  // Whether libc does keep that signal from programs.
+  static bool probe();
+
   // For all timers. It runs in a signal handler, and may change errno.
   static void set_handler(void (*handler)());
 

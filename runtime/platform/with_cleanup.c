@@ -36,3 +36,20 @@ void drts_with_cleanup(void (*function)(void*), void (*cleanup)(void*), void* ar
   function(argument);
   frame.has_returned = true;
 }
+
+static void note_call(void* flag) {
+  *(bool*)flag = true;
+}
+
+bool drts_probe_cleanups(void) {
+  struct _pthread_cleanup_buffer outer = {0};
+  struct _pthread_cleanup_buffer inner = {0};
+  bool outer_ran = false;
+  bool inner_ran = false;
+  _pthread_cleanup_push(&outer, note_call, &outer_ran);
+  _pthread_cleanup_push(&inner, note_call, &inner_ran);
+  const bool is_listed = inner.__prev == &outer;
+  _pthread_cleanup_pop(&inner, true);
+  _pthread_cleanup_pop(&outer, false);
+  return is_listed && inner_ran && !outer_ran;
+}

@@ -2,6 +2,8 @@
 
 #ifdef __cplusplus
 extern "C" {
+#else
+#include <stdbool.h>
 #endif
 
 // Calls function(argument), and then cleanup(argument) if an exception or a thread's exit unwinds
@@ -9,6 +11,9 @@ extern "C" {
 __attribute__((visibility("hidden"))) void drts_with_cleanup(void (*function)(void*),
                                                              void (*cleanup)(void*),
                                                              void* argument);
+
+// Whether libc keeps its list of clean-ups in the way that this needs.
+__attribute__((visibility("hidden"))) bool drts_probe_cleanups(void);
 
 #ifdef __cplusplus
 }

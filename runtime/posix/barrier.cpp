@@ -9,6 +9,7 @@
 
 #include "platform/real_function.h"
 #include "platform/tsan.h"
+#include "posix/libc_probes.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
@@ -93,6 +94,24 @@ class Meeting {
 };
 
 }  // namespace
+
+bool probe_barriers() {
+  pthread_barrier_t handle{};
+  const Barrier& barrier = *reinterpret_cast<Barrier*>(&handle);
+  const auto has_met = [&](uint32_t threads) {
+    return barrier.arrived == threads && barrier.released == threads && barrier.left == threads;
+  };
+  pthread_barrierattr_t shared;
+  pthread_barrierattr_init(&shared);
+  pthread_barrierattr_setpshared(&shared, PTHREAD_PROCESS_SHARED);
+  if (DRTS_REAL(pthread_barrier_init)(&handle, &shared, 3) != 0 || barrier.count != 3 ||
+      barrier.shared == 0 || !has_met(0) ||
+      DRTS_REAL(pthread_barrier_init)(&handle, nullptr, 1) != 0 || barrier.shared != 0) {
+    return false;
+  }
+  DRTS_REAL(pthread_barrier_wait)(&handle);
+  return has_met(1);
+}
 
 DRTS_INTERCEPTOR int pthread_barrier_init(pthread_barrier_t* barrier,
                                           const pthread_barrierattr_t* attributes,

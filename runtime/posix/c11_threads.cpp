@@ -25,6 +25,9 @@ int status_of(int error) {
   }
 }
 
+static_assert(sizeof(mtx_t) == sizeof(pthread_mutex_t) && sizeof(cnd_t) == sizeof(pthread_cond_t) &&
+              sizeof(once_flag) == sizeof(pthread_once_t));
+
 pthread_mutex_t* as_posix(mtx_t* mutex) {
   return reinterpret_cast<pthread_mutex_t*>(mutex);
 }
@@ -109,7 +112,7 @@ DRTS_INTERCEPTOR int cnd_broadcast(cnd_t* condition) {
 }
 
 DRTS_INTERCEPTOR void call_once(once_flag* flag, void (*initialize)()) {
-  pthread_once(&flag->__data, initialize);
+  pthread_once(reinterpret_cast<pthread_once_t*>(flag), initialize);
 }
 
 DRTS_INTERCEPTOR int tss_create(tss_t* key, tss_dtor_t destructor) {

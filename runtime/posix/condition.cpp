@@ -3,25 +3,42 @@
 // A waiter leaves the scheduler's queue while it runs a signal handler, and must neither miss a
 // signal then nor return for nothing. So a wait lasts until its thread's `awaits` is cleared. After
 // that the waiter leaves the condition variable alone, since it may have been destroyed.
+#include "platform/libc_mark.h"
 #include "platform/real_function.h"
+#include "posix/libc_probes.h"
 #include "posix/mutex.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
 namespace {
 
-// Where glibc has kept the attributes since 2.25.
+using platform::LibcMark;
+
+constinit LibcMark shared_mark;
+constinit LibcMark monotonic_mark;
+constinit size_t waiters_word = 0;
+
 bool is_shared(const pthread_cond_t* condition) {
-  return (condition->__data.__wrefs & 1) != 0 && check_sharing(condition);
+  return shared_mark.is_in(condition) && check_sharing(condition);
 }
 
 clockid_t clock_of(const pthread_cond_t* condition) {
-  return (condition->__data.__wrefs & 2) != 0 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+  return monotonic_mark.is_in(condition) ? CLOCK_MONOTONIC : CLOCK_REALTIME;
 }
 
-// The threads that await one that is not shared, in a field that only glibc's own waits use.
-unsigned& waiters_of(pthread_cond_t* condition) {
-  return condition->__data.__g_size[0];
+// The threads that await one that is not shared, in a word that only glibc's own waits would use.
+uint32_t& waiters_of(pthread_cond_t* condition) {
+  return reinterpret_cast<uint32_t*>(condition)[waiters_word];
+}
+
+pthread_cond_t make_in_libc(int sharing, clockid_t clock) {
+  pthread_condattr_t attributes;
+  pthread_condattr_init(&attributes);
+  pthread_condattr_setpshared(&attributes, sharing);
+  pthread_condattr_setclock(&attributes, clock);
+  pthread_cond_t condition{};
+  DRTS_REAL(pthread_cond_init)(&condition, &attributes);
+  return condition;
 }
 
 // Returns false if the wait had been ended already.
@@ -105,6 +122,19 @@ int wait(const char* name, pthread_cond_t* condition, pthread_mutex_t* mutex, Ti
 }
 
 }  // namespace
+
+bool probe_conditions() {
+  pthread_cond_t plain = make_in_libc(PTHREAD_PROCESS_PRIVATE, CLOCK_REALTIME);
+  shared_mark = LibcMark::between(plain, make_in_libc(PTHREAD_PROCESS_SHARED, CLOCK_REALTIME));
+  monotonic_mark = LibcMark::between(plain, make_in_libc(PTHREAD_PROCESS_PRIVATE, CLOCK_MONOTONIC));
+  while (waiters_word == shared_mark.word() || waiters_word == monotonic_mark.word()) {
+    ++waiters_word;
+  }
+  const pthread_cond_t both = make_in_libc(PTHREAD_PROCESS_SHARED, CLOCK_MONOTONIC);
+  const pthread_cond_t preset = PTHREAD_COND_INITIALIZER;
+  return shared_mark.is_in(&both) && monotonic_mark.is_in(&both) && !shared_mark.is_in(&preset) &&
+         !monotonic_mark.is_in(&preset) && waiters_of(&plain) == 0;
+}
 
 DRTS_INTERCEPTOR int pthread_cond_wait(pthread_cond_t* condition, pthread_mutex_t* mutex) {
   return wait(__func__, condition, mutex, kNoTimeOut);

@@ -8,6 +8,9 @@ namespace drts::posix {
 
 class KernelAttributes {
  public:
+  // Whether libc tells of a stack that is unset in the way that this class expects.
+  static bool probe();
+
   explicit KernelAttributes(const pthread_attr_t& given);
   KernelAttributes(const KernelAttributes&) = delete;
   KernelAttributes& operator=(const KernelAttributes&) = delete;

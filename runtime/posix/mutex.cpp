@@ -24,7 +24,7 @@ constinit thread_local std::array<uint16_t, 100> held_with_ceiling{};
 bool is_outermost(Mutex& mutex) {
   return mutex.is_modelled()
              ? mutex.state.depth == 0
-             : mutex.type() != PTHREAD_MUTEX_RECURSIVE || mutex.for_libc()->__data.__count == 1;
+             : mutex.type() != PTHREAD_MUTEX_RECURSIVE || mutex.depth_in_libc() == 1;
 }
 
 // The caller holds one mutex more or one less with this ceiling, which may be none.

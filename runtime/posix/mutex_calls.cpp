@@ -2,6 +2,7 @@
 #include "host/quick_call.h"
 #include "platform/real_function.h"
 #include "platform/tsan.h"
+#include "posix/libc_probes.h"
 #include "posix/mutex.h"
 #include "posix/mutex_state.h"
 #include "posix/policy.h"
@@ -58,6 +59,29 @@ int init_in_libc(pthread_mutex_t* mutex, pthread_mutexattr_t attributes, int cei
 }
 
 }  // namespace
+
+// Static initializers fix where `kind` is. This checks the rest of what is assumed of a shared
+// mutex: that its kind tells it from drts's own, has room for a ceiling, and shows when it has been
+// destroyed, and where its locks are counted.
+bool probe_mutexes() {
+  constexpr int kCeiling = 99;
+  pthread_mutexattr_t attributes;
+  pthread_mutexattr_init(&attributes);
+  pthread_mutexattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED);
+  pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_RECURSIVE);
+  pthread_mutex_t handle{};
+  const Mutex& mutex = view(&handle);
+  if (init_in_libc(&handle, attributes, kCeiling) != 0 || mutex.is_modelled() ||
+      (mutex.kind & ~Mutex::kLibcMask) !=
+          (PTHREAD_MUTEX_RECURSIVE | kCeiling << Mutex::kCeilingShift)) {
+    return false;
+  }
+  const auto lock = [&] { return DRTS_REAL(pthread_mutex_trylock)(&handle) == 0; };
+  const auto unlock = [&] { return DRTS_REAL(pthread_mutex_unlock)(&handle) == 0; };
+  return lock() && mutex.depth_in_libc() == 1 && lock() && mutex.depth_in_libc() == 2 && unlock() &&
+         unlock() && DRTS_REAL(pthread_mutex_destroy)(&handle) == 0 &&
+         mutex.kind == Mutex::kDestroyed;
+}
 
 DRTS_INTERCEPTOR int pthread_mutex_init(pthread_mutex_t* mutex,
                                         const pthread_mutexattr_t* attributes) noexcept {

@@ -32,6 +32,10 @@ struct Mutex {
   bool is_simple() const { return (kind & ~(kTypeMask | kInherits)) == 0; }
   bool is_held_by(const Thread& thread) const { return state.owner == &thread; }
   pthread_mutex_t* for_libc() { return reinterpret_cast<pthread_mutex_t*>(this); }
+  // How many times the owner has locked a recursive one that is not modelled.
+  unsigned depth_in_libc() const {
+    return reinterpret_cast<const pthread_mutex_t*>(this)->__data.__count;
+  }
 };
 static_assert(offsetof(Mutex, kind) == offsetof(pthread_mutex_t, __data.__kind));
 static_assert(sizeof(Mutex) <= sizeof(pthread_mutex_t));

@@ -7,8 +7,10 @@
 #include <pthread.h>
 
 #include "host/lock_trace.h"
+#include "platform/libc_mark.h"
 #include "platform/real_function.h"
 #include "platform/tsan.h"
+#include "posix/libc_probes.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
@@ -22,14 +24,26 @@ namespace tsan = platform::tsan;
 
 enum class Access : uint8_t { kRead, kWrite };
 
-// Lives in glibc's fields, beside the attributes that glibc has put there.
+using platform::LibcMark;
+
+constinit LibcMark shared_mark;
+constinit LibcMark prefers_writer_mark;
+constinit LibcMark nonrecursive_mark;
+
+// Lives at the start of the object, before the attributes that glibc has put there.
+struct State {
+  uint32_t readers;
+  uint32_t writer;  // Its id plus one, or 0.
+};
+
 class Lock {
  public:
-  Lock(const Call& call, pthread_rwlock_t* lock) : call_(call), data_(lock->__data) {}
+  Lock(const Call& call, pthread_rwlock_t* lock)
+      : call_(call), state_(*reinterpret_cast<State*>(lock)) {}
 
   bool try_lock(Access access) {
     const Thread& thread = call_.thread();
-    if (is_written() || (access == Access::kWrite ? data_.__readers != 0 : must_yield(thread))) {
+    if (is_written() || (access == Access::kWrite ? state_.readers != 0 : must_yield(thread))) {
       return false;
     }
     give(thread, access);
@@ -42,8 +56,8 @@ class Lock {
       return EDEADLK;
     }
     while (!try_lock(access)) {
-      host::trace_lock(LockEvent::kWait, &data_);
-      thread.awaits = &data_;
+      host::trace_lock(LockEvent::kWait, &state_);
+      thread.awaits = &state_;
       const bool in_time = call_.wait(queue(access), kKind, time_out);
       if (std::exchange(thread.awaits, nullptr) == nullptr) {
         break;
@@ -58,9 +72,9 @@ class Lock {
 
   int unlock() {
     if (is_written_by(call_.thread())) {
-      data_.__cur_writer = 0;
-    } else if (data_.__readers != 0) {
-      --data_.__readers;
+      state_.writer = 0;
+    } else if (state_.readers != 0) {
+      --state_.readers;
     } else {
       return EPERM;
     }
@@ -68,20 +82,21 @@ class Lock {
     return 0;
   }
 
+  bool is_written() const { return state_.writer != 0; }
+
  private:
-  static int number_of(const Thread& thread) { return static_cast<int>(thread.id + 1); }
-  bool is_written() const { return data_.__cur_writer != 0; }
-  bool is_written_by(const Thread& thread) const { return data_.__cur_writer == number_of(thread); }
+  static uint32_t number_of(const Thread& thread) { return thread.id + 1; }
+  bool is_written_by(const Thread& thread) const { return state_.writer == number_of(thread); }
 
   const void* queue(Access access) const {
-    return access == Access::kRead ? &data_.__readers : &data_.__writers;
+    return access == Access::kRead ? &state_.readers : &state_.writer;
   }
   const core::Task* first(Access access) const {
     return call_.is_task() ? host::scheduler.first_waiter(queue(access)) : nullptr;
   }
 
   bool must_yield(const core::Task& reader) const {
-    if (data_.__flags != PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP) {
+    if (!nonrecursive_mark.is_in(&state_)) {
       return false;
     }
     const core::Task* const writer = first(Access::kWrite);
@@ -98,15 +113,15 @@ class Lock {
     if (writer->priority != reader->priority) {
       return writer->priority > reader->priority;
     }
-    return data_.__flags != PTHREAD_RWLOCK_PREFER_READER_NP ||
+    return prefers_writer_mark.is_in(&state_) || nonrecursive_mark.is_in(&state_) ||
            writer->policy.kind != core::Policy::Kind::kOrdinary;
   }
 
   void give(const Thread& thread, Access access) {
     if (access == Access::kRead) {
-      ++data_.__readers;
+      ++state_.readers;
     } else {
-      data_.__cur_writer = number_of(thread);
+      state_.writer = number_of(thread);
     }
   }
 
@@ -123,28 +138,44 @@ class Lock {
     if (is_written() || !call_.is_task()) {
       return;
     }
-    if (data_.__readers != 0 || !writer_is_next()) {
+    if (state_.readers != 0 || !writer_is_next()) {
       for (const core::Task* reader = first(Access::kRead);
            (reader == nullptr || !must_yield(*reader)) && admit(Access::kRead);) {
         reader = first(Access::kRead);
       }
     }
-    if (data_.__readers == 0) {
+    if (state_.readers == 0) {
       admit(Access::kWrite);
     }
   }
 
   const Call& call_;
-  decltype(pthread_rwlock_t::__data)& data_;
+  State& state_;
 };
 
 bool is_shared(const pthread_rwlock_t* lock) {
-  return lock->__data.__shared != 0 && check_sharing(lock);
+  return shared_mark.is_in(lock) && check_sharing(lock);
 }
 
 int try_in_libc(pthread_rwlock_t* lock, Access access) {
   return access == Access::kRead ? DRTS_REAL(pthread_rwlock_tryrdlock)(lock)
                                  : DRTS_REAL(pthread_rwlock_trywrlock)(lock);
+}
+
+// Unlike a try, this tells the writer that it holds the lock, with EDEADLK.
+int lock_in_libc_at_once(pthread_rwlock_t* lock, Access access) {
+  const timespec past{};
+  const int error = access == Access::kRead ? DRTS_REAL(pthread_rwlock_timedrdlock)(lock, &past)
+                                            : DRTS_REAL(pthread_rwlock_timedwrlock)(lock, &past);
+  return error == ETIMEDOUT ? EBUSY : error;
+}
+
+bool caller_writes_in_libc(pthread_rwlock_t* lock) {
+  const int error = lock_in_libc_at_once(lock, Access::kRead);
+  if (error == 0) {
+    DRTS_REAL(pthread_rwlock_unlock)(lock);
+  }
+  return error == EDEADLK;
 }
 
 int unlock_in_libc(const Call& call, pthread_rwlock_t* lock) {
@@ -179,15 +210,42 @@ int lock(const Call& call, pthread_rwlock_t* lock, Access access, TimeOut time_o
   if (!is_shared(lock)) {
     return conclude(lock, access, is_timed, Lock(call, lock).lock(access, *time_out));
   }
-  if (lock->__data.__cur_writer == call.thread().kernel_id) {
-    return EDEADLK;
-  }
+  bool has_tried = false;
   return conclude(lock, access, is_timed, retry(call, lock, kKind, true, time_out, [&] {
-                    return try_in_libc(lock, access);
+                    return std::exchange(has_tried, true) ? try_in_libc(lock, access)
+                                                          : lock_in_libc_at_once(lock, access);
                   }));
 }
 
+pthread_rwlock_t make_in_libc(int sharing, int kind) {
+  pthread_rwlockattr_t attributes;
+  pthread_rwlockattr_init(&attributes);
+  pthread_rwlockattr_setpshared(&attributes, sharing);
+  pthread_rwlockattr_setkind_np(&attributes, kind);
+  pthread_rwlock_t lock{};
+  DRTS_REAL(pthread_rwlock_init)(&lock, &attributes);
+  return lock;
+}
+
 }  // namespace
+
+bool probe_rwlocks() {
+  const pthread_rwlock_t plain = make_in_libc(PTHREAD_PROCESS_PRIVATE, PTHREAD_RWLOCK_DEFAULT_NP);
+  const auto learn = [&](LibcMark& mark, int sharing, int kind) {
+    mark = LibcMark::between(plain, make_in_libc(sharing, kind));
+    const pthread_rwlock_t preset = PTHREAD_RWLOCK_INITIALIZER;
+    return mark.is_known() && mark.word() * sizeof(uint32_t) >= sizeof(State) &&
+           !mark.is_in(&preset);
+  };
+  const State& state = *reinterpret_cast<const State*>(&plain);
+  const pthread_rwlock_t nonrecursive = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
+  return state.readers == 0 && state.writer == 0 &&
+         learn(shared_mark, PTHREAD_PROCESS_SHARED, PTHREAD_RWLOCK_DEFAULT_NP) &&
+         learn(prefers_writer_mark, PTHREAD_PROCESS_PRIVATE, PTHREAD_RWLOCK_PREFER_WRITER_NP) &&
+         learn(nonrecursive_mark, PTHREAD_PROCESS_PRIVATE,
+               PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP) &&
+         nonrecursive_mark.is_in(&nonrecursive);
+}
 
 DRTS_INTERCEPTOR int pthread_rwlock_rdlock(pthread_rwlock_t* rwlock) noexcept {
   return lock(Call(__func__), rwlock, Access::kRead, kNoTimeOut);
@@ -227,8 +285,10 @@ DRTS_INTERCEPTOR int pthread_rwlock_trywrlock(pthread_rwlock_t* rwlock) noexcept
 
 DRTS_INTERCEPTOR int pthread_rwlock_unlock(pthread_rwlock_t* rwlock) noexcept {
   const Call call(__func__);
-  const bool was_written = rwlock->__data.__cur_writer != 0;
-  const int error = is_shared(rwlock) ? unlock_in_libc(call, rwlock) : Lock(call, rwlock).unlock();
+  const bool shared = is_shared(rwlock);
+  const bool was_written = tsan::is_present() && (shared ? caller_writes_in_libc(rwlock)
+                                                         : Lock(call, rwlock).is_written());
+  const int error = shared ? unlock_in_libc(call, rwlock) : Lock(call, rwlock).unlock();
   if (error == 0) {
     host::trace_lock(LockEvent::kUnlock, rwlock);
     tsan::unlocking(rwlock, was_written ? tsan::kExclusive : tsan::kShared);

@@ -2,23 +2,29 @@
 #include <fcntl.h>
 #include <semaphore.h>
 
+#include <climits>
+
 #include "host/outside.h"
 #include "host/repeatability.h"
+#include "platform/libc_mark.h"
 #include "platform/real_function.h"
 #include "platform/tsan.h"
+#include "posix/libc_probes.h"
 #include "posix/retry.h"
 
 namespace drts::posix {
 namespace {
 
-// How glibc's semaphore begins.
-struct LibcSemaphore {
-  unsigned long value;
-  int shared;
-};
+constinit platform::LibcMark shared_mark;
 
 bool is_shared(const sem_t* semaphore) {
-  return reinterpret_cast<const LibcSemaphore*>(semaphore)->shared != 0 && check_sharing(semaphore);
+  return shared_mark.is_in(semaphore) && check_sharing(semaphore);
+}
+
+sem_t make_in_libc(int shared, unsigned value) {
+  sem_t semaphore{};
+  DRTS_REAL(sem_init)(&semaphore, shared, value);
+  return semaphore;
 }
 
 void use(const Call& call, const sem_t* semaphore) {
@@ -56,6 +62,13 @@ int wait(const char* name, sem_t* semaphore, TimeOut time_out) {
 }
 
 }  // namespace
+
+bool probe_semaphores() {
+  shared_mark = platform::LibcMark::between(make_in_libc(0, 0), make_in_libc(1, 0));
+  const sem_t full = make_in_libc(0, SEM_VALUE_MAX);
+  const sem_t full_and_shared = make_in_libc(1, SEM_VALUE_MAX);
+  return !shared_mark.is_in(&full) && shared_mark.is_in(&full_and_shared);
+}
 
 DRTS_INTERCEPTOR int sem_init(sem_t* semaphore, int shared, unsigned value) noexcept {
   if (shared != 0) {

@@ -1,22 +1,24 @@
 #include "posix/stream_lock.h"
 
+#include <stdio_ext.h>
+
 #include "host/quick_call.h"
 #include "platform/real_function.h"
 #include "posix/clocks.h"
+#include "posix/libc_probes.h"
 
 extern "C" FILE* _IO_iter_begin();
 
 namespace drts::posix {
 namespace {
 
-// What glibc's FILE points to, and the flags in it.
+// What glibc's FILE points to, and a flag in it.
 struct LibcLock {
   int word;
   int depth;
   std::atomic<pthread_t> owner;
 };
 constexpr int kUnbuffered = 0x2;
-constexpr int kLineBuffered = 0x200;
 
 constinit std::atomic<uint32_t> waiting_tasks = 0;
 
@@ -53,8 +55,9 @@ const FILE* find_stream(const FILE* stream, StreamUse use, Test test) {
     return stream;
   }
   const bool may_flush =
-      use == StreamUse::kInput && ((stream->_flags & (kUnbuffered | kLineBuffered)) != 0 ||
-                                   (stream == stdin && stream->_IO_buf_base == nullptr));
+      use == StreamUse::kInput &&
+      ((stream->_flags & kUnbuffered) != 0 || __flbf(const_cast<FILE*>(stream)) != 0 ||
+       (stream == stdin && stream->_IO_buf_base == nullptr));
   return (may_flush || use == StreamUse::kMessage) && blocks(stdout) ? stdout : nullptr;
 }
 
@@ -66,6 +69,19 @@ auto for_free(Look look) {
 }
 
 }  // namespace
+
+bool probe_stream_locks() {
+  DRTS_REAL(flockfile)(stdin);
+  const bool shows_owner = holds_stream(stdin);
+  DRTS_REAL(funlockfile)(stdin);
+  const auto is_listed = [](const FILE* stream) {
+    return find_stream(nullptr, StreamUse::kLocking,
+                       [&](const FILE* each) { return each == stream; }) != nullptr;
+  };
+  return shows_owner && !holds_stream(stdin) && is_listed(stdin) && is_listed(stdout) &&
+         is_listed(stderr) && (stderr->_flags & kUnbuffered) != 0 &&
+         stderr->_fileno == fileno_unlocked(stderr);
+}
 
 bool holds_stream(const FILE* stream) {
   return owner_of(stream) == pthread_self();

@@ -2,8 +2,11 @@
 //
 // All their fixed arguments and results are integers or pointers, which every supported ABI passes
 // alike, so one signature forwards them all.
+#include <gnu/libc-version.h>
+
 #include <bit>
 #include <cstdarg>
+#include <cstring>
 
 #include "host/export.h"
 #include "platform/real_function.h"
@@ -29,14 +32,39 @@ int64_t call_with_list(AnyCall call, va_list list, Fixed... fixed) {
   return reinterpret_cast<int (*)(Fixed..., va_list)>(any)(fixed..., list);
 }
 
+// Since glibc 2.38, the headers give scanf and its kin new names, which also read binary numbers.
+// With an older libc they go on to the older functions.
+struct NewScanner {
+  const char* name;
+  const char* older_name;
+  AnyCall call = nullptr;
+};
+constinit NewScanner new_vfscanf{"__isoc23_vfscanf", "__isoc99_vfscanf"};
+constinit NewScanner new_vfwscanf{"__isoc23_vfwscanf", "__isoc99_vfwscanf"};
+constinit NewScanner new_vscanf{"__isoc23_vscanf", "__isoc99_vscanf"};
+constinit NewScanner new_vwscanf{"__isoc23_vwscanf", "__isoc99_vwscanf"};
+
+// To look for a name that libc lacks would use the heap, for dlerror's message.
+void find_new_scanners(int /*argc*/, char** /*argv*/, char** /*environment*/) {
+  const bool has_them = strverscmp(gnu_get_libc_version(), "2.38") >= 0;
+  for (NewScanner* scanner : {&new_vfscanf, &new_vfwscanf, &new_vscanf, &new_vwscanf}) {
+    platform::RealFunction real{has_them ? scanner->name : scanner->older_name};
+    scanner->call = reinterpret_cast<AnyCall>(real.get());
+  }
+}
+
+__attribute__((section(".preinit_array"), used)) constinit auto* scanners_entry = find_new_scanners;
+
 }  // namespace
 
 // `stream` is the one that it locks: a standard one, or one of the arguments a to e.
-#define DRTS_STREAM_CALL(symbol, stream, use)                                          \
-  DRTS_INTERCEPTOR_AS(int64_t, symbol, long a, long b, long c, long d, long e) {       \
-    return with_stream(#symbol, as_stream(stream), StreamUse::use,                     \
-                       [&] { return DRTS_REAL_AS(AnyCall, #symbol)(a, b, c, d, e); }); \
+#define DRTS_STREAM_CALL_TO(real, symbol, stream, use)                           \
+  DRTS_INTERCEPTOR_AS(int64_t, symbol, long a, long b, long c, long d, long e) { \
+    return with_stream(#symbol, as_stream(stream), StreamUse::use,               \
+                       [&] { return (real)(a, b, c, d, e); });                   \
   }
+#define DRTS_STREAM_CALL(symbol, stream, use) \
+  DRTS_STREAM_CALL_TO(DRTS_REAL_AS(AnyCall, #symbol), symbol, stream, use)
 
 // One with 1, 2 or 3 fixed arguments, which goes on to the twin that takes a va_list.
 #define DRTS_PASS_LIST(twin, last, ...)                                           \
@@ -128,6 +156,10 @@ DRTS_STREAM_CALL(vscanf, stdin, kInput)
 DRTS_STREAM_CALL(vwscanf, stdin, kInput)
 DRTS_STREAM_CALL(__isoc99_vscanf, stdin, kInput)
 DRTS_STREAM_CALL(__isoc99_vwscanf, stdin, kInput)
+DRTS_STREAM_CALL_TO(new_vfscanf.call, __isoc23_vfscanf, a, kInput)
+DRTS_STREAM_CALL_TO(new_vfwscanf.call, __isoc23_vfwscanf, a, kInput)
+DRTS_STREAM_CALL_TO(new_vscanf.call, __isoc23_vscanf, stdin, kInput)
+DRTS_STREAM_CALL_TO(new_vwscanf.call, __isoc23_vwscanf, stdin, kInput)
 
 DRTS_VARIADIC_1(printf, vprintf)
 DRTS_VARIADIC_1(scanf, vscanf)
@@ -135,12 +167,16 @@ DRTS_VARIADIC_1(wprintf, vwprintf)
 DRTS_VARIADIC_1(wscanf, vwscanf)
 DRTS_VARIADIC_1(__isoc99_scanf, __isoc99_vscanf)
 DRTS_VARIADIC_1(__isoc99_wscanf, __isoc99_vwscanf)
+DRTS_VARIADIC_1(__isoc23_scanf, __isoc23_vscanf)
+DRTS_VARIADIC_1(__isoc23_wscanf, __isoc23_vwscanf)
 DRTS_VARIADIC_2(fprintf, vfprintf)
 DRTS_VARIADIC_2(fscanf, vfscanf)
 DRTS_VARIADIC_2(fwprintf, vfwprintf)
 DRTS_VARIADIC_2(fwscanf, vfwscanf)
 DRTS_VARIADIC_2(__isoc99_fscanf, __isoc99_vfscanf)
 DRTS_VARIADIC_2(__isoc99_fwscanf, __isoc99_vfwscanf)
+DRTS_VARIADIC_2(__isoc23_fscanf, __isoc23_vfscanf)
+DRTS_VARIADIC_2(__isoc23_fwscanf, __isoc23_vfwscanf)
 DRTS_VARIADIC_2(__printf_chk, __vprintf_chk)
 DRTS_VARIADIC_2(__wprintf_chk, __vwprintf_chk)
 DRTS_VARIADIC_3(__fprintf_chk, __vfprintf_chk)

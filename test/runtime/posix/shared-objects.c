@@ -74,6 +74,8 @@ static void play(int side) {
   for (int round = 0; round < ROUNDS; round++) {
     take_turn(2 * round + side);
     EXPECT_OK(pthread_rwlock_wrlock(&objects->rwlock));
+    EXPECT_EQ(pthread_rwlock_rdlock(&objects->rwlock), EDEADLK);
+    EXPECT_EQ(pthread_rwlock_wrlock(&objects->rwlock), EDEADLK);
     add_slowly(&objects->counts[0]);
     EXPECT_OK(pthread_rwlock_unlock(&objects->rwlock));
     pthread_barrier_wait(&objects->barrier);

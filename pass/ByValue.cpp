@@ -1,5 +1,6 @@
 #include "ByValue.h"
 
+#include "Library.h"
 #include "ValueNames.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -104,7 +105,8 @@ static bool pointsToAggregate(const Value *Address) {
 /// C++ promises that a returned scalar is `noundef`, and C does not.
 static bool promisesNoUndef(const CallBase &Call) {
   const Function *Callee = Call.getCalledFunction();
-  const StringRef Name = (Callee ? Callee : Call.getFunction())->getName();
+  // glibc's overloads are C functions, although their names are mangled.
+  const StringRef Name = getLibraryName(Callee ? *Callee : *Call.getFunction());
   return Name.starts_with("_Z");
 }
 

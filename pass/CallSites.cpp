@@ -93,8 +93,9 @@ static void markHeaderCalls(Module &M, SiteTable &Sites) {
 void drts::markCallSites(Module &M, SiteTable &Sites) {
   SetVector<Function *> Leading;
   for (Function &F : M)
-    if (F.isDeclaration() && (leadsToInterceptor(F.getName()) ||
-                              cxx::readsRandomDevice(F.getName())))
+    if ((F.isDeclaration() || isFortifyOverload(F)) &&
+        (leadsToInterceptor(getLibraryName(F)) ||
+         cxx::readsRandomDevice(F.getName())))
       Leading.insert(&F);
 
   const SmallVector<CallBase *> Calls = findUserCalls(std::move(Leading));

@@ -114,7 +114,7 @@ Cost CostModel::ofCall(const CallBase &Call, const SourceView &View) const {
     return {weight(Weight::kCall)};
 
   const std::optional<LibraryFunction> Known = findLibraryFunction(*Callee);
-  if (!Known && isModelledCall(Callee->getName()))
+  if (!Known && isModelledCall(getLibraryName(*Callee)))
     return {weight(Weight::kCall)};
   if (!Known)
     return {Callee->isIntrinsic()

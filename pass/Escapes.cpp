@@ -88,6 +88,7 @@ static bool onlyConvertsText(StringRef Name) {
       "sprintf", "sscanf",  "strtod",  "strtof",   "strtol",
       "strtold", "strtoll", "strtoul", "strtoull", "vsnprintf"};
   Name.consume_front("__isoc99_");
+  Name.consume_front("__isoc23_");
   return is_contained(Names, Name);
 }
 

@@ -43,24 +43,44 @@ static bool fitsPrototype(const Entry &E, const FunctionType &Ty) {
           (*Size < Ty.getNumParams() && Ty.getParamType(*Size)->isIntegerTy()));
 }
 
-bool drts::isLibcWrapper(const Function &F) {
-  if (!F.hasFnAttribute(Attribute::AlwaysInline) || !F.getSubprogram() ||
-      !(F.hasAvailableExternallyLinkage() || F.getName().ends_with(".inline")))
-    return false;
-  const StringRef File = F.getSubprogram()->getFilename();
+static bool isInLibcHeader(const Function &F) {
+  const StringRef File =
+      F.getSubprogram() ? F.getSubprogram()->getFilename() : "";
   return File.contains("/bits/") && !File.contains("/c++/");
+}
+
+bool drts::isFortifyOverload(const Function &F) {
+  return (F.getName().contains("pass_object_size") ||
+          F.getName().contains("pass_dynamic_object_size")) &&
+         isInLibcHeader(F);
+}
+
+StringRef drts::getLibraryName(const Function &F) {
+  return isFortifyOverload(F) ? F.getSubprogram()->getName() : F.getName();
+}
+
+bool drts::isLibcWrapper(const Function &F) {
+  return isFortifyOverload(F) || (F.hasFnAttribute(Attribute::AlwaysInline) &&
+                                  (F.hasAvailableExternallyLinkage() ||
+                                   F.getName().ends_with(".inline")) &&
+                                  isInLibcHeader(F));
 }
 
 std::optional<LibraryFunction> drts::findLibraryFunction(const Function &F) {
   if (F.hasLocalLinkage() && !isLibcWrapper(F))
     return std::nullopt;
-  StringRef Name = F.getName();
+  StringRef Name = getLibraryName(F);
   Name.consume_back(".inline");
   if (Name.consume_front("llvm."))
     Name = Name.split('.').first;
-  if (auto It = table().find(Name);
-      It != table().end() && fitsPrototype(It->second, *F.getFunctionType()))
-    return It->second.Info;
+  if (auto It = table().find(Name); It != table().end()) {
+    Entry Found = It->second;
+    // The destination's size comes as an argument of its own, after it.
+    if (Found.Info.SizeArg && isFortifyOverload(F))
+      ++*Found.Info.SizeArg;
+    if (fitsPrototype(Found, *F.getFunctionType()))
+      return Found.Info;
+  }
 
   if (cxx::isOverlapTest(Name))
     return LibraryFunction{Weight::kCall, true, {}};

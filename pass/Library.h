@@ -24,6 +24,13 @@ std::optional<LibraryFunction> findLibraryFunction(const llvm::Function &F);
 /// in some builds only, as under _FORTIFY_SOURCE.
 bool isLibcWrapper(const llvm::Function &F);
 
+/// One of those wrappers, as glibc has written them for clang since 2.40: an
+/// overload with a mangled name, which is also passed its buffer's size.
+bool isFortifyOverload(const llvm::Function &F);
+
+/// The function's symbol, or for such an overload the name that it stands for.
+llvm::StringRef getLibraryName(const llvm::Function &F);
+
 /// The function that is called, through any alias; null if that is not known.
 const llvm::Function *getCallee(const llvm::CallBase &Call);
 

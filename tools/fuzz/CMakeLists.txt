@@ -11,7 +11,7 @@ add_library(drts_fuzz_driver STATIC
   driver/operands.cpp
   driver/replay.cpp
   driver/search.cpp)
-target_link_libraries(drts_fuzz_driver PRIVATE drts_headers)
+target_link_libraries(drts_fuzz_driver PRIVATE drts_headers drts_hardening)
 target_compile_definitions(drts_fuzz_driver PRIVATE __DRTS__)
 set_target_properties(drts_fuzz_driver PROPERTIES
   OUTPUT_NAME drts_fuzz

@@ -39,6 +39,7 @@ set(sources
   SelectCharges.cpp
   SharedAccesses.cpp
   Sites.cpp
+  SleepUntil.cpp
   SourceView.cpp
   StripMining.cpp
   TickBounds.cpp)

@@ -5,6 +5,7 @@
 #include "OptimizerHazards.h"
 #include "Passes.h"
 #include "PollPlacement.h"
+#include "SleepUntil.h"
 
 using namespace llvm;
 using namespace drts;
@@ -76,5 +77,6 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
     applyPlan(Steps, *C, Sites);
   holdPreemption(M, Sites);
   markCallSites(M, Sites);
+  markSleepUntil(M);
   return PreservedAnalyses::none();
 }

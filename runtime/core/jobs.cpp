@@ -24,6 +24,12 @@ void Scheduler::wait_next_period() {
 void Scheduler::begin_job(Task& task, VirtualTime release) {
   task.in_job = true;
   task.release = release;
+  JobDeadlines& deadlines = task.deadlines;
+  deadlines.due = std::exchange(deadlines.carried, VirtualTime::infinite());
+  // A task's first job is its start-up.
+  if (deadlines.given.value != 0 && task.stats.jobs != 0) {
+    deadlines.due = std::min(deadlines.due, release + deadlines.given);
+  }
   ++task.stats.jobs;
 }
 
@@ -34,15 +40,33 @@ bool Scheduler::end_job(VirtualTime deadline) {
   }
   const VirtualTime end = now();
   task.in_job = false;
+  deadline = std::min(deadline, std::exchange(task.deadlines.due, VirtualTime::infinite()));
+  task.deadlines.presumed = VirtualTime::infinite();
+  task.deadlines.was_late = end > deadline;
   ended_job_ = {task.release, end, deadline};
   task.stats.worst_response = std::max(task.stats.worst_response, end - task.release);
   task.stats.deadline_misses += end > deadline ? 1 : 0;
   return end > deadline;
 }
 
-bool Scheduler::abandon_job(Task& task) {
-  const bool held_up = task.state == Task::State::kReady || task.mutex != nullptr;
-  const bool missed = &task != current_ && task.in_job && held_up && now() > task.deadline();
+void Scheduler::split_job(VirtualTime deadline, VirtualTime release) {
+  Task& task = *current_;
+  if (task.in_job) {
+    end_job(deadline);
+    begin_job(task, std::max(release, task.release));
+    ++task.splits;
+  }
+}
+
+bool Scheduler::abandon_job(Task& task, bool stopped) {
+  // The timer of a lower task is fired only when the running one makes a call or stops.
+  const bool is_released = wake_up_of(task) <= now();
+  if (is_released && !task.in_job) {
+    begin_job(task, wake_up_of(task));
+  }
+  const bool held_up = task.state == Task::State::kReady || task.mutex != nullptr || is_released;
+  const bool missed =
+      (&task != current_ || stopped) && task.in_job && held_up && now() > task.deadline();
   task.stats.deadline_misses += missed ? 1 : 0;
   return missed;
 }
@@ -66,7 +90,7 @@ Wcei Scheduler::job_wcei(const Task& task) const {
     return wcei;
   }
   constexpr uint64_t kOne = 1 << 16;
-  const uint64_t draw = mix(mix(mix(0, seed_), task.id), task.stats.jobs);
+  const uint64_t draw = mix(mix(mix(0, seed_), task.id), task.stats.jobs - task.splits);
   const uint64_t factor = kOne * 3 / 4 + draw % (kOne / 2 + 1);
   const auto rate = static_cast<uint32_t>(wcei.rate * factor / kOne);
   return {std::max(rate, uint32_t{1}), wcei.b};

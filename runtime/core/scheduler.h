@@ -122,12 +122,17 @@ class Scheduler {
 
   void set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset);
   void wait_next_period();
-  // Ends the running task's job, if it is in one. Returns whether that was after `deadline`.
+  // Ends the running task's job, if it is in one. Returns whether that was after `deadline`, or
+  // after the job was due.
   bool end_job(VirtualTime deadline);
+  // The same for a task that finds its next release past, and goes straight on with the next job.
+  // Only the accounts change: under a seed, that job keeps this one's speed.
+  void split_job(VirtualTime deadline, VirtualTime release);
   // The job that the running task has ended, if it has ended one since this was last called.
   std::optional<EndedJob> take_ended_job() { return std::exchange(ended_job_, std::nullopt); }
   // For the end of the run: counts a miss if the task is still held up in a job that is overdue.
-  bool abandon_job(Task& task);
+  // The running task's job counts only if the run was `stopped`, since an exit is no part of a job.
+  bool abandon_job(Task& task, bool stopped = false);
 
   // The task must be ready, and not held. Nothing happens if a higher one waits for its mutex.
   void hold(Task& task, Hold& hold);

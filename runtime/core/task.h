@@ -1,6 +1,7 @@
 // What the scheduler knows of a task, a mutex and an alarm. The host owns their memory.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "core/task_queue.h"
@@ -84,7 +85,20 @@ struct TaskStats {
   uint64_t empty_budgets = 0;
 };
 
-// The host sets `policy` and `wcei` before it adds a task, and only reads the rest.
+// Deadlines that the program has not declared. They judge a task's jobs, and decide nothing.
+struct JobDeadlines {
+  VirtualTime given;                          // After each release, by the model. 0 is none.
+  VirtualTime due = VirtualTime::infinite();  // Of the job in hand.
+  // The same, if the task ends or the run does before the job has shown its real deadline.
+  VirtualTime presumed = VirtualTime::infinite();
+  VirtualTime carried = VirtualTime::infinite();  // The next job goes on with the last one's work.
+  bool was_late = false;                          // The last job that ended.
+  const void* last_wait = nullptr;                // What ended a job last, other than a sleep.
+  bool repeats_wait = false;                      // The same did the time before.
+};
+
+// The host sets `policy` and `wcei` before it adds a task, and `deadlines` at any time. It only
+// reads the rest.
 struct Task {
   // A throttled task waits only for its timer: its reservation is spent, or a hold has it aside.
   enum class State : uint8_t { kReady, kSleeping, kBlocked, kThrottled, kExited };
@@ -106,6 +120,8 @@ struct Task {
   VirtualTime period;  // 0 unless declared.
   VirtualTime relative_deadline;
   VirtualTime release;  // Of the job in hand, or the last one.
+  JobDeadlines deadlines;
+  uint64_t splits = 0;  // How many of its jobs split_job began.
 
   ReservedPeriod reserved;
   VirtualTime ranked_deadline;  // That period's, or the one that its timer will wake it into.
@@ -133,11 +149,14 @@ struct Task {
   bool is_ordinary() const { return priority == 0; }
   bool is_periodic() const { return period.value != 0; }
   bool has_reservation() const { return policy.kind == Policy::Kind::kDeadline; }
-  VirtualTime deadline() const {
+  VirtualTime declared_deadline() const {
     if (has_reservation() && !is_periodic()) {
       return release + policy.reservation.deadline;
     }
     return is_periodic() ? release + relative_deadline : VirtualTime::infinite();
+  }
+  VirtualTime deadline() const {
+    return std::min({declared_deadline(), deadlines.due, deadlines.presumed});
   }
 };
 

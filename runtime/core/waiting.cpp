@@ -63,6 +63,7 @@ void Scheduler::wait(const void* object, VirtualTime time_out) {
   }
   if (!task.is_periodic() && task.mutex == nullptr) {
     end_job(VirtualTime::infinite());
+    task.deadlines.repeats_wait = std::exchange(task.deadlines.last_wait, object) == object;
   }
   suspend(Task::State::kBlocked, time_out);
   const End end = task.mutex != nullptr && task.lost_mutex ? End::kFront : End::kBack;

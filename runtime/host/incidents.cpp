@@ -34,29 +34,23 @@ void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
   }
 }
 
-}  // namespace
-
-bool end_job(Thread& thread, VirtualTime deadline) {
-  if (!options.clock.is_virtual && thread.in_job && !deadline.is_infinite()) {
-    const RealTime late = platform::real_now() - real_time_of(deadline);
+void note_ended_job(Thread& thread) {
+  const std::optional<core::EndedJob> job = scheduler.take_ended_job();
+  if (!job) {
+    return;
+  }
+  if (!options.clock.is_virtual && !job->deadline.is_infinite()) {
+    const RealTime late = platform::real_now() - real_time_of(job->deadline);
     if (late.value > 0) {
       ++thread.real_deadline_misses;
       ++totals.real_deadline_misses;
       trace_incident(thread, trace::Problem::kRealDeadlineMiss, late.value);
     }
   }
-  const bool missed = scheduler.end_job(deadline);
-  if (missed) {
-    note_deadline_miss(thread, deadline);
+  if (job->end > job->deadline) {
+    note_deadline_miss(thread, job->deadline);
   }
-  return missed;
-}
-
-void trace_ended_job(const Thread& thread) {
-  if (!tracer.active()) {
-    return;
-  }
-  if (const std::optional<core::EndedJob> job = scheduler.take_ended_job()) {
+  if (tracer.active()) {
     tracer.write(trace::Job{.task = thread.id,
                             .ticks = thread.stats.ticks.value,
                             .release_ns = job->release.value,
@@ -65,9 +59,31 @@ void trace_ended_job(const Thread& thread) {
   }
 }
 
+}  // namespace
+
+void end_job(Thread& thread, VirtualTime deadline) {
+  scheduler.end_job(deadline);
+  note_ended_job(thread);
+}
+
+void split_job(Thread& thread, VirtualTime deadline, VirtualTime release) {
+  scheduler.split_job(deadline, release);
+  note_ended_job(thread);
+}
+
+void trace_ended_job(Thread& thread) {
+  note_ended_job(thread);
+  if (thread.joins != nullptr && thread.state == core::Task::State::kBlocked) [[unlikely]] {
+    tracer.write(trace::Wait{.task = thread.id,
+                             .what = trace::WaitKind::kJoin,
+                             .virtual_ns = scheduler.now().value,
+                             .until_ns = -1});
+  }
+}
+
 void abandon_jobs() {
   threads.for_each([](Thread& thread) {
-    if (scheduler.abandon_job(thread)) {
+    if (scheduler.abandon_job(thread, is_past_the_end(scheduler.now()))) {
       note_deadline_miss(thread, thread.deadline());
     }
   });

@@ -5,11 +5,13 @@
 
 namespace drts::host {
 
-// Ends the running task's job, which should have ended by `deadline`. Returns whether it missed.
-bool end_job(Thread& thread, VirtualTime deadline);
+// Ends the running task's job, which should have ended by `deadline`.
+void end_job(Thread& thread, VirtualTime deadline);
+// As Scheduler::split_job.
+void split_job(Thread& thread, VirtualTime deadline, VirtualTime release);
 
-// Traces the job that the running task has ended, if there is one.
-void trace_ended_job(const Thread& thread);
+// Judges and traces the job that the running task has ended by a wait, if there is one.
+void trace_ended_job(Thread& thread);
 
 // At the end of the run, counts the jobs that are overdue and never got to finish.
 void abandon_jobs();

@@ -9,11 +9,30 @@ namespace drts::host {
 namespace {
 
 constinit std::array<bool, Model::kMaxEntries> entry_used{};
+constinit std::array<bool, Model::kMaxEntries> timing_used{};
 
 Wcei look_up(const Thread& thread) {
   const size_t index = model.find(thread.name.view(), thread.phase.view());
   entry_used[index] = true;
   return model.wcei(index);
+}
+
+void look_up_deadline(Thread& thread) {
+  const ModelTiming* const timing = model.timing_of(thread.name.view());
+  thread.deadlines.given = timing != nullptr ? timing->deadline : VirtualTime{};
+  if (timing != nullptr) {
+    timing_used[static_cast<size_t>(timing - model.timings().data())] = true;
+  }
+}
+
+void report_unused_timings() {
+  const std::span<const ModelTiming> timings = model.timings();
+  for (size_t i = 0; i < timings.size(); ++i) {
+    if (!timing_used[i]) {
+      record::warning("the model gives a deadline to task '%s', and this run had no such task",
+                      timings[i].task.c_str());
+    }
+  }
 }
 
 }  // namespace
@@ -25,6 +44,7 @@ void name_new_task(Thread& thread) {
     thread.name.format("task-%" PRIu32, threads.entered());
   }
   thread.wcei = look_up(thread);
+  look_up_deadline(thread);
 }
 
 void rename_task(Thread& thread, std::string_view name) {
@@ -40,6 +60,7 @@ void rename_task(Thread& thread, std::string_view name) {
   }
   thread.name = Name(name);
   scheduler.set_wcei(thread, look_up(thread));
+  look_up_deadline(thread);
   trace_task(thread);
 }
 
@@ -67,12 +88,14 @@ void trace_task(const Thread& thread) {
                    ? trace::Task{thread.id, trace::kDeadlinePriority, reservation.period.value,
                                  reservation.deadline.value}
                    : trace::Task{thread.id, static_cast<uint32_t>(thread.policy.priority),
-                                 thread.period.value, thread.relative_deadline.value},
+                                 thread.period.value, thread.relative_deadline.value,
+                                 thread.policy.kind == core::Policy::Kind::kRoundRobin},
                thread.name.view());
 }
 
 void excuse_unused_model_entries() {
   entry_used.fill(true);
+  timing_used.fill(true);
 }
 
 void report_unused_model_entries() {
@@ -96,6 +119,7 @@ void report_unused_model_entries() {
   if (shown != 0) {
     record::detail("if that code now runs under another name, its timing is wrong: fit again");
   }
+  report_unused_timings();
 }
 
 }  // namespace drts::host

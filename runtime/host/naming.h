@@ -1,4 +1,4 @@
-// A task's name and phase, which pick its WCEI function from the model.
+// A task's name and phase, which pick its WCEI function and its deadline from the model.
 #pragma once
 
 #include "host/thread.h"

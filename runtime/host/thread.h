@@ -6,6 +6,7 @@
 #include "core/task.h"
 #include "drts/abi/abi.h"
 #include "drts/format/text.h"
+#include "host/pace.h"
 #include "host/watch.h"
 #include "platform/baton.h"
 #include "platform/pool.h"
@@ -54,7 +55,7 @@ struct Thread : core::Task {
 
   Name name;
   Name phase;
-  std::optional<VirtualTime> last_absolute_sleep;
+  Pace pace;
   uint64_t real_deadline_misses = 0;
 
   core::QueueNode by_handle;

@@ -1,5 +1,6 @@
 #include "posix/countdown.h"
 
+#include "host/pacing.h"
 #include "host/replay.h"
 
 namespace drts::posix {
@@ -55,6 +56,7 @@ bool Countdown::set(VirtualTime now, bool absolute, const itimerspec& setting) {
   }
   const VirtualTime value{platform::to_nanoseconds(setting.it_value)};
   interval_ = {platform::to_nanoseconds(setting.it_interval)};
+  last_taker_.reset();
   due_ = value.value == 0 ? VirtualTime::infinite()
          : absolute       ? value - clock_.epoch()
                           : clock_.elapsed(now) + value;
@@ -80,6 +82,16 @@ uint64_t Countdown::take_expiries(VirtualTime now) {
   const int64_t missed = (clock_.elapsed(now) - due_).value / interval_.value;
   due_ += VirtualTime{missed * interval_.value} + interval_;
   return static_cast<uint64_t>(missed) + 1;
+}
+
+uint64_t Countdown::take_expiries_in_loop(VirtualTime now, Thread& taker) {
+  const VirtualTime first = due_;
+  const uint64_t expiries = take_expiries(now);
+  if (expiries != 0 && is_periodic() && !clock_.counts_cpu_time()) {
+    const bool repeats = std::exchange(last_taker_, taker.id) == taker.id;
+    host::pacing::take_expiry(taker, {first, interval_, due_, repeats});
+  }
+  return expiries;
 }
 
 }  // namespace drts::posix

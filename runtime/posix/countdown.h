@@ -42,6 +42,9 @@ class Countdown {
   // How often it has expired since this was last called.
   uint64_t take_expiries(VirtualTime now);
 
+  // The same, for a task whose loop this timer may drive. If so, that gives its job a deadline.
+  uint64_t take_expiries_in_loop(VirtualTime now, Thread& taker);
+
   const Clock& clock() const { return clock_; }
   bool is_due(VirtualTime now) const { return clock_.elapsed(now) >= due_; }
   bool is_periodic() const { return interval_.value != 0; }
@@ -53,6 +56,7 @@ class Countdown {
   Clock clock_;
   VirtualTime due_ = VirtualTime::infinite();
   VirtualTime interval_;
+  std::optional<uint32_t> last_taker_;  // Since it was set.
 };
 
 }  // namespace drts::posix

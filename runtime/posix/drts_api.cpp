@@ -50,7 +50,9 @@ DRTS_EXPORT int drts_wait_next_period() {
   if (call.is_background() || !call.thread().is_periodic()) {
     return EINVAL;
   }
-  const bool missed = drts::host::end_job(call.thread(), call.thread().deadline());
+  // A deadline from the model must not change what the program does.
+  const bool missed = call.thread().in_job && call.now() > call.thread().declared_deadline();
+  drts::host::end_job(call.thread(), call.thread().deadline());
   const drts::VirtualTime release = call.thread().release + call.thread().period;
   scheduler.wait_next_period();
   await_release(call, release);

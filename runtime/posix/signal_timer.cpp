@@ -5,6 +5,20 @@
 #include "host/background.h"
 
 namespace drts::posix {
+namespace {
+
+// A task that blocks the signal has asked for it, through sigwait or a signalfd. Otherwise the
+// signal has either ended a `pause`, or only interrupted other work.
+bool drives_loop(const Thread& taker, int signal, VirtualTime expiry) {
+  if (&taker != host::self || taker.state != core::Task::State::kReady || !taker.in_job) {
+    return false;
+  }
+  return taker.blocked_signals.has(signal) ||
+         (taker.release >= expiry && taker.waits_for != nullptr &&
+          std::string_view(taker.waits_for) == "signal");
+}
+
+}  // namespace
 
 int to_overruns(uint64_t expiries) {
   return static_cast<int>(std::clamp<uint64_t>(expiries, 1, uint64_t{INT_MAX} + 1) - 1);
@@ -57,8 +71,12 @@ void SignalTimer::ring(Alarm& alarm, VirtualTime now) {
 void SignalTimer::on_taken(Source& source, siginfo_t& info) {
   auto& timer = static_cast<SignalTimer&>(source);
   const VirtualTime now = host::scheduler.now();
-  timer.overruns_ = to_overruns(timer.countdown_.take_expiries(now));
-  host::scheduler.set_alarm(timer, timer.countdown_.next(now));
+  Countdown& countdown = timer.countdown_;
+  Thread& taker = host::thread_of(host::scheduler.current());
+  timer.overruns_ = to_overruns(drives_loop(taker, info.si_signo, countdown.next(now))
+                                    ? countdown.take_expiries_in_loop(now, taker)
+                                    : countdown.take_expiries(now));
+  host::scheduler.set_alarm(timer, countdown.next(now));
   if (info.si_code == SI_TIMER) {
     info.si_overrun = timer.overruns_;
   }

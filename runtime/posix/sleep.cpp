@@ -2,7 +2,7 @@
 #include <threads.h>
 #include <unistd.h>
 
-#include "host/incidents.h"
+#include "host/pacing.h"
 #include "platform/real_function.h"
 #include "posix/countdown.h"
 
@@ -41,8 +41,9 @@ int sleep_for(const Call& call, const timespec& duration, timespec* remaining) {
   if (!call.is_scheduled()) {
     return DRTS_REAL(nanosleep)(&duration, remaining) == 0 ? 0 : errno;
   }
-  return sleep_until(call, call.scheduler().now() + VirtualTime{platform::to_nanoseconds(duration)},
-                     remaining);
+  const VirtualTime time{platform::to_nanoseconds(duration)};
+  host::pacing::before_sleep_for(call.thread(), time);
+  return sleep_until(call, call.scheduler().now() + time, remaining);
 }
 
 // All that sleep on CPU-time clocks wake when one of them could be due, and look at their own.
@@ -67,18 +68,12 @@ int await_cpu_time(const Call& call, const Clock& clock, VirtualTime goal, times
   return 0;
 }
 
-// A task that sleeps until one time after another is periodic in all but name, and each wake-up is
-// the deadline of the job before it.
 int await_release(const Call& call, VirtualTime wake_up) {
   if (call.is_background()) {
     const VirtualTime left = std::max(wake_up - call.now(), VirtualTime{0});
     return sleep_for(call, platform::to_timespec(left.value), nullptr);
   }
-  Thread& thread = host::thread_of(call.scheduler().current());
-  const std::optional<VirtualTime> last = std::exchange(thread.last_absolute_sleep, wake_up);
-  if (!thread.is_periodic() && last && *last < wake_up) {
-    host::end_job(thread, wake_up);
-  }
+  host::pacing::before_sleep_until(host::thread_of(call.scheduler().current()), wake_up);
   return sleep_until(call, wake_up, nullptr);
 }
 

@@ -1,6 +1,7 @@
 // Reading the clocks.
 #include <sys/time.h>
 
+#include "host/pacing.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/countdown.h"
@@ -10,11 +11,24 @@ namespace {
 
 std::optional<VirtualTime> read_clock(const Call& call, clockid_t id) {
   const std::optional<Clock> clock = Clock::of(call, id);
-  return clock ? std::optional(clock->epoch() + clock->elapsed(call.now())) : std::nullopt;
+  if (!clock) {
+    return std::nullopt;
+  }
+  const VirtualTime elapsed = clock->elapsed(call.now());
+  if (call.is_scheduled() && !clock->counts_cpu_time()) {
+    host::pacing::note_reading(call.thread(), elapsed, clock->epoch());
+  }
+  return clock->epoch() + elapsed;
 }
 
-timespec calendar_time(const Call& call) {
-  return platform::to_timespec((host::calendar_epoch + call.now()).value);
+// Rounded down to a multiple of `unit_ns`.
+timespec calendar_time(const Call& call, int64_t unit_ns) {
+  VirtualTime time = host::calendar_epoch + call.now();
+  time.value -= time.value % unit_ns;
+  if (call.is_scheduled()) {
+    host::pacing::note_reading(call.thread(), time - host::calendar_epoch, host::calendar_epoch);
+  }
+  return platform::to_timespec(time.value);
 }
 
 }  // namespace
@@ -34,7 +48,7 @@ DRTS_INTERCEPTOR int clock_gettime(clockid_t clock, timespec* time) noexcept {
 
 DRTS_INTERCEPTOR int clock_getres(clockid_t clock, timespec* resolution) noexcept {
   Call call(__func__, Call::kUnlocked);
-  if (!read_clock(call, clock)) {
+  if (!Clock::of(call, clock)) {
     return call.pass_on(DRTS_REAL(clock_getres)(clock, resolution));
   }
   if (resolution != nullptr) {
@@ -44,7 +58,7 @@ DRTS_INTERCEPTOR int clock_getres(clockid_t clock, timespec* resolution) noexcep
 }
 
 DRTS_INTERCEPTOR int gettimeofday(timeval* time, void* zone) noexcept {
-  const timespec now = calendar_time(Call(__func__, Call::kUnlocked));
+  const timespec now = calendar_time(Call(__func__, Call::kUnlocked), kNsPerUs);
   // glibc declares that it is never null, and yet allows it.
   if (timeval* volatile result = time) {
     *result = to_timeval(now);
@@ -56,7 +70,7 @@ DRTS_INTERCEPTOR int gettimeofday(timeval* time, void* zone) noexcept {
 }
 
 DRTS_INTERCEPTOR time_t time(time_t* result) noexcept {
-  const time_t now = calendar_time(Call(__func__, Call::kUnlocked)).tv_sec;
+  const time_t now = calendar_time(Call(__func__, Call::kUnlocked), kNsPerSecond).tv_sec;
   if (result != nullptr) {
     *result = now;
   }
@@ -68,7 +82,7 @@ DRTS_INTERCEPTOR int timespec_get(timespec* time, int base) noexcept {
   if (base != TIME_UTC) {
     return 0;
   }
-  *time = calendar_time(call);
+  *time = calendar_time(call, 1);
   return base;
 }
 

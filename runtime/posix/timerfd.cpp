@@ -4,6 +4,7 @@
 
 #include "host/background.h"
 #include "host/incidents.h"
+#include "host/pacing.h"
 #include "host/watches.h"
 #include "platform/pool.h"
 #include "posix/blocking.h"
@@ -34,12 +35,17 @@ int fail_for(Call& call, int fd) {
   return call.fail(DRTS_REAL(fcntl)(fd, F_GETFD) < 0 ? EBADF : EINVAL);
 }
 
+bool blocks(int fd) {
+  return (DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) == 0;
+}
+
 // As in a loop around clock_nanosleep, each expiry is the deadline of the job before it.
-void end_job(const Call& call, int fd, const TimerFd& timer) {
-  if (call.is_scheduled() && timer.countdown.is_periodic() && !call.thread().is_periodic() &&
-      timer.last_reader == call.thread().id && (DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) == 0) {
+void end_job(const Call& call, const TimerFd& timer) {
+  if (timer.countdown.is_periodic() && !call.thread().is_periodic() &&
+      timer.last_reader == call.thread().id) {
     const VirtualTime expiry = timer.countdown.next(call.now());
-    host::end_job(call.thread(), expiry);
+    host::end_job(call.thread(),
+                  host::pacing::infers_deadlines(call.thread()) ? expiry : VirtualTime::infinite());
     if (expiry <= call.now()) {
       call.scheduler().sleep_until(expiry);
     }
@@ -53,8 +59,14 @@ long read_timer(const Call& call, int fd, const iovec& buffer) {
     return -EINVAL;
   }
   // If it is readable, the task has polled it, and is in the next job.
-  if (const TimerFd& timer = *object_of<TimerFd>(fd); !timer.is_readable) {
-    end_job(call, fd, timer);
+  const bool was_polled = object_of<TimerFd>(fd)->is_readable;
+  // An event loop may choose to wait for something else, and leave the timer until after that.
+  const bool drives_loop =
+      call.is_scheduled() &&
+      (was_polled ? call.thread().release <= object_of<TimerFd>(fd)->countdown.next(call.now())
+                  : blocks(fd));
+  if (drives_loop && !was_polled) {
+    end_job(call, *object_of<TimerFd>(fd));
   }
   return Waiter(call, fd, POLLIN).retry([&](const host::Input&) -> long {
     TimerFd* const timer = object_of<TimerFd>(fd);
@@ -62,7 +74,9 @@ long read_timer(const Call& call, int fd, const iovec& buffer) {
       return -EBADF;
     }
     const VirtualTime last_expiry = timer->countdown.next(call.now());
-    const uint64_t expiries = timer->countdown.take_expiries(call.now());
+    const uint64_t expiries =
+        drives_loop ? timer->countdown.take_expiries_in_loop(call.now(), call.thread())
+                    : timer->countdown.take_expiries(call.now());
     if (expiries == 0) {
       return -EAGAIN;
     }

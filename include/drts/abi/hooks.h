@@ -11,6 +11,8 @@
 //   void __drts_found_symbol(const Site*, const char* name, void* address);  After dlsym, in those.
 //   void __drts_enter_message(const Site*, int flushes_stdout);  Around error, warn and their kin.
 //   void __drts_leave_message();
+//   void __drts_sleep_until(int64_t ns, int is_standard_clock);  As std::this_thread::sleep_until
+//                                           begins, with its time from that clock's epoch.
 // The `object` of the first two sites names the function or the instruction.
 //
 // For other tools:
@@ -29,5 +31,6 @@ inline constexpr const char* kLeaveLoader = "__drts_leave_loader";
 inline constexpr const char* kFoundSymbol = "__drts_found_symbol";
 inline constexpr const char* kEnterMessage = "__drts_enter_message";
 inline constexpr const char* kLeaveMessage = "__drts_leave_message";
+inline constexpr const char* kSleepUntil = "__drts_sleep_until";
 
 }  // namespace drts::abi

@@ -1,4 +1,5 @@
 // The model: a WCEI function for the program, and one for each task or phase that needs its own.
+// It may also give tasks periods and deadlines, which judge the schedule and do not change it.
 #pragma once
 
 #include <utility>
@@ -11,6 +12,12 @@ struct ModelEntry {
   Name task;   // Empty: every task.
   Name phase;  // Empty: every phase.
   Wcei wcei;
+};
+
+struct ModelTiming {
+  Name task;
+  VirtualTime period;  // 0 if it has only a deadline.
+  VirtualTime deadline;
 };
 
 class Model {
@@ -27,6 +34,7 @@ class Model {
   // Makes this the default model. A new Model is all zeros, to take no room in the program's file.
   void reset() {
     count_ = 1;
+    timing_count_ = 0;
     rows_[0] = {{}, {}, Wcei::kRateUnit, default_b(Wcei::kRateUnit)};
     tolerance_ = {kDefaultToleranceNs};
     quantum_ = {kDefaultQuantumNs};
@@ -53,13 +61,17 @@ class Model {
     }
     read_phases(phases, program);
     tasks.for_each_member([&](const json::Value& task) {
-      const auto [task_a, task_b, task_phases] = task.fields(json::keys("a", "b", "phases"));
+      const auto [task_a, task_b, task_phases, period, deadline] =
+          task.fields(json::keys("a", "b", "phases", "period", "deadline"));
       const Row row = inherit(program, task.key().string<Name>(), {}, task_a, task_b);
       // A task that only lists phases keeps the program-wide ones.
       if (task_a || task_b) {
         add(task, row);
       }
       read_phases(task_phases, row);
+      if (period || deadline) {
+        read_timing(task, period, deadline);
+      }
     });
   }
 
@@ -67,6 +79,7 @@ class Model {
   // Each returns false for values that no model has.
   bool restart(VirtualTime quantum, RealTime tolerance) {
     count_ = 0;
+    timing_count_ = 0;
     quantum_ = quantum;
     tolerance_ = tolerance;
     return quantum.value > 0 && tolerance.value >= 0;
@@ -76,6 +89,13 @@ class Model {
       return false;
     }
     rows_[count_++] = {Name(task), Name(phase), rate, b};
+    return true;
+  }
+  bool append_timing(std::string_view task, VirtualTime period, VirtualTime deadline) {
+    if (timing_count_ == kMaxEntries || period.value < 0 || deadline.value <= 0) {
+      return false;
+    }
+    timings_[timing_count_++] = {Name(task), period, deadline};
     return true;
   }
 
@@ -107,6 +127,14 @@ class Model {
   }
   Wcei wcei(size_t index) const {
     return {static_cast<uint32_t>(rows_[index].rate), {rows_[index].b}};
+  }
+
+  std::span<const ModelTiming> timings() const { return std::span(timings_).first(timing_count_); }
+  // Null if the task has none.
+  const ModelTiming* timing_of(std::string_view task) const {
+    const auto found =
+        std::ranges::find(timings(), task, [](auto& one) { return one.task.view(); });
+    return found != timings().end() ? &*found : nullptr;
   }
 
   // How far real time may be past virtual time before that is an overrun.
@@ -145,6 +173,25 @@ class Model {
     });
   }
 
+  void read_timing(const json::Value& task, const json::Value& period,
+                   const json::Value& deadline) {
+    for (const json::Value* time : {&period, &deadline}) {
+      if (*time && time->duration(1) == 0) {
+        time->expected("longer than zero");
+        return;
+      }
+    }
+    const auto name = task.key().string<Name>();
+    const int64_t period_ns = period.duration(0);
+    if (timing_of(name.view()) != nullptr) {
+      task.key().fail("'%s' is given twice", name.c_str());
+    } else if (timing_count_ == kMaxEntries) {
+      task.key().fail("it has more than the limit of %zu deadlines", kMaxEntries);
+    } else {
+      append_timing(name.view(), {period_ns}, {deadline.duration(period_ns)});
+    }
+  }
+
   size_t position(const Key& key) const {
     const auto rows = std::span(rows_).first(count_);
     return static_cast<size_t>(std::ranges::lower_bound(rows, key, {}, &Row::key) - rows.begin());
@@ -165,6 +212,8 @@ class Model {
 
   std::array<Row, kMaxEntries> rows_{};
   size_t count_ = 0;
+  std::array<ModelTiming, kMaxEntries> timings_{};
+  size_t timing_count_ = 0;
   RealTime tolerance_;
   VirtualTime quantum_;
 };

@@ -45,6 +45,8 @@ enum class Kind : uint16_t {
   kInterval,
   kImage,
   kLock,
+  kTiming,
+  kWait,
 };
 
 struct RecordHeader {
@@ -90,6 +92,13 @@ struct Function {
   int64_t b;
 };
 
+// The period and deadline that the model gives a task. These follow the functions. Text: its name.
+struct Timing {
+  static constexpr Kind kKind = Kind::kTiming;
+  int64_t period_ns;  // 0 if it has only a deadline.
+  int64_t deadline_ns;
+};
+
 // One for each way in which the program's objects were built. Text: the weights.
 struct Counter {
   static constexpr Kind kKind = Kind::kCounter;
@@ -110,6 +119,9 @@ struct Task {
   uint32_t priority;  // 0 unless it is SCHED_FIFO or SCHED_RR.
   int64_t period_ns;  // 0 unless it declared one.
   int64_t deadline_ns;
+  // A record may end here, and then does not tell SCHED_RR from SCHED_FIFO.
+  uint8_t round_robin = 0;
+  std::array<uint8_t, 7> reserved{};
 };
 
 // Comes before the site's first use, and may come again. Text: the file.
@@ -147,6 +159,20 @@ struct Job {
   int64_t release_ns;
   int64_t end_ns;
   int64_t deadline_ns;  // An instant, or -1 if it had none.
+};
+
+// kJoin: for a thread to end. kFirstRelease: the task's first sleep until a given time.
+enum class WaitKind : uint8_t { kJoin, kFirstRelease };
+inline constexpr std::array<std::string_view, 2> kWaitKindNames{"join", "first-release"};
+
+// A wait that tells where the task's loop begins or ends.
+struct Wait {
+  static constexpr Kind kKind = Kind::kWait;
+  uint32_t task;
+  WaitKind what;
+  std::array<uint8_t, 3> reserved{};
+  int64_t virtual_ns;
+  int64_t until_ns;  // -1 for a join.
 };
 
 // Text: the phase that begins.

@@ -1,10 +1,10 @@
 // A timer's signal releases the task that takes it, and interrupts those above that one.
 // RUN: drts-clang -O1 -D_GNU_SOURCE -I %inputs %s -o %t
 // RUN: for way in sigwait handler; do \
-// RUN:   env DRTS_OPTIONS=clock=virtual:trace=%t.trace %t $way && drts analyze %t.trace \
+// RUN:   env DRTS_OPTIONS=clock=virtual:trace=%t.trace %t $way && %exits 1 drts analyze %t.trace \
 // RUN:     | FileCheck %s --implicit-check-not='does not model' || exit 1; done
 // CHECK:      control schedulable fifo 20 5.000 ms 1.50{{.}} ms 7{{...}} ns
-// CHECK-NEXT: main    no deadline ordinary about
+// CHECK-NEXT: main    missed ordinary {{.*}} 1.000 ms
 #include <signal.h>
 #include <sys/time.h>
 

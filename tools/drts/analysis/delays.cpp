@@ -11,6 +11,8 @@ struct Delays {
   VirtualTime blocking;
   VirtualTime suspension;
   int64_t suspensions = 0;
+  // How much of each task's start-up and shutdown has taken the place of one of its jobs.
+  std::map<uint32_t, VirtualTime> stood_in;
 };
 
 // How far the walk through the slices has come for one task.
@@ -22,6 +24,10 @@ struct Cursor {
   // Outside this time the task does work that the analysis does not count, such as its start-up.
   int64_t counted_from = 0;
   int64_t counted_until = 0;
+  VirtualTime job;  // What the analysis counts for each of its releases.
+  // Whether that work began a period or more from its recurring jobs, as one more of them would.
+  bool starts_in_step = false;
+  bool ends_in_step = false;
 
   std::span<const Timeline::Job> jobs_left;
   const Slice* last_slice = nullptr;
@@ -50,11 +56,21 @@ class DelayFinder {
       Cursor& cursor = cursors_[traced.seen[i].task];
       cursor.task = &traced.set.tasks[i];
       cursor.jobs_left = task.recurring_jobs();
-      const bool is_cut_short = task.period != 0 && (!task.exited || cursor.jobs_left.empty());
-      cursor.counted_from =
-          task.period != 0 ? task.period_declared_at : cursor.jobs_left.front().release;
-      cursor.counted_until = is_cut_short ? INT64_MAX : cursor.jobs_left.back().end;
-      preemption_ = std::max(preemption_, Costs(traced.set, *cursor.task).preemption());
+      const std::span<const Timeline::Job> jobs = cursor.jobs_left;
+      const Timeline::Job start_up = task.jobs.size() > jobs.size()
+                                         ? task.jobs[task.jobs.size() - jobs.size() - 1]
+                                         : Timeline::Job{};
+      cursor.counted_from = task.period != 0 ? task.period_declared_at
+                            : jobs.empty()   ? start_up.end
+                                             : jobs.front().release;
+      cursor.counted_until = !task.has_shutdown || jobs.empty() ? INT64_MAX : jobs.back().end;
+      const Costs costs(traced.set, *cursor.task);
+      cursor.job = costs.work + costs.slice;
+      if (!jobs.empty() && cursor.task->is_periodic()) {
+        cursor.starts_in_step = cursor.counted_from - start_up.release >= cursor.task->period.value;
+        cursor.ends_in_step = jobs.back().has_deadline();
+      }
+      preemption_ = std::max(preemption_, costs.preemption());
     }
   }
 
@@ -79,8 +95,25 @@ class DelayFinder {
     VirtualTime idle;
   };
 
-  // What happened from `since` to the start of `slice`.
-  Gap look_back(const Slice& slice, int64_t since, int64_t rank) const {
+  // The bound of the victim's job has room for a job of each task above it. A start-up or a
+  // shutdown that came in place of that job delays the victim further only as far as it is longer.
+  VirtualTime beyond_one_job(const Slice& slice, VirtualTime time, Cursor& victim) const {
+    const Cursor& owner = cursors_[slice.task];
+    const Timeline::Job& job = victim.jobs_left.front();
+    const bool stands_in = slice.start < owner.counted_from
+                               ? owner.starts_in_step || job.end <= owner.counted_from
+                               : owner.ends_in_step || job.release >= owner.counted_until;
+    if (owner.task == nullptr || &owner == &victim || !stands_in) {
+      return time;
+    }
+    VirtualTime& used = victim.of_job.stood_in[slice.task];
+    const VirtualTime covered = std::min(time, owner.job + preemption_ - used);
+    used += covered;
+    return time - covered;
+  }
+
+  // What happened from `since` to the start of `slice`, which is the victim's.
+  Gap look_back(const Slice& slice, int64_t since, int64_t rank, Cursor& victim) const {
     Gap gap{.uncounted = {}, .idle = {slice.start - since}};
     for (const Slice* other = &slice; other != timeline_.slices.data() && other[-1].stop > since;) {
       --other;
@@ -95,8 +128,12 @@ class DelayFinder {
       }
       const VirtualTime counted{std::max<int64_t>(
           0, std::min(other->stop, owner.counted_until) - std::max(start, owner.counted_from))};
-      if (counted < length || is_interrupted(*other)) {
-        gap.uncounted += length - counted + preemption_;
+      if (is_interrupted(*other)) {
+        gap.uncounted += preemption_;
+      }
+      if (counted < length) {
+        const VirtualTime switching = is_interrupted(*other) ? VirtualTime{} : preemption_;
+        gap.uncounted += beyond_one_job(*other, length - counted + switching, victim);
       }
     }
     return gap;
@@ -118,8 +155,8 @@ class DelayFinder {
       delays.suspension += {slice.timer - since};
       since = slice.timer;
     }
-    const Gap gap = look_back(slice, since,
-                              suspended && last->for_mutex ? cursor.blocked_below() : cursor.rank);
+    const Gap gap = look_back(
+        slice, since, suspended && last->for_mutex ? cursor.blocked_below() : cursor.rank, cursor);
     if (resumes && is_interrupted(*last)) {
       delays.blocking += preemption_;
     }

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "analysis/costs.h"
+#include "analysis/run_faults.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -18,7 +19,10 @@ const TaskSet& checked_set(const Timeline& timeline, const TracedTasks& traced) 
 
 Verdict judge(const TaskSet::Task& task, VirtualTime response) {
   if (task.deadline.is_infinite()) {
-    return Verdict::kNoDeadline;
+    // Jobs cannot pile up for a task that sleeps after each, and an ordinary one gets its turns.
+    const bool needs_bound =
+        task.is_periodic() || (!task.is_endless() && task.policy != TaskSet::Policy::kOrdinary);
+    return needs_bound && response.is_infinite() ? Verdict::kMayMiss : Verdict::kNoDeadline;
   }
   return response <= task.deadline ? Verdict::kSchedulable : Verdict::kMayMiss;
 }
@@ -35,6 +39,7 @@ class MeasuredRates {
         for (Total* total : {&of_task_[task], &of_phase_[{task, profile.phases[interval.phase]}]}) {
           total->ns += ns;
           total->ticks += static_cast<double>(interval.ticks);
+          total->slices += interval.begins_slice() ? 1 : 0;
         }
       }
     }
@@ -53,10 +58,22 @@ class MeasuredRates {
     return std::nullopt;
   }
 
+  // How much longer the task's phase took in all than its function allows.
+  double excess_ns(std::string_view task, const TaskSet::Phase& phase) const {
+    const auto found = of_phase_.find({task, phase.name});
+    if (found == of_phase_.end()) {
+      return 0;
+    }
+    const auto& [ns, ticks, slices] = found->second;
+    const double owed = ticks + slices * static_cast<double>(phase.wcei.b.value);
+    return ns - owed * Wcei::kRateUnit / phase.wcei.rate;
+  }
+
  private:
   struct Total {
     double ns = 0;
     double ticks = 0;
+    double slices = 0;
   };
 
   std::map<std::string_view, Total> of_task_;
@@ -89,6 +106,10 @@ Findings::Findings(TaskSet task_set) : set(std::move(task_set)) {
   for (size_t i = 0; i < bounds.size(); ++i) {
     tasks.push_back({bounds[i], judge(set.tasks[i], bounds[i].response), {}, {}});
     const std::string name = quote(set.tasks[i].name);
+    if (tasks[i].verdict == Verdict::kMayMiss && set.tasks[i].deadline.is_infinite()) {
+      faults.push_back(name + " has no bound: at worst, it and the tasks above it need more than " +
+                       "the whole CPU.");
+    }
     if (bounds[i].suffers_inversion) {
       notes.push_back(name + " shares a mutex that has no inheritance with a lower task, so it " +
                       "can wait for every task in between.");
@@ -125,7 +146,13 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
     }
     task.verdict = seen.misses != 0 ? Verdict::kMissed : judge(set.tasks[i], task.bound.response);
   }
-  distrust_cut_jobs(traced);
+  for (size_t i = 0; i < tasks.size(); ++i) {
+    judge_run_of(i, timeline.tasks[traced.seen[i].task], traced.seen[i], same_model);
+  }
+  std::ranges::copy(faults_of_run(timeline), std::back_inserter(faults));
+  if (timeline.end && timeline.end->ending == trace::Ending::kExit && timeline.end->status != 0) {
+    notes.push_back(format("The program exited with status %d.", timeline.end->status));
+  }
   notes.emplace_back("Jobs and blocking are the worst in this run. Other inputs may have worse.");
   if (!same_model && std::ranges::any_of(set.tasks, [](const TaskSet::Task& task) {
         return task.blocking.value != 0 || task.suspension.value != 0;
@@ -144,17 +171,37 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
   }
 }
 
-// Such a job may be of any length, and so may the response of every task that it delays.
-void Findings::distrust_cut_jobs(const TracedTasks& traced) {
-  for (size_t i = 0; i < tasks.size(); ++i) {
-    if (!traced.seen[i].is_cut_short) {
-      continue;
+// What the run saw of the task, besides its bound.
+void Findings::judge_run_of(size_t index, const Timeline::Task& traced, const Observation& seen,
+                            bool same_model) {
+  const std::string name = quote(traced.name);
+  const auto fail = [&](Verdict verdict, const std::string& fault) {
+    if (tasks[index].verdict != Verdict::kMissed) {
+      tasks[index].verdict = verdict;
     }
-    if (tasks[i].verdict == Verdict::kSchedulable) {
-      tasks[i].verdict = Verdict::kMayMiss;
-    }
-    notes.push_back("The run ended before " + quote(set.tasks[i].name) + " had finished a job, " +
-                    "so its bound and those below it may be too low. Trace a longer run.");
+    faults.push_back(fault);
+  };
+  // Another model can mend a miss in virtual time, but does not make the machine faster.
+  if (seen.real_misses > (same_model ? 0 : seen.misses)) {
+    fail(Verdict::kMissed, name + " missed " + count_of(seen.real_misses, "deadline") +
+                               " in real time" +
+                               (seen.real_misses > seen.misses
+                                    ? ": the machine was busy, or is slower than the model says."
+                                    : "."));
+  }
+  if (seen.is_starved) {
+    fail(Verdict::kMayMiss, name + " waited " + milliseconds(traced.longest_wait) +
+                                " for the CPU, which is most of the run.");
+  } else if (seen.silence) {
+    fail(Verdict::kMayMiss, name + " finished no job from " + milliseconds(seen.silence->from) +
+                                " to " + milliseconds(seen.silence->until) + ".");
+  } else if (seen.is_cut_short) {
+    // Such a job may be of any length, and so may the response of every task that it delays.
+    fail(Verdict::kMayMiss, "The run ended before " + name + " had finished a job, so its bound " +
+                                "and those below it may be too low. Trace a longer run.");
+  } else if (traced.presumed_period != 0) {
+    fail(Verdict::kMayMiss, name + " slept until a time once, and never came back for a second " +
+                                "release. That sleep is taken for its period.");
   }
 }
 
@@ -184,6 +231,8 @@ void Findings::add_real_shares(const Profile& profile) {
   const MeasuredRates rates(profile);
   std::vector<std::string> missing;
   size_t measured = 0;
+  // Less than this, such as the page faults of a start-up, is no overrun.
+  const auto tolerance = static_cast<double>(profile.tolerance_ns);
   for (size_t i = 0; i < tasks.size(); ++i) {
     const TaskSet::Task& task = set.tasks[i];
     tasks[i].real_share = tasks[i].bound.work_share;
@@ -196,6 +245,12 @@ void Findings::add_real_shares(const Profile& profile) {
     }
     double ns = 0;
     for (const TaskSet::Phase& phase : task.phases) {
+      if (const double excess = rates.excess_ns(task.name, phase); excess > tolerance) {
+        const std::string where = phase.name.empty() ? "" : " in phase " + quote(phase.name);
+        faults.push_back("In the profile, " + quote(task.name) + " took " +
+                         milliseconds(rounded_up(excess).value) + " longer" + where +
+                         " than the model allows, so it will not keep real time. Fit again.");
+      }
       ns += rates.ns_per_tick(task.name, phase.name).value_or(0) *
             static_cast<double>(phase.ticks.value);
     }
@@ -206,15 +261,20 @@ void Findings::add_real_shares(const Profile& profile) {
   if (measured == 0) {
     throw Error("the profile " + quote(profile.path) + " has none of the tasks");
   }
+  constexpr double kSlack = 0.01;
+  if (real_share().value_or(0) > work_share() + overhead_share() + kSlack) {
+    faults.emplace_back(
+        "The profile's rates are below the model's, so the bounds do not hold in real time.");
+  }
   if (!missing.empty()) {
     notes.push_back("The profile lacks " + join(missing, ", ") + ", for which a is taken as true.");
   }
 }
 
 bool Findings::all_schedulable() const {
-  return std::ranges::none_of(tasks, [](const Task& task) {
-    return task.verdict == Verdict::kMayMiss || task.verdict == Verdict::kMissed;
-  });
+  return faults.empty() && std::ranges::none_of(tasks, [](const Task& task) {
+           return task.verdict == Verdict::kMayMiss || task.verdict == Verdict::kMissed;
+         });
 }
 
 double Findings::work_share() const {

@@ -37,9 +37,10 @@ struct Findings {
   // Warns of a model that was fitted to another program, or to an earlier state of this one.
   void note_unused(const Functions& functions, const Timeline& timeline);
 
-  // Throws Error if the profile has none of the tasks.
+  // Also holds the model against the profile. Throws Error if that has none of the tasks.
   void add_real_shares(const Profile& profile);
 
+  // Whether all is well: no task may miss, and there is no fault.
   bool all_schedulable() const;
 
   // Sums over the tasks.
@@ -50,10 +51,13 @@ struct Findings {
   TaskSet set;
   std::vector<Task> tasks;  // In the order of the set's.
   std::optional<Run> run;
-  std::vector<std::string> notes;  // Whole sentences, printable.
+  // Whole sentences, printable. A fault is a reason why all is not well.
+  std::vector<std::string> notes;
+  std::vector<std::string> faults;
 
  private:
-  void distrust_cut_jobs(const TracedTasks& traced);
+  void judge_run_of(size_t index, const Timeline::Task& traced, const Observation& seen,
+                    bool same_model);
 };
 
 std::string as_text(const Findings& findings);

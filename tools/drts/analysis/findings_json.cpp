@@ -99,10 +99,12 @@ std::string as_json(const Findings& findings) {
     if (seen) {
       task["worst_seen_ns"] = seen->worst_response.value;
       task["deadline_misses"] = seen->misses;
+      task["real_deadline_misses"] = seen->real_misses;
     }
     json["tasks"].push_back(std::move(task));
   }
   json["notes"] = findings.notes;
+  json["faults"] = findings.faults;
   return dump(json);
 }
 

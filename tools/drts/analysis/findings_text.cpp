@@ -72,13 +72,17 @@ std::string utilization(const Findings& findings) {
   const double work = findings.work_share();
   const double overhead = findings.overhead_share();
   std::string text = "Utilization at worst: " + percent(work + overhead);
-  text += work + overhead > 1 ? ", an overload\n" : "\n";
+  if (work + overhead > 1) {
+    text += findings.all_schedulable() ? ", so tasks that sleep between jobs will run less often"
+                                       : ", an overload";
+  }
+  text += "\n";
   if (const std::optional<double> real = findings.real_share()) {
     text += "  " + percent(*real) + " is work, at the rates in the profile\n";
     if (*real > work) {
-      return text + "  The model allows only " + percent(work) +
-             " for that, so it will not keep real time\n  " + percent(overhead) +
-             " is lost to determinism, in b and G\n";
+      return text + "  The model allows only " + percent(work) + " for that" +
+             (findings.faults.empty() ? ", besides b" : ", so it will not keep real time") +
+             "\n  " + percent(overhead) + " is lost to determinism, in b and G\n";
     }
     text += "  " + percent(work - *real + overhead) +
             " is lost to determinism: " + percent(work - *real) + " as a is below those rates, " +
@@ -98,18 +102,25 @@ std::string run_line(const Findings::Run& run) {
 }
 
 std::string conclusion(const Findings& findings) {
-  const auto count = [&](Verdict verdict) {
-    return std::ranges::count(findings.tasks, verdict, &Findings::Task::verdict);
-  };
-  const int64_t judged = std::ssize(findings.tasks) - count(Verdict::kNoDeadline);
-  if (judged == 0) {
-    return "No task has a deadline to miss.\n";
+  int64_t judged = 0;
+  int64_t failed = 0;
+  for (size_t i = 0; i < findings.tasks.size(); ++i) {
+    if (!findings.set.tasks[i].deadline.is_infinite()) {
+      ++judged;
+      failed += findings.tasks[i].verdict != Verdict::kSchedulable ? 1 : 0;
+    }
   }
   if (findings.all_schedulable()) {
-    return "Schedulable: every deadline is met, in virtual time.\n";
+    return judged == 0
+               ? "No task has a deadline to miss. A model can give a task one, by its name.\n"
+               : "Schedulable: every deadline is met, in virtual time.\n";
   }
-  return "Not schedulable: " + std::to_string(judged - count(Verdict::kSchedulable)) + " of " +
-         count_of(judged, "task") + " with a deadline can miss it.\n";
+  if (failed == 0) {
+    return "Not schedulable, for the reason" + std::string(findings.faults.size() > 1 ? "s" : "") +
+           " above.\n";
+  }
+  return "Not schedulable: " + std::to_string(failed) + " of " + count_of(judged, "task") +
+         " with a deadline can miss it.\n";
 }
 
 }  // namespace
@@ -120,8 +131,10 @@ std::string as_text(const Findings& findings) {
     text += run_line(*findings.run);
   }
   text += "\n";
-  for (const std::string& note : findings.notes) {
-    text += note + "\n";
+  for (const auto* sentences : {&findings.notes, &findings.faults}) {
+    for (const std::string& sentence : *sentences) {
+      text += sentence + "\n";
+    }
   }
   return text + conclusion(findings);
 }

@@ -4,6 +4,7 @@
 #include <fstream>
 
 #include "analysis/costs.h"
+#include "analysis/loops.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -12,6 +13,9 @@ namespace {
 
 // The page of a longer trace would be more than a browser can hold.
 constexpr TraceReader::Limit kLimit{uint64_t{1} << 30};
+
+// Background tasks start the threads from this id on, which never get a slice.
+constexpr uint32_t kFirstUnscheduledId = uint32_t{1} << 31;
 
 class TimelineBuilder {
  public:
@@ -28,6 +32,9 @@ class TimelineBuilder {
     slice_.stop = now_;
     slice_.ticks = timeline_.tasks[slice_.task].ticks;
     timeline_.slices.push_back(slice_);
+    for (uint32_t index = 0; index < states_.size(); ++index) {
+      end_wait(index);
+    }
     return std::move(timeline_);
   }
 
@@ -38,6 +45,7 @@ class TimelineBuilder {
   struct State {
     int64_t priority = 0;
     uint32_t phase = 0;
+    int64_t ready_at = -1;  // When it can run again, if that is known and it does not run.
   };
 
   void require(bool holds, const char* cause) const {
@@ -51,6 +59,9 @@ class TimelineBuilder {
     if (is_new) {
       timeline_.tasks.emplace_back().name = "#" + std::to_string(id);
       states_.emplace_back();
+      if (id != 0 && id < kFirstUnscheduledId) {
+        created_in_slice_.push_back(found->second);
+      }
     }
     return found->second;
   }
@@ -82,6 +93,13 @@ class TimelineBuilder {
     return index;
   }
 
+  void end_wait(uint32_t index) {
+    if (const int64_t since = std::exchange(states_[index].ready_at, -1); since >= 0) {
+      int64_t& longest = timeline_.tasks[index].longest_wait;
+      longest = std::max(longest, now_ - since);
+    }
+  }
+
   template <typename Body>
   void add(const Body& /*of no use here*/, const std::string& /*text*/) {}
 
@@ -101,6 +119,24 @@ class TimelineBuilder {
     has_function_ = true;
   }
 
+  void add(const trace::Timing& timing, const std::string& text) {
+    timeline_.functions.timings[text] = {{timing.period_ns}, {timing.deadline_ns}};
+  }
+
+  void add(const trace::Wait& wait, const std::string& /*text*/) {
+    advance(wait.virtual_ns);
+    Task& task = timeline_.tasks[index_of(wait.task)];
+    if (wait.what == trace::WaitKind::kFirstRelease) {
+      task.first_sleep = now_;
+      task.first_release = std::max(wait.until_ns, now_);
+      return;
+    }
+    task.last_join = now_;
+    if (!task.jobs.empty() && task.jobs.back().end == now_) {
+      task.jobs.back().ends_in_join = true;
+    }
+  }
+
   void add(const trace::Counter& counter, const std::string& text) {
     timeline_.counters.push_back(
         {counter.counter_version, counter.poll_bound, counter.counter, counter.preempt, text});
@@ -113,6 +149,7 @@ class TimelineBuilder {
     const uint32_t index = index_of(record.task);
     Task& task = timeline_.tasks[index];
     task.name = text;
+    task.takes_turns = record.round_robin != 0;
     states_[index].priority = record.priority;
     if (task.later_jobs().empty()) {
       task.priority = record.priority;
@@ -137,6 +174,7 @@ class TimelineBuilder {
       task.priority_changed = false;
     }
     task.period = std::min(task.period, record.period_ns);
+    task.longest_period = std::max(task.longest_period, record.period_ns);
     task.deadline = std::min(task.deadline, record.deadline_ns);
   }
 
@@ -148,14 +186,22 @@ class TimelineBuilder {
     slice_.reason = change.reason;
     slice_.for_mutex = change.for_mutex != 0;
     timeline_.slices.push_back(slice_);
+    for (const uint32_t created : std::exchange(created_in_slice_, {})) {
+      states_[created].ready_at = created != slice_.task ? now_ : -1;
+    }
     Task& task = timeline_.tasks[slice_.task];
-    task.had_turn_end |= change.reason == trace::Reason::kQuantum;
+    task.takes_turns |= change.reason == trace::Reason::kQuantum;
     if (change.reason == trace::Reason::kExit) {
       note_exit(task);
+    } else if (trace::is_preemption(change.reason)) {
+      states_[slice_.task].ready_at = now_;
+    } else if (change.reason == trace::Reason::kSleep && task.first_sleep == now_) {
+      states_[slice_.task].ready_at = task.first_release;
     }
 
     advance(change.start_ns);
     const uint32_t next = index_of(change.next);
+    end_wait(next);
     slice_ = {.start = change.start_ns,
               .timer = std::min(change.release_ns, change.start_ns),
               .real_start = std::max<int64_t>(change.real_start_ns, 0),
@@ -209,17 +255,14 @@ class TimelineBuilder {
     Task& task = timeline_.tasks[index_of(end.task)];
     task.ticks = std::max(task.ticks, end.ticks);
     if (end.ending == trace::Ending::kExit) {
+      task.ended_run = true;
       note_exit(task);
     }
   }
 
   void note_exit(Task& task) const {
-    if (std::exchange(task.exited, true) || task.jobs.empty()) {
-      return;
-    }
-    const Timeline::Job& last = task.jobs.back();
-    if (last.end == now_ && (last.deadline < 0 || last.end <= last.deadline)) {
-      task.jobs.pop_back();
+    if (!std::exchange(task.exited, true)) {
+      task.exited_at = now_;
     }
   }
 
@@ -229,6 +272,7 @@ class TimelineBuilder {
   int64_t now_ = 0;
   bool has_function_ = false;
   std::vector<State> states_;
+  std::vector<uint32_t> created_in_slice_;
   std::unordered_map<uint32_t, uint32_t> task_indices_;
   std::unordered_map<uint64_t, uint32_t> site_indices_;
   std::unordered_map<std::string, uint32_t> phase_indices_{{"", 0}};
@@ -245,8 +289,10 @@ bool is_trace(const std::string& path) {
   return magic == trace::kMagic;
 }
 
-Timeline read_timeline(const std::string& path) {
-  return TimelineBuilder(path).build();
+Timeline read_timeline(const std::string& path, const Timings& timings) {
+  Timeline timeline = TimelineBuilder(path).build();
+  find_loops(timeline, timings);
+  return timeline;
 }
 
 Profile read_profile_for(const Timeline& timeline, const std::string& path) {

@@ -32,6 +32,10 @@ struct Timeline {
     int64_t end = 0;
     int64_t deadline = -1;  // An instant, if it has one.
     int64_t ticks = 0;      // At its end.
+    bool ends_in_join = false;
+
+    bool has_deadline() const { return deadline >= 0; }
+    bool is_late() const { return has_deadline() && end > deadline; }
   };
 
   struct Marker {
@@ -62,14 +66,26 @@ struct Timeline {
     // Of its last SCHED_DEADLINE reservation, if the trace has that.
     int64_t reserved_period = 0;
     int64_t reserved_deadline = 0;
-    bool had_turn_end = false;
+    bool takes_turns = false;
     bool exited = false;
-    int64_t period = 0;  // The shortest that it declared, if any.
+    bool ended_run = false;  // It called exit.
+    int64_t exited_at = 0;
+    int64_t last_join = -1;    // When it last began to wait for a thread's end.
+    int64_t longest_wait = 0;  // For the CPU, in one stretch.
+    Timing given;              // By the model. Zeros if it has none.
+    // When it first slept until a given time, and that time.
+    int64_t first_sleep = -1;
+    int64_t first_release = -1;
+    int64_t presumed_period = 0;  // That sleep's length, if it never came back for a second.
+    int64_t period = 0;           // The shortest that it declared, if any.
+    int64_t longest_period = 0;
     int64_t deadline = 0;
     int64_t period_declared_at = 0;
     int64_t ticks = 0;
     std::vector<Job> jobs;  // Those that ended, without its shutdown unless that was a miss.
     size_t start_up_jobs = 1;
+    bool has_shutdown = false;  // What follows `jobs` is no job of its loop.
+    bool has_loop = false;
     std::vector<Marker> markers;
 
     bool has_reservation() const { return priority == trace::kDeadlinePriority; }
@@ -78,7 +94,7 @@ struct Timeline {
     std::span<const Job> later_jobs() const {
       return std::span(jobs).subspan(std::min(start_up_jobs, jobs.size()));
     }
-    bool recurs() const { return period != 0 || later_jobs().size() > 1; }
+    bool recurs() const { return has_loop; }
     std::span<const Job> recurring_jobs() const {
       return recurs() ? later_jobs() : std::span<const Job>();
     }
@@ -119,8 +135,9 @@ struct Timeline {
 // Whether the file is a regular one that starts as a trace does.
 bool is_trace(const std::string& path);
 
-// Both throw Error, naming the file and the cause.
-Timeline read_timeline(const std::string& path);
+// Both throw Error, naming the file and the cause. `timings` take the place of the run's own, for
+// the tasks that they name.
+Timeline read_timeline(const std::string& path, const Timings& timings = {});
 // Refuses a profile whose ticks are not those of the trace.
 Profile read_profile_for(const Timeline& timeline, const std::string& path);
 

@@ -2,6 +2,7 @@
 
 #include "analysis/costs.h"
 #include "analysis/delays.h"
+#include "analysis/silences.h"
 
 namespace drts::tool {
 namespace {
@@ -29,9 +30,8 @@ Spread gaps_between(std::span<const Job> jobs) {
   return gaps;
 }
 
-// Releases that come in bursts: their rate over the whole run, and how far they got ahead of it.
-void fit_bursts(std::span<const Job> jobs, int64_t duration, TaskSet::Task& task) {
-  task.period = {std::max({duration / std::ssize(jobs), task.min_gap.value, int64_t{1}})};
+// How far the releases got ahead of the task's period.
+void fit_jitter(std::span<const Job> jobs, TaskSet::Task& task) {
   VirtualTime ahead;
   for (size_t i = 1; i < jobs.size(); ++i) {
     const VirtualTime gap{jobs[i].release - jobs[i - 1].release};
@@ -40,18 +40,13 @@ void fit_bursts(std::span<const Job> jobs, int64_t duration, TaskSet::Task& task
   }
 }
 
-// For a task that declared no period.
+// For a task that declared no period, and has two jobs or more.
 void infer_releases(std::span<const Job> jobs, bool only_sleeps, int64_t duration,
                     TaskSet::Task& task) {
   const Spread gaps = gaps_between(jobs);
   Spread sleeps;
   for (size_t i = 1; i < jobs.size(); ++i) {
     sleeps.add(jobs[i].release - jobs[i - 1].end);
-  }
-  for (const Job& job : jobs) {
-    if (job.deadline > job.release) {
-      task.deadline = std::min(task.deadline, VirtualTime{job.deadline - job.release});
-    }
   }
   const int64_t mean_gap = (jobs.back().release - jobs.front().release) / (std::ssize(jobs) - 1);
   // A loop that works out each sleep from the clock keeps its gaps steadier than its sleeps.
@@ -61,15 +56,25 @@ void infer_releases(std::span<const Job> jobs, bool only_sleeps, int64_t duratio
   } else if (gaps.least > 0 && gaps.least >= mean_gap - mean_gap / 10) {
     task.period = {gaps.least};
   } else {
+    // They come in bursts, at their rate over the whole run.
     task.min_gap = {gaps.least};
-    fit_bursts(jobs, duration, task);
+    task.period = {std::max({duration / std::ssize(jobs), gaps.least, int64_t{1}})};
+    fit_jitter(jobs, task);
   }
+}
+
+VirtualTime shortest_deadline(std::span<const Job> jobs) {
+  VirtualTime deadline = VirtualTime::infinite();
+  for (const Job& job : jobs) {
+    if (job.deadline > job.release) {
+      deadline = std::min(deadline, VirtualTime{job.deadline - job.release});
+    }
+  }
+  return deadline;
 }
 
 // Under SCHED_DEADLINE, a job is due one deadline after its release only if that begins a period.
 void apply_reservation(const Timeline::Task& traced, TaskSet::Task& task) {
-  task.policy = Policy::kDeadline;
-  task.priority = 0;
   task.deadline = VirtualTime::infinite();
   const std::span<const Job> jobs = traced.recurring_jobs();
   const Spread gaps = gaps_between(jobs);
@@ -89,29 +94,66 @@ class Tracer {
     result_.set.poll_bound = {timeline_.poll_bound};
     result_.set.quantum = functions_.quantum;
     find_waits();
-    std::vector<int64_t> misses(timeline_.tasks.size());
-    for (const Timeline::Incident& incident : timeline_.incidents) {
-      misses[incident.task] += incident.problem == trace::Problem::kDeadlineMiss ? 1 : 0;
-    }
-    for (size_t index = 0; index < timeline_.tasks.size(); ++index) {
-      const Timeline::Task& task = timeline_.tasks[index];
-      if (!task.recurs()) {
-        continue;
-      }
-      result_.set.tasks.push_back(describe(index));
-      Observation& seen = result_.seen.emplace_back(Observation{index, {}, misses[index]});
-      seen.is_cut_short = task.recurring_jobs().empty() && !task.exited;
-      for (const Job& job : task.recurring_jobs()) {
-        seen.worst_response = std::max(seen.worst_response, VirtualTime{job.end - job.release});
+    std::vector<Observation> observations = observe();
+    VirtualTime longest_period;
+    for (Observation& seen : observations) {
+      if (timeline_.tasks[seen.task].recurs()) {
+        add(seen);
+        const TaskSet::Task& task = result_.set.tasks.back();
+        longest_period = std::max({longest_period, task.period, task.sleep});
       }
     }
     if (result_.set.tasks.size() <= TaskSet::kMaxTasks) {
       add_delays(timeline_, result_);
     }
+    find_silences(timeline_, result_);
+    // A task that has a deadline is judged by that.
+    for (size_t i = 0; i < result_.seen.size(); ++i) {
+      Observation& seen = result_.seen[i];
+      seen.is_starved = result_.set.tasks[i].deadline.is_infinite() &&
+                        is_starved(timeline_, timeline_.tasks[seen.task], longest_period);
+    }
+
+    // Nothing is known of the work of these, so they are listed as tasks that may run for ever.
+    for (Observation& seen : observations) {
+      const Timeline::Task& task = timeline_.tasks[seen.task];
+      seen.is_starved = longest_period.value != 0 && is_starved(timeline_, task, longest_period);
+      if (!task.recurs() && (seen.is_starved || seen.misses + seen.real_misses != 0)) {
+        add(seen);
+      }
+    }
     return std::move(result_);
   }
 
  private:
+  // For every task of the timeline.
+  std::vector<Observation> observe() const {
+    std::vector<Observation> observations(timeline_.tasks.size());
+    for (const Timeline::Incident& incident : timeline_.incidents) {
+      Observation& seen = observations[incident.task];
+      seen.misses += incident.problem == trace::Problem::kDeadlineMiss ? 1 : 0;
+      seen.real_misses += incident.problem == trace::Problem::kRealDeadlineMiss ? 1 : 0;
+    }
+    for (size_t index = 0; index < observations.size(); ++index) {
+      const Timeline::Task& task = timeline_.tasks[index];
+      Observation& seen = observations[index];
+      seen.task = index;
+      // A task with only a deadline need never be released.
+      const bool has_period =
+          task.period != 0 || task.presumed_period != 0 || task.given.period.value != 0;
+      seen.is_cut_short = has_period && task.recurring_jobs().empty() && !task.exited;
+      for (const Job& job : task.recurring_jobs()) {
+        seen.worst_response = std::max(seen.worst_response, VirtualTime{job.end - job.release});
+      }
+    }
+    return observations;
+  }
+
+  void add(const Observation& seen) {
+    result_.set.tasks.push_back(describe(seen.task));
+    result_.seen.push_back(seen);
+  }
+
   // Finds the tasks that, between their recurring jobs, wait for anything but time.
   void find_waits() {
     for (const Timeline::Slice& slice : timeline_.slices) {
@@ -128,22 +170,50 @@ class Tracer {
     TaskSet::Task task;
     task.name = traced.name;
     task.priority = traced.priority;
-    if (traced.priority != 0) {
-      task.policy = traced.had_turn_end ? Policy::kRoundRobin : Policy::kFifo;
+    if (traced.has_reservation()) {
+      task.policy = Policy::kDeadline;
+      task.priority = 0;
+    } else if (traced.priority != 0) {
+      task.policy = traced.takes_turns ? Policy::kRoundRobin : Policy::kFifo;
     } else if (traced.period != 0) {
       task.policy = Policy::kRateMonotonic;
     }
-    if (traced.period != 0) {
-      task.period = {traced.period};
-      task.deadline = {traced.deadline};
-    } else {
-      infer_releases(traced.recurring_jobs(), !waits_for_tasks_[index], timeline_.duration(), task);
+    if (!traced.recurs()) {
+      task.phases = {{"", {}, function(traced, 0)}};
+      return task;
     }
+    const VirtualTime given = traced.given.deadline;
+    task.deadline = given.value != 0 ? given : shortest_deadline(traced.recurring_jobs());
+    set_releases(index, task);
     if (traced.has_reservation()) {
       apply_reservation(traced, task);
     }
+    if (given.value != 0) {
+      task.deadline = std::min(task.deadline, given);
+    }
     task.phases = longest_job(traced);
     return task;
+  }
+
+  void set_releases(size_t index, TaskSet::Task& task) const {
+    const Timeline::Task& traced = timeline_.tasks[index];
+    const std::span<const Job> jobs = traced.recurring_jobs();
+    if (traced.period != 0) {
+      task.period = {traced.period};
+      task.deadline = {traced.deadline};
+    } else if (traced.given.period.value != 0) {
+      task.period = traced.given.period;
+      fit_jitter(jobs, task);
+      task.min_gap = {task.jitter.value != 0 ? gaps_between(jobs).least : 0};
+    } else if (traced.presumed_period != 0) {
+      task.period = task.deadline = {traced.presumed_period};
+    } else if (jobs.size() > 1) {
+      infer_releases(jobs, !waits_for_tasks_[index], timeline_.duration(), task);
+    } else {
+      // Only its deadline tells how often a job that came once, or never, may come.
+      const VirtualTime run{std::max<int64_t>(timeline_.duration(), 1)};
+      task.period = task.deadline.is_infinite() ? run : task.deadline;
+    }
   }
 
   Wcei function(const Timeline::Task& task, uint32_t phase) const {
@@ -180,7 +250,7 @@ class Tracer {
       consider(job.ticks);
     }
     // What follows the last job is a job cut short, unless it is the task's shutdown.
-    if (phases.empty() || (task.period != 0 && !task.exited)) {
+    if (phases.empty() || !task.has_shutdown) {
       consider(std::max(task.ticks, from + (from < INT64_MAX ? 1 : 0)));
     }
 

@@ -6,15 +6,24 @@
 
 namespace drts::tool {
 
+// A time in which a task finished no job.
+struct Silence {
+  int64_t from = 0;
+  int64_t until = 0;
+};
+
 struct Observation {
   size_t task = 0;  // In the timeline.
   VirtualTime worst_response;
   int64_t misses = 0;
+  int64_t real_misses = 0;
   bool is_cut_short = false;  // The run ended in its first job.
+  bool is_starved = false;    // It has no deadline, and waited for the CPU for most of the run.
+  std::optional<Silence> silence{};
 };
 
 struct TracedTasks {
-  TaskSet set;                    // The tasks whose jobs recur. There may be none, or too many.
+  TaskSet set;  // Those that recur, starve or miss. There may be none, or too many.
   std::vector<Observation> seen;  // For each of them.
 };
 

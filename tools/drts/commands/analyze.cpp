@@ -13,27 +13,50 @@ namespace {
 
 constexpr int kExitNotSchedulable = 1;
 
+void apply_timings(const Timings& timings, TaskSet& set) {
+  for (TaskSet::Task& task : set.tasks) {
+    const auto found = timings.find(task.name);
+    if (found == timings.end()) {
+      continue;
+    }
+    const auto [period, deadline] = found->second;
+    // A period that ranks the task is the program's own.
+    if (task.policy == TaskSet::Policy::kRateMonotonic) {
+      task.deadline = std::min(task.deadline, deadline);
+      continue;
+    }
+    task.deadline = deadline;
+    if (period.value != 0 && !task.is_endless() && period != task.period) {
+      task.period = period;
+      task.jitter = task.min_gap = task.sleep = {};
+    }
+  }
+}
+
 class Analyze : public Command {
  public:
   Usage usage() override {
-    return {.name = "analyze",
-            .purpose = "Bound each task's response time, and say whether it meets its deadline.",
-            .example = "drts analyze run.trace --model model.json",
-            .exit_status = "0 if every deadline is met, 1 if one may be missed, 2 for a bad file.",
-            .parameters = {
-                {"INPUT", "", "A file that --trace wrote, or a task-set file.",
-                 [this](const std::string& path) { input_ = path; }},
-                {"--model", "FILE", "Take every a and b, and the quantum, from this model.",
-                 [this](const std::string& path) { model_ = path; }},
-                {"--rate", "TICKS_PER_NS", "Scale that model, or the default one, to this rate.",
-                 [this](const std::string& text) { set_rate(text); }},
-                {"--profile", "FILE", "Also say what is lost as a is below this profile's rates.",
-                 [this](const std::string& path) { profile_ = path; }},
-                {"-o,--output", "FILE", "Write the task set, to edit and analyze again.",
-                 [this](const std::string& path) { output_ = path; }},
-                {"--json", "", "Print JSON, with times in ns.",
-                 [this](const std::string&) { json_ = true; }},
-            }};
+    return {
+        .name = "analyze",
+        .purpose = "Bound each task's response time, and say whether it meets its deadline.",
+        .example = "drts analyze run.trace --model model.json",
+        .exit_status =
+            "0 if all is well, 1 if a deadline may be missed or the run failed, 2 for a bad file.",
+        .parameters = {
+            {"INPUT", "", "A file that --trace wrote, or a task-set file.",
+             [this](const std::string& path) { input_ = path; }},
+            {"--model", "FILE",
+             "Take every a and b, the quantum and any deadlines from this model.",
+             [this](const std::string& path) { model_ = path; }},
+            {"--rate", "TICKS_PER_NS", "Scale that model, or the default one, to this rate.",
+             [this](const std::string& text) { set_rate(text); }},
+            {"--profile", "FILE", "Also say what is lost as a is below this profile's rates.",
+             [this](const std::string& path) { profile_ = path; }},
+            {"-o,--output", "FILE", "Write the task set, to edit and analyze again.",
+             [this](const std::string& path) { output_ = path; }},
+            {"--json", "", "Print JSON, with times in ns.",
+             [this](const std::string&) { json_ = true; }},
+        }};
   }
 
   int execute() override {
@@ -61,7 +84,7 @@ class Analyze : public Command {
   }
 
   Findings from_trace(const std::optional<Functions>& functions) const {
-    const Timeline timeline = read_timeline(input_);
+    const Timeline timeline = read_timeline(input_, functions ? functions->timings : Timings{});
     const Functions& used = functions ? *functions : timeline.functions;
     Findings findings(timeline, trace_tasks(timeline, used), used == timeline.functions);
     findings.note_unused(used, timeline);
@@ -85,6 +108,7 @@ class Analyze : public Command {
           phase.wcei = functions->find(task.name, phase.name);
         }
       }
+      apply_timings(functions->timings, set);
     }
     Findings findings(std::move(set));
     if (profile_) {

@@ -22,7 +22,7 @@ class Report : public Command {
                  [this](const std::string& path) { trace_ = path; }},
                 {"--profile", "FILE", "Take the real time of ticks from this profile.",
                  [this](const std::string& path) { profile_ = path; }},
-                {"--model", "FILE", "Draw this model's WCEI lines, and not those of the trace.",
+                {"--model", "FILE", "Draw this model's WCEI lines, and judge by its deadlines.",
                  [this](const std::string& path) { model_ = path; }},
                 {"-o,--output", "FILE", "The page. The default is TRACE with '.html' added.",
                  [this](const std::string& path) { output_ = path; }},
@@ -32,8 +32,9 @@ class Report : public Command {
   int execute() override {
     const std::string output = output_.value_or(trace_ + ".html");
     check_is_no_input(output, {trace_, profile_, model_});
-    const Timeline timeline = read_timeline(trace_);
-    const Functions functions = model_ ? Functions::of_run(model_, {}) : timeline.functions;
+    const Functions given = Functions::of_run(model_, {});
+    const Timeline timeline = read_timeline(trace_, given.timings);
+    const Functions& functions = model_ ? given : timeline.functions;
     const TaskProgress progress =
         profile_ ? progress_of(read_profile_for(timeline, *profile_), functions)
                  : progress_of(timeline, functions);

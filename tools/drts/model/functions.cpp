@@ -33,6 +33,12 @@ std::map<std::string, std::vector<std::string>> members_by_task(const Functions&
     members[task].push_back(R"("phases": )" +
                             object(list, indent + (task.empty() ? "  " : "    ")));
   }
+  for (const auto& [task, timing] : functions.timings) {
+    if (timing.period.value != 0) {
+      members[task].push_back(R"("period": )" + json_string(duration_text(timing.period.value)));
+    }
+    members[task].push_back(R"("deadline": )" + json_string(duration_text(timing.deadline.value)));
+  }
   return members;
 }
 
@@ -53,6 +59,9 @@ Functions Functions::of_run(const std::optional<std::string>& model, std::option
   for (size_t i = 0; i < source->size(); ++i) {
     const ModelEntry entry = source->entry(i);
     functions.add(entry.task.c_str(), entry.phase.c_str(), entry.wcei);
+  }
+  for (const ModelTiming& timing : source->timings()) {
+    functions.timings[timing.task.c_str()] = {timing.period, timing.deadline};
   }
   return functions;
 }

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "drts/format/units.h"
+#include "model/timings.h"
 
 namespace drts::tool {
 
@@ -22,13 +23,14 @@ class Functions {
   Wcei find(const std::string& task, const std::string& phase) const;
   const std::map<ModelKey, Wcei>& entries() const { return entries_; }
 
-  // Whether they give the same schedules, which the tolerance has no say in.
+  // Whether they give the same schedules, which the tolerance and the timings have no say in.
   friend bool operator==(const Functions& a, const Functions& b) {
     return a.quantum == b.quantum && a.entries_ == b.entries_;
   }
 
   VirtualTime quantum;  // 0 if it is not known, and then neither is the tolerance.
   RealTime tolerance;
+  Timings timings;
 
  private:
   std::map<ModelKey, Wcei> entries_;

@@ -29,7 +29,8 @@ Json tasks_json(const Timeline& timeline) {
   for (const Timeline::Task& task : timeline.tasks) {
     tasks.push_back({{"name", printable(task.name)},
                      {"priority", task.priority},
-                     {"period", task.period},
+                     {"period", task.period != 0 ? task.period : task.given.period.value},
+                     {"declaresPeriod", task.period != 0},
                      {"rank", std::ranges::lower_bound(ranks, rank(task)) - ranks.begin()}});
   }
   const TracedTasks traced = trace_tasks(timeline, timeline.functions);

@@ -1,5 +1,7 @@
 #include "trace/reader.h"
 
+#include <algorithm>
+#include <cstddef>
 #include <cstring>
 #include <filesystem>
 #include <utility>
@@ -130,12 +132,12 @@ bool TraceReader::read_record() {
 
 // A longer body is fine: a later writer may add fields at its end.
 template <typename Body>
-Body TraceReader::body() const {
-  if (header_.body_size < sizeof(Body)) {
+Body TraceReader::body(size_t least_size) const {
+  if (header_.body_size < least_size) {
     corrupt("a record is too short for its kind");
   }
   Body result{};
-  std::memcpy(&result, payload_.data(), sizeof result);
+  std::memcpy(&result, payload_.data(), std::min<size_t>(sizeof result, header_.body_size));
   return result;
 }
 
@@ -160,7 +162,7 @@ std::optional<Record> TraceReader::decode() {
       return Record{counter, text};
     }
     case trace::Kind::kTask: {
-      const auto task = body<trace::Task>();
+      const auto task = body<trace::Task>(offsetof(trace::Task, round_robin));
       task_names_[task.task] = printable(text);
       return Record{task, text};
     }
@@ -205,6 +207,18 @@ std::optional<Record> TraceReader::decode() {
       const auto lock = body<trace::Lock>();
       check_range(trace::kLockEventNames, lock.event, "use of a lock");
       return Record{lock, text};
+    }
+    case trace::Kind::kTiming: {
+      const auto timing = body<trace::Timing>();
+      if (timing.period_ns < 0 || timing.deadline_ns <= 0) {
+        corrupt("a period or a deadline is out of range");
+      }
+      return Record{timing, text};
+    }
+    case trace::Kind::kWait: {
+      const auto wait = body<trace::Wait>();
+      check_range(trace::kWaitKindNames, wait.what, "kind of wait");
+      return Record{wait, text};
     }
     default:
       if (const std::optional<RecordBody> input = is_recording_ ? decode_input() : std::nullopt) {

@@ -15,11 +15,11 @@
 namespace drts::tool {
 
 // Site records are not among these: they only feed TraceReader::location.
-using RecordBody =
-    std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task, trace::Switch,
-                 trace::Phase, trace::Sample, trace::Incident, trace::End, trace::Job,
-                 trace::Interval, trace::Image, trace::Lock, recording::Process, recording::Result,
-                 recording::Bytes, recording::Arrival, recording::Killed>;
+using RecordBody = std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task,
+                                trace::Switch, trace::Phase, trace::Sample, trace::Incident,
+                                trace::End, trace::Job, trace::Interval, trace::Image, trace::Lock,
+                                trace::Timing, trace::Wait, recording::Process, recording::Result,
+                                recording::Bytes, recording::Arrival, recording::Killed>;
 
 inline constexpr std::array<std::string_view, 4> kAccessNames{"none", "read", "write",
                                                               "read-write"};
@@ -89,7 +89,7 @@ class TraceReader {
   std::optional<Record> decode();
   std::optional<RecordBody> decode_input() const;
   template <typename Body>
-  Body body() const;
+  Body body(size_t least_size = sizeof(Body)) const;
   template <typename Names, typename Enum>
   void check_range(const Names& names, Enum value, const char* what) const;
   std::string file_name() const;

@@ -200,6 +200,7 @@ Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
     if (const auto why = why_mismatched(profiles.front(), profile)) {
       throw Error(*why);
     }
+    result.timings.insert(profile.timings.begin(), profile.timings.end());
     result.poll_bound = std::max(result.poll_bound, profile.poll_bound());
     const std::vector<IntervalKind> kinds = classify_intervals(profile);
     result.left_out_ns =

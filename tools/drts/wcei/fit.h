@@ -55,6 +55,7 @@ struct Fit {
 
   int64_t quantum_ns = 0;
   int64_t tolerance_ns = 0;
+  Timings timings;  // Of the models that the profiles were taken under.
   int64_t poll_bound = 0;
   int64_t left_out_ns = 0;  // See IntervalKind::kLeftOut.
   std::vector<std::string> warnings;

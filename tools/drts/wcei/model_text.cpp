@@ -8,6 +8,7 @@ std::string model_text(const Fit& fit) {
   Functions functions;
   functions.quantum = {fit.quantum_ns};
   functions.tolerance = {fit.tolerance_ns};
+  functions.timings = fit.timings;
   functions.add("", "", fit.program.wcei);
   for (const FittedFunction& function : fit.functions) {
     functions.add(function.task, function.phase, function.wcei);

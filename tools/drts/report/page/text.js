@@ -52,5 +52,5 @@ function priorityOf(task) {
   if (task.priority) {
     return `priority ${task.priority}`;
   }
-  return task.period ? 'rate monotonic' : 'ordinary';
+  return task.declaresPeriod ? 'rate monotonic' : 'ordinary';
 }

@@ -126,7 +126,7 @@ class Timeline {
     this.plot.text(name, 0, middle - (task ? 6 : 0), {colour: 'text', font: '600 12px', room});
     if (task) {
       const facts = [task.period && `every ${duration(task.period)}`,
-                     (task.priority || !task.period) && priorityOf(task)];
+                     (task.priority || !task.declaresPeriod) && priorityOf(task)];
       this.plot.text(facts.filter(Boolean).join(', '), 0, middle + 8, {room});
     }
   }

@@ -1,0 +1,130 @@
+#include "analysis/loops.h"
+
+#include <ranges>
+
+namespace drts::tool {
+namespace {
+
+using Job = Timeline::Job;
+using Task = Timeline::Task;
+
+constexpr int64_t kEnoughForAPace = 3;
+
+// A job that pauses comes in the trace as several with one deadline.
+void join_paused_jobs(Task& task) {
+  size_t count = std::min(task.start_up_jobs, task.jobs.size());
+  for (Job job : task.later_jobs()) {
+    if (count > task.start_up_jobs && job.has_deadline()) {
+      const Job& before = task.jobs[count - 1];
+      if (before.deadline == job.deadline && !before.is_late() && before.end < job.release) {
+        job.release = task.jobs[--count].release;
+      }
+    }
+    task.jobs[count++] = job;
+  }
+  task.jobs.resize(count);
+}
+
+// Gives the jobs a deadline that the run did not know of, and adds their misses.
+void judge_again(Timeline& timeline, uint32_t index) {
+  Task& task = timeline.tasks[index];
+  const int64_t last_end = task.jobs.empty() ? 0 : task.jobs.back().end;
+  std::erase_if(timeline.incidents, [&](const Timeline::Incident& incident) {
+    return incident.task == index && incident.problem == trace::Problem::kDeadlineMiss &&
+           incident.time <= last_end;
+  });
+  const VirtualTime deadline = std::min(
+      task.given.deadline, task.period != 0 ? VirtualTime{task.deadline} : VirtualTime::infinite());
+  for (Job& job : task.jobs | std::views::drop(task.start_up_jobs)) {
+    job.deadline = (VirtualTime{job.release} + deadline).value;
+    if (job.is_late()) {
+      timeline.incidents.push_back(
+          {job.end, job.end - job.deadline, index, index, trace::Problem::kDeadlineMiss});
+    }
+  }
+}
+
+// A real-time task that slept until a time once, and then worked for longer than it had slept
+// without ever sleeping again, is taken for a loop that is stuck in its first job.
+void presume_period(Task& task, int64_t duration) {
+  const int64_t delay = task.first_release - task.first_sleep;
+  const int64_t until = task.exited ? task.exited_at : duration;
+  const bool waited_again = std::ranges::any_of(task.jobs, [&](const Job& job) {
+    return job.end > task.first_sleep && !(task.exited && job.end == task.exited_at);
+  });
+  if (task.priority != 0 && task.period == 0 && task.given.deadline.value == 0 && delay > 0 &&
+      !task.ended_run && !waited_again && until - task.first_release > delay) {
+    task.presumed_period = delay;
+    task.start_up_jobs = static_cast<size_t>(std::ranges::count_if(
+        task.jobs, [&](const Job& job) { return job.end <= task.first_sleep; }));
+  }
+}
+
+void drop_shutdown(Task& task) {
+  std::vector<Job>& jobs = task.jobs;
+  const auto drop_last = [&] {
+    jobs.pop_back();
+    task.has_shutdown = true;
+  };
+  task.has_shutdown = task.exited;
+  if (task.exited && !jobs.empty() && jobs.back().end == task.exited_at && !jobs.back().is_late() &&
+      task.presumed_period == 0) {
+    drop_last();
+  }
+  // Joining one thread after another is no loop.
+  while (jobs.size() > 1 && jobs.end()[-2].ends_in_join && !jobs.back().is_late()) {
+    drop_last();
+  }
+  task.has_shutdown |= !jobs.empty() && jobs.back().ends_in_join;
+}
+
+// What comes before the first deadline and after the last is no part of the loop, unless it is most
+// of what the task does. The job after the last deadline began at a release like the others.
+void keep_to_paced_jobs(Task& task) {
+  const std::span<const Job> jobs = task.later_jobs();
+  const auto paced = std::ranges::count_if(jobs, &Job::has_deadline);
+  const auto before = std::ranges::find_if(jobs, &Job::has_deadline) - jobs.begin();
+  const auto after =
+      std::ranges::find_if(jobs.rbegin(), jobs.rend(), &Job::has_deadline) - jobs.rbegin();
+  if (before < paced) {
+    task.start_up_jobs += static_cast<size_t>(before);
+  }
+  if (after > 1 && after <= paced) {
+    task.jobs.resize(task.jobs.size() - static_cast<size_t>(after - 1));
+    task.has_shutdown = true;
+  }
+}
+
+}  // namespace
+
+bool keeps_a_pace(const Timeline::Task& task) {
+  const auto paced = std::ranges::count_if(task.later_jobs(), &Job::has_deadline);
+  return paced >= kEnoughForAPace || (paced != 0 && 2 * paced >= std::ssize(task.later_jobs()));
+}
+
+void find_loops(Timeline& timeline, const Timings& timings) {
+  const Timings of_run = timeline.functions.timings;
+  for (const auto& [name, timing] : timings) {
+    timeline.functions.timings[name] = timing;
+  }
+  for (uint32_t index = 0; index < timeline.tasks.size(); ++index) {
+    Task& task = timeline.tasks[index];
+    join_paused_jobs(task);
+    if (timeline.functions.timings.contains(task.name)) {
+      task.given = timeline.functions.timings.at(task.name);
+      if (!of_run.contains(task.name) || of_run.at(task.name).deadline != task.given.deadline) {
+        judge_again(timeline, index);
+      }
+    }
+    presume_period(task, timeline.duration());
+    drop_shutdown(task);
+    if (task.period == 0 && !task.has_reservation()) {
+      keep_to_paced_jobs(task);
+    }
+    task.has_loop = task.period != 0 || task.presumed_period != 0 ||
+                    task.given.deadline.value != 0 || task.later_jobs().size() > 1 ||
+                    keeps_a_pace(task);
+  }
+}
+
+}  // namespace drts::tool

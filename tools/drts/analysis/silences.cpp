@@ -1,0 +1,90 @@
+#include "analysis/silences.h"
+
+#include "analysis/loops.h"
+
+namespace drts::tool {
+namespace {
+
+using Job = Timeline::Job;
+
+// When a task last gave up the CPU in each way.
+struct LastWaits {
+  int64_t sleep = -1;
+  int64_t block = -1;
+};
+
+std::vector<LastWaits> find_last_waits(const Timeline& timeline) {
+  std::vector<LastWaits> waits(timeline.tasks.size());
+  for (const Timeline::Slice& slice : timeline.slices) {
+    if (slice.reason == trace::Reason::kSleep) {
+      waits[slice.task].sleep = slice.stop;
+    } else if (slice.reason == trace::Reason::kBlock) {
+      waits[slice.task].block = slice.stop;
+    }
+  }
+  return waits;
+}
+
+// A task that has left its loop may wait for other threads, or sleep and then exit. The one that
+// ends the run may wait in any way first.
+bool shuts_down(const Timeline::Task& task, const LastWaits& waits, int64_t since) {
+  return task.ended_run || task.last_join >= since ||
+         (task.exited && waits.sleep > since && waits.block <= since);
+}
+
+std::optional<Silence> silence_of(const Timeline& timeline, const Timeline::Task& task,
+                                  const LastWaits& waits, VirtualTime deadline) {
+  const int64_t until = task.exited ? task.exited_at : timeline.duration();
+  const bool is_given = task.period == 0 && task.given.period.value != 0;
+  VirtualTime period = is_given ? task.given.period : VirtualTime{task.longest_period};
+  // Whatever wakes a task may stop a little before the run does.
+  const VirtualTime least{is_given ? timeline.duration() / 10 : 0};
+  const auto is_long = [&](int64_t from, int64_t to) {
+    return VirtualTime{to - from} > std::max(period + period + deadline, least);
+  };
+
+  const Job* last = nullptr;
+  for (const Job& job : task.recurring_jobs()) {
+    if (!job.has_deadline()) {
+      continue;
+    }
+    if (is_given && last != nullptr && is_long(last->end, job.release)) {
+      return Silence{last->end, job.release};
+    }
+    if (!is_given && task.period == 0) {
+      const int64_t gap =
+          last != nullptr ? job.release - last->release : job.deadline - job.release;
+      period = std::max(period, VirtualTime{gap});
+    }
+    last = &job;
+  }
+  if (last == nullptr) {
+    return is_given && is_long(0, timeline.duration())
+               ? std::optional(Silence{0, timeline.duration()})
+               : std::nullopt;
+  }
+  return is_long(last->end, until) && !shuts_down(task, waits, last->end)
+             ? std::optional(Silence{last->end, until})
+             : std::nullopt;
+}
+
+}  // namespace
+
+void find_silences(const Timeline& timeline, TracedTasks& traced) {
+  const std::vector<LastWaits> waits = find_last_waits(timeline);
+  for (size_t i = 0; i < traced.seen.size(); ++i) {
+    Observation& seen = traced.seen[i];
+    const Timeline::Task& task = timeline.tasks[seen.task];
+    const bool has_pace =
+        task.given.deadline.value != 0 ? task.given.period.value != 0 : keeps_a_pace(task);
+    if (task.period != 0 || has_pace) {
+      seen.silence = silence_of(timeline, task, waits[seen.task], traced.set.tasks[i].deadline);
+    }
+  }
+}
+
+bool is_starved(const Timeline& timeline, const Timeline::Task& task, VirtualTime longest_period) {
+  return task.longest_wait > std::max(longest_period.value, timeline.duration() / 2);
+}
+
+}  // namespace drts::tool

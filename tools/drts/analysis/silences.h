@@ -1,0 +1,15 @@
+// The tasks of a trace that should have made jobs, and did not.
+#pragma once
+
+#include "analysis/traced_tasks.h"
+
+namespace drts::tool {
+
+// Sets `silence` for each task that has a pace to keep and left off, or was never released.
+void find_silences(const Timeline& timeline, TracedTasks& traced);
+
+// Whether a task was kept from the CPU for so long that it may have a loop which the trace does not
+// show. No task's period is longer than `longest_period`.
+bool is_starved(const Timeline& timeline, const Timeline::Task& task, VirtualTime longest_period);
+
+}  // namespace drts::tool

@@ -50,7 +50,7 @@ void presume_period(Task& task, int64_t duration) {
   const int64_t delay = task.first_release - task.first_sleep;
   const int64_t until = task.exited ? task.exited_at : duration;
   const bool waited_again = std::ranges::any_of(task.jobs, [&](const Job& job) {
-    return job.end > task.first_sleep && !(task.exited && job.end == task.exited_at);
+    return job.end > task.first_sleep && (!task.exited || job.end != task.exited_at);
   });
   if (task.priority != 0 && task.period == 0 && task.given.deadline.value == 0 && delay > 0 &&
       !task.ended_run && !waited_again && until - task.first_release > delay) {

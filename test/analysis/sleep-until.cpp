@@ -26,7 +26,7 @@ struct MissionClock {
   using rep = duration::rep;
   using period = duration::period;
   using time_point = std::chrono::time_point<MissionClock>;
-  static constexpr bool is_steady = true;
+  static constexpr bool is_steady = true;  // NOLINT(readability-identifier-naming)
   static time_point now() { return time_point(steady_clock::now().time_since_epoch() + 77h); }
 };
 

@@ -38,6 +38,7 @@ set(sources
   SelectCharges.cpp
   SharedAccesses.cpp
   Sites.cpp
+  SleepUntil.cpp
   SourceView.cpp
   StripMining.cpp
   ThreadLocals.cpp

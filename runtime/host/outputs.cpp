@@ -61,6 +61,9 @@ void write_setup(record::TraceWriter& writer) {
     writer.write(trace::Function{entry.wcei.rate, entry.wcei.b.value},
                  names.append('\0').append(entry.phase.view()).view());
   }
+  for (const ModelTiming& timing : model.timings()) {
+    writer.write(trace::Timing{timing.period.value, timing.deadline.value}, timing.task.view());
+  }
 }
 
 }  // namespace

@@ -185,6 +185,12 @@ uint64_t hash_of_model() {
                               entry.phase.c_str(), entry.wcei.rate, entry.wcei.b.value)
                       .view());
   }
+  for (const ModelTiming& timing : model.timings()) {
+    hash = hash_text(Text<255>()
+                         .format("%" PRIx64 " %s\n%" PRId64 " %" PRId64, hash, timing.task.c_str(),
+                                 timing.period.value, timing.deadline.value)
+                         .view());
+  }
   return hash;
 }
 

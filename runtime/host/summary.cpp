@@ -18,7 +18,9 @@ void write_task(record::JsonWriter& json, const Thread& thread) {
   json.text("name", thread.name.view());
   json.text("policy", policy_name(thread));
   json.number("priority", thread.policy.priority);
-  json.number("period_ns", thread.period.value);
+  const ModelTiming* const timing = model.timing_of(thread.name.view());
+  json.number("period_ns",
+              (thread.is_periodic() || timing == nullptr ? thread.period : timing->period).value);
   json.number("ticks", thread.stats.ticks.value);
   json.count("jobs", thread.stats.jobs);
   json.count("preemptions", thread.stats.preemptions);

@@ -15,6 +15,11 @@ std::optional<RecordingStart> read_recording_start(RecordReader& reader, Model& 
       return std::nullopt;
     }
   }
+  for (; const auto timing = reader.peek<trace::Timing>(); reader.advance()) {
+    if (!model.append_timing(reader.text(), {timing->period_ns}, {timing->deadline_ns})) {
+      return std::nullopt;
+    }
+  }
   const auto process = reader.peek<recording::Process>();
   if (model.size() == 0 || !process || process->epoch_ns < 0) {
     return std::nullopt;

@@ -16,6 +16,7 @@
 //   frames     list of {caller, function, site}
 //   intervals  list of {marks, task, phase, site, frame, ticks, start_ns less the one before,
 //                       a time for each run, and a latency for each run if it begins a slice}
+//   timings    {task, period_ns, deadline_ns} for each that the model has, up to the end
 #pragma once
 
 #include <array>

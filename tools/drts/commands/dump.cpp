@@ -33,6 +33,18 @@ class RecordPrinter {
                 scope.phase.c_str(), format_rate(function.rate).c_str(), function.b);
   }
 
+  void operator()(const trace::Timing& timing) const {
+    std::printf("timing task=%s period=%" PRId64 " deadline=%" PRId64 "\n",
+                printable(text_).c_str(), timing.period_ns, timing.deadline_ns);
+  }
+
+  void operator()(const trace::Wait& wait) const {
+    const std::string until = wait.until_ns < 0 ? "-" : std::to_string(wait.until_ns);
+    std::printf("wait at=%" PRId64 " task=%s for=%s until=%s\n", wait.virtual_ns,
+                name(wait.task).c_str(), name_of(trace::kWaitKindNames, wait.what).c_str(),
+                until.c_str());
+  }
+
   void operator()(const trace::Counter& counter) const {
     std::printf("counter version=%u count=%s preempt=%s poll-bound=%u weights: %s\n",
                 counter.counter_version, name_of(abi::kCounterNames, counter.counter).c_str(),

@@ -103,6 +103,8 @@ void ProfileBuilder::add(const Record& record, const TraceReader& reader) {
     profile_.model.push_back({name,
                               std::string(slice(text, name.size() + 1)),
                               {static_cast<uint32_t>(function->rate), {function->b}}});
+  } else if (const auto* timing = std::get_if<trace::Timing>(&record.body)) {
+    profile_.timings[text] = {{timing->period_ns}, {timing->deadline_ns}};
   } else if (const auto* counter = std::get_if<trace::Counter>(&record.body)) {
     profile_.counters.push_back(
         {counter->counter_version, counter->poll_bound, counter->counter, counter->preempt, text});

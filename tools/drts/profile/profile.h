@@ -9,6 +9,7 @@
 #include "drts/abi/abi.h"
 #include "drts/format/profile.h"
 #include "drts/format/units.h"
+#include "model/timings.h"
 
 namespace drts::tool {
 
@@ -100,6 +101,7 @@ struct Profile {
   int64_t tolerance_ns = 0;
   std::vector<Counter> counters;
   std::vector<ModelEntry> model;
+  Timings timings;
   std::vector<Task> tasks;
 
   // In each of these, entry 0 stands for none, or for one that is not known.

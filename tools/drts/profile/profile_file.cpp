@@ -62,6 +62,14 @@ class Encoder {
     }
   }
 
+  void timings_to_the_end(const Timings& timings) {
+    for (const auto& [task, timing] : timings) {
+      text(task);
+      number(timing.period.value);
+      number(timing.deadline.value);
+    }
+  }
+
  private:
   std::string& bytes_;
 };
@@ -107,7 +115,14 @@ class Decoder {
     }
   }
 
-  void finish() const { check(left() == 0); }
+  void timings_to_the_end(Timings& timings) {
+    while (left() != 0) {
+      std::string task;
+      text(task);
+      number(timings[task].period.value);
+      number(timings[task].deadline.value, INT64_MAX, 1);
+    }
+  }
 
  private:
   uint64_t left() const { return bytes_.size() - offset_; }
@@ -212,6 +227,7 @@ void transfer(Codec& io, AnyProfile& p, uint32_t version) {
       io.runs(p.latencies, slices++ * p.runs, p.runs);
     }
   });
+  io.timings_to_the_end(p.timings);
 }
 
 // Gives fewer than `size` bytes only at the end of the file. Memory grows with what is there.
@@ -267,7 +283,6 @@ Profile read_profile(const std::string& path) {
   profile.path = path;
   Decoder decoder(path, bytes);
   transfer(decoder, profile, header.version);
-  decoder.finish();
   if (profile.intervals.empty()) {
     refuse(path, "it is empty: it has no intervals");
   }

@@ -18,7 +18,7 @@ void Departures::set(std::span<const Departure> departures) {
 }
 
 // Only an ordinary task can start late: any other has the CPU as soon as its priority allows.
-void Departures::admit(Scheduler& scheduler, Task& task) {
+void Departures::admit(System& scheduler, Task& task) {
   for (Entry& entry : entries()) {
     if (entry.begins_in(task) && entry.departure.kind == Departure::Kind::kLate &&
         entry.departure.point == Point{} && task.is_ordinary() && task.hold == nullptr &&
@@ -42,7 +42,7 @@ Ticks Departures::budget(const Task& task) const {
   return next - task.stats.ticks;
 }
 
-bool Departures::reach(Scheduler& scheduler, Point point) {
+bool Departures::reach(System& scheduler, Point point) {
   Task& task = scheduler.current();
   bool acted = false;
   const auto act = [&](Entry& entry, Stage stage) {

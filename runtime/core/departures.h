@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "core/scheduler.h"
+#include "core/system.h"
 #include "drts/format/departure.h"
 
 namespace drts::core {
@@ -14,14 +14,14 @@ class Departures {
   void set(std::span<const Departure> departures);
 
   // For a task that has just been added.
-  void admit(Scheduler& scheduler, Task& task);
+  void admit(System& scheduler, Task& task);
 
   // The ticks that the task may execute before it must call `reach`. Negative at such a point.
   Ticks budget(const Task& task) const;
 
   // An action of the running task, whose slice must not be spent. Returns whether it did anything.
   // To call it at more points than `budget` asks for changes nothing.
-  bool reach(Scheduler& scheduler, Point point);
+  bool reach(System& scheduler, Point point);
 
   // A slice of `next` begins.
   void note_switch(const Switch& change, const Task& next);

@@ -1,10 +1,10 @@
 // Holds: tasks that are kept from running for a while, as a real machine might keep them.
 #include "core/check.h"
-#include "core/scheduler.h"
+#include "core/system.h"
 
 namespace drts::core {
 
-void Scheduler::hold(Task& task, Hold& hold) {
+void System::hold(Task& task, Hold& hold) {
   if (blocks_higher_task(task)) {
     return;
   }
@@ -21,12 +21,12 @@ void Scheduler::hold(Task& task, Hold& hold) {
   }
 }
 
-void Scheduler::hold_next_release(Task& task, Hold& hold) {
+void System::hold_next_release(Task& task, Hold& hold) {
   task.release_hold = &hold;
   hold.task = &task;
 }
 
-void Scheduler::end_hold(Hold& hold, bool at_once) {
+void System::end_hold(Hold& hold, bool at_once) {
   Task* const task = hold.task;
   if (task == nullptr) {
     return;
@@ -39,17 +39,17 @@ void Scheduler::end_hold(Hold& hold, bool at_once) {
   finish_hold(hold, now());
   if (at_once && (task->is_ordinary() || hold.lifts_priorities)) {
     requeue(*task, End::kFront);
-  } else if (task->is_ordinary() && current_->is_ordinary()) {
+  } else if (task->is_ordinary() && cpu_.current->is_ordinary()) {
     begin_turn(now());
   }
 }
 
-void Scheduler::set_speed(uint32_t percent) {
-  current_->speed = percent;
-  clock_.change(job_wcei(*current_));
+void System::set_speed(uint32_t percent) {
+  cpu_.current->speed = percent;
+  cpu_.change_wcei(job_wcei(*cpu_.current));
 }
 
-void Scheduler::begin_hold(Task& task, Hold& hold, VirtualTime at) {
+void System::begin_hold(Task& task, Hold& hold, VirtualTime at) {
   DRTS_CHECK(task.state == Task::State::kReady);
   DRTS_CHECK(task.hold == nullptr);
   task.hold = &hold;
@@ -64,19 +64,19 @@ void Scheduler::begin_hold(Task& task, Hold& hold, VirtualTime at) {
   *last = &hold;
 }
 
-void Scheduler::hold_release(Task& task, VirtualTime at) {
+void System::hold_release(Task& task, VirtualTime at) {
   Hold& hold = *std::exchange(task.release_hold, nullptr);
   begin_hold(task, hold, at);
   set_aside(task, hold.end);
 }
 
-void Scheduler::set_aside(Task& task, VirtualTime until) {
-  ready_.erase(task.place);
+void System::set_aside(Task& task, VirtualTime until) {
+  cpu_.ready.erase(task.place);
   task.state = Task::State::kThrottled;
   timers_.insert(task.timer, task, {static_cast<uint64_t>(until.value), task.priority, task.id});
 }
 
-void Scheduler::finish_hold(Hold& hold, VirtualTime at) {
+void System::finish_hold(Hold& hold, VirtualTime at) {
   Task& task = *hold.task;
   if (task.state == Task::State::kReady) {
     forget_hold(task, at);
@@ -85,7 +85,7 @@ void Scheduler::finish_hold(Hold& hold, VirtualTime at) {
   }
 }
 
-void Scheduler::forget_hold(Task& task, VirtualTime at) {
+void System::forget_hold(Task& task, VirtualTime at) {
   Hold& hold = *std::exchange(task.hold, nullptr);
   hold.task = nullptr;
   hold.end = std::min(hold.end, at);
@@ -99,7 +99,7 @@ void Scheduler::forget_hold(Task& task, VirtualTime at) {
   }
 }
 
-bool Scheduler::blocks_higher_task(const Task& task) const {
+bool System::blocks_higher_task(const Task& task) const {
   for (const QueueNode* node = task.mutexes_held != 0 ? waiters_.first() : nullptr; node != nullptr;
        node = TaskQueue::next(*node)) {
     const Task& waiter = node->task();
@@ -113,7 +113,7 @@ bool Scheduler::blocks_higher_task(const Task& task) const {
 
 // A hold stands for a little bad luck. It must not become a long inversion, nor wait for a task
 // that waits for it.
-void Scheduler::end_holds_that_block(const Task& waiter, const Mutex& mutex) {
+void System::end_holds_that_block(const Task& waiter, const Mutex& mutex) {
   Task* owner = mutex.owner;
   for (uint32_t links = 0; owner != nullptr && links < tasks_added_; ++links) {
     if (Hold* const hold = owner->hold;
@@ -125,7 +125,7 @@ void Scheduler::end_holds_that_block(const Task& waiter, const Mutex& mutex) {
 }
 
 // Whether, with no task able to run, the hold has a reason to go on.
-bool Scheduler::is_worth_idling(const Hold& hold) const {
+bool System::is_worth_idling(const Hold& hold) const {
   bool may_arrive = !hold.awaited;
   for (const QueueNode* timer = timers_.first(); time_of(timer) <= hold.end;
        timer = TaskQueue::next(*timer)) {
@@ -139,8 +139,8 @@ bool Scheduler::is_worth_idling(const Hold& hold) const {
 }
 
 // Takes one step through time in which holds leave nobody to run. Returns false if there is none.
-bool Scheduler::pass_held_time(VirtualTime& now) {
-  Task* const first = ready_.first() != nullptr ? &ready_.first()->task() : nullptr;
+bool System::pass_held_time(VirtualTime& now) {
+  Task* const first = cpu_.ready.first() != nullptr ? &cpu_.ready.first()->task() : nullptr;
   if (first == nullptr) {
     for (Hold* hold = holds_; hold != nullptr; hold = hold->next) {
       if (!is_worth_idling(*hold)) {
@@ -164,7 +164,7 @@ bool Scheduler::pass_held_time(VirtualTime& now) {
     event = {hold.end, false};
     first->woken_at = hold.end;
   }
-  first->quantum_left = std::max(turn_end_ - event.time, VirtualTime{0});
+  first->quantum_left = std::max(cpu_.turn_end - event.time, VirtualTime{0});
   now = idle_until(event, now);
   return true;
 }

@@ -3,7 +3,7 @@
 // The first waiter for a mutex with inheritance lends its priority to the owner. Whatever changes
 // such a mutex's waiters or owner does so between withdraw_loan and make_loan.
 #include "core/check.h"
-#include "core/scheduler.h"
+#include "core/system.h"
 
 namespace drts::core {
 
@@ -13,7 +13,7 @@ constexpr Priority kAboveEveryPeriod = Priority{1} << 62;
 
 }  // namespace
 
-Priority Scheduler::own_priority(const Task& task) {
+Priority System::own_priority(const Task& task) {
   if (task.has_reservation()) [[unlikely]] {
     constexpr int64_t kLatest = int64_t{1} << 61;
     return kAlarmPriority - 1 - std::min(task.ranked_deadline.value, kLatest);
@@ -25,18 +25,18 @@ Priority Scheduler::own_priority(const Task& task) {
 }
 
 // Its priority without what waiters lend it.
-Priority Scheduler::least_priority(const Task& task) {
+Priority System::least_priority(const Task& task) {
   return std::max(own_priority(task), task.ceiling != 0 ? kAboveEveryPeriod + task.ceiling : 0);
 }
 
-bool Scheduler::takes_turns(const Task& task) {
+bool System::takes_turns(const Task& task) {
   const bool by_policy = task.policy.kind == Policy::Kind::kRoundRobin ||
                          (task.policy.kind == Policy::Kind::kOrdinary && !task.is_periodic());
   return by_policy && task.priority == own_priority(task);
 }
 
-void Scheduler::set_policy(Task& task, Policy policy) {
-  const bool running = &task == current_;
+void System::set_policy(Task& task, Policy policy) {
+  const bool running = &task == cpu_.current;
   if (policy.kind != task.policy.kind) {
     task.quantum_left.reset();
     if (running) {
@@ -44,6 +44,7 @@ void Scheduler::set_policy(Task& task, Policy policy) {
     }
   }
   task.policy = policy;
+  cpu_.forget_plan();
   if (task.has_reservation()) {
     enter_period(task, new_period(task, now(), cpu_time(task)));
   }
@@ -53,14 +54,15 @@ void Scheduler::set_policy(Task& task, Policy policy) {
   }
 }
 
-void Scheduler::set_ceiling(Task& task, int ceiling) {
+void System::set_ceiling(Task& task, int ceiling) {
   task.ceiling = ceiling;
+  cpu_.forget_plan();
   update_priority(task, End::kFront);
 }
 
-void Scheduler::wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time_out, bool again) {
+void System::wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time_out, bool again) {
   DRTS_CHECK(mutex.owner != nullptr);
-  Task& task = *current_;
+  Task& task = *cpu_.current;
   if (holds_ != nullptr) [[unlikely]] {
     end_holds_that_block(task, mutex);
   }
@@ -78,12 +80,12 @@ void Scheduler::wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time
   update_priority(*mutex.owner, End::kFront);
 }
 
-void Scheduler::unlock(Mutex& mutex) {
+void System::unlock(Mutex& mutex) {
   if (unlock_if_uncontended(mutex)) {
     return;
   }
   Task& owner = *mutex.owner;
-  Task& first = waiters_.first_in(group_of(&mutex))->task();
+  Task& first = waiters_.first_in(WaitKey(&mutex).bits())->task();
   disown(mutex);
   if (first.protocol == Protocol::kInherit ||
       (first.lost_mutex && first.priority >= owner.priority)) {
@@ -93,7 +95,7 @@ void Scheduler::unlock(Mutex& mutex) {
   update_priority(owner, End::kFront);
 }
 
-void Scheduler::leave_mutex_queue(Task& task) {
+void System::leave_mutex_queue(Task& task) {
   Mutex& mutex = *task.mutex;
   withdraw_loan(mutex);
   waiters_.erase(task.place);
@@ -105,28 +107,28 @@ void Scheduler::leave_mutex_queue(Task& task) {
   }
 }
 
-void Scheduler::withdraw_loan(const Mutex& mutex) {
-  const QueueNode* first = waiters_.first_in(group_of(&mutex));
+void System::withdraw_loan(const Mutex& mutex) {
+  const QueueNode* first = waiters_.first_in(WaitKey(&mutex).bits());
   if (first != nullptr && first->task().loan.queued()) {
     loans_.erase(first->task().loan);
   }
 }
 
-void Scheduler::make_loan(const Mutex& mutex) {
-  const QueueNode* first = waiters_.first_in(group_of(&mutex));
+void System::make_loan(const Mutex& mutex) {
+  const QueueNode* first = waiters_.first_in(WaitKey(&mutex).bits());
   if (first != nullptr && first->task().protocol == Protocol::kInherit) {
     Task& lender = first->task();
     loans_.insert(lender.loan, lender, {mutex.owner->id, lender.priority, lender.id});
   }
 }
 
-Priority Scheduler::due_priority(const Task& task) const {
+Priority System::due_priority(const Task& task) const {
   const QueueNode* loan = loans_.first_in(task.id);
   return std::max(least_priority(task), loan != nullptr ? loan->key().priority : 0);
 }
 
 // Brings the task's priority up to date, and then that of each owner that it waits for in turn.
-void Scheduler::update_priority(Task& task, End end) {
+void System::update_priority(Task& task, End end) {
   for (Task* link = &task; link != nullptr && link->priority != due_priority(*link);) {
     const Mutex* mutex = link->mutex;
     link->priority = due_priority(*link);
@@ -144,7 +146,7 @@ void Scheduler::update_priority(Task& task, End end) {
 
 // When time-outs will have taken from the task the priority that it has now, and so have put the
 // last of its lenders ahead of it.
-VirtualTime Scheduler::end_of_loans(const Task& task) const {
+VirtualTime System::end_of_loans(const Task& task) const {
   if (task.priority == least_priority(task)) {
     return VirtualTime::infinite();
   }
@@ -154,8 +156,8 @@ VirtualTime Scheduler::end_of_loans(const Task& task) const {
   VirtualTime end;
   for (const QueueNode* loan = loans_.first_in(task.id); lends(loan, task.id);
        loan = TaskQueue::next(*loan)) {
-    for (const QueueNode* waiter = &loan->task().place; lends(waiter, group_of(loan->task().mutex));
-         waiter = TaskQueue::next(*waiter)) {
+    for (const QueueNode* waiter = &loan->task().place;
+         lends(waiter, WaitKey(loan->task().mutex).bits()); waiter = TaskQueue::next(*waiter)) {
       end = std::max(end, std::min(time_of(&waiter->task().timer), end_of_loans(waiter->task())));
       if (end.is_infinite()) {
         return end;
@@ -165,7 +167,7 @@ VirtualTime Scheduler::end_of_loans(const Task& task) const {
   return end;
 }
 
-bool Scheduler::is_in_lock_cycle(const Task& task) const {
+bool System::is_in_lock_cycle(const Task& task) const {
   const Task* link = &task;
   for (uint32_t length = 1; length <= tasks_added_; ++length) {
     if (link == nullptr || link->mutex == nullptr || link->timer.queued() ||

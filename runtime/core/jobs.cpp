@@ -1,27 +1,28 @@
 // Jobs: their releases, deadlines and speeds.
 #include "core/mix.h"
-#include "core/scheduler.h"
+#include "core/system.h"
 
 namespace drts::core {
 
-void Scheduler::set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset) {
-  Task& task = *current_;
+void System::set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset) {
+  Task& task = *cpu_.current;
   end_job(VirtualTime::infinite());
   if (!task.is_periodic()) {
     task.stats.worst_response = {};  // Its start-up was no periodic job.
   }
   task.period = period;
+  cpu_.forget_plan();
   task.relative_deadline = deadline;
   update_priority(task, End::kFront);
   sleep_until(now() + offset);
 }
 
-void Scheduler::wait_next_period() {
-  end_job(current_->deadline());
-  sleep_until(current_->release + current_->period);
+void System::wait_next_period() {
+  end_job(cpu_.current->deadline());
+  sleep_until(cpu_.current->release + cpu_.current->period);
 }
 
-void Scheduler::begin_job(Task& task, VirtualTime release) {
+void System::begin_job(Task& task, VirtualTime release) {
   task.in_job = true;
   task.release = release;
   JobDeadlines& deadlines = task.deadlines;
@@ -33,8 +34,8 @@ void Scheduler::begin_job(Task& task, VirtualTime release) {
   ++task.stats.jobs;
 }
 
-bool Scheduler::end_job(VirtualTime deadline) {
-  Task& task = *current_;
+bool System::end_job(VirtualTime deadline) {
+  Task& task = *cpu_.current;
   if (!task.in_job) {
     return false;
   }
@@ -43,14 +44,14 @@ bool Scheduler::end_job(VirtualTime deadline) {
   deadline = std::min(deadline, std::exchange(task.deadlines.due, VirtualTime::infinite()));
   task.deadlines.presumed = VirtualTime::infinite();
   task.deadlines.was_late = end > deadline;
-  ended_job_ = {task.release, end, deadline};
+  cpu_.ended_job = {task.release, end, deadline};
   task.stats.worst_response = std::max(task.stats.worst_response, end - task.release);
   task.stats.deadline_misses += end > deadline ? 1 : 0;
   return end > deadline;
 }
 
-void Scheduler::split_job(VirtualTime deadline, VirtualTime release) {
-  Task& task = *current_;
+void System::split_job(VirtualTime deadline, VirtualTime release) {
+  Task& task = *cpu_.current;
   if (task.in_job) {
     end_job(deadline);
     begin_job(task, std::max(release, task.release));
@@ -58,7 +59,7 @@ void Scheduler::split_job(VirtualTime deadline, VirtualTime release) {
   }
 }
 
-bool Scheduler::abandon_job(Task& task, bool stopped) {
+bool System::abandon_job(Task& task, bool stopped) {
   // The timer of a lower task is fired only when the running one makes a call or stops.
   const bool is_released = wake_up_of(task) <= now();
   if (is_released && !task.in_job) {
@@ -66,21 +67,21 @@ bool Scheduler::abandon_job(Task& task, bool stopped) {
   }
   const bool held_up = task.state == Task::State::kReady || task.mutex != nullptr || is_released;
   const bool missed =
-      (&task != current_ || stopped) && task.in_job && held_up && now() > task.deadline();
+      (&task != cpu_.current || stopped) && task.in_job && held_up && now() > task.deadline();
   task.stats.deadline_misses += missed ? 1 : 0;
   return missed;
 }
 
-void Scheduler::set_wcei(Task& task, Wcei wcei) {
+void System::set_wcei(Task& task, Wcei wcei) {
   task.wcei = wcei;
-  if (&task == current_) {
-    clock_.change(job_wcei(task));
+  if (&task == cpu_.current) {
+    cpu_.change_wcei(job_wcei(task));
   }
 }
 
 // Under a seed, a job runs at 3/4 to 5/4 of its model's speed. The factor depends on which job of
 // which task it is, and so not on what other tasks have done.
-Wcei Scheduler::job_wcei(const Task& task) const {
+Wcei System::job_wcei(const Task& task) const {
   Wcei wcei = task.wcei;
   if (task.speed != 0) [[unlikely]] {
     wcei.rate = static_cast<uint32_t>(

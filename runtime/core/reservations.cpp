@@ -1,16 +1,15 @@
 // The periods of SCHED_DEADLINE tasks.
-#include "core/scheduler.h"
+#include "core/system.h"
 
 namespace drts::core {
 
-ReservedPeriod Scheduler::new_period(const Task& task, VirtualTime start,
-                                     VirtualTime cpu_time) const {
+ReservedPeriod System::new_period(const Task& task, VirtualTime start, VirtualTime cpu_time) const {
   const Reservation& reservation = task.policy.reservation;
   return {start + reservation.deadline,
           cpu_time + std::max(reservation.runtime, shortest_turn(task))};
 }
 
-ReservedPeriod Scheduler::period_on_waking(const Task& task, VirtualTime at) const {
+ReservedPeriod System::period_on_waking(const Task& task, VirtualTime at) const {
   // Each factor is below 2^32.
   const auto product = [](VirtualTime a, VirtualTime b) {
     return static_cast<uint64_t>(std::clamp(a, {}, Reservation::kLongestPeriod).value) *
@@ -24,21 +23,21 @@ ReservedPeriod Scheduler::period_on_waking(const Task& task, VirtualTime at) con
   return keeps_to_its_share ? task.reserved : new_period(task, at, used);
 }
 
-void Scheduler::enter_period(Task& task, const ReservedPeriod& period) {
+void System::enter_period(Task& task, const ReservedPeriod& period) {
   task.reserved = period;
   task.ranked_deadline = period.deadline;
 }
 
 // Whether a timer is another task's event depends on the priority that it will wake the task with.
 // The task must be in no queue.
-void Scheduler::rank_for_waking(Task& task, VirtualTime at) {
+void System::rank_for_waking(Task& task, VirtualTime at) {
   task.ranked_deadline = period_on_waking(task, at).deadline;
   task.priority = due_priority(task);
 }
 
 // The running task waits for its next period.
-void Scheduler::throttle(VirtualTime now, VirtualTime cpu_time) {
-  Task& task = *current_;
+void System::throttle(VirtualTime now, VirtualTime cpu_time) {
+  Task& task = *cpu_.current;
   const Reservation& reservation = task.policy.reservation;
   const VirtualTime start =
       std::max(task.reserved.deadline - reservation.deadline + reservation.period, now);

@@ -14,11 +14,17 @@ class SliceClock {
   constexpr SliceClock(VirtualTime start, Wcei wcei)
       : base_(start), rate_(wcei.rate), owed_(wcei.b), b_paid_(wcei.b) {}
 
-  constexpr void charge(Ticks ticks) { owed_ += ticks; }
+  constexpr void charge(Ticks ticks) {
+    owed_ += ticks;
+    now_ = kUnknown;
+  }
 
   constexpr VirtualTime now() const {
-    const Elapsed time = elapsed();
-    return base_ + time.whole + VirtualTime{time.remainder != 0 ? 1 : 0};
+    if (now_ == kUnknown) {
+      const Elapsed time = elapsed();
+      now_ = base_ + time.whole + VirtualTime{time.remainder != 0 ? 1 : 0};
+    }
+    return now_;
   }
 
   // How many more ticks keep now() at or before `instant`. Negative once it is past.
@@ -30,6 +36,9 @@ class SliceClock {
       return {-1};
     }
     const int64_t span = (instant - base_).value;
+    if (constexpr int64_t kSafe = int64_t{1} << 32; span < kSafe) [[likely]] {
+      return Ticks{((span + kUnit) * rate_ - carry_) / kUnit - rate_} - owed_;
+    }
     // The carry is less than a nanosecond's worth; adding `rate_` ticks keeps the dividend
     // positive.
     const int64_t fraction = ((span % kUnit + kUnit) * rate_ - carry_) / kUnit - rate_;
@@ -45,10 +54,12 @@ class SliceClock {
     rate_ = wcei.rate;
     owed_ = std::max(wcei.b - b_paid_, Ticks{0});
     b_paid_ += owed_;
+    now_ = kUnknown;
   }
 
  private:
   static constexpr int64_t kUnit = Wcei::kRateUnit;
+  static constexpr VirtualTime kUnknown{-1};
 
   // whole + remainder / rate_ nanoseconds.
   struct Elapsed {
@@ -66,7 +77,12 @@ class SliceClock {
     return Result{count * factor} + Result{rest};
   }
 
+  // Divisions are much of what a switch costs. One is enough unless the product could overflow.
   constexpr Elapsed elapsed() const {
+    if (constexpr Ticks kSafe{int64_t{1} << 42}; owed_ < kSafe) [[likely]] {
+      const int64_t all = owed_.value * kUnit + carry_;
+      return {{all / rate_}, all % rate_};
+    }
     const int64_t rest = owed_.value % rate_ * kUnit + carry_;
     return {scaled<VirtualTime>(owed_.value / rate_, kUnit, rest / rate_), rest % rate_};
   }
@@ -76,6 +92,7 @@ class SliceClock {
   int64_t carry_ = 0;  // In 1 / kUnit ticks.
   Ticks owed_;         // Since base_, with b.
   Ticks b_paid_;
+  mutable VirtualTime now_ = kUnknown;
 };
 
 }  // namespace drts::core

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/task_queue.h"
+#include "core/wait_key.h"
 #include "drts/format/units.h"
 
 namespace drts::core {
@@ -45,7 +46,7 @@ class Alarm : private QueueNode {
   bool is_set() const { return queued(); }
 
  private:
-  friend class Scheduler;
+  friend class System;
   Ring ring_;
   bool watches_cpu_time_;
 };
@@ -93,7 +94,7 @@ struct JobDeadlines {
   VirtualTime presumed = VirtualTime::infinite();
   VirtualTime carried = VirtualTime::infinite();  // The next job goes on with the last one's work.
   bool was_late = false;                          // The last job that ended.
-  const void* last_wait = nullptr;                // What ended a job last, other than a sleep.
+  WaitKey last_wait;                              // What ended a job last, other than a sleep.
   bool repeats_wait = false;                      // The same did the time before.
 };
 
@@ -115,7 +116,6 @@ struct Task {
   Wcei wcei;                                // From the model, before the seed varies it.
   std::optional<VirtualTime> quantum_left;  // Unset: a whole quantum.
   std::optional<VirtualTime> woken_at;      // The timer that made it ready, until it runs.
-  Ticks stop_at = Ticks::infinite();
 
   VirtualTime period;  // 0 unless declared.
   VirtualTime relative_deadline;

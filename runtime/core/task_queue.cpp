@@ -2,9 +2,6 @@
 
 #include <algorithm>
 
-#include "core/check.h"
-#include "core/mix.h"
-
 namespace drts::core {
 namespace {
 
@@ -21,12 +18,7 @@ int side_for(const QueueKey& key, const QueueKey& at) {
 
 }  // namespace
 
-void TaskQueue::insert(QueueNode& node, const QueueKey& key) {
-  DRTS_CHECK(!node.queued());
-  node.key_ = key;
-  node.highest_ = key.priority;
-  node.weight_ = mix(0, insertions_++) | 1;
-
+void TaskQueue::insert_among_others(QueueNode& node, const QueueKey& key) {
   QueueNode* parent = nullptr;
   QueueNode** link = &root_;
   while (*link != nullptr) {
@@ -36,7 +28,7 @@ void TaskQueue::insert(QueueNode& node, const QueueKey& key) {
   }
   *link = &node;
   node.parent_ = parent;
-  if (first_ == nullptr || link == &first_->child_[kLeft]) {
+  if (link == &first_->child_[kLeft]) {
     first_ = &node;
   }
   while (node.parent_ != nullptr && node.parent_->weight_ < node.weight_) {
@@ -44,8 +36,7 @@ void TaskQueue::insert(QueueNode& node, const QueueKey& key) {
   }
 }
 
-void TaskQueue::erase(QueueNode& node) {
-  DRTS_CHECK(node.queued());
+void TaskQueue::erase_from_others(QueueNode& node) {
   if (&node == first_) {
     first_ = next(node);
   }
@@ -62,7 +53,7 @@ void TaskQueue::erase(QueueNode& node) {
   while (above != nullptr && refresh(*above)) {
     above = above->parent_;
   }
-  node = {};
+  node.child_[kLeft] = node.child_[kRight] = node.parent_ = nullptr;
 }
 
 QueueNode* TaskQueue::first_in(uint64_t group) const {

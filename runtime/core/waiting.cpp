@@ -1,17 +1,17 @@
 // How tasks enter and leave the ready queue.
 #include "core/check.h"
-#include "core/scheduler.h"
+#include "core/system.h"
 
 namespace drts::core {
 
-void Scheduler::add(Task& task) {
+void System::add(Task& task) {
   task.id = tasks_added_++;
   task.priority = own_priority(task);
   begin_job(task, now());
   make_ready(task, End::kBack);
 }
 
-void Scheduler::exit(Task& task) {
+void System::exit(Task& task) {
   if (task.state != Task::State::kReady) {
     wake(task, now());
   }
@@ -21,24 +21,24 @@ void Scheduler::exit(Task& task) {
   if (task.release_hold != nullptr) {
     end_hold(*task.release_hold, false);
   }
-  ready_.erase(task.place);
+  cpu_.ready.erase(task.place);
   task.state = Task::State::kExited;
   ++tasks_exited_;
 }
 
-void Scheduler::yield() {
-  if (current_->has_reservation()) {
+void System::yield() {
+  if (cpu_.current->has_reservation()) {
     end_job(VirtualTime::infinite());
-    throttle(now(), cpu_time(*current_));
+    throttle(now(), cpu_time(*cpu_.current));
   } else {
-    requeue(*current_, End::kBack);
+    requeue(*cpu_.current, End::kBack);
   }
   begin_turn(now());
-  yielded_ = true;
+  cpu_.yielded = true;
 }
 
-void Scheduler::sleep_until(VirtualTime wake_up) {
-  Task& task = *current_;
+void System::sleep_until(VirtualTime wake_up) {
+  Task& task = *cpu_.current;
   if (!task.is_periodic()) {
     end_job(VirtualTime::infinite());
   }
@@ -50,12 +50,12 @@ void Scheduler::sleep_until(VirtualTime wake_up) {
   task.woken_at = wake_up;
   if (!task.in_job) {
     begin_job(task, std::max(wake_up, task.release));
-    clock_.change(job_wcei(task));
+    cpu_.change_wcei(job_wcei(task));
   }
 }
 
-void Scheduler::wait(const void* object, VirtualTime time_out) {
-  Task& task = *current_;
+void System::wait(WaitKey key, VirtualTime time_out) {
+  Task& task = *cpu_.current;
   task.timed_out = time_out <= now();
   if (task.timed_out) {
     task.woken_at = time_out;
@@ -63,15 +63,15 @@ void Scheduler::wait(const void* object, VirtualTime time_out) {
   }
   if (!task.is_periodic() && task.mutex == nullptr) {
     end_job(VirtualTime::infinite());
-    task.deadlines.repeats_wait = std::exchange(task.deadlines.last_wait, object) == object;
+    task.deadlines.repeats_wait = std::exchange(task.deadlines.last_wait, key) == key;
   }
   suspend(Task::State::kBlocked, time_out);
   const End end = task.mutex != nullptr && task.lost_mutex ? End::kFront : End::kBack;
-  waiters_.insert(task.place, task, {group_of(object), task.priority, turn_at(end)});
+  waiters_.insert(task.place, task, {key.bits(), task.priority, turn_at(end)});
 }
 
-Task* Scheduler::wake_one(const void* object) {
-  const QueueNode* first = waiters_.first_in(group_of(object));
+Task* System::wake_one(WaitKey key) {
+  const QueueNode* first = waiters_.first_in(key.bits());
   if (first == nullptr) {
     return nullptr;
   }
@@ -80,24 +80,24 @@ Task* Scheduler::wake_one(const void* object) {
   return &task;
 }
 
-Task* Scheduler::first_waiter(const void* object) const {
-  const QueueNode* first = waiters_.first_in(group_of(object));
+Task* System::first_waiter(WaitKey key) const {
+  const QueueNode* first = waiters_.first_in(key.bits());
   return first != nullptr ? &first->task() : nullptr;
 }
 
-Task* Scheduler::next_waiter(const Task& task) {
+Task* System::next_waiter(const Task& task) {
   const QueueNode* next = TaskQueue::next(task.place);
   return next != nullptr && next->key().group == task.place.key().group ? &next->task() : nullptr;
 }
 
-void Scheduler::move_waiter(Task& task, const void* object) {
+void System::move_waiter(Task& task, WaitKey key) {
   DRTS_CHECK(task.state == Task::State::kBlocked);
   DRTS_CHECK(task.mutex == nullptr);
   waiters_.erase(task.place);
-  waiters_.insert(task.place, task, {group_of(object), task.priority, turn_at(End::kBack)});
+  waiters_.insert(task.place, task, {key.bits(), task.priority, turn_at(End::kBack)});
 }
 
-void Scheduler::wake_early(Task& task) {
+void System::wake_early(Task& task) {
   if (ringing_) [[unlikely]] {
     task.woken_at = ringing_;
   }
@@ -109,14 +109,8 @@ void Scheduler::wake_early(Task& task) {
   }
 }
 
-void Scheduler::fire_due_timers() {
-  if (timers_.first() != nullptr) {
-    fire_timers(present());
-  }
-}
-
 // Returns the task that it wakes, or null if it is an alarm.
-Task* Scheduler::fire_first_timer(VirtualTime now) {
+Task* System::fire_first_timer(VirtualTime now) {
   QueueNode& timer = *timers_.first();
   if (!timer.is_task()) [[unlikely]] {
     ring(timer, now);
@@ -135,20 +129,20 @@ Task* Scheduler::fire_first_timer(VirtualTime now) {
   return &task;
 }
 
-void Scheduler::fire_timers(VirtualTime now) {
+void System::fire_timers(VirtualTime now) {
   while (timers_.first() != nullptr && time_of(timers_.first()) <= now) {
     fire_first_timer(now);
   }
 }
 
 // Returns the list of the tasks that should have preempted the running one before now.
-Task* Scheduler::fire_late_timers(VirtualTime now) {
+Task* System::fire_late_timers(VirtualTime now) {
   Task* delayed = nullptr;
   Task** end = &delayed;
   while (time_of(timers_.first()) < now) {
     const VirtualTime delay = now - time_of(timers_.first());
     if (Task* task = fire_first_timer(now);
-        task != nullptr && task->priority > current_->priority) {
+        task != nullptr && task->priority > cpu_.current->priority) {
       task->delay = delay;
       task->stats.blocking += delay;
       *end = task;
@@ -159,10 +153,10 @@ Task* Scheduler::fire_late_timers(VirtualTime now) {
   return delayed;
 }
 
-void Scheduler::suspend(Task::State state, VirtualTime until) {
-  Task& task = *current_;
+void System::suspend(Task::State state, VirtualTime until) {
+  Task& task = *cpu_.current;
   DRTS_CHECK(task.state == Task::State::kReady);
-  ready_.erase(task.place);
+  cpu_.ready.erase(task.place);
   task.state = state;
   if (!until.is_infinite()) {
     if (task.has_reservation() && task.mutex == nullptr) [[unlikely]] {
@@ -173,7 +167,7 @@ void Scheduler::suspend(Task::State state, VirtualTime until) {
   }
 }
 
-void Scheduler::wake(Task& task, VirtualTime at) {
+void System::wake(Task& task, VirtualTime at) {
   // A job that another task begins is as late as that task has been held.
   const bool is_on_time = ringing_ || at == time_of(&task.timer);
   if (task.timer.queued()) {
@@ -184,7 +178,7 @@ void Scheduler::wake(Task& task, VirtualTime at) {
   } else if (!task.in_job && is_on_time) {
     task.busy_since = at;
   }
-  const VirtualTime release = std::max(at, outside_wake_up_.value_or(at));
+  const VirtualTime release = std::max(at, cpu_.outside_wake_up.value_or(at));
   if (task.mutex != nullptr) {
     leave_mutex_queue(task);
   } else {
@@ -202,14 +196,14 @@ void Scheduler::wake(Task& task, VirtualTime at) {
   make_ready(task, End::kBack);
 }
 
-void Scheduler::make_ready(Task& task, End end) {
+void System::make_ready(Task& task, End end) {
   task.state = Task::State::kReady;
-  ready_.insert(task.place, task, {0, task.priority, turn_at(end)});
+  cpu_.ready.insert(task.place, task, {0, task.priority, turn_at(end)});
 }
 
 // Files the task again under its present priority. `end` is for the ready queue; among the waiters
 // for an object it keeps its seniority.
-void Scheduler::requeue(Task& task, End end) {
+void System::requeue(Task& task, End end) {
   const auto refile = [&](TaskQueue& queue, QueueNode& node, Priority priority) {
     if (node.queued()) {
       const QueueKey key{node.key().group, priority, node.key().turn};
@@ -218,7 +212,7 @@ void Scheduler::requeue(Task& task, End end) {
     }
   };
   if (task.state == Task::State::kReady) {
-    ready_.erase(task.place);
+    cpu_.ready.erase(task.place);
     make_ready(task, end);
   } else {
     refile(waiters_, task.place, task.priority);

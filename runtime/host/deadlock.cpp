@@ -3,7 +3,7 @@
 #include "host/describe.h"
 #include "host/ending.h"
 #include "host/state.h"
-#include "record/message.h"
+#include "output/message.h"
 
 namespace drts::host {
 namespace {
@@ -39,20 +39,20 @@ void describe_wait(const Thread& thread) {
     line.format("; %s %s", owner.name.c_str(),
                 owner.has_ended() ? "ended without unlocking it" : "holds it");
   }
-  record::detail("%s", line.c_str());
+  output::detail("%s", line.c_str());
 }
 
 template <typename Involved>
 [[noreturn]] void report(Involved involved) {
-  flush_program_output();
-  record::error("deadlock at %s", format_ms(scheduler.now()).c_str());
+  output::flush_program_output();
+  output::error("deadlock at %s", format_ms(scheduler.now()).c_str());
   threads.for_each([&](const Thread& thread) {
     if (involved(thread)) {
       describe_wait(thread);
     }
   });
   if (options.schedule.empty()) {
-    record::detail("to repeat: run it again with the same input, model and seed (seed=%" PRIu64 ")",
+    output::detail("to repeat: run it again with the same input, model and seed (seed=%" PRIu64 ")",
                    options.seed.value);
   }
   end_process(trace::Ending::kDeadlock, kExitDeadlock);
@@ -72,7 +72,7 @@ void check_lock_cycle(const Thread& thread) {
   static constinit bool warned = false;
   if (thread.mutex != nullptr && thread.mutex->owner == &thread && !thread.timer.queued() &&
       !std::exchange(warned, true)) {
-    record::warning("%s locks a mutex that it already holds%s", thread.name.c_str(),
+    output::warning("%s locks a mutex that it already holds%s", thread.name.c_str(),
                     at_site(thread.site).c_str());
   }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drts/format/trace.h"
+#include "exec/feature.h"
 
 namespace drts::host {
 
@@ -12,16 +13,20 @@ void finish_run(trace::Ending ending, int status, bool killed = false);
 // Finishes the run and exits at once.
 [[noreturn]] void end_process(trace::Ending ending, int status);
 
-// Ends the run as the `until` option asks.
-[[noreturn]] void end_at_time_limit();
-
 // Ends the run because drts cannot schedule `call` in that circumstance.
 [[noreturn]] void end_unsupported(const char* call, const char* circumstance);
 
 // Stops the program before main, for a bad option or file.
 [[noreturn]] __attribute__((format(printf, 1, 2))) void refuse(const char* format, ...);
 
-// So that what the program has printed is not lost when drts ends it.
-void flush_program_output();
+// What a trace and a recording end with.
+trace::End describe_end(const exec::End& end);
+
+// For a fuzzer, which keeps an input only if it crashes.
+inline constinit bool aborts_on_failure = false;
+
+struct Failures : exec::Feature {
+  static void on_failure(trace::Ending ending, int status) { end_process(ending, status); }
+};
 
 }  // namespace drts::host

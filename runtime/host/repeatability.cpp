@@ -4,11 +4,10 @@
 #include <cstring>
 
 #include "host/describe.h"
-#include "host/ending.h"
 #include "host/export.h"
 #include "host/state.h"
+#include "output/message.h"
 #include "platform/tsan.h"
-#include "record/message.h"
 
 namespace drts::host {
 namespace {
@@ -58,19 +57,19 @@ void mark_unrepeatable(const char* cause, const abi::Site* site, const char* adv
   const int saved_errno = errno;
   const bool is_fatal = options.strict.on && may_be_strict.exchange(false);
   if (is_fatal) {
-    flush_program_output();
+    output::flush_program_output();
   }
-  (is_fatal ? record::error : record::warning)("not repeatable%s: %s", at_site(site).c_str(),
+  (is_fatal ? output::error : output::warning)("not repeatable%s: %s", at_site(site).c_str(),
                                                cause);
   if (advice != nullptr) {
-    record::detail("%s", advice);
+    output::detail("%s", advice);
   }
   if (!options.record.empty() && process_id != 0 && recording_file.path() == nullptr) {
-    record::detail("this is in a child process, which the recording does not cover");
+    output::detail("this is in a child process, which the recording does not cover");
   }
   if (is_fatal) {
-    record::detail("the strict option ends the program here");
-    end_process(trace::Ending::kUnsupported, kExitUnsupported);
+    output::detail("the strict option ends the program here");
+    exec::fail(trace::Ending::kUnsupported, kExitUnsupported);
   }
   errno = saved_errno;
 }

@@ -1,8 +1,9 @@
-// The baton alone guards the runtime's state, until there is a background task. From then on a
-// thread holds this lock while it is in the runtime, except while it waits. It travels with the
-// baton.
+// One task runs at a time, and that alone guards the runtime's state, until there is a background
+// task. From then on a thread has this lock while it is in the runtime, except while it waits. At a
+// switch it passes to the next task.
 #pragma once
 
+#include "exec/feature.h"
 #include "platform/futex.h"
 #include "platform/tsan.h"
 
@@ -32,5 +33,16 @@ inline void unlock_runtime() {
     runtime_lock.unlock();
   }
 }
+
+struct RuntimeLock : exec::Extra {
+  static void on_enter_runtime(exec::Task&) { lock_runtime(); }
+  static void on_leave_runtime(exec::Task&) { unlock_runtime(); }
+  static void on_switch_to(exec::Task&) { holds_runtime_lock = false; }
+  static void on_switched() { holds_runtime_lock = has_background; }
+  static void on_fork() {
+    runtime_lock.unlock();
+    holds_runtime_lock = false;
+  }
+};
 
 }  // namespace drts::host

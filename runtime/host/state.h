@@ -1,43 +1,25 @@
-// The runtime's global state. It is valid before any constructor has run, and only the thread that
-// holds the baton changes it; but see runtime_lock.h.
+// The state that all features share. It is valid before any constructor has run, and only the task
+// that has the CPU changes it; but see runtime_lock.h.
 #pragma once
 
-#include "core/scheduler.h"
 #include "drts/format/model.h"
 #include "drts/format/options.h"
+#include "exec/runtime.h"
 #include "host/thread.h"
-#include "record/output_file.h"
-#include "record/trace_writer.h"
-
-// The variables of the ABI in drts/abi/abi.h.
-extern "C" {
-extern __attribute__((visibility("default"))) __thread int64_t __drts_budget;
-extern __attribute__((visibility("default"))) __thread const drts::abi::Site* __drts_call_site;
-}
+#include "output/output_file.h"
+#include "output/trace_writer.h"
 
 namespace drts::host {
 
-struct Totals {
-  uint64_t preemptions = 0;
-  uint64_t overruns = 0;
-  uint64_t deadline_misses = 0;
-  uint64_t real_deadline_misses = 0;
-  RealTime worst_overrun;
-  VirtualTime blocking;
-  RealTime spinning;
-  bool has_held_a_release = false;
-};
-
 extern constinit Options options;
 extern constinit Model model;
-extern constinit core::Scheduler scheduler;
+inline constexpr core::System& scheduler = exec::runtime.system;  // NOLINT(*-naming)
 extern constinit ThreadTable threads;
-extern constinit Totals totals;
-extern constinit record::OutputFile trace_file;
-extern constinit record::OutputFile summary_file;
-extern constinit record::OutputFile recording_file;
-extern constinit record::TraceWriter tracer;
-extern constinit record::TraceWriter recorder;
+extern constinit output::OutputFile trace_file;
+extern constinit output::OutputFile summary_file;
+extern constinit output::OutputFile recording_file;
+extern constinit output::TraceWriter tracer;
+extern constinit output::TraceWriter recorder;
 
 // What CLOCK_REALTIME shows at the start.
 extern constinit VirtualTime calendar_epoch;
@@ -45,23 +27,20 @@ extern constinit VirtualTime calendar_epoch;
 // The process that the scheduler runs; 0 before it starts. The child of a vfork is not it.
 extern constinit pid_t process_id;
 
+// The id that the program is shown in place of that, or 0.
+extern constinit pid_t replayed_process_id;
+pid_t shown_process_id();
+
 // The calling thread's record. Null if drts did not start the thread.
 extern constinit thread_local Thread* self;
 
-// The same, but only while the thread holds the baton and executes the program's code.
-extern constinit thread_local Thread* running;
-
-// The same for a background task, which holds no baton.
-extern constinit thread_local Thread* in_background;
-
-// Makes the task see its news, even if it waits.
-inline void rouse(Thread& thread) {
-  thread.has_news = true;
-  if (thread.state == core::Task::State::kBlocked || thread.state == core::Task::State::kSleeping) {
-    thread.roused = true;
-    scheduler.wake_early(thread);
-  }
+// The same, but only while the thread has the CPU and executes the program's code.
+inline Thread* running() {
+  return static_cast<Thread*>(exec::running);
 }
+
+// The same for a thread that has left the schedule, and runs beside it.
+extern constinit thread_local Thread* in_background;
 
 // Whether the `until` option ends the run before this time.
 inline bool is_past_the_end(VirtualTime time) {

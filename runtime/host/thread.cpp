@@ -13,7 +13,7 @@ void ThreadTable::release(Thread& thread) {
   // A mutex that it left locked still points to the record, and so may the scheduler.
   if (thread.id >= kListed && thread.mutexes_held == 0 && !thread.is_leaving) {
     by_id_.erase(thread.by_id);
-    deallocate(thread);
+    destroy_thread(thread);
   }
 }
 

@@ -28,6 +28,8 @@ struct KernelAction {
 
 constinit void (*timer_handler)() = nullptr;
 constinit std::atomic<Handler> libc_handler = nullptr;
+constinit void (*libc_wrapper)(void (*)(void*), void*) = [](void (*function)(void*),
+                                                            void* argument) { function(argument); };
 constinit KernelAction own_action;
 
 bool change_action(int signal, const KernelAction* action, KernelAction* old) {
@@ -40,7 +42,8 @@ void on_signal(int signal, siginfo_t* info, void* context) {
     timer_handler();
     errno = saved_errno;
   } else if (const Handler handler = libc_handler) {
-    handler(signal, info, context);
+    auto run = [&] { handler(signal, info, context); };
+    libc_wrapper([](void* work) { (*static_cast<decltype(run)*>(work))(); }, &run);
   }
 }
 
@@ -78,6 +81,14 @@ void CpuTimer::set_handler(void (*handler)()) {
       DRTS_REAL(sigaction)(SIGURG, &action, nullptr) == 0) {
     change_action(SIGURG, &before, &own_action);
   }
+}
+
+void CpuTimer::wrap_libc_handler(void (*call)(void (*)(void*), void*)) {
+  libc_wrapper = call;
+  if (own_action.handler == nullptr) {
+    set_handler(nullptr);
+  }
+  take_signal();
 }
 
 void CpuTimer::start(RealTime interval) {

@@ -17,6 +17,9 @@ class CpuTimer {
   // For all timers. It runs in a signal handler, and may change errno.
   static void set_handler(void (*handler)());
 
+  // Has libc's own handler for that signal run through `call`. This comes after a thread is made.
+  static void wrap_libc_handler(void (*call)(void (*function)(void*), void* argument));
+
   // For the calling thread, and by one thread at a time. It does nothing if Linux refuses.
   void start(RealTime interval);
   void stop();

@@ -6,6 +6,7 @@
 
 #include "platform/own_descriptor.h"
 #include "platform/real_function.h"
+#include "platform/system_call.h"
 
 namespace drts::platform {
 namespace {
@@ -25,13 +26,13 @@ int doorbell() {
 
 void silence_doorbell() {
   eventfd_t rings = 0;
-  DRTS_REAL(syscall)(SYS_read, bell.load(), &rings, sizeof rings);
+  system_call(SYS_read, bell.load(), &rings, sizeof rings);
 }
 
 void ring_doorbell() {
   constexpr eventfd_t kOnce = 1;
   if (bell >= 0) {
-    DRTS_REAL(syscall)(SYS_write, bell.load(), &kOnce, sizeof kOnce);
+    system_call(SYS_write, bell.load(), &kOnce, sizeof kOnce);
   }
 }
 

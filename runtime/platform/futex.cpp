@@ -7,19 +7,18 @@
 #include <algorithm>
 #include <climits>
 
-#include "platform/real_function.h"
 #include "platform/real_time.h"
+#include "platform/system_call.h"
 
 namespace drts::platform {
 
 void futex_wait(FutexWord& word, uint32_t value, RealTime longest) {
   const KernelTimespec time(std::max(longest, RealTime{0}));
-  DRTS_REAL(syscall)(SYS_futex, &word, FUTEX_WAIT_PRIVATE, value,
-                     longest.is_infinite() ? nullptr : &time);
+  system_call(SYS_futex, &word, FUTEX_WAIT_PRIVATE, value, longest.is_infinite() ? nullptr : &time);
 }
 
 void futex_wake(FutexWord& word) {
-  DRTS_REAL(syscall)(SYS_futex, &word, FUTEX_WAKE_PRIVATE, INT_MAX);
+  system_call(SYS_futex, &word, FUTEX_WAKE_PRIVATE, INT_MAX);
 }
 
 bool Lock::lock(RealTime longest) {

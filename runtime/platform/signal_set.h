@@ -42,4 +42,7 @@ class SignalSet {
   uint64_t bits_ = 0;
 };
 
+// The kernel is never told that a task blocks these, as it would then kill without a call to drts.
+inline constexpr SignalSet kFaults{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
+
 }  // namespace drts::platform

@@ -1,4 +1,4 @@
-// What the kernel knows of this process's threads.
+// What the kernel knows of this process's threads. None of these writes thread-local storage.
 #pragma once
 
 #include <sys/types.h>
@@ -9,5 +9,8 @@ pid_t kernel_thread_id();
 
 // Whether the thread is in a wait, other than for a debugger or in a sanitizer's report.
 bool waits_in_kernel(pid_t thread);
+
+// Whether a debugger or strace is attached.
+bool is_traced();
 
 }  // namespace drts::platform

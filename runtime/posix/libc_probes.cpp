@@ -15,7 +15,7 @@
 #include "platform/cpu_timer.h"
 #include "platform/real_function.h"
 #include "platform/with_cleanup.h"
-#include "posix/kernel_attributes.h"
+#include "posix/process/kernel_attributes.h"
 
 namespace drts::posix {
 namespace {
@@ -68,7 +68,9 @@ constexpr auto kProbes = std::to_array<Probe>({
     {hook_streams, "the way in which stdio reads and writes"},
 });
 
-void probe_libc(int /*argc*/, char** /*argv*/, char** /*environment*/) {
+}  // namespace
+
+void probe_libc() {
   const int saved_errno = errno;
   for (const Probe& probe : kProbes) {
     if (!probe.passes()) {
@@ -81,7 +83,4 @@ void probe_libc(int /*argc*/, char** /*argv*/, char** /*environment*/) {
   errno = saved_errno;
 }
 
-__attribute__((section(".preinit_array"), used)) constinit auto* probe_entry = probe_libc;
-
-}  // namespace
 }  // namespace drts::posix

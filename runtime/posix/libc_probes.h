@@ -17,4 +17,7 @@ bool probe_stream_locks();
 // Also puts drts's functions into stdio's tables.
 bool hook_streams();
 
+// Runs them all, and refuses to go on if one fails.
+void probe_libc();
+
 }  // namespace drts::posix

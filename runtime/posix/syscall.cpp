@@ -8,9 +8,10 @@
 #include "host/export.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
-#include "posix/futex.h"
-#include "posix/pread.h"
-#include "posix/redirect.h"
+#include "posix/fd/pread.h"
+#include "posix/files/redirect.h"
+#include "posix/process/kernel_thread.h"
+#include "posix/sync/futex.h"
 #include "sandbox/sandbox.h"
 
 // A program often has a gettid or a sched_setattr of its own, which hides the runtime's and calls
@@ -81,6 +82,7 @@ long system_call(long number, const Arguments& a) {
       return *result;
     }
   }
+  before_system_call(number);
   return DRTS_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
 }
 

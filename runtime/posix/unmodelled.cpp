@@ -1,9 +1,9 @@
 // The calls that drts cannot make repeatable. Each says so, and goes on to libc.
 #include "host/export.h"
-#include "host/intervals.h"
 #include "host/repeatability.h"
+#include "observers/intervals.h"
 #include "platform/real_function.h"
-#include "posix/redirect.h"
+#include "posix/files/redirect.h"
 #include "sandbox/sandbox.h"
 
 namespace drts::posix {

@@ -33,8 +33,8 @@ constexpr uint64_t kToChange =
 
 void allow(long ruleset, const char* path, uint64_t access) {
   const landlock_path_beneath_attr rule{access, open_file(path, O_PATH)};
-  kernel(SYS_landlock_add_rule, ruleset, LANDLOCK_RULE_PATH_BENEATH, &rule, 0);
-  kernel(SYS_close, rule.parent_fd);
+  system_call(SYS_landlock_add_rule, ruleset, LANDLOCK_RULE_PATH_BENEATH, &rule, 0);
+  system_call(SYS_close, rule.parent_fd);
 }
 
 // These are no part of the program. They write the reports that the user has asked for, and a
@@ -48,7 +48,8 @@ bool has_tool() {
 
 void raise_backstop(bool makes_queues) {
   // Version 1 forbids every rename from one folder to another.
-  const long version = kernel(SYS_landlock_create_ruleset, 0, 0, LANDLOCK_CREATE_RULESET_VERSION);
+  const long version =
+      system_call(SYS_landlock_create_ruleset, 0, 0, LANDLOCK_CREATE_RULESET_VERSION);
   if (version < 2 || has_tool()) {
     return;
   }
@@ -59,7 +60,7 @@ void raise_backstop(bool makes_queues) {
                            (makes_queues && !has_queue_folder ? LANDLOCK_ACCESS_FS_WRITE_FILE : 0));
   const Ruleset handled{(kToChange | LANDLOCK_ACCESS_FS_EXECUTE) & known, version >= 4 ? kBoth : 0,
                         version >= 6 ? kBoth : 0};
-  const long ruleset = kernel(SYS_landlock_create_ruleset, &handled, sizeof handled, 0);
+  const long ruleset = system_call(SYS_landlock_create_ruleset, &handled, sizeof handled, 0);
   if (ruleset < 0) {
     return;
   }
@@ -74,9 +75,9 @@ void raise_backstop(bool makes_queues) {
                            "/dev/ptmx", "/dev/pts", "/proc/self/task"}) {
     allow(ruleset, path, kToWrite & known);
   }
-  kernel(SYS_prctl, PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-  kernel(SYS_landlock_restrict_self, ruleset, 0);
-  kernel(SYS_close, ruleset);
+  system_call(SYS_prctl, PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+  system_call(SYS_landlock_restrict_self, ruleset, 0);
+  system_call(SYS_close, ruleset);
 }
 
 }  // namespace drts::sandbox

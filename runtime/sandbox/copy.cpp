@@ -8,32 +8,32 @@ namespace {
 
 // A copy may have another owner than its original, so it gets no set-id bits.
 void copy_attributes(const Status& live, const char* to) {
-  kernel(SYS_fchownat, AT_FDCWD, to, live.owner, live.group, AT_SYMLINK_NOFOLLOW);
+  system_call(SYS_fchownat, AT_FDCWD, to, live.owner, live.group, AT_SYMLINK_NOFOLLOW);
   if (!S_ISLNK(live.mode)) {
     const mode_t needed = S_ISDIR(live.mode) ? S_IRWXU : 0;
-    kernel(SYS_fchmodat, AT_FDCWD, to, (live.mode & (ACCESSPERMS | S_ISVTX)) | needed);
+    system_call(SYS_fchmodat, AT_FDCWD, to, (live.mode & (ACCESSPERMS | S_ISVTX)) | needed);
   }
-  kernel(SYS_utimensat, AT_FDCWD, to, live.times.data(), AT_SYMLINK_NOFOLLOW);
+  system_call(SYS_utimensat, AT_FDCWD, to, live.times.data(), AT_SYMLINK_NOFOLLOW);
 }
 
 long copy_link(const char* from, const char* to) {
   Path target;
   const int error = read_link(from, target);
-  return error != 0 ? error : kernel(SYS_symlinkat, target.c_str(), AT_FDCWD, to);
+  return error != 0 ? error : system_call(SYS_symlinkat, target.c_str(), AT_FDCWD, to);
 }
 
 long pour(int source, int copy) {
   constexpr size_t kAtOnce = size_t{1} << 30;
   long count = 0;
-  while ((count = kernel(SYS_sendfile, copy, source, 0, kAtOnce)) > 0) {
+  while ((count = system_call(SYS_sendfile, copy, source, 0, kAtOnce)) > 0) {
   }
   if (count == 0) {
     return 0;
   }
   // Not every file system can send, and not past 2 GiB on a 32-bit target.
   std::array<char, 1024> buffer{};
-  while ((count = kernel(SYS_read, source, buffer.data(), buffer.size())) > 0) {
-    if (const long written = kernel(SYS_write, copy, buffer.data(), count); written != count) {
+  while ((count = system_call(SYS_read, source, buffer.data(), buffer.size())) > 0) {
+    if (const long written = system_call(SYS_write, copy, buffer.data(), count); written != count) {
       return written < 0 ? written : -ENOSPC;
     }
   }
@@ -48,12 +48,12 @@ int copy_data(const char* from, const char* to) {
   if (copy >= 0 && from != nullptr) {
     const int source = open_file(from, O_RDONLY | O_NONBLOCK);
     error = source < 0 ? source : pour(source, copy);
-    kernel(SYS_close, source);
+    system_call(SYS_close, source);
     if (error != 0) {
-      kernel(SYS_unlinkat, AT_FDCWD, to, 0);
+      system_call(SYS_unlinkat, AT_FDCWD, to, 0);
     }
   }
-  kernel(SYS_close, copy);
+  system_call(SYS_close, copy);
   return static_cast<int>(error);
 }
 
@@ -65,7 +65,7 @@ int copy_folders(std::string_view path) {
     end = path.find('/', end + 1);
     const Path live(slice(path, 0, end));
     const Path copy = private_path(live.view());
-    const long result = kernel(SYS_mkdirat, AT_FDCWD, copy.c_str(), S_IRWXU);
+    const long result = system_call(SYS_mkdirat, AT_FDCWD, copy.c_str(), S_IRWXU);
     if (result == 0) {
       copy_attributes(status_of(live.c_str()), copy.c_str());
     } else if (result != -EEXIST) {
@@ -89,8 +89,8 @@ int copy_entry(Entry& entry, bool keeps_data) {
   const Path to = private_path(entry.path.view());
   const long result = S_ISREG(live.mode)   ? copy_data(keeps_data ? from : nullptr, to.c_str())
                       : S_ISLNK(live.mode) ? copy_link(from, to.c_str())
-                                           : kernel(SYS_mknodat, AT_FDCWD, to.c_str(), live.mode,
-                                                    live.special_device);
+                                           : system_call(SYS_mknodat, AT_FDCWD, to.c_str(),
+                                                         live.mode, live.special_device);
   // Another thread may have been first.
   if (result != 0 && result != -EEXIST) {
     return static_cast<int>(result);

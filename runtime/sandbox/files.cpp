@@ -7,15 +7,15 @@
 #include "sandbox/copy.h"
 #include "sandbox/folder.h"
 #include "sandbox/listing.h"
-#include "sandbox/sandbox.h"
 #include "sandbox/spare_stack.h"
+#include "sandbox/state.h"
 
 namespace drts::sandbox {
 namespace {
 
 // The program must be refused what the recorded run was refused.
 int check_access(const char* path, int access) {
-  return static_cast<int>(kernel(SYS_faccessat, AT_FDCWD, path, access));
+  return static_cast<int>(system_call(SYS_faccessat, AT_FDCWD, path, access));
 }
 
 // For adding or removing the entry.
@@ -67,8 +67,9 @@ int move(Entry& from, Entry& to, unsigned flags) {
   error = error != 0 ? error : copy_tree(from);
   error = error != 0 || (flags & RENAME_EXCHANGE) == 0 ? error : copy_tree(to);
   if (error == 0) {
-    error = static_cast<int>(kernel(SYS_renameat2, AT_FDCWD, private_path(from.path.view()).c_str(),
-                                    AT_FDCWD, private_path(to.path.view()).c_str(), flags));
+    error = static_cast<int>(system_call(SYS_renameat2, AT_FDCWD,
+                                         private_path(from.path.view()).c_str(), AT_FDCWD,
+                                         private_path(to.path.view()).c_str(), flags));
   }
   error = error != 0 ? error : hide_live(from);
   return error != 0 ? error : hide_live(to);
@@ -90,7 +91,7 @@ int remove_entry(int folder, const char* path, int flags) {
   }
   long error = prepare_parent(entry);
   if (error == 0 && entry.is_private) {
-    error = kernel(SYS_unlinkat, AT_FDCWD, private_path(entry.path.view()).c_str(), flags);
+    error = system_call(SYS_unlinkat, AT_FDCWD, private_path(entry.path.view()).c_str(), flags);
   }
   return error != 0 ? static_cast<int>(error) : hide_live(entry);
 }
@@ -269,7 +270,7 @@ int Route::open(Entry& entry, int flags) {
   if (access == O_RDWR && make_folder() == 0) {
     other_ = view_path(entry.path.view());
     make_way_to(other_);
-    kernel(SYS_unlinkat, AT_FDCWD, other_.c_str(), 0);
+    system_call(SYS_unlinkat, AT_FDCWD, other_.c_str(), 0);
     if (copy_data(entry.live_path(), other_.c_str()) == 0) {
       return 0;
     }

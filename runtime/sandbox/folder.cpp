@@ -5,8 +5,8 @@
 #include <atomic>
 
 #include "drts/format/text_file.h"
+#include "output/message.h"
 #include "platform/real_function.h"
-#include "record/message.h"
 
 namespace drts::sandbox {
 namespace {
@@ -22,7 +22,7 @@ constinit std::atomic<bool> is_made = false;
 constinit std::atomic_flag is_announced;
 
 int make_one(const char* path) {
-  const long result = kernel(SYS_mkdirat, AT_FDCWD, path, S_IRWXU);
+  const long result = system_call(SYS_mkdirat, AT_FDCWD, path, S_IRWXU);
   return result == -EEXIST ? 0 : static_cast<int>(result);
 }
 
@@ -36,7 +36,7 @@ int prepare_parent(const char* temporary) {
   if (read_link(link_of(fd).c_str(), parent) != 0) {
     parent = Path(temporary);
   }
-  kernel(SYS_close, fd);
+  system_call(SYS_close, fd);
   const auto user = static_cast<uid_t>(DRTS_REAL(geteuid)());
   parent.format("/drts-replays-%u", user);
   if (parent.size() > Path::kCapacity / 2) {
@@ -62,8 +62,8 @@ void choose_folder(const char* temporary) {
   parent_error = prepare_parent(temporary != nullptr && *temporary != '\0' ? temporary : "/tmp");
   // A process id comes round again, and is the same in every container.
   uint32_t salt = 0;
-  kernel(SYS_getrandom, &salt, sizeof salt, GRND_NONBLOCK);
-  folder.format("%s/%ld-%08" PRIx32, parent.c_str(), kernel(SYS_getpid), salt);
+  system_call(SYS_getrandom, &salt, sizeof salt, GRND_NONBLOCK);
+  folder.format("%s/%ld-%08" PRIx32, parent.c_str(), system_call(SYS_getpid), salt);
 }
 
 const char* parent_folder() {
@@ -84,11 +84,11 @@ int make_folder() {
   }
   const int saved_errno = errno;
   if (error == 0) {
-    record::note("the replay's changes to files go to %s", private_path("").c_str());
+    output::note("the replay's changes to files go to %s", private_path("").c_str());
   } else {
-    record::error("the replay's changes to files fail, as it cannot make its folder in '%s': %s",
+    output::error("the replay's changes to files fail, as it cannot make its folder in '%s': %s",
                   parent.c_str(), describe_errno(-error));
-    record::detail("set TMPDIR to a folder where you can write");
+    output::detail("set TMPDIR to a folder where you can write");
   }
   errno = saved_errno;
   return error;
@@ -130,7 +130,7 @@ bool strip_folder(Path& path) {
 
 int set_mark(std::string_view path, Mark mark) {
   const int fd = open_file(mark_path(path, mark).c_str(), O_WRONLY | O_CREAT, S_IRUSR | S_IWUSR);
-  kernel(SYS_close, fd);
+  system_call(SYS_close, fd);
   return std::min(fd, 0);
 }
 

@@ -31,14 +31,6 @@ Status status_at(int folder, const char* path, int flags) {
 
 }  // namespace
 
-long call_kernel(long number, const std::array<long, 6>& arguments) {
-  const int saved_errno = errno;
-  const auto [a, b, c, d, e, f] = arguments;
-  const long result = DRTS_REAL(syscall)(number, a, b, c, d, e, f);
-  const int error = std::exchange(errno, saved_errno);
-  return result == -1 ? -error : result;
-}
-
 Status status_of(const char* path) {
   return status_at(AT_FDCWD, path, AT_SYMLINK_NOFOLLOW);
 }
@@ -49,16 +41,16 @@ Status status_of(int fd) {
 
 int open_file(const char* path, int flags, mode_t mode) {
   return static_cast<int>(
-      kernel(SYS_openat, AT_FDCWD, path, flags | O_CLOEXEC | O_LARGEFILE, mode));
+      system_call(SYS_openat, AT_FDCWD, path, flags | O_CLOEXEC | O_LARGEFILE, mode));
 }
 
 long control(int fd, int command, long argument) {
-  return kernel(SYS_fcntl, fd, command, argument);
+  return system_call(SYS_fcntl, fd, command, argument);
 }
 
 int read_link(const char* path, Path& target) {
   std::array<char, Path::kCapacity> buffer{};
-  const long size = kernel(SYS_readlinkat, AT_FDCWD, path, buffer.data(), buffer.size());
+  const long size = system_call(SYS_readlinkat, AT_FDCWD, path, buffer.data(), buffer.size());
   if (size < 0) {
     return static_cast<int>(size);
   }
@@ -73,8 +65,8 @@ Text<31> link_of(int fd) {
 
 void replace_descriptor(int fd, int other) {
   if (other >= 0) {
-    kernel(SYS_dup3, other, fd, control(fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
-    kernel(SYS_close, other);
+    system_call(SYS_dup3, other, fd, control(fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
+    system_call(SYS_close, other);
   }
 }
 

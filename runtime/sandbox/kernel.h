@@ -11,6 +11,7 @@
 #include <cerrno>
 
 #include "drts/format/text.h"
+#include "platform/system_call.h"
 
 namespace drts::sandbox {
 
@@ -19,19 +20,7 @@ using Path = Text<1023>;
 
 inline constexpr const char* kNowhere = "/dev/null";
 
-long call_kernel(long number, const std::array<long, 6>& arguments);
-
-template <typename... Arguments>
-long kernel(long number, Arguments... arguments) {
-  const auto word = []<typename T>(T argument) {
-    if constexpr (std::is_pointer_v<T>) {
-      return reinterpret_cast<long>(argument);
-    } else {
-      return static_cast<long>(argument);
-    }
-  };
-  return call_kernel(number, {word(arguments)...});
-}
+using platform::system_call;
 
 struct Status {
   int error = 0;
@@ -71,7 +60,7 @@ bool for_each_name(const char* folder, Visit visit) {
   const int fd = open_file(folder, O_RDONLY | O_DIRECTORY);
   alignas(dirent64) std::array<char, 512> buffer{};
   long size = 0;
-  while ((size = kernel(SYS_getdents64, fd, buffer.data(), buffer.size())) > 0) {
+  while ((size = system_call(SYS_getdents64, fd, buffer.data(), buffer.size())) > 0) {
     for (long at = 0; at < size;) {
       const auto* const entry = reinterpret_cast<const dirent64*>(buffer.data() + at);
       if (const std::string_view name = entry->d_name; name != "." && name != "..") {
@@ -80,7 +69,7 @@ bool for_each_name(const char* folder, Visit visit) {
       at += entry->d_reclen;
     }
   }
-  kernel(SYS_close, fd);
+  system_call(SYS_close, fd);
   return size == 0;
 }
 

@@ -32,8 +32,8 @@ std::span<Object> objects() {
 
 long get(Keyed kind, key_t key, size_t size, int flags) {
   return kind == Keyed::kQueue
-             ? kernel(SYS_msgget, key, flags)
-             : kernel(kind == Keyed::kMemory ? SYS_shmget : SYS_semget, key, size, flags);
+             ? system_call(SYS_msgget, key, flags)
+             : system_call(kind == Keyed::kMemory ? SYS_shmget : SYS_semget, key, size, flags);
 }
 
 bool is_address(long result) {
@@ -45,28 +45,28 @@ long copy_memory(long live, int flags) {
   // The size follows the permissions in every layout that the kernel has.
   constexpr int kNewLayout = sizeof(long) == 4 ? 0x100 : 0;
   shmid_ds status{};
-  if (const long error = kernel(SYS_shmctl, live, IPC_STAT | kNewLayout, &status); error < 0) {
+  if (const long error = system_call(SYS_shmctl, live, IPC_STAT | kNewLayout, &status); error < 0) {
     return error;
   }
   const long id = get(Keyed::kMemory, IPC_PRIVATE, status.shm_segsz, flags);
-  const long from = kernel(SYS_shmat, live, 0, SHM_RDONLY);
-  const long to = kernel(SYS_shmat, id, 0, 0);
+  const long from = system_call(SYS_shmat, live, 0, SHM_RDONLY);
+  const long to = system_call(SYS_shmat, id, 0, 0);
   if (is_address(from) && is_address(to)) {
     memcpy(std::bit_cast<void*>(to), std::bit_cast<const void*>(from), status.shm_segsz);
   }
-  kernel(SYS_shmdt, from);
-  kernel(SYS_shmdt, to);
+  system_call(SYS_shmdt, from);
+  system_call(SYS_shmdt, to);
   return id;
 }
 
 long copy_semaphores(long live, int flags) {
   long count = 0;
-  while (kernel(SYS_semctl, live, count, GETVAL, 0) >= 0) {
+  while (system_call(SYS_semctl, live, count, GETVAL, 0) >= 0) {
     ++count;
   }
   const long id = count == 0 ? -EACCES : get(Keyed::kSemaphores, IPC_PRIVATE, count, flags);
   for (long i = 0; id >= 0 && i < count; ++i) {
-    kernel(SYS_semctl, id, i, SETVAL, kernel(SYS_semctl, live, i, GETVAL, 0));
+    system_call(SYS_semctl, id, i, SETVAL, system_call(SYS_semctl, live, i, GETVAL, 0));
   }
   return id;
 }
@@ -125,9 +125,9 @@ void remove_keyed_objects() {
       continue;
     }
     if (object.kind == Keyed::kSemaphores) {
-      kernel(SYS_semctl, object.id, 0, IPC_RMID, 0);
+      system_call(SYS_semctl, object.id, 0, IPC_RMID, 0);
     } else {
-      kernel(object.kind == Keyed::kMemory ? SYS_shmctl : SYS_msgctl, object.id, IPC_RMID, 0);
+      system_call(object.kind == Keyed::kMemory ? SYS_shmctl : SYS_msgctl, object.id, IPC_RMID, 0);
     }
   }
 }

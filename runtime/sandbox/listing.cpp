@@ -28,14 +28,14 @@ void for_each_entry(const Entry& folder, Visit visit) {
 
 long make_placeholder(const char* path, mode_t type) {
   if (S_ISDIR(type)) {
-    return kernel(SYS_mkdirat, AT_FDCWD, path, S_IRWXU);
+    return system_call(SYS_mkdirat, AT_FDCWD, path, S_IRWXU);
   }
   if (S_ISLNK(type)) {
-    return kernel(SYS_symlinkat, kNowhere, AT_FDCWD, path);
+    return system_call(SYS_symlinkat, kNowhere, AT_FDCWD, path);
   }
   // It may take a privilege to make a device.
-  const long result = kernel(SYS_mknodat, AT_FDCWD, path, type, 0);
-  return result == -EPERM ? kernel(SYS_mknodat, AT_FDCWD, path, S_IFREG, 0) : result;
+  const long result = system_call(SYS_mknodat, AT_FDCWD, path, type, 0);
+  return result == -EPERM ? system_call(SYS_mknodat, AT_FDCWD, path, S_IFREG, 0) : result;
 }
 
 }  // namespace
@@ -50,7 +50,7 @@ void make_way_to(const Path& view) {
   const std::string_view path = view.view();
   for (size_t end = path.find('/', 1); end != std::string_view::npos;
        end = path.find('/', end + 1)) {
-    kernel(SYS_mkdirat, AT_FDCWD, Path(slice(path, 0, end)).c_str(), S_IRWXU);
+    system_call(SYS_mkdirat, AT_FDCWD, Path(slice(path, 0, end)).c_str(), S_IRWXU);
   }
 }
 
@@ -61,7 +61,7 @@ int make_listing(const Entry& folder, Path& listing) {
   for_each_name(listing.c_str(), [&](std::string_view name) {
     const Path old = Path(listing).append(name);
     if (const mode_t type = status_of(old.c_str()).mode & S_IFMT; type != type_of(folder, name)) {
-      kernel(SYS_unlinkat, AT_FDCWD, old.c_str(), S_ISDIR(type) ? AT_REMOVEDIR : 0);
+      system_call(SYS_unlinkat, AT_FDCWD, old.c_str(), S_ISDIR(type) ? AT_REMOVEDIR : 0);
     }
   });
   long error = 0;

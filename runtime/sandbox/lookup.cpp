@@ -22,14 +22,14 @@ int path_of(int folder, Path& path) {
                                   : -ENOTDIR;
   }
   std::array<char, Path::kCapacity> buffer{};
-  const long size = kernel(SYS_getcwd, buffer.data(), buffer.size());
+  const long size = system_call(SYS_getcwd, buffer.data(), buffer.size());
   path.append(buffer.data());
   return size == -ERANGE ? -ENAMETOOLONG : static_cast<int>(std::min(size, 0L));
 }
 
 // The links in /proc/self/fd lead to their file even where their text does not.
 Entry::Kind kind_of_link(std::string_view link, std::string_view target, bool is_private) {
-  if (!link.starts_with(Text<31>().format("/proc/%ld/", kernel(SYS_getpid)).view())) {
+  if (!link.starts_with(Text<31>().format("/proc/%ld/", system_call(SYS_getpid)).view())) {
     return Entry::Kind::kNamed;
   }
   if (!is_private && (link.ends_with("/fd/1") || link.ends_with("/fd/2"))) {

@@ -30,10 +30,10 @@ Queue* slot_for(const char* name) {
 
 // The kernel takes a name without its slash, and qemu-user expects one just before it.
 long read_live_attributes(const char* name, mq_attr& attributes) {
-  long fd = kernel(SYS_mq_open, name + 1, O_RDONLY, 0, 0);
-  fd = fd == -EACCES ? kernel(SYS_mq_open, name + 1, O_WRONLY, 0, 0) : fd;
-  const long result = fd < 0 ? fd : kernel(SYS_mq_getsetattr, fd, 0, &attributes);
-  kernel(SYS_close, fd);
+  long fd = system_call(SYS_mq_open, name + 1, O_RDONLY, 0, 0);
+  fd = fd == -EACCES ? system_call(SYS_mq_open, name + 1, O_WRONLY, 0, 0) : fd;
+  const long result = fd < 0 ? fd : system_call(SYS_mq_getsetattr, fd, 0, &attributes);
+  system_call(SYS_close, fd);
   return result;
 }
 
@@ -52,10 +52,10 @@ int keep_copy(int fd) {
 
 // The kernel may make the queue and then refuse to open it.
 int make_nameless(int flags, mode_t mode, const mq_attr* attributes) {
-  const auto name = Text<63>().format("/drts-replay-%ld", kernel(SYS_getpid));
-  const long fd = kernel(SYS_mq_open, name.c_str() + 1, flags | O_CREAT | O_EXCL,
-                         mode | S_IRUSR | S_IWUSR, attributes);
-  kernel(SYS_mq_unlink, name.c_str() + 1);
+  const auto name = Text<63>().format("/drts-replay-%ld", system_call(SYS_getpid));
+  const long fd = system_call(SYS_mq_open, name.c_str() + 1, flags | O_CREAT | O_EXCL,
+                              mode | S_IRUSR | S_IWUSR, attributes);
+  system_call(SYS_mq_unlink, name.c_str() + 1);
   return static_cast<int>(fd);
 }
 
@@ -89,7 +89,7 @@ bool shows_queues(const char* folder) {
   const mq_attr least{0, 1, 1, 0, {}};
   const int fd = make_nameless(O_RDONLY, 0, &least);
   const bool is_there = fd >= 0 && status_of(fd).device == status_of(folder).device;
-  kernel(SYS_close, fd);
+  system_call(SYS_close, fd);
   return is_there;
 }
 
@@ -113,7 +113,7 @@ int unlink_queue(const char* name) {
     mq_attr live{};
     result = queue->name == 0 ? read_live_attributes(name, live)
              : queue->fd < 0  ? -ENOENT
-                              : kernel(SYS_close, queue->fd);
+                              : system_call(SYS_close, queue->fd);
     if (result == 0) {
       *queue = {hash_of(name), -1};
     }

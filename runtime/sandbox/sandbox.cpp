@@ -16,8 +16,8 @@ bool is_output(const Status& file) {
 
 int open_empty_pipe() {
   std::array<int, 2> ends{-1, -1};
-  kernel(SYS_pipe2, ends.data(), 0);
-  kernel(SYS_close, ends[1]);
+  system_call(SYS_pipe2, ends.data(), 0);
+  system_call(SYS_close, ends[1]);
   return ends[0];
 }
 
@@ -63,7 +63,7 @@ void finish() {
 
 int open_dead_socket(int flags) {
   const int type = SOCK_DGRAM | (flags & (SOCK_CLOEXEC | SOCK_NONBLOCK));
-  return static_cast<int>(kernel(SYS_socket, AF_UNIX, type, 0));
+  return static_cast<int>(system_call(SYS_socket, AF_UNIX, type, 0));
 }
 
 // The only real sockets of a replay are pairs, and those are connected.
@@ -73,7 +73,7 @@ bool is_dead_socket(int fd) {
   }
   sockaddr peer{};
   socklen_t size = sizeof peer;
-  const long result = kernel(SYS_getpeername, fd, &peer, &size);
+  const long result = system_call(SYS_getpeername, fd, &peer, &size);
   return result == -ENOTCONN || (result == -ENOTSOCK && status_of(fd).is_same(status_of(kNowhere)));
 }
 

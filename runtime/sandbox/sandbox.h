@@ -5,10 +5,9 @@
 // any thread may call it. A function that can fail gives -errno, and leaves errno alone.
 #pragma once
 
-namespace drts::sandbox {
+#include "sandbox/state.h"
 
-// Once set, it stays: libc still flushes its streams after the run has been finished.
-inline constinit bool is_on = false;
+namespace drts::sandbox {
 
 // Call it while the process has one thread, and after the runtime has opened its own files.
 // `temporary` is the value of TMPDIR, or null. `makes_queues`: the recorded run may have done so.

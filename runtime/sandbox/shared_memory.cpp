@@ -88,7 +88,7 @@ sem_t* open_semaphore(const char* name, int flags, mode_t mode, unsigned value) 
           : open_copy(path_of(kSemaphorePrefix, name), O_RDWR | (flags & (O_CREAT | O_EXCL)), mode);
   sem_t* const semaphore = fd >= 0 ? map_semaphore(fd, value) : SEM_FAILED;
   const int error = fd >= 0 ? errno : -fd;
-  kernel(SYS_close, fd);
+  system_call(SYS_close, fd);
   lock.unlock();
   errno = error;
   return semaphore;

@@ -9,8 +9,8 @@ add_executable(parser_fuzzer
   ${runtime}/platform/own_descriptor.cpp
   ${runtime}/platform/real_function.cpp
   ${runtime}/platform/sanitizer.cpp
-  ${runtime}/record/record_reader.cpp
-  ${runtime}/record/recording_start.cpp
+  ${runtime}/output/record_reader.cpp
+  ${runtime}/output/recording_start.cpp
   ${tool}/analysis/timeline.cpp
   ${tool}/export/exporter.cpp
   ${tool}/profile/profile_file.cpp

@@ -3,9 +3,9 @@
 
 #include "analysis/timeline.h"
 #include "export/exporter.h"
+#include "output/recording_start.h"
 #include "parsers.h"
 #include "phases/finder.h"
-#include "record/recording_start.h"
 #include "support/diagnostics.h"
 #include "trace/reader.h"
 #include "wcei/fit.h"
@@ -31,10 +31,10 @@ void read_every_record(const std::string& path) {
 
 // As a replay does.
 void read_in_runtime(const std::string& path, std::string_view bytes) {
-  static record::RecordReader reader;
+  static output::RecordReader reader;
   static Model model;
   if (reader.open(path.c_str(), kRecordingFormat).empty() &&
-      record::read_recording_start(reader, model)) {
+      output::read_recording_start(reader, model)) {
     for (; reader.kind() != trace::Kind::kNone; reader.advance()) {
       trace::RecordHeader header{};
       std::memcpy(&header, &bytes[reader.offset()], sizeof header);

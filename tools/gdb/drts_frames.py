@@ -9,7 +9,11 @@ import gdb  # type: ignore[import]
 SYSTEM_LIBRARY = re.compile(r"lib(c|m|pthread|stdc\+\+|c\+\+|c\+\+abi|gcc_s)\.so")
 LIBRARY_HEADER = re.compile(r"/c\+\+/|drts/drts\.hpp$")
 # The runtime has line tables only in a debug build of drts.
-RUNTIME_SOURCE = re.compile(r"/runtime/(core|host|platform|posix|record)/\w+\.(cpp|h|S)$")
+FOLDERS = (
+    "background|core|exec|host|io|observers|output|platform|port|posix|realtime|sandbox|signals"
+    "|startup"
+)
+RUNTIME_SOURCE = re.compile(r"/runtime/(" + FOLDERS + r")/(\w+/)?\w+\.(cpp|h|S)$")
 
 
 def select_user_frame() -> bool:

@@ -33,6 +33,8 @@ DRTS_OPTION(Duration, spin, "DURATION", "100us",
 DRTS_OPTION(Cpu, cpu, "N|auto", "auto", "Run on this CPU, or on the one where the program starts.")
 DRTS_OPTION(Switch, kernel_priority, "on|off", "on",
             "On the real clock, also ask Linux for the highest priority that a task has.")
+DRTS_OPTION(Switch, user_switch, "on|off", "on",
+            "Switch tasks in user space wherever that works. The schedule stays the same.")
 DRTS_OPTION(Switch, fix_addresses, "on|off", "on",
             "Turn address randomization off, by executing the program again before main.")
 

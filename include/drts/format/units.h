@@ -14,12 +14,17 @@ struct Quantity {
   static constexpr Quantity infinite() { return {INT64_MAX}; }
   constexpr bool is_infinite() const { return value == INT64_MAX; }
 
+  // Out of line, or each sum would work it out, and take three times the instructions.
+  [[gnu::noinline, gnu::cold, gnu::const]] static constexpr Quantity limit_towards(Quantity step) {
+    return {step.value > 0 ? INT64_MAX : INT64_MIN};
+  }
+
   friend constexpr auto operator<=>(Quantity, Quantity) = default;
 
   friend constexpr Quantity operator+(Quantity a, Quantity b) {
     int64_t sum = 0;
-    if (__builtin_add_overflow(a.value, b.value, &sum)) {
-      return {b.value > 0 ? INT64_MAX : INT64_MIN};
+    if (__builtin_add_overflow(a.value, b.value, &sum)) [[unlikely]] {
+      return limit_towards(b);
     }
     return {sum};
   }

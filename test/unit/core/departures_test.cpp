@@ -171,7 +171,7 @@ TEST_F(DepartureTest, AHoldEndsWhenAHigherTaskWaitsForItsMutex) {
   Task& low = add(fifo(1));
   const Task& high = add_sleeper(fifo(9), 300);
   Mutex mutex{};
-  Scheduler::try_lock(mutex, low);
+  System::try_lock(mutex, low);
   EXPECT_EQ(poll_after(10), &high);
   scheduler.wait_for_mutex(mutex, Protocol::kNone, kNever, false);
   EXPECT_EQ(decide(), &low);
@@ -186,7 +186,7 @@ TEST(DepartureInversionTest, NoHoldBeginsWhileAHigherTaskWaitsForItsMutex) {
     machine.depart({waiting(Kind::kHold, 0, 10, 9'000)});
     Task& low = machine.add(fifo(1));
     Mutex mutex{};
-    Scheduler::try_lock(mutex, low);
+    System::try_lock(mutex, low);
     machine.add(fifo(9));
     machine.scheduler.wait_for_mutex(mutex, protocol, kNever, false);
     machine.decide();
@@ -267,7 +267,7 @@ uint64_t hash_of_random_run(uint32_t seed, bool departs, bool eager) {
   for (uint32_t i = 0; i < kTasks; ++i) {
     tasks.push_back(&machine.add(below(2) == 0 ? Policy{} : fifo(1 + static_cast<int>(below(2)))));
   }
-  Scheduler& scheduler = machine.scheduler;
+  System& scheduler = machine.scheduler;
   std::array<int64_t, kTasks> jobs{};
   while (!scheduler.is_empty()) {
     const Task& task = *machine.running();
@@ -318,9 +318,9 @@ TEST_F(WaitersTest, AreListedByPriorityAndCanBeMovedToAnotherObject) {
   scheduler.wait(&objects[0], kNever);
   decide();
   EXPECT_EQ(scheduler.first_waiter(&objects[0]), &high);
-  EXPECT_EQ(Scheduler::next_waiter(high), &low);
+  EXPECT_EQ(System::next_waiter(high), &low);
   scheduler.move_waiter(low, &objects[1]);
-  EXPECT_EQ(Scheduler::next_waiter(high), nullptr);
+  EXPECT_EQ(System::next_waiter(high), nullptr);
   EXPECT_EQ(scheduler.wake_one(&objects[1]), &low);
   EXPECT_EQ(scheduler.first_waiter(&objects[1]), nullptr);
 }

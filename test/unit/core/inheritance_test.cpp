@@ -4,7 +4,7 @@ namespace drts::core {
 namespace {
 
 struct MutexTest : SchedulerTest {
-  void take(Mutex& mutex) { ASSERT_TRUE(Scheduler::try_lock(mutex, scheduler.current())); }
+  void take(Mutex& mutex) { ASSERT_TRUE(System::try_lock(mutex, scheduler.current())); }
   const Task* wait_for(Mutex& mutex, VirtualTime time_out = kNever,
                        Protocol protocol = Protocol::kInherit, bool again = false) {
     scheduler.wait_for_mutex(mutex, protocol, time_out, again);
@@ -113,7 +113,7 @@ TEST_F(MutexTest, GoesStraightToAWaiterThatHasLostItOnce) {
     ASSERT_EQ(decide(), &waiter);
     wait_for(inner, kNever, Protocol::kNone, again);
     unlock(inner);
-    EXPECT_EQ(Scheduler::try_lock(inner, scheduler.current()), !again);
+    EXPECT_EQ(System::try_lock(inner, scheduler.current()), !again);
   }
   EXPECT_EQ(inner.owner, &waiter);
 }

@@ -1,13 +1,13 @@
 // Hosts the core as the runtime does, with scripts in place of threads.
 #include <array>
 
-#include "core/scheduler.h"
+#include "core/system.h"
 #include "program.h"
 
 namespace drts::test {
 namespace {
 
-using core::Scheduler;
+using core::System;
 using Kind = Step::Kind;
 
 core::Policy to_policy(Class policy, int64_t priority) {
@@ -60,7 +60,12 @@ class Host {
 
   void decide() {
     const core::Task& task = scheduler_.current();
+    const std::optional<Ticks> unchanged =
+        scheduler_.is_decided() ? std::optional(scheduler_.budget()) : std::nullopt;
     const core::Decision decision = scheduler_.decide(0);
+    if (unchanged && (decision.change || decision.release || scheduler_.budget() != *unchanged)) {
+      log_.emplace_back("is_decided was wrong");
+    }
     for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
       log_.push_back(line("delayed", late->id, late->delay.value));
     }
@@ -76,8 +81,13 @@ class Host {
     }
     ended_ = decision.next == nullptr;
     if (core::Task* next = decision.next; next != nullptr && habits_.stop_interval != 0) {
-      scheduler_.set_stop(*next, next->stats.ticks + Ticks{habits_.stop_interval});
+      stop_at_ = next->stats.ticks + Ticks{habits_.stop_interval};
     }
+  }
+
+  // Up to the end of the slice, or to a stop before that.
+  Ticks budget() const {
+    return std::min(scheduler_.budget(), stop_at_ - scheduler_.current().stats.ticks);
   }
 
   static void finish_step(Actor& actor) {
@@ -90,7 +100,7 @@ class Host {
     if (step.kind == Kind::kCompute || step.kind == Kind::kLibraryCharge) {
       compute(actor, step);
     } else if (actor.stage == Actor::Stage::kBefore) {
-      const bool fits = scheduler_.budget() >= Ticks{kCallTicks};
+      const bool fits = budget() >= Ticks{kCallTicks};
       scheduler_.charge({kCallTicks});
       actor.stage = Actor::Stage::kCharged;
       if (habits_.quick_calls && fits && act_quickly(actor, step)) {
@@ -112,24 +122,24 @@ class Host {
   void compute(Actor& actor, const Step& step) {
     int64_t ticks = step.amount - actor.computed;
     if (step.kind == Kind::kCompute) {
-      ticks = std::min(ticks - 1, scheduler_.budget().value) + 1;
+      ticks = std::min(ticks - 1, budget().value) + 1;
     }
     scheduler_.charge({ticks});
     actor.computed += ticks;
     if (actor.computed == step.amount) {
       finish_step(actor);
     }
-    if (scheduler_.budget() < Ticks{0}) {
+    if (budget() < Ticks{0}) {
       decide();
     }
   }
 
   bool act_quickly(Actor& actor, const Step& step) {
-    if (step.kind == Kind::kLock && Scheduler::try_lock(mutexes_[step.target], actor)) {
+    if (step.kind == Kind::kLock && System::try_lock(mutexes_[step.target], actor)) {
       return note_wait("locked", actor);
     }
     return step.kind == Kind::kUnlock && mutexes_[step.target].owner == &actor &&
-           Scheduler::unlock_if_uncontended(mutexes_[step.target]);
+           System::unlock_if_uncontended(mutexes_[step.target]);
   }
 
   bool note_wait(const char* outcome, const Actor& actor) {
@@ -145,7 +155,7 @@ class Host {
     } else if (actor.timed_out) {
       return note_wait("gave-up", actor);
     }
-    if (mutex.owner == &actor || Scheduler::try_lock(mutex, actor)) {
+    if (mutex.owner == &actor || System::try_lock(mutex, actor)) {
       return note_wait(again ? "locked-after-waiting" : "locked", actor);
     }
     const auto protocol = step.target % 2 == 1 ? core::Protocol::kInherit : core::Protocol::kNone;
@@ -210,8 +220,9 @@ class Host {
   std::vector<Actor> actors_;
   std::array<core::Mutex, kMutexes> mutexes_{};
   std::array<char, kObjects> objects_{};
-  Scheduler scheduler_;
+  System scheduler_;
   Log log_;
+  Ticks stop_at_ = Ticks::infinite();
   bool ended_ = false;
 };
 

@@ -5,7 +5,7 @@
 
 #include <deque>
 
-#include "core/scheduler.h"
+#include "core/system.h"
 
 namespace drts::core {
 
@@ -72,7 +72,7 @@ class Machine {
   }
 
   uint64_t seed = 0;
-  Scheduler scheduler;
+  System scheduler;
   Decision last;
 
  private:

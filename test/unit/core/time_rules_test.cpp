@@ -115,13 +115,13 @@ TEST(StarvationTest, EmptyBudgetsThatAreNotInARowAreNoStarvation) {
   Machine machine;
   const Task& lower = machine.add({}, wcei(1, 100));
   machine.add(fifo(1));
-  for (uint32_t i = 0; i < 3 * Scheduler::kStarvationStreak; ++i) {
+  for (uint32_t i = 0; i < 3 * System::kStarvationStreak; ++i) {
     machine.sleep_until(machine.now() + 50);
     ASSERT_EQ(machine.last.starved, nullptr);
     ASSERT_EQ(machine.sleep_until(machine.now() + 500), &lower);
     machine.spend_budget();
   }
-  EXPECT_EQ(lower.stats.empty_budgets, 3 * Scheduler::kStarvationStreak);
+  EXPECT_EQ(lower.stats.empty_budgets, 3 * System::kStarvationStreak);
 }
 
 TEST_F(BlockingTest, LibraryChargeMakesTheEventLateAndLosesNoTick) {
@@ -218,15 +218,13 @@ TEST_F(PhaseTest, PaysOnlyAnIncreaseInB) {
   }
 }
 
-TEST_F(SliceTest, StopShortensTheBudgetAndSwitchesNothing) {
+TEST_F(SliceTest, DecisionWithinTheBudgetSwitchesNothing) {
   Task& task = add();
   add_sleeper(fifo(1), 1'000);
   const uint64_t hash = scheduler.hash();
-  scheduler.set_stop(task, {300});
-  EXPECT_EQ(budget(), 300);
-  EXPECT_EQ(spend_budget(), &task);
+  scheduler.charge({301});
+  EXPECT_EQ(scheduler.decide(0).next, &task);
   EXPECT_EQ(scheduler.hash(), hash);
-  scheduler.set_stop(task, Ticks::infinite());
   EXPECT_EQ(budget(), 699);
 }
 

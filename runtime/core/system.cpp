@@ -1,0 +1,178 @@
+// Who runs, and until when.
+#include "core/system.h"
+
+#include <utility>
+
+#include "core/check.h"
+#include "core/mix.h"
+
+namespace drts::core {
+
+void System::start(Task& first, VirtualTime quantum, uint64_t seed) {
+  quantum_ = quantum;
+  seed_ = seed;
+  add(first);
+  begin_slice(first, VirtualTime{0});
+}
+
+Decision System::decide(uint64_t site) {
+  Decision decision;
+  const bool leads = cpu_.current_leads();
+  const Event event = leads ? plan() : Event{};
+  if (!leads || slice_is_spent()) {
+    const VirtualTime stop = now();
+    Reason reason = cpu_.reason_to_leave();
+    if (leads) {
+      reason = event.ends_turn ? Reason::kQuantum : Reason::kBudget;
+    }
+    end_slice(reason, stop, site);
+    if (stop > event.time) {
+      decision.delayed = fire_late_timers(stop);
+    }
+    decision.change =
+        Switch{reason, stop, leads ? idle_until(event, stop) : cpu_.outside_wake_up.value_or(stop)};
+    cpu_.outside_wake_up.reset();
+    dispatch(decision);
+  } else {
+    decision.next = cpu_.current;
+  }
+  cpu_.yielded = false;
+  if (decision.next != nullptr) {
+    decision.release = std::max(cpu_.current->woken_at, cpu_.rung);
+    cpu_.current->woken_at.reset();
+    cpu_.rung.reset();
+  }
+  return decision;
+}
+
+// Finds the first task that gets a budget, idling past those that do not.
+void System::dispatch(Decision& decision) {
+  Switch& change = *decision.change;  // NOLINT(bugprone-unchecked-optional-access)
+  for (;;) {
+    fire_timers(change.start);
+    if (holds_ != nullptr && pass_held_time(change.start)) [[unlikely]] {
+      continue;
+    }
+    if (cpu_.ready.first() == nullptr) {
+      const VirtualTime end = end_of_idling();
+      if (end.is_infinite()) {
+        return;
+      }
+      change.start = end;
+      continue;
+    }
+    Task& task = cpu_.ready.first()->task();
+    begin_slice(task, change.start);
+    const Event event = plan();
+    if (!slice_is_spent()) {
+      DRTS_CHECK(change.start >= change.stop);
+      cpu_.idle_time += change.start - change.stop;
+      task.empty_streak = 0;
+      decision.next = &task;
+      return;
+    }
+    if (!event.ends_turn) {
+      ++task.stats.empty_budgets;
+      if (++task.empty_streak >= kStarvationStreak && !task.starvation_reported &&
+          decision.starved == nullptr) {
+        task.starvation_reported = true;
+        decision.starved = &task;
+      }
+    }
+    change.start = idle_until(event, change.start);
+  }
+}
+
+// Sets the end of the running task's slice, and returns the event that ends it.
+System::Event System::plan() {
+  const Event event = next_event();
+  cpu_.planned_at = count_changes();
+  cpu_.slice_end = event.time.is_infinite() ? Ticks::infinite()
+                                            : cpu_.clock.ticks_until(event.time) - poll_bound_ +
+                                                  cpu_.current->stats.ticks;
+  return event;
+}
+
+System::Event System::next_event() const {
+  const Task& task = *cpu_.current;
+  VirtualTime overtaken = time_of(timers_.first_above(task.priority));
+  if (loans_.first() != nullptr) [[unlikely]] {
+    overtaken = std::min(overtaken, end_of_loans(task));
+  }
+  if (task.has_reservation() && task.priority == own_priority(task)) [[unlikely]] {
+    const VirtualTime spent = cpu_.slice_start + (task.reserved.spent_at - task.stats.cpu_time);
+    return spent <= overtaken ? Event{spent, true} : Event{overtaken, false};
+  }
+  if (takes_turns(task) && cpu_.turn_end <= overtaken) {
+    const auto is_peer = [&](const QueueNode* node) {
+      return node != nullptr && node->key().priority == task.priority;
+    };
+    if (is_peer(TaskQueue::next(task.place))) {
+      return {cpu_.turn_end, true};
+    }
+    if (const QueueNode* timer = timers_.first_above(task.priority - 1); is_peer(timer)) {
+      return {std::max(cpu_.turn_end, time_of(timer)), true};
+    }
+  }
+  return {overtaken, false};
+}
+
+void System::begin_slice(Task& task, VirtualTime start) {
+  cpu_.begin_slice(task, start, job_wcei(task));
+  if (task.quantum_left) {
+    cpu_.turn_end = start + *task.quantum_left;
+  } else {
+    begin_turn(start);
+  }
+}
+
+void System::begin_turn(VirtualTime start) {
+  cpu_.forget_plan();
+  const Wcei wcei = job_wcei(*cpu_.current);
+  if (wcei != turn_.wcei || poll_bound_ != turn_.poll_bound) {
+    turn_ = {wcei, poll_bound_, std::max(quantum_, shortest_turn(*cpu_.current))};
+  }
+  cpu_.turn_end = start + turn_.length;
+}
+
+// However slow the model, a whole turn is long enough to hold a budget.
+VirtualTime System::shortest_turn(const Task& task) const {
+  SliceClock clock(VirtualTime{0}, job_wcei(task));
+  clock.charge(poll_bound_ + poll_bound_);
+  return clock.now();
+}
+
+void System::end_slice(Reason reason, VirtualTime stop, uint64_t site) {
+  cpu_.end_slice(reason, stop);
+  ++switches_;
+  add_to_hash(reason, stop, site);
+}
+
+// Lets the running task's event happen, and returns the time after it.
+VirtualTime System::idle_until(const Event& event, VirtualTime now) {
+  now = std::max(now, event.time);
+  if (event.ends_turn) {
+    fire_timers(now);
+    cpu_.current->quantum_left.reset();
+    if (cpu_.current->has_reservation()) {
+      throttle(now, cpu_.current->stats.cpu_time);
+    } else {
+      requeue(*cpu_.current, End::kBack);
+    }
+  }
+  return now;
+}
+
+void System::add_to_hash(Reason reason, VirtualTime time, uint64_t site) {
+  for (const uint64_t word : {uint64_t{cpu_.current->id} << 8 | static_cast<uint64_t>(reason),
+                              static_cast<uint64_t>(cpu_.current->stats.ticks.value),
+                              static_cast<uint64_t>(time.value), site}) {
+    hash_ = mix(hash_, word);
+  }
+}
+
+void System::finish() {
+  add_to_hash(Reason::kExit, now(), 0);
+}
+
+}  // namespace drts::core

@@ -1,0 +1,20 @@
+// The tasks that wait for descriptors, children or signals.
+#pragma once
+
+#include "io/wait_set.h"
+
+namespace drts::host::waiters {
+
+// Comes before the task waits, for the key `&wait_state_of(thread)`.
+void add(Thread& thread, const WaitSet& wait_set);
+// Comes when the task has the CPU again.
+void remove(Thread& thread);
+
+// A task has changed the objects with these bits: wakes those that need wait no longer.
+void recheck(uint64_t channels);
+
+// Wakes them whether or not they are ready, since what they wait for has changed its nature.
+// Returns whether there was one.
+bool renew(uint64_t channels);
+
+}  // namespace drts::host::waiters

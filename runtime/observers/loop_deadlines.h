@@ -1,0 +1,63 @@
+// Finds the deadlines of a task that declares none, in how its loop keeps time: each job is due at
+// the release of the next. None of this changes the schedule.
+//
+// Each function is for the running task, within a Call.
+#pragma once
+
+#include "host/state.h"
+
+namespace drts::host::loop_deadlines {
+
+// What a task's sleeps and timers have shown of its loop.
+struct Pace {
+  // The instant that a clock showed the task, and the task's ticks then.
+  struct Reading {
+    VirtualTime time;
+    Ticks ticks;
+  };
+  std::optional<Reading> reading;  // The last, unless it has slept since.
+
+  // Its last sleep until a given time.
+  std::optional<VirtualTime> wake_up;
+  VirtualTime gap;    // From the wake-up before. 0 if there was none.
+  VirtualTime delay;  // From a reading just before the sleep. 0 if there was none.
+  bool is_delay = false;
+
+  // The same for its last sleep for a time that it may have worked out from a reading.
+  VirtualTime computed_wake_up;
+  VirtualTime computed_gap;
+
+  // std::this_thread::sleep_until reads its clock, and then sleeps unless the time is past.
+  struct LibrarySleep {
+    enum class Step : uint8_t { kNone, kReads, kSleeps };
+    Step step = Step::kNone;
+    bool is_standard_clock = false;
+    VirtualTime target;                    // From the clock's epoch.
+    std::optional<VirtualTime> own_epoch;  // What a clock of the program's showed at the start.
+    std::optional<Reading> callers_reading;
+  } library;
+
+  bool was_woken_by_timer = false;
+};
+
+// A clock has shown the task this instant, as `epoch` + `time`.
+void note_reading(Thread& thread, VirtualTime time, VirtualTime epoch);
+
+// The task is about to sleep.
+void before_sleep_until(Thread& thread, VirtualTime wake_up);
+void before_sleep_for(Thread& thread, VirtualTime duration);
+
+// Whether its deadlines come from its loop, and not from a declared period or the model.
+bool infers_deadlines(const Thread& thread);
+
+struct Expiry {
+  VirtualTime time;  // The earliest that nobody had taken.
+  VirtualTime interval;
+  VirtualTime next;  // The first that is still to come.
+  bool repeats;      // The same task took the one before.
+};
+
+// The task has taken what a periodic timer gave, and would have waited for it.
+void take_expiry(Thread& thread, const Expiry& expiry);
+
+}  // namespace drts::host::loop_deadlines

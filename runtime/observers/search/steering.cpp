@@ -1,0 +1,310 @@
+#include "observers/search/steering.h"
+
+#include "core/departures.h"
+#include "exec/preemption.h"
+#include "exec/runtime.h"
+#include "host/describe.h"
+#include "host/ending.h"
+#include "host/export.h"
+#include "host/repeatability.h"
+#include "observers/search/access_log.h"
+#include "observers/search/fork_server.h"
+#include "output/message.h"
+
+// Places for a debugger's breakpoints. The thread is about to lose the CPU, at a preemption that
+// the schedule file names.
+DRTS_EXPORT __attribute__((noinline)) void __drts_preempted(unsigned number, unsigned count) {
+  asm volatile("" : : "r"(number), "r"(count));
+}
+DRTS_EXPORT __attribute__((noinline)) void __drts_fatal_preemption() {
+  asm volatile("");
+}
+
+namespace drts::host::steering {
+
+constinit bool is_on = false;
+
+namespace {
+
+namespace explore = abi::explore;
+
+constinit Schedule schedule;
+constinit core::Departures departures;
+
+// Null unless `drts explore` has asked for the run.
+constinit explore::Exchange* exchange = nullptr;
+constinit explore::Slice* open_slice = nullptr;
+
+constinit bool is_departing = false;
+constinit size_t preemptions_passed = 0;
+
+Build build_of(const abi::Module& module) {
+  Build build{module.counter_version, module.counter, module.preempt};
+  std::ranges::copy(slice(module.weights, 0, build.weights.size() - 1), build.weights.begin());
+  return build;
+}
+
+bool is_same(const Build& a, const Build& b) {
+  return a.counter_version == b.counter_version && a.counter == b.counter &&
+         a.preempt == b.preempt && a.weights == b.weights;
+}
+
+void describe_difference(const char* source, const Build& found, const Build& wanted) {
+  output::warning("%s was not built as the program of the schedule file was", source);
+  const auto compare = [](const char* flag, auto a, auto b, const auto& names) {
+    if (a != b) {
+      output::detail("it has %s=%.*s, and the file needs %.*s", flag,
+                     DRTS_TEXT(names[static_cast<size_t>(a)]),
+                     DRTS_TEXT(names[static_cast<size_t>(b)]));
+    }
+  };
+  compare("--drts-count", found.counter, wanted.counter, abi::kCounterNames);
+  compare("--drts-preempt", found.preempt, wanted.preempt, abi::kPreemptNames);
+  if (found.counter_version != wanted.counter_version) {
+    output::detail("it has version %" PRIu32 " of the counter, and the file needs %" PRIu32,
+                   found.counter_version, wanted.counter_version);
+  }
+  if (found.weights != wanted.weights) {
+    output::detail("it has the weight %.*s, and the file needs %.*s",
+                   DRTS_TEXT(first_difference(found.weights.data(), wanted.weights.data())),
+                   DRTS_TEXT(first_difference(wanted.weights.data(), found.weights.data())));
+  }
+}
+
+[[noreturn]] void end_in_hang(const char* limit) {
+  output::flush_program_output();
+  output::error("hang: the run has passed its limit of %s", limit);
+  threads.for_each([](const Thread& thread) {
+    if (thread.state == core::Task::State::kBlocked) {
+      output::detail("%s waits%s", thread.name.c_str(), at_site(thread.site).c_str());
+    } else if (&thread == self && !thread.has_ended()) {
+      output::detail("%s is running%s", thread.name.c_str(), at_site(thread.site).c_str());
+    }
+  });
+  if (exchange != nullptr) {
+    exchange->report.has_hung = 1;
+  }
+  end_process(trace::Ending::kStopped, kExitHang);
+}
+
+Ticks ticks_to_limit() {
+  return schedule.tick_limit.value != 0 ? schedule.tick_limit - scheduler.ticks()
+                                        : Ticks::infinite();
+}
+
+Point point_of(const Thread& thread) {
+  return Point::at(thread.stats.ticks.value,
+                   exec::part_of<access_log::LastCall>(thread).ticks == thread.stats.ticks);
+}
+
+void reach(Thread& thread) {
+  if (exec::preemption_is_disabled(thread)) {
+    return;
+  }
+  if (ticks_to_limit() < Ticks{0}) {
+    end_in_hang(Text<63>().format("%" PRId64 " ticks", schedule.tick_limit.value).c_str());
+  }
+  if (departures.reach(scheduler, point_of(thread))) {
+    is_departing = true;
+    exec::dispatch(thread);
+    is_departing = false;
+  }
+}
+
+void report_task(const Thread& thread) {
+  if (thread.id < exchange->tasks.size) {
+    explore::Task& task = exchange->tasks.items[thread.id];
+    task.name = {};
+    std::ranges::copy(thread.name.view(), task.name.begin());
+    task.ticks = thread.stats.ticks.value;
+  }
+}
+
+void report_progress() {
+  explore::Report& report = exchange->report;
+  report.hash = scheduler.hash();
+  report.ticks = scheduler.ticks().value;
+  report.virtual_ns = scheduler.now().value;
+}
+
+void begin_slice(const Thread& thread, VirtualTime start, std::optional<VirtualTime> release) {
+  open_slice = exchange->slices.add({
+      .begin = point_of(thread),
+      .end = explore::Slice::kOpen,
+      .start_ns = start.value,
+      .stop_ns = start.value,
+      .release_ns = release.value_or(VirtualTime{-1}).value,
+      .priority = thread.priority,
+      .task = thread.id,
+      .site = 0,
+      .reason = trace::Reason::kExit,
+      .takes_turns = thread.policy.kind == core::Policy::Kind::kRoundRobin,
+      .timed_out = release && thread.timed_out,
+      .departed = 0,
+  });
+}
+
+void end_slice(const Thread& thread, trace::Reason reason, VirtualTime stop) {
+  report_task(thread);
+  const uint32_t site = access_log::is_on ? access_log::note_switch(thread) : 0;
+  if (explore::Slice* const slice = std::exchange(open_slice, nullptr)) {
+    slice->end = point_of(thread);
+    slice->stop_ns = stop.value;
+    // A task that sets its own priority does so at its start, and its work comes after.
+    slice->priority = thread.mutexes_held == 0 ? thread.priority : slice->priority;
+    slice->site = site;
+    slice->reason = reason;
+    slice->departed = is_departing ? 1 : 0;
+  }
+}
+
+void tell_debugger(const Thread& thread) {
+  const Schedule::Preemption& next = schedule.preemptions[preemptions_passed];
+  if (next.task == thread.id && next.ticks == thread.stats.ticks) {
+    __drts_preempted(static_cast<unsigned>(++preemptions_passed),
+                     static_cast<unsigned>(schedule.preemption_count));
+    if (preemptions_passed == schedule.preemption_count) {
+      __drts_fatal_preemption();
+    }
+  }
+}
+
+}  // namespace
+
+void read_schedule() {
+  if (options.schedule.empty()) {
+    return;
+  }
+  if (Problem problem; !schedule.read(options.schedule.c_str(), options, model, problem)) {
+    refuse("%s", problem.c_str());
+  }
+  departures.set(std::span(schedule.departures).first(schedule.departure_count));
+  is_on = true;
+}
+
+bool has_set_model() {
+  return schedule.has_model;
+}
+
+void serve_if_asked(char** environment) {
+  const ServedRun run = serve_runs(environment);
+  exchange = run.exchange;
+  if (exchange == nullptr) {
+    return;
+  }
+  const explore::Request& request = exchange->request;
+  options.schedule.parse(explore::kVariable);
+  options.seed.value = request.seed;
+  schedule.tick_limit = {request.tick_limit};
+  schedule.time_limit = {request.time_limit_ns};
+  departures.set(request.departures.view());
+  is_on = true;
+  if (run.observation != nullptr) {
+    access_log::start(*run.observation);
+  }
+}
+
+void note_build(const abi::Module& module) {
+  const Build build = build_of(module);
+  const auto builds = std::span(schedule.builds).first(schedule.build_count);
+  if (exchange != nullptr) {
+    exchange->builds.add(build);
+    access_log::note_build(module);
+  } else if (!builds.empty() &&
+             std::ranges::none_of(builds, [&](const Build& b) { return is_same(b, build); })) {
+    describe_difference(module.source, build, builds.front());
+  }
+}
+
+void admit(Thread& thread) {
+  departures.admit(scheduler, thread);
+  if (exchange == nullptr) {
+    return;
+  }
+  exchange->tasks.add({{}, 0, point_of(*self), self->id});
+  report_task(thread);
+  if (&thread == self) {
+    begin_slice(thread, {}, std::nullopt);
+  }
+}
+
+Ticks ticks_to_departure(const Thread& thread) {
+  return exec::preemption_is_disabled(thread)
+             ? Ticks::infinite()
+             : std::min(departures.budget(thread), ticks_to_limit());
+}
+
+void enter(Thread& thread, const char* call) {
+  reach(thread);
+  if (call != nullptr) {
+    if (access_log::is_on) {
+      access_log::before_call(thread, call);
+    }
+    exec::part_of<access_log::LastCall>(thread).ticks = thread.stats.ticks;
+  }
+}
+
+void leave(Thread& thread) {
+  if (access_log::is_on) {
+    access_log::after_call(thread);
+  }
+  reach(thread);
+}
+
+void note_switch(Thread& from, const core::Decision& decision) {
+  const core::Switch change = decision.change.value_or(core::Switch{});
+  if (exchange != nullptr) {
+    departures.note_switch(change, *decision.next);
+    end_slice(from, change.reason, change.stop);
+    begin_slice(thread_of(*decision.next), change.start, decision.release);
+    report_progress();
+  }
+  is_departing = false;
+  if (preemptions_passed < schedule.preemption_count && trace::is_preemption(change.reason)) {
+    tell_debugger(from);
+  }
+}
+
+void check_time_limit() {
+  if (schedule.time_limit.value != 0 && scheduler.now() > schedule.time_limit) {
+    end_in_hang(Text<63>(format_ms(schedule.time_limit).view()).append(" of virtual time").c_str());
+  }
+}
+
+void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
+  const VirtualTime late = scheduler.now() - deadline;
+  if (exchange != nullptr && exchange->report.missed_by_ns == 0 &&
+      late > departures.time_held(thread, scheduler.now())) {
+    exchange->report.missed_by_ns = late.value;
+    exchange->report.missed_deadline_ns = deadline.value;
+    exchange->report.missing_task = thread.id;
+  }
+}
+
+void finish(trace::Ending ending) {
+  if (exchange == nullptr) {
+    const auto hash = Text<16>().format("%016" PRIx64, scheduler.hash());
+    if (!schedule.hash.empty() && !is_keyword(schedule.hash.view(), hash.view())) {
+      output::warning("this run did not repeat the one in '%s'", options.schedule.c_str());
+      output::detail("its schedule hash is %s, not %s: the source or the input has changed",
+                     hash.c_str(), schedule.hash.c_str());
+    }
+    return;
+  }
+  // A signal finds the budget in a register, so the last slice has no known end.
+  const Thread& last = thread_of(scheduler.current());
+  if (ending != trace::Ending::kSignal) {
+    end_slice(last, trace::Reason::kExit, scheduler.now());
+  }
+  report_task(last);
+  report_progress();
+  explore::Report& report = exchange->report;
+  if (!unrepeatable_causes().empty()) {
+    std::ranges::copy(slice(unrepeatable_causes().front(), 0, report.why_unrepeatable.size() - 1),
+                      report.why_unrepeatable.begin());
+  }
+  report.ending = ending;
+  report.has_ended = 1;
+}
+
+}  // namespace drts::host::steering

@@ -1,0 +1,63 @@
+// System calls that touch no thread-local storage, errno included.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <type_traits>
+
+namespace drts::platform {
+
+// Gives the result, or -errno. Takes up to six integers or pointers.
+template <typename... Arguments>
+long system_call(long number, Arguments... arguments) {
+  const auto word = []<typename T>(T argument) {
+    if constexpr (std::is_pointer_v<T>) {
+      return reinterpret_cast<long>(argument);
+    } else {
+      return static_cast<long>(argument);
+    }
+  };
+  const std::array<long, 6> a{word(arguments)...};
+#if defined(__x86_64__)
+  register long fourth asm("r10") = a[3];
+  register long fifth asm("r8") = a[4];
+  register long sixth asm("r9") = a[5];
+  asm volatile("syscall"
+               : "+a"(number)
+               : "D"(a[0]), "S"(a[1]), "d"(a[2]), "r"(fourth), "r"(fifth), "r"(sixth)
+               : "rcx", "r11", "memory");
+  return number;
+#else
+#if defined(__aarch64__)
+#define DRTS_ARGUMENT "x"
+#define DRTS_NUMBER "x8"
+#define DRTS_TRAP "svc #0"
+#elif defined(__riscv)
+#define DRTS_ARGUMENT "a"
+#define DRTS_NUMBER "a7"
+#define DRTS_TRAP "ecall"
+#else
+// r7 may be the frame pointer, so it is only borrowed.
+#define DRTS_ARGUMENT "r"
+#define DRTS_NUMBER "r12"
+#define DRTS_TRAP "push {r7}; mov r7, r12; svc #0; pop {r7}"
+#endif
+  register long first asm(DRTS_ARGUMENT "0") = a[0];
+  register long second asm(DRTS_ARGUMENT "1") = a[1];
+  register long third asm(DRTS_ARGUMENT "2") = a[2];
+  register long fourth asm(DRTS_ARGUMENT "3") = a[3];
+  register long fifth asm(DRTS_ARGUMENT "4") = a[4];
+  register long sixth asm(DRTS_ARGUMENT "5") = a[5];
+  register long call asm(DRTS_NUMBER) = number;
+  asm volatile(DRTS_TRAP
+               : "+r"(first)
+               : "r"(second), "r"(third), "r"(fourth), "r"(fifth), "r"(sixth), "r"(call)
+               : "memory");
+  return first;
+#undef DRTS_ARGUMENT
+#undef DRTS_NUMBER
+#undef DRTS_TRAP
+#endif
+}
+
+}  // namespace drts::platform

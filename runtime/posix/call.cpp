@@ -1,0 +1,235 @@
+#include "posix/call.h"
+
+#include "background/cpu_lending.h"
+#include "background/tasks.h"
+#include "exec/preemption.h"
+#include "host/ending.h"
+#include "host/repeatability.h"
+#include "io/waiters.h"
+#include "observers/search/access_log.h"
+#include "posix/background_entry.h"
+#include "signals/actions.h"
+#include "signals/cancellation.h"
+#include "signals/queue.h"
+
+namespace drts::posix {
+
+using namespace host;
+
+Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
+  if ((traits & kCancellationPoint) != 0 && is_task() && host::cancellation::state_of(*self).armed)
+      [[unlikely]] {
+    cancellation::act(*self, true, nullptr, nullptr);
+  }
+  if (is_scheduled()) {
+    const bool inside_libc = (traits & kInsideLibc) != 0;
+    enter({.site = __drts_call_site,
+           .call = name,
+           .cost = {inside_libc ? 0 : abi::kInterceptedCallTicks},
+           .may_switch = !inside_libc});
+    if (!exec::preemption_is_disabled(*thread_)) {
+      host::scheduler.fire_due_timers();
+    }
+    if (thread_->has_interrupt && !inside_libc) [[unlikely]] {
+      take_interrupts((traits & kCancellationPoint) != 0);
+      interruption_ = Interruption::kNone;
+    }
+  } else if (is_background() && (traits & kUnlocked) == 0) {
+    in_background = nullptr;
+    give_way(*background_);
+    lock_runtime();
+    background_->site = __drts_call_site;
+    background_->site_names_object =
+        __drts_call_site != nullptr && __drts_call_site->object_offset != 0;
+  }
+}
+
+Call::Call(const exec::Entry& poll) : name_("a poll") {
+  if (is_scheduled()) {
+    enter(poll);
+    return;
+  }
+  if (is_background()) {
+    __drts_budget = give_way_at_poll(*background_);
+    cancellation::act_if_due(*background_);
+    return;
+  }
+  __drts_budget = abi::kCounterOff;
+  if (self == nullptr && process_id != 0) {
+    mark_unrepeatable("a thread that pthread_create did not start runs outside the schedule",
+                      poll.site);
+  }
+}
+
+void Call::enter(const exec::Entry& entry) {
+  counted_ = __drts_budget <= abi::kMaxBudget;
+  thread_->site_names_object = entry.site != nullptr && entry.site->object_offset != 0;
+  exec::enter(*thread_, entry);
+}
+
+Call::~Call() {
+  if (is_scheduled()) {
+    const bool inside_libc = (traits_ & kInsideLibc) != 0;
+    if (!inside_libc) {
+      exec::finish_call(*thread_);
+      if (thread_->has_interrupt) [[unlikely]] {
+        undo_ = nullptr;
+        take_interrupts(false);
+      }
+    }
+    if (counted_ && inside_libc) {
+      exec::resume(*thread_);
+      exec::grant(*thread_, -1);  // The next poll decides.
+    } else if (counted_ || thread_->role == Thread::Role::kDueForBackground) {
+      return_to_program(*thread_);
+    } else {
+      exec::resume_uncounted(
+          *thread_);  // The uncounted code will put back the budget that it took.
+    }
+  } else if (is_background()) {
+    unlock_runtime();
+    in_background = background_;
+  }
+  errno = errno_;
+}
+
+Thread& Call::thread() const {
+  if (self == nullptr && process_id != 0) {
+    end_unsupported(name_, "from a thread that pthread_create did not start");
+  }
+  return self != nullptr ? *self : main_thread();
+}
+
+core::System& Call::scheduler() const {
+  if (!is_task()) {
+    thread();
+    end_unsupported(name_, "from a signal handler or an allocator, while its task was not running");
+  }
+  return host::scheduler;
+}
+
+VirtualTime Call::now() const {
+  return self != nullptr && self->is_background() ? background::now() : host::scheduler.now();
+}
+
+void Call::use(const void* object) const {
+  if (has_background && is_task()) {
+    background::note_use(object);
+  }
+  if (access_log::is_on && is_scheduled()) [[unlikely]] {
+    access_log::note_use(object);
+  }
+}
+
+void Call::renew(const void* object) const {
+  if (has_background && is_task()) {
+    background::forget(object);
+  }
+}
+
+void Call::reschedule() const {
+  exec::reschedule(*thread_);
+}
+
+bool Call::wait(const void* object, const char* kind, VirtualTime time_out) const {
+  if (is_background()) {
+    background_->waits_for = kind;
+    const bool at_point = (traits_ & kCancellationPoint) != 0;
+    background_->is_interruptible = (traits_ & kInterruptible) != 0;
+    // A handler's post wakes nobody there, and a semaphore's waiter may look again for no reason.
+    const bool looks_again = background_->is_interruptible && handles_outside_signals();
+    const bool woken = cancellation::is_due(*background_, at_point) ||
+                       background::wait(*background_, object, time_out, looks_again);
+    if (cancellation::is_due(*background_, at_point)) {
+      act_on_cancellation_in_background();
+    }
+    return woken;
+  }
+  scheduler().wait(object, time_out);
+  return await(kind);
+}
+
+bool Call::await(const char* kind) const {
+  Thread& thread = *thread_;
+  const bool at_point = (traits_ & kCancellationPoint) != 0;
+  thread.waits_for = kind;
+  thread.is_interruptible = (traits_ & kInterruptible) != 0;
+  host::cancellation::state_of(thread).waits_at_point = at_point;
+  if ((thread.has_interrupt && thread.role == Thread::Role::kDeterministic) ||
+      cancellation::ends_wait(thread)) [[unlikely]] {
+    signals::interrupt(thread);
+  }
+  reschedule();
+  host::cancellation::state_of(thread).waits_at_point = false;
+  if (host::wait_state_of(thread).wait_set != nullptr) {
+    waiters::remove(thread);
+  }
+  const bool timed_out = thread.timed_out;
+  if (thread.has_interrupt) [[unlikely]] {
+    // A task that was woken in earnest is not cancelled yet, or the wake-up would be lost.
+    take_interrupts(std::exchange(host::signals::state_of(thread).was_interrupted, false) &&
+                    at_point);
+  }
+  return !timed_out;
+}
+
+bool Call::wait(const WaitSet& wait_set, const char* kind, VirtualTime time_out) const {
+  if (is_scheduled()) {
+    waiters::add(*thread_, wait_set);
+  }
+  return wait(&wait_state_of(thread()), kind, time_out);
+}
+
+Thread* Call::wake_one(const void* object) const {
+  if (is_background() && scheduler().has_waiter(object)) {
+    background::note_waking();
+  }
+  if (core::Task* const task = scheduler().wake_one(object)) {
+    return &thread_of(*task);
+  }
+  Thread* const woken = has_background ? background::wake_one(object) : nullptr;
+  if (woken != nullptr && is_scheduled()) {
+    background::note_sharing();
+  }
+  return woken;
+}
+
+void Call::wake_all(const void* object) const {
+  while (wake_one(object) != nullptr) {
+  }
+}
+
+void Call::exit_task() {
+  __drts_budget = abi::kCounterOff;
+  if (is_background()) {
+    background_ = nullptr;
+    unlock_runtime();
+    return;
+  }
+  exec::announce_exit(*thread_);
+  scheduler().exit(*thread_);
+  signals::forget_task(*thread_);
+  reschedule();
+  thread_ = nullptr;
+}
+
+void take_interrupts_now(Thread& thread) {
+  if (thread.has_interrupt && running() == &thread) [[unlikely]] {
+    const Call poll(exec::Entry{});
+  }
+}
+
+Interlude::Interlude() {
+  exec::suspend(thread_);
+  // The last site depends on sampling, and may be in a library that has been unloaded since.
+  thread_.site = nullptr;
+}
+
+Interlude::~Interlude() {
+  exec::reschedule(thread_);
+  return_to_program(thread_);
+  take_interrupts_now(thread_);
+  errno = errno_;
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,119 @@
+#include "posix/fd/blocking.h"
+
+#include <sys/socket.h>
+#include <termios.h>
+
+#include "io/outside.h"
+#include "io/waiters.h"
+
+namespace drts::posix {
+namespace {
+
+using Kind = Descriptor::Kind;
+
+const char* describe(Kind kind) {
+  switch (kind) {
+    case Kind::kPipe:
+      return "pipe";
+    case Kind::kSocket:
+      return "socket";
+    case Kind::kTimer:
+      return "timerfd";
+    case Kind::kSignals:
+      return "signalfd";
+    case Kind::kQueue:
+      return "message queue";
+    default:
+      return "descriptor";
+  }
+}
+
+Patience patience_in_kernel(int fd, Kind kind, bool reads) {
+  if ((DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) != 0) {
+    return {0};
+  }
+  // The plain symbol's timeval is two longs on every target, and needs no recent kernel.
+  std::array<long, 2> limit{};
+  if (socklen_t size = sizeof limit; kind == Kind::kSocket) {
+    DRTS_REAL_AS(decltype(&getsockopt), "getsockopt")(
+        fd, SOL_SOCKET, reads ? SO_RCVTIMEO_OLD : SO_SNDTIMEO_OLD, limit.data(), &size);
+  }
+  if (limit[0] != 0 || limit[1] != 0) {
+    return {platform::to_nanoseconds(to_timespec(timeval{limit[0], limit[1]}))};
+  }
+  if (termios terminal{}; kind == Kind::kDevice && reads &&
+                          DRTS_REAL(tcgetattr)(fd, &terminal) == 0 &&
+                          (terminal.c_lflag & ICANON) == 0 && terminal.c_cc[VMIN] == 0) {
+    return {terminal.c_cc[VTIME] * (100 * kNsPerMs), 0};
+  }
+  return {};
+}
+
+bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out, const char* kind) {
+  const VirtualTime until = std::min(time_out, plan.next_expiry);
+  return call.wait(plan.wait_set, kind, until) || until < time_out;
+}
+
+}  // namespace
+
+bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out) {
+  return wait_for(call, plan, time_out, "descriptor");
+}
+
+// Then the other end's pace changes nothing, and what comes through is an input like any file.
+bool Waiter::waits_unseen() const {
+  return plan_.is_outside() && known_descriptor(descriptor_.fd).kind == Kind::kPipe &&
+         host::outside::can_wait_unseen();
+}
+
+Patience Waiter::find_patience() const {
+  const host::Input input(call_.name(), plan_.is_outside());
+  Patience patience;
+  if (!input.replays()) {
+    patience = patience_in_kernel(descriptor_.fd, known_descriptor(descriptor_.fd).kind,
+                                  descriptor_.events == POLLIN);
+  }
+  input.value(patience);
+  return patience;
+}
+
+std::optional<long> Waiter::wait() {
+  const Patience patience = find_patience();
+  if (patience.ns == INT64_MAX && !time_out_ && waits_unseen() &&
+      host::outside::wait_unseen(plan_.wait_set)) {
+    return std::nullopt;
+  }
+  if (plan_.is_outside()) {
+    host::note_input(call_.name());
+  }
+  if (patience.ns == 0) {
+    return patience.result;
+  }
+  if (!time_out_) {
+    time_out_ = call_.now() + VirtualTime{patience.ns};
+    at_time_out_ = static_cast<long>(patience.result);
+  }
+  const bool restarts = patience.ns == INT64_MAX;
+  if (timed_out_ || *time_out_ <= call_.now()) {
+    return at_time_out_;
+  }
+  if (call_.interruption() >
+      (restarts ? Call::Interruption::kRestarts : Call::Interruption::kNone)) {
+    return -EINTR;
+  }
+  timed_out_ = !wait_for(call_, plan_, *time_out_, describe(known_descriptor(descriptor_.fd).kind));
+  return std::nullopt;
+}
+
+void Waiter::finish() const {
+  const bool reads = descriptor_.events == POLLIN;
+  if (reads && plan_.is_outside() && !waits_unseen()) {
+    host::note_input(call_.name());
+  }
+  // A read makes room for a writer, but outside that can wait for the next look.
+  if (!reads || !plan_.is_outside()) {
+    announce(call_, plan_.wait_set.channels);
+  }
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,77 @@
+// Calls on descriptors that may have to wait.
+#pragma once
+
+#include <fcntl.h>
+
+#include "platform/real_function.h"
+#include "posix/fd/descriptors.h"
+
+namespace drts::posix {
+
+// How long a call on one descriptor waits, and what it gives then: the kernel keeps that with the
+// descriptor.
+struct Patience {
+  int64_t ns = INT64_MAX;
+  int64_t result = -EAGAIN;
+};
+
+// One call's waits for one descriptor.
+class Waiter {
+ public:
+  Waiter(const Call& call, int fd, short events) : call_(call), descriptor_{fd, events, 0} {}
+
+  // In place of what the descriptor says.
+  void give_up_at(VirtualTime time_out, int error) {
+    time_out_ = time_out;
+    at_time_out_ = -error;
+  }
+
+  // Calls attempt(input) until that gives something other than -EAGAIN, and waits in between.
+  template <typename Attempt>
+  long retry(Attempt attempt) {
+    for (;;) {
+      plan_ = prepare(call_, {&descriptor_, 1});
+      const long result = attempt(host::Input(call_.name(), plan_.is_outside()));
+      if (result != -EAGAIN) {
+        finish();
+        return result;
+      }
+      if (const std::optional<long> failure = wait()) {
+        return *failure;
+      }
+    }
+  }
+
+  // Waits once. Gives the call's result if it must not try again.
+  std::optional<long> wait();
+
+ private:
+  bool waits_unseen() const;
+  Patience find_patience() const;
+  void finish() const;
+
+  const Call& call_;
+  pollfd descriptor_;
+  WaitPlan plan_;
+  std::optional<VirtualTime> time_out_;
+  long at_time_out_ = -EAGAIN;
+  bool timed_out_ = false;
+};
+
+// Waits once for any of several descriptors. Returns false at the time-out.
+bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out);
+
+// Returns act(), during which the descriptor does not block.
+template <typename Act>
+long without_blocking(int fd, Act act) {
+  const int flags = DRTS_REAL(fcntl)(fd, F_GETFL);
+  if (flags < 0 || (flags & O_NONBLOCK) != 0) {
+    return act();
+  }
+  DRTS_REAL(fcntl)(fd, F_SETFL, flags | O_NONBLOCK);
+  const long result = act();
+  DRTS_REAL(fcntl)(fd, F_SETFL, flags);
+  return result;
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,76 @@
+#include "posix/fd/cpu_files.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "output/message.h"
+#include "platform/no_cancellation.h"
+#include "platform/real_function.h"
+#include "posix/process/affinity.h"
+
+namespace drts::posix {
+namespace {
+
+constexpr auto kLists = std::to_array<std::string_view>({"/sys/devices/system/cpu/online",
+                                                         "/sys/devices/system/cpu/possible",
+                                                         "/sys/devices/system/cpu/present"});
+
+// What a line of /proc/cpuinfo says for one of the cores of a single package, if it tells them
+// apart.
+std::optional<int> value_for(std::string_view key, int cpu) {
+  constexpr auto kOwn =
+      std::to_array<std::string_view>({"processor", "core id", "apicid", "initial apicid", "hart"});
+  if (std::ranges::count(kOwn, key) != 0) {
+    return cpu;
+  }
+  if (key == "siblings" || key == "cpu cores") {
+    return kShownCpus;
+  }
+  return key == "physical id" ? std::optional(0) : std::nullopt;
+}
+
+// Describes each of the shown CPUs as the machine's first.
+void write_descriptions(int real, int shown) {
+  std::array<char, 8192> buffer{};
+  size_t size = 0;
+  for (ssize_t part = 1; part > 0 && size < buffer.size(); size += std::max<ssize_t>(part, 0)) {
+    part = DRTS_REAL(read)(real, buffer.data() + size, buffer.size() - size);
+  }
+  const std::string_view all(buffer.data(), size);
+  for (int cpu = 0; cpu < kShownCpus; ++cpu) {
+    for (std::string_view rest = slice(all, 0, all.find("\n\n")); !rest.empty();) {
+      const std::string_view line = slice(rest, 0, rest.find('\n'));
+      const std::string_view key = slice(line, 0, line.find(':'));
+      const std::optional<int> value = value_for(trim(key), cpu);
+      output::write_all(shown, value ? key : line);
+      output::write_all(shown, value ? Text<15>().format(": %d\n", *value).view() : "\n");
+      rest = slice(rest, line.size() + 1);
+    }
+    output::write_all(shown, "\n");
+  }
+}
+
+}  // namespace
+
+void show_own_cpus(const char* path, int fd) {
+  const bool is_list = fd >= 0 && std::ranges::count(kLists, path) != 0;
+  if (fd < 0 || (!is_list && std::string_view(path) != "/proc/cpuinfo")) {
+    return;
+  }
+  const platform::NoCancellation no_cancellation;
+  const int shown = memfd_create("cpus", MFD_CLOEXEC);
+  if (shown < 0) {
+    return;
+  }
+  if (is_list) {
+    output::write_all(shown, Text<15>().format("0-%d\n", kShownCpus - 1).view());
+  } else {
+    write_descriptions(fd, shown);
+  }
+  lseek(shown, 0, SEEK_SET);
+  DRTS_REAL(dup3)(shown, fd, DRTS_REAL(fcntl)(fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
+  DRTS_REAL(close)(shown);
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "posix/fd/descriptors.h"
+
+namespace drts::posix {
+
+// Returns close_in_kernel(), and brings drts's notes and the waiting tasks up to date.
+template <typename Close>
+int close_descriptor(const Call& call, int fd, Close close_in_kernel) {
+  const bool may_note = call.is_task() || host::self == nullptr;
+  const uint64_t channels = may_note ? forget_descriptor(fd) : 0;
+  const int result = close_in_kernel() >= 0 ? 0 : -errno;
+  announce(call, channels);
+  return result;
+}
+
+}  // namespace drts::posix

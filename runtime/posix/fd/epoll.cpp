@@ -1,0 +1,204 @@
+// epoll. The kernel gets a descriptor in place of the program's data, which may be an address and
+// so could not be recorded.
+#include <sys/epoll.h>
+
+#include "io/waiters.h"
+#include "platform/pool.h"
+#include "posix/fd/polling.h"
+#include "posix/fd/synthetic.h"
+
+namespace drts::posix {
+namespace {
+
+struct Member : core::QueueNode {
+  int fd = 0;
+  epoll_data_t data{};
+  const Object* object = nullptr;  // If it has one, it needs preparing before each wait.
+  Member* next_with_object = nullptr;
+};
+
+struct Epoll : Object {
+  static constexpr auto kKind = Descriptor::Kind::kEpoll;
+
+  core::TaskQueue members;  // By descriptor. One that was closed stays until its number is reused.
+  Member* with_objects = nullptr;
+  WaitPlan of_the_rest;
+  bool is_being_prepared = false;
+
+  Member* find(int fd) const { return static_cast<Member*>(members.first_in(fd)); }
+};
+
+constinit platform::Pool<Member> member_pool;
+constinit platform::Pool<Epoll> pool;
+
+void remove(Epoll& epoll, Member& member) {
+  Member** link = &epoll.with_objects;
+  while (member.object != nullptr && *link != &member) {
+    link = &(*link)->next_with_object;
+  }
+  if (member.object != nullptr) {
+    *link = member.next_with_object;
+  }
+  epoll.members.erase(member);
+  member_pool.give_back(member);
+}
+
+bool add(Epoll& epoll, int fd, const Descriptor& descriptor, epoll_data_t data) {
+  Member* const member = member_pool.make();
+  if (member == nullptr) {
+    return false;
+  }
+  member->fd = fd;
+  member->data = data;
+  epoll.members.insert(*member, {static_cast<uint64_t>(fd)});
+  if (descriptor.object != nullptr) {
+    member->object = descriptor.object;
+    member->next_with_object = std::exchange(epoll.with_objects, member);
+    return true;
+  }
+  epoll.of_the_rest.widen(descriptor.reach());
+  epoll.of_the_rest.wait_set.channels |= descriptor.channels;
+  return true;
+}
+
+void destroy_epoll(Object& object) {
+  auto& epoll = static_cast<Epoll&>(object);
+  while (core::QueueNode* const first = epoll.members.first()) {
+    remove(epoll, static_cast<Member&>(*first));
+  }
+  pool.give_back(epoll);
+}
+
+void prepare_epoll(Object& object, const Call& call, int /*fd*/, WaitPlan& plan) {
+  auto& epoll = static_cast<Epoll&>(object);
+  if (std::exchange(epoll.is_being_prepared, true)) {
+    return;
+  }
+  plan.widen(epoll.of_the_rest.wait_set.reach);
+  plan.wait_set.channels |= epoll.of_the_rest.wait_set.channels;
+  for (const Member* member = epoll.with_objects; member != nullptr;
+       member = member->next_with_object) {
+    if (known_descriptor(member->fd).object == member->object) {
+      prepare(call, member->fd, plan);
+    }
+  }
+  epoll.is_being_prepared = false;
+}
+
+// Gives the program its own data, and leaves out the members that it has removed.
+long translate(const Epoll& epoll, const host::Input& input, epoll_event* events, long count) {
+  long kept = 0;
+  for (long i = 0; i < count; ++i) {
+    std::array<uint32_t, 2> event{events[i].events, events[i].data.u32};
+    input.value(event);
+    if (const Member* const member = epoll.find(static_cast<int>(event[1]))) {
+      events[kept++] = {event[0], member->data};
+    }
+  }
+  return count < 0 ? count : kept;
+}
+
+int wait(Call& call, int fd, epoll_event* events, int room, TimeOut time_out,
+         const sigset_t* mask) {
+  pollfd descriptor{fd, POLLIN, 0};
+  return call.finish(
+      poll_until(call, {&descriptor, 1}, time_out, mask, [&](const host::Input& input) -> long {
+        const Epoll* const epoll = object_of<Epoll>(fd);
+        if (epoll == nullptr) {
+          return -EBADF;
+        }
+        const long count = input.result([&] { return DRTS_REAL(epoll_wait)(fd, events, room, 0); });
+        return translate(*epoll, input, events, std::min<long>(count, room));
+      }));
+}
+
+// A background task waits in the kernel, in real time.
+template <typename PassOn>
+int wait_or_pass_on(const char* name, int fd, epoll_event* events, int room,
+                    const timespec* duration, const sigset_t* mask, PassOn pass_on) {
+  if (Call call(name, Call::kBlocking); call.is_scheduled() && object_of<Epoll>(fd) != nullptr) {
+    return wait(call, fd, events, room, time_out_after(call, duration), mask);
+  }
+  const int count = pass_on();
+  if (const Call call(name); count > 0 && object_of<Epoll>(fd) != nullptr) {
+    return static_cast<int>(
+        translate(*object_of<Epoll>(fd), host::Input(name, false), events, count));
+  }
+  return count;
+}
+
+}  // namespace
+
+DRTS_INTERCEPTOR int epoll_create1(int flags) noexcept {
+  Call call(__func__);
+  const int fd = DRTS_REAL(epoll_create1)(flags);
+  if (fd < 0 || !call.is_task()) {
+    return call.pass_on(fd);
+  }
+  Epoll* const epoll = pool.make();
+  if (epoll == nullptr) {
+    DRTS_REAL(close)(fd);
+    return call.fail(ENOMEM);
+  }
+  epoll->destroy = destroy_epoll;
+  epoll->prepare = prepare_epoll;
+  Descriptor descriptor = new_outside_descriptor(Descriptor::Kind::kEpoll);
+  descriptor.object = epoll;
+  set_descriptor(fd,
+                 call.is_scheduled() ? new_inside_descriptor(descriptor.kind, epoll) : descriptor);
+  return fd;
+}
+
+DRTS_INTERCEPTOR int epoll_create(int size) noexcept {
+  return size > 0 ? epoll_create1(0) : DRTS_REAL(epoll_create)(size);
+}
+
+DRTS_INTERCEPTOR int epoll_ctl(int fd, int operation, int target, epoll_event* event) noexcept {
+  Call call(__func__);
+  Epoll* const epoll = object_of<Epoll>(fd);
+  if (epoll == nullptr || (event == nullptr && operation != EPOLL_CTL_DEL)) {
+    return call.pass_on(DRTS_REAL(epoll_ctl)(fd, operation, target, event));
+  }
+  const Descriptor descriptor =
+      call.is_scheduled() ? descriptor_of(target) : known_descriptor(target);
+  const epoll_data_t data = event != nullptr ? event->data : epoll_data_t{};
+  epoll_event for_kernel{event != nullptr ? possible_events(target, event->events) : 0,
+                         {.u64 = static_cast<uint64_t>(target)}};
+  // What is outside is only /dev/null in a replay.
+  const host::Input input(__func__, call.is_scheduled() && descriptor.outside);
+  const long result =
+      input.result([&] { return DRTS_REAL(epoll_ctl)(fd, operation, target, &for_kernel); });
+  if (result < 0) {
+    return call.finish(static_cast<int>(result));
+  }
+  if (Member* const member = epoll->find(target)) {
+    remove(*epoll, *member);
+  }
+  if (operation != EPOLL_CTL_DEL && !add(*epoll, target, descriptor, data)) {
+    return call.fail(ENOMEM);
+  }
+  if (operation != EPOLL_CTL_DEL && call.is_scheduled()) {
+    host::waiters::renew(known_descriptor(fd).channels);
+  }
+  return 0;
+}
+
+DRTS_INTERCEPTOR int epoll_pwait(int fd, epoll_event* events, int room, int milliseconds,
+                                 const sigset_t* mask) {
+  const timespec duration = platform::to_timespec(milliseconds * kNsPerMs);
+  return wait_or_pass_on(
+      "epoll_wait", fd, events, room, milliseconds < 0 ? nullptr : &duration, mask,
+      [&] { return DRTS_REAL(epoll_pwait)(fd, events, room, milliseconds, mask); });
+}
+
+DRTS_INTERCEPTOR int epoll_wait(int fd, epoll_event* events, int room, int milliseconds) {
+  return epoll_pwait(fd, events, room, milliseconds, nullptr);
+}
+
+DRTS_INTERCEPTOR int epoll_pwait2(int fd, epoll_event* events, int room, const timespec* duration,
+                                  const sigset_t* mask) {
+  return wait_or_pass_on("epoll_wait", fd, events, room, duration, mask,
+                         [&] { return DRTS_REAL(epoll_pwait2)(fd, events, room, duration, mask); });
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,33 @@
+#include "posix/fd/synthetic.h"
+
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "posix/fd/blocking.h"
+
+namespace drts::posix {
+
+int Synthetic::open(Descriptor::Kind kind, int flags) {
+  const bool is_valid = (flags & ~(EFD_CLOEXEC | EFD_NONBLOCK)) == 0;
+  const int fd = is_valid ? DRTS_REAL(eventfd)(0, flags) : -1;
+  if (fd < 0) {
+    destroy(*this);
+    return is_valid ? -errno : -EINVAL;
+  }
+  set_descriptor(fd, new_inside_descriptor(kind, this));
+  return fd;
+}
+
+void Synthetic::set_readable(int fd, bool readable) {
+  eventfd_t count = 1;
+  if (std::exchange(is_readable, readable) == readable) {
+    return;
+  }
+  if (readable) {
+    DRTS_REAL(write)(fd, &count, sizeof count);
+  } else if (pollfd descriptor{fd, POLLIN, 0}; DRTS_REAL(poll)(&descriptor, 1, 0) != 0) {
+    DRTS_REAL(read)(fd, &count, sizeof count);  // A child that shares it may have emptied it.
+  }
+}
+
+}  // namespace drts::posix

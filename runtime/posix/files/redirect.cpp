@@ -1,0 +1,201 @@
+#include "posix/files/redirect.h"
+
+#include <sys/ipc.h>
+#include <sys/timex.h>
+
+#include <bit>
+
+#include "host/export.h"
+#include "platform/real_function.h"
+#include "sandbox/files.h"
+#include "sandbox/ipc.h"
+#include "sandbox/sandbox.h"
+
+namespace drts::posix {
+namespace {
+
+using sandbox::Keyed;
+using sandbox::Route;
+using sandbox::Use;
+using enum sandbox::Use;
+
+// One call of a replay. A `size_t` parameter is the position of one of its arguments. Each way to
+// make the call gives what libc would.
+class Redirected {
+ public:
+  Redirected(AnyFunction real, const Words& arguments) : real_(real), words_(arguments) {}
+  Redirected(long system_call, const Words& arguments)
+      : system_call_(system_call), words_(arguments) {}
+
+  int number(size_t index) const { return static_cast<int>(words_[index]); }
+  const char* text(size_t index) const { return std::bit_cast<const char*>(words_[index]); }
+  bool follows(size_t flags) const { return (number(flags) & AT_SYMLINK_NOFOLLOW) == 0; }
+
+  long pass_on() const {
+    const auto [a, b, c, d, e, f, g, h] = words_;
+    return real_ != nullptr ? real_(a, b, c, d, e, f, g, h)
+                            : DRTS_REAL(syscall)(system_call_, a, b, c, d, e, f);
+  }
+  static long ignore() { return 0; }
+  static long refuse(int error) { return with_errno(-error); }
+  long refuse_if(bool changes) const { return changes ? refuse(EPERM) : pass_on(); }
+
+  long named(Use use) { return on_path(AT_FDCWD, 0, use, true); }
+  long link_named(Use use) { return on_path(AT_FDCWD, 0, use, false); }
+  long on_descriptor() const { return sandbox::make_private(number(0)) ? pass_on() : 0; }
+
+  // With no path, it is a call on the descriptor.
+  long at(Use use, bool follows) {
+    if (has_text(1) || (use == kChange && number(0) == AT_FDCWD)) {
+      return on_path(number(0), 1, use, follows);
+    }
+    return use == kChange ? on_descriptor() : pass_on();
+  }
+
+  long on_path(int folder, size_t path, Use use, bool follows) {
+    return take(Route(folder, text(path), use, follows), path);
+  }
+
+  long create() { return take(Route::to_open(AT_FDCWD, text(0), O_WRONLY | O_CREAT | O_TRUNC), 0); }
+
+  long link(int from_folder, size_t from, int to_folder, size_t to, int flags) {
+    if ((flags & AT_EMPTY_PATH) != 0 && !has_text(from)) {
+      return sandbox::make_private(from_folder) ? on_path(to_folder, to, kCreate, false)
+                                                : refuse(EXDEV);
+    }
+    const Route source(from_folder, text(from), kChange, (flags & AT_SYMLINK_FOLLOW) != 0);
+    if (source.error() != 0 || source.goes_nowhere()) {
+      return refuse(source.goes_nowhere() ? EXDEV : -source.error());
+    }
+    words_[from] = std::bit_cast<long>(source.path());
+    return on_path(to_folder, to, kCreate, false);
+  }
+
+  long remove(int folder, size_t path, int flags) const {
+    return with_errno(sandbox::remove(folder, text(path), flags));
+  }
+  long remove_either() const {
+    const int result = sandbox::remove(AT_FDCWD, text(0), 0);
+    return result == -EISDIR ? remove(AT_FDCWD, 0, AT_REMOVEDIR) : with_errno(result);
+  }
+  long rename(int from_folder, size_t from, int to_folder, size_t to, int flags) const {
+    return with_errno(sandbox::rename(from_folder, text(from), to_folder, text(to), flags));
+  }
+
+  long list() const {
+    if (lseek(number(0), 0, SEEK_CUR) == 0) {
+      sandbox::update_listing(number(0));
+    }
+    return pass_on();
+  }
+
+  // The descriptor may be a listing's, which has none of the files' data.
+  long enter_folder() const {
+    const Route route(number(0), ".", kRead, true);
+    return route.error() == 0 && route.path()[0] == '/' ? DRTS_REAL(chdir)(route.path())
+                                                        : pass_on();
+  }
+
+  long open_memory() const {
+    return with_errno(sandbox::open_memory(text(0), number(1), number(2)));
+  }
+  long unlink_name(int (*unlink)(const char*)) const { return with_errno(unlink(text(0))); }
+  long open_queue() const {
+    return with_errno(sandbox::open_queue(queue_name().c_str(), number(1), number(2),
+                                          std::bit_cast<const mq_attr*>(words_[3])));
+  }
+  long unlink_queue() const { return with_errno(sandbox::unlink_queue(queue_name().c_str())); }
+
+  long get_keyed(Keyed kind) const {
+    const size_t size = kind == Keyed::kMemory       ? static_cast<size_t>(words_[1])
+                        : kind == Keyed::kSemaphores ? static_cast<size_t>(number(1))
+                                                     : 0;
+    const int flags = number(kind == Keyed::kQueue ? 1 : 2);
+    return with_errno(sandbox::get_keyed_object(kind, number(0), size, flags));
+  }
+  long use_keyed(Keyed kind) const {
+    return sandbox::owns_keyed_object(kind, number(0)) ? pass_on() : refuse(EINVAL);
+  }
+  long control_keyed(Keyed kind, size_t command) const {
+    if (number(command) == IPC_RMID) {
+      sandbox::forget_key(kind, number(0));
+    }
+    return use_keyed(kind);
+  }
+
+  // Every layout of a timex begins with its modes.
+  long adjust_clock(size_t request) const {
+    const auto* const modes = std::bit_cast<const unsigned*>(words_[request]);
+    return refuse_if(modes != nullptr && *modes != 0 && *modes != ADJ_OFFSET_SS_READ);
+  }
+
+ private:
+  bool has_text(size_t index) const { return text(index) != nullptr && *text(index) != '\0'; }
+
+  // The system calls take it without its slash.
+  sandbox::Path queue_name() const { return sandbox::Path("/").append(text(0)); }
+
+  long take(const Route& route, size_t path) {
+    if (route.error() != 0 || route.goes_nowhere()) {
+      return with_errno(route.error());
+    }
+    words_[path] = std::bit_cast<long>(route.path());
+    return pass_on();
+  }
+
+  AnyFunction real_ = nullptr;
+  long system_call_ = 0;
+  Words words_;
+};
+
+// Not inlined, so that a run that is no replay needs no room for paths on its stack.
+__attribute__((noinline)) long redirect(long (*how)(Redirected&), AnyFunction real,
+                                        const Words& arguments) {
+  Redirected call(real, arguments);
+  return how(call);
+}
+
+}  // namespace
+
+#define DRTS_LIBC(name, how)                                                              \
+  DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g, \
+                      long h) {                                                           \
+    const auto real = DRTS_REAL_AS(AnyFunction, #name);                                   \
+    return sandbox::is_on ? redirect([](Redirected& call) { return call.how; }, real,     \
+                                     {a, b, c, d, e, f, g, h})                            \
+                          : real(a, b, c, d, e, f, g, h);                                 \
+  }
+#define DRTS_KERNEL(name, how)
+#define DRTS_UNMODELLED_CALL(name, how)
+#include "posix/files/redirected_calls.inc"
+
+std::optional<long> redirect_system_call(long number, const Words& arguments) {
+  Redirected call(number, arguments);
+  // NOLINTBEGIN(bugprone-branch-clone,readability-static-accessed-through-instance)
+  switch (number) {
+#define DRTS_LIBC(name, how)
+#define DRTS_KERNEL(name, how) \
+  case SYS_##name:             \
+    return call.how;
+#define DRTS_UNMODELLED_CALL(name, how)
+#include "posix/files/redirected_calls.inc"
+    default:
+      return std::nullopt;
+  }
+  // NOLINTEND(bugprone-branch-clone,readability-static-accessed-through-instance)
+}
+
+std::optional<long> redirect_unmodelled(std::string_view name, AnyFunction real,
+                                        const Words& arguments) {
+  Redirected call(real, arguments);
+#define DRTS_LIBC(name, how)
+#define DRTS_KERNEL(name, how)
+#define DRTS_UNMODELLED_CALL(function, how) \
+  if (name == #function) {                  \
+    return call.how;                        \
+  }
+#include "posix/files/redirected_calls.inc"
+  return std::nullopt;
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,164 @@
+// ftw and nftw. libc's would not see what a replay has changed, so a replay walks by itself.
+#include <ftw.h>
+
+#include "host/export.h"
+#include "platform/real_function.h"
+#include "posix/files/redirect.h"
+#include "sandbox/files.h"
+
+namespace drts::posix {
+namespace {
+
+using sandbox::Path;
+using sandbox::Route;
+using sandbox::Use;
+
+// The function of ftw ignores the last argument. Which kind of struct stat it takes depends on the
+// symbol, and so does the function that fills one in.
+using Visit = int (*)(const char*, const void*, int, FTW*);
+using StatusAt = int (*)(int, const char*, void*, int);
+using Walk = int (*)(const char*, Visit, int, int);
+
+class Walker {
+ public:
+  Walker(Visit visit, StatusAt status_at, int flags, bool tells_dead_links)
+      : visit_(visit), status_at_(status_at), flags_(flags), tells_dead_links_(tells_dead_links) {}
+
+  int start(std::string_view root) {
+    path_.append(slice(root, 0, std::max<size_t>(root.find_last_not_of('/') + 1, 1)));
+    if (with_errno(sandbox::resolve(".", home_)) != 0) {
+      return -1;
+    }
+    const int result = walk(0, nullptr);
+    if ((flags_ & FTW_CHDIR) != 0) {
+      enter(home_);
+    }
+    return is(result, FTW_SKIP_SUBTREE) || is(result, FTW_SKIP_SIBLINGS) ? 0 : result;
+  }
+
+ private:
+  struct Ancestor {
+    sandbox::Status status;
+    const Ancestor* parent;
+  };
+
+  bool is(int result, int action) const {
+    return (flags_ & FTW_ACTIONRETVAL) != 0 && result == action;
+  }
+
+  // The visitor may change the working folder, and FTW_CHDIR does.
+  Path full_path() const {
+    return path_.view().starts_with('/') ? path_ : Path(home_).append('/').append(path_.view());
+  }
+
+  static void enter(const Path& folder) {
+    sandbox::system_call(SYS_chdir, Route(AT_FDCWD, folder.c_str(), Use::kRead, true).path());
+  }
+
+  __attribute__((noinline)) int look(bool follows, void* status, sandbox::Status& own) const {
+    const Path path = full_path();
+    const Route route(AT_FDCWD, path.c_str(), Use::kRead, follows);
+    if (with_errno(route.error()) != 0 ||
+        status_at_(AT_FDCWD, route.path(), status, follows ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
+      return -1;
+    }
+    const int fd = sandbox::open_file(route.path(), O_PATH | (follows ? 0 : O_NOFOLLOW));
+    own = sandbox::status_of(fd);
+    sandbox::system_call(SYS_close, fd);
+    return 0;
+  }
+
+  __attribute__((noinline)) DIR* open_folder() const { return opendir(full_path().c_str()); }
+
+  __attribute__((noinline)) int report(const void* status, int type, int level) const {
+    if ((flags_ & FTW_CHDIR) != 0) {
+      const Path path = full_path();
+      enter(Path(slice(path.view(), 0, path.view().rfind('/') + 1)));
+    }
+    FTW place{static_cast<int>(path_.view().rfind('/') + 1), level};
+    return visit_(path_.c_str(), status, type, &place);
+  }
+
+  __attribute__((noinline)) void set_name(size_t folder_size, std::string_view name) {
+    path_ = Path(slice(path_.view(), 0, folder_size));
+    path_.append(name.empty() || path_.view().ends_with('/') ? "" : "/").append(name);
+  }
+
+  // NOLINTNEXTLINE(misc-no-recursion): as deep as the folders, which the size of a Path bounds.
+  int walk_within(DIR* folder, int level, const Ancestor& self) {
+    const size_t size = path_.size();
+    int result = 0;
+    for (const dirent* entry = nullptr; result == 0 && (entry = readdir(folder)) != nullptr;) {
+      if (const std::string_view name = entry->d_name; name != "." && name != "..") {
+        set_name(size, name);
+        result =
+            path_.size() < Path::kCapacity ? walk(level + 1, &self) : with_errno(-ENAMETOOLONG);
+        result = is(result, FTW_SKIP_SUBTREE) ? 0 : result;
+      }
+    }
+    set_name(size, "");
+    return is(result, FTW_SKIP_SIBLINGS) ? 0 : result;
+  }
+
+  // NOLINTNEXTLINE(misc-no-recursion)
+  int walk(int level, const Ancestor* parent) {
+    struct stat status{};  // The largest of the kinds.
+    Ancestor self{{}, parent};
+    if (look((flags_ & FTW_PHYS) == 0, &status, self.status) != 0) {
+      if (look(false, &status, self.status) == 0) {
+        return report(&status, tells_dead_links_ ? FTW_SLN : FTW_NS, level);
+      }
+      return level == 0 ? -1 : report(&status, FTW_NS, level);
+    }
+    if (!S_ISDIR(self.status.mode)) {
+      return report(&status, S_ISLNK(self.status.mode) ? FTW_SL : FTW_F, level);
+    }
+    for (const Ancestor* above = parent; above != nullptr; above = above->parent) {
+      if (above->status.is_same(self.status)) {
+        return 0;
+      }
+    }
+    DIR* const folder = open_folder();
+    if (folder == nullptr) {
+      return report(&status, FTW_DNR, level);
+    }
+    const bool comes_last = (flags_ & FTW_DEPTH) != 0;
+    int result = comes_last ? 0 : report(&status, FTW_D, level);
+    result = result != 0 ? result : walk_within(folder, level, self);
+    closedir(folder);
+    return result == 0 && comes_last ? report(&status, FTW_DP, level) : result;
+  }
+
+  Visit visit_;
+  StatusAt status_at_;
+  int flags_;
+  bool tells_dead_links_;
+  Path path_;
+  Path home_;
+};
+
+__attribute__((noinline)) int walk_in_replay(const char* root, Visit visit, StatusAt status_at,
+                                             int flags, bool tells_dead_links) {
+  return *root == '\0' ? with_errno(-ENOENT)
+                       : Walker(visit, status_at, flags, tells_dead_links).start(root);
+}
+
+}  // namespace
+
+#define DRTS_WALK(name, status_at, has_flags)                                                 \
+  DRTS_INTERCEPTOR_AS(int, name, const char* root, Visit visit, int descriptors, int flags) { \
+    return sandbox::has_changes()                                                             \
+               ? walk_in_replay(root, visit, DRTS_REAL_AS(StatusAt, #status_at),              \
+                                (has_flags) ? flags : 0, has_flags)                           \
+               : DRTS_REAL_AS(Walk, #name)(root, visit, descriptors, flags);                  \
+  }
+DRTS_WALK(ftw, fstatat, false)
+DRTS_WALK(ftw64, fstatat64, false)
+DRTS_WALK(nftw, fstatat, true)
+DRTS_WALK(nftw64, fstatat64, true)
+#if __TIMESIZE == 32
+DRTS_WALK(__ftw64_time64, __fstatat64_time64, false)
+DRTS_WALK(__nftw64_time64, __fstatat64_time64, true)
+#endif
+
+}  // namespace drts::posix

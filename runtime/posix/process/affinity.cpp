@@ -1,0 +1,133 @@
+#include "posix/process/affinity.h"
+
+#include <pthread.h>
+#include <sys/sysinfo.h>
+#include <unistd.h>
+
+#include <cstring>
+
+#include "host/repeatability.h"
+#include "platform/real_function.h"
+#include "posix/call.h"
+#include "posix/process/policy.h"
+
+namespace drts::posix {
+namespace {
+
+using host::Thread;
+
+// Each of these two returns an error number.
+
+int set_affinity(Thread& thread, size_t size, const cpu_set_t* wanted) {
+  if (wanted == nullptr) {
+    return EFAULT;
+  }
+  cpu_set_t set{};
+  memcpy(&set, wanted, std::min(size, sizeof set));
+  if (CPU_COUNT(&set) == 0) {
+    return EINVAL;
+  }
+  scheduling_of(thread).affinity = set;
+  return 0;
+}
+
+int get_affinity(const Thread& thread, size_t size, cpu_set_t* result) {
+  if (size == 0 || size % sizeof(long) != 0) {
+    return EINVAL;
+  }
+  if (result == nullptr) {
+    return EFAULT;
+  }
+  const cpu_set_t set = affinity_of(thread);
+  memset(result, 0, size);
+  memcpy(result, &set, std::min(size, sizeof set));
+  return 0;
+}
+
+// The first one of the caller's mask.
+int shown_cpu() {
+  if (host::self == nullptr) {
+    return 0;
+  }
+  const cpu_set_t set = affinity_of(*host::self);
+  int cpu = 0;
+  while (!CPU_ISSET(cpu, &set)) {
+    ++cpu;
+  }
+  return cpu;
+}
+
+}  // namespace
+
+cpu_set_t affinity_of(const Thread& thread) {
+  cpu_set_t set = scheduling_of(thread).affinity;
+  if (CPU_COUNT(&set) == 0) {
+    for (int cpu = 0; cpu < kShownCpus; ++cpu) {
+      CPU_SET(cpu, &set);
+    }
+  }
+  return set;
+}
+
+// glibc declares that the masks are never null, and yet leaves that to the kernel.
+
+DRTS_INTERCEPTOR_AS(int, sched_setaffinity, pid_t id, size_t size, const cpu_set_t* set) {
+  Call call("sched_setaffinity");
+  Thread* const thread = task_for(call, id);
+  return thread != nullptr ? call.finish_with(set_affinity(*thread, size, set))
+                           : call.pass_on(DRTS_REAL(sched_setaffinity)(id, size, set));
+}
+
+DRTS_INTERCEPTOR_AS(int, sched_getaffinity, pid_t id, size_t size, cpu_set_t* set) {
+  Call call("sched_getaffinity");
+  const Thread* const thread = task_for(call, id);
+  return thread != nullptr ? call.finish_with(get_affinity(*thread, size, set))
+                           : call.pass_on(DRTS_REAL(sched_getaffinity)(id, size, set));
+}
+
+DRTS_INTERCEPTOR_AS(int, pthread_setaffinity_np, pthread_t handle, size_t size,
+                    const cpu_set_t* set) {
+  const Call call("pthread_setaffinity_np");
+  return on_thread(handle, [&](Thread& thread) { return set_affinity(thread, size, set); });
+}
+
+DRTS_INTERCEPTOR_AS(int, pthread_getaffinity_np, pthread_t handle, size_t size, cpu_set_t* set) {
+  const Call call("pthread_getaffinity_np");
+  return on_thread(handle, [&](Thread& thread) { return get_affinity(thread, size, set); });
+}
+
+// Allocators call the rest, even before the runtime has started, so they open no Call.
+
+DRTS_INTERCEPTOR int sched_getcpu() noexcept {
+  return shown_cpu();
+}
+
+DRTS_INTERCEPTOR int getcpu(unsigned* cpu, unsigned* node) noexcept {
+  if (cpu != nullptr) {
+    *cpu = shown_cpu();
+  }
+  if (node != nullptr) {
+    *node = 0;
+  }
+  return 0;
+}
+
+DRTS_INTERCEPTOR int get_nprocs() noexcept {
+  return kShownCpus;
+}
+
+DRTS_INTERCEPTOR int get_nprocs_conf() noexcept {
+  return kShownCpus;
+}
+
+DRTS_INTERCEPTOR long sysconf(int name) noexcept {
+  if (name == _SC_NPROCESSORS_CONF || name == _SC_NPROCESSORS_ONLN) {
+    return kShownCpus;
+  }
+  if (name == _SC_AVPHYS_PAGES) {
+    host::note_outside_input("sysconf(_SC_AVPHYS_PAGES) gives other values in every run");
+  }
+  return DRTS_REAL(sysconf)(name);
+}
+
+}  // namespace drts::posix

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/check.h"
-#include "core/scheduler.h"
+#include "core/system.h"
 
 void drts::core::check_failed(const char* /*file*/, int /*line*/, const char* /*condition*/) {
   std::abort();
@@ -57,14 +57,14 @@ class Machine {
   }
 
   std::vector<Worker> workers;
-  Scheduler scheduler;
+  System scheduler;
   std::mt19937_64 random{1};
 };
 
 // Rate monotonic tasks with distinct periods over one decade, which load the CPU to 65%.
 void periodic(benchmark::State& state) {
   Machine machine(state);
-  Scheduler& scheduler = machine.scheduler;
+  System& scheduler = machine.scheduler;
   std::set<int64_t> periods;
   while (periods.size() < machine.workers.size()) {
     const auto period = static_cast<int64_t>(10 * kNsPerMs + machine.random() % (90 * kNsPerMs));
@@ -100,7 +100,7 @@ void round_robin(benchmark::State& state) {
 // get to ask and to lend their priority, and again after it has let go.
 void inheritance(benchmark::State& state) {
   Machine machine(state);
-  Scheduler& scheduler = machine.scheduler;
+  System& scheduler = machine.scheduler;
   for (Worker& worker : machine.workers) {
     scheduler.set_policy(worker,
                          {Policy::Kind::kFifo, static_cast<int>(1 + machine.random() % 99)});
@@ -111,7 +111,7 @@ void inheritance(benchmark::State& state) {
   bool has_slept_with_it = false;
   machine.measure(state, [&](Worker& worker) {
     scheduler.fire_due_timers();
-    if (mutex.owner != &worker && !Scheduler::try_lock(mutex, worker)) {
+    if (mutex.owner != &worker && !System::try_lock(mutex, worker)) {
       scheduler.wait_for_mutex(mutex, Protocol::kInherit, VirtualTime::infinite(), false);
       return;
     }

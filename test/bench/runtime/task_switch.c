@@ -17,7 +17,7 @@ static void* run_partner(void* argument) {
 }
 
 int main(int argc, char** argv) {
-  repeats = repeat_count(argc, argv, 50000);
+  repeats = repeat_count(argc, argv, 200000);
   sem_init(&main_turn, 0, 0);
   sem_init(&partner_turn, 0, 0);
   pthread_t partner;

@@ -18,8 +18,8 @@ foreach(source IN LISTS newlib_sources)
 endforeach()
 file(CONFIGURE OUTPUT ${notices}/newlib CONTENT "${text}" @ONLY)
 
-foreach(package libclang-rt-19-dev libcli11-dev libjsmn-dev libprotozero-dev llvm-19-dev
-    nlohmann-json3-dev)
+foreach(package libclang-rt-19-dev libcli11-dev libprotozero-dev llvm-19-dev nlohmann-json3-dev
+    rapidjson-dev)
   if(EXISTS /usr/share/doc/${package}/copyright)
     configure_file(/usr/share/doc/${package}/copyright ${notices}/${package} COPYONLY)
   else()

@@ -16,7 +16,7 @@ class Document;
 class Value {
  public:
   Value() = default;
-  Value(Document* document, const jsmntok_t* token, const jsmntok_t* key)
+  Value(Document* document, const Token* token, const Token* key)
       : document_(document), token_(token), key_(key) {}
 
   explicit operator bool() const { return token_ != nullptr; }
@@ -51,11 +51,11 @@ class Value {
   void expected(const char* what) const;
 
  private:
-  bool is(jsmntype_t type, const char* what) const {
-    if (*this && token_->type != type) {
+  bool is(Token::Kind kind, const char* what) const {
+    if (*this && token_->kind != kind) {
       expected(what);
     }
-    return *this && token_->type == type;
+    return *this && token_->kind == kind;
   }
   int64_t checked(std::optional<int64_t> value, const char* what, int64_t fallback) const {
     if (*this && !value) {
@@ -65,12 +65,12 @@ class Value {
   }
   template <typename Visit>
   void for_each_child(bool keyed, Visit visit) const;
-  template <size_t Capacity>
-  Text<Capacity> unescaped() const;
+  // Only for a string.
+  std::string_view unescaped() const;
 
   Document* document_ = nullptr;
-  const jsmntok_t* token_ = nullptr;
-  const jsmntok_t* key_ = nullptr;
+  const Token* token_ = nullptr;
+  const Token* key_ = nullptr;
 };
 
 class Document {
@@ -78,11 +78,12 @@ class Document {
   // Reads a file of the given kind ("model") whose top object has a "version" of at most
   // `newest_version`. A mistake is described in `problem`.
   Document(const char* path, const char* kind, int64_t newest_version, Problem& problem)
-      : path_(path), kind_(kind), problem_(problem), tokens_(token_storage_.items()) {
+      : path_(path), kind_(kind), problem_(problem) {
     problem_.clear();
-    if (const Cause cause = file_.read(path); !cause.empty()) {
+    const bool has_memory = !tokens_.items().empty() && !strings_.items().empty();
+    if (const Cause cause = has_memory ? file_.read(path) : Cause(describe_errno(ENOMEM)); !cause.empty()) {
       problem_.format("cannot read the %s file '%s': %s", kind, path, cause.c_str());
-    } else if (const auto error = tokenize(file_.text(), tokens_)) {
+    } else if (const auto error = tokenize(text(), tokens_.items(), strings_.items().data())) {
       fail_at(error->offset).append(error->cause);
     } else {
       check_version(newest_version);
@@ -92,7 +93,7 @@ class Document {
   bool ok() const { return problem_.empty(); }
 
   // Absent after a mistake.
-  Value root() { return ok() ? Value(this, tokens_.data(), nullptr) : Value(); }
+  Value root() { return ok() ? Value(this, tokens_.items().data(), nullptr) : Value(); }
 
  private:
   friend class Value;
@@ -134,20 +135,18 @@ class Document {
   Problem& problem_;
   Problem ignored_;
   TextFile file_;
-  ScratchArray<jsmntok_t> token_storage_{kMaxTokens};
-  std::span<jsmntok_t> tokens_;
+  ScratchArray<Token> tokens_{kMaxTokens};
+  ScratchArray<char> strings_{TextFile::kMaxDecodedBytes + 1};
 };
 
 inline std::string_view Value::raw() const {
-  return *this ? slice(document_->text(), static_cast<size_t>(token_->start),
-                       static_cast<size_t>(token_->end))
-               : std::string_view();
+  return *this ? slice(document_->text(), token_->begin, token_->end) : std::string_view();
 }
 
 inline Problem& Value::fail(const char* format, ...) const {
   va_list arguments;
   va_start(arguments, format);
-  Problem& problem = document_->fail_at(outer_begin(*token_)).vformat(format, arguments);
+  Problem& problem = document_->fail_at(token_->begin).vformat(format, arguments);
   va_end(arguments);
   return problem;
 }
@@ -170,28 +169,23 @@ inline int64_t Value::integer(int64_t min, int64_t max, int64_t fallback) const 
 
 template <typename Visit>
 void Value::for_each_child(bool keyed, Visit visit) const {
-  const jsmntok_t* const end = std::to_address(document_->tokens_.end());
-  const jsmntok_t* token = token_ + 1;
-  while (token != end && token->start < token_->end && document_->ok()) {
-    const jsmntok_t* key = keyed ? token++ : nullptr;
-    const jsmntok_t* child = token++;
-    visit(Value(document_, child, key));
-    while (token != end && token->start < child->end) {
-      ++token;
-    }
+  for (const Token* token = token_ + 1; token <= token_ + token_->size && document_->ok();) {
+    const Token* key = keyed ? token++ : nullptr;
+    visit(Value(document_, token, key));
+    token += 1 + (token->kind == Token::Kind::kString ? 0 : token->size);
   }
 }
 
 template <typename Visit>
 void Value::for_each_member(Visit visit) const {
-  if (is(JSMN_OBJECT, "an object in { }")) {
+  if (is(Token::Kind::kObject, "an object in { }")) {
     for_each_child(true, visit);
   }
 }
 
 template <typename Visit>
 void Value::for_each_element(Visit visit) const {
-  if (is(JSMN_ARRAY, "a list in [ ]")) {
+  if (is(Token::Kind::kArray, "a list in [ ]")) {
     for_each_child(false, visit);
   }
 }
@@ -213,52 +207,30 @@ std::array<Value, N> Value::fields(const std::array<std::string_view, N>& keys) 
   return values;
 }
 
-// Of a string.
-template <size_t Capacity>
-Text<Capacity> Value::unescaped() const {
-  constexpr std::string_view kEscapes = "\"\\/bfnrt";
-  constexpr std::string_view kEscaped = "\"\\/\b\f\n\r\t";
-  constexpr std::string_view kHexDigits = "0123456789abcdef";
-  Text<Capacity> decoded;
-  Utf16Decoder utf16;
-  const std::string_view text = raw();  // jsmn has checked its escapes.
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (text[i] != '\\') {
-      decoded.append(text[i]);
-    } else if (text[++i] != 'u') {
-      decoded.append(kEscaped[kEscapes.find(text[i])]);
-    } else {
-      uint32_t unit = 0;
-      for (const char c : slice(text, i + 1, i + 5)) {
-        unit = unit * 16 + static_cast<uint32_t>(kHexDigits.find(fold_keyword(c)));
-      }
-      utf16.append(decoded, unit);
-      i += 4;
-    }
-  }
-  return decoded;
+inline std::string_view Value::unescaped() const {
+  return {&document_->strings_.items()[token_->begin], token_->size};
 }
 
 // Most writers of JSON escape the micro sign.
 inline int64_t Value::duration(int64_t fallback) const {
-  const bool is_text = *this && token_->type == JSMN_STRING && raw().size() <= Name::kCapacity;
-  return checked(parse_duration(is_text ? unescaped<Name::kCapacity>().view() : raw()),
+  const bool is_text = *this && token_->kind == Token::Kind::kString && raw().size() <= Name::kCapacity;
+  return checked(parse_duration(is_text ? unescaped() : raw()),
                  kDurationSyntax, fallback);
 }
 
 template <typename TextType>
 TextType Value::string() const {
-  if (!is(JSMN_STRING, "a string in double quotes")) {
+  if (!is(Token::Kind::kString, "a string in double quotes")) {
     return {};
   }
-  const auto decoded = unescaped<TextType::kCapacity + 1>();
-  if (decoded.view().find('\0') != std::string_view::npos) {
+  const std::string_view decoded = slice(unescaped(), 0, TextType::kCapacity + 1);
+  if (decoded.find('\0') != std::string_view::npos) {
     expected("text with no zero byte");
   } else if (decoded.empty() || decoded.size() > TextType::kCapacity) {
     Text<40> what;
     expected(what.format("text of 1 to %zu bytes", TextType::kCapacity).c_str());
   }
-  return TextType(decoded.view());
+  return TextType(decoded);
 }
 
 // The keys of an object, for Value::fields.

@@ -1,200 +1,264 @@
-// Splits JSON into tokens with jsmn, and adds what jsmn lacks: comments, trailing commas, and
-// a check of the punctuation.
+// Turns JSON into tokens. RapidJSON checks the grammar and decodes the strings. It reads through a
+// stream of ours, which adds what people write by hand and strict JSON forbids.
 #pragma once
 
-#include <optional>
+#include <rapidjson/reader.h>
 
-#define JSMN_STATIC
-#define JSMN_PARENT_LINKS
-#include <jsmn.h>
+#include <optional>
 
 #include "drts/format/text.h"
 
 namespace drts::json {
 
-inline constexpr int kMaxDepth = 16;
-inline constexpr const char* kTooDeep = "values are nested more than 16 deep";
+inline constexpr size_t kMaxDepth = 16;
 
 struct SyntaxError {
   size_t offset;
   const char* cause;
 };
 
-// Where a token begins and ends, with the quotes of a string.
-inline size_t outer_begin(const jsmntok_t& token) {
-  return static_cast<size_t>(token.start - (token.type == JSMN_STRING ? 1 : 0));
-}
-inline size_t outer_end(const jsmntok_t& token) {
-  return static_cast<size_t>(token.end) + (token.type == JSMN_STRING ? 1 : 0);
-}
+// A key or a value. Tokens are in the order of the text, so those of its contents follow it.
+struct Token {
+  // kWord is any value without quotes, such as 1e3, .5, true or 250us.
+  enum class Kind : uint8_t { kObject, kArray, kString, kWord };
+
+  Kind kind;
+  uint32_t begin;  // Offsets in the text. They exclude a string's quotes.
+  uint32_t end;
+  uint32_t size;  // How many tokens a container has inside, or how many bytes a string decodes to.
+};
 
 namespace detail {
 
-// Overwrites comments with spaces, keeping line ends so that line numbers hold.
-inline std::optional<SyntaxError> blank_comments(std::span<char> chars) {
-  const std::string_view text(chars.data(), chars.size());
-  bool in_string = false;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const std::string_view rest = slice(text, i);
-    size_t length = 0;
-    if (text[i] == '\0') {
-      return SyntaxError{i, "this is not a text file; if it is UTF-16 or UTF-32, save it as UTF-8"};
-    }
-    if (in_string && (text[i] == '\n' || text[i] == '\r')) {
-      return SyntaxError{i, "a string has no closing quote"};
-    }
-    if (in_string && text[i] == '\\') {
-      ++i;
-    } else if (text[i] == '"') {
-      in_string = !in_string;
-    } else if (!in_string && (rest.starts_with("//") || rest.starts_with('#'))) {
-      length = std::min(rest.find_first_of("\r\n"), rest.size());
-    } else if (!in_string && rest.starts_with("/*")) {
-      const size_t close = rest.find("*/", 2);
-      if (close == std::string_view::npos) {
-        return SyntaxError{i, "a comment has no end"};
-      }
-      length = close + 2;
-    }
-    std::ranges::replace_if(chars.subspan(i, length), [](char c) { return !is_space(c); }, ' ');
-  }
-  return std::nullopt;
-}
+// NOLINTBEGIN(readability-identifier-naming): RapidJSON chooses the names of its interfaces.
 
-// Comes before jsmn, whose time grows with the square of the depth. To jsmn, a quote within a bare
-// word begins no string, so that would hide brackets from this count.
-inline std::optional<SyntaxError> check_structure(std::string_view text) {
-  bool in_string = false;
-  bool in_word = false;
-  int depth = 0;
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '"' && in_word) {
-      return SyntaxError{i, "a string has no opening quote, or no ',' before it"};
-    }
-    if (!in_string && static_cast<unsigned char>(text[i]) >= 0x80) {
-      return SyntaxError{
-          i,
-          "only ASCII may stand outside double quotes; is this a curly quote or a no-break space?"};
-    }
-    if (text[i] == '"') {
-      in_string = !in_string;
-    } else if (in_string) {
-      i += text[i] == '\\' ? 1 : 0;
-    } else if (text[i] == '{' || text[i] == '[') {
-      ++depth;
-    } else if (text[i] == '}' || text[i] == ']') {
-      --depth;
-      in_word = false;
-    } else {
-      in_word = !is_space(text[i]) && text[i] != ',' && text[i] != ':';
-    }
-    if (depth < 0 || depth > kMaxDepth) {
-      return SyntaxError{i, depth < 0 ? "this bracket closes nothing" : kTooDeep};
-    }
-  }
-  return std::nullopt;
-}
-
-// Follows the grammar through the tokens and the text between them.
-class PunctuationCheck {
+// RapidJSON's input stream. It hides comments, and shows each word as the number 0, since the
+// formats parse words themselves. A string is decoded into `strings`, at its own offset.
+class Source {
  public:
-  PunctuationCheck(std::string_view text, std::span<const jsmntok_t> tokens)
-      : text_(text), tokens_(tokens) {}
+  using Ch = char;
 
-  std::optional<SyntaxError> run() {
-    if (value(0) && peek() != '\0') {
-      fail("unexpected text after the end of the JSON value");
+  Source(std::string_view text, char* strings) : text_(text), strings_(strings) {}
+
+  // RapidJSON calls this before each token, in place of its own function.
+  friend void SkipWhitespace(Source& source) { source.find_token(); }
+
+  char Peek() {
+    if (offset_ < word_end_) {
+      return '0';
     }
-    return error_;
+    // RapidJSON refuses half of a surrogate pair, which cutting a name short can leave.
+    while (!is_escaped_ && is_surrogate(offset_, "89abAB") && !is_surrogate(offset_ + 6, "cdefCDEF")) {
+      offset_ += 6;
+    }
+    // It also refuses a tab or another control character in a string. Take gives the true one.
+    const char c = at(offset_);
+    if (c == '\0' || c == '\r' || c == '\n') {
+      return '\0';
+    }
+    return static_cast<unsigned char>(c) < ' ' ? ' ' : c;
   }
+  char Take() {
+    const char c = at(offset_);
+    offset_ = std::max(offset_ + 1, word_end_);
+    is_escaped_ = c == '\\' && !is_escaped_;
+    return c;
+  }
+  size_t Tell() const { return offset_; }
+
+  char* PutBegin() { return output_ = strings_ + token_begin_ + 1; }
+  void Put(char c) { *output_++ = c; }
+  size_t PutEnd(const char* begin) const { return static_cast<size_t>(output_ - begin); }
+
+  size_t token_begin() const { return token_begin_; }
+  size_t previous_end() const { return previous_end_; }
+  char at(size_t offset) const { return offset < text_.size() ? text_[offset] : '\0'; }
+
+  // The first mistake that RapidJSON does not see by itself. The text then seems to end.
+  std::optional<SyntaxError> error;
 
  private:
-  char peek() {
-    while (offset_ < text_.size() && is_space(text_[offset_])) {
-      ++offset_;
-    }
-    return offset_ < text_.size() ? text_[offset_] : '\0';
-  }
-  bool take(char c) {
-    const bool found = peek() == c;
-    offset_ += found ? 1 : 0;
-    return found;
-  }
-  bool fail(const char* cause) {
-    error_ = SyntaxError{offset_, cause};
-    return false;
+  void fail(size_t offset, const char* cause) {
+    error = SyntaxError{offset, cause};
+    offset_ = text_.size();
   }
 
-  bool value(int depth) {
-    peek();
-    if (next_ == tokens_.size() || outer_begin(tokens_[next_]) != offset_) {
-      return fail("expected a value");
-    }
-    const jsmntok_t& token = tokens_[next_++];
-    if (token.type == JSMN_STRING || token.type == JSMN_PRIMITIVE) {
-      offset_ = outer_end(token);
-      return true;
-    }
-    if (depth == kMaxDepth) {
-      return fail(kTooDeep);
-    }
-    ++offset_;
-    const bool object = token.type == JSMN_OBJECT;
-    const char close = object ? '}' : ']';
-    while (!take(close)) {
-      if ((object && !key(depth)) || !value(depth + 1)) {
-        return false;
-      }
-      if (!take(',') && peek() != close) {
-        return fail(object ? "expected ',' or '}'" : "expected ',' or ']'");
-      }
-    }
-    return true;
+  // Whether "\udX.." is at `offset`, with X among `digits`.
+  bool is_surrogate(size_t offset, std::string_view digits) const {
+    const std::string_view escape = slice(text_, offset, offset + 6);
+    return (escape.starts_with("\\ud") || escape.starts_with("\\uD")) && escape.size() == 6 &&
+           digits.find(escape[3]) != std::string_view::npos &&
+           escape.find_first_not_of("0123456789abcdefABCDEF", 4) == std::string_view::npos;
   }
 
-  bool key(int depth) {
-    if (peek() != '"') {
-      return fail("expected a key in double quotes");
+  bool is_comment(size_t offset) const {
+    return at(offset) == '#' || (at(offset) == '/' && (at(offset + 1) == '/' || at(offset + 1) == '*'));
+  }
+
+  void find_token() {
+    previous_end_ = offset_;
+    while (is_space(at(offset_)) || is_comment(offset_)) {
+      if (is_space(at(offset_))) {
+        ++offset_;
+      } else if (!slice(text_, offset_).starts_with("/*")) {
+        offset_ = std::min(text_.find_first_of("\r\n", offset_), text_.size());
+      } else if (const size_t end = text_.find("*/", offset_ + 2); end != std::string_view::npos) {
+        offset_ = end + 2;
+      } else {
+        fail(offset_, "a comment has no end");
+      }
     }
-    return value(depth + 1) && (take(':') || fail("expected ':' after the key"));
+    token_begin_ = offset_;
+    if (at(offset_) != '{' && at(offset_) != '[' && at(offset_) != '"') {
+      find_word_end();
+    }
+  }
+
+  void find_word_end() {
+    size_t end = offset_;
+    for (; end < text_.size() && !is_comment(end); ++end) {
+      const auto c = static_cast<unsigned char>(text_[end]);
+      if (std::string_view(" \t\r\n,:]}").find(text_[end]) != std::string_view::npos) {
+        break;
+      }
+      if (c == '"') {
+        return fail(end, "a string has no opening quote, or no ',' before it");
+      }
+      if (c >= 0x80) {
+        return fail(end, "only ASCII may stand outside double quotes; is this a curly quote or a "
+                         "no-break space?");
+      }
+      if (c < ' ' || c == 0x7f) {
+        return fail(end, "this is not valid JSON");
+      }
+    }
+    word_end_ = end;
   }
 
   std::string_view text_;
-  std::span<const jsmntok_t> tokens_;
+  char* strings_;
+  char* output_ = nullptr;
   size_t offset_ = 0;
-  size_t next_ = 0;
-  std::optional<SyntaxError> error_;
+  size_t token_begin_ = 0;
+  size_t previous_end_ = 0;
+  size_t word_end_ = 0;
+  bool is_escaped_ = false;
 };
+
+// RapidJSON's handler of events.
+struct TokenList : rapidjson::BaseReaderHandler<rapidjson::UTF8<>, TokenList> {
+  TokenList(Source& source, std::span<Token> tokens) : source(source), tokens(tokens) {}
+
+  bool Default() { return add(Token::Kind::kWord, source.token_begin(), source.Tell(), 0); }
+  bool String(const char* /*text*/, unsigned size, bool /*copy*/) {
+    return add(Token::Kind::kString, source.token_begin() + 1, source.Tell() - 1, size);
+  }
+  bool StartObject() { return open(Token::Kind::kObject); }
+  bool StartArray() { return open(Token::Kind::kArray); }
+  bool EndObject(unsigned /*members*/) { return close(); }
+  bool EndArray(unsigned /*elements*/) { return close(); }
+
+  bool fail(const char* cause) {
+    source.error = SyntaxError{source.token_begin(), cause};
+    return false;
+  }
+  bool add(Token::Kind kind, size_t begin, size_t end, unsigned size) {
+    if (count == tokens.size()) {
+      return fail("the file holds too many values");
+    }
+    tokens[count++] = {kind, static_cast<uint32_t>(begin), static_cast<uint32_t>(end), size};
+    return true;
+  }
+  bool open(Token::Kind kind) {
+    if (depth == kMaxDepth) {
+      return fail("values are nested more than 16 deep");
+    }
+    containers[depth++] = count;
+    return add(kind, source.token_begin(), 0, 0);
+  }
+  bool close() {
+    const size_t index = containers[--depth];
+    tokens[index].end = static_cast<uint32_t>(source.token_begin() + 1);
+    tokens[index].size = static_cast<uint32_t>(count - index - 1);
+    return true;
+  }
+
+  Source& source;
+  std::span<Token> tokens;
+  size_t count = 0;
+  std::array<size_t, kMaxDepth> containers{};  // The indices of those that are open.
+  size_t depth = 0;
+};
+
+// The reader wants an allocator, but never uses it when it decodes strings into the stream.
+struct NoHeap {
+  static void* Realloc(void* /*block*/, size_t /*old_size*/, size_t /*size*/) { __builtin_trap(); }
+  static void Free(void* /*block*/) {}
+  static void* operator new(size_t /*size*/) { __builtin_trap(); }
+  static void operator delete(void* /*block*/) {}
+};
+
+// NOLINTEND(readability-identifier-naming)
+
+inline const char* describe(rapidjson::ParseErrorCode code, char found, const TokenList& list) {
+  if (code == rapidjson::kParseErrorStringMissQuotationMark) {
+    return "a string has no closing quote";
+  }
+  if (found == '}' || found == ']') {
+    if (list.depth == 0) {
+      return "this bracket closes nothing";
+    }
+    if ((found == '}') != (list.tokens[list.containers[list.depth - 1]].kind == Token::Kind::kObject)) {
+      return "this is not valid JSON";
+    }
+  }
+  switch (code) {
+    case rapidjson::kParseErrorDocumentRootNotSingular:
+      return "unexpected text after the end of the JSON value";
+    case rapidjson::kParseErrorValueInvalid:
+      return "expected a value";
+    case rapidjson::kParseErrorObjectMissName:
+      return "expected a key in double quotes";
+    case rapidjson::kParseErrorObjectMissColon:
+      return "expected ':' after the key";
+    case rapidjson::kParseErrorObjectMissCommaOrCurlyBracket:
+      return "expected ',' or '}'";
+    case rapidjson::kParseErrorArrayMissCommaOrSquareBracket:
+      return "expected ',' or ']'";
+    default:
+      return "this is not valid JSON";
+  }
+}
 
 }  // namespace detail
 
-// Fills `tokens`, and shrinks it to those that were used.
-inline std::optional<SyntaxError> tokenize(std::span<char> chars, std::span<jsmntok_t>& tokens) {
-  if (const auto error = detail::blank_comments(chars)) {
-    return error;
+// Fills `tokens`, of which the first is the top value. `strings` must be longer than `text`. It
+// receives each string with its escapes decoded, at the offset where the string begins in `text`.
+inline std::optional<SyntaxError> tokenize(std::string_view text, std::span<Token> tokens,
+                                           char* strings) {
+  detail::Source source(text, strings);
+  detail::TokenList list(source, tokens);
+  rapidjson::GenericReader<rapidjson::UTF8<>, rapidjson::UTF8<>, detail::NoHeap> reader;
+  const rapidjson::ParseResult result =
+      reader.Parse<rapidjson::kParseInsituFlag | rapidjson::kParseTrailingCommasFlag>(source, list);
+  if (!result.IsError() && !source.error) {
+    return std::nullopt;
   }
-  const std::string_view text(chars.data(), chars.size());
-  if (trim(text).empty()) {
+  if (const size_t zero = text.find('\0'); zero != std::string_view::npos) {
+    return SyntaxError{zero, "this is not a text file; if it is UTF-16 or UTF-32, save it as UTF-8"};
+  }
+  if (source.error) {
+    return source.error;
+  }
+  if (result.Code() == rapidjson::kParseErrorDocumentEmpty) {
     return SyntaxError{0, "the file is empty"};
   }
-  if (const auto error = detail::check_structure(text)) {
-    return error;
+  if (result.Offset() >= text.size()) {
+    const bool is_in_string = source.token_begin() < text.size();
+    return SyntaxError{is_in_string ? text.size() : source.previous_end(),
+                       "the file ends before its last '}'"};
   }
-  jsmn_parser parser;
-  jsmn_init(&parser);
-  const int count = jsmn_parse(&parser, chars.data(), chars.size(), tokens.data(),
-                               static_cast<unsigned>(tokens.size()));
-  switch (count) {
-    case JSMN_ERROR_NOMEM:
-      return SyntaxError{parser.pos, "the file holds too many values"};
-    case JSMN_ERROR_PART:
-      return SyntaxError{text.find_last_not_of(" \t\r\n"), "the file ends before its last '}'"};
-    case JSMN_ERROR_INVAL:
-      return SyntaxError{parser.pos, "this is not valid JSON"};
-    default:
-      tokens = tokens.first(static_cast<size_t>(count));
-      return detail::PunctuationCheck(text, tokens).run();
-  }
+  return SyntaxError{result.Offset(), describe(result.Code(), source.at(result.Offset()), list)};
 }
 
 }  // namespace drts::json

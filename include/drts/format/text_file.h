@@ -49,6 +49,8 @@ class ScratchArray {
 class TextFile {
  public:
   static constexpr size_t kMaxBytes = 1 << 20;
+  // UTF-8 takes up to three bytes for two of UTF-16.
+  static constexpr size_t kMaxDecodedBytes = kMaxBytes / 2 * 3;
 
   // Reads UTF-8 or, after a byte order mark, UTF-16. Returns the cause of a failure, or nothing.
   Cause read(const char* path) {
@@ -94,22 +96,17 @@ class TextFile {
     if (bytes.starts_with("\xef\xbb\xbf")) {
       text_ = text_.subspan(3);
     } else if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
-      const size_t low = bytes[0] == '\xff' ? 0 : 1;
-      const std::span<char> converted = buffer_.items().subspan(kMaxBytes);
-      char* end = converted.data();
-      Utf16Decoder decoder;
-      for (size_t i = 2; i + 1 < bytes.size(); i += 2) {
-        Text<4> character;
-        decoder.append(character, static_cast<unsigned char>(bytes[i + low]) |
-                                      static_cast<unsigned char>(bytes[i + 1 - low]) << 8);
-        end = std::ranges::copy(character.view(), end).out;
+      const std::span<char16_t> units(reinterpret_cast<char16_t*>(text_.data()), text_.size() / 2);
+      if (units[0] != u'\ufeff') {
+        std::ranges::transform(units, units.begin(), [](char16_t u) { return __builtin_bswap16(u); });
       }
-      text_ = {converted.data(), end};
+      char* const converted = &buffer_.items()[kMaxBytes];
+      text_ = {converted, utf16_to_utf8({units.data() + 1, units.size() - 1}, converted)};
     }
   }
 
-  // The file, then room for it as UTF-8, which takes up to three bytes for two.
-  ScratchArray<char> buffer_{3 * kMaxBytes};
+  // The file, then room for it as UTF-8.
+  ScratchArray<char> buffer_{kMaxBytes + kMaxDecodedBytes};
   std::span<char> text_;
 };
 

@@ -130,6 +130,26 @@ TEST(Json, DecodesEscapes) {
             "\t\\/\u00e9\U0001f681");
 }
 
+TEST(Json, ReadsNumbersThatStrictJsonLacks) {
+  EXPECT_THAT(read(R"({"version": 1, "items": [+1, 002, 3., .4e1, 5#five
+    ]})").items, ElementsAre(1, 2, 3, 4, 5));
+}
+
+TEST(Json, KeepsAControlCharacterInAString) {
+  EXPECT_EQ(read("{\"version\": 1, \"name\": \"a\tb\1\"}").name, "a\tb\1");
+}
+
+TEST(Json, DropsAHighSurrogateThatHasNoPartner) {
+  EXPECT_EQ(read(R"({"version": 1, "name": "\ud83da\\ud83d\uD83D"})").name, R"(a\ud83d)");
+  std::u16string text = u"\ufeff{\"version\": 1, \"name\": \"a?\"}";
+  text[text.find('?')] = 0xd83d;
+  EXPECT_EQ(read(utf16(text, false)).name, "a");
+}
+
+TEST(Json, EndsACommentThatHasStarsBeforeItsSlash) {
+  EXPECT_EQ(read(R"({"version": 1, /***/ "count": /** 3 **/ 4})").count, 4);
+}
+
 TEST(Json, FindsAMissingComma) {
   EXPECT_EQ(problem_in("{\"version\": 1\n\"count\": 7}"), "2: expected ',' or '}'");
   EXPECT_EQ(problem_in("{\"version\": 1,\n\"items\": [1 2]}"), "2: expected ',' or ']'");

@@ -1,48 +1,7 @@
-set(sources
-  BudgetHomes.cpp
-  BudgetLowering.cpp
-  ByValue.cpp
-  CallOrder.cpp
-  CallSites.cpp
-  ChargeOffsets.cpp
-  ChargeSums.cpp
-  Config.cpp
-  ControlFlow.cpp
-  CostModel.cpp
-  CountedExit.cpp
-  CxxLibrary.cpp
-  Escapes.cpp
-  FastPathPlan.cpp
-  FastPathRemarks.cpp
-  FastPaths.cpp
-  HeldPreemption.cpp
-  IgnoredFunctions.cpp
-  InlinePolls.cpp
-  Instrument.cpp
-  Library.cpp
-  Lower.cpp
-  Markers.cpp
-  MathCalls.cpp
-  MergeCharges.cpp
-  MissingTargets.cpp
-  OptimizerHazards.cpp
-  PhaseMarkers.cpp
-  PhaseMatching.cpp
-  PhasePlacement.cpp
-  Plugin.cpp
-  PollFreeCopy.cpp
-  PollPlacement.cpp
-  Regions.cpp
-  RuntimeCalls.cpp
-  ScopeRestrict.cpp
-  SelectCharges.cpp
-  SharedAccesses.cpp
-  Sites.cpp
-  SleepUntil.cpp
-  SourceView.cpp
-  StripMining.cpp
-  ThreadLocals.cpp
-  TickBounds.cpp)
+# The top folder has what the others share, and includes nothing from them. fastpath/, lower/ and
+# phases/ build on count/, and not on each other.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+list(REMOVE_ITEM sources HostCheck.cpp)
 
 # The plugin takes LLVM's symbols from the clang or opt that loads it. The targets are drts_pass and
 # drts_pass_22.
@@ -51,6 +10,7 @@ foreach(version IN LISTS DRTS_LLVM_VERSIONS)
   string(REPLACE - _ target ${${llvm}_PLUGIN})
   add_library(${target}_code STATIC ${sources})
   target_link_libraries(${target}_code PUBLIC drts_headers)
+  target_include_directories(${target}_code PRIVATE .)
   target_include_directories(${target}_code SYSTEM PUBLIC ${${llvm}_INCLUDE_DIRS})
   target_compile_definitions(${target}_code PRIVATE DRTS_VERSION="${PROJECT_VERSION}")
   target_compile_options(${target}_code PUBLIC

@@ -4,8 +4,9 @@
 //   __thread const Site* __drts_last_call;  Set before a call that may be to uninstrumented code.
 //   void __drts_unmodelled(const Site*);    Before an instruction or a call that reads real time or
 //                                           randomness where no interceptor sees it.
-//   void __drts_hold();                     Around an allocator, which libc calls with locks held.
-//   void __drts_release();
+//   void __drts_hold();                     Disables preemption in the program's own allocator,
+//                                           which libc calls while it has internal locks.
+//   void __drts_release();                  Enables it again.
 //   void __drts_enter_loader(const Site*);  Around a call that takes the dynamic loader's lock.
 //   void __drts_leave_loader();
 //   void __drts_found_symbol(const Site*, const char* name, void* address);  After dlsym, in those.
@@ -24,8 +25,8 @@ namespace drts::abi {
 
 inline constexpr const char* kLastCall = "__drts_last_call";
 inline constexpr const char* kUnmodelled = "__drts_unmodelled";
-inline constexpr const char* kHold = "__drts_hold";
-inline constexpr const char* kRelease = "__drts_release";
+inline constexpr const char* kDisablePreemption = "__drts_hold";
+inline constexpr const char* kEnablePreemption = "__drts_release";
 inline constexpr const char* kEnterLoader = "__drts_enter_loader";
 inline constexpr const char* kLeaveLoader = "__drts_leave_loader";
 inline constexpr const char* kFoundSymbol = "__drts_found_symbol";

@@ -1,0 +1,107 @@
+#include "count/LibcLocks.h"
+
+#include "count/CostModel.h"
+#include "drts/abi/hooks.h"
+#include "llvm/ADT/SetVector.h"
+#include "llvm/ADT/SmallVectorExtras.h"
+#include "llvm/IR/IRBuilder.h"
+
+using namespace llvm;
+using namespace drts;
+
+static constexpr StringLiteral Allocators[] = {
+    "aligned_alloc", "calloc",         "free",   "malloc",
+    "memalign",      "posix_memalign", "realloc"};
+
+/// What these do depends on their caller, so no interceptor can stand in
+/// between and see them return.
+static constexpr StringLiteral LoaderCalls[] = {"dladdr", "dladdr1", "dlmopen",
+                                                "dlopen", "dlsym",   "dlvsym"};
+
+/// These lock stderr. Programs use the same names for variables and functions
+/// of their own, which an interceptor would replace in their libraries.
+static constexpr StringLiteral MessageCalls[] = {
+    "err", "error", "error_at_line", "errx", "warn", "warnx"};
+
+static void emitHook(Instruction &Before, StringRef Name,
+                     ArrayRef<Value *> Args = {}) {
+  IRBuilder<> B(&Before);
+  B.SetCurrentDebugLocation(getLocationNear(Before));
+  const auto Types = map_to_vector(Args, [](Value *V) { return V->getType(); });
+  const FunctionCallee Hook = Before.getModule()->getOrInsertFunction(
+      Name, FunctionType::get(B.getVoidTy(), Types, /*isVarArg=*/false));
+  B.CreateCall(Hook, Args)->setDoesNotThrow();
+}
+
+static void bracketBody(Function &F) {
+  emitHook(*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca(),
+           abi::kDisablePreemption);
+  for (BasicBlock &BB : F) {
+    if (!isa<ReturnInst, ResumeInst>(BB.getTerminator()))
+      continue;
+    if (CallInst *Tail = BB.getTerminatingMustTailCall())
+      Tail->setTailCallKind(CallInst::TCK_None);
+    emitHook(*BB.getTerminator(), abi::kEnablePreemption);
+  }
+}
+
+/// The counted calls of a function that the module only declares.
+static SmallVector<CallBase *> findCalls(Module &M, StringRef Name) {
+  SmallVector<CallBase *> Calls;
+  if (Function *F = M.getFunction(Name); F && F->isDeclaration())
+    for (Use &U : F->uses())
+      if (auto *Call = dyn_cast<CallBase>(U.getUser());
+          Call && Call->isCallee(&U) && !Call->isMustTailCall() &&
+          isCounted(*Call->getFunction()))
+        Calls.push_back(Call);
+  return Calls;
+}
+
+static bool looksUpSymbol(const CallBase &Call, StringRef Name) {
+  return Name.ends_with("sym") && Call.getType()->isPointerTy() &&
+         Call.arg_size() >= 2 &&
+         Call.getArgOperand(1)->getType()->isPointerTy();
+}
+
+static void bracketLoaderCall(CallInst &Call, StringRef Name,
+                              SiteTable &Sites) {
+  Constant *Site = Sites.get(Call);
+  Instruction &Next = *Call.getNextNode();
+  emitHook(Call, abi::kEnterLoader, {Site});
+  if (looksUpSymbol(Call, Name))
+    emitHook(Next, abi::kFoundSymbol, {Site, Call.getArgOperand(1), &Call});
+  emitHook(Next, abi::kLeaveLoader);
+}
+
+static void bracketMessageCall(CallBase &Call, StringRef Name,
+                               SiteTable &Sites) {
+  Constant *FlushesStdout = ConstantInt::get(
+      Type::getInt32Ty(Call.getContext()), Name.starts_with("error"));
+  emitHook(Call, abi::kEnterMessage, {Sites.get(Call), FlushesStdout});
+  auto *Invoke = dyn_cast<InvokeInst>(&Call);
+  emitHook(Invoke ? *Invoke->getNormalDest()->getFirstInsertionPt()
+                  : *Call.getNextNode(),
+           abi::kLeaveMessage);
+}
+
+void drts::markLibcLocks(Module &M, SiteTable &Sites) {
+  SetVector<Function *> Bodies;
+  for (const StringRef Name : Allocators) {
+    GlobalValue *Symbol = M.getNamedValue(Name);
+    if (!Symbol || Symbol->hasLocalLinkage())
+      continue;
+    if (auto *F = dyn_cast_or_null<Function>(Symbol->getAliaseeObject());
+        F && isCounted(*F))
+      Bodies.insert(F);
+  }
+  for (Function *F : Bodies)
+    bracketBody(*F);
+  for (const StringRef Name : LoaderCalls)
+    for (CallBase *Call : findCalls(M, Name))
+      if (auto *Plain = dyn_cast<CallInst>(Call))
+        bracketLoaderCall(*Plain, Name, Sites);
+  for (const StringRef Name : MessageCalls)
+    for (CallBase *Call : findCalls(M, Name))
+      if (Call->getFunctionType()->isVarArg())
+        bracketMessageCall(*Call, Name, Sites);
+}

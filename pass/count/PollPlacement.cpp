@@ -1,0 +1,236 @@
+#include "count/PollPlacement.h"
+
+#include "Library.h"
+#include "count/CallOrder.h"
+#include "count/ControlFlow.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Module.h"
+
+using namespace llvm;
+using namespace drts;
+
+namespace {
+
+struct Span {
+  int64_t Head = 0;
+  int64_t Tail = 0;
+};
+
+/// The most ticks on any path to a point.
+struct Distance {
+  /// From the entry, over the paths with no poll; unset if all have one.
+  std::optional<int64_t> FromEntry;
+  int64_t FromPoll = 0;
+
+  void join(const Distance &Other) {
+    FromEntry = std::max(FromEntry, Other.FromEntry);
+    FromPoll = std::max(FromPoll, Other.FromPoll);
+  }
+};
+
+/// What the planning of one function takes from the rest of the module.
+struct ModuleContext {
+  const Config &C;
+  CostModel Costs{C};
+  int64_t Bound = C.Costs.poll_bound();
+  Span Public{Bound / 8, Bound / 4};
+  Span Private{Bound / 2, Bound / 2};
+  DenseMap<const Function *, Span> Known{};
+
+  Span spanOf(const CallBase &Call) const {
+    const auto It = Known.find(Costs.countedCallee(Call));
+    return It != Known.end() && mayRelyOn(*It->first, C.Counter) ? It->second
+                                                                 : Public;
+  }
+
+  int64_t ticksWithHead(const Instruction &I, const SourceView &View) const {
+    const auto *Call = dyn_cast<CallBase>(&I);
+    return Costs.of(I, View).Ticks +
+           (Call && sharesBudget(*Call) ? spanOf(*Call).Head : 0);
+  }
+};
+
+class FunctionPlanner {
+public:
+  FunctionPlanner(Function &F, const ModuleContext &Ctx, Span Limit,
+                  bool MustPoll)
+      : View(Ctx.C.Counter == abi::Counter::kPortable ? SourceView(F)
+                                                      : SourceView()),
+        Flow(F,
+             [&](const Instruction &I) { return Ctx.ticksWithHead(I, View); }),
+        Ctx(Ctx), Limit(Limit), MustPoll(MustPoll) {}
+
+  /// Returns the function's head and tail.
+  Span run(Plan &Result);
+
+private:
+  void planBlock(BasicBlock &BB);
+  void planInstruction(Instruction &I);
+  void planCall(CallBase &Call);
+  void planExit(Instruction &I, Span Rest = {});
+  void planEndOfBlock(Instruction &Jump);
+
+  bool fits(int64_t Ticks) const;
+  void pass(int64_t Ticks);
+  void advance(Instruction &I, int64_t Ticks);
+  void flush(Instruction &Before);
+  void poll(Instruction &Before, const Instruction *Anchor = nullptr,
+            std::optional<SharedAccess> Access = std::nullopt);
+
+  const SourceView View;
+  const ControlFlow Flow;
+  const ModuleContext &Ctx;
+  const Span Limit;
+  const bool MustPoll;
+
+  SharedAccessFinder Accesses{View};
+  SmallPtrSet<const BasicBlock *, 8> Reentered;
+  DenseMap<const BasicBlock *, Distance> AtEnd;
+
+  Plan Steps;
+  Span Reached;
+  Distance Here;
+  int64_t Uncharged = 0;
+};
+
+} // namespace
+
+Span FunctionPlanner::run(Plan &Result) {
+  for (BasicBlock *BB : Flow.order())
+    planBlock(*BB);
+  Result = std::move(Steps);
+  return Reached;
+}
+
+void FunctionPlanner::planBlock(BasicBlock &BB) {
+  Here = {};
+  if (BB.isEntryBlock())
+    Here.FromEntry = 0;
+  for (const BasicBlock *Pred : predecessors(&BB))
+    if (auto It = AtEnd.find(Pred); It != AtEnd.end())
+      Here.join(It->second);
+
+  if (BB.isEHPad() || Flow.pollsAtStart(BB) || Reentered.contains(&BB))
+    poll(*BB.getFirstInsertionPt());
+  for (Instruction &I : make_range(BB.getFirstInsertionPt(), BB.end())) {
+    planInstruction(I);
+    // Nothing may come between such a call and its return.
+    if (auto *Call = dyn_cast<CallInst>(&I); Call && Call->isMustTailCall())
+      return;
+  }
+  planEndOfBlock(*BB.getTerminator());
+  AtEnd[&BB] = Here;
+}
+
+void FunctionPlanner::planEndOfBlock(Instruction &Jump) {
+  const BasicBlock &BB = *Jump.getParent();
+  if (Flow.pollsAtEnd(BB)) {
+    // Even an unconditional jump costs here, or `for (;;);` would stop time.
+    if (cast<BranchInst>(Jump).isUnconditional())
+      advance(Jump, Ctx.Costs.weight(Weight::kBranch));
+    poll(Jump);
+  } else if (const int64_t Ahead = Flow.ticksIntoLoop(BB);
+             Ahead != 0 && !isa<CallBase>(Jump) && !fits(Ahead)) {
+    // Once before the loop, and not in every iteration.
+    poll(Jump);
+  }
+  flush(Jump);
+}
+
+void FunctionPlanner::planInstruction(Instruction &I) {
+  if (Ctx.C.Preempt == abi::Preempt::kAccess)
+    for (const SharedAccess &Access : Accesses.find(I))
+      poll(I, nullptr, Access);
+
+  const Cost Price = Ctx.Costs.of(I, View);
+  advance(I, Price.Ticks);
+  if (Price.Size)
+    Steps.push_back({&I, Cost{0, Price.Size}});
+
+  if (auto *Call = dyn_cast<CallBase>(&I); Call && sharesBudget(*Call))
+    planCall(*Call);
+  else if (isa<ReturnInst>(I) || Flow.isLast(I))
+    planExit(I);
+}
+
+void FunctionPlanner::planCall(CallBase &Call) {
+  const Span Callee = Ctx.spanOf(Call);
+  // A poll after the call would keep it from being a tail call.
+  if (Call.isMustTailCall() || (Flow.isLast(Call) && Callee.Tail <= Limit.Tail))
+    planExit(Call, Callee);
+  if (!fits(Callee.Head))
+    poll(Call);
+  flush(Call);
+  pass(Callee.Head);
+  Here.FromPoll = std::max(Here.FromPoll, Callee.Tail);
+
+  const Intrinsic::ID ID = Call.getIntrinsicID();
+  const bool ComesBack = Call.hasFnAttr(Attribute::ReturnsTwice) ||
+                         ID == Intrinsic::eh_sjlj_setjmp ||
+                         ID == Intrinsic::coro_suspend;
+  if (auto *Invoke = dyn_cast<InvokeInst>(&Call); Invoke && ComesBack)
+    Reentered.insert(Invoke->getNormalDest());
+  else if (ComesBack && !Call.isMustTailCall())
+    poll(*Call.getNextNode(), &Call);
+}
+
+/// Leaves the function after \p I, which may call one with the span \p Rest.
+void FunctionPlanner::planExit(Instruction &I, Span Rest) {
+  if (Here.FromPoll + Rest.Head > Limit.Tail || (MustPoll && Here.FromEntry))
+    poll(I);
+  flush(I);
+  Reached.Tail = std::max({Reached.Tail, Here.FromPoll + Rest.Head, Rest.Tail});
+}
+
+/// Whether so many more ticks need no poll first. Only a library charge can be
+/// too large even right after one.
+bool FunctionPlanner::fits(int64_t Ticks) const {
+  return (Here.FromPoll == 0 || Here.FromPoll + Ticks <= Ctx.Bound) &&
+         (!Here.FromEntry || *Here.FromEntry + Ticks <= Limit.Head);
+}
+
+void FunctionPlanner::pass(int64_t Ticks) {
+  Here.FromPoll += Ticks;
+  if (Here.FromEntry) {
+    *Here.FromEntry += Ticks;
+    Reached.Head = std::max(Reached.Head, *Here.FromEntry);
+  }
+}
+
+/// Charges for \p I, after a poll if it would not fit otherwise.
+void FunctionPlanner::advance(Instruction &I, int64_t Ticks) {
+  if (Ticks != 0 && !fits(Ticks))
+    poll(I);
+  Uncharged += Ticks;
+  pass(Ticks);
+}
+
+void FunctionPlanner::flush(Instruction &Before) {
+  if (Uncharged != 0)
+    Steps.push_back({&View.startOf(Before), Cost{std::exchange(Uncharged, 0)}});
+}
+
+void FunctionPlanner::poll(Instruction &Before, const Instruction *Anchor,
+                           std::optional<SharedAccess> Access) {
+  flush(Before);
+  Steps.push_back(
+      {&View.startOf(Before), Poll{Anchor ? Anchor : &Before, Access}});
+  Here = {};
+}
+
+MapVector<Function *, Plan> drts::planModule(Module &M, const Config &C) {
+  ModuleContext Ctx{C};
+  MapVector<Function *, Plan> Plans;
+  for (const CallGroup &Group : calleesFirst(M, Ctx.Costs)) {
+    // Members of a recursive group take each other for unknown callees.
+    SmallVector<std::pair<const Function *, Span>, 1> Spans;
+    for (Function *F : Group.Members) {
+      const bool IsPrivate = !Group.IsRecursive && hasOnlyKnownCallers(*F);
+      FunctionPlanner Planner(*F, Ctx, IsPrivate ? Ctx.Private : Ctx.Public,
+                              mayBeCalledBack(*F));
+      Spans.emplace_back(F, Planner.run(Plans[F]));
+    }
+    Ctx.Known.insert(Spans.begin(), Spans.end());
+  }
+  return Plans;
+}

@@ -1,0 +1,221 @@
+#include "fastpath/CountedExit.h"
+
+#include "Markers.h"
+#include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/ScalarEvolutionExpressions.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Dominators.h"
+
+using namespace llvm;
+using namespace drts;
+
+struct Foresight::Query {
+  /// The loop whose phis may be used, with the values that they have next.
+  const Loop *Counted = nullptr;
+  unsigned LoadsLeft = 3;
+  unsigned DepthLeft = 10;
+};
+
+Foresight::Foresight(const Loop &L, const DominatorTree &DT,
+                     ScalarEvolution &SE, AAResults &AA, Stores OwnStores)
+    : L(L), DT(DT), SE(SE), AA(AA) {
+  L.getExitingBlocks(IterationEnds);
+  IterationEnds.push_back(L.getLoopLatch());
+  for (const BasicBlock *BB : L.blocks()) {
+    for (const Instruction &I : *BB) {
+      if (OwnStores == Stores::Heeded && I.mayWriteToMemory() &&
+          getMarker(I) == Marker::None)
+        Writers.push_back(&I);
+      MayStop |= !isGuaranteedToTransferExecutionToSuccessor(&I);
+    }
+  }
+  SmallVector<PHINode *, 2> Found;
+  for (PHINode &Phi : L.getHeader()->phis()) {
+    const Value *Next = Phi.getIncomingValueForBlock(L.getLoopLatch());
+    if (Phi.getType()->isIntOrPtrTy() && !L.isLoopInvariant(Next) &&
+        isKnown(Next, {.LoadsLeft = L.isInnermost() ? 3U : 1U}))
+      Found.push_back(&Phi);
+  }
+  Reloaded = std::move(Found);
+}
+
+bool Foresight::isAlwaysRun(const Instruction &I) const {
+  return !MayStop && all_of(IterationEnds, [&](const BasicBlock *BB) {
+    return DT.dominates(I.getParent(), BB);
+  });
+}
+
+bool Foresight::mayLoadEarly(const LoadInst &Load) const {
+  const MemoryLocation Place = MemoryLocation::get(&Load);
+  const auto Overwrites = [&](const Instruction *Writer) {
+    return isModSet(AA.getModRefInfo(Writer, Place));
+  };
+  const auto AlwaysLoadsIt = [&](const BasicBlock *BB) {
+    return any_of(*BB, [&](const Instruction &I) {
+      const auto *Other = dyn_cast<LoadInst>(&I);
+      return Other && Other->getPointerOperand() == Place.Ptr &&
+             Other->getType() == Load.getType() && isAlwaysRun(I);
+    });
+  };
+  return Load.isSimple() && none_of(Writers, Overwrites) &&
+         (isSafeToSpeculativelyExecute(&Load) ||
+          any_of(L.blocks(), AlwaysLoadsIt));
+}
+
+bool Foresight::isKnown(const Value *V, Query Q) const {
+  if (L.isLoopInvariant(V) || is_contained(Reloaded, V))
+    return true;
+  const auto &I = *cast<Instruction>(V);
+  if (Q.DepthLeft-- == 0)
+    return false;
+  if (const auto *Phi = dyn_cast<PHINode>(&I)) {
+    const Loop *Counted = std::exchange(Q.Counted, nullptr);
+    return Counted && Phi->getParent() == Counted->getHeader() &&
+           isKnown(Phi->getIncomingValueForBlock(Counted->getLoopPreheader()),
+                   Q);
+  }
+  if (const auto *Load = dyn_cast<LoadInst>(&I))
+    return Q.LoadsLeft != 0 &&
+           isKnown(Load->getPointerOperand(),
+                   {nullptr, Q.LoadsLeft - 1, Q.DepthLeft}) &&
+           mayLoadEarly(*Load);
+  // Two freezes of one value may differ.
+  return !isa<FreezeInst>(I) && !I.mayReadOrWriteMemory() &&
+         isSafeToSpeculativelyExecute(&I) &&
+         all_of(I.operands(), [&](const Use &Op) { return isKnown(Op, Q); });
+}
+
+static bool approachesBound(CmpInst::Predicate Stays, const APInt &Step) {
+  if (ICmpInst::isEquality(Stays))
+    return Stays == CmpInst::ICMP_NE;
+  return Step.isNegative() == (ICmpInst::isGT(Stays) || ICmpInst::isGE(Stays));
+}
+
+static bool mayStepOverBound(CmpInst::Predicate Stays,
+                             const SCEVAddRecExpr &Counter, const APInt &Step) {
+  if (Stays == CmpInst::ICMP_NE ||
+      (CmpInst::isStrictPredicate(Stays) && Step.abs().isOne()))
+    return false;
+  if (CmpInst::isSigned(Stays))
+    return !Counter.hasNoSignedWrap();
+  return Step.isNegative() || !Counter.hasNoUnsignedWrap();
+}
+
+std::optional<CountedExit> Foresight::match(BasicBlock &BB,
+                                            const Loop &Counted) const {
+  auto *Branch = dyn_cast<BranchInst>(BB.getTerminator());
+  if (!Branch || !Counted.isLoopExiting(&BB))
+    return std::nullopt;
+  auto *Compare = dyn_cast<ICmpInst>(Branch->getCondition());
+  if (!Compare)
+    return std::nullopt;
+  CmpInst::Predicate Stays = Counted.contains(Branch->getSuccessor(0))
+                                 ? Compare->getPredicate()
+                                 : Compare->getInversePredicate();
+  // An inner loop's count comes before any guard, so it follows no pointer.
+  const bool IsInner = &Counted != &L;
+  const unsigned Loads = IsInner ? 1 : Query().LoadsLeft;
+  for (const unsigned Side : {0, 1}) {
+    Value *Counter = Compare->getOperand(Side);
+    const auto *Values = dyn_cast<SCEVAddRecExpr>(SE.getSCEV(Counter));
+    const auto *Step =
+        Values && Values->getLoop() == &Counted
+            ? dyn_cast<SCEVConstant>(Values->getStepRecurrence(SE))
+            : nullptr;
+    if (Step && Step->getAPInt().getBitWidth() <= 64 &&
+        approachesBound(Stays, Step->getAPInt()) &&
+        !(IsInner && mayStepOverBound(Stays, *Values, Step->getAPInt())) &&
+        isKnown(Counter, {&Counted, Loads}) &&
+        isKnown(Compare->getOperand(1 - Side), {nullptr, Loads}))
+      return CountedExit{&Counted, Branch, Side, Stays, Step->getAPInt()};
+    Stays = CmpInst::getSwappedPredicate(Stays);
+  }
+  return std::nullopt;
+}
+
+std::optional<CountedExit> Foresight::findExitOf(const Loop &Counted) const {
+  for (const DomTreeNode *Node = DT.getNode(Counted.getLoopLatch());
+       Counted.contains(Node->getBlock()); Node = Node->getIDom()) {
+    BasicBlock *BB = Node->getBlock();
+    if (none_of(Counted, [&](const Loop *Sub) { return Sub->contains(BB); }))
+      if (std::optional<CountedExit> Exit = match(*BB, Counted))
+        return Exit;
+  }
+  return std::nullopt;
+}
+
+std::optional<CountedExit> Foresight::findExit() const { return findExitOf(L); }
+
+std::optional<CountedExit> Foresight::findInnerExit(const Loop &Inner) const {
+  return findExitOf(Inner);
+}
+
+Value *Lookahead::valueOf(Value *V, const Loop &Counted) {
+  if (L.isLoopInvariant(V))
+    return V;
+  if (auto *Phi = dyn_cast<PHINode>(V))
+    return Phi->getParent() == L.getHeader()
+               ? Phi
+               : valueOf(Phi->getIncomingValueForBlock(
+                             Counted.getLoopPredecessor()),
+                         L);
+  if (Value *Known = Copies.lookup(V))
+    return Known;
+  Instruction *Copy = cast<Instruction>(V)->clone();
+  for (Use &Op : Copy->operands())
+    Op = valueOf(Op, Counted);
+  // A branch on the way may be what makes these claims true.
+  if (!L.isInnermost() || !L.getExitingBlock()) {
+    Copy->dropPoisonGeneratingAnnotations();
+    Copy->dropUnknownNonDebugMetadata(LLVMContext::MD_tbaa);
+  }
+  if (auto *Load = dyn_cast<LoadInst>(V))
+    HasFollowedPointer |= !L.isLoopInvariant(Load->getPointerOperand());
+  return Copies[V] = B.Insert(Copy, V->getName());
+}
+
+Value *Lookahead::emitNext(PHINode &Phi) {
+  return valueOf(Phi.getIncomingValueForBlock(L.getLoopLatch()), L);
+}
+
+Value *Lookahead::emitStays(const CountedExit &Exit, Value *&Distance) {
+  const auto *Compare = cast<ICmpInst>(Exit.Branch->getCondition());
+  IntegerType *Ty = B.getIntNTy(Exit.Step.getBitWidth());
+  const auto Operand = [&](unsigned Index) {
+    Value *V =
+        B.CreatePtrToInt(valueOf(Compare->getOperand(Index), *Exit.L), Ty);
+    // It may be poison if the test is not reached.
+    return Exit.L == &L && L.getExitingBlock() ? V : B.CreateFreeze(V);
+  };
+  Value *Counter = Operand(Exit.CounterOperand);
+  Value *Bound = Operand(1 - Exit.CounterOperand);
+  Distance = Exit.Step.isNegative() ? B.CreateSub(Counter, Bound)
+                                    : B.CreateSub(Bound, Counter);
+  Value *Stride = B.getInt(Exit.Step.abs());
+  if (Exit.Stays == CmpInst::ICMP_NE)
+    return B.CreateUDiv(Distance, Stride);
+
+  Value *One = ConstantInt::get(Ty, 1);
+  Value *Count =
+      CmpInst::isStrictPredicate(Exit.Stays)
+          ? B.CreateAdd(B.CreateUDiv(B.CreateSub(Distance, One), Stride), One)
+          : B.CreateBinaryIntrinsic(Intrinsic::uadd_sat,
+                                    B.CreateUDiv(Distance, Stride), One);
+  return B.CreateSelect(B.CreateICmp(Exit.Stays, Counter, Bound), Count,
+                        ConstantInt::get(Ty, 0));
+}
+
+Value *Lookahead::emitLeastStays(const CountedExit &Exit) {
+  Value *Distance = nullptr;
+  return emitStays(Exit, Distance);
+}
+
+Value *Lookahead::emitMostStays(const CountedExit &Exit) {
+  Value *Distance = nullptr;
+  Value *Stays = B.CreateZExt(emitStays(Exit, Distance), B.getInt64Ty());
+  if (Exit.Stays != CmpInst::ICMP_NE)
+    return Stays;
+  Value *Misses =
+      B.CreateIsNotNull(B.CreateURem(Distance, B.getInt(Exit.Step.abs())));
+  return B.CreateSelect(Misses, B.getInt64(UINT64_MAX), Stays);
+}

@@ -1,0 +1,82 @@
+#include "lower/BudgetHomes.h"
+
+#include "Frequency.h"
+#include "Markers.h"
+#include "llvm/ADT/IntEqClasses.h"
+#include "llvm/Analysis/BranchProbabilityInfo.h"
+#include "llvm/IR/CFG.h"
+#include "llvm/IR/Module.h"
+#include "llvm/TargetParser/Triple.h"
+
+using namespace llvm;
+using namespace drts;
+
+namespace {
+/// A part of a block with no call in it.
+struct Stretch {
+  const Value *Start;
+  /// What a register would save there, by frequency. It may be negative.
+  double Gain = 0;
+};
+} // namespace
+
+BudgetHomes drts::chooseBudgetHomes(const Function &F,
+                                    const ChargeOffsets &Offsets,
+                                    const BlockFrequencyInfo &BFI) {
+  // In instructions, or on x86 in micro-operations.
+  const double ChangeInMemory =
+      Triple(F.getParent()->getTargetTriple()).isX86() ? 2 : 3;
+  const double GainPerChange = ChangeInMemory - 1;
+  const double GainPerStore = ChangeInMemory - 3;
+  // Code that hardly runs still has a size.
+  const auto WeightOf = [&](BlockFrequency Frequency) {
+    return frequencyOf(Frequency, BFI) + 0.01;
+  };
+
+  SmallVector<Stretch, 0> Stretches;
+  DenseMap<const BasicBlock *, unsigned> First, Last;
+  for (const BasicBlock &BB : F) {
+    const double Weight = WeightOf(BFI.getBlockFreq(&BB));
+    First[&BB] = Stretches.size();
+    Stretches.push_back({&BB});
+    for (const Instruction &I : BB) {
+      const Marker Kind = getMarker(I);
+      if (needsStoredBudget(I)) {
+        Stretches.back().Gain += Weight * GainPerStore;
+        Stretches.push_back({&I});
+      } else if (Kind != Marker::None &&
+                 (Kind != Marker::Charge || !isa<Constant>(I.getOperand(0)))) {
+        Stretches.back().Gain += Weight * GainPerChange;
+      }
+    }
+    Last[&BB] = Stretches.size() - 1;
+  }
+
+  IntEqClasses Connected(Stretches.size());
+  for (const BasicBlock &BB : F) {
+    const int64_t Leaving = pendingAtEnd(BB, Offsets);
+    for (const auto [Index, Target] : enumerate(successors(&BB))) {
+      Connected.join(Last[&BB], First[Target]);
+      if (Leaving == Offsets.lookup(Target))
+        continue;
+      // With no block for the edge, a change in memory would be seen on the
+      // other edges too.
+      if (!canSplitEdgesFrom(BB))
+        Stretches[Last[&BB]].Gain = std::numeric_limits<double>::infinity();
+      Stretches[Last[&BB]].Gain +=
+          GainPerChange *
+          WeightOf(BFI.getBlockFreq(&BB) *
+                   BFI.getBPI()->getEdgeProbability(&BB, Index));
+    }
+  }
+  Connected.compress();
+  SmallVector<double> Gains(Connected.getNumClasses());
+  for (const auto &[Index, Part] : enumerate(Stretches))
+    Gains[Connected[Index]] += Part.Gain;
+
+  BudgetHomes InMemory;
+  for (const auto &[Index, Part] : enumerate(Stretches))
+    if (Gains[Connected[Index]] <= 0)
+      InMemory.insert(Part.Start);
+  return InMemory;
+}

@@ -1,0 +1,21 @@
+// Turns one function's markers into arithmetic on the budget.
+#pragma once
+
+#include "lower/BudgetHomes.h"
+#include "lower/RuntimeCalls.h"
+
+namespace drts {
+
+struct Shortcuts {
+  ChargeOffsets Offsets;
+  BudgetHomes InMemory;
+};
+
+/// Gives the control flow the shape that lowerBudget needs.
+void prepareForLowering(llvm::Function &F);
+
+/// With null \p Fast, each charge is a subtraction where it stands, and each
+/// poll a branch to a call.
+void lowerBudget(llvm::Function &F, const Shortcuts *Fast, PollCalls &Runtime);
+
+} // namespace drts

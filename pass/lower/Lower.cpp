@@ -1,0 +1,116 @@
+#include "Frequency.h"
+#include "Markers.h"
+#include "Passes.h"
+#include "count/CostModel.h"
+#include "count/OptimizerHazards.h"
+#include "lower/BudgetLowering.h"
+#include "lower/ThreadLocals.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Module.h"
+
+using namespace llvm;
+using namespace drts;
+
+static constexpr StringLiteral LoweredFlag = "drts.lowered";
+
+static bool isMarker(const Instruction &I) {
+  return getMarker(I) != Marker::None;
+}
+
+/// Keeps what \p F calls from being counted or preempted.
+static void switchCounterOff(Function &F) {
+  if (none_of(instructions(F), [](const Instruction &I) {
+        return isa<CallBase>(I) && needsStoredBudget(I);
+      }))
+    return;
+  IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
+  Value *Saved = loadBudget(B);
+  storeBudget(B, B.getInt64(abi::kCounterOff));
+  for (BasicBlock &BB : F) {
+    if (!isa<ReturnInst, ResumeInst>(BB.getTerminator()))
+      continue;
+    if (CallInst *Tail = BB.getTerminatingMustTailCall())
+      Tail->setTailCallKind(CallInst::TCK_None);
+    B.SetInsertPoint(BB.getTerminator());
+    storeBudget(B, Saved);
+  }
+}
+
+/// The loops that spend nearly all their time in loops inside them. Null stands
+/// for the function.
+static SmallPtrSet<const Loop *, 8>
+findOuterLevels(const LoopInfo &Loops, const BlockFrequencyInfo &BFI) {
+  constexpr double MinRatio = 100;
+  const auto RateOf = [&](const Loop *L) {
+    return L ? frequencyOf(*L->getHeader(), BFI) : 1;
+  };
+  SmallPtrSet<const Loop *, 8> Levels;
+  for (const Loop *Inner : Loops.getLoopsInPreorder()) {
+    for (const Loop *L = Inner; L;) {
+      L = L->getParentLoop();
+      if (RateOf(Inner) > MinRatio * RateOf(L))
+        Levels.insert(L);
+    }
+  }
+  return Levels;
+}
+
+/// A small share of a loop's iterations can still be many.
+static bool isSeldomRun(const BasicBlock &BB, const BlockFrequencyInfo &BFI,
+                        const LoopInfo &Loops) {
+  if (Loops.getLoopFor(&BB))
+    return isCold(BB, BFI);
+  return runsOnce(BB, Loops) || frequencyOf(BB, BFI) < 1.0 / 12;
+}
+
+static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
+                          FunctionAnalysisManager &FAM) {
+  if (!isCounted(F)) {
+    // These came with inlined functions.
+    for (Instruction &I : make_early_inc_range(instructions(F)))
+      if (isMarker(I))
+        I.eraseFromParent();
+    if (replacesLibraryLeaf(F))
+      switchCounterOff(F);
+    return;
+  }
+  if (none_of(instructions(F), isMarker))
+    return;
+  prepareForLowering(F);
+  if (!C.FastPaths) {
+    lowerBudget(F, nullptr, Runtime);
+    return;
+  }
+  FAM.invalidate(F, PreservedAnalyses::none());
+  const BlockFrequencyInfo &BFI = FAM.getResult<BlockFrequencyAnalysis>(F);
+  const LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
+  const auto OuterLevels = findOuterLevels(Loops, BFI);
+  for (BasicBlock &BB : F)
+    if (F.hasOptSize() || isSeldomRun(BB, BFI, Loops) ||
+        OuterLevels.contains(Loops.getLoopFor(&BB)))
+      for_each(make_filter_range(BB, isPoll), markRare);
+  Shortcuts Fast{chooseChargeOffsets(F, BFI), {}};
+  Fast.InMemory = chooseBudgetHomes(F, Fast.Offsets, BFI);
+  lowerBudget(F, &Fast, Runtime);
+}
+
+PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
+  const Config *C = getConfig(M.getContext());
+  if (!C || M.getModuleFlag(LoweredFlag))
+    return PreservedAnalyses::all();
+  M.addModuleFlag(Module::Max, LoweredFlag, 1);
+
+  widenMemoryEffects(M);
+  auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
+  const bool HasCode = any_of(M, isCounted);
+  PollCalls Runtime;
+  for (Function *F : SmallVector<Function *>(make_pointer_range(M))) {
+    lowerFunction(*F, *C, Runtime, FAM);
+    bindThreadLocals(*F, C->FastPaths && !F->hasOptNone());
+  }
+  eraseMarkerDeclarations(M);
+  if (HasCode)
+    emitModuleRecord(M, *C);
+  return PreservedAnalyses::none();
+}

@@ -1,0 +1,13 @@
+// Tells the user of phase markers that name nothing in the program.
+#pragma once
+
+#include "phases/PhaseMatching.h"
+
+namespace drts {
+
+/// Warns of the functions and files that the whole program lacks. If this
+/// module is not all of it, only the linker can tell, so the program warns as
+/// it starts.
+void reportMissingTargets(llvm::Module &M, llvm::ArrayRef<MarkerMatch> Matches);
+
+} // namespace drts

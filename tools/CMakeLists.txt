@@ -1,6 +1,5 @@
 add_subdirectory(clang)
 add_subdirectory(drts)
-add_subdirectory(fuzz)
 add_subdirectory(gdb)
 add_subdirectory(kernels)
 add_subdirectory(manual)

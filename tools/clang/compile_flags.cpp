@@ -26,7 +26,7 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
   }
   if (arguments.has_coverage) {
     // The plugin must come second. Past the driver, as that would link a sanitizer's runtime.
-    add({"-fpass-plugin=" + compiler.fuzz_plugin.string()});
+    add({"-fpass-plugin=" + compiler.coverage_plugin.string()});
     for (const char* feature : {"type=3", "inline-8bit-counters", "pc-table", "trace-cmp"}) {
       add({"-Xclang", std::string("-fsanitize-coverage-") + feature});
     }

@@ -19,7 +19,7 @@ Words inputs_of(const Arguments& arguments, const Compiler& compiler, bool with_
     paths.push_back(compiler.plugin);
   }
   if (with_plugins && arguments.has_coverage) {
-    paths.push_back(compiler.fuzz_plugin);
+    paths.push_back(compiler.coverage_plugin);
   }
   return paths;
 }

@@ -10,7 +10,7 @@ namespace drts::wrapper {
 struct Compiler {
   std::filesystem::path bin_dir;
   std::filesystem::path plugin;
-  std::filesystem::path fuzz_plugin;
+  std::filesystem::path coverage_plugin;
 };
 
 // Throws a UsageError if drts was not built for that version.

@@ -40,7 +40,7 @@ void add_bypass(Words& flags, const Arguments& arguments, const std::filesystem:
   }
 }
 
-// The driver in tools/fuzz/, and libFuzzer.
+// The driver in tools/drts/worst_case/driver/, and libFuzzer.
 Words fuzzer_flags(const Arguments& arguments, const std::filesystem::path& prefix) {
   if (debian_triple(arguments.target) != debian_triple("")) {
     throw UsageError("-fsanitize=fuzzer works only for this machine's own target");

@@ -54,3 +54,5 @@ set_target_properties(drts_command PROPERTIES
 )
 target_link_libraries(drts_command PRIVATE drts_subcommands)
 add_dependencies(drts_command drts_solver)
+
+add_subdirectory(worst_case)

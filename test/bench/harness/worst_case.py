@@ -31,7 +31,7 @@ def measure(settings: Settings) -> None:
         report.progress(f"worst_case: {name}")
         harness, known, output = (folder / f"{name}{end}" for end in ("", ".known", ".found"))
         flags = ["-O2", "-fsanitize=fuzzer", *settings.extra_flags]
-        run([clang, *flags, BENCH_DIR / "search" / f"{name}.c", "-o", harness])
+        run([clang, *flags, BENCH_DIR / "worst_case" / f"{name}.c", "-o", harness])
         known.write_bytes(worst_input())
         limits = [f"--seconds={seconds}", f"--max-length={worst_inputs.LENGTH}"]
         run([drts, "worst-case", *limits, "-o", output, "--", harness], cpu=settings.cpu)

@@ -1,4 +1,4 @@
-"""The worst input of 64 bytes for each harness in search/, worked out from its algorithm."""
+"""The worst input of 64 bytes for each harness in worst_case/, worked out from its algorithm."""
 
 import string
 

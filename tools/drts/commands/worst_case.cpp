@@ -1,6 +1,6 @@
 // drts worst-case: searches for the inputs with the most ticks and the lowest rate, and profiles
 // them.
-#include "search/worst_case.h"
+#include "worst_case/worst_inputs.h"
 
 #include <filesystem>
 #include <fstream>
@@ -8,7 +8,6 @@
 #include "commands/command.h"
 #include "drts/format/text_file.h"
 #include "launch/runtime_options.h"
-#include "search/harness_profile.h"
 #include "support/diagnostics.h"
 #include "support/overwrite.h"
 #include "support/strings.h"
@@ -16,6 +15,7 @@
 #include "support/words.h"
 #include "wcei/fit_report.h"
 #include "wcei/model_text.h"
+#include "worst_case/harness_profile.h"
 
 namespace drts::tool {
 namespace {
@@ -73,7 +73,7 @@ class WorstCase : public Command {
              number_option("calls", "Stop after about so many calls. With a seed, that repeats.",
                            settings_.max_calls, 1, INT64_MAX),
              number_option("max-length", "The most bytes in an input. Default: 256.",
-                           settings_.max_length, 1, search::kMaxLength),
+                           settings_.max_length, 1, worst_case::kMaxLength),
              number_option("seed", "Search in another order. Default: 0.", settings_.seed, 0,
                            INT32_MAX - 1),
              {"--inputs", "FOLDER", "Sample inputs to start from.", text(settings_.samples)},
@@ -151,7 +151,7 @@ class WorstCase : public Command {
     const Launcher launcher(OnStop::kEndProgram);
     const HarnessRunner runner(launcher, program_, options_.text(),
                                {timeout_ns_, memory_mib_ << 20});
-    const SearchResult result = search_inputs(runner, settings_);
+    const WorstInputs result = find_worst_inputs(runner, settings_);
     save(kMostTicks, result.most_ticks);
     save(kLowestRate, result.lowest_rate);
     if (result.stop_request != 0) {
@@ -186,7 +186,7 @@ class WorstCase : public Command {
   }
 
   std::optional<std::vector<TimedInput>> report(const HarnessRunner& runner,
-                                                const SearchResult& result) const {
+                                                const WorstInputs& result) const {
     if (!result.most_ticks) {
       throw Error(quote(program_.front()) + " returned -1 for all of " +
                   count_of(result.calls, "input") + "; give it valid ones with --inputs");
@@ -244,7 +244,7 @@ class WorstCase : public Command {
 
   std::vector<std::string> program_;
   RuntimeOptions options_;
-  SearchSettings settings_;
+  WorstCaseSettings settings_;
   std::string output_ = "worst-case";
   std::string model_;
   std::string task_;

@@ -1,6 +1,6 @@
 /* The calls of drts.h on plain POSIX. Include drts.h, not this file. */
 #ifndef DRTS_DRTS_H
-#include "drts.h"
+#error "include <drts/drts.h>, not drts_posix.h"
 #elif !defined(DRTS_DRTS_POSIX_H)
 #define DRTS_DRTS_POSIX_H
 

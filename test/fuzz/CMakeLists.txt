@@ -11,7 +11,7 @@ add_executable(parser_fuzzer
   ${runtime}/platform/sanitizer.cpp
   ${runtime}/record/record_reader.cpp
   ${runtime}/record/recording_start.cpp
-  ${tool}/analysis/timeline.cpp
+  ${tool}/analysis/timeline_reader.cpp
   ${tool}/export/exporter.cpp
   ${tool}/profile/profile_file.cpp
   ${tool}/trace/reader.cpp

@@ -1,7 +1,7 @@
 // The files that drts writes, through their readers and then the code that trusts those.
 #include <cstring>
 
-#include "analysis/timeline.h"
+#include "analysis/timeline_reader.h"
 #include "export/exporter.h"
 #include "parsers.h"
 #include "phases/finder.h"

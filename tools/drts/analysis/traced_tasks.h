@@ -27,7 +27,4 @@ struct TracedTasks {
   std::vector<Observation> seen;  // For each of them.
 };
 
-// Under a seed the rates are those of its slowest jobs.
-TracedTasks trace_tasks(const Timeline& timeline, const Functions& functions);
-
 }  // namespace drts::tool

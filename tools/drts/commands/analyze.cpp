@@ -2,6 +2,8 @@
 #include <cstdio>
 
 #include "analysis/findings.h"
+#include "analysis/task_tracer.h"
+#include "analysis/timeline_reader.h"
 #include "commands/command.h"
 #include "support/diagnostics.h"
 #include "support/files.h"

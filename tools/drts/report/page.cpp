@@ -4,6 +4,7 @@
 
 #include "analysis/costs.h"
 #include "analysis/findings.h"
+#include "analysis/task_tracer.h"
 #include "report/packing.h"
 #include "report/page_template.h"
 #include "support/source_line.h"

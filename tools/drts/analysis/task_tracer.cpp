@@ -1,4 +1,4 @@
-#include "analysis/traced_tasks.h"
+#include "analysis/task_tracer.h"
 
 #include "analysis/costs.h"
 #include "analysis/delays.h"

@@ -1,0 +1,316 @@
+#include "analysis/timeline_reader.h"
+
+#include <filesystem>
+#include <fstream>
+
+#include "analysis/loops.h"
+#include "support/diagnostics.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+// The page of a longer trace would be more than a browser can hold.
+constexpr TraceReader::Limit kLimit{uint64_t{1} << 30};
+
+// Background tasks start the threads from this id on, which never get a slice.
+constexpr uint32_t kFirstUnscheduledId = uint32_t{1} << 31;
+
+class TimelineBuilder {
+ public:
+  explicit TimelineBuilder(const std::string& path) : reader_(path, kLimit) {
+    timeline_.path = path;
+  }
+
+  Timeline build() {
+    slice_.task = index_of(0);
+    while (const std::optional<Record> record = reader_.next()) {
+      std::visit([&](const auto& body) { add(body, record->text); }, record->body);
+    }
+    require(has_function_, "it ends before the program began");
+    slice_.stop = now_;
+    slice_.ticks = timeline_.tasks[slice_.task].ticks;
+    timeline_.slices.push_back(slice_);
+    for (uint32_t index = 0; index < states_.size(); ++index) {
+      end_wait(index);
+    }
+    return std::move(timeline_);
+  }
+
+ private:
+  using Task = Timeline::Task;
+
+  // What is known of a task now, as opposed to in its last job.
+  struct State {
+    int64_t priority = 0;
+    uint32_t phase = 0;
+    int64_t ready_at = -1;  // When it can run again, if that is known and it does not run.
+  };
+
+  void require(bool holds, const char* cause) const {
+    if (!holds) {
+      throw Error("cannot read the trace " + quote(timeline_.path) + ": " + cause);
+    }
+  }
+
+  uint32_t index_of(uint32_t id) {
+    const auto [found, is_new] = task_indices_.try_emplace(id, timeline_.tasks.size());
+    if (is_new) {
+      timeline_.tasks.emplace_back().name = "#" + std::to_string(id);
+      states_.emplace_back();
+      if (id != 0 && id < kFirstUnscheduledId) {
+        created_in_slice_.push_back(found->second);
+      }
+    }
+    return found->second;
+  }
+
+  uint32_t site_index(uint64_t site) {
+    const SourceLocation* location = reader_.location(site);
+    if (location == nullptr) {
+      return 0;
+    }
+    const auto [found, is_new] = site_indices_.try_emplace(site, timeline_.sites.size());
+    if (is_new) {
+      timeline_.sites.push_back(*location);
+    }
+    return found->second;
+  }
+
+  void advance(int64_t time) {
+    require(time >= now_, "it is corrupt: time runs back");
+    now_ = time;
+  }
+
+  // Notes how far a task has come, and returns its index.
+  uint32_t advance(uint32_t id, int64_t ticks, int64_t time) {
+    advance(time);
+    const uint32_t index = index_of(id);
+    Task& task = timeline_.tasks[index];
+    require(ticks >= task.ticks, "it is corrupt: a task's ticks run back");
+    task.ticks = ticks;
+    return index;
+  }
+
+  void end_wait(uint32_t index) {
+    if (const int64_t since = std::exchange(states_[index].ready_at, -1); since >= 0) {
+      int64_t& longest = timeline_.tasks[index].longest_wait;
+      longest = std::max(longest, now_ - since);
+    }
+  }
+
+  template <typename Body>
+  void add(const Body& /*of no use here*/, const std::string& /*text*/) {}
+
+  void add(const trace::Setup& setup, const std::string& /*text*/) {
+    require(setup.quantum_ns > 0, "it is corrupt: the quantum is out of range");
+    timeline_.setup = setup;
+    timeline_.functions.quantum = {setup.quantum_ns};
+  }
+
+  void add(const trace::Function& function, const std::string& text) {
+    require(function.rate > 0 && function.rate <= Wcei::kMaxRate && function.b >= 0 &&
+                function.b <= Model::kMaxB,
+            "it is corrupt: a function is out of range");
+    const std::string task = text.substr(0, text.find('\0'));
+    timeline_.functions.add(task, std::string(slice(text, task.size() + 1)),
+                            {static_cast<uint32_t>(function.rate), {function.b}});
+    has_function_ = true;
+  }
+
+  void add(const trace::Timing& timing, const std::string& text) {
+    timeline_.functions.timings[text] = {{timing.period_ns}, {timing.deadline_ns}};
+  }
+
+  void add(const trace::Wait& wait, const std::string& /*text*/) {
+    advance(wait.virtual_ns);
+    Task& task = timeline_.tasks[index_of(wait.task)];
+    if (wait.what == trace::WaitKind::kFirstRelease) {
+      task.first_sleep = now_;
+      task.first_release = std::max(wait.until_ns, now_);
+      return;
+    }
+    task.last_join = now_;
+    if (!task.jobs.empty() && task.jobs.back().end == now_) {
+      task.jobs.back().ends_in_join = true;
+    }
+  }
+
+  void add(const trace::Counter& counter, const std::string& text) {
+    timeline_.counters.push_back(
+        {counter.counter_version, counter.poll_bound, counter.counter, counter.preempt, text});
+    timeline_.poll_bound = std::max<int64_t>(timeline_.poll_bound, counter.poll_bound);
+  }
+
+  void add(const trace::Task& record, const std::string& text) {
+    require(record.period_ns == 0 || (record.period_ns > 0 && record.deadline_ns > 0),
+            "it is corrupt: a period or a deadline is out of range");
+    const uint32_t index = index_of(record.task);
+    Task& task = timeline_.tasks[index];
+    task.name = text;
+    task.takes_turns = record.round_robin != 0;
+    states_[index].priority = record.priority;
+    if (task.later_jobs().empty()) {
+      task.priority = record.priority;
+    }
+    if (record.period_ns == 0) {
+      return;
+    }
+    if (record.priority == trace::kDeadlinePriority) {
+      // As with a thread, the first job is start-up.
+      if (task.reserved_period == 0) {
+        task.start_up_jobs = task.jobs.size() + 1;
+        task.priority_changed = false;
+      }
+      task.reserved_period = record.period_ns;
+      task.reserved_deadline = record.deadline_ns;
+      return;
+    }
+    if (task.period == 0) {
+      task.period = task.deadline = INT64_MAX;
+      task.period_declared_at = now_;
+      task.start_up_jobs = task.jobs.size();
+      task.priority_changed = false;
+    }
+    task.period = std::min(task.period, record.period_ns);
+    task.longest_period = std::max(task.longest_period, record.period_ns);
+    task.deadline = std::min(task.deadline, record.deadline_ns);
+  }
+
+  void add(const trace::Switch& change, const std::string& /*text*/) {
+    slice_.task = advance(change.task, change.ticks, change.stop_ns);
+    slice_.stop = change.stop_ns;
+    slice_.ticks = change.ticks;
+    slice_.site = site_index(change.site);
+    slice_.reason = change.reason;
+    slice_.for_mutex = change.for_mutex != 0;
+    timeline_.slices.push_back(slice_);
+    for (const uint32_t created : std::exchange(created_in_slice_, {})) {
+      states_[created].ready_at = created != slice_.task ? now_ : -1;
+    }
+    Task& task = timeline_.tasks[slice_.task];
+    task.takes_turns |= change.reason == trace::Reason::kQuantum;
+    if (change.reason == trace::Reason::kExit) {
+      note_exit(task);
+    } else if (trace::is_preemption(change.reason)) {
+      states_[slice_.task].ready_at = now_;
+    } else if (change.reason == trace::Reason::kSleep && task.first_sleep == now_) {
+      states_[slice_.task].ready_at = task.first_release;
+    }
+
+    advance(change.start_ns);
+    const uint32_t next = index_of(change.next);
+    end_wait(next);
+    slice_ = {.start = change.start_ns,
+              .timer = std::min(change.release_ns, change.start_ns),
+              .real_start = std::max<int64_t>(change.real_start_ns, 0),
+              .task = next,
+              .phase = states_[next].phase};
+  }
+
+  void add(const trace::Job& job, const std::string& /*text*/) {
+    const uint32_t index = advance(job.task, job.ticks, job.end_ns);
+    Task& task = timeline_.tasks[index];
+    require(job.release_ns <= job.end_ns &&
+                job.release_ns >= (task.jobs.empty() ? 0 : task.jobs.back().release),
+            "it is corrupt: a job's release is out of order");
+    if (!task.later_jobs().empty() && task.priority != states_[index].priority) {
+      task.priority_changed = true;
+    }
+    task.priority = states_[index].priority;
+    const int64_t deadline = job.deadline_ns < 0 ? -1 : std::max(job.deadline_ns, job.release_ns);
+    task.jobs.push_back({job.release_ns, job.end_ns, deadline, job.ticks});
+  }
+
+  void add(const trace::Phase& marker, const std::string& text) {
+    const uint32_t index = advance(marker.task, marker.ticks, marker.virtual_ns);
+    const auto [found, is_new] = phase_indices_.try_emplace(text, timeline_.phases.size());
+    if (is_new) {
+      timeline_.phases.push_back(text);
+    }
+    if (std::exchange(states_[index].phase, found->second) != found->second) {
+      timeline_.tasks[index].markers.push_back({marker.virtual_ns, marker.ticks, found->second});
+    }
+  }
+
+  void add(const trace::Sample& sample, const std::string& /*text*/) {
+    const uint32_t index = advance(sample.task, sample.ticks, sample.virtual_ns);
+    timeline_.samples.push_back({timeline_.slices.size(), sample.ticks,
+                                 std::max<int64_t>(sample.real_ns, 0), states_[index].phase});
+  }
+
+  // The runtime may note an incident once it has decided on the next slice, and before its Switch.
+  void add(const trace::Incident& incident, const std::string& /*text*/) {
+    require(incident.virtual_ns >= 0 && incident.late_ns >= 0,
+            "it is corrupt: an incident is out of range");
+    timeline_.incidents.push_back({incident.virtual_ns, incident.late_ns, index_of(incident.task),
+                                   slice_.task, incident.problem});
+  }
+
+  // A signal can end the run between a decision and its Switch.
+  void add(const trace::End& end, const std::string& /*text*/) {
+    timeline_.end = end;
+    now_ = std::max(now_, end.virtual_ns);
+    Task& task = timeline_.tasks[index_of(end.task)];
+    task.ticks = std::max(task.ticks, end.ticks);
+    if (end.ending == trace::Ending::kExit) {
+      task.ended_run = true;
+      note_exit(task);
+    }
+  }
+
+  void note_exit(Task& task) const {
+    if (!std::exchange(task.exited, true)) {
+      task.exited_at = now_;
+    }
+  }
+
+  TraceReader reader_;
+  Timeline timeline_;
+  Timeline::Slice slice_;  // The one that has not ended.
+  int64_t now_ = 0;
+  bool has_function_ = false;
+  std::vector<State> states_;
+  std::vector<uint32_t> created_in_slice_;
+  std::unordered_map<uint32_t, uint32_t> task_indices_;
+  std::unordered_map<uint64_t, uint32_t> site_indices_;
+  std::unordered_map<std::string, uint32_t> phase_indices_{{"", 0}};
+};
+
+}  // namespace
+
+bool is_trace(const std::string& path) {
+  std::error_code ignored;
+  std::array<char, trace::kMagic.size()> magic{};
+  if (std::filesystem::is_regular_file(path, ignored)) {
+    std::ifstream(path, std::ios::binary).read(magic.data(), magic.size());
+  }
+  return magic == trace::kMagic;
+}
+
+Timeline read_timeline(const std::string& path, const Timings& timings) {
+  Timeline timeline = TimelineBuilder(path).build();
+  find_loops(timeline, timings);
+  return timeline;
+}
+
+Profile read_profile_for(const Timeline& timeline, const std::string& path) {
+  Profile profile = read_profile(path);
+  Profile traced;
+  traced.counters = timeline.counters;
+  if (const std::optional<std::string> why = why_mismatched(traced, profile)) {
+    // Its first line takes both for profiles, and the rest lists the differences.
+    throw Error("the trace " + quote(timeline.path) + " (A) and the profile " + quote(path) +
+                " (B) count ticks in different ways:" + std::string(slice(*why, why->find('\n'))));
+  }
+  const auto is_profiled = [&](const Timeline::Task& task) {
+    return task.recurs() && std::ranges::count(profile.tasks, task.name, &Profile::Task::name) != 0;
+  };
+  if (std::ranges::any_of(timeline.tasks, &Timeline::Task::recurs) &&
+      std::ranges::none_of(timeline.tasks, is_profiled)) {
+    throw Error("the profile " + quote(path) + " has none of the tasks");
+  }
+  return profile;
+}
+
+}  // namespace drts::tool

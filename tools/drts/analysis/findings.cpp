@@ -167,7 +167,7 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
     const auto share = [&](int64_t ns) {
       return static_cast<double>(ns) / static_cast<double>(timeline.duration());
     };
-    run = {timeline.duration(), share(use.busy), share(use.switching), share(use.held)};
+    run = {timeline.duration(), share(use.busy), share(use.switching), share(use.budget_idle)};
   }
 }
 

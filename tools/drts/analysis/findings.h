@@ -25,7 +25,7 @@ struct Findings {
     int64_t duration = 0;
     double busy = 0;
     double switching = 0;
-    double held = 0;
+    double budget_idle = 0;
   };
 
   explicit Findings(TaskSet task_set);

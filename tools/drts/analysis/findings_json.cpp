@@ -86,7 +86,7 @@ std::string as_json(const Findings& findings) {
     json["run"] = {{"virtual_ns", run->duration},
                    {"busy_share", run->busy},
                    {"b_share", run->switching},
-                   {"held_share", run->held}};
+                   {"held_share", run->budget_idle}};
   }
   for (size_t i = 0; i < findings.tasks.size(); ++i) {
     const auto& [bound, verdict, seen, real_share] = findings.tasks[i];

@@ -96,9 +96,10 @@ std::string utilization(const Findings& findings) {
 
 std::string run_line(const Findings::Run& run) {
   return "Utilization in the " + milliseconds(run.duration) +
-         " of the trace: " + percent(run.busy + run.held) + "\n  " +
-         percent(run.switching + run.held) + " was lost to determinism: " + percent(run.switching) +
-         " in b, " + percent(run.held) + " idle after a spent budget\n";
+         " of the trace: " + percent(run.busy + run.budget_idle) + "\n  " +
+         percent(run.switching + run.budget_idle) +
+         " was lost to determinism: " + percent(run.switching) + " in b, " +
+         percent(run.budget_idle) + " idle after a spent budget\n";
 }
 
 std::string conclusion(const Findings& findings) {

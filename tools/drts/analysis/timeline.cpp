@@ -19,7 +19,7 @@ TimeUse::TimeUse(const Timeline& timeline) {
     busy += slice.stop - slice.start;
     switching += std::min(cost->second, slice.stop - slice.start);
     if (last != nullptr && trace::is_preemption(last->reason)) {
-      held += slice.start - last->stop;
+      budget_idle += slice.start - last->stop;
     }
     last = &slice;
   }

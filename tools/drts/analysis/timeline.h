@@ -137,8 +137,8 @@ struct TimeUse {
   explicit TimeUse(const Timeline& timeline);
 
   int64_t busy = 0;
-  int64_t switching = 0;  // The part of `busy` that paid the b at the start of each slice.
-  int64_t held = 0;       // Idle after a spent budget, though there was work to do.
+  int64_t switching = 0;    // The part of `busy` that paid the b at the start of each slice.
+  int64_t budget_idle = 0;  // Idle after a spent budget, though there was work to do.
 };
 
 }  // namespace drts::tool

@@ -47,8 +47,8 @@ class TimelineBuilder {
     int64_t ready_at = -1;  // When it can run again, if that is known and it does not run.
   };
 
-  void require(bool holds, const char* cause) const {
-    if (!holds) {
+  void require(bool condition, const char* cause) const {
+    if (!condition) {
       throw Error("cannot read the trace " + quote(timeline_.path) + ": " + cause);
     }
   }

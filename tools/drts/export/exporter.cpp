@@ -38,13 +38,13 @@ class Exporter {
  private:
   struct LockState {
     std::string name;
-    std::optional<uint32_t> holder;  // The last to take it, while it holds it.
+    std::optional<uint32_t> owner;  // The last task to take it, until that task unlocks it.
   };
 
   TaskTrack& task(uint32_t id) { return tasks_.try_emplace(id, output_, id).first->second; }
 
-  void require(bool holds) const {
-    if (!holds) {
+  void require(bool condition) const {
+    if (!condition) {
       throw Error("cannot read the trace " + quote(path_) + ": it is corrupt: time runs back");
     }
   }
@@ -121,12 +121,12 @@ class Exporter {
     switch (record.event) {
       case trace::LockEvent::kWait:
         coming_wait_ = "waits for " + lock.name +
-                       (lock.holder ? ", held by " + reader_.task_name(*lock.holder) : "");
+                       (lock.owner ? ", held by " + reader_.task_name(*lock.owner) : "");
         break;
       case trace::LockEvent::kLock:
         coming_wait_.clear();
         user.lock(now_, record.address, lock.name, with_place(record.site));
-        lock.holder = record.task;
+        lock.owner = record.task;
         break;
       case trace::LockEvent::kUnlock:
         unlock(user, record.address, lock);
@@ -139,11 +139,11 @@ class Exporter {
 
   // Any task may unlock a plain mutex.
   void unlock(TaskTrack& user, uint64_t address, LockState& lock) {
-    if (!user.unlock(now_, address) && lock.holder) {
-      task(*lock.holder).unlock(now_, address);
+    if (!user.unlock(now_, address) && lock.owner) {
+      task(*lock.owner).unlock(now_, address);
     }
-    if (lock.holder && !task(*lock.holder).holds(address)) {
-      lock.holder.reset();
+    if (lock.owner && !task(*lock.owner).owns(address)) {
+      lock.owner.reset();
     }
   }
 

@@ -79,7 +79,7 @@ bool TaskTrack::unlock(int64_t time, uint64_t address) {
   return true;
 }
 
-bool TaskTrack::holds(uint64_t address) const {
+bool TaskTrack::owns(uint64_t address) const {
   return std::ranges::count(locks_, address, &Lane::address) != 0;
 }
 

@@ -33,7 +33,7 @@ class TaskTrack {
   void lock(int64_t time, uint64_t address, std::string name, Notes notes);
   // Returns false if it is not known to hold that lock.
   bool unlock(int64_t time, uint64_t address);
-  bool holds(uint64_t address) const;
+  bool owns(uint64_t address) const;
 
   // Ends all that has not ended.
   void finish(int64_t time);

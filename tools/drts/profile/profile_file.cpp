@@ -127,8 +127,8 @@ class Decoder {
  private:
   uint64_t left() const { return bytes_.size() - offset_; }
 
-  void check(bool holds) const {
-    if (!holds) {
+  void check(bool condition) const {
+    if (!condition) {
       refuse(path_, format("it is corrupt at byte %zu", sizeof(profile::FileHeader) + offset_));
     }
   }

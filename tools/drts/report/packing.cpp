@@ -14,7 +14,7 @@ class Packer {
 
   // Zeros fill the last group, so that there is no padding.
   std::string finish() {
-    while (held_ != 0) {
+    while (bytes_in_group_ != 0) {
       put_byte(0);
     }
     return std::move(text_);
@@ -32,8 +32,8 @@ class Packer {
     constexpr std::string_view kDigits =
         "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     group_ = group_ << 8 | byte;
-    if (++held_ == 3) {
-      held_ = 0;
+    if (++bytes_in_group_ == 3) {
+      bytes_in_group_ = 0;
       for (int shift = 18; shift >= 0; shift -= 6) {
         text_ += kDigits[group_ >> shift & 63];
       }
@@ -42,7 +42,7 @@ class Packer {
 
   std::string text_;
   uint32_t group_ = 0;
-  int held_ = 0;
+  int bytes_in_group_ = 0;
 };
 
 void put_slices(const Timeline& timeline, Packer& packer) {

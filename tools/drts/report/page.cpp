@@ -96,7 +96,7 @@ std::string facts_of(const Timeline& timeline, const TaskProgress& progress) {
              {"pollBound", timeline.poll_bound},
              {"busy", use.busy},
              {"switching", use.switching},
-             {"held", use.held},
+             {"budgetIdle", use.budget_idle},
              {"tasks", tasks_json(timeline)},
              {"sites", sites_json(timeline)},
              {"phases", phases},

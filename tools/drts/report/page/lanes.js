@@ -41,8 +41,8 @@ function taskLanes({tasks, slices, incidents}) {
 // The idle time with nothing to do, and that after a spent budget.
 function idleSpans({slices}) {
   const {start, stop, reason} = slices;
-  const [free, held] = groupIndices(slices.length - 1, 2,
+  const [free, afterBudget] = groupIndices(slices.length - 1, 2,
       i => start[i + 1] > stop[i] ? Number(isPreemption(reason[i])) : -1)
       .map(indices => new Spans(pick(stop, indices), pick(start.subarray(1), indices)));
-  return {free, held};
+  return {free, afterBudget};
 }

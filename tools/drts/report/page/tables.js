@@ -29,8 +29,8 @@ function fillTotals(run) {
     ['Virtual time', duration(run.duration), countOf(run.tasks.length, 'task')],
     ['Switches', count(run.slices.length - 1), countOf(preemptions, 'preemption')],
     ['CPU busy', share(run.busy), 'of virtual time'],
-    ['Lost to determinism', share(run.switching + run.held),
-     `b ${share(run.switching)}, idling ${share(run.held)}`],
+    ['Lost to determinism', share(run.switching + run.budgetIdle),
+     `b ${share(run.switching)}, idling ${share(run.budgetIdle)}`],
     ['Deadline misses', count(incidents(Problem.MISS)), `in ${countOf(jobs, 'job')}`,
      incidents(Problem.MISS) > 0 ? 'bad' : 'good'],
   ];

@@ -90,7 +90,7 @@ class Timeline {
     const height = overview.height - 6;
     overview.text('Whole run', 0, height / 2);
     overview.use('page').fillRect(overview.left, 0, overview.width, height);
-    const idleUpTo = time => idle.free.covered(time) + idle.held.covered(time);
+    const idleUpTo = time => idle.free.covered(time) + idle.afterBudget.covered(time);
     const context = overview.use('phase-0', 0.45);
     for (let x = overview.left; x < overview.right; x++) {
       const unused = idleUpTo(overview.time(x + 1)) - idleUpTo(overview.time(x));
@@ -117,7 +117,7 @@ class Timeline {
     plot.use('grid').fillRect(0, idleTop, plot.right, 1);
     plot.text('idle', 0, idleTop + IDLE_HEIGHT / 2, {font: '12px'});
     this.drawSpans(this.idle.free, 'idle', idleTop + 6, IDLE_HEIGHT - 12);
-    this.drawSpans(this.idle.held, 'preempt', idleTop + 6, IDLE_HEIGHT - 12);
+    this.drawSpans(this.idle.afterBudget, 'preempt', idleTop + 6, IDLE_HEIGHT - 12);
     this.overview.paint();
   }
 
@@ -301,7 +301,7 @@ class Timeline {
   }
 
   describeIdling(time, slack) {
-    for (const [spans, near, why] of [[this.idle.held, slack, 'A task has spent its budget'],
+    for (const [spans, near, why] of [[this.idle.afterBudget, slack, 'A task has spent its budget'],
                                       [this.idle.free, 0, 'No task can run']]) {
       const i = spans.near(time, near);
       if (i >= 0) {

@@ -17,8 +17,8 @@ namespace {
   std::exit(EXIT_FAILURE);
 }
 
-void require(bool holds) {
-  if (!holds) {
+void require(bool condition) {
+  if (!condition) {
     fail("standard input is not a linear program from drts, which runs this program itself");
   }
 }

@@ -27,6 +27,10 @@ target_include_directories(drts_tool PUBLIC .)
 target_compile_definitions(drts_tool PUBLIC DRTS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(drts_tool PUBLIC drts_headers nlohmann_json::nlohmann_json Threads::Threads)
 
+# libstdc++ 12's stable_sort calls get_temporary_buffer, which it has itself marked as deprecated.
+file(GLOB explore CONFIGURE_DEPENDS explore/*.cpp)
+set_source_files_properties(${explore} PROPERTIES COMPILE_OPTIONS -Wno-deprecated-declarations)
+
 # Only this links Clp, which brings a BLAS with it.
 add_executable(drts_solver solver/helper/main.cpp)
 set_target_properties(drts_solver PROPERTIES

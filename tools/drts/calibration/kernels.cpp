@@ -1,7 +1,5 @@
 #include "calibration/kernels.h"
 
-#include <filesystem>
-
 #include "calibration/counting.h"
 #include "profile/profiler.h"
 #include "support/diagnostics.h"
@@ -10,13 +8,12 @@
 namespace drts::tool {
 
 std::vector<Load> measure_kernels(const std::string& flags) {
-  namespace fs = std::filesystem;
   const TemporaryFolder folder;
-  const fs::path prefix = fs::read_symlink("/proc/self/exe").parent_path().parent_path();
   const std::string program = folder.file("kernels");
   const std::string script = R"("$1/bin/drts-clang++" -O2 -o "$2" "$1"/lib/drts/kernels/*.cpp )";
-  const Recipe recipe{.build = {"/bin/sh", "-c", script + flags, "sh", prefix, program},
-                      .options = "clock=virtual"};
+  const Recipe recipe{
+      .build = {"/bin/sh", "-c", script + flags, "sh", installation_prefix(), program},
+      .options = "clock=virtual"};
   const Weights defaults;
   build_with(recipe, &defaults);
 

@@ -1,6 +1,6 @@
 #include "explore/aim.h"
 
-#include "explore/sort.h"
+#include <algorithm>
 
 namespace drts::tool::explore {
 namespace {
@@ -82,7 +82,7 @@ std::vector<Aim> Aimer::aim_volley(const std::vector<const Move*>& moves, Random
       shots.push_back({moment->ns, move, &event});
     }
   }
-  sort_stably(shots, &Shot::ns);
+  std::ranges::stable_sort(shots, {}, &Shot::ns);
   std::vector<Aim> aims;
   for (const Shot& shot : shots) {
     const std::optional<Aim> aim = aim_event(*shot.move, *shot.event, 0);

@@ -1,6 +1,6 @@
 #include "explore/blind.h"
 
-#include "explore/sort.h"
+#include <algorithm>
 
 namespace drts::tool::explore {
 namespace {
@@ -10,21 +10,16 @@ constexpr size_t kMaxSweptTasks = 16;
 constexpr uint64_t kMaxChanges = 48;
 
 Departure speed(uint32_t task, Point from, uint32_t percent) {
-  Departure departure;
-  departure.kind = Departure::Kind::kSpeed;
-  departure.task = task;
-  departure.point = from;
-  departure.percent = percent;
-  return departure;
+  return {.point = from,
+          .until = {},
+          .task = task,
+          .percent = percent,
+          .kind = Departure::Kind::kSpeed};
 }
 
 Departure late(uint32_t task, Point slept_at, int64_t ns) {
-  Departure departure;
-  departure.kind = Departure::Kind::kLate;
-  departure.task = task;
-  departure.point = slept_at;
-  departure.limit_ns = ns;
-  return departure;
+  return {
+      .point = slept_at, .until = {}, .limit_ns = ns, .task = task, .kind = Departure::Kind::kLate};
 }
 
 // Its start, each point at which it waited, and its end.
@@ -52,7 +47,7 @@ std::vector<Departures> timing_sweep(const History& history, const Bounds& bound
   for (uint32_t task = 0; task < tasks.size(); ++task) {
     tasks[task] = task;
   }
-  sort_stably(tasks, [&](uint32_t task) { return -history.tasks()[task].ticks; });
+  std::ranges::stable_sort(tasks, {}, [&](uint32_t task) { return -history.tasks()[task].ticks; });
   tasks.resize(std::min(tasks.size(), kMaxSweptTasks));
 
   std::vector<Departures> sweep;

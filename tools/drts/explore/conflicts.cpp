@@ -1,10 +1,10 @@
 #include "explore/conflicts.h"
 
+#include <algorithm>
 #include <map>
 #include <tuple>
 
 #include "explore/random.h"
-#include "explore/sort.h"
 
 namespace drts::tool::explore {
 namespace {
@@ -100,7 +100,7 @@ class Finder {
         spots.push_back(i);
       }
     }
-    sort_stably(spots, [&](uint32_t i) { return result_.spot(i).events.size(); });
+    std::ranges::stable_sort(spots, {}, [&](uint32_t i) { return result_.spot(i).events.size(); });
     result_.steps.resize(task_count());
     std::map<uint64_t, uint32_t> cells;
     size_t count = 0;
@@ -115,7 +115,7 @@ class Finder {
     }
     result_.cells = cells.size();
     for (std::vector<Behaviour::Step>& steps : result_.steps) {
-      sort_stably(steps, &Behaviour::Step::point);
+      std::ranges::stable_sort(steps, {}, &Behaviour::Step::point);
     }
   }
 
@@ -214,7 +214,7 @@ class Finder {
       }
     }
     for (auto& [task, marks] : by_task) {
-      sort_stably(marks, [&](uint32_t i) { return result_.spot(i).count; });
+      std::ranges::stable_sort(marks, {}, [&](uint32_t i) { return result_.spot(i).count; });
       std::rotate(marks.begin(), marks.end() - 1, marks.end());
       std::vector<uint32_t> sites;
       std::erase_if(marks, [&](uint32_t i) {
@@ -258,7 +258,7 @@ class Finder {
   // Many tasks, paths and addresses give the same two lines again. Other lines go first.
   void put_repeats_later() {
     std::vector<Move>& moves = result_.moves;
-    sort_stably(moves, &Move::rank);
+    std::ranges::stable_sort(moves, {}, &Move::rank);
     std::map<uint64_t, uint64_t> same_lines;
     std::map<uint64_t, uint64_t> same_spot;
     for (Move& move : moves) {
@@ -267,7 +267,7 @@ class Finder {
       move.rank += doublings(same_lines[mix(result_.lines_of(move), way)]++) / 2 +
                    doublings(same_spot[mix(mix(move.held, other_task), way)]++);
     }
-    sort_stably(moves, &Move::rank);
+    std::ranges::stable_sort(moves, {}, &Move::rank);
     moves.resize(std::min(moves.size(), kMaxMoves));
   }
 

@@ -1,6 +1,6 @@
 #include "explore/scenes.h"
 
-#include "explore/sort.h"
+#include <algorithm>
 
 namespace drts::tool::explore {
 namespace {
@@ -29,8 +29,8 @@ Scenes::Scenes(const Run& run, const History& history)
     }
   }
   for (std::vector<Step>& steps : steps_in_) {
-    sort_stably(steps,
-                [](const Step& step) { return std::pair(step.event->point, step.event->spot); });
+    std::ranges::stable_sort(
+        steps, {}, [](const Step& step) { return std::pair(step.event->point, step.event->spot); });
   }
 }
 

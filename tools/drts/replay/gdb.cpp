@@ -3,19 +3,17 @@
 #include <unistd.h>
 
 #include <cstdlib>
-#include <filesystem>
 
 #include "launch/launcher.h"
 #include "support/diagnostics.h"
+#include "support/files.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 
 void become_gdb(const std::vector<std::string>& arguments, const std::vector<std::string>& program,
                 const std::string& options) {
-  const std::string script =
-      std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path() /
-      "lib/drts/drts_gdb.py";
+  const std::string script = installation_prefix() + "/lib/drts/drts_gdb.py";
   if (access(script.c_str(), R_OK) != 0) {
     throw_errno("cannot read gdb's commands from " + quote(script));
   }

@@ -2,8 +2,6 @@
 
 #include <fcntl.h>
 
-#include <filesystem>
-
 #include "launch/launcher.h"
 #include "support/diagnostics.h"
 #include "support/environment.h"
@@ -22,8 +20,7 @@ void write_items(const FileDescriptor& file, const Items& items) {
 }  // namespace
 
 std::string installed_solver() {
-  return std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path() /
-         "lib/drts/drts-solver";
+  return installation_prefix() + "/lib/drts/drts-solver";
 }
 
 size_t LinearProgram::add_column(const solver::Column& column) {

@@ -121,6 +121,10 @@ TemporaryFolder::~TemporaryFolder() {
   fs::remove_all(path_, ignored);
 }
 
+std::string installation_prefix() {
+  return fs::read_symlink("/proc/self/exe").parent_path().parent_path();
+}
+
 FileDescriptor open_file(const std::string& path, int flags) {
   FileDescriptor file(open(path.c_str(), flags | O_CLOEXEC, 0666));
   if (file.get() < 0) {

@@ -42,6 +42,9 @@ class TemporaryFolder {
   std::string path_;
 };
 
+// The folder above the running command's bin/, in an installation or in the build tree.
+std::string installation_prefix();
+
 // `flags` are those of open(2).
 FileDescriptor open_file(const std::string& path, int flags);
 

@@ -1,20 +1,12 @@
 // The findings for scripts, and the task set for people to edit.
-#include <nlohmann/json.hpp>
-
 #include "analysis/findings.h"
-#include "support/json_text.h"
+#include "support/json.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 constexpr int kFindingsVersion = 1;
-
-std::string dump(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-}
 
 Json nanoseconds(VirtualTime time) {
   return time.is_infinite() ? Json() : Json(time.value);
@@ -71,7 +63,7 @@ std::string as_json(const TaskSet& set) {
   for (const TaskSet::Task& task : set.tasks) {
     json["tasks"].push_back(task_json(set, task));
   }
-  return dump(json);
+  return json_text(json);
 }
 
 std::string as_json(const Findings& findings) {
@@ -105,7 +97,7 @@ std::string as_json(const Findings& findings) {
   }
   json["notes"] = findings.notes;
   json["faults"] = findings.faults;
-  return dump(json);
+  return json_text(json);
 }
 
 }  // namespace drts::tool

@@ -4,20 +4,17 @@
 
 #include "drts/format/number.h"
 #include "support/diagnostics.h"
+#include "support/json.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 
 std::string weights_text(const Weights& weights, const std::string& comment) {
-  std::vector<std::string> lines;
-  lines.reserve(Weights::kKeys.size());
+  Json json{{"version", Weights::kVersion}};
   for (size_t i = 0; i < Weights::kKeys.size(); ++i) {
-    lines.push_back(format("    \"%.*s\": %" PRId64, DRTS_TEXT(Weights::kKeys[i]),
-                           weights[static_cast<Weight>(i)]));
+    json["weights"][std::string(Weights::kKeys[i])] = weights[static_cast<Weight>(i)];
   }
-  return (comment.empty() ? "" : "// " + comment + "\n") +
-         format("{\n  \"version\": %" PRId64 ",\n  \"weights\": {\n", Weights::kVersion) +
-         join(lines, ",\n") + "\n  }\n}\n";
+  return (comment.empty() ? "" : "// " + comment + "\n") + json_text(json);
 }
 
 Weights weights_of(const Profile& profile) {

@@ -167,7 +167,7 @@ class Explore : public Command {
     std::fputs(result.report.c_str(), stdout);
     std::fflush(stdout);
     if (request_.json) {
-      replace_file(*request_.json, json_text(result));
+      replace_file(*request_.json, result_text(result));
     }
     if (request_.junit) {
       replace_file(*request_.junit, junit_text(result));

@@ -1,6 +1,6 @@
 #include "explore/outputs.h"
 
-#include "support/json_text.h"
+#include "support/json.h"
 #include "support/strings.h"
 
 namespace drts::tool::explore {
@@ -8,84 +8,76 @@ namespace {
 
 constexpr int kResultVersion = 1;
 
-template <typename Items, typename Show>
-std::vector<std::string> each(const Items& items, Show show) {
-  std::vector<std::string> texts;
-  texts.reserve(items.size());
-  for (const auto& item : items) {
-    texts.push_back(show(item));
+template <typename Items, typename Convert>
+Json list_of(const Items& items, Convert convert) {
+  Json list = Json::array();
+  std::ranges::transform(items, std::back_inserter(list), convert);
+  return list;
+}
+
+void set_if(bool condition, Json& object, const char* key, const Json& value = true) {
+  if (condition) {
+    object[key] = value;
   }
-  return texts;
 }
 
-// A member of the top object, with one item on each line.
-std::string list(const char* key, const std::vector<std::string>& items) {
-  return format("\"%s\": [", key) +
-         (items.empty() ? "]" : "\n    " + join(items, ",\n    ") + "\n  ]");
+void set_point(Json& object, uint32_t task, Point point) {
+  object["task"] = task;
+  object["ticks"] = point.ticks();
+  set_if(point.is_after_call(), object, "after_call");
 }
 
-std::string top_object(const std::vector<std::string>& members) {
-  return "{\n  " + join(members, ",\n  ") + "\n}\n";
-}
-
-std::string place_members(uint32_t task, Point point) {
-  return format(R"("task": %)" PRIu32 R"(, "ticks": %)" PRId64 "%s", task, point.ticks(),
-                point.is_after_call() ? R"(, "after_call": true)" : "");
-}
-
-std::string departure_text(const Departure& departure) {
-  std::string text = format(R"({"kind": "%.*s", )",
-                            DRTS_TEXT(Departure::kKindNames[static_cast<size_t>(departure.kind)])) +
-                     place_members(departure.task, departure.point);
+Json departure_json(const Departure& departure) {
+  Json json{{"kind", Departure::kKindNames[static_cast<size_t>(departure.kind)]}};
+  set_point(json, departure.task, departure.point);
   if (departure.kind == Departure::Kind::kSpeed) {
-    return text + format(R"(, "percent": %)" PRIu32 "}", departure.percent);
+    json["percent"] = departure.percent;
+    return json;
   }
-  text += format(R"(, "limit_ns": %)" PRId64, departure.limit_ns);
+  json["limit_ns"] = departure.limit_ns;
   if (departure.awaits) {
-    text += R"(, "until": {)" + place_members(departure.awaited, departure.until) +
-            (departure.at_once ? R"(, "at_once": true})" : "}");
+    set_point(json["until"], departure.awaited, departure.until);
+    set_if(departure.at_once, json["until"], "at_once");
   }
-  return text + (departure.past_time_outs ? R"(, "past_time_outs": true})" : "}");
+  set_if(departure.past_time_outs, json, "past_time_outs");
+  return json;
 }
 
-std::string preemption_text(const Preemption& preemption) {
-  return "{" + place_members(preemption.task, Point::at(preemption.ticks)) + R"(, "name": )" +
-         json_string(preemption.name) + R"(, "file": )" + json_string(preemption.site.file) +
-         format(R"(, "line": %)" PRIu32 R"(, "by": )", preemption.site.line) +
-         json_string(preemption.by) +
-         (preemption.variable.empty() ? ""
-                                      : R"(, "variable": )" + json_string(preemption.variable)) +
-         "}";
+Json preemption_json(const Preemption& preemption) {
+  Json json{{"task", preemption.task},      {"ticks", preemption.ticks},
+            {"name", preemption.name},      {"file", preemption.site.file},
+            {"line", preemption.site.line}, {"by", preemption.by}};
+  set_if(!preemption.variable.empty(), json, "variable", preemption.variable);
+  return json;
 }
 
-std::string build_text(const Build& build) {
+Json build_json(const Build& build) {
   const auto name = [](const auto& names, auto value) {
-    return std::string(names[static_cast<size_t>(value) % names.size()]);
+    return names[static_cast<size_t>(value) % names.size()];
   };
-  return format(
-      R"({"counter": "%s", "counter_version": %)" PRIu32 R"(, "preempt": "%s", "weights": %s})",
-      name(abi::kCounterNames, build.counter).c_str(), build.counter_version,
-      name(abi::kPreemptNames, build.preempt).c_str(), json_string(text_of(build.weights)).c_str());
+  return {{"counter", name(abi::kCounterNames, build.counter)},
+          {"counter_version", build.counter_version},
+          {"preempt", name(abi::kPreemptNames, build.preempt)},
+          {"weights", text_of(build.weights)}};
 }
 
-// A run that was killed outright has no hash to compare.
-std::string failure_member(const Finding& finding) {
+Json failure_json(const Finding& finding) {
   const wire::Report& report = finding.run.report;
-  return format(
-      R"("failure": {"kind": "%s", "code": %d%s})", finding.failure.kind_name().c_str(),
-      finding.failure.code,
-      report.has_ended != 0 ? format(R"(, "hash": "%016)" PRIx64 "\"", report.hash).c_str() : "");
+  Json json{{"kind", finding.failure.kind_name()}, {"code", finding.failure.code}};
+  // A run that was killed outright has no hash to compare.
+  set_if(report.has_ended != 0, json, "hash", format("%016" PRIx64, report.hash));
+  return json;
 }
 
 std::string xml_text(std::string_view text) {
-  const bool is_utf8 = is_json_text(std::string(text));
+  const bool is_valid = is_utf8(text);
   std::string escaped;
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
     if (c == '<' || c == '>' || c == '&' || c == '"') {
       escaped += format("&#%d;", c);
     } else {
-      escaped += (byte < ' ' && c != '\n') || (byte >= 0x80 && !is_utf8) ? '?' : c;
+      escaped += (byte < ' ' && c != '\n') || (byte >= 0x80 && !is_valid) ? '?' : c;
     }
   }
   return escaped;
@@ -97,45 +89,38 @@ std::string schedule_text(const Setup& setup, const Finding& finding) {
   const Plan& plan = finding.plan;
   std::vector<std::string> explanation = finding.explanation.lines;
   explanation.insert(explanation.begin(), "The failure: " + finding.failure.description + ".");
-  std::vector<std::string> options = each(setup.options, [](const auto& option) {
-    return json_string(option.first) + ": " + json_string(option.second);
-  });
-  options.push_back(format(R"("seed": "%)" PRIu64 "\"", plan.seed));
-  std::vector<std::string> members{
-      format(R"("version": %)" PRId64, Schedule::kVersion),
-      R"("program": [)" + join(each(setup.program, json_string), ", ") + "]",
-      list("explanation", each(explanation, json_string)),
-      failure_member(finding),
-      list("departures", each(plan.departures, departure_text)),
-      list("preemptions", each(finding.explanation.preemptions, preemption_text)),
-      R"("options": {)" + join(options, ", ") + "}",
-      format(R"("limits": {"ticks": %)" PRId64 "%s}", plan.tick_limit,
-             plan.time_limit_ns != 0
-                 ? format(R"(, "virtual_ns": %)" PRId64, plan.time_limit_ns).c_str()
-                 : ""),
-      list("builds", each(finding.run.builds, build_text)),
-  };
-  if (!setup.model.empty()) {
-    members.push_back(R"("model": )" + setup.model);
+  Json json{{"version", Schedule::kVersion},
+            {"program", setup.program},
+            {"explanation", explanation},
+            {"failure", failure_json(finding)},
+            {"departures", list_of(plan.departures, departure_json)},
+            {"preemptions", list_of(finding.explanation.preemptions, preemption_json)}};
+  for (const auto& [name, value] : setup.options) {
+    json["options"][name] = value;
   }
-  return top_object(members);
+  json["options"]["seed"] = std::to_string(plan.seed);
+  json["limits"]["ticks"] = plan.tick_limit;
+  set_if(plan.time_limit_ns != 0, json["limits"], "virtual_ns", plan.time_limit_ns);
+  json["builds"] = list_of(finding.run.builds, build_json);
+  if (setup.model) {
+    json["model"] = model_json(*setup.model);
+  }
+  return json_text(
+      json, {"explanation", "departures", "preemptions", "builds", "model", "phases", "tasks"});
 }
 
-std::string json_text(const Result& result) {
-  std::vector<std::string> members{
-      format(R"("version": %d)", kResultVersion),
-      format(R"("strategy": "%.*s")",
-             DRTS_TEXT(kStrategyNames[static_cast<size_t>(result.strategy)])),
-      format(R"("found": %s)", result.finding != nullptr ? "true" : "false"),
-      format(R"("runs": %)" PRId64, result.runs),
-      format(R"("seconds": %.6f)", result.seconds),
-  };
+std::string result_text(const Result& result) {
+  Json json{{"version", kResultVersion},
+            {"strategy", kStrategyNames[static_cast<size_t>(result.strategy)]},
+            {"found", result.finding != nullptr},
+            {"runs", result.runs},
+            {"seconds", result.seconds}};
   if (const Finding* const finding = result.finding) {
-    members.push_back(failure_member(*finding));
-    members.push_back(format(R"("departures": %zu)", finding->plan.departures.size()));
-    members.push_back(list("preemptions", each(finding->explanation.preemptions, preemption_text)));
+    json["failure"] = failure_json(*finding);
+    json["departures"] = finding->plan.departures.size();
+    json["preemptions"] = list_of(finding->explanation.preemptions, preemption_json);
   }
-  return top_object(members);
+  return json_text(json, {"preemptions"});
 }
 
 std::string junit_text(const Result& result) {

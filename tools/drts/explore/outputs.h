@@ -2,6 +2,7 @@
 #pragma once
 
 #include "explore/explorer.h"
+#include "model/functions.h"
 
 namespace drts::tool::explore {
 
@@ -9,7 +10,7 @@ namespace drts::tool::explore {
 struct Setup {
   std::vector<std::string> program;
   std::vector<std::pair<std::string, std::string>> options;  // Of Schedule::kOptionNames.
-  std::string model;                                         // Its JSON, or empty.
+  std::optional<Functions> model;
 };
 
 struct Result {
@@ -22,7 +23,7 @@ struct Result {
 };
 
 std::string schedule_text(const Setup& setup, const Finding& finding);
-std::string json_text(const Result& result);
+std::string result_text(const Result& result);
 std::string junit_text(const Result& result);
 
 }  // namespace drts::tool::explore

@@ -138,7 +138,7 @@ void Request::read_model(const Options& options) {
   std::optional<std::string> path;
   if (!options.model.empty()) {
     path = options.model.c_str();
-    setup.model = as_json(Functions::of_run(path, std::nullopt), "  ");
+    setup.model = Functions::of_run(path, std::nullopt);
     run_options = with_option(run_options, "model", *path);
   }
   if (options.rate.value) {

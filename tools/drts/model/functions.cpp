@@ -4,45 +4,10 @@
 
 #include "drts/format/model.h"
 #include "support/diagnostics.h"
-#include "support/json_text.h"
+#include "support/json.h"
 #include "support/strings.h"
 
 namespace drts::tool {
-namespace {
-
-std::string object(const std::vector<std::string>& members, const std::string& indent) {
-  return "{\n  " + indent + join(members, ",\n  " + indent) + "\n" + indent + "}";
-}
-
-// The members for each task, and under the empty name those for the program.
-std::map<std::string, std::vector<std::string>> members_by_task(const Functions& functions,
-                                                                const std::string& indent) {
-  std::map<std::string, std::vector<std::string>> members;
-  std::map<std::string, std::vector<std::string>> phases;
-  for (const auto& [key, wcei] : functions.entries()) {
-    const auto& [task, phase] = key;
-    const std::string terms =
-        format(R"("a": %s, "b": %)" PRId64, format_rate(wcei.rate).c_str(), wcei.b.value);
-    if (phase.empty()) {
-      members[task].push_back(terms);
-    } else {
-      phases[task].push_back(json_string(phase) + ": {" + terms + "}");
-    }
-  }
-  for (const auto& [task, list] : phases) {
-    members[task].push_back(R"("phases": )" +
-                            object(list, indent + (task.empty() ? "  " : "    ")));
-  }
-  for (const auto& [task, timing] : functions.timings) {
-    if (timing.period.value != 0) {
-      members[task].push_back(R"("period": )" + json_string(duration_text(timing.period.value)));
-    }
-    members[task].push_back(R"("deadline": )" + json_string(duration_text(timing.deadline.value)));
-  }
-  return members;
-}
-
-}  // namespace
 
 Functions Functions::of_run(const std::optional<std::string>& model, std::optional<int64_t> rate) {
   const auto source = std::make_unique<Model>();
@@ -79,24 +44,30 @@ Wcei Functions::find(const std::string& task, const std::string& phase) const {
   return {};
 }
 
-std::string as_json(const Functions& functions, const std::string& indent) {
-  std::vector<std::string> program{format(R"("version": %)" PRId64, Model::kVersion)};
-  std::vector<std::string> tasks;
-  for (const auto& [task, members] : members_by_task(functions, indent)) {
-    if (task.empty()) {
-      program.insert(program.end(), members.begin(), members.end());
-    } else {
-      tasks.push_back(json_string(task) + ": {" + join(members, ", ") + "}");
+Json model_json(const Functions& functions) {
+  Json model{{"version", Model::kVersion}};
+  std::map<std::string, Json> tasks;
+  for (const auto& [key, wcei] : functions.entries()) {
+    const auto& [task, phase] = key;
+    Json& owner = task.empty() ? model : tasks[task];
+    Json& function = phase.empty() ? owner : owner["phases"][phase];
+    function["a"] = static_cast<double>(wcei.rate) / Wcei::kRateUnit;
+    function["b"] = wcei.b.value;
+  }
+  for (const auto& [task, timing] : functions.timings) {
+    if (timing.period.value != 0) {
+      tasks[task]["period"] = duration_text(timing.period.value);
     }
+    tasks[task]["deadline"] = duration_text(timing.deadline.value);
   }
   if (functions.quantum.value != 0) {
-    program.push_back(R"("tolerance": )" + json_string(duration_text(functions.tolerance.value)));
-    program.push_back(R"("quantum": )" + json_string(duration_text(functions.quantum.value)));
+    model["tolerance"] = duration_text(functions.tolerance.value);
+    model["quantum"] = duration_text(functions.quantum.value);
   }
   if (!tasks.empty()) {
-    program.push_back(R"("tasks": )" + object(tasks, indent + "  "));
+    model["tasks"] = tasks;
   }
-  return object(program, indent);
+  return model;
 }
 
 }  // namespace drts::tool

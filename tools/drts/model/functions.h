@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <string>
 
@@ -36,8 +37,7 @@ class Functions {
   std::map<ModelKey, Wcei> entries_;
 };
 
-// The object of a model file, with a line for each function. Every a and b is spelt out, so nothing
-// is inherited. Each line but the first starts with `indent`.
-std::string as_json(const Functions& functions, const std::string& indent = "");
+// The top object of a model file. Every a and b is spelt out, so nothing is inherited.
+nlohmann::ordered_json model_json(const Functions& functions);
 
 }  // namespace drts::tool

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "drts/format/phases.h"
-#include "support/json_text.h"
+#include "support/json.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 #include "support/table.h"
@@ -56,26 +56,26 @@ std::string short_path(const std::string& file, const Profile& profile) {
 
 std::string phases_text(std::span<const FoundPhase> phases, const Profile& profile) {
   const std::vector<std::string> names = names_of(phases);
-  std::vector<std::string> markers;
+  Json markers = Json::array();
   for (size_t i = 0; i < phases.size(); ++i) {
     const auto place = static_cast<size_t>(phases[i].by_caller ? Place::kCallers : Place::kLoops);
-    const std::string start = "\n    {\"phase\": " + json_string(names[i]) +
-                              ", \"place\": " + json_string(std::string(kPlaceNames[place]));
+    const Json start{{"phase", names[i]}, {"place", kPlaceNames[place]}};
     for (const Profile::Site& site : phases[i].lines) {
-      const LineText text = line_text(raw_source_line(site.file, site.line).value_or(""));
-      markers.push_back(start + ", \"file\": " + json_string(short_path(site.file, profile)) +
-                        format(", \"line\": %u", site.line) +
-                        (text.empty() ? "" : ",\n     \"text\": " + json_string(text.c_str())) +
-                        "}");
+      Json& marker = markers.emplace_back(start);
+      marker["file"] = short_path(site.file, profile);
+      marker["line"] = site.line;
+      if (const LineText text = line_text(raw_source_line(site.file, site.line).value_or(""));
+          !text.empty()) {
+        marker["text"] = text.view();
+      }
     }
     for (const std::string& function : phases[i].functions) {
       if (!function.empty() && function.size() <= decltype(PhaseMarker::function)::kCapacity) {
-        markers.push_back(start + ", \"function\": " + json_string(function) + "}");
+        markers.emplace_back(start)["function"] = function;
       }
     }
   }
-  return format("{\n  \"version\": %" PRId64 ",\n  \"markers\": [", kPhasesVersion) +
-         join(markers, ",") + (markers.empty() ? "" : "\n  ") + "]\n}\n";
+  return json_text({{"version", kPhasesVersion}, {"markers", markers}}, {"markers"});
 }
 
 std::string phases_table(std::span<const FoundPhase> phases) {

@@ -1,19 +1,16 @@
 #include "report/page.h"
 
-#include <nlohmann/json.hpp>
-
 #include "analysis/costs.h"
 #include "analysis/findings.h"
 #include "analysis/task_tracer.h"
 #include "report/packing.h"
 #include "report/page_template.h"
+#include "support/json.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 namespace {
-
-using Json = nlohmann::json;
 
 constexpr size_t kMostSourceLines = 1000;
 

@@ -21,6 +21,13 @@ std::string format(const char* pattern, ...) {
   return text;
 }
 
+bool is_utf8(std::string_view text) {
+  while (!text.empty() && utf8_length(text) != 0) {
+    text.remove_prefix(utf8_length(text));
+  }
+  return text.empty();
+}
+
 std::string printable(std::string_view text) {
   std::string result;
   while (!text.empty()) {

@@ -10,6 +10,8 @@ namespace drts::tool {
 
 __attribute__((format(printf, 1, 2))) std::string format(const char* pattern, ...);
 
+bool is_utf8(std::string_view text);
+
 // Text from a user or a file, with its control characters escaped, so that it stays on its line
 // and cannot steer the terminal.
 std::string printable(std::string_view text);

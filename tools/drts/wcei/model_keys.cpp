@@ -3,14 +3,13 @@
 #include <set>
 
 #include "drts/format/model.h"
-#include "support/json_text.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 namespace {
 
 bool fits_model(const std::string& name) {
-  return !name.empty() && name.size() <= Name::kCapacity && is_json_text(name);
+  return !name.empty() && name.size() <= Name::kCapacity && is_utf8(name);
 }
 
 }  // namespace

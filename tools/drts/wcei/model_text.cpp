@@ -1,6 +1,7 @@
 #include "wcei/model_text.h"
 
 #include "model/functions.h"
+#include "support/json.h"
 
 namespace drts::tool {
 
@@ -13,7 +14,7 @@ std::string model_text(const Fit& fit) {
   for (const FittedFunction& function : fit.functions) {
     functions.add(function.task, function.phase, function.wcei);
   }
-  return as_json(functions) + "\n";
+  return json_text(model_json(functions), {"phases", "tasks"});
 }
 
 }  // namespace drts::tool

@@ -27,6 +27,11 @@ target_include_directories(drts_tool PUBLIC .)
 target_compile_definitions(drts_tool PUBLIC DRTS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(drts_tool PUBLIC drts_headers nlohmann_json::nlohmann_json Threads::Threads)
 
+# LLVM's symbolizer, from the archives: loading libLLVM.so would slow every start of the command.
+target_include_directories(drts_tool SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(drts_tool PRIVATE LLVMSymbolize)
+target_link_options(drts_tool INTERFACE LINKER:--as-needed,--gc-sections)
+
 # libstdc++ 12's stable_sort calls get_temporary_buffer, which it has itself marked as deprecated.
 file(GLOB explore CONFIGURE_DEPENDS explore/*.cpp)
 set_source_files_properties(${explore} PROPERTIES COMPILE_OPTIONS -Wno-deprecated-declarations)

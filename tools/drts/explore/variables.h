@@ -8,6 +8,7 @@
 #include <map>
 
 #include "explore/run.h"
+#include "support/symbols.h"
 
 namespace drts::tool::explore {
 
@@ -20,19 +21,13 @@ class Variables {
   std::string name_of(const Site& site, const wire::Event& event) const;
 
  private:
-  struct Variable {
-    uint64_t size;
-    std::string symbol;
-  };
-
-  template <typename Header, typename Section, typename Symbol>
-  void read(std::istream& file);
+  // `address` is one in the executable's file.
   std::string symbol_at(uint64_t address) const;
   std::optional<std::string> spelling_at(const Site& site) const;
   std::optional<std::string> spelling_elsewhere(const wire::Event& event) const;
 
   const Observation& observation_;
-  std::map<uint64_t, Variable> by_address_;
+  std::map<uint64_t, DataSymbol> by_address_;
 };
 
 // Without the parts of a C++ name that nobody wrote.

@@ -67,10 +67,10 @@ bool ProfileBuilder::add_run(const std::string& trace) {
   refuse_cut_trace(trace);
 }
 
-Profile ProfileBuilder::finish(const Launcher* launcher) {
+Profile ProfileBuilder::finish(bool find_frames) {
   std::vector<uint32_t> frames(calls_.size());
-  if (launcher != nullptr) {
-    frames = calls_.add_frames(profile_, *launcher, [this](const std::string& file, uint32_t line) {
+  if (find_frames) {
+    frames = calls_.add_frames(profile_, [this](const std::string& file, uint32_t line) {
       return site_index(file, line);
     });
   }

@@ -24,8 +24,7 @@ class ProfileBuilder {
   // Takes the times of the next run. Returns false if its intervals are not those of the first.
   bool add_run(const std::string& trace);
 
-  // With a launcher, runs a symbolizer to find the frames.
-  Profile finish(const Launcher* launcher);
+  Profile finish(bool find_frames);
 
  private:
   struct TaskState {

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <map>
 
-#include "profile/symbolizer.h"
+#include "support/symbols.h"
 
 namespace drts::tool {
 namespace {
@@ -21,13 +21,11 @@ bool is_runtime(std::string_view function) {
 #include "drts/abi/calls.inc"
       std::string_view("drts"),  // What is left of the names of the pass's helpers.
       std::string_view("_start"), std::string_view("__libc_start_main")});
-  constexpr std::array<std::string_view, 7> kPrefixes{
-      "__drts_",        "drts_",           "_ZN4drts4host",    "_ZNK4drts4host",
-      "_ZN4drts5posix", "_ZNK4drts5posix", "_ZN4drts8platform"};
+  // Besides the runtime, namespace drts has only the few functions of drts.hpp that call it.
+  constexpr std::array<std::string_view, 5> kPrefixes{"__drts_", "drts_", "_ZN4drts", "_ZNK4drts",
+                                                      "_ZZN4drts"};
   return std::ranges::count(kIntercepted, function) != 0 ||
-         std::ranges::any_of(kPrefixes,
-                             [&](auto prefix) { return function.starts_with(prefix); }) ||
-         function.starts_with("_ZZN4drts");
+         std::ranges::any_of(kPrefixes, [&](auto prefix) { return function.starts_with(prefix); });
 }
 
 }  // namespace
@@ -79,12 +77,11 @@ std::optional<uint32_t> CallTree::call_at(uint64_t address) {
   return entry->second;
 }
 
-std::vector<uint32_t> CallTree::add_frames(Profile& profile, const Launcher& launcher,
-                                           const SiteIndex& site_index) const {
+std::vector<uint32_t> CallTree::add_frames(Profile& profile, const SiteIndex& site_index) const {
   std::vector<std::vector<std::vector<Symbol>>> symbols;
   symbols.reserve(images_.size());
   for (const Image& image : images_) {
-    symbols.push_back(symbolize(launcher, image.path, image.offsets));
+    symbols.push_back(symbolize(image.path, image.offsets));
   }
 
   // For each call, its frames from the outermost in, with no caller yet.

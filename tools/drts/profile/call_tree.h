@@ -5,7 +5,6 @@
 #include <unordered_map>
 
 #include "drts/format/trace.h"
-#include "launch/launcher.h"
 #include "profile/profile.h"
 
 namespace drts::tool {
@@ -23,8 +22,7 @@ class CallTree {
   size_t size() const { return nodes_.size(); }
 
   // Fills the profile's frames and functions, leaving out the runtime's. Gives each node's frame.
-  std::vector<uint32_t> add_frames(Profile& profile, const Launcher& launcher,
-                                   const SiteIndex& site_index) const;
+  std::vector<uint32_t> add_frames(Profile& profile, const SiteIndex& site_index) const;
 
  private:
   struct Image {

@@ -45,7 +45,7 @@ class Profiler {
       }
     }
     progress_.finish();
-    Profile profile = builder.finish(request_.find_frames ? &launcher_ : nullptr);
+    Profile profile = builder.finish(request_.find_frames);
     profile.command = request_.program;
     profile.virtual_clock = options_.clock.is_virtual;
     profile.epoch = epoch_;

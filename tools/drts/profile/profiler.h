@@ -21,7 +21,7 @@ struct ProfileRequest {
 
   bool show_progress = true;
   bool show_errors = true;  // Pass on what the first run writes to standard error.
-  bool find_frames = true;  // Takes a run of a symbolizer.
+  bool find_frames = true;  // Reads the program's debug information for the call chains.
 };
 
 // The program's standard output is thrown away. Throws Error if it cannot be run, crashes, is cut

@@ -30,6 +30,8 @@ struct Token {
 
 namespace detail {
 
+inline constexpr const char* kNoClosingQuote = "a string has no closing quote";
+
 // NOLINTBEGIN(readability-identifier-naming): RapidJSON chooses the names of its interfaces.
 
 // RapidJSON's input stream. It hides comments, and shows each word as the number 0, since the
@@ -48,7 +50,8 @@ class Source {
       return '0';
     }
     // RapidJSON refuses half of a surrogate pair, which cutting a name short can leave.
-    while (!is_escaped_ && is_surrogate(offset_, "89abAB") && !is_surrogate(offset_ + 6, "cdefCDEF")) {
+    while (!is_escaped_ && is_surrogate(offset_, "89abAB") &&
+           !is_surrogate(offset_ + 6, "cdefCDEF")) {
       offset_ += 6;
     }
     // It also refuses a tab or another control character in a string. Take gives the true one.
@@ -92,7 +95,8 @@ class Source {
   }
 
   bool is_comment(size_t offset) const {
-    return at(offset) == '#' || (at(offset) == '/' && (at(offset + 1) == '/' || at(offset + 1) == '*'));
+    return at(offset) == '#' ||
+           (at(offset) == '/' && (at(offset + 1) == '/' || at(offset + 1) == '*'));
   }
 
   void find_token() {
@@ -122,11 +126,15 @@ class Source {
         break;
       }
       if (c == '"') {
-        return fail(end, "a string has no opening quote, or no ',' before it");
+        // In {"a: 1, "b": 2} the word b comes straight after a quote.
+        return fail(end, at(offset_ - 1) == '"'
+                             ? kNoClosingQuote
+                             : "a string has no opening quote, or no ',' before it");
       }
       if (c >= 0x80) {
-        return fail(end, "only ASCII may stand outside double quotes; is this a curly quote or a "
-                         "no-break space?");
+        return fail(end,
+                    "only ASCII may stand outside double quotes; is this a curly quote or a "
+                    "no-break space?");
       }
       if (c < ' ' || c == 0x7f) {
         return fail(end, "this is not valid JSON");
@@ -202,13 +210,14 @@ struct NoHeap {
 
 inline const char* describe(rapidjson::ParseErrorCode code, char found, const TokenList& list) {
   if (code == rapidjson::kParseErrorStringMissQuotationMark) {
-    return "a string has no closing quote";
+    return kNoClosingQuote;
   }
   if (found == '}' || found == ']') {
     if (list.depth == 0) {
       return "this bracket closes nothing";
     }
-    if ((found == '}') != (list.tokens[list.containers[list.depth - 1]].kind == Token::Kind::kObject)) {
+    if ((found == '}') !=
+        (list.tokens[list.containers[list.depth - 1]].kind == Token::Kind::kObject)) {
       return "this is not valid JSON";
     }
   }
@@ -239,13 +248,14 @@ inline std::optional<SyntaxError> tokenize(std::string_view text, std::span<Toke
   detail::Source source(text, strings);
   detail::TokenList list(source, tokens);
   rapidjson::GenericReader<rapidjson::UTF8<>, rapidjson::UTF8<>, detail::NoHeap> reader;
-  const rapidjson::ParseResult result =
-      reader.Parse<rapidjson::kParseInsituFlag | rapidjson::kParseTrailingCommasFlag>(source, list);
+  const rapidjson::ParseResult result = reader.Parse < rapidjson::kParseInsituFlag |
+                                        rapidjson::kParseTrailingCommasFlag > (source, list);
   if (!result.IsError() && !source.error) {
     return std::nullopt;
   }
   if (const size_t zero = text.find('\0'); zero != std::string_view::npos) {
-    return SyntaxError{zero, "this is not a text file; if it is UTF-16 or UTF-32, save it as UTF-8"};
+    return SyntaxError{zero,
+                       "this is not a text file; if it is UTF-16 or UTF-32, save it as UTF-8"};
   }
   if (source.error) {
     return source.error;

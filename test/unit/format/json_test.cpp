@@ -132,7 +132,9 @@ TEST(Json, DecodesEscapes) {
 
 TEST(Json, ReadsNumbersThatStrictJsonLacks) {
   EXPECT_THAT(read(R"({"version": 1, "items": [+1, 002, 3., .4e1, 5#five
-    ]})").items, ElementsAre(1, 2, 3, 4, 5));
+    ]})")
+                  .items,
+              ElementsAre(1, 2, 3, 4, 5));
 }
 
 TEST(Json, KeepsAControlCharacterInAString) {
@@ -166,6 +168,7 @@ TEST(Json, FindsOtherFaultsOfPunctuation) {
   EXPECT_EQ(problem_in("{\"version\": 1}\n{}"),
             "2: unexpected text after the end of the JSON value");
   EXPECT_EQ(problem_in("{\"version\": 1,\n\"name\": \"x\n}"), "2: a string has no closing quote");
+  EXPECT_EQ(problem_in(R"({"version: 1, "count": 2})"), "1: a string has no closing quote");
   EXPECT_EQ(problem_in("{\"version\": 1}\n/* x"), "2: a comment has no end");
 }
 

@@ -7,7 +7,7 @@
 
 namespace drts {
 
-/// For each call of the function.
+/// The expected number of executions per call of the function.
 inline double frequencyOf(llvm::BlockFrequency Frequency,
                           const llvm::BlockFrequencyInfo &BFI) {
   return static_cast<double>(Frequency.getFrequency()) /
@@ -19,13 +19,13 @@ inline double frequencyOf(const llvm::BasicBlock &BB,
   return frequencyOf(BFI.getBlockFreq(&BB), BFI);
 }
 
-/// Holds after an unlikely branch, and on the way to a throw or an abort.
+/// True after an unlikely branch, and on the way to a throw or an abort.
 inline bool isCold(const llvm::BasicBlock &BB,
                    const llvm::BlockFrequencyInfo &BFI) {
   return frequencyOf(BB, BFI) < 1.0 / 500;
 }
 
-/// Holds of what `main` does outside its loops.
+/// True of what `main` does outside its loops.
 inline bool runsOnce(const llvm::BasicBlock &BB, const llvm::LoopInfo &Loops) {
   return BB.getParent()->getName() == "main" && !Loops.getLoopFor(&BB);
 }

@@ -48,7 +48,8 @@ static Value *emitMarker(IRBuilderBase &B, StringRef Name,
     F->setMemoryEffects(Effects);
     // So that the inliner decides as it would without the counter.
     F->addFnAttr("call-inline-cost", "0");
-    // A poll for two sites would have to pick one, even when it does not fire.
+    // A poll merged from two would have to select its site at run time, even
+    // when it does not fire.
     if (Name == PollName || Name == PollAccessName)
       F->addFnAttr(Attribute::NoMerge);
   }

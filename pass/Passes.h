@@ -48,21 +48,21 @@ struct ScopeRestrictPass : llvm::PassInfoMixin<ScopeRestrictPass> {
 struct FastPathsPass : RequiredPass<FastPathsPass> {
   /// Run on each function that has gained a copy.
   llvm::FunctionPassManager CleanUp{};
-  /// If not, it only tells the user so.
+  /// If false, the pass only emits a remark that it made no copies.
   bool Optimizing = true;
   llvm::PreservedAnalyses run(llvm::Function &F,
                               llvm::FunctionAnalysisManager &);
 };
 
-/// Has each instruction that reads real time or randomness, or enters the
-/// kernel, report itself. Sets __drts_last_call before each call that may be to
-/// uninstrumented code, for the watchdog. It comes after the optimizer, which
-/// then decides as it would without.
+/// Inserts a report to the runtime before each instruction that reads real time
+/// or randomness, or enters the kernel. Sets __drts_last_call, for the
+/// watchdog, before each call that may be to uninstrumented code. It runs after
+/// the optimizer, so as not to change its decisions.
 struct EscapesPass : RequiredPass<EscapesPass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
 };
 
-/// Replaces the markers with a budget that is held in a register.
+/// Replaces the markers with a budget that is kept in a register.
 struct LowerPass : RequiredPass<LowerPass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
 };

@@ -18,7 +18,7 @@ public:
                       const llvm::Value *Address = nullptr,
                       abi::Access Direction = abi::Access::kNone);
 
-  /// The same with any name in place of a variable's.
+  /// As get, with \p Name in place of a variable's name.
   llvm::Constant *getNamed(const llvm::Instruction &I, llvm::StringRef Name,
                            abi::Access Direction = abi::Access::kNone);
 

@@ -31,7 +31,8 @@ static const Value *stripRepacking(const Value *V) {
   return V;
 }
 
-/// An access to a member has the member's name, and one by the ABI has none.
+/// Clang names a GEP to a member after that member. A GEP that the ABI adds has
+/// no name, or "coerce.dive".
 static bool isPartForABI(const Value *Address) {
   return isa<GetElementPtrInst>(Address) &&
          (!Address->hasName() || stemOf(*Address) == "coerce.dive");
@@ -43,8 +44,8 @@ static Value *stripPartsForABI(Value *Address) {
   return Address;
 }
 
-/// The source's code has run by the time that the arguments are put in place.
-/// So they are read in the run of plain moves that comes just before the call.
+/// Clang evaluates all arguments before it moves them into place. So the ABI's
+/// reads are among the plain moves just before the call.
 static bool isJustBefore(const Instruction &Reader, const CallBase &Call) {
   for (const Instruction *I = &Reader; I; I = I->getNextNode()) {
     if (I == &Call)

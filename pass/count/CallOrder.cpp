@@ -63,8 +63,8 @@ bool drts::hasOnlyKnownCallers(const Function &F) {
 }
 
 bool drts::mayBeCalledBack(const Function &F) {
-  // Copies of an inline function must not differ by what each file does with
-  // it.
+  // Every file's copy of an inline function must get the same polls, however
+  // that file uses it.
   if (F.isWeakForLinker())
     return false;
   return any_of(F.uses(), [](const Use &U) {

@@ -24,7 +24,8 @@ bool hasOnlyKnownCallers(const llvm::Function &F);
 /// of its own in between.
 bool mayBeCalledBack(const llvm::Function &F);
 
-/// Whether the callee's head and tail are those of the copy that will run.
+/// Whether the callee's head and tail, as PollPlacement.h defines them, are
+/// sure to be those of the copy that the linker picks.
 bool mayRelyOn(const llvm::Function &Callee, abi::Counter Counter);
 
 } // namespace drts

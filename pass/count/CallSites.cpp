@@ -43,7 +43,8 @@ static void setBefore(CallBase &Call, SiteTable &Sites) {
       Call, Sites.get(Call, Named != Call.arg_end() ? Named->get() : nullptr));
 }
 
-/// Else a later call from uninstrumented code would be reported at this site.
+/// Clears the site, or a later call from uninstrumented code would be reported
+/// at it.
 static void clearAfter(CallBase &Call) {
   Constant *None =
       ConstantPointerNull::get(PointerType::get(Call.getContext(), 0));

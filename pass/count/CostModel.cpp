@@ -40,7 +40,7 @@ const Function *CostModel::countedCallee(const CallBase &Call) const {
       isOneOfManyCopies(*Callee))
     return Callee;
   // All copies of an inline function must count alike, whether or not the file
-  // that holds the copy also defines the callee.
+  // with the copy also defines the callee.
   return isOneOfManyCopies(*Call.getFunction()) ? nullptr : Callee;
 }
 
@@ -99,8 +99,8 @@ Cost CostModel::of(const Instruction &I, const SourceView &View) const {
   }
 }
 
-/// Libraries use these as comments and barriers, on some targets and not
-/// others.
+/// Libraries use empty asm statements as comments and compiler barriers, on
+/// some targets only, so those must cost nothing.
 static bool hasNoInstruction(const InlineAsm &Asm) {
   const StringRef Text = StringRef(Asm.getAsmString()).trim();
   return Text.empty() || (Text.starts_with("#") && !Text.contains('\n'));

@@ -18,8 +18,8 @@ static constexpr StringLiteral Ignored = "drts-ignored";
 /// What DRTS_UNCOUNTED annotates a function with.
 static constexpr StringLiteral Annotation = "drts_uncounted";
 
-/// Removes the annotations too. Each holds its function's address, which would
-/// keep an inline function from getting a name of its own.
+/// Removes the annotations too. Each refers to its function's address, which
+/// would keep an inline function from getting a name of its own.
 static SmallPtrSet<Value *, 8> takeAnnotated(Module &M) {
   SmallPtrSet<Value *, 8> Annotated;
   GlobalVariable *Table = M.getNamedGlobal("llvm.global.annotations");
@@ -50,7 +50,7 @@ static SmallPtrSet<Value *, 8> takeAnnotated(Module &M) {
   return Annotated;
 }
 
-/// As the compiler was given it, and in full.
+/// Adds the path both as the compiler was given it and in absolute form.
 static void addPath(IgnoreList::Names &Names, StringRef Kind, StringRef Path,
                     StringRef Folder) {
   Names.emplace_back(Kind, Path);
@@ -76,8 +76,8 @@ static IgnoreList::Names namesOf(const Function &F, StringRef Folder) {
   return Names;
 }
 
-/// For the counter that comes after inlining, and would take inlined code for
-/// part of its caller.
+/// Prevents inlining into and of \p F. The optimized counter runs after the
+/// inliner, and would take inlined code for part of its caller.
 static void keepApart(Function &F) {
   if (!F.hasFnAttribute(Attribute::AlwaysInline))
     F.addFnAttr(Attribute::NoInline);

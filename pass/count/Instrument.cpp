@@ -27,8 +27,8 @@ static void applyCost(IRBuilderBase &B, const Cost &Price, const Config &C) {
 }
 
 static void applyPlan(const Plan &Steps, const Config &C, SiteTable &Sites) {
-  // Sites and locations are looked up first, so that no marker hides a
-  // neighbour.
+  // Sites and locations are looked up before any marker is inserted, since they
+  // are taken from neighbouring instructions.
   SmallVector<std::pair<DebugLoc, Constant *>> Places;
   for (const Step &S : Steps) {
     Constant *Site = nullptr;
@@ -66,7 +66,8 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
     disarmOptimizer(M);
   for (Function &F : M) {
     if (replacesLibraryLeaf(F)) {
-      // Inlined, it would leave the functions that it calls to be counted.
+      // If it were inlined, the functions that it calls would run with the
+      // counter on.
       F.removeFnAttr(Attribute::AlwaysInline);
       F.addFnAttr(Attribute::NoInline);
     }

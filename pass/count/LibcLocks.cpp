@@ -13,13 +13,14 @@ static constexpr StringLiteral Allocators[] = {
     "aligned_alloc", "calloc",         "free",   "malloc",
     "memalign",      "posix_memalign", "realloc"};
 
-/// What these do depends on their caller, so no interceptor can stand in
-/// between and see them return.
+/// These look at their return address to find the calling object, so an
+/// interceptor cannot wrap them.
 static constexpr StringLiteral LoaderCalls[] = {"dladdr", "dladdr1", "dlmopen",
                                                 "dlopen", "dlsym",   "dlvsym"};
 
-/// These lock stderr. Programs use the same names for variables and functions
-/// of their own, which an interceptor would replace in their libraries.
+/// These lock stderr. They cannot be intercepted: programs use the same names
+/// for variables and functions of their own, which an interceptor would
+/// override.
 static constexpr StringLiteral MessageCalls[] = {
     "err", "error", "error_at_line", "errx", "warn", "warnx"};
 

@@ -1,5 +1,6 @@
-// Marks the code in which libc holds a lock that no interceptor sees, and that
-// the next task would wait for in the kernel.
+// Marks the code that runs while libc has taken an internal lock. No
+// interceptor sees such a lock, so after a preemption there the next task could
+// block on it in the kernel.
 #pragma once
 
 #include "Sites.h"

@@ -33,8 +33,9 @@ void drts::widenMemoryEffects(Module &M) {
   }
 }
 
-/// Only an optimizing front end emits these bodies, so their calls must count
-/// as library calls at every level. A library may lack the always_inline ones.
+/// Clang emits available_externally bodies only when it optimizes. They are
+/// dropped, so that their calls count as library calls at every -O level.
+/// always_inline ones stay, as the library may not define them.
 static void dropBorrowedBodies(Module &M) {
   for (Function &F : M)
     if (F.hasAvailableExternallyLinkage() &&
@@ -75,8 +76,9 @@ static void keepCalls(Function &F) {
       Call->removeFnAttr(Attribute::Builtin);
 }
 
-/// Gives the answers that -O0 would, and which are always right: the value is
-/// not known to be a constant, and the coroutine needs a frame on the heap.
+/// Folds llvm.is.constant and llvm.coro.alloc as -O0 does, which is always
+/// valid: the value is not known to be a constant, and the coroutine needs a
+/// frame on the heap.
 static void answerForOptimizer(Function &F) {
   for (Instruction &I : make_early_inc_range(instructions(F))) {
     const auto *Call = dyn_cast<CallBase>(&I);
@@ -90,8 +92,8 @@ static void answerForOptimizer(Function &F) {
   }
 }
 
-/// GlobalOpt folds a static that is stored to once, and the user's race with
-/// it.
+/// GlobalOpt would fold away a static that is stored to once, and with it any
+/// race on that static.
 static void keepStatics(Module &M) {
   SmallVector<GlobalValue *> Statics;
   for (GlobalVariable &Var : M.globals())

@@ -125,13 +125,15 @@ void FunctionPlanner::planBlock(BasicBlock &BB) {
 void FunctionPlanner::planEndOfBlock(Instruction &Jump) {
   const BasicBlock &BB = *Jump.getParent();
   if (Flow.pollsAtEnd(BB)) {
-    // Even an unconditional jump costs here, or `for (;;);` would stop time.
+    // On a back edge even an unconditional jump is charged, or `for (;;);`
+    // would stop virtual time.
     if (cast<BranchInst>(Jump).isUnconditional())
       advance(Jump, Ctx.Costs.weight(Weight::kBranch));
     poll(Jump);
   } else if (const int64_t Ahead = Flow.ticksIntoLoop(BB);
              Ahead != 0 && !isa<CallBase>(Jump) && !fits(Ahead)) {
-    // Once before the loop, and not in every iteration.
+    // Poll before the loop, so that its body needs no extra poll in every
+    // iteration.
     poll(Jump);
   }
   flush(Jump);
@@ -222,7 +224,7 @@ MapVector<Function *, Plan> drts::planModule(Module &M, const Config &C) {
   ModuleContext Ctx{C};
   MapVector<Function *, Plan> Plans;
   for (const CallGroup &Group : calleesFirst(M, Ctx.Costs)) {
-    // Members of a recursive group take each other for unknown callees.
+    // Calls within a recursive group are treated as calls to unknown functions.
     SmallVector<std::pair<const Function *, Span>, 1> Spans;
     for (Function *F : Group.Members) {
       const bool IsPrivate = !Group.IsRecursive && hasOnlyKnownCallers(*F);

@@ -16,7 +16,7 @@ using namespace drts;
 
 namespace {
 
-/// A std::chrono::time_point, which holds one number.
+/// A std::chrono::time_point, which wraps one number.
 struct TimePoint {
   Type *Count;
   bool IsSigned;

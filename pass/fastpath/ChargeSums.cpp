@@ -35,7 +35,8 @@ void ChargeSums::add(const Loop &Nest, const LoopInfo &Loops,
       }
     }
   }
-  // With more, 16 bits would fill up too often.
+  // With more ticks per iteration, a 16-bit sum would limit the strips too
+  // much.
   constexpr uint64_t FewTicks = 32;
   for (const Loop *L : Nest.getLoopsInPreorder()) {
     VaryingSum &Sum = Sums[L];

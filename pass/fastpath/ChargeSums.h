@@ -29,7 +29,8 @@ public:
 
 private:
   struct VaryingSum {
-    /// No more than the loop's data have, or a vector would hold fewer.
+    /// No wider than the loop's data, or the sum would lower the vectorization
+    /// factor.
     unsigned Bits = 64;
     uint64_t MaxPerIteration = 0;
   };

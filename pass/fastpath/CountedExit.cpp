@@ -112,7 +112,8 @@ std::optional<CountedExit> Foresight::match(BasicBlock &BB,
   CmpInst::Predicate Stays = Counted.contains(Branch->getSuccessor(0))
                                  ? Compare->getPredicate()
                                  : Compare->getInversePredicate();
-  // An inner loop's count comes before any guard, so it follows no pointer.
+  // An inner loop's count is computed before any guard has passed, so it must
+  // not dereference a loaded pointer.
   const bool IsInner = &Counted != &L;
   const unsigned Loads = IsInner ? 1 : Query().LoadsLeft;
   for (const unsigned Side : {0, 1}) {
@@ -164,7 +165,8 @@ Value *Lookahead::valueOf(Value *V, const Loop &Counted) {
   Instruction *Copy = cast<Instruction>(V)->clone();
   for (Use &Op : Copy->operands())
     Op = valueOf(Op, Counted);
-  // A branch on the way may be what makes these claims true.
+  // Flags such as nsw, and metadata, may be true only under a branch that the
+  // copy is hoisted above.
   if (!L.isInnermost() || !L.getExitingBlock()) {
     Copy->dropPoisonGeneratingAnnotations();
     Copy->dropUnknownNonDebugMetadata(LLVMContext::MD_tbaa);

@@ -22,7 +22,7 @@ struct CountedExit {
   llvm::BranchInst *Branch;
   /// Which of the comparison's operands is the counter.
   unsigned CounterOperand;
-  /// Holds of the counter and the bound, in that order, while the loop goes on.
+  /// True of the counter and the bound, in that order, while the loop goes on.
   llvm::CmpInst::Predicate Stays;
   llvm::APInt Step;
 };
@@ -31,7 +31,8 @@ struct CountedExit {
 /// steady if it is the same in all iterations that no other task interrupts.
 class Foresight {
 public:
-  /// Ignoring the loop's stores is unsound, and serves only to blame them.
+  /// Ignoring the loop's own stores is unsound. It serves only the remark which
+  /// says that a store prevents the fast path.
   enum class Stores { Heeded, Ignored };
 
   Foresight(const llvm::Loop &L, const llvm::DominatorTree &DT,
@@ -75,7 +76,8 @@ public:
   /// The value that a reloaded phi will have in the next iteration.
   llvm::Value *emitNext(llvm::PHINode &Phi);
 
-  /// How many times in a row the loop's own exit is sure not to be taken.
+  /// A lower bound on how many more times the loop's exit test stays in the
+  /// loop.
   llvm::Value *emitLeastStays(const CountedExit &Exit);
 
   /// How many times at most an inner loop goes back to its header.

@@ -64,8 +64,8 @@ static bool mayVectorize(const Loop &L) {
                  [&](const BasicBlock *BB) { return any_of(*BB, Prevents); });
 }
 
-/// What a copy of \p L does without: the polls, and the accesses to one place
-/// that each poll makes it repeat.
+/// What a poll-free copy of \p L saves: the polls, and the loop-invariant
+/// accesses that polls keep from being hoisted.
 static unsigned savingsOf(const Loop &L) {
   unsigned Savings = pollsIn(L.getBlocks());
   for (const BasicBlock *BB : L.blocks())

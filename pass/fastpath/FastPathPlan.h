@@ -36,7 +36,7 @@ struct FastPathPlan {
   llvm::SmallVector<Region, 0> Regions;
   /// The loops whose copies should be unrolled in full.
   llvm::SmallVector<const llvm::Loop *, 0> Unrolled;
-  /// The loops that are whole in no copy.
+  /// The loops that no copy covers entirely.
   llvm::SmallVector<RefusedLoop, 0> Refused;
 };
 

@@ -35,11 +35,11 @@ static void prepare(Function &F, FunctionAnalysisManager &FAM) {
 }
 
 static constexpr StringLiteral UnrollFully = "llvm.loop.unroll.full";
-/// Tells the pass's own request from a user's.
+/// Marks a request to unroll as the pass's own, and not a user's pragma.
 static constexpr StringLiteral OwnRequest = "drts.unroll";
 
-/// Returns the loop's back edge, which a copy of the loop takes the request
-/// from.
+/// Asks for the loop to be unrolled in full. Returns its back edge, whose
+/// metadata a copy of the loop inherits.
 static Instruction *requestUnrolling(const Loop *L) {
   Instruction *BackEdge = L->getLoopLatch()->getTerminator();
   LLVMContext &Ctx = BackEdge->getContext();

@@ -31,7 +31,7 @@ public:
       : Bounds(Bounds), Loops(Loops), DT(DT), MaxTicks(MaxTicks) {}
 
   /// The largest regions with polls in them. They are disjoint, and have no
-  /// block for which \p IsTaken holds.
+  /// block for which \p IsTaken is true.
   llvm::SmallVector<Region, 0>
   findAll(llvm::Function &F,
           llvm::function_ref<bool(const llvm::BasicBlock *)> IsTaken) const;

@@ -1,5 +1,6 @@
-// `noalias` on a parameter also holds over a poll, so disarmOptimizer drops it.
-// Alias scopes can say the same of the function's own loads and stores alone.
+// `noalias` on a parameter would also apply across a poll, so disarmOptimizer
+// drops it. Alias scopes can say the same of the function's own loads and
+// stores alone.
 #include "Config.h"
 #include "Markers.h"
 #include "Passes.h"

@@ -35,7 +35,8 @@ static InstructionCost costOf(const BasicBlock &Arm,
   for (const Instruction &I : drop_end(Arm)) {
     if (isCharge(&I) || I.isDebugOrPseudoInst())
       continue;
-    // A load would see memory where the source has no access, and no poll.
+    // A speculated load would be an access that the source does not have, with
+    // no poll before it.
     if (I.mayReadOrWriteMemory() || !isSafeToSpeculativelyExecute(&I))
       return InstructionCost::getInvalid();
     if (!isTicks(&I))
@@ -66,12 +67,12 @@ static bool selectCharges(BasicBlock &Join, const TargetTransformInfo &TTI) {
   if (!Join.hasNPredecessors(2) || range_size(Join.phis()) > MaxPhis)
     return false;
   BranchInst *Branch = GetIfCondition(&Join, IfTrue, IfFalse);
-  // One with weights is likely to be predictable.
+  // A branch with weights is probably predictable, and better left as a branch.
   if (!Branch || hasBranchWeightMD(*Branch) || Branch->getParent() == &Join)
     return false;
 
-  // With a second use of the comparison, x86 would branch for these all the
-  // same.
+  // If the comparison had a second use, the x86 back end would turn these
+  // selects back into a branch.
   if (isa<FCmpInst>(Branch->getCondition()) &&
       all_of(Join.phis(), [](const PHINode &Phi) {
         return Phi.getType()->isFloatingPointTy();

@@ -77,12 +77,12 @@ Value *StripMiner::emitIterationTicks() {
   return Ticks;
 }
 
-/// The index of an iteration that \p Budget covers, each taking \p Ticks. It is
-/// the last such, unless that would make a very long strip.
+/// The index of the last iteration that \p Budget covers, at \p Ticks each. It
+/// is capped, so that no strip is very long.
 Value *StripMiner::emitCoveredIndex(Value *Budget, Value *Ticks) {
   require(B.CreateICmpSGE(Budget, Ticks), Polled);
-  // A narrow division takes less code, and dropping bits of the budget only
-  // shortens a strip. Those of the ticks must all be kept.
+  // A 32-bit division takes less code. Truncating the budget only shortens the
+  // strip, but truncating the ticks would be wrong.
   Type *Ty = isUInt<32>(maxIterationTicks()) ? B.getInt32Ty() : B.getInt64Ty();
   Value *Index = B.CreateUDiv(B.CreateTrunc(B.CreateSub(Budget, Ticks), Ty),
                               B.CreateTrunc(Ticks, Ty));
@@ -196,7 +196,8 @@ void StripMiner::run(const LoopInfo &Loops) {
   B.SetInsertPoint(First);
   B.SetCurrentDebugLocation(S.Exit.Branch->getDebugLoc());
 
-  // Such a phi may carry what was read before another task ran.
+  // Such a phi may have a value that was loaded before another task ran, so
+  // check it against memory.
   for (PHINode *Phi : S.Reloaded)
     require(B.CreateFreeze(B.CreateICmpEQ(Phi, Ahead.emitNext(*Phi))), Polled);
   Value *Ticks = emitIterationTicks();

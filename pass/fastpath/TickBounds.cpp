@@ -65,7 +65,8 @@ int64_t TickBounds::ofBlock(const BasicBlock &BB) const {
   return Ticks;
 }
 
-/// The loop still has its polls, so the count holds whatever other tasks do.
+/// The loop still has its polls, so the trip count is valid whatever other
+/// tasks do.
 int64_t TickBounds::ofBackEdges(const Loop &L) const {
   if (ofIteration(L) == Unbounded || !L.isLoopSimplifyForm())
     return Unbounded;

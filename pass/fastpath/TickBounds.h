@@ -34,8 +34,8 @@ public:
   int64_t ofLoop(const llvm::Loop &L) const;
 
   /// Over all paths from the first of \p Blocks, which are in reverse post
-  /// order. They hold every loop that they enter whole. Those in \p Once count
-  /// for one iteration.
+  /// order. They must include all of any loop that they enter. The loops in \p
+  /// Once count for one iteration.
   int64_t ofPaths(llvm::ArrayRef<llvm::BasicBlock *> Blocks,
                   llvm::ArrayRef<const llvm::Loop *> Once = {}) const;
 

@@ -28,7 +28,7 @@ BudgetHomes drts::chooseBudgetHomes(const Function &F,
       Triple(F.getParent()->getTargetTriple()).isX86() ? 2 : 3;
   const double GainPerChange = ChangeInMemory - 1;
   const double GainPerStore = ChangeInMemory - 3;
-  // Code that hardly runs still has a size.
+  // The constant gives cold code some weight, since its size still matters.
   const auto WeightOf = [&](BlockFrequency Frequency) {
     return frequencyOf(Frequency, BFI) + 0.01;
   };
@@ -59,8 +59,8 @@ BudgetHomes drts::chooseBudgetHomes(const Function &F,
       Connected.join(Last[&BB], First[Target]);
       if (Leaving == Offsets.lookup(Target))
         continue;
-      // With no block for the edge, a change in memory would be seen on the
-      // other edges too.
+      // If the edge cannot be split, an update in memory would affect the
+      // block's other edges too, so the budget must be in a register.
       if (!canSplitEdgesFrom(BB))
         Stretches[Last[&BB]].Gain = std::numeric_limits<double>::infinity();
       Stretches[Last[&BB]].Gain +=

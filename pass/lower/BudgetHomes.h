@@ -11,8 +11,8 @@
 
 namespace drts {
 
-/// The blocks from whose start on, and the instructions after which, the budget
-/// stays in memory until it is next needed there.
+/// Where the budget stays in memory up to the next call: from the start of
+/// these blocks, and after these instructions.
 using BudgetHomes = llvm::DenseSet<const llvm::Value *>;
 
 BudgetHomes chooseBudgetHomes(const llvm::Function &F,

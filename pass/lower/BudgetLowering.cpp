@@ -12,13 +12,14 @@
 using namespace llvm;
 using namespace drts;
 
-/// Whether all that \p I does comes to nothing in the machine code.
+/// Whether \p I produces no machine code.
 static bool isInvisible(const Instruction &I) {
   return isa<PHINode>(I) || I.isDebugOrPseudoInst() || I.isLifetimeStartOrEnd();
 }
 
-/// The code generator makes a tail call of one that jumps to a bare return. The
-/// return will not be bare once it stores the budget, so give the call its own.
+/// The code generator makes a tail call of a call that is followed by a jump to
+/// a lone `ret`. Storing the budget in that block would prevent it, so each
+/// such call gets a `ret` of its own.
 static void keepTailCalls(ReturnInst &Ret) {
   BasicBlock &BB = *Ret.getParent();
   if (!all_of(make_range(BB.begin(), Ret.getIterator()), isInvisible))
@@ -36,8 +37,9 @@ static void keepTailCalls(ReturnInst &Ret) {
   }
 }
 
-/// The optimizer sinks the charges of a block's predecessors into it, as one of
-/// a phi. Constants on the edges cost less, as most of them become offsets.
+/// The optimizer merges the charges of a block's predecessors into one charge
+/// of a phi. This undoes that: most constant charges on edges become offsets,
+/// which cost nothing.
 static void unsinkCharges(BasicBlock &BB) {
   for (Instruction &I : make_early_inc_range(BB)) {
     if (getMarker(I) != Marker::Charge) {
@@ -119,7 +121,7 @@ struct PendingPoll {
   Instruction *Placeholder;
 };
 
-/// A block whose predecessors have yet to agree on the state.
+/// A block whose predecessors must still be brought to one budget state.
 struct PendingJoin {
   BasicBlock *Block;
   /// Null if the budget is in memory.
@@ -235,7 +237,7 @@ void Lowering::lowerBlock(BasicBlock &BB) {
       State.StaysInMemory = isInMemoryFrom(I);
     }
   }
-  // One load here saves one on each of the ways on.
+  // One load here saves a load in each successor.
   if (!State.StaysInMemory && canSplitEdgesFrom(BB) && succ_size(&BB) > 1) {
     IRBuilder<> B(BB.getTerminator());
     State.get(B);

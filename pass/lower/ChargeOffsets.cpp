@@ -121,8 +121,8 @@ ChargeOffsets drts::chooseChargeOffsets(const Function &F,
   });
 
   Equations Tree(Variables);
-  // The budget comes from memory after an invoke, so those edges have no
-  // choice.
+  // The budget is reloaded after an invoke, so the offset on its edges must be
+  // 0.
   for (const BasicBlock &BB : F)
     if (isa<InvokeInst>(BB.getTerminator()))
       for (const BasicBlock *Target : successors(&BB))

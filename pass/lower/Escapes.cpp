@@ -92,8 +92,8 @@ static bool onlyConvertsText(StringRef Name) {
   return is_contained(Names, Name);
 }
 
-/// Leaves out the calls that are frequent and surely short, as each mark takes
-/// 16 bytes of code.
+/// Whether the call may run for long in uninstrumented code. Frequent calls
+/// that are surely short are left out, as marking one takes 16 bytes of code.
 static bool mayKeepTheCpu(const CallBase &Call) {
   if (Call.isInlineAsm() || getMarker(Call) != Marker::None)
     return false;

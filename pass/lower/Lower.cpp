@@ -56,7 +56,8 @@ findOuterLevels(const LoopInfo &Loops, const BlockFrequencyInfo &BFI) {
   return Levels;
 }
 
-/// A small share of a loop's iterations can still be many.
+/// In a loop the threshold is stricter, since a small share of its iterations
+/// can still be many.
 static bool isSeldomRun(const BasicBlock &BB, const BlockFrequencyInfo &BFI,
                         const LoopInfo &Loops) {
   if (Loops.getLoopFor(&BB))

@@ -41,7 +41,8 @@ static Function *createThunk(const Function &Caller, Module &M,
     Thunk->addFnAttr(Caller.getFnAttribute("target-cpu"));
   std::string Features =
       Caller.getFnAttribute("target-features").getValueAsString().str();
-  // It would wipe the upper halves of the registers that were just restored.
+  // A vzeroupper would clear the upper halves of the registers that were just
+  // restored.
   if (Triple(M.getTargetTriple()).isX86())
     Features += Features.empty() ? "-vzeroupper" : ",-vzeroupper";
   Thunk->addFnAttr("target-features", Features);

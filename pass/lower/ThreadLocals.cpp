@@ -48,9 +48,9 @@ static Value *emitOffset(IRBuilderBase &B, GlobalValue *Variable) {
           Word));
 }
 
-/// On x86-64 each access names the thread pointer itself. With the offset in a
-/// register, it is less than half as long. Loops have better uses for the
-/// register, so theirs stay as they are.
+/// On x86-64 each access to the budget encodes its offset from %fs. With the
+/// offset in a register, the instruction is less than half as long. Accesses in
+/// loops are left alone, since the register is of more use there.
 static void shareBudgetOffset(Function &F) {
   // Fewer would not pay for setting and saving the register.
   constexpr size_t MinAccesses = 10;
@@ -68,7 +68,8 @@ static void shareBudgetOffset(Function &F) {
     return;
 
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
-  // Unless it is hidden, the code generator works it out again at each use.
+  // The empty asm hides the offset, or the code generator would rematerialize
+  // it at each use.
   CallInst *Shared = B.CreateCall(
       InlineAsm::get(FunctionType::get(B.getPtrTy(FsAddressSpace),
                                        {B.getInt64Ty()}, false),
@@ -80,8 +81,8 @@ static void shareBudgetOffset(Function &F) {
     replaceAddress(*Access, Shared);
 }
 
-/// Elsewhere each access reads the thread pointer, in a way that the code
-/// generator cannot move or merge.
+/// On other targets each access reads the thread pointer, in a way that the
+/// code generator cannot move or merge.
 static void readThreadPointerAnew(Function &F, StringRef Assembly) {
   for (Use *Access : findAccesses(F)) {
     IRBuilder<> B(cast<Instruction>(Access->getUser()));

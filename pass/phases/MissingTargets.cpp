@@ -15,7 +15,8 @@ using namespace llvm;
 using namespace drts;
 
 /// Whether the module needs nothing but the runtime and the system's libraries.
-/// The compiler has those loaded too.
+/// The compiler's own process has those libraries loaded, so their symbols are
+/// looked up there.
 static bool isWholeProgram(const Module &M) {
   sys::DynamicLibrary Own = sys::DynamicLibrary::getPermanentLibrary(nullptr);
   return all_of(M.global_objects(), [&](const GlobalObject &Symbol) {
@@ -70,7 +71,8 @@ void drts::reportMissingTargets(Module &M, ArrayRef<MarkerMatch> Matches) {
   std::map<std::string, const MarkerMatch *> Targets;
   for (const MarkerMatch &Match : Matches) {
     const PhaseMarker &Marker = *Match.Marker;
-    // Such a function only shows the way to the lines, and may be a library's.
+    // Such a function only identifies the callers of the marked lines. It may
+    // be a library's, so it need not be defined.
     if (Marker.place == Place::kCallers && !Marker.function.empty() &&
         HaveLines.contains(Marker.phase.view()))
       continue;

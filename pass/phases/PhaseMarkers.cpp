@@ -32,7 +32,7 @@ static void insertPlainMarkers(const MarkerMatch &Match) {
   }
 }
 
-/// A variable that the linker makes one for the whole program.
+/// A weak variable, of which the linker keeps one for the whole program.
 static GlobalVariable *getCommon(Module &M, const std::string &Name,
                                  Constant *Initial, bool IsConstant) {
   if (GlobalVariable *Var = M.getNamedGlobal(Name))
@@ -43,15 +43,15 @@ static GlobalVariable *getCommon(Module &M, const std::string &Name,
   return Var;
 }
 
-/// Since each name has one address, comparing two does not depend on where they
-/// are.
+/// Each phase's name has one address in the program, so markers compare phases
+/// by pointer.
 static Constant *getPhaseName(Module &M, StringRef Phase) {
   return getCommon(M, "__drts_phase_" + toHex(Phase),
                    ConstantDataArray::getString(M.getContext(), Phase), true);
 }
 
-/// The address of the task's phase, as the placed markers know it. It is null
-/// at first, and after any other marker.
+/// The address of a thread-local variable with the phase that the last placed
+/// marker set. The variable is null at first, and after any other marker.
 static Value *emitLastPhase(IRBuilderBase &B) {
   GlobalVariable *Var =
       getCommon(*B.GetInsertBlock()->getModule(), "__drts_last_phase",
@@ -96,9 +96,10 @@ static void applyChanges(Module &M, ArrayRef<PhaseChange> Changes) {
   for (const PhaseChange &Change : Changes)
     Saved.push_back(Change.Ends.empty() ? nullptr
                                         : loadLastPhase(*Change.Start));
-  // Code goes right before its place, and so after what was put there earlier.
-  // Where places coincide, inner phases end first, then outer ones, and only
-  // then does the next look at the phase and begin.
+  // Each insertion goes just before its instruction, and so after earlier
+  // insertions there. Where several share a place, the order must be: inner
+  // phases end, outer ones end, and then the next change saves the current
+  // phase and begins its own.
   for (const auto &[Change, Last] : reverse(zip(Changes, Saved)))
     for (Instruction *End : Change.Ends)
       insertGuardedMarker(*End, Last);

@@ -39,17 +39,17 @@ struct Content {
   PhaseSet Phases;
   /// By marker, the shared lines that have no phase of their own yet.
   SmallBitVector Shared{};
-  /// It calls code that is not in sight, and may change the phase.
+  /// It calls code outside the module, which may change the phase.
   bool IsOpaque = false;
 
   bool isShared() const { return !Phases.Several && Shared.any(); }
 };
 
-/// What is known of the ways to a piece of code.
+/// What is known of the paths that reach a piece of code.
 struct Context {
   /// The phases that can be in force.
   PhaseSet InForce;
-  /// Those of the nearest hot loops around it.
+  /// The phases of the nearest hot loops around it.
   PhaseSet Hot{};
   bool Repeats = false;
 };
@@ -72,7 +72,8 @@ struct Body {
 
   DominatorTree DT;
   LoopInfo LI;
-  /// The function's own is that of the null loop. Only looked up.
+  /// The null loop stands for the function's body. The map is never iterated,
+  /// as its order depends on addresses.
   std::map<const Loop *, Region> Regions;
   size_t Group = 0;
 };
@@ -120,7 +121,7 @@ private:
   const std::vector<CallGroup> Groups;
   std::vector<GroupState> States;
   std::map<const Function *, Body> Bodies;
-  /// The functions that hold shared lines, as the phases file names them.
+  /// The functions that contain shared lines, as the phases file names them.
   DenseMap<const Function *, Content> Named;
   StringMap<unsigned> NamesGiven;
   const Function *Current = nullptr;
@@ -166,8 +167,9 @@ Placer::Placer(Module &M, const CostModel &Costs, ArrayRef<MarkerMatch> Matches)
   }
 
   for (const auto &[I, Runs] : Lines) {
-    // A loop polls whenever it runs. A line outside one may poll in only some
-    // copies of its function, and so run in other phases unseen.
+    // A profile sees only lines that poll. A loop always polls, but a line
+    // outside one may poll in only some copies of its function, and so may also
+    // run in phases that the profile does not show.
     const Function &F = *I->getFunction();
     Region &R = regionOf(*I);
     const bool IsNeeded =
@@ -312,7 +314,7 @@ static bool needsChange(const Content &Runs, const Context &Here,
 PhaseChange &Placer::change(const Content &Runs, Instruction &Before) {
   std::string Name = Runs.Phases.Only.str();
   if (Runs.Shared.any()) {
-    // The end of a name that is too long gives way, and not the number.
+    // Shorten a long name here, so that its number is not cut off.
     constexpr size_t RoomForNumber = 6;
     Name = (Name + "@" + getPlainName(*Current))
                .substr(0, Name::kCapacity - RoomForNumber);
@@ -322,8 +324,8 @@ PhaseChange &Placer::change(const Content &Runs, Instruction &Before) {
   return Changes.emplace_back(PhaseChange{Name, &Before, &Before});
 }
 
-/// Each ABI prepares a call's arguments with other code, which a marker must
-/// not come into.
+/// The start of the code that sets up the call's arguments. That code differs
+/// between ABIs, so a marker must go before all of it.
 static Instruction &getStartOfArguments(CallBase &Call) {
   Instruction *Start = &Call;
   for (Instruction *I = Call.getPrevNode();
@@ -337,7 +339,9 @@ static Instruction &getStartOfArguments(CallBase &Call) {
 void Placer::placeCall(CallBase &Call, const Context &Here, bool PlaceShared) {
   const Function *Callee = knownCallee(Call);
   const Content Runs = contentOf(Call);
-  // Recursion is a loop. And what a hot loop calls must have no marker inside.
+  // Mark the call, and not the callee's body, if the callee is recursive, which
+  // acts as a loop, or is called from a hot loop of the same phase, where a
+  // marker would run in every iteration.
   const bool MarksCall =
       Runs.isShared() ||
       (Callee &&
@@ -358,7 +362,7 @@ void Placer::placeCall(CallBase &Call, const Context &Here, bool PlaceShared) {
     stateOf(*Callee).Entry.InForce.add(InForce);
 }
 
-/// The first place that is reached only if the loop's test holds.
+/// The first place that is reached only if the loop's test passes.
 static Instruction &getStartOfIteration(const Loop &L) {
   BasicBlock *Start = L.getHeader();
   if (L.isLoopExiting(Start))
@@ -375,7 +379,8 @@ void Placer::placeLoop(const Region &R, const Context &Here, bool PlaceShared) {
 
   PhaseChange *Change = nullptr;
   if (needsChange(Runs, Here, PlaceShared || IsMixed)) {
-    // A hot loop may come to this one in every iteration, and find it empty.
+    // A hot loop may reach this loop in each iteration only to skip it, so the
+    // phase changes once its body is entered.
     const bool Waits = !Entry || interrupts(Here, Runs.Phases);
     Change = &change(Runs, Waits ? getStartOfIteration(*R.L)
                                  : *Entry->getTerminator());
@@ -418,7 +423,8 @@ std::vector<PhaseChange> Placer::run() {
     State.Entry.Repeats |= Group.IsRecursive;
     for (const Function *F : Group.Members)
       noteCallers(*F);
-    // The second round has what the members told each other in the first.
+    // Recursive functions take a second round, to see the contexts that they
+    // gave each other in the first.
     for (int Round = Group.IsRecursive ? 0 : 1; Round < 2; ++Round)
       for (const Function *F : Group.Members)
         passDown(bodyOf(*F), State.Entry);

@@ -1,15 +1,16 @@
 // Decides where phases change, given the lines that run in each. Changes no IR.
 //
 // A profile sees only the lines where time is spent, which are in the hottest
-// loops. The change belongs before the outermost loop that holds no other
+// loops. The change belongs before the outermost loop that contains no other
 // phase, in the same function or in a caller. It goes no further up than that
 // loop, since the code before it may run far more often than the loop does.
 //
-// A loop that the profile saw is *hot*. Another phase within it, such as an
-// interpreter's garbage collection, gives the phase back when it ends. So does
-// one in code that runs once, to keep set-up and tear-down out of it. Anywhere
-// else a phase lasts until the next one, so that a loop which is hotter than it
-// seemed does not pay for two changes in each iteration.
+// A loop that the profile saw is *hot*. When a different phase within a hot
+// loop ends, such as an interpreter's garbage collection, the previous phase is
+// restored. The same happens in code that runs once, to keep set-up and
+// tear-down out of the phase. Anywhere else a phase lasts until the next one
+// begins, so that a loop which is hotter than the profile showed does not pay
+// for two changes in each iteration.
 //
 // A line that runs at several rates is *shared*. It gets a phase for each call
 // that leads to it, in the innermost function that has more than one.

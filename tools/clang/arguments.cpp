@@ -74,7 +74,7 @@ void inspect(Arguments& arguments) {
     StringRef word = words[i];
     const bool takes_value = llvm::is_contained(taking_value, word) && i + 1 < words.size();
     const StringRef next = takes_value ? StringRef(words[++i]) : "";
-    // What follows a prefix that has been taken off the word.
+    // The option's value: the next word, or the rest of this one after its prefix was consumed.
     const auto value = [&] { return takes_value ? next : word; };
     if (word == "-" || !word.starts_with("-")) {
       arguments.has_input |= !word.empty() && !is_header(word, language);

@@ -13,7 +13,7 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
   // The second loads the plugin early enough for its options to be known.
   add({"-fpass-plugin=" + compiler.plugin.string(), "-fplugin=" + compiler.plugin.string()});
   const auto add_for_plugin = [&](std::string_view option, std::string_view value) {
-    // Past the driver, which would give them to the assembler and the linker too.
+    // Through -Xclang, since the driver would give them to the assembler and the linker too.
     add({"-Xclang", "-mllvm", "-Xclang", std::string(option.substr(1)).append("=").append(value)});
   };
   for (const char* option : {"--drts-count", "--drts-preempt", "--drts-fast-paths"}) {
@@ -25,7 +25,8 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
     add_for_plugin(file.option, file.path);
   }
   if (arguments.has_coverage) {
-    // The plugin must come second. Past the driver, as that would link a sanitizer's runtime.
+    // This plugin must come after drts's own. The flags go through -Xclang, or the driver would
+    // link a sanitizer's runtime.
     add({"-fpass-plugin=" + compiler.coverage_plugin.string()});
     for (const char* feature : {"type=3", "inline-8bit-counters", "pc-table", "trace-cmp"}) {
       add({"-Xclang", std::string("-fsanitize-coverage-") + feature});
@@ -35,7 +36,8 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
   // No pass has this name. It asks for no remark, and yet makes clang keep source lines without -g.
   add({"-Rpass=drts-source-lines"});
   if (arguments.is_shared()) {
-    // Simple code links into a library without this, but not code that reaches the budget.
+    // Simple code links into a shared library without -fPIC, but code that accesses the budget does
+    // not.
     add({"-fPIC"});
   }
   // The same arithmetic on every CPU.

@@ -40,8 +40,8 @@ std::string digest_of(const Words& paths) {
 
 Words dependency_file_flags(const Arguments& arguments, const Compiler& compiler) {
   Words flags;
-  // The plugin is like a system header, which -MMD leaves out. So does -M, as these entries come
-  // first, and scripts that read its output expect the source there.
+  // The plugin is treated as a system header, so -MMD leaves it out. It is left out under -M too:
+  // these entries come first, where scripts that read the output expect the source file.
   for (const std::string& path : inputs_of(arguments, compiler, arguments.has({"-MD"}))) {
     flags.insert(flags.end(), {"-Xclang", "-fdepfile-entry=" + path});
   }
@@ -60,7 +60,7 @@ Words cache_flags(const Arguments& arguments, const std::filesystem::path& prefi
   }
   Words names = inputs_of(arguments, compiler, /*with_plugins=*/true);
   names.push_back("<drts " + digest_of(names) + ">");
-  // Past the driver, which uses a precompiled header only for the first -include.
+  // Through -Xclang, since the driver uses a precompiled header only for the first -include.
   Words flags{"-Xclang", "-include", "-Xclang", prefix / "lib/drts/name_inputs.h",
               "-DDRTS_INPUTS=" + std::to_string(names.size())};
   for (const auto& [index, name] : llvm::enumerate(names)) {

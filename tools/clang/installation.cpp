@@ -52,7 +52,7 @@ std::optional<fs::path> find_resources(const std::string& llvm_version, const st
 }
 
 fs::path find_libfuzzer(const fs::path& prefix) {
-  // LLVM 19's serves the code of both versions.
+  // LLVM 19's libFuzzer works with code from either version of clang.
   std::string cpu = llvm::StringRef(debian_triple("")).split('-').first.str();
   cpu += cpu == "arm" ? "hf" : "";
   fs::path archive =

@@ -99,7 +99,8 @@ Words link_flags(const Arguments& arguments, const std::filesystem::path& prefix
     add_for_linker(flags,
                    {"--whole-archive", find_archive("libdrts_rt.a", arguments.target, prefix),
                     "--no-whole-archive"});
-    // libc's names are exported as it is. These others must be too, for libraries loaded later.
+    // The linker exports the interceptors anyway, since libc has the same names. These symbols must
+    // be exported too, for libraries that are loaded later.
     add_for_linker(flags, {"--export-dynamic-symbol=__drts_*", "--export-dynamic-symbol=drts_*",
                            "--export-dynamic-symbol=__cxa_guard_*"});
   }
@@ -119,7 +120,8 @@ Words link_flags(const Arguments& arguments, const std::filesystem::path& prefix
 
 Words last_link_flags(const Arguments& arguments, const std::filesystem::path& prefix) {
   if (arguments.links_program()) {
-    // So that where both have an inline function, the harness keeps its counted one.
+    // The driver comes last, so that where both define an inline function, the linker keeps the
+    // harness's counted copy.
     return arguments.links_fuzzer ? fuzzer_flags(arguments, prefix) : Words{};
   }
   if (arguments.links() && arguments.has({"--no-undefined"})) {

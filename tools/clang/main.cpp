@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// What is bracketed so draws no warning from a command that has no use for it.
+// Appends flags so that clang does not warn if the command has no use for them.
 void append_quietly(Words& command, const Words& words) {
   command.emplace_back("--start-no-unused-arguments");
   llvm::append_range(command, words);
@@ -51,7 +51,7 @@ class Driver {
     if (arguments_.has({"--help", "-help"})) {
       print(describe_options() + '\n');
     } else if (arguments_.has({"--version"})) {
-      // After clang's lines, by the first of which build systems know the compiler.
+      // Our line comes after clang's, since build systems identify the compiler by the first line.
       const int status = run_and_wait(command());
       print("drts " DRTS_VERSION);
       return status;

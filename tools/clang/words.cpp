@@ -10,8 +10,9 @@
 namespace drts::wrapper {
 namespace {
 
-// A backslash serves every reader, and plain words need none, so $(...) works for most. For that
-// reason the '*' of a linker's pattern is left alone: no file matches such a word.
+// Escapes with backslashes, which shells, response files and pkg-config all understand. Plain words
+// are left as they are, so that $(...) works for most flags. So is the '*' of a linker's pattern,
+// since no file matches such a word.
 std::string quote_word(const std::string& word) {
   std::string text = word.empty() ? "''" : "";
   for (const char c : word) {

@@ -6,7 +6,7 @@
 //   void __drts_poll(const Site*);
 //   void __drts_poll_access(const Site*, const void* address, size_t size);
 //
-// Instrumented code holds the budget in a register. It is in __drts_budget at every call, return
+// Instrumented code keeps the budget in a register. It is in __drts_budget at every call, return
 // and unwinding, and the runtime may change it there.
 //
 // On x86-64, a poll changes only the budget's register and the flags. A hot poll, and a rare one:

@@ -24,7 +24,7 @@ inline constexpr uint64_t kGranuleBytes = 8;
 // Of a longer access, only the start is tested.
 inline constexpr uint64_t kMaxAccessBytes = 4096;
 
-// Zeros are an empty list.
+// A list of fixed capacity. Zeroed memory is an empty one.
 template <typename T, uint32_t Capacity>
 struct List {
   static constexpr uint32_t kCapacity = Capacity;
@@ -49,7 +49,7 @@ struct Request {
 struct Task {
   std::array<char, Name::kCapacity + 1> name;
   int64_t ticks;
-  Point created_at;  // In its creator's run.
+  Point created_at;  // The point of the creating task.
   uint32_t creator;
 };
 
@@ -103,8 +103,8 @@ struct Site {
   uint8_t in_handler;  // It was reached in a signal handler.
 };
 
-// A site as one task reaches it by one short path. Events are thinned out for each spot, so that a
-// rare path keeps all of its own.
+// A site as one task reaches it through one short call path. Events are sampled separately for each
+// spot, so that a hot path cannot crowd out a rare one.
 struct Spot {
   uint64_t count;
   uint32_t task;
@@ -117,10 +117,11 @@ struct Event {
   uint64_t address;  // For a call: its lock or other object, or 0.
   uint32_t size;
   uint32_t spot;
-  uint32_t locks;  // A bit for each mutex that the task holds.
+  uint32_t locks;  // A bit for each mutex that the task has locked.
 };
 
-// Only a run that observes maps this.
+// What an observing run records: the tasks' calls, and their accesses to shared memory. Other runs
+// do not map it.
 struct Observation {
   // The granules that one task writes and another touches. A run starts from those that the tool
   // has put here, and adds to them; it has events for a granule only from then on.
@@ -129,12 +130,12 @@ struct Observation {
   List<Site, 1 << 14> sites;
   List<Spot, 1 << 16> spots;
   List<Event, 1 << 18> events;
-  uint64_t bias;        // An address less this is one in the executable.
+  uint64_t bias;        // Subtract it from an address to get one in the executable's file.
   uint32_t executable;  // Its path, as a text.
   uint8_t is_partial;   // The run was too long to be observed to its end.
 };
 
-// The memory holds an Exchange, and at this offset an Observation.
+// The shared memory starts with an Exchange, and has an Observation at this offset.
 inline constexpr size_t kObservationOffset = size_t{8} << 20;
 inline constexpr size_t kMemoryBytes = kObservationOffset + sizeof(Observation);
 static_assert(sizeof(Exchange) <= kObservationOffset);

@@ -1,5 +1,5 @@
-// What the parts of the worst-case search agree on: the code of a harness that was compiled with
-// -fsanitize=fuzzer, the driver that is linked with it, and `drts worst-case`.
+// What the parts of `drts worst-case` agree on: the code of a harness that was compiled with
+// -fsanitize=fuzzer, the driver that is linked with it, and the command.
 #pragma once
 
 #include <array>
@@ -19,11 +19,11 @@ inline constexpr const char* kComparisonPrefix = "__drts_covered_";
 inline constexpr std::array kComparisons{"bcmp",   "memcmp",      "memmem",  "strcasecmp",
                                          "strcmp", "strncasecmp", "strncmp", "strstr"};
 
-// While it replays inputs, the driver passes through this phase before the first and after the
-// last.
+// When it runs input files, the driver enters this phase before the first and after the last, so
+// that a profile can leave out start-up and exit.
 inline constexpr const char* kFencePhase = "drts-harness";
 
-// Names the file that holds the Board.
+// The environment variable with the path of the Board's file.
 inline constexpr const char* kBoardVariable = "DRTS_SEARCH";
 
 inline constexpr uint32_t kVersion = 1;
@@ -39,7 +39,9 @@ struct Input {
 
 enum class Request : uint32_t {
   kFind,
-  kMeasure,  // Call the harness with `current`, for `first_ticks`, and again for its own fields.
+  // Call the harness with `current` once to set `first_ticks`, and again to set the ticks and time
+  // of `current`.
+  kMeasure,
 };
 
 enum class Stage : uint32_t { kStarting, kMostTicks, kLowestRate, kDone };
@@ -61,7 +63,7 @@ struct Board {
   // From the driver.
   std::atomic<int32_t> process;
   std::atomic<Stage> stage;
-  std::atomic<bool> in_harness;  // Which was given `current`.
+  std::atomic<bool> in_harness;  // The harness is running, on `current`.
   std::atomic<int64_t> calls;
   int64_t first_ticks;
   Input current;

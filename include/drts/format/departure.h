@@ -46,8 +46,9 @@ struct Departure {
   uint32_t percent = 0;
   Kind kind = Kind::kHold;
   bool awaits = false;
-  bool at_once = false;         // An ordinary task then preempts `awaited`, if that is one too.
-  bool past_time_outs = false;  // Otherwise the wait ends rather than let a time-out expire.
+  bool at_once = false;  // At `until`, an ordinary task preempts an ordinary `awaited` at once.
+  // If not set, the delay ends early rather than let some task's time-out expire.
+  bool past_time_outs = false;
 
   friend constexpr auto operator<=>(const Departure&, const Departure&) = default;
 };

@@ -81,7 +81,8 @@ class Document {
       : path_(path), kind_(kind), problem_(problem) {
     problem_.clear();
     const bool has_memory = !tokens_.items().empty() && !strings_.items().empty();
-    if (const Cause cause = has_memory ? file_.read(path) : Cause(describe_errno(ENOMEM)); !cause.empty()) {
+    if (const Cause cause = has_memory ? file_.read(path) : Cause(describe_errno(ENOMEM));
+        !cause.empty()) {
       problem_.format("cannot read the %s file '%s': %s", kind, path, cause.c_str());
     } else if (const auto error = tokenize(text(), tokens_.items(), strings_.items().data())) {
       fail_at(error->offset).append(error->cause);
@@ -213,9 +214,9 @@ inline std::string_view Value::unescaped() const {
 
 // Most writers of JSON escape the micro sign.
 inline int64_t Value::duration(int64_t fallback) const {
-  const bool is_text = *this && token_->kind == Token::Kind::kString && raw().size() <= Name::kCapacity;
-  return checked(parse_duration(is_text ? unescaped() : raw()),
-                 kDurationSyntax, fallback);
+  const bool is_text =
+      *this && token_->kind == Token::Kind::kString && raw().size() <= Name::kCapacity;
+  return checked(parse_duration(is_text ? unescaped() : raw()), kDurationSyntax, fallback);
 }
 
 template <typename TextType>

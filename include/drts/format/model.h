@@ -46,7 +46,7 @@ class Model {
     return document.ok();
   }
 
-  // The same from an object within another file.
+  // Reads a model that is an object within another file, such as a schedule.
   void read(const json::Value& object) {
     reset();
     const auto [version, a, b, tolerance, quantum, phases, tasks] =
@@ -64,7 +64,8 @@ class Model {
       const auto [task_a, task_b, task_phases, period, deadline] =
           task.fields(json::keys("a", "b", "phases", "period", "deadline"));
       const Row row = inherit(program, task.key().string<Name>(), {}, task_a, task_b);
-      // A task that only lists phases keeps the program-wide ones.
+      // A task with no a or b of its own gets no entry, so the program-wide phases still apply to
+      // it.
       if (task_a || task_b) {
         add(task, row);
       }
@@ -75,8 +76,8 @@ class Model {
     });
   }
 
-  // These make a model again from the parts that a recording has of it, with its entries in order.
-  // Each returns false for values that no model has.
+  // These rebuild a model from the records of a recording, whose entries are in order. Each returns
+  // false for a value that is out of range.
   bool restart(VirtualTime quantum, RealTime tolerance) {
     count_ = 0;
     timing_count_ = 0;

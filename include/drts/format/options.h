@@ -1,4 +1,4 @@
-// DRTS_OPTIONS: "key=value:key=value". A backslash takes the meaning from a ':' or '\' after it.
+// DRTS_OPTIONS: "key=value:key=value". A backslash escapes a ':' or a '\'.
 #pragma once
 
 #include <climits>

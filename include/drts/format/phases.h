@@ -17,7 +17,8 @@ inline constexpr std::array<std::string_view, 3> kPlaceNames{"here", "loops", "c
 
 using LineText = Text<100>;
 
-// What tells a line of source from another, whatever its indentation, line end and encoding.
+// A source line reduced to printable ASCII and single spaces, so that it compares equal whatever
+// its indentation, line end and encoding.
 inline LineText line_text(std::string_view line) {
   LineText text;
   bool after_space = false;
@@ -32,14 +33,14 @@ inline LineText line_text(std::string_view line) {
   return LineText(trim(text.view()));
 }
 
-// It is about `function` or, if that is empty, about `file` and `line`.
+// A marker applies to `function` or, if that is empty, to `file` and `line`.
 struct PhaseMarker {
   Name phase;
   Text<1023> function;
   Text<1023> file;
   uint32_t line = 0;
   Place place = Place::kHere;
-  LineText text;  // What the line should hold, if that is given.
+  LineText text;  // The expected text of the line, or empty.
 };
 
 namespace detail {

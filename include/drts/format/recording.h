@@ -26,8 +26,9 @@ struct Result {
   static constexpr trace::Kind kKind{257};
   uint32_t task;
   uint32_t reserved = 0;
-  uint64_t switches;  // So far. With `ticks`, this tells a replay that it is at the same place.
-  int64_t ticks;      // Of all tasks; -1 for a call that does not enter the scheduler.
+  // Task switches so far. A replay checks this and `ticks`, to know that it is at the same place.
+  uint64_t switches;
+  int64_t ticks;  // Of all tasks; -1 for a call that does not enter the scheduler.
   int64_t virtual_ns;
   int64_t value;
 };
@@ -43,7 +44,9 @@ struct Bytes {
 struct Arrival {
   static constexpr trace::Kind kKind{259};
   static constexpr uint32_t kAnyTask = UINT32_MAX;
-  uint64_t look;  // The runtime looks for arrivals at points that the schedule fixes, and counts.
+  // The number of the check that found it. The runtime checks for arrivals at points that the
+  // schedule fixes.
+  uint64_t look;
   int64_t virtual_ns;
   uint32_t task;
   int32_t signal = 0;  // The rest is from its siginfo_t.

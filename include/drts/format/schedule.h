@@ -72,7 +72,7 @@ struct Schedule {
   size_t build_count = 0;
   bool has_model = false;
   Ticks tick_limit;        // 0 is none.
-  VirtualTime time_limit;  // Likewise.
+  VirtualTime time_limit;  // 0 is none.
   Text<16> hash;           // Of the run that the file was written for. It may be empty.
 
  private:
@@ -122,7 +122,8 @@ struct Schedule {
   }
 
   static void read_options(const json::Value& settings, Options& options) {
-    // A file that names no epoch was made with this one, and has it on the real clock too.
+    // A schedule with no epoch was found with the virtual clock's default one, so it gets that on
+    // the real clock too.
     options.epoch = {true, options.epoch.seconds.value_or(option::Epoch::kVirtualDefault)};
     for (const json::Value& setting : settings.fields(kOptionNames)) {
       if (Problem why; setting && !options.set(setting.key().raw(), setting.raw(), why)) {

@@ -43,14 +43,13 @@ struct TaskSet {
     int64_t count = 1;
   };
 
-  // It has a period, or a sleep, or neither: then it may run for ever.
+  // A task is periodic, or sleeps for a fixed time between jobs. With neither, it may run for ever.
   struct Task {
     std::string name;
     Policy policy = Policy::kOrdinary;
     int64_t priority = 0;  // From 1, for kFifo and kRoundRobin.
 
-    // Release n + 1 of any row comes at least max(n * period - jitter, n * min_gap) after its
-    // first.
+    // Any n + 1 consecutive releases span at least max(n * period - jitter, n * min_gap).
     VirtualTime period;
     VirtualTime jitter;
     VirtualTime min_gap;

@@ -98,7 +98,8 @@ class TextFile {
     } else if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
       const std::span<char16_t> units(reinterpret_cast<char16_t*>(text_.data()), text_.size() / 2);
       if (units[0] != u'\ufeff') {
-        std::ranges::transform(units, units.begin(), [](char16_t u) { return __builtin_bswap16(u); });
+        std::ranges::transform(units, units.begin(),
+                               [](char16_t u) { return __builtin_bswap16(u); });
       }
       char* const converted = &buffer_.items()[kMaxBytes];
       text_ = {converted, utf16_to_utf8({units.data() + 1, units.size() - 1}, converted)};

@@ -5,7 +5,7 @@
 // skips the kinds that it does not know.
 //
 // The writer stores a record's kind last, into a file that is zero ahead of it. So however the
-// program dies, the file holds whole records, up to a kind of zero or its end.
+// program dies, the file has only whole records, and a kind of zero marks their end.
 #pragma once
 
 #include <array>
@@ -121,7 +121,7 @@ struct Task {
   uint32_t priority;  // 0 unless it is SCHED_FIFO or SCHED_RR.
   int64_t period_ns;  // 0 unless it declared one.
   int64_t deadline_ns;
-  // A record may end here, and then does not tell SCHED_RR from SCHED_FIFO.
+  // Older records end before this field, and do not tell SCHED_RR from SCHED_FIFO.
   uint8_t round_robin = 0;
   std::array<uint8_t, 7> reserved{};
 };
@@ -221,11 +221,11 @@ struct Image {
   static constexpr Kind kKind = Kind::kImage;
   uint64_t begin;
   uint64_t end;
-  uint64_t bias;  // An address less this is one in the file.
+  uint64_t bias;  // Subtract it from an address to get one in the file.
 };
 
-// kSkip: the slice has taken so many locks that the rest of those are left out. A kUnlock of one
-// that it still holds at its end, and every kWait, are there all the same.
+// kSkip: the slice has taken so many locks that its further ones are not recorded. Every kWait
+// still is, and so is the kUnlock of a lock that is still locked when the slice ends.
 enum class LockEvent : uint8_t { kWait, kLock, kUnlock, kSkip };
 inline constexpr std::array<std::string_view, 4> kLockEventNames{"wait", "lock", "unlock", "skip"};
 

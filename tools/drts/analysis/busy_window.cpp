@@ -28,8 +28,9 @@ VirtualTime earliest_release(const Stream& stream, int64_t job) {
   return std::max(times(stream.period, job) - stream.jitter, times(stream.min_gap, job));
 }
 
-// Replaces each ceil(x) with x + 1. Later jobs do no worse than the first, as each adds a period to
-// the release and, short of overload, at most a period to the end.
+// A closed-form upper bound, which replaces each ceil(x) of the response-time equation with x + 1.
+// It need only cover the first job: each later one is released a period later and, unless the CPU
+// is overloaded, ends at most a period later.
 VirtualTime rough_bound(const BusyWindow& window, long double share_left) {
   long double work = (window.blocking + window.own.cost).value;
   for (const Stream& other : window.others) {
@@ -39,7 +40,8 @@ VirtualTime rough_bound(const BusyWindow& window, long double share_left) {
   return rounded_up(work / (share_left - kEpsilon)) + window.own.jitter;
 }
 
-// The least time from `start` on that holds `work_in` of itself. Infinite if the steps run out.
+// Fixed-point iteration: the least t from `start` on with work_in(t) == t. Infinite if `steps` runs
+// out.
 template <typename Work>
 VirtualTime settle(VirtualTime start, const BusyWindow& window, int64_t& steps, Work work_in) {
   for (VirtualTime end = start;;) {
@@ -97,8 +99,9 @@ Response longest_response(const BusyWindow& window, int64_t& steps) {
   }
 }
 
-// The worst case is in a busy period that the others open together, for a job that is due just when
-// one of theirs or its own is. Only the jobs that are due no later delay it.
+// Response-time analysis for earliest deadline first. The worst case is in a busy period that
+// starts with a release of every other task, for a job whose absolute deadline coincides with that
+// of some job in the period. Only jobs that are due no later can delay it.
 VirtualTime longest_response_by_deadline(const BusyWindow& window, int64_t& steps) {
   const Stream& own = window.own;
   const auto others_work = [&](VirtualTime span, VirtualTime due) {

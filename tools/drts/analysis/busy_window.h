@@ -1,4 +1,4 @@
-// The longest response of one task's jobs, among other work that goes first.
+// Busy-window analysis: the worst-case response time of one task, given the work that can delay it.
 #pragma once
 
 #include <vector>
@@ -7,7 +7,7 @@
 
 namespace drts::tool {
 
-// Work that arrives again and again. The fields mean what they do in TaskSet::Task.
+// A source of recurring work. The fields mean what they do in TaskSet::Task.
 struct Stream {
   VirtualTime cost;
   VirtualTime period;
@@ -23,7 +23,7 @@ struct BusyWindow {
   Stream own;
   bool one_job = false;  // No job is released before the last has ended.
   std::vector<Stream> others;
-  VirtualTime blocking;  // Once, as the window opens.
+  VirtualTime blocking;  // Counted once, at the start of the window.
   VirtualTime margin;    // A release this soon after a job would end still preempts it.
 };
 
@@ -32,11 +32,11 @@ struct Response {
   bool is_rough = false;
 };
 
-// Counts down `steps`. When they run out, gives a rough bound that takes none.
+// Subtracts its iterations from `steps`. If they run out, it gives a coarser bound that needs none.
 Response longest_response(const BusyWindow& window, int64_t& steps);
 
-// The same if the job with the earliest deadline runs. Every stream needs a deadline, and none may
-// have jitter or deferral. Infinite if the steps run out.
+// The bound under earliest deadline first. Every stream needs a deadline, and none may have jitter
+// or deferral. Infinite if the steps run out.
 VirtualTime longest_response_by_deadline(const BusyWindow& window, int64_t& steps);
 
 }  // namespace drts::tool

@@ -56,8 +56,9 @@ Costs::Costs(const TaskSet& set, const TaskSet::Task& task) : work(work_of(task.
   }
   std::ranges::sort(functions, std::greater{}, &Wcei::b);
 
-  // A marker pays the increase in b at its own phase's rate. So each part of the greatest b may be
-  // paid at the lowest rate among the phases whose b includes that part.
+  // When a phase with a larger b begins within a slice, the task pays the difference at that
+  // phase's rate. So at worst, each increment of b is paid at the lowest rate among the phases
+  // whose b is at least that large.
   VirtualTime marker;
   for (size_t i = 0; i < functions.size(); ++i) {
     const auto [rate, b] = functions[i];

@@ -26,11 +26,12 @@ struct Costs {
   VirtualTime preemption() const { return slice + margin; }
 
   uint32_t slowest_rate = Wcei::kMaxRate;
-  VirtualTime work;                            // A job's ticks.
-  VirtualTime slice;                           // The most that a slice pays for b.
-  VirtualTime margin;                          // G
-  VirtualTime lateness;                        // How far past an event the task can carry time.
-  VirtualTime turn = VirtualTime::infinite();  // The shortest, if it were to take turns.
+  VirtualTime work;    // The time of a job's ticks.
+  VirtualTime slice;   // The most that a slice pays for b.
+  VirtualTime margin;  // G
+  // How far past a release the task can advance virtual time in one indivisible charge.
+  VirtualTime lateness;
+  VirtualTime turn = VirtualTime::infinite();  // Its shortest round-robin turn, if it takes turns.
 };
 
 }  // namespace drts::tool

@@ -11,11 +11,12 @@ struct Delays {
   VirtualTime blocking;
   VirtualTime suspension;
   int64_t suspensions = 0;
-  // How much of each task's start-up and shutdown has taken the place of one of its jobs.
+  // For each other task, how much of its start-up or shutdown is already covered by the one job
+  // that the analysis counts for it.
   std::map<uint32_t, VirtualTime> stood_in;
 };
 
-// How far the walk through the slices has come for one task.
+// The state of one task during the pass over the slices.
 struct Cursor {
   int64_t rank = 0;
   bool has_reservation = false;
@@ -25,7 +26,8 @@ struct Cursor {
   int64_t counted_from = 0;
   int64_t counted_until = 0;
   VirtualTime job;  // What the analysis counts for each of its releases.
-  // Whether that work began a period or more from its recurring jobs, as one more of them would.
+  // Whether its start-up, and its shutdown, are spaced from its recurring jobs as another job would
+  // be.
   bool starts_in_step = false;
   bool ends_in_step = false;
 
@@ -33,12 +35,13 @@ struct Cursor {
   const Slice* last_slice = nullptr;
   Delays of_job;
 
-  // Any task below this rank can block it. That includes its equals with later deadlines.
+  // Any task below this rank can block it. Under SCHED_DEADLINE that includes tasks of its own
+  // rank, which may have later deadlines.
   int64_t blocked_below() const { return rank + (has_reservation ? 1 : 0); }
 };
 
-// A timer's signal stops the running task, although it may wake none that goes first. The slice
-// must not be the last.
+// Whether a timer ended the slice and the same task ran on, since no task of higher priority woke.
+// The slice must not be the last.
 bool is_interrupted(const Slice& slice) {
   return slice.reason == trace::Reason::kBudget && (&slice + 1)->task == slice.task;
 }
@@ -91,12 +94,14 @@ class DelayFinder {
 
  private:
   struct Gap {
-    VirtualTime uncounted;  // Other tasks ran, and the analysis does not count them at this rank.
+    // Time in which other tasks did work that the analysis does not count as interference.
+    VirtualTime uncounted;
     VirtualTime idle;
   };
 
-  // The bound of the victim's job has room for a job of each task above it. A start-up or a
-  // shutdown that came in place of that job delays the victim further only as far as it is longer.
+  // The part of `time`, spent in a higher task's start-up or shutdown, that counts as blocking of
+  // `victim`. The victim's bound already allows for one job of that task. If the start-up or
+  // shutdown came in place of that job, only the excess counts.
   VirtualTime beyond_one_job(const Slice& slice, VirtualTime time, Cursor& victim) const {
     const Cursor& owner = cursors_[slice.task];
     const Timeline::Job& job = victim.jobs_left.front();
@@ -112,7 +117,7 @@ class DelayFinder {
     return time - covered;
   }
 
-  // What happened from `since` to the start of `slice`, which is the victim's.
+  // Classifies the time from `since` until the victim's `slice` starts.
   Gap look_back(const Slice& slice, int64_t since, int64_t rank, Cursor& victim) const {
     Gap gap{.uncounted = {}, .idle = {slice.start - since}};
     for (const Slice* other = &slice; other != timeline_.slices.data() && other[-1].stop > since;) {
@@ -122,7 +127,8 @@ class DelayFinder {
       const VirtualTime length{other->stop - start};
       gap.idle -= length;
       if (owner.rank < rank) {
-        // If it was running already it made the event late, and that is counted apart.
+        // A lower task that was already running at `since` delayed the release itself, which
+        // add_late_events counts.
         gap.uncounted += other->start >= since ? length : VirtualTime{};
         continue;
       }
@@ -172,7 +178,8 @@ class DelayFinder {
     task.suspensions = std::max(task.suspensions, delays.suspensions);
   }
 
-  // A library charge that made one release late can do so for any task above the one that made it.
+  // A long library call that delayed one release could delay a release of any task above its
+  // caller, so each of those gets it as blocking.
   void add_late_events() {
     std::map<int64_t, VirtualTime> worst_of_rank;
     for (const Timeline::Incident& incident : timeline_.incidents) {
@@ -195,7 +202,7 @@ class DelayFinder {
 
   const Timeline& timeline_;
   std::vector<Cursor> cursors_;
-  VirtualTime preemption_;  // The dearest.
+  VirtualTime preemption_;  // The highest cost of preempting any task.
 };
 
 }  // namespace

@@ -45,7 +45,7 @@ class MeasuredRates {
     }
   }
 
-  // For a phase that the profile lacks, that of the whole task.
+  // For a phase that the profile lacks, gives the rate of the whole task.
   std::optional<double> ns_per_tick(std::string_view task, std::string_view phase) const {
     if (const auto found = of_phase_.find({task, phase});
         found != of_phase_.end() && found->second.ticks > 0) {
@@ -171,7 +171,7 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
   }
 }
 
-// What the run saw of the task, besides its bound.
+// Adds the faults that the trace shows for the task, whatever its bound is.
 void Findings::judge_run_of(size_t index, const Timeline::Task& traced, const Observation& seen,
                             bool same_model) {
   const std::string name = quote(traced.name);
@@ -206,7 +206,8 @@ void Findings::judge_run_of(size_t index, const Timeline::Task& traced, const Ob
 }
 
 void Findings::note_unused(const Functions& functions, const Timeline& timeline) {
-  // A thread has such a name until it gives itself another, and a trace keeps only the last.
+  // A thread is called "main" or "task-N" until it names itself, and the timeline keeps only the
+  // last name. So a model's entry for such a name may well have been used.
   const auto has_task = [&](const std::string& name) {
     return name.empty() || name == "main" || name.starts_with("task-") ||
            std::ranges::count(timeline.tasks, name, &Timeline::Task::name) != 0;
@@ -231,7 +232,7 @@ void Findings::add_real_shares(const Profile& profile) {
   const MeasuredRates rates(profile);
   std::vector<std::string> missing;
   size_t measured = 0;
-  // Less than this, such as the page faults of a start-up, is no overrun.
+  // An excess below the tolerance, such as the page faults of a start-up, is not an overrun.
   const auto tolerance = static_cast<double>(profile.tolerance_ns);
   for (size_t i = 0; i < tasks.size(); ++i) {
     const TaskSet::Task& task = set.tasks[i];

@@ -1,4 +1,4 @@
-// What drts analyze finds, and its two ways of saying so.
+// The results of `drts analyze`, as text and as JSON.
 #pragma once
 
 #include "analysis/response_times.h"
@@ -30,14 +30,16 @@ struct Findings {
 
   explicit Findings(TaskSet task_set);
 
-  // If `same_model` is false the set has other functions than the run had, so what the run saw
-  // decides nothing. Throws Error if the trace is not analyzable.
+  // `same_model` is false if the task set uses another model than the traced run did. The run's
+  // response times and virtual misses then do not affect the verdicts. Throws Error if the trace is
+  // not analyzable.
   Findings(const Timeline& timeline, const TracedTasks& traced, bool same_model);
 
   // Warns of a model that was fitted to another program, or to an earlier state of this one.
   void note_unused(const Functions& functions, const Timeline& timeline);
 
-  // Also holds the model against the profile. Throws Error if that has none of the tasks.
+  // Sets each task's `real_share`, and adds a fault where the profile is slower than the model
+  // allows. Throws Error if the profile has none of the tasks.
   void add_real_shares(const Profile& profile);
 
   // Whether all is well: no task may miss, and there is no fault.
@@ -51,7 +53,7 @@ struct Findings {
   TaskSet set;
   std::vector<Task> tasks;  // In the order of the set's.
   std::optional<Run> run;
-  // Whole sentences, printable. A fault is a reason why all is not well.
+  // Whole, printable sentences. Any fault makes the task set not schedulable.
   std::vector<std::string> notes;
   std::vector<std::string> faults;
 

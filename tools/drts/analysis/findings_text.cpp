@@ -9,7 +9,7 @@
 namespace drts::tool {
 namespace {
 
-// Rounded up to a microsecond, so that a bound stays one. Exact if it is shorter than ten.
+// Rounded up to a microsecond, so that an upper bound remains one. Exact below 10 us.
 std::string shown(VirtualTime time, const char* if_infinite = "-") {
   if (time.is_infinite()) {
     return if_infinite;

@@ -8,8 +8,9 @@ namespace {
 // A slice that ends at a call is rounded up to a whole nanosecond.
 constexpr VirtualTime kRounding{1};
 
-// The caller blocks, and its unlock puts a waiter ahead of it. With no inheritance the mutex is not
-// handed on, so that waiter may find it taken and block again.
+// How many slices one lock can add: one when the caller blocks, and one when its unlock lets a
+// waiter preempt it. Without priority inheritance the mutex is not handed over, so the waiter may
+// find it taken and block a third time.
 int64_t slices_per_lock(TaskSet::Protocol protocol) {
   return protocol == TaskSet::Protocol::kInherit ? 2 : 3;
 }
@@ -68,7 +69,8 @@ Ticks Ranking::inherited_section(const Entry& entry, int64_t rank) const {
 }
 
 Level::Level(const Ranking& ranking, int64_t rank) {
-  // Every lower task can block once, even on one mutex: an unlock hands it to the next waiter.
+  // Each lower task can block this level once, even if they all use one mutex, since an unlock
+  // hands the mutex to the next waiter.
   VirtualTime lateness;
   VirtualTime dearest_slice;
   VirtualTime dearest_victim;
@@ -94,7 +96,7 @@ Level::Level(const Ranking& ranking, int64_t rank) {
   blocking += lateness;
 
   int64_t last_rank = rank;
-  VirtualTime preemption;  // Of the dearest task that can be running below `last_rank`.
+  VirtualTime preemption;  // The highest cost of preempting a task below `last_rank`.
   for (const size_t index : ranking.ascending()) {
     const Ranking::Entry& entry = ranking.entries()[index];
     if (entry.rank < rank) {
@@ -104,7 +106,7 @@ Level::Level(const Ranking& ranking, int64_t rank) {
       last_rank = entry.rank;
       preemption = dearest_victim;
     }
-    // Unlike other equals, these preempt each other.
+    // SCHED_DEADLINE tasks share one rank, and yet preempt each other.
     if (entry.task->policy == TaskSet::Policy::kDeadline) {
       preemption = std::max(dearest_victim, dearest_by_deadline);
     }

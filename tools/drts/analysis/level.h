@@ -1,8 +1,10 @@
-// A priority level: the tasks of some rank or more, and what their jobs cost while one is pending.
+// A priority level, as in level-i busy periods: the tasks of at least some rank, and what each of
+// their jobs costs.
 //
-// Each slice is charged to what ends it. A job's end pays for the last one. A release, or the end
-// of a suspension, pays for the slice that it preempts. A lock pays for those that waiting for the
-// mutex and handing it on can end, and a task that takes turns pays for the ends of its turns.
+// Every slice costs b, which is attributed to the event that ends the slice. A job's end accounts
+// for its last slice. A release, or the end of a suspension, accounts for the slice that it
+// preempts. A lock accounts for the slices that end in waiting for the mutex and in handing it
+// over. A round-robin task accounts for the ends of its own turns.
 #pragma once
 
 #include "analysis/busy_window.h"
@@ -10,7 +12,7 @@
 
 namespace drts::tool {
 
-// What follows from a task set before any level is chosen.
+// The tasks' ranks and costs, which all levels share.
 class Ranking {
  public:
   struct Entry {
@@ -21,7 +23,7 @@ class Ranking {
     bool takes_turns = false;
     int64_t lock_slices = 0;  // How many slices the locks of one job can add.
 
-    // `time` of its own, and the slices that the ends of its turns add to that.
+    // `time` of execution, plus the overhead of the round-robin turns that end within it.
     VirtualTime with_turns(VirtualTime time) const;
   };
 
@@ -58,7 +60,7 @@ struct Level {
   Level(const Ranking& ranking, int64_t rank);
 
   std::vector<Member> members;
-  VirtualTime blocking;  // By lower tasks, each time that the level becomes busy.
+  VirtualTime blocking;  // By lower tasks, once in each busy period.
   VirtualTime margin;
 };
 

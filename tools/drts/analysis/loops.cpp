@@ -10,7 +10,7 @@ using Task = Timeline::Task;
 
 constexpr int64_t kEnoughForAPace = 3;
 
-// A job that pauses comes in the trace as several with one deadline.
+// A job that sleeps midway appears in the trace as several jobs with one deadline. This joins them.
 void join_paused_jobs(Task& task) {
   size_t count = std::min(task.start_up_jobs, task.jobs.size());
   for (Job job : task.later_jobs()) {
@@ -25,7 +25,7 @@ void join_paused_jobs(Task& task) {
   task.jobs.resize(count);
 }
 
-// Gives the jobs a deadline that the run did not know of, and adds their misses.
+// Applies a deadline from a model that the run did not have, and recomputes the task's misses.
 void judge_again(Timeline& timeline, uint32_t index) {
   Task& task = timeline.tasks[index];
   const int64_t last_end = task.jobs.empty() ? 0 : task.jobs.back().end;
@@ -71,15 +71,16 @@ void drop_shutdown(Task& task) {
       task.presumed_period == 0) {
     drop_last();
   }
-  // Joining one thread after another is no loop.
+  // Jobs that only separate one join from the next are part of the shutdown.
   while (jobs.size() > 1 && jobs.end()[-2].ends_in_join && !jobs.back().is_late()) {
     drop_last();
   }
   task.has_shutdown |= !jobs.empty() && jobs.back().ends_in_join;
 }
 
-// What comes before the first deadline and after the last is no part of the loop, unless it is most
-// of what the task does. The job after the last deadline began at a release like the others.
+// Treats the jobs before the first one with a deadline as start-up, and those after the last as
+// shutdown, unless they outnumber the jobs with deadlines. The first job after the last deadline is
+// kept, since it was released like the others.
 void keep_to_paced_jobs(Task& task) {
   const std::span<const Job> jobs = task.later_jobs();
   const auto paced = std::ranges::count_if(jobs, &Job::has_deadline);

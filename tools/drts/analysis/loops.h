@@ -9,8 +9,8 @@ namespace drts::tool {
 // from the run's, it judges those jobs again.
 void find_loops(Timeline& timeline, const Timings& timings);
 
-// Whether the task's jobs come with the deadlines that its sleeps or its timer gave them. A few
-// such sleeps among many other waits do not make a task periodic.
+// Whether the task is periodic in effect: enough of its jobs have deadlines, which come from
+// absolute sleeps or a timer. A few such sleeps among many other waits are not enough.
 bool keeps_a_pace(const Timeline::Task& task);
 
 }  // namespace drts::tool

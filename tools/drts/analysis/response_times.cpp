@@ -11,7 +11,8 @@ namespace {
 constexpr int64_t kStepsInAll = 200'000'000;
 constexpr int64_t kStepsPerTask = 10'000'000;
 
-// Tasks that put off their work can lengthen each other's responses without end.
+// Tasks that suspend themselves can raise each other's bounds without end. After this many rounds,
+// a bound that still grows is infinite.
 constexpr int kMostRounds = 50;
 
 // Whether the scheduler always ranks its jobs by their own deadlines.
@@ -73,7 +74,8 @@ class Analysis {
     return true;
   }
 
-  // The bound for equals holds in whatever order they run. Deadlines may give a lower one.
+  // The fixed-priority bound is valid for any order among tasks of equal rank. If all in the level
+  // are ordered by deadline, the analysis for that may give a lower one.
   Response response_of(size_t task, const Level& level) {
     BusyWindow busy = window(task, level);
     const Response in_any_order = longest_response(busy, steps_[task]);
@@ -109,7 +111,8 @@ class Analysis {
         window.others.push_back({work + overhead, other.period, other.jitter, other.min_gap,
                                  deferral(index, task), other.deadline});
       } else {
-        // Long jobs give the most work, and short ones the most switches.
+        // A task that sleeps between jobs does the most work if its jobs are long, and switches
+        // most often if they are short. So the two are bounded separately.
         window.others.push_back({work, other.sleep + entry(index).costs.work});
         window.others.push_back({overhead, other.sleep});
       }
@@ -117,8 +120,9 @@ class Analysis {
     return window;
   }
 
-  // A job can bring work from before the window into it if it suspends itself, or waits for a task
-  // below the level. A window that holds one job may also open behind any equal or lower task's.
+  // How long the other task can defer its work into this task's window, which acts as release
+  // jitter. It can if it suspends itself, or waits for a task below the level. If this task is not
+  // periodic, its window may also start while a task of equal or lower rank has work pending.
   VirtualTime deferral(size_t other_task, size_t task) {
     const Ranking::Entry& other = entry(other_task);
     const Ranking::Entry& self = entry(task);

@@ -5,7 +5,8 @@
 
 namespace drts::tool {
 
-// Whole sentences, printable. None if the run ended well, and had the tasks that the model names.
+// Gives whole, printable sentences. None if the run ended well, and had the tasks that the model
+// names.
 std::vector<std::string> faults_of_run(const Timeline& timeline);
 
 }  // namespace drts::tool

@@ -25,8 +25,8 @@ std::vector<LastWaits> find_last_waits(const Timeline& timeline) {
   return waits;
 }
 
-// A task that has left its loop may wait for other threads, or sleep and then exit. The one that
-// ends the run may wait in any way first.
+// Whether the time from `since` on looks like a shutdown: the task joins other threads, or sleeps
+// and then exits. The task that calls exit may wait in any way first.
 bool shuts_down(const Timeline::Task& task, const LastWaits& waits, int64_t since) {
   return task.ended_run || task.last_join >= since ||
          (task.exited && waits.sleep > since && waits.block <= since);
@@ -37,7 +37,8 @@ std::optional<Silence> silence_of(const Timeline& timeline, const Timeline::Task
   const int64_t until = task.exited ? task.exited_at : timeline.duration();
   const bool is_given = task.period == 0 && task.given.period.value != 0;
   VirtualTime period = is_given ? task.given.period : VirtualTime{task.longest_period};
-  // Whatever wakes a task may stop a little before the run does.
+  // The source of a task's releases may stop a little before the run does, so a gap of under a
+  // tenth of the run is ignored.
   const VirtualTime least{is_given ? timeline.duration() / 10 : 0};
   const auto is_long = [&](int64_t from, int64_t to) {
     return VirtualTime{to - from} > std::max(period + period + deadline, least);

@@ -1,11 +1,12 @@
-// The tasks of a trace that should have made jobs, and did not.
+// Finds the periodic tasks that stopped completing jobs, and the tasks that starved.
 #pragma once
 
 #include "analysis/traced_tasks.h"
 
 namespace drts::tool {
 
-// Sets `silence` for each task that has a pace to keep and left off, or was never released.
+// Sets `silence` for each periodic task that finished no job for several periods, or was never
+// released.
 void find_silences(const Timeline& timeline, TracedTasks& traced);
 
 // Whether a task was kept from the CPU for so long that it may have a loop which the trace does not

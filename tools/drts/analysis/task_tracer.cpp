@@ -30,7 +30,7 @@ Spread gaps_between(std::span<const Job> jobs) {
   return gaps;
 }
 
-// How far the releases got ahead of the task's period.
+// Sets the jitter to the most that the releases ran ahead of the task's period.
 void fit_jitter(std::span<const Job> jobs, TaskSet::Task& task) {
   VirtualTime ahead;
   for (size_t i = 1; i < jobs.size(); ++i) {
@@ -40,7 +40,8 @@ void fit_jitter(std::span<const Job> jobs, TaskSet::Task& task) {
   }
 }
 
-// For a task that declared no period, and has two jobs or more.
+// Infers a period or a sleep from the releases, for a task that declared no period and has two jobs
+// or more.
 void infer_releases(std::span<const Job> jobs, bool only_sleeps, int64_t duration,
                     TaskSet::Task& task) {
   const Spread gaps = gaps_between(jobs);
@@ -49,14 +50,15 @@ void infer_releases(std::span<const Job> jobs, bool only_sleeps, int64_t duratio
     sleeps.add(jobs[i].release - jobs[i - 1].end);
   }
   const int64_t mean_gap = (jobs.back().release - jobs.front().release) / (std::ssize(jobs) - 1);
-  // A loop that works out each sleep from the clock keeps its gaps steadier than its sleeps.
+  // If the sleeps vary less than the gaps between releases, the task sleeps for a fixed time. A
+  // loop that computes each sleep from the clock has the steadier gaps, and is periodic.
   if (only_sleeps && task.deadline.is_infinite() && sleeps.least > 0 &&
       sleeps.width() <= gaps.width()) {
     task.sleep = {sleeps.least};
   } else if (gaps.least > 0 && gaps.least >= mean_gap - mean_gap / 10) {
     task.period = {gaps.least};
   } else {
-    // They come in bursts, at their rate over the whole run.
+    // The releases come in bursts, so use their mean period over the run, with jitter.
     task.min_gap = {gaps.least};
     task.period = {std::max({duration / std::ssize(jobs), gaps.least, int64_t{1}})};
     fit_jitter(jobs, task);
@@ -114,7 +116,8 @@ class Tracer {
                         is_starved(timeline_, timeline_.tasks[seen.task], longest_period);
     }
 
-    // Nothing is known of the work of these, so they are listed as tasks that may run for ever.
+    // Other tasks that starved or missed a deadline have no recurring jobs to measure, so they are
+    // listed as tasks that may run for ever.
     for (Observation& seen : observations) {
       const Timeline::Task& task = timeline_.tasks[seen.task];
       seen.is_starved = longest_period.value != 0 && is_starved(timeline_, task, longest_period);
@@ -210,7 +213,7 @@ class Tracer {
     } else if (jobs.size() > 1) {
       infer_releases(jobs, !waits_for_tasks_[index], timeline_.duration(), task);
     } else {
-      // Only its deadline tells how often a job that came once, or never, may come.
+      // With fewer than two jobs there is no gap to measure, so the deadline serves as the period.
       const VirtualTime run{std::max<int64_t>(timeline_.duration(), 1)};
       task.period = task.deadline.is_infinite() ? run : task.deadline;
     }
@@ -224,7 +227,8 @@ class Tracer {
     return wcei;
   }
 
-  // The phases that only other jobs enter have no ticks, but still count for b and G.
+  // The ticks of the task's longest job, by phase. Phases that only other jobs enter are listed
+  // with no ticks, since their a and b still affect the cost of a slice.
   std::vector<TaskSet::Phase> longest_job(const Timeline::Task& task) const {
     std::map<uint32_t, TaskSet::Phase> phases;
     VirtualTime longest{-1};

@@ -5,7 +5,7 @@
 
 namespace drts::tool {
 
-// Under a seed the rates are those of its slowest jobs.
+// A seed slows some jobs down, so for a seeded run the task set has the rates of the slowest.
 TracedTasks trace_tasks(const Timeline& timeline, const Functions& functions);
 
 }  // namespace drts::tool

@@ -18,7 +18,7 @@ struct Timeline {
     int64_t start = 0;
     int64_t stop = 0;
     int64_t ticks = 0;       // At its stop.
-    int64_t timer = -1;      // The one that woke the task for this slice, if any.
+    int64_t timer = -1;      // When the timer that woke the task for this slice expired, or -1.
     int64_t real_start = 0;  // In real time.
     uint32_t task = 0;
     uint32_t site = 0;   // Where it stops.
@@ -60,7 +60,7 @@ struct Timeline {
   };
 
   struct Task {
-    std::string name;      // Its last.
+    std::string name;      // The last that it had.
     int64_t priority = 0;  // As in its last job.
     bool priority_changed = false;
     // Of its last SCHED_DEADLINE reservation, if the trace has that.
@@ -72,7 +72,7 @@ struct Timeline {
     int64_t exited_at = 0;
     int64_t last_join = -1;    // When it last began to wait for a thread's end.
     int64_t longest_wait = 0;  // For the CPU, in one stretch.
-    Timing given;              // By the model. Zeros if it has none.
+    Timing given;              // The period and deadline that the model gives it, or zeros.
     // When it first slept until a given time, and that time.
     int64_t first_sleep = -1;
     int64_t first_release = -1;
@@ -89,8 +89,8 @@ struct Timeline {
     std::vector<Marker> markers;
 
     bool has_reservation() const { return priority == trace::kDeadlinePriority; }
-    // Without its start-up: the job that began with the thread, and any before it had a period or a
-    // reservation.
+    // The jobs after its start-up, which is the job that began with the thread, and any before it
+    // had a period or a reservation.
     std::span<const Job> later_jobs() const {
       return std::span(jobs).subspan(std::min(start_up_jobs, jobs.size()));
     }

@@ -10,7 +10,7 @@
 namespace drts::tool {
 namespace {
 
-// The page of a longer trace would be more than a browser can hold.
+// The report of a longer trace would be too large for a browser.
 constexpr TraceReader::Limit kLimit{uint64_t{1} << 30};
 
 // Background tasks start the threads from this id on, which never get a slice.
@@ -299,7 +299,8 @@ Profile read_profile_for(const Timeline& timeline, const std::string& path) {
   Profile traced;
   traced.counters = timeline.counters;
   if (const std::optional<std::string> why = why_mismatched(traced, profile)) {
-    // Its first line takes both for profiles, and the rest lists the differences.
+    // The first line of `why` speaks of two profiles, so only the rest is used, which lists the
+    // differences.
     throw Error("the trace " + quote(timeline.path) + " (A) and the profile " + quote(path) +
                 " (B) count ticks in different ways:" + std::string(slice(*why, why->find('\n'))));
   }

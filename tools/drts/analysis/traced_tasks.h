@@ -1,4 +1,4 @@
-// The task set that a trace shows: of each quantity, the worst that the run had.
+// The task set that a trace shows, with the worst observed value of each quantity.
 #pragma once
 
 #include "analysis/timeline.h"
@@ -23,7 +23,8 @@ struct Observation {
 };
 
 struct TracedTasks {
-  TaskSet set;  // Those that recur, starve or miss. There may be none, or too many.
+  // The tasks that recur, starve or miss a deadline. It may be empty, or past the limit.
+  TaskSet set;
   std::vector<Observation> seen;  // For each of them.
 };
 

@@ -17,7 +17,7 @@
 namespace drts::tool {
 namespace {
 
-// Less is mostly start-up, switches and cold caches.
+// A shorter load mostly measures start-up, switches and cold caches.
 constexpr double kShortestLoadNs = 100'000;
 
 // How far the counts may be from adding up to a load's ticks.
@@ -76,7 +76,7 @@ void check_same_run(const Profile& profile, const Profile& again) {
   }
 }
 
-// `raised` holds the totals with each weight in turn greater by 1.
+// `raised` has the totals of one build for each weight, in which that weight is greater by 1.
 void add_loads(const Profile& profile, const std::vector<Totals>& raised, const Weights& weights,
                std::vector<Load>& loads) {
   for (const auto& [key, total] : totals_of(profile)) {

@@ -1,6 +1,6 @@
-// Finds what profiled programs are made of. Ticks are linear in the weights, so a build in which
-// one weight is greater by 1 takes as many more ticks as it pays that weight. The code that is
-// timed needs no counters but its own.
+// Counts how often profiled programs pay each weight. Ticks are linear in the weights, so raising
+// one weight by 1 raises the ticks by the number of times that it is paid. The code that is timed
+// therefore needs no extra counters.
 #pragma once
 
 #include <span>
@@ -16,8 +16,8 @@ struct Recipe {
   std::string input = "/dev/null";
 };
 
-// With the weights that the command itself names, if `weights` is null. Throws Error if it fails,
-// and Interrupted.
+// Runs the build with `weights`, or with those that the command itself names if it is null. Throws
+// Error if it fails, and Interrupted.
 void build_with(const Recipe& recipe, const Weights* weights);
 
 // Throws Error unless the recipe gives the very schedules of the profiles. Sets their `exit_code`.

@@ -12,12 +12,12 @@
 namespace drts::tool {
 namespace {
 
-// What it costs to move a weight by as much as itself. A load that is off by 7% costs the same.
+// The penalty for changing a weight by 100%. It equals that for a load whose ticks are off by 7%.
 constexpr double kPriceOfChange = 0.005;
 
 using Row = std::array<double, kClasses>;
 
-// A stretch over which a convex cost rises at one price. A negative length lies below the target.
+// One segment of a convex, piecewise linear cost. A negative length lies below the target.
 struct Piece {
   double length;
   double price;
@@ -111,7 +111,8 @@ Weights fit_weights(std::span<const Load> loads, const Weights& before, double r
     program.add_goal(row, 1, {{-DBL_MAX, kPriceOfChange}, {DBL_MAX, kPriceOfChange}});
   }
 
-  // Rounding hurts the smallest weight most, so that goes first, and the others make up for it.
+  // Rounding changes the smallest weight most, so it is rounded first, and the others are solved
+  // again to compensate.
   Weights weights;
   std::vector<size_t> open(kClasses);
   std::iota(open.begin(), open.end(), 0);

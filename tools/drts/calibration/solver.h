@@ -6,8 +6,9 @@
 
 namespace drts::tool {
 
-// The weights under which the loads run closest to `rate` ticks per ns. What the loads leave open
-// keeps its proportions in `before`. `solver_path` is for LinearProgram::solve.
+// The weights under which the loads run closest to `rate` ticks per ns. Weights that the loads do
+// not determine keep the proportions that they have in `before`. `solver_path` is for
+// LinearProgram::solve.
 Weights fit_weights(std::span<const Load> loads, const Weights& before, double rate,
                     const std::string& solver_path);
 

@@ -22,7 +22,8 @@ void apply_timings(const Timings& timings, TaskSet& set) {
       continue;
     }
     const auto [period, deadline] = found->second;
-    // A period that ranks the task is the program's own.
+    // A rate-monotonic task declared its own period, which sets its priority, so the model can only
+    // tighten its deadline.
     if (task.policy == TaskSet::Policy::kRateMonotonic) {
       task.deadline = std::min(task.deadline, deadline);
       continue;

@@ -18,7 +18,7 @@
 namespace drts::tool {
 namespace {
 
-// A program that is faster than the loads still needs a rate that a model can hold.
+// A program that is faster than the loads still needs a rate that a model can express.
 constexpr int64_t kMostScale = 200;
 
 std::string tables_of(std::span<const Load> loads, const Weights& before, const Weights& fitted) {

@@ -86,7 +86,7 @@ class Replay : public Command {
                     const Summary& summary) const {
     const std::string outcome = "schedule " + summary.schedule_hash + ": " +
                                 quote(program_.front()) + " " + status.describe();
-    // The runtime has warned already if the hash is another.
+    // If the schedule hash differs, the runtime has already warned.
     if (file.failure && file.failure->code != status.code()) {
       print_warning(outcome + format("; the run in the file had status %d", file.failure->code));
       return;

@@ -41,7 +41,7 @@ std::string check_agreement(const Trial& a, const Trial& b) {
     return what + " (A is " + a.label + ", B is " + b.label + "):\n  A " + in_a + "\n  B " + in_b +
            "\n";
   };
-  // A trace that a full disk cut short does not reach its own hash.
+  // Compare the summaries' hashes too, since a full disk may have cut the traces short.
   if (a.summary.schedule_hash != b.summary.schedule_hash) {
     return report("The schedule hashes differ", a.summary.schedule_hash, b.summary.schedule_hash);
   }

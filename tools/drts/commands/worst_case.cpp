@@ -31,7 +31,7 @@ constexpr const char* kMostTicks = "most-ticks";
 constexpr const char* kLowestRate = "lowest-rate";
 constexpr const char* kProfile = "profile";
 
-// By its contents, so that it replaces no other input.
+// Names the file by a hash of its contents, so that it replaces no other input.
 std::string name_for(const std::string& stem, const std::string& input) {
   return format("%s-%016" PRIx64, stem.c_str(), hash_text(input));
 }
@@ -176,7 +176,7 @@ class WorstCase : public Command {
     std::string message = quote(program_.front()) + " " + fault.description + " on an input of " +
                           count_of(std::ssize(fault.input), "byte");
     if (fault.kind != "hang") {
-      // Alone, so that what it prints is about this input only.
+      // Run the input again by itself, so that the messages are about this input only.
       message += measure_input(runner, fault.input).fault
                      ? runner.last_messages()
                      : "\n  that input alone does not do so: the harness keeps state between calls";
@@ -207,7 +207,7 @@ class WorstCase : public Command {
       if (!longest) {
         longest = cost;
       } else if (longest->rate() < cost.rate()) {
-        // Noise has misled the search.
+        // Timing noise misled the driver: the input with the most ticks has the lower rate.
         input = result.most_ticks;
         cost = *longest;
         save(name, input);

@@ -8,7 +8,7 @@ namespace {
 constexpr size_t kEventsTried = 48;
 constexpr size_t kPartnersTried = 256;
 
-// Once a task is held, the others do not keep quite the times that they had.
+// Added to a hold's time limit, since the other tasks' timing shifts a little once one is held.
 constexpr int64_t kSlackNs = 200 * kNsPerUs;
 constexpr int64_t kSlackForTurnsNs = 2 * kNsPerMs;
 
@@ -24,7 +24,7 @@ std::optional<Aim> Aimer::aim(const Move& move, Choice choice, Random& random) {
   const size_t tries = std::min(events.size(), kEventsTried);
   std::optional<Aim> best;
   for (size_t i = 0; i < tries; ++i) {
-    // The first half are neighbours, and the rest are spread over all that remain.
+    // Half of the tries take consecutive events, and the other half sample the rest evenly.
     const size_t half = tries / 2;
     size_t index = i < half ? i : half + (i - half) * (events.size() - half) / (tries - half);
     uint64_t skipped = 0;
@@ -61,7 +61,8 @@ std::vector<Aim> Aimer::aim_in_every_job(const Move& move) {
       aims.push_back(*aim);
     }
   }
-  // What goes wrong late in a run is less likely to be put right again.
+  // Keep the last ones: an error made late in a run is less likely to be overwritten before it
+  // shows.
   if (aims.size() > Departure::kMaxCount) {
     aims.erase(aims.begin(), aims.end() - Departure::kMaxCount);
   }
@@ -108,7 +109,8 @@ std::optional<Aimer::Side> Aimer::side(uint32_t task, Point point) const {
   return Side{task, point, *moment, &history_.slices()[moment->slice]};
 }
 
-// Pairs the event with the other spot's next one, or with one that is `skipped` later.
+// Pairs `event`, at the held spot, with the next event of the other spot, or with the one `skipped`
+// events after that. Gives the departure that puts the other event first.
 std::optional<Aim> Aimer::aim_event(const Move& move, const wire::Event& event, uint64_t skipped) {
   const Spot& other_spot = behaviour_.spot(move.other);
   const std::optional<Side> held =
@@ -161,7 +163,8 @@ std::optional<Aim> Aimer::aim_event(const Move& move, const wire::Event& event, 
   return aim;
 }
 
-// The task waits for the timer whose signal it handles later.
+// For a conflict with a signal handler of the same task: holds the task until the signal's timer
+// fires.
 std::optional<Aim> Aimer::await_handler(const Side& held, const Side& handler) const {
   if (handler.slice->start_ns <= held.moment.ns) {
     return std::nullopt;
@@ -196,7 +199,8 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
 
   const bool stands_aside = are_ordinary || (!can_preempt && bounds_.lifts_priorities);
   if (stands_aside) {
-    // Only the time that it waits for a timer is a delay: the rest is the others' share of the CPU.
+    // Only the time that the other task spends waiting for a timer counts against the bound on
+    // delays. In the rest, the held task merely gives up its share of the CPU.
     const std::optional<Release> release = history_.release_of(other.moment.slice);
     aim.delay_ns = std::max(history_.idle_ns(held.moment.slice, other.moment.slice),
                             release ? release->ns - held.moment.ns : 0);
@@ -217,8 +221,10 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
   return aim;
 }
 
-// A task that goes first can only be late. That holds up the more urgent of the two, so more than
-// jitter is allowed only for a conflict, and if the other task has no earlier event to be held at.
+// The other task cannot preempt a task of higher priority, so the only way to reorder them is to
+// release the higher one late. That delays the more urgent task. So a delay beyond the jitter is
+// allowed only if the two share memory, and if holding the other task at an earlier event cannot
+// give the same order.
 bool Aimer::make_late(const Move& move, const Side& held, const Side& other, Aim& aim) const {
   const std::optional<Release> release = history_.release_of(held.moment.slice);
   if (!release || release->ns < from_ns_ || aim.is_doubtful) {

@@ -1,4 +1,5 @@
-// Turns a move into a departure, for one run and within the bounds.
+// Turns a move, which names two places in the code, into a departure: which task to delay at which
+// tick, and for how long. The delay stays within the user's bounds.
 #pragma once
 
 #include <map>
@@ -12,10 +13,11 @@ namespace drts::tool::explore {
 
 struct Aim {
   Departure departure;
-  int64_t start_ns = 0;      // Up to here the run stays as it was.
-  int64_t delay_ns = 0;      // How far it is from the default run.
-  bool is_doubtful = false;  // The other task probably waits for the held one to end.
-  uint64_t effect = 0;       // Equal for departures that give the same schedule.
+  int64_t start_ns = 0;  // The run is unchanged before this time.
+  int64_t delay_ns = 0;  // How long the task is delayed.
+  // The other task probably joins the held one first, so the hold would achieve nothing.
+  bool is_doubtful = false;
+  uint64_t effect = 0;  // A hash that is equal for departures that give the same schedule.
 };
 
 // Which of the held spot's events to take.
@@ -28,16 +30,18 @@ class Aimer {
         int64_t from_ns = 0)
       : behaviour_(behaviour), history_(history), bounds_(bounds), from_ns_(from_ns) {}
 
-  // Nothing if no such departure is allowed.
+  // Gives nothing if priorities or the bounds allow no departure for this move.
   std::optional<Aim> aim(const Move& move, Choice choice, Random& random);
 
-  // The same in each job that has the spot, for a fault that shows in only one, or after several.
+  // A departure in every job that reaches the held spot. Some faults show in only one job, or only
+  // after several have gone wrong.
   std::vector<Aim> aim_in_every_job(const Move& move);
 
-  // Several moves in one run, each at a random event. Some may be left out.
+  // A volley: departures for several moves in one run, each at a random event. Moves that cannot be
+  // aimed are left out.
   std::vector<Aim> aim_volley(const std::vector<const Move*>& moves, Random& random);
 
-  // The least delay that it has refused only for being above the bound.
+  // The shortest delay that was rejected only because it exceeds Bounds::max_delay_ns.
   std::optional<int64_t> refused_delay_ns() const { return refused_delay_ns_; }
 
  private:

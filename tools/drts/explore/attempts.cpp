@@ -9,7 +9,7 @@ constexpr uint32_t kMaxMisses = 3;
 constexpr uint32_t kMaxFirstMisses = 16;
 constexpr uint32_t kEveryJobAttempt = 1;
 
-// What Aim::is_doubtful adds to a rank.
+// The penalty in rank for an aim that is doubtful.
 constexpr int kDoubt = 5;
 
 }  // namespace
@@ -37,8 +37,9 @@ void Attempts::confine(const std::set<uint64_t>& lines) {
   first_moves_ = std::move(kept);
 }
 
-// A move is tried again, at a lower rank and with other events, for as long as that gives new runs.
-// Every shard goes through the same first moves, and makes the runs that are its own.
+// After each attempt the move is queued again with a worse rank, to be aimed at other events. It is
+// dropped once several attempts in a row give no new run. All shards step through the same first
+// moves, and each makes only the runs whose hash it owns.
 std::optional<Node> Attempts::next(Queue& attempts) {
   const bool is_first = &attempts == &first_moves_;
   while (!attempts.empty()) {
@@ -80,7 +81,8 @@ std::optional<Node> Attempts::next(Queue& attempts) {
   return std::nullopt;
 }
 
-// From a later node the first event is best, as it leaves most of the run for more departures.
+// For a node other than the root, the earliest event is tried first, since that leaves most of the
+// run for further departures.
 std::optional<Aim> Attempts::aim_attempt(const Attempt& attempt, bool is_first) {
   constexpr std::array kFirstChoices{Choice::kNearest, Choice::kFirst, Choice::kLast,
                                      Choice::kFirst};

@@ -1,6 +1,6 @@
-// The aimed departures that are still to be tried, the most promising first. The *first* moves are
-// those from the default run. The *later* ones are from other nodes, and rank by all the moves on
-// the way there.
+// Priority queues of the moves that are still to be tried, the most promising first. *First* moves
+// start from the default run. *Later* moves add a departure to a run that has some already, and
+// their rank is the sum of the ranks of all those moves.
 #pragma once
 
 #include <queue>
@@ -11,7 +11,7 @@ namespace drts::tool::explore {
 
 class Attempts {
  public:
-  // Of a node other than the root, only so many moves are tried in order.
+  // For a node other than the root, only this many of its best moves are queued.
   static constexpr size_t kMovesOfLaterNode = 192;
 
   Attempts(Tree& tree, const Settings& settings);
@@ -25,12 +25,13 @@ class Attempts {
 
   // Queues the moves of a new node.
   void follow(const Node& node) { queue_move(node, node.behaviour, 0); }
-  // The same once it has a behaviour of its own. Pairs of lines that are new go to the front.
+  // Queues a node's moves after it has been observed. A move between two source lines that no
+  // earlier run paired does not inherit the node's rank, and so is tried soon.
   void follow_observed(const Node& node);
 
   // The first moves that have been aimed, best first.
   const std::vector<const Move*>& possible_moves() const { return possible_moves_; }
-  // The least delay that a conflict needs, if only the bound has kept it from being tried.
+  // The shortest delay that a conflict needed, among those skipped for exceeding the bound.
   std::optional<int64_t> refused_delay_ns() const { return refused_delay_ns_; }
 
  private:
@@ -41,7 +42,7 @@ class Attempts {
     std::shared_ptr<const Behaviour> behaviour;
     uint32_t move;
     uint32_t number = 0;
-    uint32_t misses = 0;  // In a row.
+    uint32_t misses = 0;  // Consecutive attempts that gave no new run.
     bool bears_doubt = false;
     bool leads_on = false;  // The node's next move is not queued until this one is tried.
 
@@ -62,7 +63,7 @@ class Attempts {
   Queue first_moves_;
   Queue later_moves_;
   uint64_t attempts_ = 0;
-  std::set<uint64_t> lines_;  // Behaviour::lines_of every move so far.
+  std::set<uint64_t> lines_;  // The pairs of source lines of all moves so far.
   std::vector<const Move*> possible_moves_;
   std::optional<int64_t> refused_delay_ns_;
 };

@@ -22,7 +22,7 @@ Departure late(uint32_t task, Point slept_at, int64_t ns) {
       .point = slept_at, .until = {}, .limit_ns = ns, .task = task, .kind = Departure::Kind::kLate};
 }
 
-// Its start, each point at which it waited, and its end.
+// The points that divide the task into jobs: its start, each wait, and its end.
 std::vector<Point> job_starts(const History& history, uint32_t task) {
   std::vector<Point> points{Point{}};
   for (const uint32_t index : history.slices_of(task)) {
@@ -59,7 +59,7 @@ std::vector<Departures> timing_sweep(const History& history, const Bounds& bound
     sweep.push_back(all);
     for (const uint32_t task : tasks) {
       sweep.push_back({speed(task, {}, percent)});
-      // A task catches up only if it is slow for just a while.
+      // Also change the speed of just one job, so that the task falls behind and then catches up.
       if (const std::vector<Point> starts = job_starts(history, task); starts.size() > 3) {
         const size_t job = starts.size() / 2 - 1;
         sweep.push_back(

@@ -1,4 +1,4 @@
-// The strategies that take no aim at a conflict.
+// The strategies that perturb a run without targeting a known conflict.
 #pragma once
 
 #include "explore/aim.h"

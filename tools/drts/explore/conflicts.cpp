@@ -15,7 +15,7 @@ constexpr size_t kMaxUsersOfAddress = 256;
 constexpr size_t kMaxLandmarks = 6;
 constexpr size_t kMaxSteps = 2048;
 
-// What each doubt about a move adds to its rank.
+// Penalties in rank, for each reason why a move is less likely to expose a race.
 constexpr int kUnderOneLock = 4;
 constexpr int kClocks = 1;
 constexpr int kNoSharedAddress = 3;
@@ -79,7 +79,8 @@ class Finder {
     std::ranges::for_each(result_.joins, std::ranges::sort);
   }
 
-  // Memory is as noisy as the spot that uses it most often in one slice.
+  // The noise of an address is the logarithm of how often its busiest spot accesses it per slice.
+  // Memory that a loop updates all the time, such as a checksum, is seldom where a race is.
   void measure_noise() {
     std::map<uint64_t, int> at_address;
     for (const Spot& spot : result_.observation->spots) {
@@ -119,8 +120,8 @@ class Finder {
     }
   }
 
-  // The first way in which two spots are paired stands, unless a later one of its kind ranks
-  // better.
+  // Two spots may be paired several times. The first pairing is kept, but takes the rank of a
+  // better one that agrees with it on whether they share an address.
   void add_pair(uint32_t held, uint32_t other, const Pair& pair) {
     const Spot& x = result_.spot(held);
     const Spot& y = result_.spot(other);
@@ -185,7 +186,8 @@ class Finder {
     }
   }
 
-  // A time that one task has read goes stale when another reads a later one.
+  // Two clock reads conflict, although they share no memory: one task's timestamp is stale once
+  // another task has read a later one.
   void pair_clock_reads() {
     std::vector<uint32_t> reads;
     for (uint32_t i = 0; i < spot_count() && reads.size() < kMaxUsersOfAddress; ++i) {
@@ -202,7 +204,8 @@ class Finder {
 
   // A run does not show every conflict: a call may act on a task, a build may have no polls for
   // accesses, and another order may take another path. So each spot is also paired with a few
-  // landmarks of each other task: its most frequent call, which ends its jobs, and its rarest.
+  // landmark calls of every other task: its most frequent call, which probably ends its jobs, and
+  // its rarest ones.
   void pair_with_landmarks() {
     std::map<uint32_t, std::vector<uint32_t>> by_task;
     for (uint32_t i = 0; i < spot_count(); ++i) {
@@ -225,7 +228,8 @@ class Finder {
     for (size_t turn = 0; turn < kMaxLandmarks; ++turn) {
       for (const auto& [task, marks] : by_task) {
         for (uint32_t i = 0; i < spot_count() && turn < marks.size(); ++i) {
-          // With no polls for accesses, a plain poll is the best that there is.
+          // Without --drts-preempt=access there are only plain polls, so those get the smaller
+          // penalty.
           const Site& site = result_.site(i);
           const int doubt = site.is_access() ? kNoSharedAddress : kNoSharedAddress - 1;
           add_pair(i, marks[turn], {doubt, false, false});
@@ -236,7 +240,7 @@ class Finder {
 
   void add_moves(uint32_t held, uint32_t other, const Pair& pair) {
     const Site& site = result_.site(held);
-    // With no polls for accesses, the rare polls are those around the few lines that matter.
+    // A plain poll has no address. Prefer those that run seldom, since they are outside hot loops.
     const int noise = site.is_access() || site.is_call()
                           ? noise_[held]
                           : std::min(doublings(result_.spot(held).count) / 4, kMostNoise);
@@ -255,7 +259,8 @@ class Finder {
     }
   }
 
-  // Many tasks, paths and addresses give the same two lines again. Other lines go first.
+  // The same pair of source lines recurs for many tasks, call paths and addresses. Each repeat gets
+  // a worse rank, so that every distinct pair is tried early.
   void put_repeats_later() {
     std::vector<Move>& moves = result_.moves;
     std::ranges::stable_sort(moves, {}, &Move::rank);

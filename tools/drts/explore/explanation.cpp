@@ -80,7 +80,8 @@ class Explainer {
       if (departure.point == Point{} || next == slices.size()) {
         return task + (departure.point == Point{} ? " starts late" : " wakes late");
       }
-      // A wait that has run to its limit ends by a timer of its own.
+      // If the delay ran to its limit, the slice's timer is the departure's own, and does not show
+      // how late the task is.
       const wire::Slice& woken = slices[next];
       const int64_t late_ns = departure.awaits && woken.start_ns > woken.release_ns
                                   ? woken.start_ns - woken.release_ns
@@ -131,7 +132,7 @@ class Explainer {
     if (scene.before) {
       result.lines.push_back(tell(*scene.before, false));
     }
-    // The task comes back to what the last write has left.
+    // Always show the last write, since the preempted task resumes with its value.
     const std::vector<Step>& steps = scene.intrusions;
     size_t last_write = 0;
     for (size_t i = 0; i < steps.size(); ++i) {
@@ -163,7 +164,7 @@ class Explainer {
 
 }  // namespace
 
-// The longest time for which the late job did not have the CPU.
+// Describes the longest stretch in which the late job did not have the CPU.
 std::optional<std::string> explain_miss(const Run& run) {
   const wire::Report& report = run.report;
   const History history(run);

@@ -19,7 +19,8 @@ constexpr int64_t kCommonRuns = 3;
 constexpr int64_t kMostShrinkingRuns = 400;
 constexpr int64_t kMostRunsToAimAgain = 100;
 
-// How many runs are planned before their results are known. It must not depend on the jobs.
+// How many runs are planned before their results are known. It must not depend on --jobs, or the
+// search would.
 size_t lookahead(int64_t runs) {
   return static_cast<size_t>(std::clamp<int64_t>(runs / 8, 8, 256));
 }
@@ -58,7 +59,8 @@ std::pair<Plan, Run> Explorer::run_alone(Plan plan) {
   return runner_.take();
 }
 
-// The first run finds out what is shared, and only the next has all the events for that.
+// Observing may take two runs: the first learns which memory is shared, and only the second records
+// every access to it.
 Run Explorer::observe(Plan plan, int64_t& runs) {
   plan.observes = true;
   if (default_run_.observation != nullptr) {
@@ -118,7 +120,8 @@ std::optional<Finding> Explorer::search() {
   return finding;
 }
 
-// With `like`, only such a failure counts, and real time does not.
+// Makes the runs that `search` chooses until one fails. With `like`, only a failure of that kind
+// counts, and --time does not apply.
 std::optional<Finding> Explorer::drive(Search& search, int64_t& runs, int64_t most,
                                        const Failure* like) {
   std::optional<Finding> finding;
@@ -142,7 +145,8 @@ std::optional<Finding> Explorer::drive(Search& search, int64_t& runs, int64_t mo
     auto [plan, run] = runner_.take();
     ++runs;
     note_repeatability(run);
-    // An observation repeats a run that has passed, only more slowly.
+    // An observing run repeats one that has passed, so it is not judged: being slower, it could
+    // time out.
     std::optional<Failure> failure =
         plan.observes ? std::nullopt : judge(run, settings_.checks, default_run_.output);
     if (failure && (like == nullptr || failure->is_like(*like))) {
@@ -168,8 +172,8 @@ bool Explorer::adopt_if_alike(Finding& finding, Plan plan) {
   return true;
 }
 
-// Drops halves, then quarters and so on, until no single departure can go. Then does without each
-// second preemption.
+// Delta debugging: removes halves of the departures, then quarters and so on, while the run still
+// fails. Then tries each without `at_once`, which adds a second preemption.
 void Explorer::drop_departures(Finding& finding) {
   const auto count = [&] { return static_cast<ptrdiff_t>(finding.plan.departures.size()); };
   for (ptrdiff_t size = (count() + 1) / 2; size > 0 && count() > 1;) {
@@ -193,7 +197,8 @@ void Explorer::drop_departures(Finding& finding) {
   }
 }
 
-// Several departures, or a seed, may only have led up to one preemption that can be had directly.
+// Several departures, or a seed, may only have served to cause one preemption. This searches for a
+// single departure, at the lines where the failing run was preempted, that fails alike.
 void Explorer::aim_again(Finding& finding) {
   const std::set<uint64_t> lines = preempted_lines(observe(finding.plan, shrinking_runs_));
   if (default_run_.observation == nullptr) {
@@ -212,7 +217,7 @@ void Explorer::aim_again(Finding& finding) {
 }
 
 void Explorer::shrink(Finding& finding) {
-  // Each run would take as long again.
+  // Shrinking is skipped where every attempt would run until the time-out.
   if (finding.failure.kind == Failure::Kind::kTimeout ||
       (!has_default_run_ && finding.failure.kind == Failure::Kind::kHang)) {
     return;

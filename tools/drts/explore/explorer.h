@@ -23,8 +23,8 @@ class Explorer {
   // The first run that fails. Throws Error if the program cannot be searched at all.
   std::optional<Finding> search();
 
-  // Replaces it with one that fails alike with as few departures as can be found, and explains
-  // that.
+  // Replaces the finding with one that fails in the same way with as few departures as can be
+  // found, and fills in its explanation.
   void shrink(Finding& finding);
 
   // The runs of the search so far, and the most that this shard may make.

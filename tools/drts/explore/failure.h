@@ -30,9 +30,9 @@ struct Failure {
 
 std::optional<Failure> judge(const Run& run, const Checks& checks, const std::string& usual_output);
 
-// Each gives a few whole lines, to quote in a report. This one gives the last.
+// The last few lines of a program's output, indented for a report.
 std::string output_excerpt(const std::string& text);
-// The first report, with the top of each of its stacks: for a use after free, the free too.
+// The first sanitizer report, with the top frames of each of its stacks.
 std::string sanitizer_excerpt(const std::string& errors);
 
 }  // namespace drts::tool::explore

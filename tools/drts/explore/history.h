@@ -1,4 +1,4 @@
-// When, in one run, each task passed each of its points.
+// Looks up, for one run, in which slice and at what virtual time a task passed a given point.
 #pragma once
 
 #include <optional>
@@ -39,7 +39,7 @@ class History {
   // Whether `task` needs `creator` to get past `point` before it can exist.
   bool is_created_after(uint32_t task, uint32_t creator, Point point) const;
 
-  // The wake-up that the task's work in this slice follows, if a timer caused it.
+  // The timer wake-up that began the work which the task does in this slice, if there was one.
   std::optional<Release> release_of(uint32_t slice) const { return releases_[slice]; }
 
   int64_t idle_ns(uint32_t from_slice, uint32_t to_slice) const {

@@ -9,12 +9,12 @@ namespace drts::tool::explore {
 // What a run needs besides its plan.
 struct Setup {
   std::vector<std::string> program;
-  std::vector<std::pair<std::string, std::string>> options;  // Of Schedule::kOptionNames.
+  std::vector<std::pair<std::string, std::string>> options;  // Named in Schedule::kOptionNames.
   std::optional<Functions> model;
 };
 
 struct Result {
-  std::string name;  // Of the search: the program, and the shard.
+  std::string name;  // The program and the shard, as the name of the test case.
   Strategy strategy = Strategy::kMix;
   int64_t runs = 0;
   double seconds = 0;

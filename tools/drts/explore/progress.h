@@ -1,4 +1,4 @@
-// Tells how far a search has come: often on a terminal, and elsewhere ever more seldom.
+// Prints the progress of a search: often on a terminal, and at growing intervals in a log.
 #pragma once
 
 #include <cstdint>

@@ -8,7 +8,7 @@ namespace drts::tool::explore {
 
 class Request {
  public:
-  // They write into this object.
+  // The options. Parsing them fills this object.
   std::vector<Parameter> parameters();
 
   // Fills in what depends on several options, and reads the model. Throws Error.
@@ -16,9 +16,10 @@ class Request {
 
   Settings settings;
   Setup setup;
-  std::string run_options;     // The DRTS_OPTIONS of the search's runs.
-  std::string replay_options;  // Those of the run that confirms a failure, but for the schedule.
-  std::string shard_name;      // As it was given; empty if there is none.
+  std::string run_options;  // The DRTS_OPTIONS of the search's runs.
+  // The DRTS_OPTIONS of the run that confirms a failure, without `schedule`.
+  std::string replay_options;
+  std::string shard_name;  // As it was given; empty if there is none.
   std::string output;
   std::optional<std::string> junit;
   std::optional<std::string> json;

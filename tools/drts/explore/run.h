@@ -28,7 +28,7 @@ struct Site {
   std::string call;
   abi::Access access = abi::Access::kNone;
   bool in_handler = false;
-  uint64_t line_key = 0;  // The same for one line in every run.
+  uint64_t line_key = 0;  // A hash of the file and line, which is the same in every run.
 
   bool is_access() const { return access != abi::Access::kNone; }
   bool only_reads() const { return access == abi::Access::kRead; }
@@ -43,7 +43,7 @@ struct Spot {
   uint32_t task = 0;
   uint32_t site = 0;
   uint64_t count = 0;
-  std::vector<wire::Event> events;  // Some of those, in order.
+  std::vector<wire::Event> events;  // A sample of the `count` events, in order.
 };
 
 struct Observation {
@@ -67,7 +67,7 @@ struct Run {
   std::shared_ptr<const Observation> observation;
 };
 
-// A text in the memory that the program could have written over.
+// Reads a string from shared memory. The program may have overwritten its final NUL.
 template <size_t N>
 std::string text_of(const std::array<char, N>& chars) {
   return {chars.begin(), std::ranges::find(chars, '\0')};

@@ -21,7 +21,7 @@ class Runner {
   void submit(Plan plan);
   size_t pending() const { return jobs_.size(); }
 
-  // The oldest of those. Throws Interrupted if a signal asks for a stop.
+  // Waits for the oldest pending run. Throws Interrupted if a signal asks for a stop.
   std::pair<Plan, Run> take();
 
   // Forgets all that are pending.

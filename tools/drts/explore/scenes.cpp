@@ -22,7 +22,8 @@ Scenes::Scenes(const Run& run, const History& history)
       continue;
     }
     for (const wire::Event& event : spot.events) {
-      // An access that the task never came back to goes last.
+      // An access that was never made, as the task stayed preempted before it, goes after all
+      // slices.
       const std::optional<Moment> moment = history.moment(spot.task, event.point);
       steps_in_[moment ? moment->slice : steps_in_.size() - 1].push_back(
           {spot.task, &site, &event});
@@ -75,7 +76,8 @@ Scene Scenes::scene_at(uint32_t index) const {
     }
   }
   const std::vector<Step>& past = steps_in_[index];
-  // Memory tells more than the lock around it.
+  // Finds the task's nearest step that conflicts with what ran meanwhile. An access is preferred to
+  // a call, since the variable explains more than its lock does.
   const auto nearest = [&](auto begin, const auto& end) {
     std::optional<Step> found;
     for (size_t seen = 0; begin != end && seen < kNeighbours; ++begin, ++seen) {
@@ -92,7 +94,7 @@ Scene Scenes::scene_at(uint32_t index) const {
   if (scene.intrusions.empty() && slice.departed != 0) {
     add_last_steps(scene, meanwhile, next == history_.slices().size());
   }
-  // A time that was read just before is part of the story, although it has no address.
+  // Show a clock read just before the preemption too, although it has no address to conflict on.
   if (!past.empty() && past.back().site->is_clock_read()) {
     scene.before = past.back();
   }

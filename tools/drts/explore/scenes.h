@@ -14,10 +14,11 @@ struct Step {
 };
 
 struct Scene {
-  // As many of the intrusions as a reader takes in at once.
+  // The intrusions are the conflicting steps that other tasks take during the preemption. Of a long
+  // list, this many are shown at each end.
   static constexpr size_t kFewSteps = 3;
 
-  uint32_t slice;  // The one that the preemption ends.
+  uint32_t slice;  // The slice that the preemption ends.
   std::optional<Step> before{};
   std::vector<Step> intrusions{};
   std::optional<Step> after{};
@@ -29,13 +30,14 @@ class Scenes {
  public:
   Scenes(const Run& run, const History& history);
 
-  // The last `most` of the preemptions that departures caused, or of those that have a conflict.
+  // The last `most` preemptions that departures caused if `departed` is set, or else the last other
+  // ones that have a conflict.
   std::vector<Scene> find(bool departed, size_t most) const;
 
-  // The last one that the task in which the run ended took in that slice.
+  // The last step of the run's last slice.
   std::optional<Step> last_step() const;
 
-  // Empty if it has no name.
+  // The variable that the step touches. Empty if it has no name.
   std::string object_of(const Step& step) const {
     return variables_.name_of(*step.site, *step.event);
   }

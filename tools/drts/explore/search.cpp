@@ -5,7 +5,7 @@ namespace {
 
 constexpr int kDrawsPerSource = 24;
 
-// Until then most runs go to single departures.
+// For this many runs, the search mostly tries single departures.
 constexpr uint64_t kOpeningRuns = 200;
 
 }  // namespace
@@ -96,7 +96,8 @@ std::optional<Node> Search::draw(Source source) {
   return node;
 }
 
-// Moves are in order of rank, and each doubling of their number is as likely as the last.
+// Picks an index with a bias towards the best moves: the first 16, the first 32, the first 64 and
+// so on are equally likely to be the range that it is drawn from.
 size_t Search::random_move(size_t count) {
   constexpr size_t kFewest = 16;
   return random_.below(std::min(kFewest << random_.below(doublings(count / kFewest) + 1), count));

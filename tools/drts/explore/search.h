@@ -1,8 +1,8 @@
-// Chooses the runs, and learns from them. It is a function of the runs that it has been given and
-// of the order of the calls, and never of real time.
+// Chooses each run of the search from the results so far. It never reads real time, so the same
+// calls give the same runs.
 //
-// Most runs go to the attempts, in their order. Random walks from the tree's nodes, volleys of
-// moves, PCT and changes of speed take the rest.
+// Most runs come from the ranked queues of Attempts. The rest are a random move added to an earlier
+// run (a walk), several moves at once (a volley), PCT, or changes of speed.
 #pragma once
 
 #include <deque>
@@ -21,13 +21,14 @@ class Search {
   // Tries nothing but single departures at these lines, by Site::line_key.
   void confine(const std::set<uint64_t>& lines);
 
-  // Nothing if it has no more to try, at least until it has learned from those that are pending.
+  // The next run to make. Gives nothing if there is none, although learning from pending runs may
+  // give more.
   std::optional<Plan> next();
 
-  // For each plan that `next` has given, in that order.
+  // Takes the result of each plan that `next` has given, in the same order.
   void learn(const Plan& plan, const Run& run);
 
-  // The least delay that a conflict needs, if only the bound has kept it from being tried.
+  // As Attempts::refused_delay_ns.
   std::optional<int64_t> refused_delay_ns() const;
 
  private:

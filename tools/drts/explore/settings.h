@@ -22,7 +22,7 @@ struct Bounds {
   bool lifts_priorities = false;
 };
 
-// What counts as a failure besides the usual.
+// What --fail-on adds to the failures that always count.
 struct Checks {
   bool deadline_miss = false;
   bool output = false;
@@ -44,7 +44,7 @@ struct Settings {
   int64_t runs = 5000;
   std::optional<int64_t> time_ns;
   std::optional<int64_t> max_ticks;
-  int64_t fastest_rate = Wcei::kRateUnit;  // In the model, as Wcei::rate.
+  int64_t fastest_rate = Wcei::kRateUnit;  // The model's highest, as Wcei::rate.
 };
 
 }  // namespace drts::tool::explore

@@ -8,15 +8,17 @@ constexpr size_t kMaxNodes = 1 << 16;
 constexpr size_t kMaxSlicesKept = 1 << 21;
 constexpr size_t kMaxBehaviours = 256;
 
-// What these add to a rank.
+// Penalties in rank: for each further departure, for a reads-from relation that was seen before,
+// and for a run that targets no conflict.
 constexpr int kDepth = 3;
 constexpr int kSameOrder = 5;
 constexpr int kUnaimed = 10;
 
-// Observing may take about this share of the time.
+// Observing runs get about one part in this many of the time of the other runs.
 constexpr int64_t kObservingShare = 6;
 
-// Rough nanoseconds, from counts alone, so that the search stays the same on every machine.
+// An estimate in nanoseconds. It comes from counts and not from a clock, so that the search is the
+// same on every machine.
 int64_t cost_of_running(const Run& run) {
   return 400'000 + run.report.ticks / 3 + 3'000 * static_cast<int64_t>(run.slices.size());
 }
@@ -131,7 +133,7 @@ const Node* Tree::add(Node node, const Run& run) {
   }
   const bool is_new = !families_.contains(ticks_key(run));
   const int staleness = is_new ? staleness_of(run) : 0;
-  // Half of the room is kept for nodes that are unlike any other.
+  // Half of the memory is reserved for nodes with a change in ticks that was never seen before.
   if (slices_kept_ > (is_new && staleness == 0 ? kMaxSlicesKept : kMaxSlicesKept / 2)) {
     return nullptr;
   }
@@ -144,7 +146,9 @@ const Node* Tree::add(Node node, const Run& run) {
   }
   node.rank += doublings(line_sets_[node.lines]++);
   if (is_new) {
-    // The runs that only change speeds take other paths all the time.
+    // A run with new ticks took a new path, which is worth following however many departures led to
+    // it, so its rank is reset. A run that only changes speeds (depth 0) nearly always has new
+    // ticks, and gains less.
     node.rank = std::min(node.rank, 2 * staleness + (node.depth == 0 ? kDepth : 1));
     family.staleness = staleness;
     if (families_.size() - unobserved_.size() < kMaxBehaviours) {
@@ -157,8 +161,9 @@ const Node* Tree::add(Node node, const Run& run) {
   return family.nodes.emplace_back(&nodes_.emplace_back(std::move(node)));
 }
 
-// A small change in a task's ticks is a branch, and counts by its exact size. A large one is mostly
-// a loop that waits, and counts by its order of magnitude.
+// The staleness is the logarithm of how often the run's rarest change in a task's ticks has been
+// seen, so 0 is new. A small change is probably a branch, and is told apart by its exact size. A
+// large one is probably a spin loop, and is told apart by its order of magnitude.
 int Tree::staleness_of(const Run& run) {
   constexpr uint64_t kSmall = 256;
   const std::vector<wire::Task>& usual = nodes_.front().history->tasks();

@@ -1,8 +1,9 @@
-// The runs that have passed, from which the search aims again.
+// The tree of runs that have passed. A child has its parent's departures and one more.
 //
-// Each is a *node*. Nodes in which every task has the same ticks share a behaviour, so most runs
-// need no observing. A node with ticks of a new kind has taken a new path: it is observed, and the
-// rank of its way there is forgiven.
+// Each run is a *node*. If every task has the same total of ticks in two runs, they are assumed to
+// take the same paths and share one Behaviour, so most runs need not be observed. A node with new
+// totals has taken a new path. It is observed, and gets a good rank in place of the sum of the
+// ranks of the moves that led to it.
 #pragma once
 
 #include <deque>
@@ -21,7 +22,7 @@ struct Node {
   int64_t from_ns = 0;  // When the last of them begins.
   uint64_t effect = 0;
   uint64_t last_lines = 0;
-  uint64_t lines = 0;  // Of all its moves, in any order.
+  uint64_t lines = 0;  // A hash of the source lines of all its moves, in any order.
   int rank = 0;
 };
 
@@ -29,7 +30,7 @@ struct Node {
 struct Family {
   std::vector<Node*> nodes;
   std::shared_ptr<const Behaviour> behaviour;  // Null until one of them is observed.
-  int staleness = 0;                           // How usual such ticks were when it was found.
+  int staleness = 0;                           // See Tree::staleness_of. 0 is the most novel.
   int observations = 0;
 };
 
@@ -39,20 +40,23 @@ class Tree {
   explicit Tree(const Run& root);
 
   const Node& root() const { return nodes_.front(); }
-  // A shallow one is preferred, although the deep ones soon outnumber them.
+  // Prefers nodes with few departures, which the deeper ones soon outnumber.
   const Node& random_node(Random& random) const;
 
-  // Each of these three makes the node for a run, unless one with that effect has been made.
+  // Each of these three makes the node for a new run, or gives nothing if an earlier node has the
+  // same effect on the schedule.
   std::optional<Node> child(const Node& parent, const Behaviour& behaviour, const Move& move,
                             const Aim& aim, int rank);
   std::optional<Node> blind_node(const Departures& departures);
-  // Many departures at once, for shrinking to sort out if the run fails. It is never kept.
+  // A node with many departures, which shrinking reduces if the run fails. It gets no children.
   std::optional<Node> leaf(const std::vector<Aim>& aims);
 
-  // Null unless the node is worth keeping.
+  // Adds the node of a run that has passed. Returns null if it is a repeat, too deep, or there is
+  // no room.
   const Node* add(Node node, const Run& run);
 
-  // The family to observe now, if there is one and the other runs have paid for that.
+  // The next family to observe. Null if there is none, or if observing has used up its share of the
+  // time.
   Family* take_unobserved();
   // The memory that is known to be shared, for Plan::shared.
   const std::vector<uint64_t>& shared() const { return shared_; }
@@ -65,7 +69,7 @@ class Tree {
   std::deque<Node> nodes_;  // The root comes first.
   size_t slices_kept_ = 0;
   std::map<uint64_t, Family> families_;
-  std::vector<Family*> notable_;  // The root's, and those that have found something new.
+  std::vector<Family*> notable_;  // The root's family, and those with staleness 0.
   std::multimap<int, Family*> unobserved_;
   std::vector<uint64_t> shared_;
   int64_t observing_credit_ = 0;

@@ -49,7 +49,8 @@ std::string Variables::name_of(const Site& site, const wire::Event& event) const
   return is_that_symbol ? spelling_elsewhere(event).value_or(symbol) : site.object;
 }
 
-// For a site that names its variable, on a line that touches no other part of that.
+// The variable and its members as the source line spells them, such as "pose.y". Gives nothing
+// unless the site names its variable, and the line touches no other part of it.
 std::optional<std::string> Variables::spelling_at(const Site& site) const {
   const std::string variable = without_offset(site.object);
   const auto is_other_part = [&](const Site& other) {

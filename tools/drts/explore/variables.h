@@ -30,7 +30,7 @@ class Variables {
   std::map<uint64_t, DataSymbol> by_address_;
 };
 
-// Without the parts of a C++ name that nobody wrote.
+// Removes "(anonymous namespace)::" from a name.
 std::string shorten(std::string name);
 
 // The members of `variable` that a line of C or C++ uses: ".y" for "pose.y = 0;", and "" for the

@@ -35,7 +35,7 @@ void* map_shared(const FileDescriptor& file) {
   return pages;
 }
 
-// Returns what the file holds, and empties it.
+// Returns the file's contents, and empties it.
 std::string take_contents(const FileDescriptor& file) {
   struct stat status{};
   if (fstat(file.get(), &status) != 0 || status.st_size == 0) {
@@ -63,7 +63,8 @@ void fill(List& list, const Items& items) {
   }
 }
 
-// Whatever refers to nothing is left out, since a wild pointer in the program may have hit it.
+// Checks every index, and drops what is out of range, since a wild pointer in the program may have
+// overwritten the shared memory.
 Observation read_observation(const wire::Observation& raw) {
   const std::string_view texts(raw.text.view().data(), raw.text.view().size());
   const auto text = [&](uint32_t offset) {
@@ -150,7 +151,8 @@ void Worker::begin(const Plan& plan) {
 
 bool Worker::kill_run() {
   const pid_t run = std::atomic_ref(exchange().report.process).load();
-  // The run leads a group that nobody else can have made, unless the number has been overwritten.
+  // The id comes from shared memory, which the program may have overwritten. So kill it only if it
+  // leads a process group in the server's session, other than ours.
   return run > 1 && getpgid(run) == run && getsid(run) == getsid(server_.id()) &&
          run != getpgrp() && kill(-run, SIGKILL) == 0;
 }

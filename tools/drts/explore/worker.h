@@ -19,7 +19,7 @@ class Worker {
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
 
-  // It is readable when `greet`, or after `begin` when `finish`, would not block.
+  // Readable when `greet` would not block, and after `begin`, when `finish` would not.
   int socket() const { return socket_.get(); }
 
   // Throws Error unless the program has become a server.

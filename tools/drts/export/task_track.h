@@ -24,14 +24,15 @@ class TaskTrack {
   void enter_state(int64_t time, std::string state, const Notes& notes = {});
   void enter_phase(int64_t time, std::string phase, Notes notes);
 
-  // A timer woke it. That is the release of a job, unless one ends later.
+  // Notes that a timer woke the task. That is taken as a job's release, unless a Job record
+  // follows.
   void note_timer(int64_t time);
   void end_job(int64_t release, int64_t end, Notes notes);
   // For a job that began at such a timer, and has no record of its own.
   void end_open_job(int64_t time, Notes notes = {});
 
   void lock(int64_t time, uint64_t address, std::string name, Notes notes);
-  // Returns false if it is not known to hold that lock.
+  // Returns false if it is not known to own that lock.
   bool unlock(int64_t time, uint64_t address);
   bool owns(uint64_t address) const;
 

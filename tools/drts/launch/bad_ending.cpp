@@ -19,7 +19,8 @@ std::optional<Body> find_record(TraceReader reader) {
   return std::nullopt;
 }
 
-// A program may mean to end by another signal, and the replay of a run that Ctrl-C ended does.
+// Other signals are not crashes: a program may end by one on purpose, as does the replay of a run
+// that Ctrl-C ended.
 bool is_crash(const ExitStatus& status) {
   constexpr std::array kSignals{SIGABRT, SIGBUS,  SIGFPE, SIGILL,  SIGKILL,
                                 SIGSEGV, SIGTRAP, SIGSYS, SIGXCPU, SIGXFSZ};

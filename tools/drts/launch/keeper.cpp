@@ -20,7 +20,8 @@
 namespace drts::tool {
 namespace {
 
-// What the program leaves running may be about to end, as a compressor of its log is.
+// How long processes that outlive the program get to end by themselves. A compressor of its log,
+// for example, is about to.
 constexpr int kPatienceMs = 500;
 // The time from SIGTERM to SIGKILL.
 constexpr int kGraceMs = 2000;
@@ -47,7 +48,7 @@ void set_title(const std::string& title) {
   }
 }
 
-// The reader of a pipe that the program has closed must see its end.
+// Closes every other descriptor, so that a pipe reaches end of file when the program closes it.
 void keep_only(int socket) {
   dup2(socket, kSocket);
   closefrom(kSocket + 1);
@@ -120,7 +121,7 @@ int ask_leftovers_to_end() {
     report.leftovers = ask_leftovers_to_end();
     send_report(kSocket, report);
   }
-  // Through its id too, which needs no /proc.
+  // Kill the program by its id as well, which works without /proc.
   if (report.start_error == 0 && !report.has_ended) {
     kill(report.program, SIGKILL);
   }

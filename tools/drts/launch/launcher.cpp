@@ -62,7 +62,8 @@ int Interrupted::report(const std::string& warning) const {
 
 Termination Launcher::run(const std::vector<std::string>& program, const std::string& options,
                           const Streams& streams, const std::function<bool()>& is_enough) const {
-  // The program cannot have had this one from the terminal.
+  // A signal that came before the program started did not reach it from the terminal, so it is
+  // always forwarded.
   const std::optional<StopRequest> early = stop_requests_.take();
   Process process = start(program, options, streams);
   int stop_request = early ? early->signal : 0;

@@ -101,7 +101,7 @@ Process::Process(const std::vector<std::string>& program, const Streams& streams
   if (guard_ < 0) {
     refuse_program(program.front(), error);
   }
-  // With no report at all the keeper was killed, and the program counts as killed with it.
+  // If there is no report, the keeper was killed, and the program counts as killed too.
   if (read_report() && report_.start_error != 0) {
     finish();
     refuse_program(program.front(), report_.start_error);

@@ -70,7 +70,7 @@ class Recorder {
     options = with_option(options, "sample", std::to_string(interval));
     options = with_option(options, "trace", trace.path);
 
-    // What the program has to say, it said in the first run.
+    // Only the first run's standard error is shown, since the others repeat it.
     const FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
     const Streams streams{input_.rewind(), nowhere.get(),
                           interval == 0 ? STDERR_FILENO : nowhere.get()};

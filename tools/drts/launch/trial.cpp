@@ -16,7 +16,8 @@ struct Conditions {
   bool loaded;
 };
 
-// Even two runs differ in both ways, and four try every combination.
+// In this order, even two runs differ in both the clock and the load, and four cover every
+// combination.
 constexpr std::array<Conditions, 4> kRotation{
     {{true, false}, {false, true}, {false, false}, {true, true}}};
 

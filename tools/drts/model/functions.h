@@ -24,7 +24,7 @@ class Functions {
   Wcei find(const std::string& task, const std::string& phase) const;
   const std::map<ModelKey, Wcei>& entries() const { return entries_; }
 
-  // Whether they give the same schedules, which the tolerance and the timings have no say in.
+  // Whether they give the same schedules. The tolerance and the timings do not affect those.
   friend bool operator==(const Functions& a, const Functions& b) {
     return a.quantum == b.quantum && a.entries_ == b.entries_;
   }

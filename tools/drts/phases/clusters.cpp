@@ -9,20 +9,21 @@ namespace {
 constexpr size_t kMostClusters = 64;
 constexpr size_t kMostSites = 16;
 
-// A segment joins a cluster that has seen the sites of this share of its samples.
+// A segment joins a cluster if this share of its samples is at sites that the cluster has too.
 constexpr double kFamiliar = 0.7;
 
 // A hot site has this many samples and this share of its cluster's.
 constexpr int64_t kLeastSamples = 3;
 constexpr double kLeastShare = 0.01;
 
-// A kernel has this share of its samples at so many sites, and enough samples to tell.
+// A cluster is a kernel if this share of its samples is at kKernelSites sites or fewer, and it has
+// at least kKernelSamples samples.
 constexpr double kKernelShare = 0.97;
 constexpr size_t kKernelSites = 4;
 constexpr int64_t kKernelSamples = 100;
 
-// A site is still a cluster's own if another has it in less than this share of its samples. Each
-// time that the other runs it, the phase changes.
+// A site can still mark a cluster if it has less than this share of another cluster's samples. The
+// share must be small, since the phase changes each time that the other runs the site.
 constexpr double kStrayShare = 0.002;
 constexpr double kBlurShare = 0.05;
 
@@ -39,7 +40,8 @@ int64_t samples_at(const Cluster& cluster, uint32_t site) {
 }
 
 // The share of `part`'s samples that are at sites which `whole` has too. A site that is far rarer
-// in `whole` is only the end of the code before it, and must not draw the rest of that code in.
+// in `whole` is ignored: it is probably the tail of the preceding code, and must not pull that code
+// into the cluster.
 double familiar_share(const Cluster& part, const Cluster& whole) {
   int64_t familiar = 0;
   for (const auto& [site, hits] : part.sites) {
@@ -63,8 +65,8 @@ void merge(Cluster& whole, const Cluster& part) {
   }
 }
 
-// The hottest first. A line that is met once in each job, as after a long library call, is in no
-// hot loop and is left out.
+// The sites that are sampled repeatedly within one slice, the hottest first. A line that is met
+// once in each job, as after a long library call, is in no hot loop.
 std::vector<uint32_t> repeated_sites(const Cluster& cluster) {
   std::vector<uint32_t> sites;
   for (const auto& [site, hits] : cluster.sites) {
@@ -98,8 +100,9 @@ Clusters::Clusters(std::span<const Segment> segments) {
     }
   }
 
-  // The same code at the same rate is one. And a cluster that no site can mark joins one that has
-  // some of its code at much the same rate, or failing that, most of its code at any rate.
+  // First merge clusters with the same code and rate. Then merge each cluster that no site can mark
+  // into one that shares some of its code at a similar rate, or failing that, most of its code at
+  // any rate.
   while (merge_one({.rate_ratio = 1.15, .familiar = 0.5, .only_unmarked = false}) ||
          merge_one({.rate_ratio = kDistinctRates, .familiar = 0, .only_unmarked = true}) ||
          merge_one({.rate_ratio = INFINITY, .familiar = kFamiliar, .only_unmarked = true})) {
@@ -169,7 +172,8 @@ std::vector<uint32_t> Clusters::own_sites(const Cluster& cluster) const {
       return true;
     }
     return std::ranges::any_of(clusters_, [&](const Cluster& other) {
-      // A far smaller cluster may be no more than the blurred edges of this one's segments.
+      // Ignore a far smaller cluster, which may consist only of samples from the boundaries of this
+      // one's segments.
       const int64_t strays = samples_at(other, site);
       const bool is_blur =
           other.samples <= kLeastSamples || (share(other.samples, cluster.samples) < kBlurShare &&

@@ -21,7 +21,8 @@ struct Cluster {
   std::map<uint32_t, Hits> sites;
 };
 
-// The same code at rates this far apart is taken to have several callers, and not to be disturbed.
+// If the same code runs at rates that differ by this factor, the cause is taken to be different
+// callers, and not noise.
 inline constexpr double kDistinctRates = 1.6;
 
 class Clusters {
@@ -31,16 +32,17 @@ class Clusters {
 
   const std::vector<Cluster>& all() const { return clusters_; }
 
-  // If nearly all of its time is spent in a few lines, every line that is met again and again.
-  // Otherwise none. Only such a kernel can be called so seldom that each call may change the phase.
+  // If the cluster is a kernel, which spends nearly all its time in a few lines, gives its repeated
+  // sites, and otherwise none. Only a kernel is called seldom enough for each call to change the
+  // phase.
   static std::vector<uint32_t> kernel_sites(const Cluster& cluster);
 
   // The hot sites that no other cluster runs, and which so can mark it. The hottest is first.
   std::vector<uint32_t> own_sites(const Cluster& cluster) const;
 
  private:
-  // One cluster joins another that is within this ratio of its rate, and has the sites of more than
-  // this share of its samples.
+  // One cluster joins another if their rates are within `rate_ratio`, and more than the share
+  // `familiar` of its samples is at the other's sites.
   struct MergeRule {
     double rate_ratio;
     double familiar;

@@ -8,16 +8,17 @@
 namespace drts::tool {
 namespace {
 
-// Anything shorter changes the rate of no usual window by much.
+// A shorter stretch hardly changes the rate over a typical window of the fit.
 constexpr int64_t kShortestNs = 200 * kNsPerUs;
 
-// Phases must promise to take this share off a task's virtual time.
+// Phases are proposed only if they are expected to cut a task's virtual time by this share.
 constexpr double kLeastGain = 0.1;
 
 // A cluster's slow or fast part must have this share of its time to count as another rate.
 constexpr double kLeastPart = 0.05;
 
-// And the two parts must share this much of their samples' spread over the sites to be one code.
+// The two parts count as the same code if their distributions of samples over the sites overlap by
+// this much.
 constexpr double kSameCode = 0.7;
 
 // What one task does in one cluster.
@@ -102,7 +103,8 @@ Candidate make_candidate(const Cluster& cluster, const Clusters& clusters) {
   return candidate;
 }
 
-// One function takes every tick to be as slow as the slowest.
+// The tasks for which phases are worthwhile. Without phases, a task's one function charges every
+// tick at its slowest rate.
 std::set<uint32_t> tasks_that_gain(std::span<const Candidate> candidates) {
   struct Estimate {
     Stretch total;
@@ -128,7 +130,7 @@ std::set<uint32_t> tasks_that_gain(std::span<const Candidate> candidates) {
   return tasks;
 }
 
-// The functions that are under way in nearly all of the cluster's samples, and are not outermost.
+// The functions that are on the stack in nearly all of the cluster's samples, except the outermost.
 std::vector<std::string> functions_of(const Cluster& cluster, const Profile& profile) {
   std::map<uint32_t, int64_t> by_frame;
   for (const Segment* segment : cluster.segments) {

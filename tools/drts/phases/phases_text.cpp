@@ -31,14 +31,15 @@ std::vector<std::string> names_of(std::span<const FoundPhase> phases) {
   return names;
 }
 
-// A name for the file that holds when the project is moved: from the working folder if it is below
-// that, or else with as few folders as tell it from the program's other files.
+// A path that stays valid when the project is moved: relative to the working folder if the file is
+// below it, or else the shortest suffix that tells it from the program's other files.
 std::string short_path(const std::string& file, const Profile& profile) {
   const std::string path = fs::path(file).lexically_normal();
   std::error_code ignored;
   const std::string folder = fs::current_path(ignored).string() + "/";
   size_t start = path.starts_with(folder) ? folder.size() : path.rfind('/') + 1;
-  // Installed headers do not move, and have namesakes that no profile shows.
+  // Installed headers do not move, and may share their name with headers that the profile does not
+  // show, so their folder is kept.
   if (is_installed_header(path)) {
     start = std::min(start, path.rfind('/', path.rfind('/') - 1) + 1);
   }

@@ -10,8 +10,8 @@
 namespace drts::tool {
 namespace {
 
-// These are in the natural logarithm of the time per tick. A stretch stands out if its contrast
-// times its length in intervals exceeds the cost of two steps.
+// These are in units of the natural logarithm of the time per tick. A stretch becomes a segment if
+// its difference from its neighbours, times its length in intervals, exceeds twice kStepCost.
 constexpr double kResolution = 0.1;
 constexpr double kStepCost = 0.75;
 constexpr double kSameRate = 0.4;
@@ -26,7 +26,8 @@ double level_of(const Stretch& stretch) {
   return std::log(std::clamp(cost_of(stretch), kLeastCost, kMostCost));
 }
 
-// An interval that a switch cut short says less than a whole one.
+// Each reading is weighted by its length, since an interval that a switch cut short is less
+// reliable.
 std::vector<Reading> readings_of(const Curve& curve) {
   std::vector<Stretch> by_time = curve.stretches;
   const auto typical = by_time.begin() + static_cast<ptrdiff_t>(by_time.size() * 3 / 4);
@@ -58,8 +59,8 @@ class Segmenter {
   }
 
  private:
-  // Code that happens to run at the rate of the code before it is still another phase. It begins
-  // where no site is met both before and after.
+  // Splits a stretch of one rate where the code changes: at each place such that no site occurs
+  // both before and after it.
   std::vector<size_t> ends_of_code(const Curve& curve, size_t begin, size_t end) {
     const auto site_of = [&](size_t i) { return profile_.intervals[curve.intervals[i]].site; };
     for (size_t i = begin; i < end; ++i) {
@@ -99,7 +100,8 @@ class Segmenter {
     for (size_t i = begin; i + 1 < end; ++i) {
       const Profile::Interval& interval = profile_.intervals[curve.intervals[i]];
       const Profile::Interval& next = profile_.intervals[curve.intervals[i + 1]];
-      // A wait or a marker ends an interval however little time is spent there.
+      // An interval that a wait or a marker ended is not a sample, since it ends there however
+      // little time is spent there.
       if (next.begins_slice()) {
         ++visit_;
       } else if (next.phase == interval.phase && profile_.sites[interval.site].line != 0 &&

@@ -19,7 +19,7 @@ struct Sample {
 struct Segment {
   uint32_t task = 0;
   Stretch total;  // Of the intervals that have that rate.
-  // Only those with that rate on both sides. The others may belong to the next segment, or to one
+  // Only samples with that rate on both sides. The others may belong to the next segment, or to one
   // that was too short to be found.
   std::vector<Sample> samples;
 };

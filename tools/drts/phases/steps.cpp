@@ -12,7 +12,8 @@ std::vector<size_t> find_steps(std::span<const Reading> readings, double resolut
   }
   const auto [least, most] = std::ranges::minmax(readings, {}, &Reading::value);
 
-  // For each level, the cheapest account of the readings so far that ends on it.
+  // Dynamic programming, as in Viterbi's algorithm: for each level, the cheapest fit of the
+  // readings so far that ends on that level.
   struct Path {
     double level = 0;
     double cost = 0;
@@ -24,7 +25,8 @@ std::vector<size_t> find_steps(std::span<const Reading> readings, double resolut
     paths.push_back({.level = static_cast<double>(i) * resolution});
   }
 
-  std::vector<size_t> last_step(readings.size());  // Of the cheapest account up to each reading.
+  // Where the last step is, in the cheapest fit up to each reading.
+  std::vector<size_t> last_step(readings.size());
   double cheapest = 0;
   for (size_t i = 0; i < readings.size(); ++i) {
     for (Path& path : paths) {

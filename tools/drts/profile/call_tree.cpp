@@ -19,7 +19,7 @@ bool is_runtime(std::string_view function) {
 #define DRTS_OBSERVED DRTS_MODELLED
 #define DRTS_UNMODELLED(name, why) DRTS_MODELLED(name)
 #include "drts/abi/calls.inc"
-      std::string_view("drts"),  // What is left of the names of the pass's helpers.
+      std::string_view("drts"),  // The pass's helpers, such as "drts.spent", without their suffix.
       std::string_view("_start"), std::string_view("__libc_start_main")});
   // Besides the runtime, namespace drts has only the few functions of drts.hpp that call it.
   constexpr std::array<std::string_view, 5> kPrefixes{"__drts_", "drts_", "_ZN4drts", "_ZNK4drts",

@@ -97,7 +97,8 @@ std::string overview_of(const Profile& profile) {
                "worst stall"},
               2);
   for (const Group& group : std::span(groups).first(std::min(groups.size(), kMaxRows))) {
-    // With fewer runs, no median sets the noise apart.
+    // With fewer than three runs, a median cannot separate the noise from the program's own
+    // variation.
     table.add(row_of(group, profile.runs >= 3));
   }
   std::string text =

@@ -16,7 +16,8 @@
 namespace drts::tool {
 namespace {
 
-// Of any list but the intervals. An element takes far more memory than its least bytes in the file.
+// The limit for every list but the intervals. An element takes far more room in memory than in the
+// file, so the file's size is not limit enough.
 constexpr uint64_t kMaxListSize = profile::kMaxIntervals;
 
 [[noreturn]] void refuse(const std::string& path, const std::string& cause) {

@@ -66,7 +66,8 @@ class Profiler {
     check_repeatable_model(options_);
   }
 
-  // Nothing in it is timed for the profile, so it need not wait for releases.
+  // The first run only chooses the intervals, so it uses the virtual clock and does not wait for
+  // releases.
   Run run_first() {
     std::string options = with_option(request_.options, "clock", "virtual");
     if (!options_.interval.is_set()) {

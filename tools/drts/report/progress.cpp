@@ -66,7 +66,8 @@ class CurveBuilder {
     Ticks ticks;
     Ticks b_paid;  // In the present slice.
     size_t added = 0;
-    int64_t longest = 0;  // Of the points in the last one, which has that one's phase.
+    // The most ticks of any point merged into the last point, which takes that point's phase.
+    int64_t longest = 0;
   };
 
   void append(Draft& draft, const Point& point) const {

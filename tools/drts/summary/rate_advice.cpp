@@ -16,7 +16,7 @@ constexpr int64_t kLeastEvidenceNs = 50 * kNsPerMs;
 constexpr double kFarTooFast = 1.5;
 constexpr double kFarTooSlow = 10;
 
-// The measured rate is a mean, and the model must hold in the slower stretches too.
+// The measured rate is a mean, and the model must be safe in the slower stretches too.
 constexpr double kMargin = 0.5;
 
 // What a switch may cost on a virtual machine, with its timer and its cold caches.
@@ -42,8 +42,8 @@ std::string comparison(const Summary& summary) {
          milliseconds(summary.cpu_ns) + " of CPU time";
 }
 
-// A rate scales the time of the ticks alone. Fitting it to any other cost would make the counted
-// code far too slow.
+// The rate affects only the time of ticks. If the CPU time went elsewhere, such as into switches or
+// the kernel, a rate that covered it would make counted code far too slow.
 std::string remedy_for_too_fast(const Summary& summary, int64_t kernel_ns) {
   const double cpu_ns = real(summary.cpu_ns);
   if (real(summary.switches) * kSlowSwitchNs > cpu_ns / 2) {

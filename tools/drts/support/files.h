@@ -35,7 +35,7 @@ class TemporaryFolder {
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;
   ~TemporaryFolder();
 
-  // Absolute, so that it holds if the program changes its directory.
+  // Absolute, so that it stays valid if the program changes its directory.
   std::string file(std::string_view name) const { return path_ + "/" + std::string(name); }
 
  private:
@@ -63,7 +63,7 @@ void check_writable(const std::string& path);
 // permissions and the links to it. A device, a pipe or standard output is written to.
 void replace_file(const std::string& path, std::string_view bytes);
 
-// The same, with what the regular file `from` holds.
+// As replace_file, with the contents of the regular file `from`.
 void copy_contents(const std::string& from, const std::string& to);
 
 }  // namespace drts::tool

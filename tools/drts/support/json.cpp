@@ -44,7 +44,8 @@ std::string json_text(const Json& json, const std::set<std::string>& expanded) {
 
 std::string duration_text(int64_t ns) {
   ns = std::min(ns, 3600 * kNsPerSecond);
-  // A rate is written in millionths too.
+  // format_rate writes a count of millionths as a decimal, which suits nanoseconds as milliseconds
+  // too.
   if (ns >= kNsPerMs) {
     return format_rate(ns).append("ms").c_str();
   }

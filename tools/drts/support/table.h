@@ -10,7 +10,7 @@ class Table {
  public:
   using Row = std::vector<std::string>;
 
-  // The first `text_columns` are set to the left, and the rest, which hold numbers, to the right.
+  // The first `text_columns` are set to the left, and the rest, which are numbers, to the right.
   Table(Row heading, size_t text_columns);
 
   // The row has as many cells as the heading.

@@ -11,7 +11,8 @@ struct TraceFile {
   std::string path;
   std::string label;  // What the report calls it.
   uint64_t max_bytes = kWholeTrace;
-  bool is_sampled = false;  // Known to be, though a run that never polls has no sample to show it.
+  // The run was made with `sample`. One that never polls has no sample to show that.
+  bool is_sampled = false;
 };
 
 struct Comparison {

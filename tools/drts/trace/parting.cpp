@@ -78,7 +78,7 @@ std::string PartingFinder::show_step(const char* side, const ScheduleReader& rea
   const Place place = place_of(step).value_or(Place{});
   const auto history = histories_.find(place.task);
   const int64_t before = history != histories_.end() ? history->second.recent.back().ticks : 0;
-  // Unsigned, as a corrupt trace may hold any two numbers.
+  // Unsigned, as a corrupt trace may have any two numbers.
   const uint64_t since = static_cast<uint64_t>(place.ticks) - static_cast<uint64_t>(before);
   const std::string where =
       std::holds_alternative<trace::End>(step) ? "the end of the run" : reader.cite(place.site);

@@ -15,7 +15,7 @@ class PartingFinder {
   // Takes the step that each reader gave last. Returns whether they, and all before, agree.
   bool compare(const Step& a, const Step& b);
 
-  // Whole lines. Empty while the steps agree, and if a trace stopped before they ceased to.
+  // Whole lines. Empty while the steps agree, and also if a trace ended before they differed.
   const std::string& report() const { return report_; }
 
  private:

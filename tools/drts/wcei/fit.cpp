@@ -13,7 +13,8 @@ namespace {
 
 using CurveList = std::vector<const Curve*>;
 
-// With more in a slice, stalls are how the code runs, and a is at most the mean rate with them.
+// With more stalls than this in a slice, they are the code's normal behaviour, so a must cover them
+// and not b.
 constexpr int64_t kFewStalls = 8;
 
 constexpr double kRateUnit = Wcei::kRateUnit;
@@ -93,8 +94,8 @@ class Fitter {
     return function;
   }
 
-  // The rate of a task that does next to nothing is tiny, and G ticks at that rate would keep it
-  // out of every gap. So it keeps the default, which its b makes a bound like any other.
+  // A task that does almost nothing has a tiny measured rate, at which G ticks would not fit in any
+  // gap of the schedule. So it keeps the default rate, and its b makes the function a valid bound.
   double choose_rate(FittedFunction& function, CurveList curves) const {
     std::erase_if(curves, [&](const Curve* curve) { return !has_rate(*curve); });
     function.has_rate = !curves.empty();
@@ -143,8 +144,9 @@ class Fitter {
     }
   }
 
-  // Under another model, preemptions fall elsewhere, so any part of a curve can become a slice. But
-  // slices of under G ticks ended of their own accord, and will do so again.
+  // Under another model preemptions fall elsewhere, so b must cover the shortfall of any part of a
+  // curve. Slices of under G ticks are the exception: they ended by blocking, and will do so under
+  // any model.
   double fit_b(const CurveList& curves, double rate, int64_t latency_ns) const {
     const double slope = rate / kRateUnit * (1 + options_.margin);
     double shortfall = 0;
@@ -215,8 +217,8 @@ Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
   for (const auto& [wanted, key] : assign_model_keys(time_taken(apart), result.warnings)) {
     append(functions[key], apart.at(wanted));
   }
-  // Every thread starts under the program's function, before it has a name. It could starve there
-  // for the stalls of other tasks, or the b of one with no rate.
+  // Every thread runs under the program's function until it has a name. That function leaves out
+  // rare stalls and tasks with no rate, whose large b could starve a new thread.
   std::vector<Curve> steady;
   for (const auto& [key, curves] : together) {
     for (const Curve& curve : curves) {

@@ -12,7 +12,7 @@ namespace drts::tool {
 
 struct FitOptions {
   int64_t unit_ns = kNsPerMs;  // T_unit
-  double margin = 0.05;        // The model holds if everything takes this much longer.
+  double margin = 0.05;        // The model stays valid if everything takes this much longer.
 };
 
 // What the profiles show of a task, or of one of its phases. Times are medians over the runs.
@@ -46,7 +46,8 @@ struct FittedFunction {
 };
 
 struct Fit {
-  // For a task that the model does not name. It is a lower bound over all that have a rate.
+  // The function for tasks that the model does not name. It is a lower bound over all the tasks
+  // that have a rate.
   FittedFunction program;
   // The rest of the model, in order of task and phase.
   std::vector<FittedFunction> functions;

@@ -11,7 +11,7 @@
 namespace drts::tool {
 namespace {
 
-// Of each kind of warning that is about one function.
+// The limit for each kind of warning that is about a single function.
 constexpr size_t kMostWarnings = 3;
 
 std::string percent(double share) {

@@ -11,7 +11,7 @@
 
 namespace drts::tool {
 
-// What one thread did under one function of the model, with the gaps between closed up.
+// The intervals of one thread under one function of the model, joined end to end.
 struct Curve {
   const Profile* profile = nullptr;
   std::vector<uint32_t> intervals;
@@ -33,7 +33,7 @@ struct Parted {
   explicit Parted(const Curve& curve);
 
   Curve rest;
-  // Of the slice with the most of each.
+  // The largest count, and the largest total time, of the stalls in any one slice.
   int64_t stalls = 0;
   int64_t stall_ns = 0;
   uint32_t stall_site = 0;

@@ -21,7 +21,8 @@ std::map<ModelKey, ModelKey> assign_model_keys(const std::map<ModelKey, double>&
     by_time.emplace(time, key);
   }
 
-  // A task's own function is counted in with its first phase, as later ones may need it.
+  // A task's own entry is reserved along with its first phase, since its later phases may have to
+  // fall back on it.
   std::set<ModelKey> taken{ModelKey()};
   std::map<ModelKey, ModelKey> assigned;
   int64_t unnamed = 0;

@@ -5,8 +5,8 @@
 namespace drts::tool {
 namespace {
 
-// A stall takes this long. And it is either so many times as long as a usual interval, or slower
-// than counted code can be: a chain of misses to memory takes about 50 ns a tick.
+// A stall takes at least kShortestNs. It is also either kTimesUsual times as long as a usual
+// interval, or slower than counted code can be: a chain of cache misses takes about 50 ns a tick.
 constexpr int64_t kShortestNs = 100 * kNsPerUs;
 constexpr int64_t kTimesUsual = 20;
 constexpr int64_t kNsPerTick = 500;

@@ -33,7 +33,7 @@ class HarnessRunner {
   HarnessRunner& operator=(const HarnessRunner&) = delete;
   ~HarnessRunner();
 
-  // Holds the request before a run, and the results after it.
+  // Has the request before a run, and the results after it.
   worst_case::Board& board() const { return *board_; }
 
   // Calls `on_watch` about 100 times a second. Gives the fault, if an input caused one. Throws

@@ -77,7 +77,7 @@ class Spans {
     return this.start[i] + amount - this.before[i];
   }
 
-  // The one that holds `time`, or else one that is within `slack` of it, or else -1.
+  // The span that contains `time`, or else one that is within `slack` of it, or else -1.
   near(time, slack) {
     const next = countUpTo(this.start, time);
     const after = next > 0 ? time - this.stop[next - 1] : Infinity;
@@ -103,7 +103,7 @@ class NumberReader {
     this.position = 0;
   }
 
-  // Shifts would cut it to 32 bits.
+  // Reads LEB128 by multiplying, since JavaScript's shifts truncate to 32 bits.
   number() {
     let value = 0;
     for (let scale = 1;; scale *= 128) {

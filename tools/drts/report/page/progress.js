@@ -53,7 +53,8 @@ class ProgressChart {
         this.isTimed ? runningSums(points.real.map((ns, i) => ns + points.latency[i])) : this.model;
     this.colours = curve.phases.map(({name}) => phaseColour(this.run.phaseNumbers.get(name)));
 
-    // What recurs in every job would be a blur in a view of the whole.
+    // Open on the first few phase changes. In a view of the whole run, those of every job would
+    // blur together.
     let end = 0;
     for (let changes = 0; end < Math.min(points.length, 1000) && changes < 16; end++) {
       changes += end > 0 && points.phase[end] !== points.phase[end - 1] ? 1 : 0;
@@ -107,7 +108,7 @@ class ProgressChart {
       const [ticks, promised] = this.ticksAt(plot.time(x));
       const column = {x, ticks, promised, phase: points.phase[first], low: Infinity, high: 0};
       for (let point = first; point <= last; point++) {
-        // Too few ticks say more of the clock than of the code.
+        // The rate of a point with few ticks is mostly the error of the clock.
         if (points.ticks[point] >= this.run.pollBound && points.real[point] > 0) {
           const rate = points.ticks[point] / points.real[point];
           column.low = Math.min(column.low, rate);

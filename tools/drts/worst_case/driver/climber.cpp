@@ -20,7 +20,7 @@ void Climber::offer(View input) {
 
 void Climber::begin_episode(const Bytes& start) {
   walk_.position.input = start;
-  // A record that noise has set would stand for ever.
+  // Measure the best input again, or a score that noise inflated would never be beaten.
   if (best_.score >= 0) {
     candidate_.input = best_.input;
     judge_(candidate_, 0);

@@ -7,10 +7,10 @@
 
 namespace drts::worst_case {
 
-// Simulated annealing towards the input with the highest score. No one temperature or length suits
-// every harness, so it runs episodes, and draws both anew for each. Two walks take turns. One has
-// mostly short episodes, which follow up what libFuzzer finds. The other has ever longer and warm
-// ones, for a harness where each gain must first be paid for with a loss.
+// Simulated annealing towards the input with the highest score. No single temperature or length
+// suits every harness, so it runs in episodes, and picks both at random for each. Two walks
+// alternate. One has mostly short episodes, which refine what libFuzzer finds. The other has ever
+// longer and hotter ones, to escape local maxima.
 class Climber {
  public:
   struct Scored {

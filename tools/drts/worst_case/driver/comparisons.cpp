@@ -1,5 +1,5 @@
-// What the covered copies call in place of libc's comparisons. Each gives away its operands, which
-// is how keywords are found. libFuzzer's own interceptors would slow the timed code too.
+// What the covered copies call in place of libc's comparisons. Each records its operands, which is
+// how keywords are found. libFuzzer's own interceptors would slow the timed code too.
 #include <strings.h>
 
 #include <cstring>

@@ -24,7 +24,7 @@ constexpr double kShareOfMostTicks = 0.8;
 constexpr int kStepsPerMutation = 8;
 constexpr int kTimings = 5;
 
-// The rate of a shorter call says more about the clock than about the code.
+// The rate of a shorter call is mostly the error of the clock.
 constexpr int64_t kShortestTimedNs = 250;
 
 [[noreturn]] void finish(Board& board) {
@@ -134,7 +134,7 @@ class InputFinder {
 
   void judge_ticks(Climber::Scored& scored) {
     std::optional<Cost> cost = harness_.run(scored.input);
-    // What a harness does only once is no property of the input.
+    // Run a new best input again, so that one-time work in the harness does not count towards it.
     if (cost && static_cast<double>(cost->ticks) > most_ticks_.best().score) {
       cost = harness_.run(scored.input);
     }

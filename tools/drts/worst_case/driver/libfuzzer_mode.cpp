@@ -56,7 +56,8 @@ bool asks_for_libfuzzer(std::span<char* const> arguments) {
 
 int run_libfuzzer(std::span<char* const> arguments) {
   std::vector<char*> words(arguments.begin(), arguments.end());
-  // libFuzzer takes the driver's mutator for the harness's, and would drop this default for it.
+  // libFuzzer turns off this default when there is a custom mutator, and it takes the driver's for
+  // one.
   std::string length_control = "-len_control=100";
   if (!Mutator::is_custom() && !has_flag(arguments, " len_control ")) {
     words.insert(words.begin() + 1, length_control.data());

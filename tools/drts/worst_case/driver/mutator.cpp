@@ -67,7 +67,7 @@ void Mutator::reshape(Bytes& input) {
                   piece + length);
       break;
     case Change::kRepeat: {
-      // Over what follows, and past the end if there is room.
+      // Repeat the piece over the bytes that follow it, and past the end if there is room.
       const auto from = static_cast<size_t>(piece - input.begin());
       const size_t end = from + random_.skewed(max_length_ - from);
       input.resize(std::max(input.size(), end));
@@ -79,7 +79,8 @@ void Mutator::reshape(Bytes& input) {
     case Change::kInsert: {
       const Bytes copy(piece, piece + length);
       input.insert(random_.one_in(2) ? piece : place_for(0), copy.begin(), copy.end());
-      // Either end may be the one that matters.
+      // Cut an input that is too long at its end or at a random place, since either part may be the
+      // one that matters.
       const auto excess =
           std::max<ptrdiff_t>(std::ssize(input) - static_cast<ptrdiff_t>(max_length_), 0);
       const auto cut =

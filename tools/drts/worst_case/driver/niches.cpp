@@ -26,7 +26,8 @@ void Niches::add(View input) {
     }
     const uint32_t count = std::exchange(counts[block], 0);
     Niche& niche = niches_[block];
-    // An equal one takes the place too, so that the search drifts across a plateau.
+    // An input with an equal count replaces the old one too, so that the inputs can drift across a
+    // plateau.
     if (count < niche.count) {
       continue;
     }

@@ -45,7 +45,8 @@ void note_numbers(const void* caller, uint64_t a, uint64_t b) {
   }
 }
 
-// One way in which an input may hold the operands. A constant comes first.
+// Picks one way in which the two operands might be encoded in an input. If one is a constant, it
+// comes first.
 std::array<Bytes, 2> spell(const Operands& operands, Random& random) {
   std::array<Bytes, 2> spelt;
   if (operands.are_words) {

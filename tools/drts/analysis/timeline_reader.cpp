@@ -4,6 +4,7 @@
 #include <fstream>
 
 #include "analysis/loops.h"
+#include "drts/format/model.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 

@@ -21,74 +21,79 @@ using namespace drts;
 
 static constexpr StringLiteral CopiedFlag = "drts.covered";
 
-static bool canCopy(const Function& F) {
+static bool canCopy(const Function &F) {
   // A computed goto would jump from the copy into the original.
-  return !F.isDeclarationForLinker() && !F.isVarArg() && !F.hasFnAttribute(Attribute::Naked) &&
+  return !F.isDeclarationForLinker() && !F.isVarArg() &&
+         !F.hasFnAttribute(Attribute::Naked) &&
          !F.hasFnAttribute(Attribute::NoSanitizeCoverage) &&
          none_of(F.users(), IsaPred<GlobalIFunc, BlockAddress>) &&
-         none_of(F, [](const BasicBlock& BB) { return BB.hasAddressTaken(); });
+         none_of(F, [](const BasicBlock &BB) { return BB.hasAddressTaken(); });
 }
 
 /// libFuzzer's own counters wrap at 256, and so cannot tell a longer loop.
-static void countBlocks(Function& F) {
+static void countBlocks(Function &F) {
   IRBuilder<> B(F.getContext());
-  auto* Type = ArrayType::get(B.getInt32Ty(), F.size());
-  auto* Counts =
-      new GlobalVariable(*F.getParent(), Type, /*isConstant=*/false, GlobalValue::PrivateLinkage,
-                         Constant::getNullValue(Type), "counts");
+  auto *Type = ArrayType::get(B.getInt32Ty(), F.size());
+  auto *Counts = new GlobalVariable(*F.getParent(), Type, /*isConstant=*/false,
+                                    GlobalValue::PrivateLinkage,
+                                    Constant::getNullValue(Type), "counts");
   Counts->setSection(worst_case::kCountSection);
   Counts->setAlignment(Align(4));
   appendToCompilerUsed(*F.getParent(), Counts);
   for (auto [Index, BB] : enumerate(F)) {
     B.SetInsertPoint(&BB, BB.getFirstNonPHIOrDbgOrAlloca());
-    Value* Count = B.CreateConstInBoundsGEP2_64(Type, Counts, 0, Index);
-    LoadInst* Before = B.CreateLoad(B.getInt32Ty(), Count);
+    Value *Count = B.CreateConstInBoundsGEP2_64(Type, Counts, 0, Index);
+    LoadInst *Before = B.CreateLoad(B.getInt32Ty(), Count);
     Before->setNoSanitizeMetadata();
-    B.CreateStore(B.CreateAdd(Before, B.getInt32(1)), Count)->setNoSanitizeMetadata();
+    B.CreateStore(B.CreateAdd(Before, B.getInt32(1)), Count)
+        ->setNoSanitizeMetadata();
   }
 }
 
-static void reportComparisons(Function& F) {
-  for (Instruction& I : instructions(F)) {
-    auto* Call = dyn_cast<CallInst>(&I);
-    const Function* Callee = Call ? Call->getCalledFunction() : nullptr;
+static void reportComparisons(Function &F) {
+  for (Instruction &I : instructions(F)) {
+    auto *Call = dyn_cast<CallInst>(&I);
+    const Function *Callee = Call ? Call->getCalledFunction() : nullptr;
     if (!Callee || !Callee->isDeclaration() ||
         !is_contained(worst_case::kComparisons, Callee->getName()))
       continue;
     Call->setCalledFunction(F.getParent()->getOrInsertFunction(
-        (worst_case::kComparisonPrefix + Callee->getName()).str(), Call->getFunctionType()));
+        (worst_case::kComparisonPrefix + Callee->getName()).str(),
+        Call->getFunctionType()));
     Call->removeFnAttr(Attribute::Memory);
   }
 }
 
-static void handOver(Function& F, Function& Copy) {
+static void handOver(Function &F, Function &Copy) {
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
-  LoadInst* Flag = B.CreateLoad(
-      B.getInt8Ty(), F.getParent()->getOrInsertGlobal(worst_case::kCovering, B.getInt8Ty()));
+  LoadInst *Flag = B.CreateLoad(
+      B.getInt8Ty(),
+      F.getParent()->getOrInsertGlobal(worst_case::kCovering, B.getInt8Ty()));
   Flag->setNoSanitizeMetadata();
-  Value* Covering = B.CreateIsNotNull(Flag);
-  Instruction* End =
-      SplitBlockAndInsertIfThen(Covering, B.GetInsertPoint(), /*Unreachable=*/true,
-                                MDBuilder(F.getContext()).createUnlikelyBranchWeights());
+  Value *Covering = B.CreateIsNotNull(Flag);
+  Instruction *End = SplitBlockAndInsertIfThen(
+      Covering, B.GetInsertPoint(), /*Unreachable=*/true,
+      MDBuilder(F.getContext()).createUnlikelyBranchWeights());
   B.SetInsertPoint(End);
-  if (DISubprogram* Scope = F.getSubprogram())
+  if (DISubprogram *Scope = F.getSubprogram())
     B.SetCurrentDebugLocation(DILocation::get(F.getContext(), 0, 0, Scope));
 
-  CallInst* Call = B.CreateCall(&Copy, SmallVector<Value*>(make_pointer_range(F.args())));
+  CallInst *Call =
+      B.CreateCall(&Copy, SmallVector<Value *>(make_pointer_range(F.args())));
   Call->setCallingConv(F.getCallingConv());
   Call->setAttributes(F.getAttributes().removeFnAttributes(F.getContext()));
   // A chain of tail calls must not grow the stack. But code generators do not
   // reliably forward a struct that is on it.
-  if (none_of(F.args(), [](const Argument& A) { return A.hasByValAttr(); }))
+  if (none_of(F.args(), [](const Argument &A) { return A.hasByValAttr(); }))
     Call->setTailCallKind(CallInst::TCK_MustTail);
   B.CreateRet(F.getReturnType()->isVoidTy() ? nullptr : Call);
   End->eraseFromParent();
 }
 
-static void addCoveredCopy(Function& F) {
+static void addCoveredCopy(Function &F) {
   F.removeFnAttr(Attribute::Memory);
   ValueToValueMapTy Map;
-  Function& Copy = *CloneFunction(&F, Map);
+  Function &Copy = *CloneFunction(&F, Map);
   Copy.setName(F.getName() + ".covered");
   Copy.setLinkage(GlobalValue::InternalLinkage);
   Copy.setComdat(nullptr);
@@ -103,11 +108,11 @@ namespace {
 struct CoveredCopiesPass : PassInfoMixin<CoveredCopiesPass> {
   static bool isRequired() { return true; }
 
-  PreservedAnalyses run(Module& M, ModuleAnalysisManager&) {
+  PreservedAnalyses run(Module &M, ModuleAnalysisManager &) {
     if (M.getModuleFlag(CopiedFlag))
       return PreservedAnalyses::all();
     M.addModuleFlag(Module::Max, CopiedFlag, 1);
-    for (Function* F : SmallVector<Function*>(make_pointer_range(M))) {
+    for (Function *F : SmallVector<Function *>(make_pointer_range(M))) {
       if (canCopy(*F))
         addCoveredCopy(*F);
       if (!F->isDeclaration())
@@ -116,15 +121,18 @@ struct CoveredCopiesPass : PassInfoMixin<CoveredCopiesPass> {
     return PreservedAnalyses::none();
   }
 };
-}  // namespace
+} // namespace
 
 // Callbacks run in the order of the plugins, and then clang's own. So this one
 // comes after the counter has been lowered, and before SanitizerCoverage.
-static void registerPasses(PassBuilder& PB) {
+static void registerPasses(PassBuilder &PB) {
   PB.registerOptimizerLastEPCallback(
-      [](ModulePassManager& PM, OptimizationLevel, auto...) { PM.addPass(CoveredCopiesPass()); });
+      [](ModulePassManager &PM, OptimizationLevel, auto...) {
+        PM.addPass(CoveredCopiesPass());
+      });
 }
 
-extern "C" LLVM_ATTRIBUTE_VISIBILITY_DEFAULT PassPluginLibraryInfo llvmGetPassPluginInfo() {
+extern "C" LLVM_ATTRIBUTE_VISIBILITY_DEFAULT PassPluginLibraryInfo
+llvmGetPassPluginInfo() {
   return {LLVM_PLUGIN_API_VERSION, "drts-fuzz", DRTS_VERSION, registerPasses};
 }

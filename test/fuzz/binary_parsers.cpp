@@ -62,7 +62,7 @@ std::string with_right_header(std::string bytes) {
 
 void fuzz_trace(std::string_view bytes) {
   const std::string& path = file_of(bytes);
-  read_or_refuse(path, tool::read_timeline);
+  read_or_refuse(path, [](const std::string& file) { tool::read_timeline(file); });
   read_or_refuse(path, tool::export_trace);
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <fstream>
+#include <utility>
 
 #include "analysis/loops.h"
 #include "drts/format/model.h"

@@ -32,7 +32,8 @@ namespace detail {
 
 inline constexpr const char* kNoClosingQuote = "a string has no closing quote";
 
-// NOLINTBEGIN(readability-identifier-naming): RapidJSON chooses the names of its interfaces.
+// RapidJSON chooses the names of its interfaces, and binds them at compile time.
+// NOLINTBEGIN(readability-identifier-naming,bugprone-derived-method-shadowing-base-method)
 
 // RapidJSON's input stream. It hides comments, and shows each word as the number 0, since the
 // formats parse words themselves. A string is decoded into `strings`, at its own offset.
@@ -50,7 +51,7 @@ class Source {
       return '0';
     }
     // RapidJSON refuses half of a surrogate pair, which cutting a name short can leave.
-    while (!is_escaped_ && is_surrogate(offset_, "89abAB") &&
+    while (offset_ >= escape_end_ && is_surrogate(offset_, "89abAB") &&
            !is_surrogate(offset_ + 6, "cdefCDEF")) {
       offset_ += 6;
     }
@@ -63,8 +64,10 @@ class Source {
   }
   char Take() {
     const char c = at(offset_);
+    if (c == '\\' && offset_ >= escape_end_) {
+      escape_end_ = offset_ + (at(offset_ + 1) == 'u' ? 6 : 2);
+    }
     offset_ = std::max(offset_ + 1, word_end_);
-    is_escaped_ = c == '\\' && !is_escaped_;
     return c;
   }
   size_t Tell() const { return offset_; }
@@ -150,7 +153,7 @@ class Source {
   size_t token_begin_ = 0;
   size_t previous_end_ = 0;
   size_t word_end_ = 0;
-  bool is_escaped_ = false;
+  size_t escape_end_ = 0;
 };
 
 // RapidJSON's handler of events.
@@ -206,7 +209,7 @@ struct NoHeap {
   static void operator delete(void* /*block*/) {}
 };
 
-// NOLINTEND(readability-identifier-naming)
+// NOLINTEND(readability-identifier-naming,bugprone-derived-method-shadowing-base-method)
 
 inline const char* describe(rapidjson::ParseErrorCode code, char found, const TokenList& list) {
   if (code == rapidjson::kParseErrorStringMissQuotationMark) {

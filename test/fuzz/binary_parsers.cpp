@@ -1,7 +1,7 @@
 // The files that drts writes, through their readers and then the code that trusts those.
 #include <cstring>
 
-#include "analysis/timeline.h"
+#include "analysis/timeline_reader.h"
 #include "export/exporter.h"
 #include "output/recording_start.h"
 #include "parsers.h"

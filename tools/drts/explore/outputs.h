@@ -2,18 +2,19 @@
 #pragma once
 
 #include "explore/explorer.h"
+#include "model/functions.h"
 
 namespace drts::tool::explore {
 
 // What a run needs besides its plan.
 struct Setup {
   std::vector<std::string> program;
-  std::vector<std::pair<std::string, std::string>> options;  // Of Schedule::kOptionNames.
-  std::string model;                                         // Its JSON, or empty.
+  std::vector<std::pair<std::string, std::string>> options;  // Named in Schedule::kOptionNames.
+  std::optional<Functions> model;
 };
 
 struct Result {
-  std::string name;  // Of the search: the program, and the shard.
+  std::string name;  // The program and the shard, as the name of the test case.
   Strategy strategy = Strategy::kMix;
   int64_t runs = 0;
   double seconds = 0;
@@ -22,7 +23,7 @@ struct Result {
 };
 
 std::string schedule_text(const Setup& setup, const Finding& finding);
-std::string json_text(const Result& result);
+std::string result_text(const Result& result);
 std::string junit_text(const Result& result);
 
 }  // namespace drts::tool::explore

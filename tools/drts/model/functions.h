@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <string>
 
@@ -23,7 +24,7 @@ class Functions {
   Wcei find(const std::string& task, const std::string& phase) const;
   const std::map<ModelKey, Wcei>& entries() const { return entries_; }
 
-  // Whether they give the same schedules, which the tolerance and the timings have no say in.
+  // Whether they give the same schedules. The tolerance and the timings do not affect those.
   friend bool operator==(const Functions& a, const Functions& b) {
     return a.quantum == b.quantum && a.entries_ == b.entries_;
   }
@@ -36,8 +37,7 @@ class Functions {
   std::map<ModelKey, Wcei> entries_;
 };
 
-// The object of a model file, with a line for each function. Every a and b is spelt out, so nothing
-// is inherited. Each line but the first starts with `indent`.
-std::string as_json(const Functions& functions, const std::string& indent = "");
+// The top object of a model file. Every a and b is spelt out, so nothing is inherited.
+nlohmann::ordered_json model_json(const Functions& functions);
 
 }  // namespace drts::tool

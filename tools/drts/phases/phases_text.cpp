@@ -4,7 +4,7 @@
 #include <set>
 
 #include "drts/format/phases.h"
-#include "support/json_text.h"
+#include "support/json.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 #include "support/table.h"
@@ -31,14 +31,15 @@ std::vector<std::string> names_of(std::span<const FoundPhase> phases) {
   return names;
 }
 
-// A name for the file that holds when the project is moved: from the working folder if it is below
-// that, or else with as few folders as tell it from the program's other files.
+// A path that stays valid when the project is moved: relative to the working folder if the file is
+// below it, or else the shortest suffix that tells it from the program's other files.
 std::string short_path(const std::string& file, const Profile& profile) {
   const std::string path = fs::path(file).lexically_normal();
   std::error_code ignored;
   const std::string folder = fs::current_path(ignored).string() + "/";
   size_t start = path.starts_with(folder) ? folder.size() : path.rfind('/') + 1;
-  // Installed headers do not move, and have namesakes that no profile shows.
+  // Installed headers do not move, and may share their name with headers that the profile does not
+  // show, so their folder is kept.
   if (is_installed_header(path)) {
     start = std::min(start, path.rfind('/', path.rfind('/') - 1) + 1);
   }
@@ -56,26 +57,26 @@ std::string short_path(const std::string& file, const Profile& profile) {
 
 std::string phases_text(std::span<const FoundPhase> phases, const Profile& profile) {
   const std::vector<std::string> names = names_of(phases);
-  std::vector<std::string> markers;
+  Json markers = Json::array();
   for (size_t i = 0; i < phases.size(); ++i) {
     const auto place = static_cast<size_t>(phases[i].by_caller ? Place::kCallers : Place::kLoops);
-    const std::string start = "\n    {\"phase\": " + json_string(names[i]) +
-                              ", \"place\": " + json_string(std::string(kPlaceNames[place]));
+    const Json start{{"phase", names[i]}, {"place", kPlaceNames[place]}};
     for (const Profile::Site& site : phases[i].lines) {
-      const LineText text = line_text(raw_source_line(site.file, site.line).value_or(""));
-      markers.push_back(start + ", \"file\": " + json_string(short_path(site.file, profile)) +
-                        format(", \"line\": %u", site.line) +
-                        (text.empty() ? "" : ",\n     \"text\": " + json_string(text.c_str())) +
-                        "}");
+      Json& marker = markers.emplace_back(start);
+      marker["file"] = short_path(site.file, profile);
+      marker["line"] = site.line;
+      if (const LineText text = line_text(raw_source_line(site.file, site.line).value_or(""));
+          !text.empty()) {
+        marker["text"] = text.view();
+      }
     }
     for (const std::string& function : phases[i].functions) {
       if (!function.empty() && function.size() <= decltype(PhaseMarker::function)::kCapacity) {
-        markers.push_back(start + ", \"function\": " + json_string(function) + "}");
+        markers.emplace_back(start)["function"] = function;
       }
     }
   }
-  return format("{\n  \"version\": %" PRId64 ",\n  \"markers\": [", kPhasesVersion) +
-         join(markers, ",") + (markers.empty() ? "" : "\n  ") + "]\n}\n";
+  return json_text({{"version", kPhasesVersion}, {"markers", markers}}, {"markers"});
 }
 
 std::string phases_table(std::span<const FoundPhase> phases) {

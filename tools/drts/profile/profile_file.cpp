@@ -16,7 +16,8 @@
 namespace drts::tool {
 namespace {
 
-// Of any list but the intervals. An element takes far more memory than its least bytes in the file.
+// The limit for every list but the intervals. An element takes far more room in memory than in the
+// file, so the file's size is not limit enough.
 constexpr uint64_t kMaxListSize = profile::kMaxIntervals;
 
 [[noreturn]] void refuse(const std::string& path, const std::string& cause) {
@@ -127,8 +128,8 @@ class Decoder {
  private:
   uint64_t left() const { return bytes_.size() - offset_; }
 
-  void check(bool holds) const {
-    if (!holds) {
+  void check(bool condition) const {
+    if (!condition) {
       refuse(path_, format("it is corrupt at byte %zu", sizeof(profile::FileHeader) + offset_));
     }
   }

@@ -1,9 +1,12 @@
 // The calls that drts cannot make repeatable. Each says so, and goes on to libc.
+#include <bit>
+
 #include "host/export.h"
 #include "host/repeatability.h"
 #include "observers/intervals.h"
 #include "platform/real_function.h"
 #include "posix/files/redirect.h"
+#include "posix/openmp.h"
 #include "sandbox/sandbox.h"
 
 namespace drts::posix {
@@ -11,7 +14,10 @@ namespace {
 
 std::optional<long> begin(const char* name, const char* cause, AnyFunction real,
                           const Words& arguments) {
-  host::note_outside_input(cause);
+  if (std::string_view(name) != "shm_open" ||
+      !prepare_if_openmp(std::bit_cast<const char*>(arguments[0]))) {
+    host::note_outside_input(cause);
+  }
   host::note_uncounted_time();
   return sandbox::is_on ? redirect_unmodelled(name, real, arguments) : std::nullopt;
 }

@@ -1,6 +1,10 @@
 // OpenMP's runtime compares the CPUs of the affinity calls with those that /proc lists.
 // RUN: %cc -fopenmp %s -o %t
-// RUN: %virtual KMP_BLOCKTIME=0 timeout 60 %t 2>&1 | FileCheck %s
+// RUN: %virtual:strict=1 timeout 60 %t 2>&1 | FileCheck %s
+//
+// Its idle threads must not spin by the real clock.
+// RUN: %hash-of seed=0 %t > %t.hash && env KMP_BLOCKTIME=0 %hash-of seed=0 %t | diff %t.hash -
+// RUN: %virtual KMP_BLOCKTIME=1 %t 2>&1 | grep "not repeatable: OpenMP's idle threads spin"
 // CHECK: 4 listed, 0-3 online, sum 4999950000
 #include "testing.h"
 

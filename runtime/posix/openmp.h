@@ -1,0 +1,11 @@
+// What LLVM's OpenMP runtime needs to repeat.
+#pragma once
+
+namespace drts::posix {
+
+// libomp begins by making a shared memory object, which is named after the process and only tells
+// it whether a second copy of it is loaded. Returns whether `memory` names that one. If so, sees to
+// it that libomp's idle threads sleep at once: by default they spin for 200 ms of real time.
+bool prepare_if_openmp(const char* memory);
+
+}  // namespace drts::posix

@@ -1,5 +1,5 @@
-// exec. Another program gets back the CPUs that this one had before it was pinned. A replay starts
-// none, since that would run in the live world.
+// exec. Another program gets back the CPUs that this one had before it was pinned, and its
+// interval timers. A replay starts none, since that would run in the live world.
 #include <alloca.h>
 #include <unistd.h>
 
@@ -11,6 +11,7 @@
 #include "io/replay.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
+#include "posix/time/interval_timers.h"
 #include "sandbox/sandbox.h"
 
 namespace drts::posix {
@@ -30,10 +31,12 @@ int unpinned(Exec exec, Arguments... arguments) {
       errno = host::running() != nullptr ? ENOENT : EPERM;
       return -1;
     }
+    hand_timers_to_kernel();
     platform::unpin();
     exec(arguments...);
     const int error = errno;
     platform::pin_again();
+    take_timers_back();
     errno = error;
     return -1;
   }));

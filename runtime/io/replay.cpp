@@ -14,6 +14,7 @@
 #include "platform/real_function.h"
 #include "sandbox/sandbox.h"
 #include "signals/actions.h"
+#include "signals/queue.h"
 
 namespace drts::host {
 namespace {
@@ -46,7 +47,8 @@ Text<255> describe_ending(const trace::End& end) {
       text.format("an exit with status %d", end.status);
       break;
     case trace::Ending::kSignal:
-      text.format("death by signal %d", end.status);
+      text.format("death by signal %d in task %" PRIu32 ", after %" PRId64 " of its ticks,",
+                  end.status, end.task, end.ticks);
       break;
     case trace::Ending::kDeadlock:
       text.append("a deadlock");
@@ -116,6 +118,21 @@ void mark_as_cut() {
   mark_unrepeatable("the recording has no end to compare the replay with");
 }
 
+// A fault finds the budget in a register, so the ticks since the last call are lost, and more of
+// them at one -O level than at another. So they are if the fault's handler goes on to abort.
+bool has_exact_ticks(const trace::End& end) {
+  bool may_have_faulted = platform::kFaults.has(end.status);
+  const SignalSet blocked = signals::state_of(thread_of(scheduler.current())).blocked;
+  // A handler that has been reset still blocks its own signal, but not the other faults.
+  const bool blocks_all = (platform::kFaults & ~blocked).empty();
+  for (int signal = 1; signal < NSIG; ++signal) {
+    may_have_faulted |=
+        platform::kFaults.has(signal) &&
+        (disposition_of(signal) == Disposition::kHandled || (blocked.has(signal) && !blocks_all));
+  }
+  return !may_have_faulted;
+}
+
 bool has_ended_as_recorded(const trace::End& end) {
   const auto recorded = reader.peek<trace::End>();
   if (end.ending == trace::Ending::kStopped) {
@@ -131,8 +148,13 @@ bool has_ended_as_recorded(const trace::End& end) {
   if (killed_by != 0) {
     return end.ending == trace::Ending::kSignal && end.status == killed_by;
   }
-  return recorded && recorded->ending == end.ending && recorded->status == end.status &&
-         (end.ending == trace::Ending::kSignal || recorded->schedule_hash == end.schedule_hash);
+  if (!recorded || recorded->ending != end.ending || recorded->status != end.status ||
+      recorded->schedule_hash != end.schedule_hash) {
+    return false;
+  }
+  // After a signal, the hash lacks the last slice.
+  return end.ending != trace::Ending::kSignal ||
+         (recorded->task == end.task && (recorded->ticks == end.ticks || !has_exact_ticks(end)));
 }
 
 [[noreturn]] void refuse_replay(const char* why) {

@@ -10,6 +10,7 @@
 #include "platform/real_function.h"
 #include "posix/fd/pread.h"
 #include "posix/files/redirect.h"
+#include "posix/process/by_id.h"
 #include "posix/process/kernel_thread.h"
 #include "posix/sync/futex.h"
 #include "sandbox/sandbox.h"
@@ -83,6 +84,9 @@ long system_call(long number, const Arguments& a) {
     }
   }
   before_system_call(number);
+  if (const auto result = system_call_by_id(number, {a[0], a[1], a[2], a[3], a[4], a[5]})) {
+    return *result;
+  }
   return DRTS_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
 }
 

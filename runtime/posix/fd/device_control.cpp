@@ -27,6 +27,16 @@ int control_device(const char* name, int fd, void* data, size_t size, Control co
   return control();
 }
 
+// The same for a call that changes the device. A replay's background task may still hold a live
+// one.
+template <typename Control>
+int change_device(const char* name, int fd, Control control) {
+  return control_device(name, fd, nullptr, 0, [&] {
+    const bool is_output = fd == STDOUT_FILENO || fd == STDERR_FILENO;
+    return sandbox::is_on && !is_output && DRTS_REAL(isatty)(fd) != 0 ? 0 : control();
+  });
+}
+
 int control(int (*real)(int, unsigned long, ...), int fd, unsigned long request, void* argument) {
   const size_t size = output_size(request);
   if (Call call("ioctl"); call.is_scheduled() && descriptor_of(fd).is_outside()) {
@@ -84,12 +94,11 @@ DRTS_INTERCEPTOR int tcgetattr(int fd, termios* settings) noexcept {
 }
 
 DRTS_INTERCEPTOR int tcsetattr(int fd, int when, const termios* settings) noexcept {
-  return control_device(__func__, fd, nullptr, 0,
-                        [&] { return DRTS_REAL(tcsetattr)(fd, when, settings); });
+  return change_device(__func__, fd, [&] { return DRTS_REAL(tcsetattr)(fd, when, settings); });
 }
 
 DRTS_INTERCEPTOR int tcflush(int fd, int queue) noexcept {
-  return control_device(__func__, fd, nullptr, 0, [&] { return DRTS_REAL(tcflush)(fd, queue); });
+  return change_device(__func__, fd, [&] { return DRTS_REAL(tcflush)(fd, queue); });
 }
 
 // The others run while the terminal's queue empties.

@@ -7,6 +7,7 @@
 
 #include "host/export.h"
 #include "platform/real_function.h"
+#include "posix/files/device_paths.h"
 #include "sandbox/files.h"
 #include "sandbox/ipc.h"
 #include "sandbox/sandbox.h"
@@ -161,6 +162,12 @@ __attribute__((noinline)) long redirect(long (*how)(Redirected&), AnyFunction re
   DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g, \
                       long h) {                                                           \
     const auto real = DRTS_REAL_AS(AnyFunction, #name);                                   \
+    if constexpr (constexpr auto kPath = tested_path(#name); kPath.has_value()) {         \
+      if (const auto result =                                                             \
+              test_for_device(real, {a, b, c, d, e, f, g, h}, kPath.value_or(0))) {       \
+        return *result;                                                                   \
+      }                                                                                   \
+    }                                                                                     \
     return sandbox::is_on ? redirect([](Redirected& call) { return call.how; }, real,     \
                                      {a, b, c, d, e, f, g, h})                            \
                           : real(a, b, c, d, e, f, g, h);                                 \

@@ -9,6 +9,7 @@
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
+#include "posix/process/by_id.h"
 #include "posix/process/policy.h"
 
 namespace drts::posix {
@@ -75,14 +76,18 @@ DRTS_INTERCEPTOR_AS(int, sched_setaffinity, pid_t id, size_t size, const cpu_set
   Call call("sched_setaffinity");
   Thread* const thread = task_for(call, id);
   return thread != nullptr ? call.finish_with(set_affinity(*thread, size, set))
-                           : call.pass_on(DRTS_REAL(sched_setaffinity)(id, size, set));
+                           : on_process(call, id, kChanges, [&](pid_t real) {
+                               return DRTS_REAL(sched_setaffinity)(real, size, set);
+                             });
 }
 
 DRTS_INTERCEPTOR_AS(int, sched_getaffinity, pid_t id, size_t size, cpu_set_t* set) {
   Call call("sched_getaffinity");
   const Thread* const thread = task_for(call, id);
   return thread != nullptr ? call.finish_with(get_affinity(*thread, size, set))
-                           : call.pass_on(DRTS_REAL(sched_getaffinity)(id, size, set));
+                           : on_process(call, id, fills(set, size), [&](pid_t real) {
+                               return DRTS_REAL(sched_getaffinity)(real, size, set);
+                             });
 }
 
 DRTS_INTERCEPTOR_AS(int, pthread_setaffinity_np, pthread_t handle, size_t size,

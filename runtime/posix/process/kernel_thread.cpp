@@ -1,29 +1,12 @@
 #include "posix/process/kernel_thread.h"
 
-#include <sys/resource.h>
 #include <sys/syscall.h>
 
-#include "host/runtime_lock.h"
 #include "host/state.h"
 #include "port/linux/threads.h"
 #include "posix/forward.h"
-#include "posix/quick_call.h"
 
 namespace drts::posix {
-namespace {
-
-// A nice value can be set for another thread too.
-void before_new_priority(int which, int who) {
-  before_new_attributes();
-  if (which == PRIO_PROCESS && host::running() != nullptr) {
-    const FreeCall call(nullptr);
-    if (const host::Thread* const thread = host::threads.find_by_kernel_id(who)) {
-      port::note_new_attributes(*thread->context);
-    }
-  }
-}
-
-}  // namespace
 
 void before_new_attributes(bool are_inherited) {
   if (port::own_context != nullptr) {
@@ -73,8 +56,5 @@ DRTS_SETS_ATTRIBUTE(unshare)
 DRTS_SETS_ATTRIBUTE(ioperm)
 DRTS_SETS_ATTRIBUTE(iopl)
 #endif
-
-DRTS_FORWARD_AFTER(ptrace, before_new_attributes(false))
-DRTS_FORWARD_AFTER(setpriority, before_new_priority(static_cast<int>(a), static_cast<int>(b)))
 
 }  // namespace drts::posix

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "platform/real_function.h"
+#include "posix/process/by_id.h"
 #include "posix/process/policy.h"
 
 namespace drts::posix {
@@ -166,7 +167,9 @@ DRTS_SINCE_GLIBC_2_41(int, sched_setattr, pid_t id, Attributes* given, unsigned 
   Call call("sched_setattr");
   Thread* const thread = task_for(call, id);
   if (thread == nullptr) {
-    return call.pass_on(static_cast<int>(DRTS_REAL(syscall)(SYS_sched_setattr, id, given, flags)));
+    return on_process(call, id, kChanges, [&](pid_t real) {
+      return DRTS_REAL(syscall)(SYS_sched_setattr, real, given, flags);
+    });
   }
   return call.finish_with(given != nullptr && flags == 0 ? set_attributes(call, *thread, *given)
                                                          : EINVAL);
@@ -177,8 +180,9 @@ DRTS_SINCE_GLIBC_2_41(int, sched_getattr, pid_t id, Attributes* result, unsigned
   Call call("sched_getattr");
   const Thread* const thread = task_for(call, id);
   if (thread == nullptr) {
-    return call.pass_on(
-        static_cast<int>(DRTS_REAL(syscall)(SYS_sched_getattr, id, result, size, flags)));
+    return on_process(call, id, fills(result, size), [&](pid_t real) {
+      return DRTS_REAL(syscall)(SYS_sched_getattr, real, result, size, flags);
+    });
   }
   if (result == nullptr || flags != 0 || size < kFirstSize || size > kLargestSize) {
     return call.fail(EINVAL);

@@ -7,6 +7,7 @@
 #include "observers/incidents.h"
 #include "observers/trace.h"
 #include "platform/real_function.h"
+#include "posix/process/by_id.h"
 #include "posix/process/naming.h"
 #include "posix/process/policy.h"
 #include "posix/time/clocks.h"
@@ -136,7 +137,9 @@ DRTS_INTERCEPTOR int sched_setscheduler(pid_t id, int policy,
   Call call(__func__);
   Thread* const thread = task_for(call, id);
   return thread != nullptr ? call.finish_with(set_priority(call, *thread, policy, parameters))
-                           : call.pass_on(DRTS_REAL(sched_setscheduler)(id, policy, parameters));
+                           : on_process(call, id, kChanges, [&](pid_t real) {
+                               return DRTS_REAL(sched_setscheduler)(real, policy, parameters);
+                             });
 }
 
 DRTS_INTERCEPTOR int sched_setparam(pid_t id, const sched_param* parameters) noexcept {
@@ -144,21 +147,26 @@ DRTS_INTERCEPTOR int sched_setparam(pid_t id, const sched_param* parameters) noe
   Thread* const thread = task_for(call, id);
   return thread != nullptr ? call.finish_with(set_priority(
                                  call, *thread, scheduling_of(*thread).posix_policy, parameters))
-                           : call.pass_on(DRTS_REAL(sched_setparam)(id, parameters));
+                           : on_process(call, id, kChanges, [&](pid_t real) {
+                               return DRTS_REAL(sched_setparam)(real, parameters);
+                             });
 }
 
 DRTS_INTERCEPTOR int sched_getscheduler(pid_t id) noexcept {
   Call call(__func__);
   const Thread* const thread = task_for(call, id);
   return thread != nullptr ? scheduling_of(*thread).posix_policy
-                           : call.pass_on(DRTS_REAL(sched_getscheduler)(id));
+                           : on_process(call, id, kAsks, [&](pid_t real) {
+                               return DRTS_REAL(sched_getscheduler)(real);
+                             });
 }
 
 DRTS_INTERCEPTOR int sched_getparam(pid_t id, sched_param* parameters) noexcept {
   Call call(__func__);
   const Thread* const thread = task_for(call, id);
   if (thread == nullptr || parameters == nullptr) {
-    return call.pass_on(DRTS_REAL(sched_getparam)(id, parameters));
+    return on_process(call, id, fills(parameters, sizeof *parameters),
+                      [&](pid_t real) { return DRTS_REAL(sched_getparam)(real, parameters); });
   }
   // On Linux it is the kernel's, to which glibc has applied any ceiling.
   parameters->sched_priority = std::max(thread->policy.priority, thread->ceiling);
@@ -169,7 +177,8 @@ DRTS_INTERCEPTOR int sched_rr_get_interval(pid_t id, timespec* interval) noexcep
   Call call(__func__);
   const Thread* const thread = task_for(call, id);
   if (thread == nullptr || interval == nullptr) {
-    return call.pass_on(DRTS_REAL(sched_rr_get_interval)(id, interval));
+    return on_process(call, id, fills(interval, sizeof *interval),
+                      [&](pid_t real) { return DRTS_REAL(sched_rr_get_interval)(real, interval); });
   }
   const bool takes_turns =
       thread->policy.kind != core::Policy::Kind::kFifo && !thread->has_reservation();

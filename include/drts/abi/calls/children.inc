@@ -16,6 +16,10 @@ DRTS_MODELLED(waitid)
 DRTS_MODELLED(waitpid)
 
 DRTS_OBSERVED(daemon)
+DRTS_REDIRECTED(forkpty)
+DRTS_REDIRECTED(pidfd_spawn)
+DRTS_REDIRECTED(pidfd_spawnp)
+DRTS_REDIRECTED(wordexp)
 
 DRTS_TIME64(wait3, __wait3_time64)
 DRTS_TIME64(wait4, __wait4_time64)

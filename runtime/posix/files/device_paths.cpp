@@ -1,0 +1,37 @@
+#include "posix/files/device_paths.h"
+
+#include <bit>
+#include <tuple>
+
+#include "posix/outside_call.h"
+
+namespace drts::posix {
+
+bool is_device_path(std::string_view path) {
+  constexpr std::array<std::string_view, 8> kPlain{"/dev/null",   "/dev/zero",      "/dev/full",
+                                                   "/dev/stdout", "/dev/stderr",    "/dev/fd/",
+                                                   "/dev/shm/",   "/dev/hugepages/"};
+  return path.starts_with("/dev/") &&
+         std::ranges::none_of(kPlain, [&](auto plain) { return path.starts_with(plain); });
+}
+
+std::optional<long> test_for_device(AnyFunction real, Words arguments, size_t path) {
+  const auto* const name = std::bit_cast<const char*>(arguments[path]);
+  if (!(host::is_recording() || host::is_replaying()) || !keeps_outside_calls() ||
+      name == nullptr || !is_device_path(name)) {
+    return std::nullopt;
+  }
+  const auto test = [&] { return static_cast<int>(std::apply(real, arguments)); };
+  const int saved_errno = errno;
+  if (outside_call("a test for a device", true, kAsks, test) != 0) {
+    return -1;
+  }
+  if (host::is_replaying() && test() != 0) {
+    arguments[path] = std::bit_cast<long>(std::data("/dev/null"));
+    test();
+  }
+  errno = saved_errno;
+  return 0;
+}
+
+}  // namespace drts::posix

@@ -1,0 +1,196 @@
+#include "posix/process/by_id.h"
+
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <bit>
+
+#include "host/repeatability.h"
+#include "platform/real_function.h"
+#include "port/linux/threads.h"
+#include "posix/process/kernel_thread.h"
+#include "posix/quick_call.h"
+
+namespace drts::posix {
+namespace {
+
+constexpr int kIoPriorityOfProcess = 1;
+
+// One call, by libc's function or by its number. A `size_t` parameter is the position of one of its
+// arguments.
+class CallById {
+ public:
+  CallById(const char* name, AnyFunction real, const Words& arguments)
+      : name_(name), real_(real), words_(arguments) {}
+  CallById(const char* name, long system_call, const Words& arguments)
+      : name_(name), system_call_(system_call), words_(arguments) {}
+
+  long on(size_t id, const Effect& effect) { return make_real(id) ? pass_on() : input(effect); }
+
+  long input(const Effect& effect) const {
+    return outside_call(name_, keeps_outside_calls(), effect, [&] { return pass_on(); });
+  }
+
+  // The first argument says whether the id is a process's, a group's or a user's.
+  long on_kind(int process, const Effect& effect) {
+    return number(0) == process ? on(1, effect) : input(effect);
+  }
+
+  // A thread that changes gets a kernel thread to itself. See port/linux/context.h.
+  long set_priority(int process) {
+    before_new_attributes();
+    if (number(0) != process || !make_real(1)) {
+      return input(kChanges);
+    }
+    if (host::running() != nullptr) {
+      const FreeCall call(nullptr);
+      host::threads.for_each([&](const Thread& thread) {
+        if (!thread.has_ended() && thread.kernel_id == number(1)) {
+          port::note_new_attributes(*thread.context);
+        }
+      });
+    }
+    return pass_on();
+  }
+
+  long on_limit(size_t size) {
+    return on(0, {words_[2] != 0, std::bit_cast<void*>(words_[3]), size});
+  }
+
+  long on_thread_of_process() { return make_real(0) && make_real(1) ? pass_on() : input(kChanges); }
+
+  // Even the program's own group and session have other members, and other ids in a replay.
+  long on_group(const Effect& effect) {
+    return !keeps_outside_calls() && make_real(0) && (!effect.changes || make_real(1))
+               ? pass_on()
+               : input(effect);
+  }
+
+  long open_process() {
+    return make_real(0) ? pass_on() : outside_descriptor(name_, keeps_outside_calls(), [&] {
+      return static_cast<int>(pass_on());
+    });
+  }
+
+  // For a call that gives more than a recording can keep.
+  long look_into(size_t id) { return make_real(id) ? pass_on() : look_into_other(); }
+  long look_into_other() const {
+    host::note_outside_input(
+        Text<127>(name_).append(" looks into another process, which no recording keeps").c_str());
+    return sandbox::is_on ? with_errno(-EPERM) : pass_on();
+  }
+
+ private:
+  int number(size_t index) const { return static_cast<int>(words_[index]); }
+
+  bool make_real(size_t id) {
+    const std::optional<pid_t> own = own_id(name_, number(id));
+    words_[id] = own.value_or(number(id));
+    return own.has_value();
+  }
+
+  // Those of libc's functions that give an int leave the rest of the register undefined.
+  long pass_on() const {
+    const auto [a, b, c, d, e, f, g, h] = words_;
+    if (real_ == nullptr) {
+      return DRTS_REAL(syscall)(system_call_, a, b, c, d, e, f);
+    }
+    const long result = real_(a, b, c, d, e, f, g, h);
+    const std::string_view name = name_;
+    const bool is_long =
+        name == "ptrace" || name == "process_madvise" || name.starts_with("process_vm");
+    return is_long ? result : static_cast<int>(result);
+  }
+
+  const char* name_;
+  AnyFunction real_ = nullptr;
+  long system_call_ = 0;
+  Words words_;
+};
+
+}  // namespace
+
+std::optional<pid_t> own_id(const char* call, pid_t id) {
+  if (id == 0 || id == host::shown_process_id()) {
+    return id == 0 ? 0 : DRTS_REAL(getpid)();
+  }
+  if (host::running() == nullptr) {
+    const int saved_errno = errno;
+    const bool is_own = DRTS_REAL(tgkill)(DRTS_REAL(getpid)(), id, 0) == 0;
+    errno = saved_errno;
+    return is_own ? std::optional(id) : std::nullopt;
+  }
+  // A real id may have come from /proc, or may by chance be the recorded one of another process.
+  const bool was_other = host::is_replaying() && host::Input(call).is_next();
+  const FreeCall lock(nullptr);
+  const Thread* const thread = host::threads.find_by_kernel_id(id);
+  return thread != nullptr && (thread->shown_id == id || !was_other)
+             ? std::optional(thread->kernel_id)
+             : std::nullopt;
+}
+
+// The calls that both libc and syscall() have, and how each is made.
+#define DRTS_CALLS_BY_ID(each)                                                                  \
+  each(setpriority, set_priority(PRIO_PROCESS)) each(getpgid, on_group(kAsks))                  \
+      each(getsid, on_group(kAsks)) each(setpgid, on_group(kChanges))                           \
+          each(prlimit64, on_limit(sizeof(rlimit64))) each(process_vm_readv, look_into(0))      \
+              each(process_vm_writev, on(0, kChanges)) each(pidfd_open, open_process())         \
+                  each(pidfd_getfd, look_into_other()) each(pidfd_send_signal, input(kChanges)) \
+                      each(process_madvise, input(kChanges))                                    \
+                          each(process_mrelease, input(kChanges))
+
+#define DRTS_LIBC(name, how)                                                                \
+  DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g,   \
+                      long h) {                                                             \
+    return CallById(#name, DRTS_REAL_AS(AnyFunction, #name), {a, b, c, d, e, f, g, h}).how; \
+  }
+DRTS_CALLS_BY_ID(DRTS_LIBC)
+DRTS_LIBC(prlimit, on_limit(2 * sizeof(long)))
+
+DRTS_INTERCEPTOR_AS(long, ptrace, long request, long id, long address, long data) {
+  before_new_attributes(false);
+  // PTRACE_TRACEME, which is 0, ignores the id.
+  const long target = static_cast<int>(request) != 0 ? id : 0;
+  return CallById("ptrace", DRTS_REAL_AS(AnyFunction, "ptrace"), {request, target, address, data})
+      .look_into(1);
+}
+
+// The system call's result is never negative, and so cannot be taken for an error.
+DRTS_INTERCEPTOR_AS(int, getpriority, int which, int id) {
+  constexpr int kBias = 20;
+  const long result =
+      CallById("getpriority", long{SYS_getpriority}, {which, id}).on_kind(PRIO_PROCESS, kAsks);
+  return result < 0 ? -1 : kBias - static_cast<int>(result);
+}
+
+DRTS_INTERCEPTOR pid_t getpgrp() noexcept {
+  return outside_call("getpgid", keeps_outside_calls(), kAsks, DRTS_REAL(getpgrp));
+}
+
+DRTS_INTERCEPTOR pid_t setsid() noexcept {
+  return outside_call(__func__, keeps_outside_calls(), kAsks, DRTS_REAL(setsid));
+}
+
+std::optional<long> system_call_by_id(long number, const Words& arguments) {
+#define DRTS_KERNEL(name, how) \
+  case SYS_##name:             \
+    return CallById(#name, number, arguments).how;
+  switch (number) {
+    DRTS_CALLS_BY_ID(DRTS_KERNEL)
+    DRTS_KERNEL(getpriority, on_kind(PRIO_PROCESS, kAsks))
+    DRTS_KERNEL(ioprio_get, on_kind(kIoPriorityOfProcess, kAsks))
+    DRTS_KERNEL(ioprio_set, set_priority(kIoPriorityOfProcess))
+    DRTS_KERNEL(migrate_pages, on(0, kChanges))
+    DRTS_KERNEL(move_pages, look_into(0))
+    DRTS_KERNEL(get_robust_list, look_into(0))
+    DRTS_KERNEL(ptrace, look_into(1))
+    DRTS_KERNEL(rt_sigqueueinfo, on(0, kChanges))
+    DRTS_KERNEL(rt_tgsigqueueinfo, on_thread_of_process())
+    DRTS_KERNEL(tkill, on(0, kChanges))
+    default:
+      return std::nullopt;
+  }
+}
+
+}  // namespace drts::posix

@@ -3,7 +3,7 @@
 
 #include "host/state.h"
 #include "io/input.h"
-#include "posix/files/redirect.h"
+#include "posix/raw_call.h"
 #include "sandbox/state.h"
 
 namespace drts::posix {

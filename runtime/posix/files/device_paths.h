@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
+#include <string_view>
 
-#include "posix/files/redirect.h"
+#include "posix/raw_call.h"
 
 namespace drts::posix {
 

@@ -7,6 +7,7 @@
 #include "launch/runtime_options.h"
 #include "replay/gdb.h"
 #include "replay/replay_file.h"
+#include "replay/replayed_command.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
@@ -53,6 +54,9 @@ class Replay : public Command {
     const std::string text = with_option(defaults + runtime_options_.text(), file.option, path_);
     const Options options = parse_options(text);
     check_run_outputs(options, program_);
+    if (std::string_view(file.option) == "replay") {
+      check_replayed_command(program_);
+    }
     if (uses_gdb_) {
       become_gdb(gdb_arguments_, program_, text);
     }

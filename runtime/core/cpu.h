@@ -25,7 +25,8 @@ struct Cpu {
   // The count of changes to the queues when that was worked out. 0 if something else has changed.
   uint64_t planned_at = 0;
   bool yielded = false;
-  std::optional<EndedJob> ended_job;
+  bool has_ended_job = false;
+  EndedJob ended_job;
   std::optional<VirtualTime> outside_wake_up;  // It has idled up to then.
   std::optional<VirtualTime> rung;  // The time of the last alarm, until a task runs after it.
   VirtualTime idle_time;

@@ -44,6 +44,7 @@ bool System::end_job(VirtualTime deadline) {
   deadline = std::min(deadline, std::exchange(task.deadlines.due, VirtualTime::infinite()));
   task.deadlines.presumed = VirtualTime::infinite();
   task.deadlines.was_late = end > deadline;
+  cpu_.has_ended_job = true;
   cpu_.ended_job = {task.release, end, deadline};
   task.stats.worst_response = std::max(task.stats.worst_response, end - task.release);
   task.stats.deadline_misses += end > deadline ? 1 : 0;

@@ -32,10 +32,10 @@ class SliceClock {
     if (instant.is_infinite()) {
       return Ticks::infinite();
     }
-    if (instant < base_) {
+    if (instant < base_) [[unlikely]] {
       return {-1};
     }
-    const int64_t span = (instant - base_).value;
+    const int64_t span = instant.value - base_.value;
     if (constexpr int64_t kSafe = int64_t{1} << 32; span < kSafe) [[likely]] {
       return Ticks{((span + kUnit) * rate_ - carry_) / kUnit - rate_} - owed_;
     }

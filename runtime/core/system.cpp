@@ -15,45 +15,55 @@ void System::start(Task& first, VirtualTime quantum, uint64_t seed) {
   begin_slice(first, VirtualTime{0});
 }
 
-Decision System::decide(uint64_t site) {
-  Decision decision;
+[[gnu::always_inline]] bool System::goes_on() {
+  if (!cpu_.current_leads() || cpu_.current->woken_at || cpu_.rung) {
+    return false;
+  }
+  if (cpu_.planned_at != count_changes()) {
+    plan();
+  }
+  if (slice_is_spent()) {
+    return false;
+  }
+  cpu_.yielded = false;
+  return true;
+}
+
+[[gnu::always_inline]] void System::decide(uint64_t site, Decision& decision) {
+  decision = {};
   const bool leads = cpu_.current_leads();
   const Event event = leads ? plan() : Event{};
-  if (!leads || slice_is_spent()) {
+  if (!leads || slice_is_spent()) [[likely]] {
     const VirtualTime stop = now();
-    Reason reason = cpu_.reason_to_leave();
+    const Reason spent = event.ends_turn ? Reason::kQuantum : Reason::kBudget;
+    Switch& change = decision.change.emplace(leads ? spent : cpu_.reason_to_leave(), stop, stop);
+    end_slice(change.reason, stop, site);
     if (leads) {
-      reason = event.ends_turn ? Reason::kQuantum : Reason::kBudget;
+      decision.delayed = stop > event.time ? fire_late_timers(stop) : nullptr;
+      change.start = idle_until(event, stop);
+    } else if (cpu_.outside_wake_up) [[unlikely]] {
+      change.start = *std::exchange(cpu_.outside_wake_up, std::nullopt);
     }
-    end_slice(reason, stop, site);
-    if (stop > event.time) {
-      decision.delayed = fire_late_timers(stop);
-    }
-    decision.change =
-        Switch{reason, stop, leads ? idle_until(event, stop) : cpu_.outside_wake_up.value_or(stop)};
-    cpu_.outside_wake_up.reset();
-    dispatch(decision);
+    dispatch(decision, change);
   } else {
     decision.next = cpu_.current;
   }
   cpu_.yielded = false;
-  if (decision.next != nullptr) {
+  if (decision.next != nullptr && (cpu_.current->woken_at || cpu_.rung)) {
     decision.release = std::max(cpu_.current->woken_at, cpu_.rung);
     cpu_.current->woken_at.reset();
     cpu_.rung.reset();
   }
-  return decision;
 }
 
 // Finds the first task that gets a budget, idling past those that do not.
-void System::dispatch(Decision& decision) {
-  Switch& change = *decision.change;  // NOLINT(bugprone-unchecked-optional-access)
+[[gnu::always_inline]] void System::dispatch(Decision& decision, Switch& change) {
   for (;;) {
     fire_timers(change.start);
     if (holds_ != nullptr && pass_held_time(change.start)) [[unlikely]] {
       continue;
     }
-    if (cpu_.ready.first() == nullptr) {
+    if (cpu_.ready.first() == nullptr) [[unlikely]] {
       const VirtualTime end = end_of_idling();
       if (end.is_infinite()) {
         return;
@@ -64,9 +74,9 @@ void System::dispatch(Decision& decision) {
     Task& task = cpu_.ready.first()->task();
     begin_slice(task, change.start);
     const Event event = plan();
-    if (!slice_is_spent()) {
+    if (!slice_is_spent()) [[likely]] {
       DRTS_CHECK(change.start >= change.stop);
-      cpu_.idle_time += change.start - change.stop;
+      cpu_.idle_time.value += change.start.value - change.stop.value;
       task.empty_streak = 0;
       decision.next = &task;
       return;
@@ -126,13 +136,16 @@ void System::begin_slice(Task& task, VirtualTime start) {
   }
 }
 
-void System::begin_turn(VirtualTime start) {
+[[gnu::always_inline]] void System::begin_turn(VirtualTime start) {
   cpu_.forget_plan();
-  const Wcei wcei = job_wcei(*cpu_.current);
-  if (wcei != turn_.wcei || poll_bound_ != turn_.poll_bound) {
-    turn_ = {wcei, poll_bound_, std::max(quantum_, shortest_turn(*cpu_.current))};
+  if (job_wcei(*cpu_.current) != turn_.wcei || poll_bound_ != turn_.poll_bound) [[unlikely]] {
+    measure_turn();
   }
   cpu_.turn_end = start + turn_.length;
+}
+
+[[gnu::noinline]] void System::measure_turn() {
+  turn_ = {job_wcei(*cpu_.current), poll_bound_, std::max(quantum_, shortest_turn(*cpu_.current))};
 }
 
 // However slow the model, a whole turn is long enough to hold a budget.
@@ -149,7 +162,7 @@ void System::end_slice(Reason reason, VirtualTime stop, uint64_t site) {
 }
 
 // Lets the running task's event happen, and returns the time after it.
-VirtualTime System::idle_until(const Event& event, VirtualTime now) {
+[[gnu::noinline]] VirtualTime System::idle_until(Event event, VirtualTime now) {
   now = std::max(now, event.time);
   if (event.ends_turn) {
     fire_timers(now);

@@ -89,13 +89,16 @@ class System {
     }
   }
 
-  // Whether `decide` would find that nothing has changed since it last ran.
-  bool is_decided() const {
-    return cpu_.planned_at == count_changes() && !slice_is_spent() && cpu_.current_leads() &&
-           !cpu_.current->woken_at && !cpu_.rung;
-  }
+  // Does what `decide` would, if that leaves the running task on the CPU with no release to wait
+  // for. Otherwise it returns false.
+  bool goes_on();
   // Picks who runs, and for how long. `site` is where the running task is, for the hash.
-  Decision decide(uint64_t site);
+  void decide(uint64_t site, Decision& decision);
+  Decision decide(uint64_t site) {
+    Decision decision;
+    decide(site, decision);
+    return decision;
+  }
 
   // The ticks that the running task may execute before it must report again.
   Ticks budget() const { return cpu_.budget(); }
@@ -136,8 +139,9 @@ class System {
   // Only the accounts change: under a seed, that job keeps this one's speed.
   void split_job(VirtualTime deadline, VirtualTime release);
   // The job that the running task has ended, if it has ended one since this was last called.
-  bool has_ended_job() const { return cpu_.ended_job.has_value(); }
-  std::optional<EndedJob> take_ended_job() { return std::exchange(cpu_.ended_job, std::nullopt); }
+  const EndedJob* take_ended_job() {
+    return std::exchange(cpu_.has_ended_job, false) ? &cpu_.ended_job : nullptr;
+  }
   // For the end of the run: counts a miss if the task is still held up in a job that is overdue.
   // The running task's job counts only if the run was `stopped`, since an exit is no part of a job.
   bool abandon_job(Task& task, bool stopped = false);
@@ -244,10 +248,11 @@ class System {
   Event next_event() const;
   void begin_slice(Task& task, VirtualTime start);
   void begin_turn(VirtualTime start);
+  void measure_turn();
   VirtualTime shortest_turn(const Task& task) const;
   void end_slice(Reason reason, VirtualTime stop, uint64_t site);
-  VirtualTime idle_until(const Event& event, VirtualTime now);
-  void dispatch(Decision& decision);
+  VirtualTime idle_until(Event event, VirtualTime now);
+  void dispatch(Decision& decision, Switch& change);
   void add_to_hash(Reason reason, VirtualTime time, uint64_t site);
 
   // waiting.cpp: the queues.

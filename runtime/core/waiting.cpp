@@ -57,7 +57,7 @@ void System::sleep_until(VirtualTime wake_up) {
 void System::wait(WaitKey key, VirtualTime time_out) {
   Task& task = *cpu_.current;
   task.timed_out = time_out <= now();
-  if (task.timed_out) {
+  if (task.timed_out) [[unlikely]] {
     task.woken_at = time_out;
     return;
   }
@@ -110,7 +110,7 @@ void System::wake_early(Task& task) {
 }
 
 // Returns the task that it wakes, or null if it is an alarm.
-Task* System::fire_first_timer(VirtualTime now) {
+[[gnu::noinline]] Task* System::fire_first_timer(VirtualTime now) {
   QueueNode& timer = *timers_.first();
   if (!timer.is_task()) [[unlikely]] {
     ring(timer, now);
@@ -136,7 +136,7 @@ void System::fire_timers(VirtualTime now) {
 }
 
 // Returns the list of the tasks that should have preempted the running one before now.
-Task* System::fire_late_timers(VirtualTime now) {
+[[gnu::noinline]] Task* System::fire_late_timers(VirtualTime now) {
   Task* delayed = nullptr;
   Task** end = &delayed;
   while (time_of(timers_.first()) < now) {
@@ -153,7 +153,7 @@ Task* System::fire_late_timers(VirtualTime now) {
   return delayed;
 }
 
-void System::suspend(Task::State state, VirtualTime until) {
+[[gnu::always_inline]] void System::suspend(Task::State state, VirtualTime until) {
   Task& task = *cpu_.current;
   DRTS_CHECK(task.state == Task::State::kReady);
   cpu_.ready.erase(task.place);

@@ -8,13 +8,23 @@
 
 namespace drts::exec {
 
-#define DRTS_TELL(event)                                            \
-  do {                                                              \
-    const bool all = runtime.has_extras;                            \
-    ((!Features::kIsExtra || all ? Features::event : void()), ...); \
+#define DRTS_TELL(event)                                      \
+  do {                                                        \
+    if (runtime.has_extras) [[unlikely]] {                    \
+      (Features::event, ...);                                 \
+    } else {                                                  \
+      ((Features::kIsExtra ? void() : Features::event), ...); \
+    }                                                         \
   } while (false)
 
-// Its members are inlined, so that a backtrace has the short names of runtime.h.
+// For what is rare, and would make a switch save more registers.
+template <auto kFunction>
+[[gnu::noinline]] auto out_of_line(Task& task) {
+  return kFunction(task);
+}
+
+// Its members are inlined, so that a backtrace has the short names of runtime.h. Features get a
+// copy of an Entry, so that it can stay in registers for the rest.
 #pragma clang attribute push(__attribute__((always_inline)), apply_to = function)
 template <typename... Features>
 class Executive {
@@ -30,14 +40,14 @@ class Executive {
   static void enter(Task& task, const Entry& entry) {
     suspend(task, entry.cost);
     task.site = entry.site;
-    DRTS_TELL(on_charge(task, entry));
+    DRTS_TELL(on_charge(task, Entry(entry)));
     if (!entry.may_switch) {
       return;
     }
-    if (runtime.system.slice_is_spent()) {
+    if (runtime.system.slice_is_spent()) [[unlikely]] {
       exec::reschedule(task);
     }
-    DRTS_TELL(on_poll(task, entry));
+    DRTS_TELL(on_poll(task, Entry(entry)));
   }
 
   static void finish_call(Task& task) {
@@ -49,9 +59,11 @@ class Executive {
   static void resume(Task& task) {
     DRTS_TELL(on_resume(task));
     Ticks budget = std::min(budget_of(task), Ticks{abi::kMaxBudget});
-    const bool all = runtime.has_extras;
-    ((budget = !Features::kIsExtra || all ? std::min(budget, Features::next_stop(task)) : budget),
-     ...);
+    if (runtime.has_extras) [[unlikely]] {
+      ((budget = std::min(budget, Features::next_stop(task))), ...);
+    } else {
+      ((budget = Features::kIsExtra ? budget : std::min(budget, Features::next_stop(task))), ...);
+    }
     grant(task, budget.value);
     resume_uncounted(task);
   }
@@ -63,8 +75,11 @@ class Executive {
   }
 
   static void grant(Task& task, int64_t budget) {
-    const bool all = runtime.has_extras;
-    ((budget = !Features::kIsExtra || all ? Features::on_grant(task, budget) : budget), ...);
+    if (runtime.has_extras) [[unlikely]] {
+      ((budget = Features::on_grant(task, budget)), ...);
+    } else {
+      ((budget = Features::kIsExtra ? budget : Features::on_grant(task, budget)), ...);
+    }
     __drts_budget = task.granted = budget;
   }
 
@@ -76,15 +91,14 @@ class Executive {
 
   static void dispatch(Task& task) {
     DRTS_TELL(on_dispatch(task));
-    if (runtime.system.is_decided() && !(Features::may_idle() || ...)) {
-      return;
+    if (may_idle() || !runtime.system.goes_on()) {
+      exec::decide_and_switch(task);
     }
-    exec::decide_and_switch(task);
   }
 
   static void decide_and_switch(Task& task) {
     if (task.state == core::Task::State::kExited) [[unlikely]] {
-      dispatch_for_good(task);
+      out_of_line<dispatch_for_good>(task);
     } else if (Task* const next = decide(task, task)) {
       switch_to(task, *next);
       take_cpu(task);
@@ -117,27 +131,21 @@ class Executive {
   }
 
  private:
-  static void dispatch_for_good(Task& task) {
-    task.is_leaving = true;
-    DRTS_TELL(on_slice_end(task));
-    if (!runtime.system.idle_end() || !(Features::take_over_dispatch(task) || ...)) {
-      leave_for(task, *decide(task, task));
-    }
-  }
+  static bool may_idle() { return __builtin_expect((Features::may_idle() || ...), false); }
 
   // Ends the slice of `from`, if the core says so. Returns the task to switch to, or null if
   // `caller`, which is `from` or its deputy, has the CPU.
   static Task* decide(Task& from, Task& caller) {
     const bool for_mutex = from.mutex != nullptr;
-    const std::optional<RealTime> real_stop =
-        (Features::may_idle() || ...) ? idle(from) : std::nullopt;
-    const core::Decision decision =
-        runtime.system.decide(from.site != nullptr ? from.site->id() : 0);
+    const std::optional<RealTime> real_stop = may_idle() ? out_of_line<idle>(from) : std::nullopt;
+    Handoff& handoff = runtime.handoff;
+    core::Decision& decision = handoff.decision;
+    runtime.system.decide(from.site != nullptr ? from.site->id() : 0, decision);
     if (decision.next == nullptr) [[unlikely]] {
       DRTS_TELL(on_deadlock());
       __builtin_trap();
     }
-    if (!decision.change) {
+    if (!decision.change) [[unlikely]] {
       if (decision.release) {
         DRTS_TELL(on_slice_end(from));
         DRTS_TELL(on_release(*decision.release, {}));
@@ -147,25 +155,15 @@ class Executive {
 
     DRTS_TELL(on_slice_end(from));
     DRTS_TELL(on_switch(from, decision));
-    runtime.handoff = {&from, *decision.change, decision.release, for_mutex, real_stop, {}};
-    if (decision.next != &caller) {
+    handoff.from = &from;
+    handoff.for_mutex = for_mutex;
+    handoff.real_stop = real_stop;
+    handoff.reading.reset();
+    if (decision.next != &caller) [[likely]] {
       return &task_of(*decision.next);
     }
     begin_slice(caller);
     return nullptr;
-  }
-
-  // Returns when the task stopped, if it has.
-  static std::optional<RealTime> idle(Task& from) {
-    std::optional<RealTime> real_stop;
-    if (from.state != core::Task::State::kReady && runtime.system.idle_end()) {
-      DRTS_TELL(on_slice_end(from));
-      real_stop = port::now();
-    }
-    if ((Features::idle() || ...)) {
-      DRTS_TELL(on_idled());
-    }
-    return real_stop;
   }
 
   static void switch_to(Task& task, Task& next) {
@@ -181,7 +179,34 @@ class Executive {
 
   // For a task that has just been switched to.
   static void take_cpu(Task& task) {
-    while (Task* const from = std::exchange(task.deputy_for, nullptr)) [[unlikely]] {
+    if (task.deputy_for != nullptr) [[unlikely]] {
+      out_of_line<deputize>(task);
+    } else {
+      begin_slice(task);
+    }
+  }
+
+  // The task that gains the CPU waits for its own release, so that is one timer wake-up away.
+  static void begin_slice(Task& task) {
+    const Handoff& handoff = runtime.handoff;
+    DRTS_TELL(on_arrival(handoff));
+    if (handoff.decision.release) {
+      DRTS_TELL(on_release(*handoff.decision.release, handoff.change().start));
+      handoff.reading.reset();
+    }
+    handoff.from->is_leaving = false;
+    DRTS_TELL(on_slice_start(task, handoff));
+  }
+  static void dispatch_for_good(Task& task) {
+    task.is_leaving = true;
+    DRTS_TELL(on_slice_end(task));
+    if (!runtime.system.idle_end() || !(Features::take_over_dispatch(task) || ...)) {
+      leave_for(task, *decide(task, task));
+    }
+  }
+
+  static void deputize(Task& task) {
+    while (Task* const from = std::exchange(task.deputy_for, nullptr)) {
       Task* const next = decide(*from, task);
       if (next == nullptr) {
         return;
@@ -191,16 +216,17 @@ class Executive {
     begin_slice(task);
   }
 
-  // The task that gains the CPU waits for its own release, so that is one timer wake-up away.
-  static void begin_slice(Task& task) {
-    const Handoff& handoff = runtime.handoff;
-    DRTS_TELL(on_arrival(handoff));
-    if (handoff.release) {
-      DRTS_TELL(on_release(*handoff.release, handoff.change.start));
-      handoff.reading.reset();
+  // Returns when the task stopped, if it has.
+  static std::optional<RealTime> idle(Task& from) {
+    std::optional<RealTime> real_stop;
+    if (from.state != core::Task::State::kReady && runtime.system.idle_end()) {
+      DRTS_TELL(on_slice_end(from));
+      real_stop = port::now();
     }
-    handoff.from->is_leaving = false;
-    DRTS_TELL(on_slice_start(task, handoff));
+    if ((Features::idle() || ...)) {
+      DRTS_TELL(on_idled());
+    }
+    return real_stop;
   }
 };
 #pragma clang attribute pop

@@ -22,10 +22,11 @@ struct Entry {
 // What the task that gives up the CPU leaves for the one that takes it.
 struct Handoff {
   Task* from = nullptr;
-  core::Switch change{};
-  std::optional<VirtualTime> release;
+  core::Decision decision;
   bool for_mutex = false;
   std::optional<RealTime> real_stop;  // When `from` stopped, if the CPU may have idled since.
+
+  const core::Switch& change() const { return *decision.change; }  // NOLINT(*-optional-access)
 
   // The clock is read once for all features, and again only after a wait.
   mutable std::optional<RealTime> reading;

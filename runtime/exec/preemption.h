@@ -47,8 +47,8 @@ class PreemptionDisabled {
 
 // Whether `task`, the caller, keeps the CPU whatever the core would decide.
 inline bool preemption_is_disabled(const Task& task) {
-  return preemption.depth != 0 && task.state == core::Task::State::kReady &&
-         task.stats.ticks <= preemption.disabled_until;
+  return __builtin_expect(preemption.depth != 0, false) &&
+         task.state == core::Task::State::kReady && task.stats.ticks <= preemption.disabled_until;
 }
 
 // The core's budget for `task`, the caller, or else what is left while preemption is disabled.

@@ -9,7 +9,7 @@
 
 namespace drts::host {
 
-// Whether a task has ever gone to the background. Only the holder of the baton sets it.
+// Whether a task has ever gone to the background. Only the running task sets it.
 inline constinit bool has_background = false;
 
 // Set with it, and for a trace, whose lock records only a whole Call writes.

@@ -1,4 +1,4 @@
-// What a call takes from outside the process. Only the holder of the baton may use these.
+// What a call takes from outside the process. Only the running task may use these.
 #pragma once
 
 #include <cerrno>

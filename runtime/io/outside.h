@@ -22,7 +22,7 @@ inline constinit VirtualTime next_look;
 // apart by their times.
 inline constinit bool expects_arrivals = false;
 
-// Comes after a change to the watches or the signal actions.
+// Comes after a change to what tasks wait for, or to the signal actions.
 void update_listening();
 
 // For the running task. It also takes any of `blocked` that the kernel holds.
@@ -44,8 +44,7 @@ bool continue_idle_look(VirtualTime idle_end, RealTime least);
 // else could happen meanwhile, so the schedule need not depend on how long that takes.
 bool can_wait_unseen();
 
-// Waits for the watch in no virtual time. Returns false if a signal has come, or that took too
-// long.
+// Waits for the set in no virtual time. Returns false if a signal has come, or that took too long.
 bool wait_unseen(const WaitSet& wait_set, RealTime longest = RealTime::infinite());
 
 // A thread that is no task has posted a semaphore. Any thread or signal handler may call it.

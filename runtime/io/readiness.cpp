@@ -11,7 +11,7 @@
 namespace drts::host::outside {
 namespace {
 
-// The doorbell, the signals' descriptor, and then those of the watches.
+// The doorbell, the signals' descriptor, and then those that tasks wait for.
 constexpr size_t kOwn = 2;
 constinit std::array<pollfd, 1024> descriptors{};
 constinit std::array<Thread*, descriptors.size()> owners{};

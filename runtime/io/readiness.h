@@ -36,7 +36,7 @@ class Readiness {
   // that.
   static Readiness after_waiting(RealTime longest, const std::atomic<bool>& has_post);
 
-  // Idles until this one watch is ready. Returns false if a signal is deferred or time is up first.
+  // Idles until this one set is ready. Returns false if a signal is deferred or time is up first.
   static bool await(const WaitSet& wait_set, RealTime longest);
 
   template <typename Visit>

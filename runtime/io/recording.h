@@ -1,4 +1,4 @@
-// The `record` option. Only the holder of the baton may call these.
+// The `record` option. Only the running task may call these.
 #pragma once
 
 #include <string_view>

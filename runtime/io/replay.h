@@ -1,4 +1,4 @@
-// The `replay` option. Only the holder of the baton may call these. A replay that asks for what the
+// The `replay` option. Only the running task may call these. A replay that asks for what the
 // recording does not have next ends, and says where it has departed.
 #pragma once
 

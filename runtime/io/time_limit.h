@@ -24,7 +24,7 @@ struct TimeLimit : exec::Extra {
     }
   }
   static void on_slice_start(exec::Task&, const exec::Handoff& handoff) {
-    if (is_past_the_end(handoff.change.start)) [[unlikely]] {
+    if (is_past_the_end(handoff.change().start)) [[unlikely]] {
       end_at_time_limit();
     }
   }

@@ -73,7 +73,7 @@ TaskView view_of(const Thread& thread) {
           .line = place != nullptr ? place->line() : 0};
 }
 
-// Real time goes on while the debugger holds the program, and that is no overrun.
+// Real time goes on while the program is stopped, and that is no overrun.
 void skip_lost_time() {
   const RealTime due = real_time_of(scheduler.now());
   if (!options.clock.is_virtual && platform::real_now() - due > model.tolerance()) {
@@ -117,6 +117,7 @@ std::optional<int64_t> ticks_to_go(const Thread& thread) {
 
 void announce_start() {
   stop(Event::kStart);
+  exec::runtime.has_extras |= is_attached();
 }
 
 void note_poll(const Thread& thread) {

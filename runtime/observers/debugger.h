@@ -76,7 +76,18 @@ void stop_if_asked(const Thread& from, const core::Switch& change);
 
 void note_end(trace::Ending ending);
 
-struct Feature : exec::Feature {
+// A debugger may attach at any time.
+struct Detection : exec::Feature {
+  static void on_resume(exec::Task&) {
+    if (is_attached()) [[unlikely]] {
+      exec::runtime.has_extras = true;
+    }
+  }
+  // It counts when none is attached too, so that a switch has the number that it has in a trace.
+  static void on_switch(exec::Task&, const core::Decision&) { ++__drts_debugger.switches; }
+};
+
+struct Feature : exec::Extra {
   static void on_charge(exec::Task& task, const exec::Entry&) {
     if (is_attached()) [[unlikely]] {
       note_poll(thread_of(task));
@@ -96,9 +107,7 @@ struct Feature : exec::Feature {
     }
     return budget;
   }
-  // It counts when it is not attached too, so that a switch has the number that it has in a trace.
   static void on_switch(exec::Task& from, const core::Decision& decision) {
-    ++__drts_debugger.switches;
     if (is_attached() && decision.change) [[unlikely]] {
       stop_if_asked(thread_of(from), *decision.change);
     }

@@ -9,7 +9,8 @@
 namespace drts::host {
 namespace {
 
-void trace_incident(const Thread& thread, trace::Problem problem, int64_t late_ns) {
+[[gnu::noinline]] void trace_incident(const Thread& thread, trace::Problem problem,
+                                      int64_t late_ns) {
   tracer.write(trace::Incident{thread.id, problem, scheduler.now().value, late_ns});
 }
 
@@ -35,29 +36,39 @@ void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
   }
 }
 
-void note_ended_job(Thread& thread) {
-  const std::optional<core::EndedJob> job = scheduler.take_ended_job();
-  if (!job) {
-    return;
-  }
-  if (!options.clock.is_virtual && !job->deadline.is_infinite()) {
-    const RealTime late = platform::real_now() - real_time_of(job->deadline);
+[[gnu::noinline]] void judge_job(Thread& thread, const core::EndedJob& job) {
+  if (!options.clock.is_virtual && !job.deadline.is_infinite()) {
+    const RealTime late = platform::real_now() - real_time_of(job.deadline);
     if (late.value > 0) {
       ++exec::part_of<TaskIncidents>(thread).real_deadline_misses;
       ++totals.real_deadline_misses;
       trace_incident(thread, trace::Problem::kRealDeadlineMiss, late.value);
     }
   }
-  if (job->end > job->deadline) {
-    note_deadline_miss(thread, job->deadline);
+  if (job.end > job.deadline) {
+    note_deadline_miss(thread, job.deadline);
   }
   if (tracer.active()) {
     tracer.write(trace::Job{.task = thread.id,
                             .ticks = thread.stats.ticks.value,
-                            .release_ns = job->release.value,
-                            .end_ns = job->end.value,
-                            .deadline_ns = job->deadline.is_infinite() ? -1 : job->deadline.value});
+                            .release_ns = job.release.value,
+                            .end_ns = job.end.value,
+                            .deadline_ns = job.deadline.is_infinite() ? -1 : job.deadline.value});
   }
+}
+
+void note_ended_job(Thread& thread) {
+  const core::EndedJob* const job = scheduler.take_ended_job();
+  if (job != nullptr && (!job->deadline.is_infinite() || tracer.active())) {
+    judge_job(thread, *job);
+  }
+}
+
+[[gnu::noinline]] void trace_join(const Thread& thread) {
+  tracer.write(trace::Wait{.task = thread.id,
+                           .what = trace::WaitKind::kJoin,
+                           .virtual_ns = scheduler.now().value,
+                           .until_ns = -1});
 }
 
 // Counts the jobs that are overdue and never got to finish.
@@ -107,26 +118,23 @@ void split_job(Thread& thread, VirtualTime deadline, VirtualTime release) {
   note_ended_job(thread);
 }
 
-void trace_ended_job(Thread& thread) {
+[[gnu::always_inline]] void trace_ended_job(Thread& thread) {
   note_ended_job(thread);
   if (thread.joins != nullptr && thread.state == core::Task::State::kBlocked) [[unlikely]] {
-    tracer.write(trace::Wait{.task = thread.id,
-                             .what = trace::WaitKind::kJoin,
-                             .virtual_ns = scheduler.now().value,
-                             .until_ns = -1});
+    trace_join(thread);
   }
 }
 
 void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealTime at_start) {
   const RealTime late = std::max(at_stop, at_start);
-  if (!options.clock.is_virtual && late > model.tolerance()) {
+  if (!options.clock.is_virtual && late > model.tolerance()) [[unlikely]] {
     ++totals.overruns;
     totals.worst_overrun = std::max(totals.worst_overrun, late);
     trace_incident(at_stop > model.tolerance() ? from : to, trace::Problem::kOverrun, late.value);
   }
 }
 
-void note_delays(const core::Decision& decision) {
+[[gnu::noinline]] void note_delays(const core::Decision& decision) {
   for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
     note_blocking(thread_of(*late), late->delay);
   }

@@ -37,11 +37,7 @@ void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealT
 struct Incidents : exec::Feature {
   static inline constinit RealTime late_at_stop;
 
-  static void on_dispatch(exec::Task& task) {
-    if (scheduler.has_ended_job() || thread_of(task).joins != nullptr) {
-      trace_ended_job(thread_of(task));
-    }
-  }
+  static void on_dispatch(exec::Task& task) { trace_ended_job(thread_of(task)); }
   static void on_switch(exec::Task&, const core::Decision& decision) {
     totals.preemptions += decision.change && trace::is_preemption(decision.change->reason) ? 1 : 0;
     if (decision.delayed != nullptr || decision.starved != nullptr) [[unlikely]] {
@@ -51,13 +47,13 @@ struct Incidents : exec::Feature {
   static void on_arrival(const exec::Handoff& handoff) {
     if (!options.clock.is_virtual) {
       late_at_stop = (handoff.real_stop ? *handoff.real_stop : handoff.real_now()) -
-                     real_time_of(handoff.change.stop);
+                     real_time_of(handoff.change().stop);
     }
   }
   static void on_slice_start(exec::Task& task, const exec::Handoff& handoff) {
     if (!options.clock.is_virtual) {
       check_overrun(thread_of(*handoff.from), thread_of(task), late_at_stop,
-                    handoff.real_now() - real_time_of(handoff.change.start));
+                    handoff.real_now() - real_time_of(handoff.change().start));
     }
   }
   static void on_fork() { totals = {}; }

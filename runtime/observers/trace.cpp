@@ -33,11 +33,11 @@ void trace_switch(const exec::Task& next, const exec::Handoff& handoff) {
       .next = next.id,
       .ticks = from.stats.ticks.value,
       .site = tracer.introduce(from.site),
-      .stop_ns = handoff.change.stop.value,
-      .start_ns = handoff.change.start.value,
-      .release_ns = handoff.release.value_or(VirtualTime{-1}).value,
+      .stop_ns = handoff.change().stop.value,
+      .start_ns = handoff.change().start.value,
+      .release_ns = handoff.decision.release.value_or(VirtualTime{-1}).value,
       .real_start_ns = real_start.value,
-      .reason = handoff.change.reason,
+      .reason = handoff.change().reason,
       .for_mutex = handoff.for_mutex,
   });
 }

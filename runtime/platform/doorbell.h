@@ -4,7 +4,7 @@
 namespace drts::platform {
 
 // A descriptor that is readable once the bell has rung. A ring before the first call is lost, so
-// look for news between this and the wait.
+// look for what has happened between this and the wait.
 int doorbell();
 void silence_doorbell();
 

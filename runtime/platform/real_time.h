@@ -1,4 +1,4 @@
-// Real time, which holds releases back and is reported, but never decides the schedule.
+// Real time, which paces releases and is reported, but never decides the schedule.
 #pragma once
 
 #include <pthread.h>

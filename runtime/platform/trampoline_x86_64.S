@@ -202,7 +202,7 @@ __drts_call_poll:
   .cfi_startproc
   .cfi_def_cfa_offset 24
   .cfi_offset %rip, -24
-  // While observers/search/access_log.cpp watches every access, the budget is spent at every other poll too.
+  // While access_log.cpp logs every access, the budget is spent at every other poll too.
   pushq %rax
   .cfi_adjust_cfa_offset 8
   movq %fs:__drts_budget@tpoff, %rax

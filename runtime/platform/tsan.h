@@ -1,7 +1,7 @@
 // What the runtime tells ThreadSanitizer. In a program without it, all this does nothing.
 //
-// TSan must not see the baton, which orders everything and would hide every race. So it is told of
-// the program's own synchronization instead, and to overlook the runtime's accesses to memory.
+// TSan must not see the switches, which order everything and would hide every race. So it is told
+// of the program's own synchronization instead, and to overlook the runtime's accesses to memory.
 #pragma once
 
 #include <cstdint>

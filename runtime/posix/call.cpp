@@ -17,24 +17,35 @@ namespace drts::posix {
 using namespace host;
 
 Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
-  if ((traits & kCancellationPoint) != 0 && is_task() && host::cancellation::state_of(*self).armed)
+  if (!is_scheduled() || (traits & kInsideLibc) != 0 || cancellation::state_of(*thread_).armed)
       [[unlikely]] {
+    enter_unusually();
+  } else {
+    enter_call(false);
+  }
+}
+
+[[gnu::always_inline]] void Call::enter_call(bool inside_libc) {
+  enter({.site = __drts_call_site,
+         .call = name_,
+         .cost = {inside_libc ? 0 : abi::kInterceptedCallTicks},
+         .may_switch = !inside_libc});
+  if (!exec::preemption_is_disabled(*thread_)) {
+    host::scheduler.fire_due_timers();
+  }
+  if (thread_->has_interrupt && !inside_libc) [[unlikely]] {
+    take_interrupts((traits_ & kCancellationPoint) != 0);
+    interruption_ = Interruption::kNone;
+  }
+}
+
+[[gnu::noinline]] void Call::enter_unusually() {
+  if ((traits_ & kCancellationPoint) != 0 && is_task() && cancellation::state_of(*self).armed) {
     cancellation::act(*self, true, nullptr, nullptr);
   }
   if (is_scheduled()) {
-    const bool inside_libc = (traits & kInsideLibc) != 0;
-    enter({.site = __drts_call_site,
-           .call = name,
-           .cost = {inside_libc ? 0 : abi::kInterceptedCallTicks},
-           .may_switch = !inside_libc});
-    if (!exec::preemption_is_disabled(*thread_)) {
-      host::scheduler.fire_due_timers();
-    }
-    if (thread_->has_interrupt && !inside_libc) [[unlikely]] {
-      take_interrupts((traits & kCancellationPoint) != 0);
-      interruption_ = Interruption::kNone;
-    }
-  } else if (is_background() && (traits & kUnlocked) == 0) {
+    enter_call((traits_ & kInsideLibc) != 0);
+  } else if (is_background() && (traits_ & kUnlocked) == 0) {
     in_background = nullptr;
     give_way(*background_);
     lock_runtime();
@@ -61,47 +72,56 @@ Call::Call(const exec::Entry& poll) : name_("a poll") {
   }
 }
 
-void Call::enter(const exec::Entry& entry) {
+[[gnu::always_inline]] void Call::enter(const exec::Entry& entry) {
   counted_ = __drts_budget <= abi::kMaxBudget;
   thread_->site_names_object = entry.site != nullptr && entry.site->object_offset != 0;
   exec::enter(*thread_, entry);
 }
 
 Call::~Call() {
-  if (is_scheduled()) {
-    const bool inside_libc = (traits_ & kInsideLibc) != 0;
-    if (!inside_libc) {
-      exec::finish_call(*thread_);
-      if (thread_->has_interrupt) [[unlikely]] {
-        undo_ = nullptr;
-        take_interrupts(false);
-      }
+  if (is_scheduled() && (traits_ & kInsideLibc) == 0) [[likely]] {
+    exec::finish_call(*thread_);
+    if (thread_->has_interrupt) [[unlikely]] {
+      undo_ = nullptr;
+      take_interrupts(false);
     }
-    if (counted_ && inside_libc) {
-      exec::resume(*thread_);
-      exec::grant(*thread_, -1);  // The next poll decides.
-    } else if (counted_ || thread_->role == Thread::Role::kDueForBackground) {
+    if (counted_) [[likely]] {
       return_to_program(*thread_);
-    } else {
-      exec::resume_uncounted(
-          *thread_);  // The uncounted code will put back the budget that it took.
+      errno_variable_ = errno_;
+      return;
     }
-  } else if (is_background()) {
-    unlock_runtime();
-    in_background = background_;
   }
-  errno = errno_;
+  leave_unusually();
+  errno_variable_ = errno_;
 }
 
-Thread& Call::thread() const {
-  if (self == nullptr && process_id != 0) {
+[[gnu::noinline]] void Call::leave_unusually() {
+  if (!is_scheduled()) {
+    if (is_background()) {
+      unlock_runtime();
+      in_background = background_;
+    }
+  } else if (counted_) {
+    // It is inside libc, so the next poll decides.
+    exec::resume(*thread_);
+    exec::grant(*thread_, -1);
+  } else if (thread_->role == Thread::Role::kDueForBackground) {
+    go_to_background(*thread_);
+  } else {
+    // The uncounted code will put back the budget that it took.
+    exec::resume_uncounted(*thread_);
+  }
+}
+
+Thread& Call::thread_outside_schedule() const {
+  if (self == nullptr && process_id != 0) [[unlikely]] {
     end_unsupported(name_, "from a thread that pthread_create did not start");
   }
   return self != nullptr ? *self : main_thread();
 }
 
 core::System& Call::scheduler() const {
-  if (!is_task()) {
+  if (!is_task()) [[unlikely]] {
     thread();
     end_unsupported(name_, "from a signal handler or an allocator, while its task was not running");
   }
@@ -112,7 +132,7 @@ VirtualTime Call::now() const {
   return self != nullptr && self->is_background() ? background::now() : host::scheduler.now();
 }
 
-void Call::use(const void* object) const {
+void Call::note_use(const void* object) const {
   if (has_background && is_task()) {
     background::note_use(object);
   }
@@ -132,24 +152,29 @@ void Call::reschedule() const {
 }
 
 bool Call::wait(const void* object, const char* kind, VirtualTime time_out) const {
-  if (is_background()) {
-    background_->waits_for = kind;
-    const bool at_point = (traits_ & kCancellationPoint) != 0;
-    background_->is_interruptible = (traits_ & kInterruptible) != 0;
-    // A handler's post wakes nobody there, and a semaphore's waiter may look again for no reason.
-    const bool looks_again = background_->is_interruptible && handles_outside_signals();
-    const bool woken = cancellation::is_due(*background_, at_point) ||
-                       background::wait(*background_, object, time_out, looks_again);
-    if (cancellation::is_due(*background_, at_point)) {
-      act_on_cancellation_in_background();
-    }
-    return woken;
+  if (is_background()) [[unlikely]] {
+    return wait_in_background(object, kind, time_out);
   }
   scheduler().wait(object, time_out);
   return await(kind);
 }
 
-bool Call::await(const char* kind) const {
+[[gnu::noinline]] bool Call::wait_in_background(const void* object, const char* kind,
+                                                VirtualTime time_out) const {
+  background_->waits_for = kind;
+  const bool at_point = (traits_ & kCancellationPoint) != 0;
+  background_->is_interruptible = (traits_ & kInterruptible) != 0;
+  // A handler's post wakes nobody there, and a semaphore's waiter may look again for no reason.
+  const bool looks_again = background_->is_interruptible && handles_outside_signals();
+  const bool woken = cancellation::is_due(*background_, at_point) ||
+                     background::wait(*background_, object, time_out, looks_again);
+  if (cancellation::is_due(*background_, at_point)) {
+    act_on_cancellation_in_background();
+  }
+  return woken;
+}
+
+[[gnu::always_inline]] bool Call::await(const char* kind) const {
   Thread& thread = *thread_;
   const bool at_point = (traits_ & kCancellationPoint) != 0;
   thread.waits_for = kind;
@@ -161,7 +186,7 @@ bool Call::await(const char* kind) const {
   }
   reschedule();
   host::cancellation::state_of(thread).waits_at_point = false;
-  if (host::wait_state_of(thread).wait_set != nullptr) {
+  if (host::wait_state_of(thread).wait_set != nullptr) [[unlikely]] {
     waiters::remove(thread);
   }
   const bool timed_out = thread.timed_out;
@@ -181,13 +206,21 @@ bool Call::wait(const WaitSet& wait_set, const char* kind, VirtualTime time_out)
 }
 
 Thread* Call::wake_one(const void* object) const {
+  if (has_background) [[unlikely]] {
+    return wake_one_of_all_tasks(object);
+  }
+  core::Task* const task = scheduler().wake_one(object);
+  return task != nullptr ? &thread_of(*task) : nullptr;
+}
+
+[[gnu::noinline]] Thread* Call::wake_one_of_all_tasks(const void* object) const {
   if (is_background() && scheduler().has_waiter(object)) {
     background::note_waking();
   }
   if (core::Task* const task = scheduler().wake_one(object)) {
     return &thread_of(*task);
   }
-  Thread* const woken = has_background ? background::wake_one(object) : nullptr;
+  Thread* const woken = background::wake_one(object);
   if (woken != nullptr && is_scheduled()) {
     background::note_sharing();
   }

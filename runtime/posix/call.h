@@ -45,14 +45,18 @@ class Call {
   bool is_scheduled() const { return thread_ != nullptr; }
   bool is_background() const { return background_ != nullptr; }
   bool is_task() const { return is_scheduled() || is_background(); }
-  Thread& thread() const;
+  Thread& thread() const { return is_scheduled() ? *thread_ : thread_outside_schedule(); }
   core::System& scheduler() const;
 
   // What the caller's clocks go by.
   VirtualTime now() const;
 
   // The call uses a lock or another such object, or makes a new one.
-  void use(const void* object) const;
+  void use(const void* object) const {
+    if (exec::runtime.has_extras) [[unlikely]] {
+      note_use(object);
+    }
+  }
   void renew(const void* object) const;
 
   // After an action that may have taken the CPU from the task: returns when it has it again.
@@ -103,6 +107,13 @@ class Call {
 
  private:
   void enter(const exec::Entry& entry);
+  void enter_call(bool inside_libc);
+  Thread& thread_outside_schedule() const;
+  void enter_unusually();
+  void leave_unusually();
+  void note_use(const void* object) const;
+  bool wait_in_background(const void* object, const char* kind, VirtualTime time_out) const;
+  Thread* wake_one_of_all_tasks(const void* object) const;
 
   // call_interrupts.cpp
   void take_interrupts(bool at_cancellation_point) const;
@@ -114,7 +125,8 @@ class Call {
   unsigned traits_ = 0;
   Thread* thread_ = host::running();
   Thread* background_ = host::in_background;
-  int errno_ = errno;
+  int& errno_variable_ = errno;
+  int errno_ = errno_variable_;
   bool counted_ = true;
   mutable Interruption interruption_ = Interruption::kNone;
   mutable void (*undo_)(void*) = nullptr;

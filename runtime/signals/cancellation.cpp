@@ -24,11 +24,6 @@ void request(Thread& thread) {
   }
 }
 
-bool ends_wait(const Thread& thread) {
-  const State& state = state_of(thread);
-  return state.untried && !state.disabled && (state.asynchronous || state.waits_at_point);
-}
-
 bool is_due(const Thread& thread, bool at_point) {
   const State& state = state_of(thread);
   return state.requested &&

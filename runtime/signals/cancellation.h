@@ -25,7 +25,10 @@ inline State& state_of(const Thread& thread) {
 void request(Thread& thread);
 
 // Whether a request should end the task's wait, and whether the task has yet to act on one.
-bool ends_wait(const Thread& thread);
+inline bool ends_wait(const Thread& thread) {
+  const State& state = state_of(thread);
+  return state.untried && !state.disabled && (state.asynchronous || state.waits_at_point);
+}
 bool is_due(const Thread& thread, bool at_point);
 
 // For a task in the program's code. If it unwinds, undo(argument) runs first, unless that is null.

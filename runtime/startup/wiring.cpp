@@ -43,8 +43,8 @@ using Executive = exec::Executive<
     // A replay ends the child of a fork, and has its say in how the run ended, before any record.
     host::Replaying, host::Recording,
     // Whatever these find out belongs to the slice that is ending.
-    host::debugger::Feature, host::sampling::Feature, host::background::Feature,
-    host::signals::Feature, host::outside::Feature, host::Idling,
+    host::debugger::Detection, host::debugger::Feature, host::sampling::Feature,
+    host::background::Feature, host::signals::Feature, host::outside::Feature, host::Idling,
     // The trace has a switch before the incidents at it, and those before an end.
     host::Tracing, host::Incidents, posix::ExitedThreads, host::Releases, host::family::Feature,
     host::kernel_priority::Feature, host::TimeLimit, host::starvation::Feature,
@@ -102,11 +102,11 @@ void suspend(Task& task) {
   drts::Executive::suspend(task);
 }
 
-void finish_call(Task& task) {
+[[gnu::always_inline]] void finish_call(Task& task) {
   drts::Executive::finish_call(task);
 }
 
-void resume(Task& task) {
+[[gnu::always_inline]] void resume(Task& task) {
   drts::Executive::resume(task);
 }
 
@@ -138,7 +138,7 @@ void announce_exit(Task& task) {
   drts::Executive::announce_exit(task);
 }
 
-void enter(Task& task, const Entry& entry) {
+[[gnu::always_inline]] void enter(Task& task, const Entry& entry) {
   drts::Executive::enter(task, entry);
 }
 

@@ -14,17 +14,16 @@ struct Quantity {
   static constexpr Quantity infinite() { return {INT64_MAX}; }
   constexpr bool is_infinite() const { return value == INT64_MAX; }
 
-  // Out of line, or each sum would work it out, and take three times the instructions.
-  [[gnu::noinline, gnu::cold, gnu::const]] static constexpr Quantity limit_towards(Quantity step) {
-    return {step.value > 0 ? INT64_MAX : INT64_MIN};
-  }
-
   friend constexpr auto operator<=>(Quantity, Quantity) = default;
 
   friend constexpr Quantity operator+(Quantity a, Quantity b) {
     int64_t sum = 0;
     if (__builtin_add_overflow(a.value, b.value, &sum)) [[unlikely]] {
-      return limit_towards(b);
+      // This keeps it a branch. Otherwise each sum works out its limit, in three times the time.
+      if (!__builtin_is_constant_evaluated()) {
+        asm volatile("");
+      }
+      return {b.value > 0 ? INT64_MAX : INT64_MIN};
     }
     return {sum};
   }

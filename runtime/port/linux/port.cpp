@@ -66,7 +66,7 @@ void start(Context& self) {
 
 void switch_to(Context& self, Context& next) {
   Context& host = *carrier.load(std::memory_order_relaxed);
-  if (parking != Parking::kOnSpareStack) {
+  if (parking != Parking::kOnSpareStack) [[unlikely]] {
     pass_baton(next);
     self.baton.await();
   } else if (borrow(next, host)) [[likely]] {

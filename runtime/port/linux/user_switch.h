@@ -17,7 +17,7 @@ namespace drts::port {
 inline void swap_tasks(Context& self, Context& next) {
   const FloatState present = read_float_state();
   self.registers.float_state = present;
-  if (next.registers.float_state != present) {
+  if (next.registers.float_state != present) [[unlikely]] {
     change_float_state(present, next.registers.float_state);
   }
   self.registers.thread_pointer = __builtin_thread_pointer();

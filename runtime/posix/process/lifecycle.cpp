@@ -201,8 +201,8 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
     platform::CpuTimer::wrap_libc_handler(port::call_as_home);
     describe_new_thread(thread, attributes);
     if (platform::has_sanitizer()) {
-      thread.context->baton
-          .await_receiver();  // It allocates as it starts, which decides later addresses.
+      // It allocates as it starts, which decides later addresses.
+      thread.context->baton.await_receiver();
     }
     name_new_task(thread);
     core.add(thread);

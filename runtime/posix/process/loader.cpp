@@ -120,7 +120,7 @@ DRTS_INTERCEPTOR int dlclose(void* library) noexcept {
 }
 
 DRTS_INTERCEPTOR int dl_iterate_phdr(int (*visit)(dl_phdr_info*, size_t, void*), void* argument) {
-  const exec::PreemptionDisabled held;
+  const exec::PreemptionDisabled disabled;
   return DRTS_REAL(dl_iterate_phdr)(visit, argument);
 }
 

@@ -38,7 +38,7 @@ void give_back(Cookie& cookie) {
 template <auto Function, typename... Arguments>
 auto call_unpreempted(void* record, Arguments... arguments) {
   const Cookie& cookie = *static_cast<Cookie*>(record);
-  const exec::PreemptionDisabled held;
+  const exec::PreemptionDisabled disabled;
   return (cookie.functions.*Function)(cookie.own, arguments...);
 }
 
@@ -54,14 +54,14 @@ int close_cookie(void* record) {
 constinit std::array<printf_function*, UCHAR_MAX + 1> converters{};
 
 int convert(FILE* stream, const printf_info* info, const void* const* arguments) {
-  const exec::PreemptionDisabled held;
+  const exec::PreemptionDisabled disabled;
   return converters[info->spec](stream, info, arguments);
 }
 
 constinit std::array<printf_arginfo_size_function*, UCHAR_MAX + 1> describers{};
 
 int describe(const printf_info* info, size_t count, int* types, int* sizes) {
-  const exec::PreemptionDisabled held;
+  const exec::PreemptionDisabled disabled;
   return describers[info->spec](info, count, types, sizes);
 }
 
@@ -75,13 +75,13 @@ DRTS_INTERCEPTOR FILE* fopencookie(void* own, const char* mode,
     return nullptr;
   }
   *cookie = {own, functions};
-  const Functions held{
+  const Functions wrapped{
       functions.read != nullptr ? call_unpreempted<&Functions::read, char*, size_t> : nullptr,
       functions.write != nullptr ? call_unpreempted<&Functions::write, const char*, size_t>
                                  : nullptr,
       functions.seek != nullptr ? call_unpreempted<&Functions::seek, off64_t*, int> : nullptr,
       close_cookie};
-  FILE* const stream = DRTS_REAL(fopencookie)(cookie, mode, held);
+  FILE* const stream = DRTS_REAL(fopencookie)(cookie, mode, wrapped);
   if (stream == nullptr) {
     give_back(*cookie);
   }

@@ -1,6 +1,6 @@
 // The locks of stdio's streams. They stay libc's, and a task may lose the CPU while it holds one:
 // after flockfile, in a function that libc calls back, or in a read that waits. Another task must
-// then wait under the scheduler before it enters libc, where it would block with the baton.
+// then wait under the scheduler before it enters libc, where it would block and keep the CPU.
 #pragma once
 
 #include <cstdio>

@@ -160,6 +160,11 @@ int unlock_in_libc(const Call& call, Mutex& mutex) {
   return error;
 }
 
+// Whether to take or drop it is all that a lock or an unlock needs to do.
+bool is_quick(const Mutex& mutex) {
+  return mutex.is_simple() && !exec::runtime.has_extras;
+}
+
 }  // namespace
 
 int lock_mutex(const Call& call, pthread_mutex_t* mutex, TimeOut time_out) {
@@ -215,7 +220,8 @@ int unlock_mutex(const Call& call, pthread_mutex_t* handle) {
 }
 
 int lend_mutex(const Call& call, pthread_mutex_t* mutex) {
-  const int error = unlock_mutex(call, mutex);
+  const int error =
+      is_quick(view(mutex)) && drop(view(mutex), call.thread()) ? 0 : unlock_mutex(call, mutex);
   if (error == 0 && view(mutex).is_modelled()) {
     ++view(mutex).lent;
   }
@@ -224,7 +230,9 @@ int lend_mutex(const Call& call, pthread_mutex_t* mutex) {
 
 int take_back_mutex(const Call& call, pthread_mutex_t* mutex) {
   call.thread().site_names_object = false;
-  const int error = acquire(call, view(mutex), kNoTimeOut);
+  const int error = is_quick(view(mutex)) && take(view(mutex), call.thread())
+                        ? 0
+                        : acquire(call, view(mutex), kNoTimeOut);
   if (view(mutex).is_modelled() && view(mutex).lent != 0) {
     --view(mutex).lent;
   }

@@ -13,18 +13,6 @@ namespace {
 
 namespace tsan = platform::tsan;
 
-// Undoes one of the thread's own locks, unless that would wake a task.
-__attribute__((always_inline)) inline bool drop(Mutex& mutex, const Thread& thread) {
-  if (!mutex.is_held_by(thread)) {
-    return false;
-  }
-  if (mutex.state.depth != 0) {
-    --mutex.state.depth;
-    return true;
-  }
-  return core::System::unlock_if_uncontended(mutex.state);
-}
-
 // Out of line, so that the quick calls need no stack frame.
 __attribute__((noinline)) int lock_slowly(pthread_mutex_t* mutex) {
   return lock_mutex(Call("pthread_mutex_lock"), mutex, kNoTimeOut);

@@ -54,4 +54,16 @@ __attribute__((always_inline)) inline bool take(Mutex& mutex, Thread& thread) {
   return again;
 }
 
+// Undoes one of the thread's own locks, unless that would wake a task.
+__attribute__((always_inline)) inline bool drop(Mutex& mutex, const Thread& thread) {
+  if (!mutex.is_held_by(thread)) {
+    return false;
+  }
+  if (mutex.state.depth != 0) {
+    --mutex.state.depth;
+    return true;
+  }
+  return core::System::unlock_if_uncontended(mutex.state);
+}
+
 }  // namespace drts::posix

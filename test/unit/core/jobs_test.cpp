@@ -29,7 +29,9 @@ TEST_F(JobTest, IsReportedOnceWhenItEnds) {
   scheduler.set_period({100}, {60}, {0});
   scheduler.take_ended_job();
   run_job(130);
-  const EndedJob job = scheduler.take_ended_job().value_or(EndedJob{});
+  const EndedJob* const ended = scheduler.take_ended_job();
+  ASSERT_NE(ended, nullptr);
+  const EndedJob job = *ended;
   EXPECT_EQ(job.end.value, 130);
   EXPECT_EQ(job.deadline.value, 60);
   EXPECT_FALSE(scheduler.take_ended_job());

@@ -61,10 +61,10 @@ class Host {
   void decide() {
     const core::Task& task = scheduler_.current();
     const std::optional<Ticks> unchanged =
-        scheduler_.is_decided() ? std::optional(scheduler_.budget()) : std::nullopt;
+        scheduler_.goes_on() ? std::optional(scheduler_.budget()) : std::nullopt;
     const core::Decision decision = scheduler_.decide(0);
     if (unchanged && (decision.change || decision.release || scheduler_.budget() != *unchanged)) {
-      log_.emplace_back("is_decided was wrong");
+      log_.emplace_back("goes_on was wrong");
     }
     for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
       log_.push_back(line("delayed", late->id, late->delay.value));

@@ -31,6 +31,7 @@ RUN_TARGETS: Targets = {
     OPTIMIZED: {"geomean": 1.06, "worst": 1.35},
     PORTABLE: {"geomean": 1.12, "worst": 1.30},
     LESS_SWITCHES: {"geomean": 1.20},
+    WITH_SWITCHES: {"geomean": 1.4},
 }
 SIZE_TARGETS: Targets = {counter: {"geomean": 2.0} for counter in COUNTERS}
 COMPILE_TARGETS: Targets = {counter: {"geomean": 1.6} for counter in COUNTERS}
@@ -94,8 +95,8 @@ def _print_runs(settings: Settings, method: Method, results: Mapping[str, Result
             f"`{LESS_SWITCHES.name}` is a whole run whose slices end as often, with the registers "
             "saved and restored, but which skips each call to the scheduler. "
             f"`{BETWEEN_SWITCHES.name}` is the slices of a run with real switches, so it also has "
-            "the caches and branch predictors that the kernel leaves cold. "
-            f"`{WITH_SWITCHES.name}` is all of that run, with its readings of the clock."
+            "the caches and branch predictors that they leave cold. "
+            f"`{WITH_SWITCHES.name}` is the whole of such a run."
         )
 
     def tabulate(variants: Collection[Variant]) -> tuple[list[str], list[list[str]]]:

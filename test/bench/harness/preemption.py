@@ -1,12 +1,11 @@
 """Has a periodic task preempt a program, and tells the program's cost from that of the switches.
 
-The switches can take 30 times as long as the program, so their cost is never estimated and
-subtracted. It is left out as the program runs, by runtime/preempter.c or by callgrind:
+The switches can take longer than the program, so their cost is never estimated and subtracted. It
+is left out as the program runs, by runtime/preempter.c or by callgrind:
 
   less switches     A run whose slices end as often, but in which each switch is skipped.
-  between switches  The slices of a run with real switches. The kernel leaves caches and branch
-                    predictors cold, as it would for any program, and that is still in this figure.
-  with switches     The whole of that run.
+  between switches  The slices of a run with real switches, timed one by one.
+  with switches     The whole of such a run, without that timing.
 """
 
 import re
@@ -27,6 +26,7 @@ SLICE_TOLERANCE = 0.05
 POLL_TOLERANCE = 0.01
 
 SKIP_SWITCHES = {"SKIP_SWITCHES": "1"}
+TIME_SLICES = {"TIME_SLICES": "1"}
 
 POLLS = ("__drts_poll", "__drts_poll_access")
 

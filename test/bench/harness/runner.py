@@ -56,11 +56,13 @@ class Runner:
             launcher = ["setarch", "-R"] if variant == TSAN else []
             return {variant: self._run(variant, repeats, launcher, {}).cpu_seconds}
         skipped = self._run(variant, repeats, [], preemption.SKIP_SWITCHES)
+        timed = self._run(variant, repeats, [], preemption.TIME_SLICES)
         real, summary = self._run_preempted(repeats, [])
+        preemption.check(timed, summary)
         preemption.check_skipped(skipped, summary)
         return {
             LESS_SWITCHES: skipped.cpu_seconds,
-            BETWEEN_SWITCHES: preemption.own_seconds(real),
+            BETWEEN_SWITCHES: preemption.own_seconds(timed),
             WITH_SWITCHES: real.cpu_seconds,
         }
 

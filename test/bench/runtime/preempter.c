@@ -1,7 +1,8 @@
-// Linked into a single-threaded program, preempts it every 100,000 ticks, and at exit prints the
-// CPU time that it used between the preemptions. The linker's --wrap sends the program's polls
-// here. This file is compiled without the pass, so it adds no ticks.
+// Linked into a single-threaded program, preempts it every 100,000 ticks, and at exit prints how
+// often. The linker's --wrap sends the program's polls here. This file is compiled without the
+// pass, so it adds no ticks.
 //
+// With TIME_SLICES set, it also prints the CPU time that the program used between the preemptions.
 // With SKIP_SWITCHES set, each slice ends at a poll as before, but the next one begins at once.
 #include <dlfcn.h>
 #include <drts/drts.h>
@@ -24,6 +25,7 @@ extern __thread int64_t __drts_budget;
 static int (*real_clock_gettime)(clockid_t, struct timespec*);
 
 static bool skips_switches;
+static bool times_slices;
 static int64_t slice_start_ns;
 static int64_t last_cpu_ns;
 static int64_t total_ns;
@@ -37,6 +39,9 @@ static int64_t now_ns(clockid_t clock) {
 
 // The first reading after a switch is slow, so it is not the one that counts.
 static void begin_slice(void) {
+  if (!times_slices) {
+    return;
+  }
   now_ns(CLOCK_MONOTONIC);
   slice_start_ns = now_ns(CLOCK_MONOTONIC);
 }
@@ -44,6 +49,9 @@ static void begin_slice(void) {
 // A slice may last just 200 ns, too little for the CPU clock, which is read by a system call. That
 // clock only bounds the slice, in case Linux ran another process during it.
 static void end_slice(void) {
+  if (!times_slices) {
+    return;
+  }
   const int64_t end_ns = now_ns(CLOCK_MONOTONIC);
   const int64_t reading_ns = now_ns(CLOCK_MONOTONIC) - end_ns;
   const int64_t wall_ns = end_ns - slice_start_ns - reading_ns;
@@ -97,6 +105,7 @@ static void* run_preempter(void* argument) {
 // The priority puts this before the program's constructors, which may poll.
 __attribute__((constructor(101))) static void start_preempter(void) {
   skips_switches = getenv("SKIP_SWITCHES") != NULL;
+  times_slices = getenv("TIME_SLICES") != NULL;
   real_clock_gettime = dlsym(RTLD_NEXT, "clock_gettime");
   require(real_clock_gettime != NULL, "cannot find libc's clock_gettime");
   pthread_t preempter;

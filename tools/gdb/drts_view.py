@@ -1,4 +1,4 @@
-"""Reads and writes the runtime's view for debuggers, which runtime/observers/debugger.h lays out."""
+"""Reads and writes the view for debuggers that runtime/observers/debugger.h lays out."""
 
 import struct
 from enum import IntEnum

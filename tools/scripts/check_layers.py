@@ -33,6 +33,8 @@ INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')
 
 def layer_of(path: Path) -> str:
     """The folder of the runtime that holds the file, or else its top folder."""
+    if "pass" in path.parts:  # A tool may have a plugin of its own.
+        return "pass"
     if path.parts[0] != "runtime":
         return path.parts[0]
     return "port/linux" if path.parts[1:3] == ("port", "linux") else path.parts[1]
@@ -49,7 +51,8 @@ def may_include(source: Path, header: Path) -> bool:
 
 def resolve(name: str, source: Path, files: set[Path]) -> Path | None:
     """The file of this tree that the name means, from any folder that a build might search."""
-    places = (Path(os.path.normpath(folder / name)) for folder in [*source.parents, *map(Path, TOPS)])
+    folders = [*source.parents, *map(Path, TOPS)]
+    places = (Path(os.path.normpath(folder / name)) for folder in folders)
     return next((place for place in places if place in files), None)
 
 

@@ -40,6 +40,19 @@ void carry_deadline(Thread& thread) {
   }
 }
 
+// Whether a loop has kept its period, though it may have skipped some releases.
+bool is_in_step(VirtualTime gap, VirtualTime period) {
+  return gap.value > 0 && period.value > 0 && gap.value % period.value == 0;
+}
+
+// The deadline of the job that ends as its loop waits for `wake_up`. A loop that is out of step may
+// have begun afresh after a rest, so its last wake-up need not be this job's release.
+VirtualTime deadline_before(const Thread& thread, VirtualTime wake_up, VirtualTime gap,
+                            bool in_step) {
+  const VirtualTime deadline = deadline_of(thread, wake_up - gap, gap);
+  return in_step ? deadline : std::max(deadline, wake_up);
+}
+
 // With `goes_on`, the time is past and the task will not call a sleep at all.
 void reach_release(Thread& thread, VirtualTime wake_up, std::optional<VirtualTime> read,
                    bool goes_on) {
@@ -56,8 +69,9 @@ void reach_release(Thread& thread, VirtualTime wake_up, std::optional<VirtualTim
   }
   // After a signal, a sleep is begun again with the same time.
   const bool is_new = last != wake_up;
+  const VirtualTime gap = wake_up - last.value_or(wake_up);
+  const bool in_step = is_in_step(gap, pace.gap);
   if (is_new) {
-    const VirtualTime gap = wake_up - last.value_or(wake_up);
     const VirtualTime delay = wake_up - read.value_or(wake_up);
     pace.is_delay = is_delay(pace, gap, delay);
     pace.gap = gap;
@@ -67,15 +81,17 @@ void reach_release(Thread& thread, VirtualTime wake_up, std::optional<VirtualTim
     carry_deadline(thread);
     return;
   }
-  const bool has_deadline = pace.gap.value > 0 && infers_deadlines(thread);
-  const VirtualTime deadline = has_deadline && is_new ? wake_up : VirtualTime::infinite();
+  const bool has_deadline = pace.gap.value > 0;
+  const VirtualTime deadline = has_deadline && is_new
+                                   ? deadline_before(thread, wake_up, gap, in_step)
+                                   : VirtualTime::infinite();
   if (goes_on) {
     split_job(thread, deadline, wake_up);
   } else {
     end_job(thread, deadline);
   }
   if (has_deadline) {
-    thread.deadlines.presumed = wake_up + pace.gap;
+    thread.deadlines.presumed = deadline_of(thread, wake_up, pace.gap);
   }
 }
 
@@ -105,8 +121,8 @@ bool is_computed_release(Pace& pace, VirtualTime wake_up, VirtualTime duration) 
 
 }  // namespace
 
-bool infers_deadlines(const Thread& thread) {
-  return !thread.is_periodic() && thread.deadlines.given.value == 0;
+VirtualTime deadline_of(const Thread& thread, VirtualTime release, VirtualTime period) {
+  return release + (thread.deadlines.given.value != 0 ? thread.deadlines.given : period);
 }
 
 void note_reading(Thread& thread, VirtualTime time, VirtualTime epoch) {
@@ -142,6 +158,38 @@ void before_sleep_for(Thread& thread, VirtualTime duration) {
   }
 }
 
+// Most time-outs only guard against an event that never comes, and a queue of timers waits for
+// whichever is next. So it takes two equal gaps between time-outs that passed to show a loop.
+void before_wait_until(Thread& thread, VirtualTime time_out) {
+  Pace& pace = exec::part_of<Pace>(thread);
+  Pace::TimedWait& last = pace.timed_wait;
+  const VirtualTime delay = time_out - if_just_read(thread, pace.reading).value_or(time_out);
+  const VirtualTime gap = time_out - last.until.value_or(time_out);
+  const bool is_delay =
+      delay.value > 0 && (is_round(delay) || (delay == last.delay && !is_round(gap)));
+  if (thread.is_periodic() || (is_delay && last.until)) {
+    return;
+  }
+  // A task that is woken early waits again with the same time.
+  VirtualTime deadline = VirtualTime::infinite();
+  if (last.until != time_out) {
+    const bool has_passed = last.until && *last.until <= scheduler.now();
+    const bool keeps_time =
+        has_passed && is_in_step(gap, last.gap) && (last.keeps_time || gap == last.gap);
+    last = {time_out, keeps_time ? last.gap : has_passed ? gap : VirtualTime{}, delay, keeps_time};
+    deadline = deadline_before(thread, time_out, gap, true);
+  }
+  if (!last.keeps_time) {
+    return;
+  }
+  if (time_out > scheduler.now()) {
+    end_job(thread, deadline);
+  } else if (!deadline.is_infinite()) {
+    split_job(thread, deadline, time_out);
+  }
+  thread.deadlines.presumed = deadline_of(thread, time_out, last.gap);
+}
+
 void take_expiry(Thread& thread, const Expiry& expiry) {
   const bool woke_it = thread.release == expiry.time;
   exec::part_of<Pace>(thread).was_woken_by_timer |= woke_it;
@@ -157,9 +205,21 @@ void take_expiry(Thread& thread, const Expiry& expiry) {
     split_job(thread, VirtualTime::infinite(), expiry.time);
   }
   // Expiries that pass during a late job are no further misses, nor are those before the loop.
-  if (infers_deadlines(thread) && (expiry.repeats || woke_it)) {
-    deadlines.due =
-        std::min(deadlines.due, deadlines.was_late ? expiry.next : expiry.time + expiry.interval);
+  if (expiry.repeats || woke_it) {
+    const VirtualTime release = deadlines.was_late ? expiry.next - expiry.interval : expiry.time;
+    deadlines.due = std::min(deadlines.due, deadline_of(thread, release, expiry.interval));
+  }
+}
+
+void begin_callback(Thread& thread, VirtualTime expiry, VirtualTime interval) {
+  thread.deadlines.presumed = deadline_of(thread, expiry, interval);
+}
+
+// By now the callback may have taken a name that the model knows, or ended a job by a wait.
+void end_callback(Thread& thread, VirtualTime expiry, VirtualTime interval) {
+  thread.deadlines.presumed = VirtualTime::infinite();
+  if (!thread.is_periodic() && thread.stats.deadline_misses == 0) {
+    thread.deadlines.due = deadline_of(thread, expiry, interval);
   }
 }
 

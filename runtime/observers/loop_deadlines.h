@@ -37,6 +37,14 @@ struct Pace {
     std::optional<Reading> callers_reading;
   } library;
 
+  // Its last wait with a time-out, other than one for "now + 50 ms".
+  struct TimedWait {
+    std::optional<VirtualTime> until;
+    VirtualTime gap;    // From the time-out before, if that had passed. Else 0.
+    VirtualTime delay;  // From a reading just before the wait. 0 if there was none.
+    bool keeps_time = false;
+  } timed_wait;
+
   bool was_woken_by_timer = false;
 };
 
@@ -47,8 +55,12 @@ void note_reading(Thread& thread, VirtualTime time, VirtualTime epoch);
 void before_sleep_until(Thread& thread, VirtualTime wake_up);
 void before_sleep_for(Thread& thread, VirtualTime duration);
 
-// Whether its deadlines come from its loop, and not from a declared period or the model.
-bool infers_deadlines(const Thread& thread);
+// The task is about to wait for a condition variable or a semaphore, with a time-out.
+void before_wait_until(Thread& thread, VirtualTime time_out);
+
+// When a job of a loop with this period is due: at the next release, unless the model gives the
+// task a deadline. Either way it counts from the loop's release, whatever waits came after that.
+VirtualTime deadline_of(const Thread& thread, VirtualTime release, VirtualTime period);
 
 struct Expiry {
   VirtualTime time;  // The earliest that nobody had taken.
@@ -59,5 +71,10 @@ struct Expiry {
 
 // The task has taken what a periodic timer gave, and would have waited for it.
 void take_expiry(Thread& thread, const Expiry& expiry);
+
+// A thread that a timer starts is one job of that timer's loop. `interval` is infinite if the timer
+// does not repeat. These need no Call, and so cost no ticks.
+void begin_callback(Thread& thread, VirtualTime expiry, VirtualTime interval);
+void end_callback(Thread& thread, VirtualTime expiry, VirtualTime interval);
 
 }  // namespace drts::host::loop_deadlines

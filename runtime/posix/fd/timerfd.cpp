@@ -44,9 +44,9 @@ void end_job(const Call& call, const TimerFd& timer) {
   if (timer.countdown.is_periodic() && !call.thread().is_periodic() &&
       timer.last_reader == call.thread().id) {
     const VirtualTime expiry = timer.countdown.next(call.now());
-    host::end_job(call.thread(), host::loop_deadlines::infers_deadlines(call.thread())
-                                     ? expiry
-                                     : VirtualTime::infinite());
+    const VirtualTime interval = timer.countdown.interval();
+    host::end_job(call.thread(),
+                  host::loop_deadlines::deadline_of(call.thread(), expiry - interval, interval));
     if (expiry <= call.now()) {
       call.scheduler().sleep_until(expiry);
     }

@@ -3,6 +3,7 @@
 // A waiter leaves the scheduler's queue while it runs a signal handler, and must neither miss a
 // signal then nor return for nothing. So a wait lasts until its thread's `awaits` is cleared. After
 // that the waiter leaves the condition variable alone, since it may have been destroyed.
+#include "observers/loop_deadlines.h"
 #include "platform/libc_mark.h"
 #include "platform/real_function.h"
 #include "posix/libc_probes.h"
@@ -92,6 +93,9 @@ bool await_signal(const Call& call, pthread_cond_t* condition, VirtualTime time_
     return wait_or_look_again(call, condition, kKind, true, time_out);
   }
   Thread& thread = call.thread();
+  if (!time_out.is_infinite() && call.is_scheduled()) {
+    host::loop_deadlines::before_wait_until(thread, time_out);
+  }
   sync_state_of(thread).awaits = condition;
   ++waiters_of(condition);
   while (sync_state_of(thread).awaits != nullptr) {

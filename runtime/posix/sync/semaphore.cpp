@@ -6,6 +6,7 @@
 
 #include "host/repeatability.h"
 #include "io/outside.h"
+#include "observers/loop_deadlines.h"
 #include "platform/libc_mark.h"
 #include "platform/real_function.h"
 #include "platform/tsan.h"
@@ -58,7 +59,13 @@ int wait(const char* name, sem_t* semaphore, TimeOut time_out) {
     if (take(semaphore)) {
       return 0;
     }
-    return is_interrupted(call, *time_out) ? EINTR : EBUSY;
+    if (is_interrupted(call, *time_out)) {
+      return EINTR;
+    }
+    if (!time_out->is_infinite() && call.is_scheduled()) {
+      host::loop_deadlines::before_wait_until(call.thread(), *time_out);
+    }
+    return EBUSY;
   });
   return call.finish_with(error);
 }

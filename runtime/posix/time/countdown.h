@@ -46,6 +46,7 @@ class Countdown {
   uint64_t take_expiries_in_loop(VirtualTime now, Thread& taker);
 
   const Clock& clock() const { return clock_; }
+  VirtualTime interval() const { return interval_; }
   bool is_due(VirtualTime now) const { return clock_.elapsed(now) >= due_; }
   bool is_periodic() const { return interval_.value != 0; }
 

@@ -1,5 +1,6 @@
 #include "posix/time/notification.h"
 
+#include "observers/loop_deadlines.h"
 #include "platform/pool.h"
 
 namespace drts::posix {
@@ -8,6 +9,7 @@ namespace {
 struct Delivery {
   void (*function)(sigval);
   sigval value;
+  std::optional<Occasion> occasion;
 };
 constinit platform::Pool<Delivery> deliveries;
 
@@ -20,7 +22,14 @@ Delivery take(Delivery& delivery) {
 
 void* run(void* argument) {
   const Delivery delivery = take(*static_cast<Delivery*>(argument));
+  const std::optional<Occasion>& occasion = delivery.occasion;
+  if (Thread* const thread = host::running(); thread != nullptr && occasion) {
+    host::loop_deadlines::begin_callback(*thread, occasion->expiry, occasion->interval);
+  }
   delivery.function(delivery.value);
+  if (Thread* const thread = host::running(); thread != nullptr && occasion) {
+    host::loop_deadlines::end_callback(*thread, occasion->expiry, occasion->interval);
+  }
   return nullptr;
 }
 
@@ -56,7 +65,7 @@ int ThreadNotice::start(void* (*routine)(void*), void* argument) const {
   return error;
 }
 
-int ThreadNotice::deliver() const {
+int ThreadNotice::deliver(std::optional<Occasion> occasion) const {
   Delivery* const delivery = [] {
     const Call call("SIGEV_THREAD");
     return deliveries.make();
@@ -64,7 +73,7 @@ int ThreadNotice::deliver() const {
   if (delivery == nullptr) {
     return EAGAIN;
   }
-  *delivery = {function_, value_};
+  *delivery = {function_, value_, occasion};
   const int error = start(run, delivery);
   if (error != 0) {
     take(*delivery);

@@ -9,6 +9,12 @@
 
 namespace drts::posix {
 
+// The expiry of a timer that a thread is started for.
+struct Occasion {
+  VirtualTime expiry;
+  VirtualTime interval;  // Infinite if the timer does not repeat.
+};
+
 // The SIGEV_THREAD kind. It holds no pointer into the program's `sigevent`.
 class ThreadNotice {
  public:
@@ -19,7 +25,7 @@ class ThreadNotice {
   // Starts a detached thread with the attributes that the program gave.
   int start(void* (*routine)(void*), void* argument) const;
   // Starts one for the program's function.
-  int deliver() const;
+  int deliver(std::optional<Occasion> occasion = {}) const;
 
  private:
   void (*function_)(sigval);

@@ -12,6 +12,7 @@ namespace {
 struct QuietTimer {
   Countdown countdown;
   std::optional<ThreadNotice> notice;
+  std::optional<Occasion> occasion;  // The last since it was set, unless it counts CPU time.
   int overruns = 0;
   bool is_deleted = false;
 };
@@ -45,7 +46,19 @@ bool await_expiry(Timer& timer) {
     pool.give_back(timer);
     return false;
   }
-  quiet.overruns = to_overruns(quiet.countdown.take_expiries(call.now()));
+  Countdown& countdown = quiet.countdown;
+  const VirtualTime first = countdown.next(call.now());
+  quiet.overruns = to_overruns(countdown.take_expiries(call.now()));
+  if (countdown.clock().counts_cpu_time()) {
+    return true;
+  }
+  // A timer may be set to a time long past, and the expiries before it was set are no misses.
+  if (!countdown.is_periodic()) {
+    quiet.occasion = {std::max(first, call.thread().release), VirtualTime::infinite()};
+  } else {
+    const VirtualTime last = countdown.next(call.now()) - countdown.interval();
+    quiet.occasion = {quiet.occasion ? first : last, countdown.interval()};
+  }
   return true;
 }
 
@@ -56,7 +69,7 @@ void* notify_of_expiries(void* argument) {
   pthread_setname_np(pthread_self(), "timer");
   Timer& timer = *static_cast<Timer*>(argument);
   while (await_expiry(timer) && timer.quiet.notice) {
-    timer.quiet.notice->deliver();
+    timer.quiet.notice->deliver(timer.quiet.occasion);
   }
   return nullptr;
 }
@@ -159,6 +172,7 @@ DRTS_INTERCEPTOR int timer_settime(timer_t id, int flags, const itimerspec* sett
                     : timer->quiet.countdown.set(call.now(), absolute, *setting))) {
     return call.fail(EINVAL);
   }
+  timer->quiet.occasion.reset();
   call.wake_one(timer);
   if (old != nullptr) {
     *old = before;

@@ -27,6 +27,19 @@ Verdict judge(const TaskSet::Task& task, VirtualTime response) {
   return response <= task.deadline ? Verdict::kSchedulable : Verdict::kMayMiss;
 }
 
+// The longest wait that outlasted the deadline of the job that made it. The trace shows such a job
+// as two, so its wait is not among the task's suspensions.
+int64_t longest_late_wait(const Timeline::Task& task) {
+  const std::span<const Timeline::Job> jobs = task.recurring_jobs();
+  int64_t longest = 0;
+  for (size_t i = 1; i < jobs.size(); ++i) {
+    if (jobs[i].has_deadline() && jobs[i].due < jobs[i].release) {
+      longest = std::max(longest, jobs[i].release - jobs[i - 1].end);
+    }
+  }
+  return longest;
+}
+
 // The real time per tick in a profile, on average.
 class MeasuredRates {
  public:
@@ -189,12 +202,25 @@ void Findings::judge_run_of(size_t index, const Timeline::Task& traced, const Ob
                                     ? ": the machine was busy, or is slower than the model says."
                                     : "."));
   }
+  if (const int64_t wait = same_model ? 0 : longest_late_wait(traced);
+      VirtualTime{wait} > set.tasks[index].deadline) {
+    fail(Verdict::kMissed, name + " waited " + milliseconds(wait) +
+                               " within a job, which is longer than its deadline at any rate.");
+  }
   if (seen.is_starved) {
     fail(Verdict::kMayMiss, name + " waited " + milliseconds(traced.longest_wait) +
                                 " for the CPU, which is most of the run.");
   } else if (seen.silence) {
     fail(Verdict::kMayMiss, name + " finished no job from " + milliseconds(seen.silence->from) +
                                 " to " + milliseconds(seen.silence->until) + ".");
+  } else if (seen.stuck_since >= 0) {
+    fail(Verdict::kMayMiss,
+         name + " began work at " + milliseconds(seen.stuck_since) +
+             ", and the run ended before it came back for more: it hangs, or cannot keep up.");
+  } else if (seen.slow_period != 0) {
+    fail(Verdict::kMayMiss, name + " ran every " + milliseconds(seen.slow_period) +
+                                " on average, but the model gives it a period of " +
+                                milliseconds(traced.given.period.value) + ".");
   } else if (seen.is_cut_short) {
     // Such a job may be of any length, and so may the response of every task that it delays.
     fail(Verdict::kMayMiss, "The run ended before " + name + " had finished a job, so its bound " +

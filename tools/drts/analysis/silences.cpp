@@ -69,6 +69,24 @@ std::optional<Silence> silence_of(const Timeline& timeline, const Timeline::Task
              : std::nullopt;
 }
 
+// The mean gap between the task's releases, if over a tenth of those that the model's period calls
+// for never came. Else 0.
+int64_t slow_period_of(const Timeline::Task& task) {
+  const std::span<const Job> jobs = task.recurring_jobs();
+  const int64_t period = task.given.period.value;
+  if (period == 0 || jobs.size() < 2) {
+    return 0;
+  }
+  // A long job may have served several releases without a wait between them.
+  int64_t served = 0;
+  for (const Job& job : jobs.first(jobs.size() - 1)) {
+    served += 1 + (job.end - job.release) / period;
+  }
+  const int64_t span = jobs.back().release - jobs.front().release;
+  const int64_t expected = span / period;
+  return expected - served > std::max<int64_t>(expected / 10, 2) ? span / served : 0;
+}
+
 }  // namespace
 
 void find_silences(const Timeline& timeline, TracedTasks& traced) {
@@ -80,8 +98,19 @@ void find_silences(const Timeline& timeline, TracedTasks& traced) {
         task.given.deadline.value != 0 ? task.given.period.value != 0 : keeps_a_pace(task);
     if (task.period != 0 || has_pace) {
       seen.silence = silence_of(timeline, task, waits[seen.task], traced.set.tasks[i].deadline);
+      seen.slow_period = slow_period_of(task);
     }
   }
+}
+
+int64_t stuck_since(const Timeline& timeline, const Timeline::Task& task,
+                    VirtualTime longest_period) {
+  // An ordinary task may well wait for a start signal, and then compute for as long as it can.
+  const bool never_caught_up =
+      !task.recurs() && !task.exited && task.priority != 0 && task.resumed_at >= 0 &&
+      VirtualTime{timeline.duration() - task.resumed_at} >
+          std::max(longest_period + longest_period, VirtualTime{timeline.duration() / 2});
+  return never_caught_up && task.stuck_since < 0 ? task.resumed_at : task.stuck_since;
 }
 
 bool is_starved(const Timeline& timeline, const Timeline::Task& task, VirtualTime longest_period) {

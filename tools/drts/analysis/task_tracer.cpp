@@ -114,16 +114,22 @@ class Tracer {
       Observation& seen = result_.seen[i];
       seen.is_starved = result_.set.tasks[i].deadline.is_infinite() &&
                         is_starved(timeline_, timeline_.tasks[seen.task], longest_period);
+      seen.stuck_since = timeline_.tasks[seen.task].stuck_since;
     }
 
-    // Other tasks that starved or missed a deadline have no recurring jobs to measure, so they are
+    // Other tasks that starved, are stuck or missed have no recurring jobs to measure, so they are
     // listed as tasks that may run for ever.
     for (Observation& seen : observations) {
       const Timeline::Task& task = timeline_.tasks[seen.task];
       seen.is_starved = longest_period.value != 0 && is_starved(timeline_, task, longest_period);
-      if (!task.recurs() && (seen.is_starved || seen.misses + seen.real_misses != 0)) {
+      seen.stuck_since = stuck_since(timeline_, task, longest_period);
+      if (!task.recurs() &&
+          (seen.is_starved || seen.stuck_since >= 0 || seen.misses + seen.real_misses != 0)) {
         add(seen);
       }
+    }
+    if (result_.seen.empty()) {
+      add_unfinished(observations);
     }
     return std::move(result_);
   }
@@ -155,6 +161,17 @@ class Tracer {
   void add(const Observation& seen) {
     result_.set.tasks.push_back(describe(seen.task));
     result_.seen.push_back(seen);
+  }
+
+  // In a run that shows no loop at all, any task that had not ended may be stuck in its first job.
+  void add_unfinished(std::span<Observation> observations) {
+    for (Observation& seen : observations) {
+      const Timeline::Task& task = timeline_.tasks[seen.task];
+      if (!task.exited && task.ticks != 0 && result_.seen.size() < TaskSet::kMaxTasks) {
+        seen.stuck_since = task.jobs.empty() ? task.created_at : task.jobs.back().release;
+        add(seen);
+      }
+    }
   }
 
   // Finds the tasks that, between their recurring jobs, wait for anything but time.

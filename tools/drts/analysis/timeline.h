@@ -32,8 +32,13 @@ struct Timeline {
     int64_t end = 0;
     int64_t deadline = -1;  // An instant, if it has one.
     int64_t ticks = 0;      // At its end.
+    int64_t due = -1;       // As `deadline`, but before `release` if a wait outlasted it.
     bool ends_in_join = false;
 
+    void set_deadline(int64_t instant) {
+      due = instant;
+      deadline = instant < 0 ? -1 : std::max(instant, release);
+    }
     bool has_deadline() const { return deadline >= 0; }
     bool is_late() const { return has_deadline() && end > deadline; }
   };
@@ -70,6 +75,14 @@ struct Timeline {
     bool exited = false;
     bool ended_run = false;  // It called exit.
     int64_t exited_at = 0;
+    int64_t created_at = 0;
+    std::optional<uint32_t> creator;
+    bool is_callback = false;  // It stands for the threads that a timer started.
+    // If its last wait was for an event, and not for a time or a mutex: when that began, and when
+    // the task next ran.
+    int64_t blocked_at = -1;
+    int64_t resumed_at = -1;
+    int64_t stuck_since = -1;  // The start of a job that it should have finished, and never did.
     int64_t last_join = -1;    // When it last began to wait for a thread's end.
     int64_t longest_wait = 0;  // For the CPU, in one stretch.
     Timing given;              // The period and deadline that the model gives it, or zeros.

@@ -62,6 +62,8 @@ class TimelineBuilder {
       states_.emplace_back();
       if (id != 0 && id < kFirstUnscheduledId) {
         created_in_slice_.push_back(found->second);
+        timeline_.tasks.back().creator = slice_.task;
+        timeline_.tasks.back().created_at = now_;
       }
     }
     return found->second;
@@ -199,9 +201,17 @@ class TimelineBuilder {
     } else if (change.reason == trace::Reason::kSleep && task.first_sleep == now_) {
       states_[slice_.task].ready_at = task.first_release;
     }
+    if (change.reason == trace::Reason::kSleep ||
+        (change.reason == trace::Reason::kBlock && !slice_.for_mutex)) {
+      task.blocked_at = change.reason == trace::Reason::kBlock ? now_ : -1;
+      task.resumed_at = -1;
+    }
 
     advance(change.start_ns);
     const uint32_t next = index_of(change.next);
+    if (Task& resumed = timeline_.tasks[next]; resumed.blocked_at >= 0 && resumed.resumed_at < 0) {
+      resumed.resumed_at = now_;
+    }
     end_wait(next);
     slice_ = {.start = change.start_ns,
               .timer = std::min(change.release_ns, change.start_ns),
@@ -220,8 +230,8 @@ class TimelineBuilder {
       task.priority_changed = true;
     }
     task.priority = states_[index].priority;
-    const int64_t deadline = job.deadline_ns < 0 ? -1 : std::max(job.deadline_ns, job.release_ns);
-    task.jobs.push_back({job.release_ns, job.end_ns, deadline, job.ticks});
+    task.jobs.push_back({.release = job.release_ns, .end = job.end_ns, .ticks = job.ticks});
+    task.jobs.back().set_deadline(job.deadline_ns);
   }
 
   void add(const trace::Phase& marker, const std::string& text) {

@@ -20,10 +20,12 @@ struct Observation {
   bool is_cut_short = false;  // The run ended in its first job.
   bool is_starved = false;    // It has no deadline, and waited for the CPU for most of the run.
   std::optional<Silence> silence{};
+  int64_t stuck_since = -1;  // The start of a job that it should have finished, and never did.
+  int64_t slow_period = 0;   // How often it ran, if that is well short of the model's period.
 };
 
 struct TracedTasks {
-  // The tasks that recur, starve or miss a deadline. It may be empty, or past the limit.
+  // The tasks that recur, starve, are stuck or miss a deadline. It may be empty, or past the limit.
   TaskSet set;
   std::vector<Observation> seen;  // For each of them.
 };

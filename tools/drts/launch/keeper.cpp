@@ -16,6 +16,7 @@
 
 #include "drts/format/units.h"
 #include "launch/descendants.h"
+#include "support/files.h"
 
 namespace drts::tool {
 namespace {
@@ -154,6 +155,10 @@ void become_guard(int socket, const Spawn& spawn) noexcept {
     }
   }
   kill_descendants();
+  // A tool that lives only shuts its end down, and closes it once the guard is gone.
+  if ((await_event(0, 0) & POLLHUP) != 0) {
+    TemporaryFolder::remove_inherited();
+  }
   _exit(0);
 }
 

@@ -14,6 +14,7 @@
 #include <memory>
 #include <optional>
 #include <random>
+#include <set>
 
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -107,6 +108,11 @@ SocketPair make_socket_pair() {
   return {raised(lowest.near), raised(lowest.far)};
 }
 
+static std::set<std::string>& live_folders() {
+  static std::set<std::string> paths;
+  return paths;
+}
+
 TemporaryFolder::TemporaryFolder() {
   const char* variable = std::getenv("TMPDIR");
   const fs::path parent = variable != nullptr && *variable != '\0' ? variable : "/tmp";
@@ -114,11 +120,20 @@ TemporaryFolder::TemporaryFolder() {
   if (mkdtemp(path_.data()) == nullptr) {
     throw_errno("cannot make a temporary folder in " + quote(parent.native()));
   }
+  live_folders().insert(path_);
 }
 
 TemporaryFolder::~TemporaryFolder() {
   std::error_code ignored;
   fs::remove_all(path_, ignored);
+  live_folders().erase(path_);
+}
+
+void TemporaryFolder::remove_inherited() {
+  std::error_code ignored;
+  for (const std::string& path : live_folders()) {
+    fs::remove_all(path, ignored);
+  }
 }
 
 std::string installation_prefix() {

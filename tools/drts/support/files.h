@@ -35,6 +35,9 @@ class TemporaryFolder {
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;
   ~TemporaryFolder();
 
+  // For a forked child whose parent has died: removes the folders that the parent had at the fork.
+  static void remove_inherited();
+
   // Absolute, so that it stays valid if the program changes its directory.
   std::string file(std::string_view name) const { return path_ + "/" + std::string(name); }
 

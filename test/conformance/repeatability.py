@@ -19,7 +19,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from suite.builds import Failure
+from suite.builds import ONE_EPOCH, Failure
 
 HERE = Path(__file__).resolve().parent
 SCRIPTS = HERE.parent.parent / "tools" / "scripts"
@@ -92,7 +92,8 @@ class Runner:
         summary_file, trace = self.results / "summary.json", self.results / "trace"
         summary_file.unlink(missing_ok=True)
         trace.unlink(missing_ok=True)
-        options = [f"clock={conditions.clock}", f"summary={summary_file.name}", *more_options]
+        options = [f"clock={conditions.clock}", ONE_EPOCH, f"summary={summary_file.name}"]
+        options += more_options
         if conditions.traced:
             options.append(f"trace={trace.name}")
         process = subprocess.run(

@@ -24,6 +24,9 @@ MESSAGE_LINES = 12
 
 Words = Sequence[str | Path]
 
+# For runs that are compared: the two clocks have different epochs by default.
+ONE_EPOCH = "epoch=1735689600"
+
 
 class Failure(Exception):
     pass

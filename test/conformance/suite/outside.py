@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from suite.builds import MESSAGE_LINES, Failure, Words, spell, succeed
+from suite.builds import MESSAGE_LINES, ONE_EPOCH, Failure, Words, spell, succeed
 from suite.cases import make_parser, positive
 
 MANUAL = Path(__file__).resolve().parents[3] / "docs" / "conformance.md"
@@ -147,7 +147,7 @@ class Test:
 
     def run_on(self, clock: str, options: Sequence[str]) -> Schedule:
         file = self.folder / f"{clock}.json"
-        self.run(":".join([f"clock={clock}", f"summary={file.name}", *options]))
+        self.run(":".join([f"clock={clock}", ONE_EPOCH, f"summary={file.name}", *options]))
         try:
             summary = json.loads(file.read_bytes())
         except (OSError, ValueError):

@@ -15,7 +15,7 @@ RUNTIME_LAYERS = [
     "realtime", "signals", "io", "observers", "posix", "startup",
 ]
 # These may include only so much of that.
-NARROW_LAYERS = {
+NARROW_LAYERS: dict[str, list[str]] = {
     "port": [],
     "platform": [],
     "port/linux": ["port", "platform"],

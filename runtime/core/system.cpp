@@ -42,7 +42,8 @@ void System::start(Task& first, VirtualTime quantum, uint64_t seed) {
       decision.delayed = stop > event.time ? fire_late_timers(stop) : nullptr;
       change.start = idle_until(event, stop);
     } else if (cpu_.outside_wake_up) [[unlikely]] {
-      change.start = *std::exchange(cpu_.outside_wake_up, std::nullopt);
+      change.start = *cpu_.outside_wake_up;
+      cpu_.outside_wake_up.reset();
     }
     dispatch(decision, change);
   } else {

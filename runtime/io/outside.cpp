@@ -3,6 +3,7 @@
 #include "host/describe.h"
 #include "host/ending.h"
 #include "host/repeatability.h"
+#include "host/runtime_lock.h"
 #include "io/outside_signals.h"
 #include "io/readiness.h"
 #include "io/recording.h"

@@ -1,6 +1,7 @@
 // Asks the kernel about all that tasks await from outside, in one system call.
 #pragma once
 
+#include <atomic>
 #include "host/state.h"
 #include "io/wait_set.h"
 

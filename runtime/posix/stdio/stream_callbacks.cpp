@@ -7,6 +7,7 @@
 
 #include "exec/preemption.h"
 #include "host/export.h"
+#include "platform/futex.h"
 #include "platform/pool.h"
 #include "platform/real_function.h"
 

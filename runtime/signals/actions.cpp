@@ -89,6 +89,9 @@ void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
     DRTS_REAL(nanosleep)(&kPatience, nullptr);
   }
   finish_run(trace::Ending::kSignal, signal, untimely);
+  if (is_run) {
+    port::go_home_from_handler();  // A core dump ties thread-local storage to the kernel thread.
+  }
   die_of(signal);
 }
 

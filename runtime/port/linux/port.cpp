@@ -4,6 +4,7 @@
 #include <sys/syscall.h>
 
 #include <csignal>
+#include <utility>
 
 #include "platform/real_time.h"
 #include "platform/system_call.h"
@@ -19,6 +20,9 @@ using Place = Context::Place;
 
 // It is decided when the first thread is made, and fixed from then on.
 enum class Parking : uint8_t { kUndecided, kOnOwnStack, kOnSpareStack };
+
+// How soon the tasks go back to their own kernel threads for a debugger that attaches.
+constexpr uint64_t kSwitchesPerLook = 32;
 
 constinit Parking parking = Parking::kUndecided;
 constinit std::atomic<bool> may_switch_in_user_space = true;
@@ -70,7 +74,9 @@ void switch_to(Context& self, Context& next) {
     pass_baton(next);
     self.baton.await();
   } else if (borrow(next, host)) [[likely]] {
-    ++user_switches;
+    if (++user_switches % kSwitchesPerLook == 0 && debugger_has_come()) [[unlikely]] {
+      forbid_user_switches();
+    }
     swap_tasks(self, next);
   } else {
     park_carrier(self, host, next);

@@ -2,7 +2,9 @@
 
 #include <sys/auxv.h>
 #include <sys/syscall.h>
+#include <utility>
 
+#include "platform/real_time.h"
 #include "platform/sanitizer.h"
 #include "platform/system_call.h"
 #include "platform/thread_state.h"
@@ -41,6 +43,13 @@ bool has_shadow_stack() {
 bool supports_user_switches() {
   return can_set_thread_pointer() && !has_shadow_stack() && !platform::has_sanitizer() &&
          !platform::is_traced();
+}
+
+bool debugger_has_come() {
+  constexpr RealTime kLong{100 * kNsPerMs};
+  static constinit RealTime last_call;
+  const RealTime now = platform::monotonic_now();
+  return now - std::exchange(last_call, now) > kLong && platform::is_traced();
 }
 
 }  // namespace drts::port

@@ -5,4 +5,8 @@ namespace drts::port {
 // Whether this target, CPU and process allow a task to run on another's kernel thread.
 bool supports_user_switches();
 
+// Whether a debugger has attached since then. It asks Linux only if the last call was long ago, as
+// it is after a debugger's stop.
+bool debugger_has_come();
+
 }  // namespace drts::port

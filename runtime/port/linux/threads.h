@@ -19,7 +19,8 @@ void forbid_user_switches();
 uint64_t count_user_switches();
 
 // Moves the calling task to its own kernel thread, where it stays until its next switch. This comes
-// before each call that acts on the calling kernel thread. It changes no schedule, and keeps errno.
+// before each call that acts on the calling kernel thread, or on a path, which may lead through
+// /proc/thread-self. It changes no schedule, and keeps errno.
 void go_home();
 
 // The same in a signal handler, for which the kernel has changed the carrier's mask.

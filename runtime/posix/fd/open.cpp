@@ -87,9 +87,7 @@ __attribute__((noinline)) Result open_in_replay(int folder, const char* path, in
 // another appear, and a replay's writes go nowhere.
 template <typename Result, typename Open>
 Result open_file(int folder, const char* path, int flags, Result failure, Open open) {
-  if (path != nullptr && std::string_view(path).starts_with("/proc/thread-self")) {
-    port::go_home();
-  }
+  port::go_home();
   const bool is_kept = host::running() != nullptr && path != nullptr &&
                        (flags & O_ACCMODE) != O_RDONLY && sandbox::is_kernel_setting(path) &&
                        host::inputs_have_version(2);

@@ -9,6 +9,7 @@
 
 #include "host/export.h"
 #include "platform/real_function.h"
+#include "port/linux/threads.h"
 #include "posix/files/redirect.h"
 #include "sandbox/files.h"
 #include "sandbox/sandbox.h"
@@ -73,6 +74,7 @@ int status_with(void* real, bool follows, const char* path, void* status) {
 }  // namespace
 
 DRTS_INTERCEPTOR DIR* opendir(const char* path) {
+  port::go_home();
   return sandbox::is_on ? open_listing(path) : DRTS_REAL(opendir)(path);
 }
 
@@ -108,11 +110,13 @@ DRTS_GLOB(__glob64_time64, readdir64, __lstat64_time64, __stat64_time64)
 #endif
 
 DRTS_INTERCEPTOR char* realpath(const char* path, char* buffer) noexcept {
+  port::go_home();
   return sandbox::has_changes() && path != nullptr ? full_path(path, buffer, 0)
                                                    : DRTS_REAL(realpath)(path, buffer);
 }
 
 DRTS_INTERCEPTOR_AS(char*, canonicalize_file_name, const char* path) {
+  port::go_home();
   return sandbox::has_changes() && path != nullptr ? full_path(path, nullptr, 0)
                                                    : DRTS_REAL(canonicalize_file_name)(path);
 }
@@ -129,6 +133,7 @@ DRTS_INTERCEPTOR char* get_current_dir_name() noexcept {
 
 // What two of those become under _FORTIFY_SOURCE.
 DRTS_INTERCEPTOR char* __realpath_chk(const char* path, char* buffer, size_t room) {
+  port::go_home();
   return sandbox::has_changes() && room >= PATH_MAX
              ? full_path(path, buffer, 0)
              : DRTS_REAL_AS(decltype(&__realpath_chk), "__realpath_chk")(path, buffer, room);

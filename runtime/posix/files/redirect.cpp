@@ -7,6 +7,7 @@
 
 #include "host/export.h"
 #include "platform/real_function.h"
+#include "port/linux/threads.h"
 #include "posix/files/device_paths.h"
 #include "sandbox/files.h"
 #include "sandbox/ipc.h"
@@ -161,6 +162,7 @@ __attribute__((noinline)) long redirect(long (*how)(Redirected&), AnyFunction re
 #define DRTS_LIBC(name, how)                                                              \
   DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g, \
                       long h) {                                                           \
+    port::go_home();                                                                      \
     const auto real = DRTS_REAL_AS(AnyFunction, #name);                                   \
     if constexpr (constexpr auto kPath = tested_path(#name); kPath.has_value()) {         \
       if (const auto result =                                                             \

@@ -44,6 +44,10 @@ static void expect_name(const char* name) {
   sched_yield();
   FILE* const file = fopen("/proc/thread-self/comm", "r");
   EXPECT(fscanf(file, "%15s", shown) == 1 && strcmp(shown, name) == 0 && fclose(file) == 0);
+  sched_yield();
+  char link[64] = "";
+  EXPECT(readlink("/proc/thread-self", link, sizeof link - 1) > 0);
+  EXPECT(strtol(strrchr(link, '/') + 1, NULL, 10) == gettid());
 }
 
 static void* run(void* argument) {

@@ -8,6 +8,7 @@
 
 #include "platform/real_time.h"
 #include "platform/system_call.h"
+#include "platform/thread_state.h"
 #include "port/linux/spare_stacks.h"
 #include "port/linux/support.h"
 #include "port/linux/threads.h"
@@ -29,8 +30,10 @@ constinit std::atomic<bool> may_switch_in_user_space = true;
 constinit uint64_t user_switches = 0;
 constinit uint32_t last_attributes = 0;
 
-pid_t present_kernel_id() {
-  return static_cast<pid_t>(platform::system_call(SYS_gettid));
+// Whether the calling task runs on another's home.
+bool is_away() {
+  return own_context != nullptr &&
+         own_context->place.load(std::memory_order_relaxed) == Place::kAway;
 }
 
 platform::SignalSet exchange_mask(platform::SignalSet mask) {
@@ -60,7 +63,7 @@ void pass_baton(Context& next) {
 
 void start(Context& self) {
   own_context = &self;
-  self.home = present_kernel_id();
+  self.home = platform::kernel_thread_id();
   if (parking == Parking::kOnSpareStack) {
     park_new_thread(self);
   } else {
@@ -100,7 +103,7 @@ void idle_until(RealTime time) {
 
 void adopt(Context& self) {
   own_context = &self;
-  self.home = present_kernel_id();
+  self.home = platform::kernel_thread_id();
   carrier = &self;
 }
 
@@ -137,18 +140,16 @@ uint64_t count_user_switches() {
 }
 
 void go_home() {
-  Context* const self = own_context;
-  if (self != nullptr && self->place.load(std::memory_order_relaxed) == Place::kAway) {
-    park_carrier(*self, *carrier.load(std::memory_order_relaxed), *self);
+  if (is_away()) {
+    park_carrier(*own_context, *carrier.load(std::memory_order_relaxed), *own_context);
   }
 }
 
 // The carrier gets back the mask of its own task, but for the faults, which are never blocked.
 void go_home_from_handler() {
-  const Context* const self = own_context;
-  if (self != nullptr && self->place.load(std::memory_order_relaxed) == Place::kAway) {
+  if (is_away()) {
     const platform::SignalSet for_handler =
-        exchange_mask(self->kernel_state.blocked_signals & ~platform::kFaults);
+        exchange_mask(own_context->kernel_state.blocked_signals & ~platform::kFaults);
     go_home();
     exchange_mask(for_handler);
   }
@@ -160,10 +161,7 @@ void note_new_attributes(Context& context, bool are_inherited) {
 }
 
 pid_t own_kernel_id() {
-  const Context* const self = own_context;
-  return self != nullptr && self->place.load(std::memory_order_relaxed) == Place::kAway
-             ? self->home
-             : present_kernel_id();
+  return is_away() ? own_context->home : platform::kernel_thread_id();
 }
 
 HandlerEntry::HandlerEntry() {
@@ -171,7 +169,7 @@ HandlerEntry::HandlerEntry() {
   if (self == nullptr || self->place == Place::kHome) {
     return;
   }
-  if (present_kernel_id() != self->home) {
+  if (platform::kernel_thread_id() != self->home) {
     receiver_ = carrier;
     return;
   }
@@ -189,7 +187,7 @@ HandlerEntry::~HandlerEntry() {
 void call_as_home(void (*function)(void*), void* argument) {
   const Context* const self = own_context;
   const Context* const host = carrier;
-  if (self == nullptr || host == self || present_kernel_id() == self->home) {
+  if (self == nullptr || host == self || platform::kernel_thread_id() == self->home) {
     function(argument);
     return;
   }

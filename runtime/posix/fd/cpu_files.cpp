@@ -8,6 +8,7 @@
 #include "platform/no_cancellation.h"
 #include "platform/real_function.h"
 #include "posix/process/affinity.h"
+#include "sandbox/kernel.h"
 
 namespace drts::posix {
 namespace {
@@ -69,8 +70,7 @@ void show_own_cpus(const char* path, int fd) {
     write_descriptions(fd, shown);
   }
   lseek(shown, 0, SEEK_SET);
-  DRTS_REAL(dup3)(shown, fd, DRTS_REAL(fcntl)(fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
-  DRTS_REAL(close)(shown);
+  sandbox::replace_descriptor(fd, shown);
 }
 
 }  // namespace drts::posix

@@ -93,7 +93,7 @@ struct Module {
   uint32_t poll_bound;  // G
   Counter counter;
   Preempt preempt;
-  const char* weights;  // Weights::describe()
+  const char* weights;  // Weights::describe(), and any prices as in drts/format/count_id.h
   const char* source;
 };
 

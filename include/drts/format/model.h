@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "drts/format/count_id.h"
 #include "drts/format/json.h"
 
 namespace drts {
@@ -22,9 +23,13 @@ struct ModelTiming {
 
 class Model {
  public:
-  static constexpr int64_t kVersion = 1;
+  // Version 2 added "fitted_to".
+  static constexpr int64_t kVersion = 2;
   static constexpr size_t kMaxEntries = 1024;
   static constexpr int64_t kMaxB = 1'000'000'000;
+
+  // A task that has a function for this phase runs under it in its first job, outside other phases.
+  static constexpr std::string_view kStartUp = "(start-up)";
 
   // Without a b of its own, the program's function allows this long for a switch.
   static constexpr int64_t kDefaultSwitchUs = 5;
@@ -35,6 +40,7 @@ class Model {
   void reset() {
     count_ = 1;
     timing_count_ = 0;
+    fitted_to_ = {};
     rows_[0] = {{}, {}, Wcei::kRateUnit, default_b(Wcei::kRateUnit)};
     tolerance_ = {kDefaultToleranceNs};
     quantum_ = {kDefaultQuantumNs};
@@ -49,8 +55,10 @@ class Model {
   // Reads a model that is an object within another file, such as a schedule.
   void read(const json::Value& object) {
     reset();
-    const auto [version, a, b, tolerance, quantum, phases, tasks] =
-        object.fields(json::keys("version", "a", "b", "tolerance", "quantum", "phases", "tasks"));
+    const auto [version, a, b, tolerance, quantum, phases, tasks, fitted_to] = object.fields(
+        json::keys("version", "a", "b", "tolerance", "quantum", "phases", "tasks", "fitted_to"));
+    const auto [weights, prices] = fitted_to.fields(json::keys("weights", "prices"));
+    fitted_to_ = {weights.string<Name>(), prices.string<Name>()};
     Row& program = rows_[0];
     program.rate = a.rate(program.rate);
     program.b = b.integer(0, kMaxB, default_b(program.rate));
@@ -138,6 +146,9 @@ class Model {
     return found != timings().end() ? &*found : nullptr;
   }
 
+  // The build whose ticks the model describes.
+  const CountId& fitted_to() const { return fitted_to_; }
+
   // How far real time may be past virtual time before that is an overrun.
   RealTime tolerance() const { return tolerance_; }
 
@@ -217,6 +228,7 @@ class Model {
   size_t timing_count_ = 0;
   RealTime tolerance_;
   VirtualTime quantum_;
+  CountId fitted_to_;
 };
 
 }  // namespace drts

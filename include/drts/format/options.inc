@@ -26,6 +26,8 @@ DRTS_OPTION(Count, sample, "TICKS", "0",
 DRTS_OPTION(TicksOrDuration, interval, "TICKS|DURATION", "",
             "Also trace the real time of intervals this long. The schedule stays the same.")
 DRTS_OPTION(Path, plan, "FILE", "", "Time the intervals in this file, which drts profile writes.")
+DRTS_OPTION(Switch, tally, "on|off", "off",
+            "Also trace each interval's work at each priced place, in a build of drts tune.")
 DRTS_OPTION(Duration, until, "DURATION", "",
             "Stop the program, with status 0, once this much virtual time has passed.")
 DRTS_OPTION(Duration, spin, "DURATION", "100us",

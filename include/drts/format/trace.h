@@ -47,6 +47,10 @@ enum class Kind : uint16_t {
   kLock,
   kTiming,
   kWait,
+  kLastCall,
+  kPlace,
+  kTallies,
+  kAsidePart,
 };
 
 struct RecordHeader {
@@ -101,7 +105,7 @@ struct Timing {
   int64_t deadline_ns;
 };
 
-// One for each way in which the program's objects were built. Text: the weights.
+// One for each way in which the program's objects were built. Text: the weights and prices.
 struct Counter {
   static constexpr Kind kKind = Kind::kCounter;
   uint32_t counter_version;
@@ -216,6 +220,48 @@ struct Interval {
   uint64_t site;
 };
 
+// The library call that the next Interval spent its time in, if it was long. Text: the function.
+struct LastCall {
+  static constexpr Kind kKind = Kind::kLastCall;
+  uint64_t site;
+};
+
+// An abi::Place, for the `tally` option. Text: its file, function and `at`, with a NUL between
+// them.
+struct Place {
+  static constexpr Kind kKind = Kind::kPlace;
+  uint32_t place;
+  uint32_t line;
+  uint32_t size;
+  uint32_t is_sized;
+  int64_t factor;
+  int64_t each;
+};
+
+// Some of the places that the next Interval ran. Text: an Entry for each.
+struct Tallies {
+  static constexpr Kind kKind = Kind::kTallies;
+  uint32_t entries;
+  uint32_t reserved = 0;
+
+  // As abi::Tally. A larger value is given as the largest.
+  struct Entry {
+    uint32_t place;
+    uint32_t work;
+    uint32_t count;
+    uint32_t library_ns;
+  };
+};
+
+// How long a part of a call that runs aside took, if intervals are timed. Text: the function.
+struct AsidePart {
+  static constexpr Kind kKind = Kind::kAsidePart;
+  uint32_t task;
+  uint32_t part;  // From 0.
+  int64_t real_ns;
+  uint64_t site;
+};
+
 // An executable or library with counted code in it, for those return addresses. Text: its path.
 struct Image {
   static constexpr Kind kKind = Kind::kImage;
@@ -250,6 +296,7 @@ enum class Problem : uint32_t {
 inline constexpr std::array<std::string_view, 5> kProblemNames{
     "deadline-miss", "real-deadline-miss", "overrun", "blocking", "starvation"};
 
+// Text: for kBlocking, the library call and its line, if they are known.
 struct Incident {
   static constexpr Kind kKind = Kind::kIncident;
   uint32_t task;

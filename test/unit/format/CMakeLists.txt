@@ -6,6 +6,7 @@ add_executable(format_tests
   number_test.cpp
   options_test.cpp
   phases_test.cpp
+  prices_test.cpp
   task_set_test.cpp
   text_test.cpp
   weights_test.cpp

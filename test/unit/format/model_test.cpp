@@ -4,6 +4,7 @@
 
 #include <gmock/gmock.h>
 
+#include "drts/format/weights.h"
 #include "files.h"
 
 namespace drts {
@@ -53,6 +54,16 @@ TEST_F(ModelTest, StillReadsVersion1) {
   EXPECT_EQ(function("camera", "deflate"), "1.25 3000");
   EXPECT_EQ(model->tolerance().value, 250'000);
   EXPECT_EQ(model->quantum().value, 2'000'000);
+}
+
+TEST_F(ModelTest, StillReadsVersion2) {
+  Problem problem;
+  ASSERT_TRUE(model->read(testing::sample("model-v2.json").c_str(), problem)) << problem.c_str();
+  EXPECT_EQ(function("control", "(start-up)"), "20 40000");
+  const std::string weights = Weights().describe().c_str();
+  EXPECT_EQ(model->fitted_to().how_unlike(CountId::of(weights + " prices=44a80a84c4919c4a")),
+            nullptr);
+  EXPECT_STREQ(model->fitted_to().how_unlike(CountId::of(weights)), "with no prices");
 }
 
 TEST_F(ModelTest, FindsTheMostSpecificFunction) {

@@ -35,6 +35,9 @@ static cl::opt<FastPaths> ClFastPaths(
 static cl::opt<std::string> ClWeights("drts-weights",
                                       cl::desc("A file of weights"));
 
+static cl::opt<std::string> ClPrices("drts-prices",
+                                     cl::desc("A file of prices"));
+
 static cl::opt<std::string>
     ClPhases("drts-phases", cl::desc("A file of places where phases begin"));
 
@@ -44,8 +47,13 @@ static cl::list<std::string>
 
 abi::Counter drts::selectedCounter() { return ClCount; }
 
+std::string Config::describeCosts() const {
+  std::string Text(Costs.describe().view());
+  return Tariff ? Text.append(kPricesKey).append(Tariff->id().view()) : Text;
+}
+
 static std::optional<Config> readConfig(LLVMContext &Ctx) {
-  Config C{ClCount, ClPreempt, ClFastPaths == FastPaths::On, {}, {}, {}};
+  Config C{ClCount, ClPreempt, ClFastPaths == FastPaths::On, {}, {}, {}, {}};
   auto AddPhase = [&](const PhaseMarker &Marker) {
     C.Phases.push_back(Marker);
   };
@@ -54,9 +62,15 @@ static std::optional<Config> readConfig(LLVMContext &Ctx) {
     return C.Ignored.read(Path.c_str(), Why);
   };
   if ((ClWeights.empty() || C.Costs.read(ClWeights.c_str(), Why)) &&
+      (ClPrices.empty() || C.Tariff.emplace().read(ClPrices.c_str(), Why)) &&
       (ClPhases.empty() || read_phases(ClPhases.c_str(), Why, AddPhase)) &&
-      all_of(ClIgnoreLists, ReadList))
-    return C;
+      all_of(ClIgnoreLists, ReadList)) {
+    if (!C.Tariff || C.Tariff->counter.value_or(C.Counter) == C.Counter)
+      return C;
+    Why.format("the prices in '%s' were measured with another --drts-count; "
+               "use that one, or run 'drts tune' again",
+               ClPrices.c_str());
+  }
   Ctx.emitError(Twine("drts: ") + Why.c_str());
   return std::nullopt;
 }

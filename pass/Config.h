@@ -4,8 +4,10 @@
 #include "drts/abi/abi.h"
 #include "drts/format/ignore_list.h"
 #include "drts/format/phases.h"
+#include "drts/format/prices.h"
 #include "drts/format/weights.h"
 
+#include <optional>
 #include <vector>
 
 namespace llvm {
@@ -21,6 +23,18 @@ struct Config {
   Weights Costs;
   std::vector<PhaseMarker> Phases;
   IgnoreList Ignored;
+  std::optional<Prices> Tariff;
+
+  /// G.
+  int64_t pollBound() const {
+    return std::max(Costs.poll_bound(), Tariff ? Prices::kPollBound : 0);
+  }
+
+  /// What a weight of 1 takes of G, unless its price is higher.
+  int64_t tickScale() const { return pollBound() / Costs.poll_bound(); }
+
+  /// For abi::Module::weights.
+  std::string describeCosts() const;
 };
 
 abi::Counter selectedCounter();

@@ -91,6 +91,15 @@ bool drts::isMarkedRare(const Instruction &Poll) {
   return cast<CallInst>(Poll).hasFnAttr(RareName);
 }
 
+void drts::emitHookAfter(CallBase &Call, StringRef Name) {
+  auto *Invoke = dyn_cast<InvokeInst>(&Call);
+  IRBuilder<> B(Invoke ? &*Invoke->getNormalDest()->getFirstInsertionPt()
+                       : Call.getNextNode());
+  B.SetCurrentDebugLocation(Call.getDebugLoc());
+  B.CreateCall(Call.getModule()->getOrInsertFunction(Name, B.getVoidTy()))
+      ->setDoesNotThrow();
+}
+
 bool drts::isForExecutable(const Module &M) {
   return M.getPICLevel() == PICLevel::NotPIC ||
          M.getPIELevel() != PIELevel::Default;

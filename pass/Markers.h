@@ -29,6 +29,9 @@ bool isMarkedRare(const llvm::Instruction &Poll);
 /// Removes the declarations, once nothing calls them.
 void eraseMarkerDeclarations(llvm::Module &M);
 
+/// Calls a function of the runtime, with no arguments, when \p Call returns.
+void emitHookAfter(llvm::CallBase &Call, llvm::StringRef Name);
+
 bool isForExecutable(const llvm::Module &M);
 
 /// The address of one of the runtime's thread-local variables.

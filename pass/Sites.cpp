@@ -100,6 +100,11 @@ std::string drts::getFullPath(const DIScope &Scope) {
   return std::string(Path);
 }
 
+bool drts::isFile(StringRef Path, StringRef Wanted) {
+  Wanted = sys::path::remove_leading_dotslash(Wanted);
+  return Path == Wanted || Path.ends_with(("/" + Wanted).str());
+}
+
 /// ASan would make each of these small constants several times as large.
 static void omitRedZone(GlobalVariable &Var) {
   GlobalValue::SanitizerMetadata Metadata;

@@ -43,6 +43,9 @@ const llvm::GlobalVariable *getVariable(const llvm::Value *Address);
 /// The file of \p Scope, after the folder in which it was compiled.
 std::string getFullPath(const llvm::DIScope &Scope);
 
+/// Whether \p Wanted is \p Path, or its last components.
+bool isFile(llvm::StringRef Path, llvm::StringRef Wanted);
+
 /// A location for code that is inserted before \p I.
 llvm::DebugLoc getLocationNear(const llvm::Instruction &I);
 

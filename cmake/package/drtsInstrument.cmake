@@ -1,5 +1,6 @@
 # drts_instrument(<target> [COUNT portable|optimized] [PREEMPT loop|access] [FAST_PATHS on|off]
-#                 [LIBM portable|system] [WEIGHTS <file>] [PHASES <file>] [IGNORELIST <file>])
+#                 [LIBM portable|system] [WEIGHTS <file>] [PRICES <file>] [PHASES <file>]
+#                 [IGNORELIST <file>])
 #
 # Has drts-clang compile and link the target, in place of the project's clang. No fixed list of flags
 # would do, as the wrapper's depend on the rest of the command: its sanitizers and its --target.
@@ -8,7 +9,7 @@ cmake_policy(VERSION 3.21)
 
 function(drts_instrument target)
   set(choices COUNT PREEMPT FAST_PATHS LIBM)
-  set(files WEIGHTS PHASES IGNORELIST)
+  set(files WEIGHTS PRICES PHASES IGNORELIST)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "${choices};${files}" "")
   if(DEFINED arg_UNPARSED_ARGUMENTS)
     list(GET arg_UNPARSED_ARGUMENTS 0 word)

@@ -134,8 +134,7 @@ Cost CostModel::ofCall(const CallBase &Call, const SourceView &View) const {
 
 int64_t CostModel::ofFixedSize(const CallBase &Call, uint64_t Bytes,
                                const SourceView &View) const {
-  constexpr uint64_t SmallObject = 256;
-  if (C.Counter != abi::Counter::kPortable || Bytes > SmallObject)
+  if (C.Counter != abi::Counter::kPortable || Bytes > SmallObjectBytes)
     return static_cast<int64_t>(divideCeil(Bytes, 32)) * weight(Weight::kBytes);
   // The front end copies structs this way, and their sizes depend on the
   // target. So a small one is one store and one load, like any other value.

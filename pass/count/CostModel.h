@@ -14,6 +14,9 @@ struct Cost {
   llvm::Value *Size = nullptr;
 };
 
+/// Under `portable`, a copy of up to this size is one load and one store.
+inline constexpr uint64_t SmallObjectBytes = 256;
+
 class CostModel {
 public:
   explicit CostModel(const Config &C) : C(C) {}

@@ -1,11 +1,13 @@
 #include "Markers.h"
 #include "Passes.h"
+#include "count/AsideCalls.h"
 #include "count/CallSites.h"
 #include "count/IgnoredFunctions.h"
 #include "count/LibcLocks.h"
 #include "count/OptimizerHazards.h"
 #include "count/PollPlacement.h"
 #include "count/SleepUntil.h"
+#include "count/TallyCopies.h"
 
 using namespace llvm;
 using namespace drts;
@@ -16,33 +18,37 @@ bool drts::isInstrumented(const Module &M) {
   return M.getModuleFlag(InstrumentedFlag) != nullptr;
 }
 
-static void applyCost(IRBuilderBase &B, const Cost &Price, const Config &C) {
-  if (!Price.Size) {
-    emitCharge(B, B.getInt64(Price.Ticks));
-    return;
-  }
-  Value *Bytes = B.CreateZExtOrTrunc(Price.Size, B.getInt64Ty());
+/// \p Each, or if there is a \p Size, that for each 32 bytes of it.
+static Value *emitAmount(IRBuilderBase &B, int64_t Each, Value *Size) {
+  if (!Size)
+    return B.getInt64(Each);
+  Value *Bytes = B.CreateZExtOrTrunc(Size, B.getInt64Ty());
   Value *Chunks = B.CreateLShr(B.CreateAdd(Bytes, B.getInt64(31)), 5);
-  emitCharge(B, B.CreateMul(Chunks, B.getInt64(C.Costs[Weight::kBytes])));
+  return B.CreateMul(Chunks, B.getInt64(Each));
 }
 
-static void applyPlan(const Plan &Steps, const Config &C, SiteTable &Sites) {
+static Constant *getSite(const Poll &P, SiteTable &Sites) {
+  if (P.Access)
+    return Sites.get(*P.Anchor, P.Access->Address, P.Access->Direction);
+  return Sites.getNamed(*P.Anchor, P.Callee);
+}
+
+static void applyPlan(const Plan &Steps, SiteTable &Sites) {
   // Sites and locations are looked up before any marker is inserted, since they
   // are taken from neighbouring instructions.
   SmallVector<std::pair<DebugLoc, Constant *>> Places;
   for (const Step &S : Steps) {
-    Constant *Site = nullptr;
-    if (const auto *P = std::get_if<Poll>(&S.Action))
-      Site = P->Access ? Sites.get(*P->Anchor, P->Access->Address,
-                                   P->Access->Direction)
-                       : Sites.get(*P->Anchor);
-    Places.emplace_back(getLocationNear(*S.Before), Site);
+    const auto *P = std::get_if<Poll>(&S.Action);
+    Places.emplace_back(getLocationNear(*S.Before),
+                        P ? getSite(*P, Sites) : nullptr);
   }
   for (const auto &[S, Place] : zip(Steps, Places)) {
     IRBuilder<> B(S.Before);
     B.SetCurrentDebugLocation(Place.first);
-    if (const auto *Price = std::get_if<Cost>(&S.Action))
-      applyCost(B, *Price, C);
+    if (const auto *Price = std::get_if<Charge>(&S.Action))
+      emitCharge(B, emitAmount(B, Price->Ticks, Price->Size));
+    else if (const auto *Sum = std::get_if<Tally>(&S.Action))
+      emitTally(B, Sum->Place, emitAmount(B, Sum->Work, Sum->Size), Sum->Count);
     else if (const auto &Access = std::get<Poll>(S.Action).Access)
       emitPollAccess(B, Place.second, Access->Address, Access->Size);
     else
@@ -50,10 +56,10 @@ static void applyPlan(const Plan &Steps, const Config &C, SiteTable &Sites) {
   }
 }
 
-static MapVector<Function *, Plan> planAllButIgnored(Module &M,
-                                                     const Config &C) {
+static MapVector<Function *, Plan> planAllButIgnored(Module &M, const Config &C,
+                                                     PricedModule &Priced) {
   const IgnoredAsLibrary Scope(M);
-  return planModule(M, C);
+  return planModule(M, C, Priced);
 }
 
 PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
@@ -74,10 +80,16 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
   }
 
   SiteTable Sites(M);
-  for (const auto &[F, Steps] : planAllButIgnored(M, *C))
-    applyPlan(Steps, *C, Sites);
+  PricedModule Priced;
+  for (const auto &[F, Steps] : planAllButIgnored(M, *C, Priced))
+    applyPlan(Steps, Sites);
   markLibcLocks(M, Sites);
   markCallSites(M, Sites);
   markSleepUntil(M);
+  if (C->Tariff) {
+    markAsideCalls(Priced.Aside, *C->Tariff, Sites);
+    if (C->Tariff->tallies)
+      addTallyCopies(M, Priced);
+  }
   return PreservedAnalyses::none();
 }

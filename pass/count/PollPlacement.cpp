@@ -31,8 +31,10 @@ struct Distance {
 /// What the planning of one function takes from the rest of the module.
 struct ModuleContext {
   const Config &C;
+  PriceList *List;
+  PricedModule &Priced;
   CostModel Costs{C};
-  int64_t Bound = C.Costs.poll_bound();
+  int64_t Bound = C.pollBound();
   Span Public{Bound / 8, Bound / 4};
   Span Private{Bound / 2, Bound / 2};
   DenseMap<const Function *, Span> Known{};
@@ -43,9 +45,9 @@ struct ModuleContext {
                                                                  : Public;
   }
 
-  int64_t ticksWithHead(const Instruction &I, const SourceView &View) const {
+  int64_t distanceWithHead(const Instruction &I, const Pricing &Quotes) const {
     const auto *Call = dyn_cast<CallBase>(&I);
-    return Costs.of(I, View).Ticks +
+    return Quotes.of(I).Distance +
            (Call && sharesBudget(*Call) ? spanOf(*Call).Head : 0);
   }
 };
@@ -53,11 +55,14 @@ struct ModuleContext {
 class FunctionPlanner {
 public:
   FunctionPlanner(Function &F, const ModuleContext &Ctx, Span Limit,
-                  bool MustPoll)
+                  bool MustPoll, bool IsRecursive)
       : View(Ctx.C.Counter == abi::Counter::kPortable ? SourceView(F)
                                                       : SourceView()),
+        Quotes(F, IsRecursive, View, Ctx.C, Ctx.List, Ctx.Priced),
         Flow(F,
-             [&](const Instruction &I) { return Ctx.ticksWithHead(I, View); }),
+             [&](const Instruction &I) {
+               return Ctx.distanceWithHead(I, Quotes);
+             }),
         Ctx(Ctx), Limit(Limit), MustPoll(MustPoll) {}
 
   /// Returns the function's head and tail.
@@ -67,17 +72,19 @@ private:
   void planBlock(BasicBlock &BB);
   void planInstruction(Instruction &I);
   void planCall(CallBase &Call);
+  void planLongCall(CallBase &Call, std::string Name);
   void planExit(Instruction &I, Span Rest = {});
   void planEndOfBlock(Instruction &Jump);
 
   bool fits(int64_t Ticks) const;
   void pass(int64_t Ticks);
-  void advance(Instruction &I, int64_t Ticks);
+  void advance(Instruction &I, const Quote &Price);
   void flush(Instruction &Before);
   void poll(Instruction &Before, const Instruction *Anchor = nullptr,
             std::optional<SharedAccess> Access = std::nullopt);
 
   const SourceView View;
+  const Pricing Quotes;
   const ControlFlow Flow;
   const ModuleContext &Ctx;
   const Span Limit;
@@ -85,12 +92,14 @@ private:
 
   SharedAccessFinder Accesses{View};
   SmallPtrSet<const BasicBlock *, 8> Reentered;
+  DenseMap<const BasicBlock *, Poll> AfterLongCall;
   DenseMap<const BasicBlock *, Distance> AtEnd;
 
   Plan Steps;
   Span Reached;
   Distance Here;
   int64_t Uncharged = 0;
+  SmallMapVector<unsigned, Tally, 2> Untallied;
 };
 
 } // namespace
@@ -110,8 +119,17 @@ void FunctionPlanner::planBlock(BasicBlock &BB) {
     if (auto It = AtEnd.find(Pred); It != AtEnd.end())
       Here.join(It->second);
 
-  if (BB.isEHPad() || Flow.pollsAtStart(BB) || Reentered.contains(&BB))
-    poll(*BB.getFirstInsertionPt());
+  Instruction &First = *BB.getFirstInsertionPt();
+  if (const auto It = AfterLongCall.find(&BB); It != AfterLongCall.end()) {
+    poll(First);
+    Steps.back().Action = It->second;
+  } else if (BB.isEHPad() || Flow.pollsAtStart(BB) || Reentered.contains(&BB)) {
+    poll(First);
+  }
+  if (Flow.pollsAtStart(BB))
+    advance(First, Quotes.ofIteration(First));
+  if (BB.isEntryBlock())
+    advance(First, Quotes.ofEntry());
   for (Instruction &I : make_range(BB.getFirstInsertionPt(), BB.end())) {
     planInstruction(I);
     // Nothing may come between such a call and its return.
@@ -128,7 +146,8 @@ void FunctionPlanner::planEndOfBlock(Instruction &Jump) {
     // On a back edge even an unconditional jump is charged, or `for (;;);`
     // would stop virtual time.
     if (cast<BranchInst>(Jump).isUnconditional())
-      advance(Jump, Ctx.Costs.weight(Weight::kBranch));
+      advance(Jump, Quotes.ofJump(Jump));
+    advance(Jump, Quotes.ofIteration(Jump));
     poll(Jump);
   } else if (const int64_t Ahead = Flow.ticksIntoLoop(BB);
              Ahead != 0 && !isa<CallBase>(Jump) && !fits(Ahead)) {
@@ -140,19 +159,44 @@ void FunctionPlanner::planEndOfBlock(Instruction &Jump) {
 }
 
 void FunctionPlanner::planInstruction(Instruction &I) {
-  if (Ctx.C.Preempt == abi::Preempt::kAccess)
-    for (const SharedAccess &Access : Accesses.find(I))
+  if (Ctx.C.Preempt == abi::Preempt::kAccess) {
+    for (const SharedAccess &Access : Accesses.find(I)) {
       poll(I, nullptr, Access);
+      advance(I, Quotes.ofAccess(I));
+    }
+  }
 
-  const Cost Price = Ctx.Costs.of(I, View);
-  advance(I, Price.Ticks);
-  if (Price.Size)
-    Steps.push_back({&I, Cost{0, Price.Size}});
+  const Quote Price = Quotes.of(I);
+  advance(I, Price);
+  if (Price.Size) {
+    Steps.push_back({&I, Charge{Price.ChunkTicks, Price.Size}});
+    if (Price.Place && Ctx.C.Tariff->tallies)
+      Steps.push_back({&I, Tally{*Price.Place, Ctx.Costs.weight(Weight::kBytes),
+                                 0, Price.Size}});
+  }
 
-  if (auto *Call = dyn_cast<CallBase>(&I); Call && sharesBudget(*Call))
+  auto *Call = dyn_cast<CallBase>(&I);
+  if (std::optional<std::string> Name = Call && !Call->isMustTailCall()
+                                            ? Quotes.nameOfLongCall(*Call)
+                                            : std::nullopt)
+    planLongCall(*Call, std::move(*Name));
+  else if (Call && sharesBudget(*Call))
     planCall(*Call);
   else if (isa<ReturnInst>(I) || Flow.isLast(I))
     planExit(I);
+}
+
+/// A release that comes during the call is late. It goes ahead as soon as the
+/// call returns, at a poll that names the call.
+void FunctionPlanner::planLongCall(CallBase &Call, std::string Name) {
+  flush(Call);
+  Poll After{&Call, std::nullopt, std::move(Name)};
+  if (auto *Invoke = dyn_cast<InvokeInst>(&Call)) {
+    AfterLongCall.try_emplace(Invoke->getNormalDest(), std::move(After));
+    return;
+  }
+  poll(*Call.getNextNode());
+  Steps.back().Action = std::move(After);
 }
 
 void FunctionPlanner::planCall(CallBase &Call) {
@@ -200,16 +244,24 @@ void FunctionPlanner::pass(int64_t Ticks) {
 }
 
 /// Charges for \p I, after a poll if it would not fit otherwise.
-void FunctionPlanner::advance(Instruction &I, int64_t Ticks) {
-  if (Ticks != 0 && !fits(Ticks))
+void FunctionPlanner::advance(Instruction &I, const Quote &Price) {
+  if (Price.Distance != 0 && !fits(Price.Distance))
     poll(I);
-  Uncharged += Ticks;
-  pass(Ticks);
+  Uncharged += Price.Ticks;
+  pass(Price.Distance);
+  if (Price.Place && Ctx.C.Tariff->tallies) {
+    Tally &Sum = Untallied.insert({*Price.Place, {*Price.Place}}).first->second;
+    Sum.Work += Price.Work;
+    Sum.Count += Price.Count;
+  }
 }
 
 void FunctionPlanner::flush(Instruction &Before) {
   if (Uncharged != 0)
-    Steps.push_back({&View.startOf(Before), Cost{std::exchange(Uncharged, 0)}});
+    Steps.push_back(
+        {&View.startOf(Before), Charge{std::exchange(Uncharged, 0)}});
+  for (const auto &[Place, Sum] : Untallied.takeVector())
+    Steps.push_back({&View.startOf(Before), Sum});
 }
 
 void FunctionPlanner::poll(Instruction &Before, const Instruction *Anchor,
@@ -220,8 +272,12 @@ void FunctionPlanner::poll(Instruction &Before, const Instruction *Anchor,
   Here = {};
 }
 
-MapVector<Function *, Plan> drts::planModule(Module &M, const Config &C) {
-  ModuleContext Ctx{C};
+MapVector<Function *, Plan> drts::planModule(Module &M, const Config &C,
+                                             PricedModule &Priced) {
+  std::optional<PriceList> List;
+  if (C.Tariff)
+    List.emplace(*C.Tariff);
+  ModuleContext Ctx{C, List ? &*List : nullptr, Priced};
   MapVector<Function *, Plan> Plans;
   for (const CallGroup &Group : calleesFirst(M, Ctx.Costs)) {
     // Calls within a recursive group are treated as calls to unknown functions.
@@ -229,10 +285,12 @@ MapVector<Function *, Plan> drts::planModule(Module &M, const Config &C) {
     for (Function *F : Group.Members) {
       const bool IsPrivate = !Group.IsRecursive && hasOnlyKnownCallers(*F);
       FunctionPlanner Planner(*F, Ctx, IsPrivate ? Ctx.Private : Ctx.Public,
-                              mayBeCalledBack(*F));
+                              mayBeCalledBack(*F), Group.IsRecursive);
       Spans.emplace_back(F, Planner.run(Plans[F]));
     }
     Ctx.Known.insert(Spans.begin(), Spans.end());
   }
+  if (List)
+    List->reportStale(M);
   return Plans;
 }

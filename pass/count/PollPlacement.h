@@ -12,7 +12,7 @@
 // coroutine's suspension. Each of those places polls at once.
 #pragma once
 
-#include "count/CostModel.h"
+#include "count/Pricing.h"
 #include "count/SharedAccesses.h"
 #include "llvm/ADT/MapVector.h"
 
@@ -24,18 +24,34 @@ struct Poll {
   /// The instruction whose place in the source is the poll's.
   const llvm::Instruction *Anchor;
   std::optional<SharedAccess> Access;
+  /// The long library call that it follows, if any.
+  std::string Callee{};
+};
+
+/// Ticks; or if Size is set, so many for each 32 bytes of it.
+struct Charge {
+  int64_t Ticks;
+  llvm::Value *Size = nullptr;
+};
+
+/// A place's share of a charge, in a build that tallies. Size is as above.
+struct Tally {
+  unsigned Place;
+  int64_t Work = 0;
+  int64_t Count = 0;
+  llvm::Value *Size = nullptr;
 };
 
 /// Something to insert. Steps before one instruction keep their order.
 struct Step {
   llvm::Instruction *Before;
-  std::variant<Cost, Poll> Action;
+  std::variant<Charge, Poll, Tally> Action;
 };
 
 using Plan = llvm::SmallVector<Step, 0>;
 
 /// A plan for each counted function.
-llvm::MapVector<llvm::Function *, Plan> planModule(llvm::Module &M,
-                                                   const Config &C);
+llvm::MapVector<llvm::Function *, Plan>
+planModule(llvm::Module &M, const Config &C, PricedModule &Priced);
 
 } // namespace drts

@@ -22,7 +22,7 @@ static uint64_t widestData(const Loop &L) {
 }
 
 void ChargeSums::add(const Loop &Nest, const LoopInfo &Loops,
-                     const DominatorTree &DT) {
+                     const DominatorTree &DT, int64_t Untested) {
   for (const BasicBlock *BB : Nest.blocks()) {
     const Loop *L = Loops.getLoopFor(BB);
     VaryingSum &Sum = Sums[L];
@@ -42,7 +42,10 @@ void ChargeSums::add(const Loop &Nest, const LoopInfo &Loops,
     VaryingSum &Sum = Sums[L];
     if (const uint64_t Bits = widestData(*L);
         Bits <= 32 && L->isInnermost() && L->getExitingBlock())
-      Sum.Bits = Bits <= 16 && Sum.MaxPerIteration <= FewTicks ? 16 : 32;
+      Sum.Bits = Bits <= 16 && Sum.MaxPerIteration <= FewTicks &&
+                         Untested <= MaxNarrowSum
+                     ? 16
+                     : 32;
   }
 }
 

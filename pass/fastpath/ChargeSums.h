@@ -9,15 +9,15 @@
 
 namespace drts {
 
-/// Every sum has room for this many ticks. Only a loop that may take more needs
-/// a test against maxIterations.
-constexpr int64_t MaxUntestedTicks = UINT16_MAX;
+/// What the narrowest sum has room for.
+constexpr int64_t MaxNarrowSum = UINT16_MAX;
 
 class ChargeSums {
 public:
-  /// Takes in \p Nest and the loops inside it.
+  /// Takes in \p Nest and the loops inside it. Only a loop that may take more
+  /// than \p Untested ticks needs a test against maxIterations.
   void add(const llvm::Loop &Nest, const llvm::LoopInfo &Loops,
-           const llvm::DominatorTree &DT);
+           const llvm::DominatorTree &DT, int64_t Untested);
 
   /// The most iterations of \p L in a row that its sums have room for.
   uint64_t maxIterations(const llvm::Loop &L) const;

@@ -31,11 +31,7 @@ static constexpr double MinPollsPerRegion = 2.5;
 static unsigned sizeOf(ArrayRef<BasicBlock *> Blocks) {
   unsigned Size = 0;
   for (const BasicBlock *BB : Blocks)
-    Size += count_if(*BB, [](const Instruction &I) {
-      return getMarker(I) == Marker::None &&
-             !isa<PHINode, CastInst, GetElementPtrInst>(I) &&
-             !isAssumeLikeIntrinsic(&I);
-    });
+    Size += sizeOf(*BB);
   return Size;
 }
 
@@ -90,19 +86,20 @@ namespace {
 class Planner {
 public:
   Planner(Function &F, const Config &C, FunctionAnalysisManager &FAM)
-      : MaxGuardedTicks(std::min<int64_t>(int64_t{4} * C.Costs.poll_bound(),
-                                          MaxUntestedTicks)),
+      : MaxGuardedTicks(
+            std::min(4 * C.pollBound(), MaxNarrowSum * C.tickScale())),
         DT(FAM.getResult<DominatorTreeAnalysis>(F)),
         Loops(FAM.getResult<LoopAnalysis>(F)),
         SE(FAM.getResult<ScalarEvolutionAnalysis>(F)),
         AA(FAM.getResult<AAManager>(F)),
-        BFI(FAM.getResult<BlockFrequencyAnalysis>(F)), Bounds(Loops, SE) {}
+        BFI(FAM.getResult<BlockFrequencyAnalysis>(F)), Bounds(Loops, SE),
+        Lengths(C.Tariff ? TickBounds(Loops, SE, C.tickScale()) : Bounds) {}
 
   FastPathPlan run(Function &F);
 
 private:
   bool isShort(const Loop &L) const {
-    return Bounds.ofLoop(L) <= MaxGuardedTicks;
+    return Lengths.ofLoop(L) <= MaxGuardedTicks;
   }
   RefusedLoop explainLength(const Loop &L) const;
   std::variant<Strip, RefusedLoop> planStrip(Loop &L) const;
@@ -117,6 +114,9 @@ private:
   AAResults &AA;
   const BlockFrequencyInfo &BFI;
   const TickBounds Bounds;
+  /// For what to copy. Code is cheap because its copy is fast, so by its price
+  /// alone, one guard would leave a long way for the slow original to run.
+  const TickBounds Lengths;
 };
 
 } // namespace
@@ -148,12 +148,11 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
   copy_if(L, std::back_inserter(Long),
           [&](const Loop *Sub) { return !isShort(*Sub); });
   if (any_of(Long, [&](const Loop *Sub) {
-        return Bounds.ofIteration(*Sub) > MaxGuardedTicks ||
+        return Lengths.ofIteration(*Sub) > MaxGuardedTicks ||
                !Sub->isLoopSimplifyForm();
       }))
     return explainLength(L);
-  const int64_t Ticks = Bounds.ofIteration(L, Long);
-  if (Ticks > MaxGuardedTicks)
+  if (Lengths.ofIteration(L, Long) > MaxGuardedTicks)
     return explainLength(L);
   if (!L.isLoopSimplifyForm())
     return Refuse(Refusal::Irregular);
@@ -173,7 +172,7 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
   Strip S{&L,
           *Exit,
           SmallVector<PHINode *, 2>(Ahead.reloadedPhis()),
-          std::max<int64_t>(1, Ticks),
+          std::max<int64_t>(1, Bounds.ofIteration(L, Long)),
           {}};
   for (const Loop *Sub : Long) {
     const std::optional<CountedExit> Inner = Ahead.findInnerExit(*Sub);
@@ -181,7 +180,7 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
       return Refuse(Refusal::InnerLoop);
     S.Inner.push_back({*Inner, Bounds.ofIteration(*Sub)});
   }
-  S.Sums.add(L, Loops, DT);
+  S.Sums.add(L, Loops, DT, L.isInnermost() ? 0 : MaxGuardedTicks);
   return S;
 }
 
@@ -228,7 +227,7 @@ FastPathPlan Planner::run(Function &F) {
     }
   }
 
-  const RegionFinder Finder(Bounds, Loops, DT, MaxGuardedTicks);
+  const RegionFinder Finder(Bounds, Lengths, Loops, DT, MaxGuardedTicks);
   for (Region &R : Finder.findAll(F, IsCopied)) {
     if (isWorthCopying(R)) {
       Copied.insert(R.Blocks.begin(), R.Blocks.end());

@@ -78,19 +78,19 @@ RegionFinder::findAll(Function &F,
       continue;
     const Loop *L = Loops.getLoopFor(BB);
     if (Loops.isLoopHeader(BB) && !Promised.contains(BB) &&
-        Bounds.ofLoop(*L) <= MaxTicks) {
+        Lengths.ofLoop(*L) <= MaxTicks) {
       if (const auto It = Places.find(L->getLoopPreheader());
           It != Places.end()) {
         Place Where = It->second;
-        if (Where.Ticks + Bounds.ofLoop(*L) > MaxTicks) {
+        if (Where.Ticks + Lengths.ofLoop(*L) > MaxTicks) {
           // The loop starts an interval, with its preheader for the guard.
           Where = {static_cast<unsigned>(Intervals.size()), 0};
           Intervals.push_back({L->getParentLoop(), {}});
           erase(Intervals[It->second.Interval].Blocks, It->first);
           Add(L->getLoopPreheader(), Where);
-          Where.Ticks = Bounds.ofBlock(*L->getLoopPreheader());
+          Where.Ticks = Lengths.ofBlock(*L->getLoopPreheader());
         }
-        Where.Ticks += Bounds.ofLoop(*L);
+        Where.Ticks += Lengths.ofLoop(*L);
         for (const BasicBlock *Member : L->blocks())
           Promised[Member] = Where;
       }
@@ -99,7 +99,7 @@ RegionFinder::findAll(Function &F,
       Add(BB, It->second);
       continue;
     }
-    const int64_t Ticks = Bounds.ofBlock(*BB);
+    const int64_t Ticks = Lengths.ofBlock(*BB);
     if (Ticks > MaxTicks)
       continue;
     const std::optional<Place> Before = CommonPlace(BB);
@@ -150,7 +150,7 @@ std::optional<Region> RegionFinder::trim(ArrayRef<BasicBlock *> Blocks) const {
       continue;
     R.Blocks.push_back(BB);
     if (const Loop *L = Outermost(BB); L && L->getHeader() == BB)
-      R.Sums.add(*L, Loops, DT);
+      R.Sums.add(*L, Loops, DT, MaxTicks);
   }
   R.MaxTicks = Bounds.ofPaths(R.Blocks);
   return R;

@@ -26,9 +26,12 @@ void isolateObstacles(llvm::Function &F, llvm::DominatorTree &DT,
 
 class RegionFinder {
 public:
-  RegionFinder(const TickBounds &Bounds, const llvm::LoopInfo &Loops,
-               const llvm::DominatorTree &DT, int64_t MaxTicks)
-      : Bounds(Bounds), Loops(Loops), DT(DT), MaxTicks(MaxTicks) {}
+  /// No region has more than \p MaxTicks by \p Lengths.
+  RegionFinder(const TickBounds &Bounds, const TickBounds &Lengths,
+               const llvm::LoopInfo &Loops, const llvm::DominatorTree &DT,
+               int64_t MaxTicks)
+      : Bounds(Bounds), Lengths(Lengths), Loops(Loops), DT(DT),
+        MaxTicks(MaxTicks) {}
 
   /// The largest regions with polls in them. They are disjoint, and have no
   /// block for which \p IsTaken is true.
@@ -40,6 +43,7 @@ private:
   std::optional<Region> trim(llvm::ArrayRef<llvm::BasicBlock *> Blocks) const;
 
   const TickBounds &Bounds;
+  const TickBounds &Lengths;
   const llvm::LoopInfo &Loops;
   const llvm::DominatorTree &DT;
   const int64_t MaxTicks;

@@ -37,8 +37,17 @@ int64_t drts::maxTicksOf(const Instruction &Charge) {
   return maxValueOf(Charge.getOperand(0), Charge.getDataLayout(), 0);
 }
 
-TickBounds::TickBounds(LoopInfo &Loops, ScalarEvolution &SE)
-    : Loops(Loops), SE(SE) {
+unsigned drts::sizeOf(const BasicBlock &BB) {
+  return count_if(BB, [](const Instruction &I) {
+    return getMarker(I) == Marker::None &&
+           !isa<PHINode, CastInst, GetElementPtrInst>(I) &&
+           !isAssumeLikeIntrinsic(&I);
+  });
+}
+
+TickBounds::TickBounds(LoopInfo &Loops, ScalarEvolution &SE,
+                       int64_t LeastPerInstruction)
+    : Loops(Loops), SE(SE), LeastPerInstruction(LeastPerInstruction) {
   const SmallVector<Loop *, 4> OuterFirst = Loops.getLoopsInPreorder();
   for (Loop *L : reverse(OuterFirst)) {
     const bool MayHaveBound =
@@ -62,7 +71,9 @@ int64_t TickBounds::ofBlock(const BasicBlock &BB) const {
     if (getMarker(I) == Marker::Charge)
       Ticks = saturate(Ticks + maxTicksOf(I));
   }
-  return Ticks;
+  return LeastPerInstruction == 0
+             ? Ticks
+             : saturate(std::max(Ticks, LeastPerInstruction * sizeOf(BB)));
 }
 
 /// The loop still has its polls, so the trip count is valid whatever other

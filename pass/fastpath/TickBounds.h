@@ -20,9 +20,14 @@ bool isObstacle(const llvm::Instruction &I);
 /// The most that the marker \p Charge can subtract.
 int64_t maxTicksOf(const llvm::Instruction &Charge);
 
+/// The instructions that are likely to become code, less the markers.
+unsigned sizeOf(const llvm::BasicBlock &BB);
+
 class TickBounds {
 public:
-  TickBounds(llvm::LoopInfo &Loops, llvm::ScalarEvolution &SE);
+  /// A block counts for at least \p LeastPerInstruction times its size.
+  TickBounds(llvm::LoopInfo &Loops, llvm::ScalarEvolution &SE,
+             int64_t LeastPerInstruction = 0);
 
   /// Unbounded if the block has an obstacle.
   int64_t ofBlock(const llvm::BasicBlock &BB) const;
@@ -48,6 +53,7 @@ private:
 
   const llvm::LoopInfo &Loops;
   llvm::ScalarEvolution &SE;
+  const int64_t LeastPerInstruction;
   llvm::DenseMap<const llvm::Loop *, int64_t> Iteration;
 };
 

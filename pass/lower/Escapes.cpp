@@ -6,9 +6,9 @@
 #include "Passes.h"
 #include "Sites.h"
 #include "count/CostModel.h"
+#include "count/PlaceNames.h"
 #include "drts/abi/hooks.h"
 #include "llvm/ADT/StringExtras.h"
-#include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 
@@ -112,16 +112,6 @@ static bool mayKeepTheCpu(const CallBase &Call) {
                     Known->Cost != Weight::kThrow);
 }
 
-static std::string nameOf(const Function *Callee) {
-  if (!Callee)
-    return {};
-  std::string Name;
-  return nonMicrosoftDemangle(Callee->getName(), Name,
-                              /*CanHaveLeadingDot=*/true, /*ParseParams=*/false)
-             ? Name
-             : Callee->getName().str();
-}
-
 static void markEscapes(Function &F, SiteTable &Sites) {
   for (Instruction &I : instructions(F)) {
     const auto *Call = dyn_cast<CallBase>(&I);
@@ -135,7 +125,8 @@ static void markEscapes(Function &F, SiteTable &Sites) {
           ->setDoesNotThrow();
     } else if (mayKeepTheCpu(*Call)) {
       IRBuilder<> B(&I);
-      Constant *Site = Sites.getNamed(I, nameOf(getCallee(*Call)));
+      const Function *Callee = getCallee(*Call);
+      Constant *Site = Sites.getNamed(I, Callee ? getCalleeName(*Callee) : "");
       hideFromSanitizers(B.CreateStore(
           Site, emitThreadLocal(B, abi::kLastCall, B.getPtrTy())));
     }

@@ -1,8 +1,10 @@
 #include "Frequency.h"
 #include "Markers.h"
 #include "Passes.h"
+#include "count/AsideCalls.h"
 #include "count/CostModel.h"
 #include "count/OptimizerHazards.h"
+#include "count/TallyCopies.h"
 #include "lower/BudgetLowering.h"
 #include "lower/ThreadLocals.h"
 #include "llvm/Analysis/LoopInfo.h"
@@ -113,5 +115,9 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
   eraseMarkerDeclarations(M);
   if (HasCode)
     emitModuleRecord(M, *C);
+  if (C->Tariff && C->Tariff->tallies)
+    handOverToTallyCopies(M);
+  if (C->Tariff && !C->Tariff->aside.empty())
+    defineHeapFunctions(M);
   return PreservedAnalyses::none();
 }

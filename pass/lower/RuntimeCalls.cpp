@@ -91,10 +91,9 @@ void drts::emitModuleRecord(Module &M, const Config &C) {
   // Laid out as abi::Module.
   Constant *Fields = ConstantStruct::getAnon(
       {B.getInt32(abi::kVersion), B.getInt32(abi::kCounterVersion),
-       B.getInt32(C.Costs.poll_bound()),
-       B.getInt8(static_cast<uint8_t>(C.Counter)),
+       B.getInt32(C.pollBound()), B.getInt8(static_cast<uint8_t>(C.Counter)),
        B.getInt8(static_cast<uint8_t>(C.Preempt)),
-       B.CreateGlobalString(C.Costs.describe().view(), "drts.weights"),
+       B.CreateGlobalString(C.describeCosts(), "drts.weights"),
        B.CreateGlobalString(M.getSourceFileName(), "drts.source")});
   auto *Record =
       new GlobalVariable(M, Fields->getType(), true,
@@ -105,4 +104,11 @@ void drts::emitModuleRecord(Module &M, const Config &C) {
   B.CreateRetVoid();
   // Before any constructor that the user can write.
   appendToGlobalCtors(M, Ctor, /*Priority=*/1);
+  if (C.Tariff) {
+    auto *Mark =
+        cast<GlobalVariable>(M.getOrInsertGlobal(abi::kPriced, B.getInt8Ty()));
+    Mark->setInitializer(B.getInt8(1));
+    Mark->setConstant(true);
+    Mark->setLinkage(GlobalValue::WeakAnyLinkage);
+  }
 }

@@ -45,11 +45,6 @@ static std::string getPath(const DIScope &Scope) {
 }
 
 /// Whether \p Wanted is the path, or its last few components.
-static bool isFile(StringRef Path, StringRef Wanted) {
-  Wanted = sys::path::remove_leading_dotslash(Wanted);
-  return Path == Wanted || Path.ends_with(("/" + Wanted).str());
-}
-
 namespace {
 
 struct SourceFile {

@@ -6,9 +6,12 @@
 #include "output/recording_start.h"
 #include "parsers.h"
 #include "phases/finder.h"
+#include "prices/mean_times.h"
+#include "prices/pricer.h"
 #include "support/diagnostics.h"
 #include "trace/reader.h"
 #include "wcei/fit.h"
+#include "wcei/fit_check.h"
 
 namespace drts::fuzz {
 namespace {
@@ -77,7 +80,9 @@ void fuzz_profile(std::string_view bytes) {
   read_or_refuse(file_of(with_right_header(std::string(bytes))), [](const std::string& path) {
     const tool::Profile profile = tool::read_profile(path);
     tool::find_phases(profile);
-    tool::fit_profiles({&profile, 1});
+    tool::fit_faults(tool::fit_profiles({&profile, 1}), {&profile, 1});
+    tool::mean_times(tool::Samples({&profile, 1}));
+    tool::repriced(profile, {});
   });
 }
 

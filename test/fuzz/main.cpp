@@ -25,6 +25,7 @@ constexpr auto kParsers = std::to_array<Parser>({
     {"--parser=options", fuzz_options},
     {"--parser=model", fuzz_model},
     {"--parser=weights", fuzz_weights},
+    {"--parser=prices", fuzz_prices},
     {"--parser=phases", fuzz_phases},
     {"--parser=task-set", fuzz_task_set},
     {"--parser=schedule", fuzz_schedule},

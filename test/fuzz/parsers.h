@@ -9,6 +9,7 @@ namespace drts::fuzz {
 void fuzz_options(std::string_view bytes);
 void fuzz_model(std::string_view bytes);
 void fuzz_weights(std::string_view bytes);
+void fuzz_prices(std::string_view bytes);
 void fuzz_phases(std::string_view bytes);
 void fuzz_task_set(std::string_view bytes);
 void fuzz_schedule(std::string_view bytes);

@@ -1,5 +1,6 @@
 // DRTS_OPTIONS, and the files that people edit.
 #include "drts/format/phases.h"
+#include "drts/format/prices.h"
 #include "drts/format/schedule.h"
 #include "drts/format/task_set.h"
 #include "drts/format/weights.h"
@@ -83,6 +84,21 @@ void fuzz_weights(std::string_view bytes) {
     Weights weights;
     weights.read(path, problem);
     return weights.describe().c_str() + std::to_string(weights.poll_bound());
+  });
+}
+
+void fuzz_prices(std::string_view bytes) {
+  fuzz_edited_file(bytes, [](const char* path, Problem& problem) {
+    Prices prices;
+    if (!prices.read(path, problem)) {
+      return std::string();
+    }
+    for (const auto& [key, entry] : prices.places) {
+      require(!key.file.empty() && !key.function.empty(), "a place has a file and a function");
+      require(key.is_call() || entry.price.each <= Price::kMaxEachOfCode,
+              "code fits between polls");
+    }
+    return std::string(prices.id().view());
   });
 }
 

@@ -13,7 +13,9 @@ namespace {
 Words inputs_of(const Arguments& arguments, const Compiler& compiler, bool with_plugins) {
   Words paths;
   for (const InputFile& file : arguments.settings.files()) {
-    paths.push_back(file.path);
+    if (!file.is_temporary) {
+      paths.push_back(file.path);
+    }
   }
   if (with_plugins) {
     paths.push_back(compiler.plugin);

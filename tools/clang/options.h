@@ -25,13 +25,16 @@ inline constexpr std::array<std::string_view, 2> kLibms{"portable", "system"};
 inline constexpr std::array<std::string_view, 4> kQuestions{"compile-flags", "link-flags",
                                                             "compiler", "version"};
 
-inline constexpr std::array<Option, 9> kOptions{{
+inline constexpr std::array<Option, 10> kOptions{{
     {"--drts-count", abi::kCounterNames,
      "Count before optimization, for one schedule in every build; or after it, for speed"},
     {"--drts-preempt", abi::kPreemptNames,
      "Preempt on loops and calls; or before every shared access too"},
     {"--drts-fast-paths", kOnOff, "Take the shortcuts that leave the schedule as it is"},
     {"--drts-weights", {}, "Read the weights of instructions and library calls from this file"},
+    {"--drts-prices",
+     {},
+     "Charge each function, loop and library call as this file of drts tune says"},
     {"--drts-phases", {}, "Mark a change of phase at each place in this file"},
     {"--drts-ignorelist", {}, "Leave the functions and sources in this list uncounted; may repeat"},
     {"--drts-llvm", kLlvmVersions, "Use this version of clang"},

@@ -7,6 +7,7 @@
 
 #include "drts/format/ignore_list.h"
 #include "drts/format/phases.h"
+#include "drts/format/prices.h"
 #include "drts/format/weights.h"
 #include "usage_error.h"
 
@@ -46,6 +47,9 @@ bool can_read(const InputFile& file, Problem& problem) {
   if (file.option == "--drts-weights") {
     return Weights().read(path, problem);
   }
+  if (file.option == "--drts-prices") {
+    return Prices().read(path, problem);
+  }
   if (file.option == "--drts-phases") {
     return read_phases(path, problem, [](auto&) {});
   }
@@ -63,8 +67,12 @@ Settings::Settings(const std::vector<std::string>& options) {
       set(find_option(name), value.str());
     }
   }
-  if (const char* weights = std::getenv(kWeightsVariable); weights != nullptr && *weights != '\0') {
-    set(find_option("--drts-weights"), weights);
+  for (const auto& [variable, option] : {std::pair(kWeightsVariable, "--drts-weights"),
+                                         std::pair(kPricesVariable, "--drts-prices")}) {
+    if (const char* path = std::getenv(variable); path != nullptr && *path != '\0') {
+      set(find_option(option), path);
+      files_.back().is_temporary = true;
+    }
   }
   for (const InputFile& file : files_) {
     if (Problem problem; !can_read(file, problem)) {

@@ -14,6 +14,7 @@ namespace drts::wrapper {
 struct InputFile {
   std::string_view option;
   std::string path;
+  bool is_temporary = false;  // A tool has named it for one build, and will remove it.
 };
 
 class Settings {

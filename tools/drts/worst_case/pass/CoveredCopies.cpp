@@ -4,15 +4,14 @@
 // each function gets a copy, once its ticks are settled, and SanitizerCoverage
 // sees only the copies. The originals stay as in a normal build, but for a test
 // on entry.
+#include "HandOver.h"
 #include "LLVMCompat.h"
 #include "drts/abi/worst_case.h"
 #include "llvm/IR/GlobalIFunc.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
-#include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Passes/PassBuilder.h"
-#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 
@@ -64,32 +63,6 @@ static void reportComparisons(Function &F) {
   }
 }
 
-static void handOver(Function &F, Function &Copy) {
-  IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
-  LoadInst *Flag = B.CreateLoad(
-      B.getInt8Ty(),
-      F.getParent()->getOrInsertGlobal(worst_case::kCovering, B.getInt8Ty()));
-  Flag->setNoSanitizeMetadata();
-  Value *Covering = B.CreateIsNotNull(Flag);
-  Instruction *End = SplitBlockAndInsertIfThen(
-      Covering, B.GetInsertPoint(), /*Unreachable=*/true,
-      MDBuilder(F.getContext()).createUnlikelyBranchWeights());
-  B.SetInsertPoint(End);
-  if (DISubprogram *Scope = F.getSubprogram())
-    B.SetCurrentDebugLocation(DILocation::get(F.getContext(), 0, 0, Scope));
-
-  CallInst *Call =
-      B.CreateCall(&Copy, SmallVector<Value *>(make_pointer_range(F.args())));
-  Call->setCallingConv(F.getCallingConv());
-  Call->setAttributes(F.getAttributes().removeFnAttributes(F.getContext()));
-  // A chain of tail calls must not grow the stack. But code generators do not
-  // reliably forward a struct that is on it.
-  if (none_of(F.args(), [](const Argument &A) { return A.hasByValAttr(); }))
-    Call->setTailCallKind(CallInst::TCK_MustTail);
-  B.CreateRet(F.getReturnType()->isVoidTy() ? nullptr : Call);
-  End->eraseFromParent();
-}
-
 static void addCoveredCopy(Function &F) {
   F.removeFnAttr(Attribute::Memory);
   ValueToValueMapTy Map;
@@ -101,7 +74,7 @@ static void addCoveredCopy(Function &F) {
   Copy.addFnAttr(Attribute::NoInline);
   countBlocks(Copy);
   reportComparisons(Copy);
-  handOver(F, Copy);
+  handOver(F, Copy, worst_case::kCovering);
 }
 
 namespace {

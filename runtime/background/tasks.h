@@ -65,7 +65,7 @@ void note_joined();
 struct Feature : exec::Extra {
   // A background task may wake a task that should preempt this one, which must poll to see it.
   static Ticks next_stop(const exec::Task&) {
-    return has_background ? Ticks{int64_t{1} << 18} : Ticks::infinite();
+    return has_background ? Ticks{128 * scheduler.poll_bound().value} : Ticks::infinite();
   }
   static bool take_over_dispatch(exec::Task& task);
   static void on_fork();

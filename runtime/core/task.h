@@ -147,6 +147,7 @@ struct Task {
   TaskStats stats;
 
   bool is_ordinary() const { return priority == 0; }
+  bool is_in_first_job() const { return stats.jobs == 0 || (stats.jobs == 1 && in_job); }
   bool is_periodic() const { return period.value != 0; }
   bool has_reservation() const { return policy.kind == Policy::Kind::kDeadline; }
   VirtualTime declared_deadline() const {

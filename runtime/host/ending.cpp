@@ -33,7 +33,7 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   }
   stop_being_strict();
   const platform::tsan::Overlooked overlooked;
-  Thread* const thread = running();
+  Thread* const thread = running_now();
   exec::End end{.ending = ending,
                 .status = status,
                 .is_untimely = killed,

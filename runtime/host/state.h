@@ -34,13 +34,29 @@ pid_t shown_process_id();
 // The calling thread's record. Null if drts did not start the thread.
 extern constinit thread_local Thread* self;
 
-// The same, but only while the thread has the CPU and executes the program's code.
-inline Thread* running() {
+// Set while the calling task is in a library call that runs aside. Returns when it has the CPU.
+inline constinit thread_local void (*come_back)() = nullptr;
+// Set once it has come back, if that call is to go on aside after the modelled call in hand.
+inline constinit thread_local void (*go_aside_again)() = nullptr;
+
+// The calling thread's record, but only while it has the CPU and executes the program's code.
+inline Thread* running_now() {
   return static_cast<Thread*>(exec::running);
+}
+
+// The same for a way in from the program, where a task that is aside first waits for the CPU.
+inline Thread* running() {
+  if (exec::running == nullptr && come_back != nullptr) [[unlikely]] {
+    come_back();
+  }
+  return running_now();
 }
 
 // The same for a thread that has left the schedule, and runs beside it.
 extern constinit thread_local Thread* in_background;
+
+// Whether the program was built with prices, whose ticks are much finer.
+inline constinit bool is_priced = false;
 
 // Whether the `until` option ends the run before this time.
 inline bool is_past_the_end(VirtualTime time) {

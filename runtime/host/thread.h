@@ -18,6 +18,7 @@ struct Thread : exec::Task {
 
   const char* waits_for = nullptr;  // While it is blocked: "mutex", "semaphore" and so on.
   bool site_names_object = false;   // The variable that `site` names is the one that it waits for.
+  bool site_names_call = false;     // It is a poll after a long library call, which `site` names.
   bool is_interruptible = false;    // A signal handler could make its wait fail.
 
   pthread_t handle{};
@@ -28,6 +29,7 @@ struct Thread : exec::Task {
 
   Name name;
   Name phase;
+  bool is_starting_up = false;  // It runs under the model's function for that.
 
   core::QueueNode by_handle;
   core::QueueNode by_id;

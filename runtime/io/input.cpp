@@ -17,7 +17,7 @@ namespace {
 recording::Result here(int64_t value = 0) {
   return {.task = scheduler.current().id,
           .switches = scheduler.switches(),
-          .ticks = running() == nullptr ? scheduler.ticks().value : -1,
+          .ticks = running_now() == nullptr ? scheduler.ticks().value : -1,
           .virtual_ns = scheduler.now().value,
           .value = value};
 }

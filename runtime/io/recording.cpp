@@ -36,6 +36,7 @@ void write_build(const trace::Counter& counter, std::string_view weights) {
 }
 
 void write_result(const recording::Result& result, const char* call) {
+  ++results_taken;
   keep(result, call);
 }
 

@@ -12,6 +12,9 @@ namespace drts::host {
 // Writes the Process, after the records that a trace begins with too.
 void begin_recording();
 
+// How often write_result has been called.
+inline constinit uint64_t results_taken = 0;
+
 // Each does nothing unless the run is being recorded.
 void write_build(const trace::Counter& counter, std::string_view weights);
 void write_result(const recording::Result& result, const char* call);

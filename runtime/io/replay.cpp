@@ -295,7 +295,7 @@ void check_replayed_build(const trace::Counter& counter, std::string_view weight
                                   ? "version of the counter"
                               : recorded->counter != counter.counter ? "--drts-count"
                               : recorded->preempt != counter.preempt ? "--drts-preempt"
-                              : reader.text() != weights             ? "set of weights"
+                              : reader.text() != weights             ? "set of weights or prices"
                                                                      : nullptr;
   if (differs != nullptr) {
     output::warning("'%s' was recorded from a build with another %s", options.replay.c_str(),

@@ -1,5 +1,6 @@
 #include "observers/incidents.h"
 
+#include "host/describe.h"
 #include "observers/intervals.h"
 #include "observers/search/steering.h"
 #include "output/message.h"
@@ -80,9 +81,15 @@ void abandon_jobs() {
   });
 }
 
-void note_blocking(const Thread& thread, VirtualTime delay) {
+void note_blocking(const Thread& thread, VirtualTime delay, const Thread& culprit) {
   totals.blocking += delay;
-  trace_incident(thread, trace::Problem::kBlocking, delay.value);
+  Text<511> call;
+  if (culprit.site_names_call && culprit.site != nullptr) {
+    call.format("%.200s%s", culprit.site->object(), at_site(culprit.site).c_str());
+  }
+  tracer.write(
+      trace::Incident{thread.id, trace::Problem::kBlocking, scheduler.now().value, delay.value},
+      call.view());
 }
 
 void note_starvation(const Thread& thread) {
@@ -134,9 +141,9 @@ void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealT
   }
 }
 
-[[gnu::noinline]] void note_delays(const core::Decision& decision) {
+[[gnu::noinline]] void note_delays(const Thread& from, const core::Decision& decision) {
   for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
-    note_blocking(thread_of(*late), late->delay);
+    note_blocking(thread_of(*late), late->delay, from);
   }
   if (decision.starved != nullptr) {
     note_starvation(thread_of(*decision.starved));

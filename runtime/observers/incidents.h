@@ -29,7 +29,7 @@ void split_job(Thread& thread, VirtualTime deadline, VirtualTime release);
 void trace_ended_job(Thread& thread);
 
 // Reports the tasks that a decision has found late or starved.
-void note_delays(const core::Decision& decision);
+void note_delays(const Thread& from, const core::Decision& decision);
 
 // Takes how far real time was past virtual time at the end of one slice and the start of the next.
 void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealTime at_start);
@@ -38,10 +38,10 @@ struct Incidents : exec::Feature {
   static inline constinit RealTime late_at_stop;
 
   static void on_dispatch(exec::Task& task) { trace_ended_job(thread_of(task)); }
-  static void on_switch(exec::Task&, const core::Decision& decision) {
+  static void on_switch(exec::Task& from, const core::Decision& decision) {
     totals.preemptions += decision.change && trace::is_preemption(decision.change->reason) ? 1 : 0;
     if (decision.delayed != nullptr || decision.starved != nullptr) [[unlikely]] {
-      note_delays(decision);
+      note_delays(thread_of(from), decision);
     }
   }
   static void on_arrival(const exec::Handoff& handoff) {

@@ -3,7 +3,11 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "drts/abi/prices.h"
 #include "host/ending.h"
+#include "io/recording.h"
+#include "observers/tallies.h"
+#include "observers/watchdog.h"
 #include "platform/call_chain.h"
 #include "platform/cpu.h"
 #include "platform/no_cancellation.h"
@@ -54,6 +58,7 @@ struct OpenInterval {
   VirtualTime start;
   RealTime real_start;
   platform::KernelEvents events;
+  uint64_t results_taken = 0;
 };
 
 constinit Plan plan;
@@ -65,6 +70,27 @@ constinit RealTime stopped_at;
 constinit int64_t planned = 0;
 constinit uint8_t marks = 0;
 constinit RealTime latency;
+
+// The library call that the interval was in when a CPU timer last interrupted it.
+constinit const abi::Site* volatile sampled_call = nullptr;
+constinit volatile bool has_sample = false;
+
+void sample_call() {
+  if (running_now() != nullptr) {
+    sampled_call = __drts_last_call;
+    has_sample = true;
+  }
+}
+
+// Short calls may follow a long one within the interval, so a sample is better than the last.
+void name_long_call(RealTime took) {
+  constexpr RealTime kLong{50 * kNsPerUs};
+  const abi::Site* const call = has_sample ? sampled_call : __drts_last_call;
+  if (took >= kLong && call != nullptr) {
+    tracer.write(trace::LastCall{tracer.introduce(call)},
+                 call->object() != nullptr ? call->object() : "");
+  }
+}
 
 bool is_first_run() {
   return options.plan.empty();
@@ -80,6 +106,10 @@ RealTime measure_clock_cost() {
   return least;
 }
 
+int64_t usual_rate() {
+  return is_priced ? abi::kPricedTicksPerNs : 1;
+}
+
 int64_t choose_length(const Thread& thread) {
   if (!is_first_run()) {
     return plan.next();
@@ -89,7 +119,7 @@ int64_t choose_length(const Thread& thread) {
   }
   return exec::part_of<IntervalState>(thread).length != 0
              ? exec::part_of<IntervalState>(thread).length
-             : options.interval.ns;
+             : options.interval.ns * usual_rate();
 }
 
 // Aims the task's next interval at the option's duration. When slow code follows fast, one interval
@@ -104,7 +134,7 @@ void adapt_length(Thread& thread, int64_t length, RealTime took) {
   const double fitting = static_cast<double>(length) * static_cast<double>(target) /
                          static_cast<double>(took.value + 1);
   const auto longest = static_cast<double>(
-      std::max(std::min(2 * planned, kFastRate * target), planned + planned / 512));
+      std::max(std::min(2 * planned, kFastRate * usual_rate() * target), planned + planned / 512));
   exec::part_of<IntervalState>(thread).length =
       std::max({static_cast<int64_t>(std::min(fitting, longest)), planned / 8, kShortest});
 }
@@ -114,6 +144,7 @@ std::string_view inspect(const OpenInterval& interval) {
   const platform::KernelEvents events = platform::kernel_events();
   marks |= events.waits != interval.events.waits ? profile::kUncounted : 0;
   marks |= events.page_faults != interval.events.page_faults ? profile::kPageFault : 0;
+  marks |= results_taken != interval.results_taken ? profile::kInput : 0;
   static constinit std::array<uint64_t, 256> addresses{};
   const size_t depth = platform::read_call_chain(addresses);
   return {reinterpret_cast<const char*>(addresses.data()), depth * sizeof addresses[0]};
@@ -136,6 +167,9 @@ void prepare_intervals() {
   if (const char* why = is_first_run() ? nullptr : plan.open(options.plan.c_str())) {
     refuse("cannot read the plan '%s': %s", options.plan.c_str(), why);
   }
+  if (is_first_run()) {
+    watchdog::set_sampler(sample_call);
+  }
   clock_cost = measure_clock_cost();
   marks = profile::kBeginsSlice;
 }
@@ -157,7 +191,11 @@ void continue_interval(Thread& thread) {
   current = {thread.stats.ticks, scheduler.now(), {}, {}};
   if (is_first_run()) {
     current->events = platform::kernel_events();
+    current->results_taken = results_taken;
+    __drts_last_call = nullptr;
+    has_sample = false;
   }
+  tallies::begin_interval();
   current->real_start = platform::real_now();
 }
 
@@ -168,10 +206,15 @@ void end_interval(Thread& thread) {
   const RealTime took = std::max(platform::real_now() - current->real_start - clock_cost, {});
   const OpenInterval interval = *current;
   current.reset();
+  tallies::end_interval();
   const int64_t length = (thread.stats.ticks - interval.first_tick).value;
   // What is left of a call that has just ended an interval is too little for another.
   if (length != 0 || (marks & profile::kBeginsSlice) != 0) {
     const std::string_view call_chain = is_first_run() ? inspect(interval) : std::string_view();
+    if (is_first_run()) {
+      name_long_call(took);
+    }
+    tallies::write();
     tracer.write(trace::Interval{.task = thread.id,
                                  .marks = std::exchange(marks, 0),
                                  .length = length,
@@ -207,6 +250,13 @@ void Intervals::on_idled() {
 void note_uncounted_time() {
   if (self != nullptr && !self->is_background() && current) {
     marks |= profile::kUncounted;
+  }
+}
+
+void move_aside_time(RealTime time) {
+  if (current) {
+    current->real_start -= time;
+    marks |= profile::kAside;
   }
 }
 

@@ -35,6 +35,10 @@ void end_interval(Thread& thread);
 // The present interval takes time that is not that of counted code.
 void note_uncounted_time();
 
+// Adds to the time of the present interval, or takes from it. A call that runs aside is timed in
+// one piece, and its time is then shared among the intervals that pay its ticks.
+void move_aside_time(RealTime time);
+
 // Records the executable or library that holds this instrumented object.
 void note_image(const abi::Module& module);
 

@@ -1,5 +1,6 @@
 #include "observers/loop_deadlines.h"
 
+#include "drts/abi/prices.h"
 #include "host/export.h"
 #include "observers/incidents.h"
 
@@ -9,11 +10,14 @@ namespace {
 using Step = Pace::LibrarySleep::Step;
 
 // Enough to work out a time from a reading, and too few for a job's work.
-constexpr Ticks kJustBefore{1000};
+// With prices, that includes what the sleep itself costs.
+Ticks just_before() {
+  return {is_priced ? 20 * kNsPerUs * abi::kPricedTicksPerNs : 1000};
+}
 
 std::optional<VirtualTime> if_just_read(const Thread& thread,
                                         const std::optional<Pace::Reading>& reading) {
-  return reading && thread.stats.ticks - reading->ticks <= kJustBefore
+  return reading && thread.stats.ticks - reading->ticks <= just_before()
              ? std::optional(reading->time)
              : std::nullopt;
 }

@@ -7,7 +7,7 @@
 namespace drts::host::starvation {
 namespace {
 
-constexpr Ticks kInterval{int64_t{1} << 24};
+constexpr int64_t kPollBoundsPerCheck = 8192;
 constexpr VirtualTime kPatience{kNsPerSecond};
 
 // A timer that would not change who runs is fired late, so the task may not be in the queue yet.
@@ -35,7 +35,7 @@ const Thread* find_starved(VirtualTime now) {
 }  // namespace
 
 void check(const Thread& thread) {
-  next_check = scheduler.ticks() + kInterval;
+  next_check = scheduler.ticks() + Ticks{kPollBoundsPerCheck * scheduler.poll_bound().value};
   const VirtualTime now = scheduler.now();
   const Thread* const starved = find_starved(now);
   // A task that often preempts the one at fault is in a young job.

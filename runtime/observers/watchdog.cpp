@@ -57,6 +57,7 @@ constinit thread_local Subject caller;
 
 constinit std::atomic<bool> is_on = false;
 constinit RealTime interval;
+constinit void (*sampler)() = nullptr;
 constinit int64_t ticks_between_polls = abi::kMaxBudget;
 
 // Keeps a subject's thread from ending while another looks at it.
@@ -93,13 +94,23 @@ void report(const abi::Site* site, const char* deed, const char* advice) {
 
 // In a signal handler, on the subject's own thread.
 void look_for_loop() {
-  if (!is_on || running() == nullptr || holder != &caller) {
+  if (!is_on || running_now() == nullptr || holder != &caller) {
     return;
   }
   const Progress now{resumes, __drts_budget, platform::kernel_events().page_faults};
   if (caller.loop.goes_on(now) && ++caller.loop.looks == kLooksPerPeriod) {
     report(__drts_last_call, "keeps the CPU in uninstrumented code, while other tasks wait",
            "compile that code with drts-clang; if it is only slow, raise the watchdog option");
+  }
+}
+
+void on_cpu_timer() {
+  static constinit int64_t signals = 0;
+  if (sampler != nullptr) {
+    sampler();
+  }
+  if (sampler == nullptr || ++signals % (interval.value / kShortestInterval.value) == 0) {
+    look_for_loop();
   }
 }
 
@@ -147,9 +158,13 @@ void start() {
   is_on = true;
   interval = std::max(RealTime{period / kLooksPerPeriod}, kShortestInterval);
   ticks_between_polls = std::max(period / kSlowestNsPerTick, kLeastTicks);
-  platform::CpuTimer::set_handler(look_for_loop);
+  platform::CpuTimer::set_handler(on_cpu_timer);
   port::Baton::set_duty(look_for_wait, interval);
   watch_caller();
+}
+
+void set_sampler(void (*function)()) {
+  sampler = function;
 }
 
 void stop() {
@@ -172,7 +187,7 @@ void watch_caller() {
   (youngest != nullptr ? youngest->younger : oldest) = &caller;
   youngest = &caller;
   ++subject_count;
-  caller.timer.start(interval);
+  caller.timer.start(sampler != nullptr ? kShortestInterval : interval);
 }
 
 void Feature::on_exit(exec::Task& /*task*/) {

@@ -16,6 +16,8 @@ namespace drts::host::watchdog {
 
 // Reads the option. The main thread calls it, once it is a task.
 void start();
+// Comes before that. Has `function` called in a signal handler for each millisecond of CPU time.
+void set_sampler(void (*function)());
 // For good.
 void stop();
 

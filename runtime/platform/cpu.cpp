@@ -44,8 +44,8 @@ int kernel_priority() {
 
 bool set_kernel_priority(pthread_t thread, int priority) {
   const sched_param parameters{priority};
-  return DRTS_REAL(pthread_setschedparam)(thread, SCHED_FIFO | SCHED_RESET_ON_FORK, &parameters) ==
-         0;
+  const int policy = priority != 0 ? SCHED_FIFO : SCHED_OTHER;
+  return DRTS_REAL(pthread_setschedparam)(thread, policy | SCHED_RESET_ON_FORK, &parameters) == 0;
 }
 
 void make_caller_idle() {

@@ -20,7 +20,8 @@ void pin_again();
 // The caller's real-time priority, or 0.
 int kernel_priority();
 
-// Makes a thread SCHED_FIFO, but not the processes that it starts. Returns whether that is allowed.
+// Makes a thread SCHED_FIFO, or with 0 an ordinary one, but not the processes that it starts.
+// Returns whether that is allowed.
 bool set_kernel_priority(pthread_t thread, int priority);
 
 // Makes the caller SCHED_IDLE, which needs no privilege.

@@ -3,6 +3,7 @@
 #include "background/cpu_lending.h"
 #include "background/tasks.h"
 #include "observers/incidents.h"
+#include "observers/tallies.h"
 #include "platform/real_time.h"
 #include "posix/process/scheduling_state.h"
 #include "signals/cancellation.h"
@@ -29,6 +30,7 @@ void go_to_background(Thread& thread) {
 
 void run_in_background(Thread& thread) {
   lower_kernel_priority();
+  tallies::leave_out_caller();
   __drts_budget = 0;
   in_background = &thread;
 }

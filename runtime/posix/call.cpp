@@ -2,6 +2,7 @@
 
 #include "background/cpu_lending.h"
 #include "background/tasks.h"
+#include "drts/abi/prices.h"
 #include "exec/preemption.h"
 #include "host/ending.h"
 #include "host/repeatability.h"
@@ -16,6 +17,13 @@ namespace drts::posix {
 
 using namespace host;
 
+// A call site's price covers the program's own calls. One that a library makes has none, and a
+// library that spins on the clock must still let time pass.
+static Ticks cost_of_call() {
+  const bool lacks_price = __drts_call_site == nullptr && is_priced;
+  return {abi::kInterceptedCallTicks * (lacks_price ? abi::kPricedTicksPerNs : 1)};
+}
+
 Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
   if (!is_scheduled() || (traits & kInsideLibc) != 0 || cancellation::state_of(*thread_).armed)
       [[unlikely]] {
@@ -28,7 +36,7 @@ Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
 [[gnu::always_inline]] void Call::enter_call(bool inside_libc) {
   enter({.site = __drts_call_site,
          .call = name_,
-         .cost = {inside_libc ? 0 : abi::kInterceptedCallTicks},
+         .cost = inside_libc ? Ticks{0} : cost_of_call(),
          .may_switch = !inside_libc});
   if (!exec::preemption_is_disabled(*thread_)) {
     host::scheduler.fire_due_timers();
@@ -55,7 +63,7 @@ Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
   }
 }
 
-Call::Call(const exec::Entry& poll) : name_("a poll") {
+Call::Call(const exec::Entry& poll) : name_("a poll"), is_poll_(true) {
   if (is_scheduled()) {
     enter(poll);
     return;
@@ -75,6 +83,8 @@ Call::Call(const exec::Entry& poll) : name_("a poll") {
 [[gnu::always_inline]] void Call::enter(const exec::Entry& entry) {
   counted_ = __drts_budget <= abi::kMaxBudget;
   thread_->site_names_object = entry.site != nullptr && entry.site->object_offset != 0;
+  thread_->site_names_call = entry.call == nullptr && thread_->site_names_object &&
+                             entry.site->access() == abi::Access::kNone;
   exec::enter(*thread_, entry);
 }
 
@@ -87,6 +97,9 @@ Call::~Call() {
     }
     if (counted_) [[likely]] {
       return_to_program(*thread_);
+      if (go_aside_again != nullptr && !is_poll_) [[unlikely]] {
+        go_aside_again();
+      }
       errno_variable_ = errno_;
       return;
     }

@@ -127,6 +127,7 @@ class Call {
   Thread* background_ = host::in_background;
   int& errno_variable_ = errno;
   int errno_ = errno_variable_;
+  bool is_poll_ = false;
   bool counted_ = true;
   mutable Interruption interruption_ = Interruption::kNone;
   mutable void (*undo_)(void*) = nullptr;

@@ -16,7 +16,8 @@ struct FreeCalls {
 
 // Counts a call from library code, and says whether it is free. It is, because libstdc++ and the
 // unwinder make other calls on each target and at each -O level. But a library that spins on a lock
-// must let time pass, so now and then one in a long row of them is not.
+// must let time pass, so now and then one in a long row of them is not. Nor is one that
+// parts a call that runs aside.
 inline bool library_call_is_free(Thread& thread) {
   constexpr uint32_t kLongestRow = 1024;
   const Ticks executed = exec::executed_ticks(thread);
@@ -24,7 +25,7 @@ inline bool library_call_is_free(Thread& thread) {
   if (std::exchange(row.ticks, executed) != executed) {
     row.count = 0;
   }
-  return ++row.count <= kLongestRow;
+  return ++row.count <= kLongestRow && host::go_aside_again == nullptr;
 }
 
 // Holds the runtime's lock for a free call on `object`, and then wakes its background waiters.

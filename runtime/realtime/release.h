@@ -1,11 +1,15 @@
 // Keeps a task waiting until the real time of its release, and no longer.
 #pragma once
 
+#include <atomic>
 #include "exec/feature.h"
 #include "host/state.h"
 #include "realtime/family.h"
 
 namespace drts::host {
+
+// The library calls that are running beside the schedule, and need the time before a release.
+inline constinit std::atomic<uint32_t> calls_aside = 0;
 
 // Sleeps until shortly before the real time of `release`, and spins for the rest.
 void wait_for_release(VirtualTime release);

@@ -42,12 +42,12 @@ bool is_self_sent(const siginfo_t& info) {
 // time. One that another thread sent finds this one parked, or still on its way out of that.
 bool is_synchronous(int signal, const siginfo_t& info) {
   return info.si_code > 0 ? platform::kFaults.has(signal) && self == &scheduler.current()
-                          : is_self_sent(info) && running() != nullptr;
+                          : is_self_sent(info) && running_now() != nullptr;
 }
 
 // The runtime has written to a broken pipe for the task, and sends it a SIGPIPE of its own.
 bool is_for_runtime(int signal, const siginfo_t& info) {
-  return signal == SIGPIPE && is_self_sent(info) && running() == nullptr &&
+  return signal == SIGPIPE && is_self_sent(info) && running_now() == nullptr &&
          self == &scheduler.current() && !self->is_background();
 }
 
@@ -104,7 +104,7 @@ void run_handler(int signal, siginfo_t* info, void* context) {
   restore_signal_stack(*static_cast<ucontext_t*>(context));
   const SignalSet itself = (action.sa_flags & SA_NODEFER) == 0 ? SignalSet{signal} : SignalSet{};
   const SignalSet faults = (SignalSet(action.sa_mask) | itself) & platform::kFaults;
-  Thread* const thread = running();
+  Thread* const thread = running_now();
   SignalSet before;
   if (thread != nullptr) {
     port::go_home_from_handler();

@@ -37,7 +37,7 @@ bool defer(const siginfo_t& info, const port::Context* receiver) {
   constexpr RealTime kPatience{250 * kNsPerMs};
   const RealTime now = platform::monotonic_now();
   const Slot& oldest = ring[taken % ring.size()];
-  const bool is_stuck = oldest.full && now - oldest.came > kPatience && running() != nullptr;
+  const bool is_stuck = oldest.full && now - oldest.came > kPatience && running_now() != nullptr;
   if (is_stuck || !may_defer || scheduler.is_empty() ||
       (self == nullptr && info.si_code == SI_TKILL)) {
     return false;

@@ -38,7 +38,19 @@ bool is_new_build(const abi::Module& module) {
   return true;
 }
 
+// Under a model for other ticks, virtual time would be wrong by any factor.
+void check_model(const abi::Module& module) {
+  if (const char* how = model.fitted_to().how_unlike(CountId::of(module.weights))) {
+    refuse(
+        "the model does not fit this program: %s was built %s; build it with the --drts-prices and "
+        "--drts-weights that the model was fitted "
+        "to, or run drts tune again",
+        module.source, how);
+  }
+}
+
 void add_module(const abi::Module& module) {
+  check_model(module);
   scheduler.raise_poll_bound({module.poll_bound});
   if (steering::is_on) {
     steering::note_build(module);
@@ -52,7 +64,14 @@ void add_module(const abi::Module& module) {
   check_replayed_build(counter, module.weights);
   if (!first_module) {
     first_module = {Text<1023>(module.weights), Text<255>(module.source)};
-  } else if (const std::string_view first = first_module->weights.view(); first != module.weights) {
+    return;
+  }
+  const std::string_view first = first_module->weights.view();
+  if (CountId::of(first).prices.view() != CountId::of(module.weights).prices.view()) {
+    output::warning("%s and %s were not built with the same prices", first_module->source.c_str(),
+                    module.source);
+    output::detail("no model fits both; build all objects with the same --drts-prices");
+  } else if (first != module.weights) {
     output::warning("the program's objects were built under different weights");
     output::detail("%s has %.*s", first_module->source.c_str(),
                    DRTS_TEXT(first_difference(first, module.weights)));

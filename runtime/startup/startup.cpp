@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 
+#include "drts/abi/prices.h"
 #include "exec/runtime.h"
 #include "host/ending.h"
 #include "host/repeatability.h"
@@ -15,6 +16,7 @@
 #include "observers/intervals.h"
 #include "observers/lock_trace.h"
 #include "observers/search/steering.h"
+#include "observers/tallies.h"
 #include "observers/watchdog.h"
 #include "output/message.h"
 #include "platform/addresses.h"
@@ -32,6 +34,9 @@
 
 // glibc's at_quick_exit, whose handlers are also given the status.
 extern "C" int __cxa_at_quick_exit(void (*handler)(void*, int), void* library);
+
+// See drts/abi/prices.h.
+extern "C" __attribute__((weak, visibility("default"))) const char __drts_priced;
 
 namespace drts::host {
 namespace {
@@ -75,8 +80,12 @@ void read_options(const char* variable) {
 
 void read_model() {
   Problem problem;
+  is_priced = &__drts_priced != nullptr;
   if (!steering::has_set_model()) {
     model.reset();
+    if (is_priced) {
+      model.scale_to(abi::kPricedTicksPerNs / 2 * Wcei::kRateUnit);
+    }
     if (!options.model.empty() && !model.read(options.model.c_str(), problem)) {
       refuse("%s", problem.c_str());
     }
@@ -121,6 +130,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   }
   steering::serve_if_asked(environment);
   prepare_intervals();
+  tallies::prepare();
   if (!platform::pin_to_cpu(options.cpu.number) && options.cpu.number) {
     refuse("%s: option 'cpu': this process may not use CPU %" PRId64, kOptionsVariable,
            *options.cpu.number);

@@ -22,6 +22,7 @@
 #include "observers/watchdog.h"
 #include "platform/pool.h"
 #include "port/linux/context.h"
+#include "posix/aside/stand_in.h"
 #include "posix/process/lifecycle.h"
 #include "posix/process/naming.h"
 #include "posix/process/policy.h"
@@ -50,7 +51,8 @@ using Executive = exec::Executive<
     host::kernel_priority::Feature, host::TimeLimit, host::starvation::Feature,
     host::steering::Feature, host::watchdog::Feature,
     // An interval starts after all other work, and the log of accesses sees the final budget.
-    host::Intervals, host::access_log::Feature, posix::ModelEntries, host::Summary>;
+    host::Intervals, host::access_log::Feature, posix::ModelEntries, posix::aside::StandIns,
+    host::Summary>;
 
 #define DRTS_FOR_EACH_PART(each)                                                                 \
   each(port::Context) each(host::background::State) each(host::kernel_priority::State)           \

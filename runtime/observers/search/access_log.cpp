@@ -307,7 +307,7 @@ int64_t spend_early(const exec::Task& task, int64_t budget) {
 }
 
 bool passes_poll(const abi::Site* site, const void* address, size_t size) {
-  const Thread* const thread = running();
+  const Thread* const thread = running_now();
   if (thread == nullptr) {
     __drts_quiet_budget = 0;
     return false;

@@ -93,6 +93,14 @@ void leave(Context& self, Context& next) {
   pass_baton(next);
 }
 
+void step_aside(Context& next) {
+  pass_baton(next);
+}
+
+void rejoin(Context& self) {
+  self.baton.await();
+}
+
 RealTime now() {
   return platform::real_now();
 }

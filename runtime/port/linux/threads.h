@@ -14,6 +14,11 @@ bool prepare(Context& context);
 // For a context whose thread could not be made.
 void discard(Context& context);
 
+// Runs `next`, while the calling task, which is at home, goes on beside it. Once another context
+// has switched back to this one, rejoin returns.
+void step_aside(Context& next);
+void rejoin(Context& self);
+
 // From now on, every switch is a kernel switch.
 void forbid_user_switches();
 uint64_t count_user_switches();

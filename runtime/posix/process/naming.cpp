@@ -15,8 +15,14 @@ namespace {
 constinit std::array<bool, Model::kMaxEntries> entry_used{};
 constinit std::array<bool, Model::kMaxEntries> timing_used{};
 
-Wcei look_up(const Thread& thread) {
-  const size_t index = model.find(thread.name.view(), thread.phase.view());
+Wcei look_up(Thread& thread) {
+  size_t index = model.find(thread.name.view(), thread.phase.view());
+  thread.is_starting_up = false;
+  if (thread.phase.empty() && thread.is_in_first_job()) {
+    const size_t first = model.find(thread.name.view(), Model::kStartUp);
+    thread.is_starting_up = model.entry(first).phase.view() == Model::kStartUp;
+    index = thread.is_starting_up ? first : index;
+  }
   entry_used[index] = true;
   return model.wcei(index);
 }
@@ -80,6 +86,10 @@ void enter_phase(Thread& thread, std::string_view phase) {
   if (is_new || !times_intervals()) {
     trace_phase(thread);
   }
+}
+
+void end_start_up(Thread& thread) {
+  scheduler.set_wcei(thread, look_up(thread));
 }
 
 void ModelEntries::on_fork() {

@@ -20,7 +20,8 @@
 // RUN: %exits 1 drts explore --runs 1 --model %t.tight --fail-on deadline-miss -o %t.drts -- %t
 // RUN: drts replay %t.drts -- %t 2>&1 | grep 'deadline miss: filter'
 // RUN: drts profile --clock virtual --runs 1 --model %t.tight -o %t.profile -- %t
-// RUN: drts fit %t.profile -o %t.fitted && grep '"filter": .*"period": "2ms", "deadline": "1ms"' %t.fitted
+// RUN: drts fit %t.profile -o %t.fitted || test $? = 1
+// RUN: grep '"filter": .*"period": "2ms", "deadline": "1ms"' %t.fitted
 //
 // A trace can be judged by deadlines that its run did not have, and so can its task set.
 // RUN: drts analyze %t.trace --model %t.loose | grep -E 'filter +schedulable .* 2\.000 ms$'

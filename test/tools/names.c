@@ -3,7 +3,7 @@
 // RUN: drts-clang -O1 -D_GNU_SOURCE %s -o program
 // RUN: drts run --clock virtual --trace trace --summary summary.json -- ./program
 // RUN: drts profile --clock virtual --runs 1 -o profile -- ./program
-// RUN: drts fit profile -o model.json
+// RUN: drts fit profile -o model.json || test $? = 1
 // RUN: drts analyze trace -o tasks.json --json > analysis.json
 // RUN: drts report trace --profile profile -o page.html
 // RUN: %exits 1 drts explore --runs 1 -o schedule.json --json result.json --junit result.xml -- ./program hang

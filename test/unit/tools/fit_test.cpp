@@ -29,7 +29,7 @@ class ReadModel {
  public:
   explicit ReadModel(const Fit& fit) {
     const TemporaryFolder folder;
-    std::ofstream(folder.file("model.json")) << model_text(fit);
+    std::ofstream(folder.file("model.json")) << model_text(functions_of(fit));
     Problem problem;
     EXPECT_TRUE(model_->read(folder.file("model.json").c_str(), problem)) << problem.c_str();
   }
@@ -218,7 +218,7 @@ TEST(Fit, ManyStallsLowerTheRateToTheMean) {
   MadeProfile made;
   made.slice(made.task("t"));
   for (int i = 0; i < 20; ++i) {
-    made.repeat(100, 80'000, 20'000).add(0, {2 * kNsPerMs});
+    made.repeat(50, 80'000, 20'000).add(0, {2 * kNsPerMs}).repeat(50, 80'000, 20'000);
   }
   EXPECT_EQ(fit_of(made).functions[0].wcei, (Wcei{2'000'000, {2 * (2 * kNsPerMs + 5000)}}));
 }
@@ -304,16 +304,13 @@ TEST(Fit, KeepsTheQuantumAndTheTolerance) {
   EXPECT_EQ(model.get().tolerance().value, 1234);
 }
 
-TEST(Fit, WarnsOfAMarkerInAHotLoopAndOfStarvation) {
+TEST(Fit, WarnsOfAMarkerInAHotLoop) {
   MadeProfile made;
   made.slice(made.task("t"));
   for (int i = 0; i < 2000; ++i) {
     made.phase("x").add(100, {100}).phase("y").add(100, {100});
   }
   EXPECT_TRUE(warns(fit_of(made), made, "phase 'x' lasts only 100 ticks at a time, 2000 times"));
-  EXPECT_FALSE(warns(fit_of(made), made, "starve"));
-  made.get().tasks[0].period_ns = 6000;
-  EXPECT_TRUE(warns(fit_of(made), made, "has a period of 0.006 ms, so it may starve"));
 }
 
 }  // namespace

@@ -92,7 +92,7 @@ TEST_F(ProfileFile, RefusesForeignNewerAndOversizedFiles) {
     const profile::FileHeader fields{profile::kMagic, version, 0, size};
     return std::string(reinterpret_cast<const char*>(&fields), sizeof fields);
   };
-  EXPECT_EQ(refusal(header(3, 0)), "it has version 3, and this drts reads up to version 2");
+  EXPECT_EQ(refusal(header(4, 0)), "it has version 4, and this drts reads up to version 3");
   EXPECT_EQ(refusal(header(1, profile::kMaxBytes + 1)), "it is larger than the limit of 1024 MiB");
 }
 

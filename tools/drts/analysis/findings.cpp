@@ -6,6 +6,7 @@
 #include "analysis/run_faults.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
+#include "wcei/long_calls.h"
 
 namespace drts::tool {
 namespace {
@@ -46,7 +47,7 @@ class MeasuredRates {
   explicit MeasuredRates(const Profile& profile) {
     for (size_t i = 0; i < profile.intervals.size(); ++i) {
       const Profile::Interval& interval = profile.intervals[i];
-      if (!interval.has(profile::kUncounted)) {
+      if (!interval.has(profile::kUncounted) && !interval.has(profile::kOutsideLoop)) {
         const std::string_view task = profile.tasks[interval.task].name;
         const auto ns = static_cast<double>(median_of_runs(profile.times_of(i)));
         for (Total* total : {&of_task_[task], &of_phase_[{task, profile.phases[interval.phase]}]}) {
@@ -243,7 +244,7 @@ void Findings::note_unused(const Functions& functions, const Timeline& timeline)
     const auto& [task, phase] = entry.first;
     if (!has_task(task)) {
       unused.insert("task " + quote(task));
-    } else if (std::ranges::count(timeline.phases, phase) == 0) {
+    } else if (phase != Model::kStartUp && std::ranges::count(timeline.phases, phase) == 0) {
       unused.insert("phase " + quote(phase));
     }
   }
@@ -272,6 +273,9 @@ void Findings::add_real_shares(const Profile& profile) {
     }
     double ns = 0;
     for (const TaskSet::Phase& phase : task.phases) {
+      if (phase.name == kUnchargedCalls) {
+        continue;  // The other phases' rates have that time.
+      }
       if (const double excess = rates.excess_ns(task.name, phase); excess > tolerance) {
         const std::string where = phase.name.empty() ? "" : " in phase " + quote(phase.name);
         faults.push_back("In the profile, " + quote(task.name) + " took " +

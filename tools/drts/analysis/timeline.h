@@ -62,9 +62,11 @@ struct Timeline {
     uint32_t task = 0;
     uint32_t running = 0;  // The task whose slice it came in.
     trace::Problem problem = trace::Problem::kDeadlineMiss;
+    uint32_t call = 0;  // In `calls`: the one that blocked the task.
   };
 
   struct Task {
+    uint32_t id = 0;
     std::string name;      // The last that it had.
     int64_t priority = 0;  // As in its last job.
     bool priority_changed = false;
@@ -137,6 +139,7 @@ struct Timeline {
 
   // In each of these, entry 0 stands for none.
   std::vector<std::string> phases = std::vector<std::string>(1);
+  std::vector<std::string> calls = std::vector<std::string>(1);  // "compress2 at link.c:41"
   std::vector<SourceLocation> sites = std::vector<SourceLocation>(1);
 
   std::vector<Task> tasks;    // In order of creation.

@@ -12,15 +12,13 @@
 namespace drts::tool {
 namespace {
 
-// The report of a longer trace would be too large for a browser.
-constexpr TraceReader::Limit kLimit{uint64_t{1} << 30};
-
 // Background tasks start the threads from this id on, which never get a slice.
 constexpr uint32_t kFirstUnscheduledId = uint32_t{1} << 31;
 
 class TimelineBuilder {
  public:
-  explicit TimelineBuilder(const std::string& path) : reader_(path, kLimit) {
+  TimelineBuilder(const std::string& path, uint64_t limit)
+      : reader_(path, TraceReader::Limit{limit}) {
     timeline_.path = path;
   }
 
@@ -59,6 +57,7 @@ class TimelineBuilder {
     const auto [found, is_new] = task_indices_.try_emplace(id, timeline_.tasks.size());
     if (is_new) {
       timeline_.tasks.emplace_back().name = "#" + std::to_string(id);
+      timeline_.tasks.back().id = id;
       states_.emplace_back();
       if (id != 0 && id < kFirstUnscheduledId) {
         created_in_slice_.push_back(found->second);
@@ -252,11 +251,15 @@ class TimelineBuilder {
   }
 
   // The runtime may note an incident once it has decided on the next slice, and before its Switch.
-  void add(const trace::Incident& incident, const std::string& /*text*/) {
+  void add(const trace::Incident& incident, const std::string& text) {
     require(incident.virtual_ns >= 0 && incident.late_ns >= 0,
             "it is corrupt: an incident is out of range");
+    const auto [call, is_new] = call_indices_.try_emplace(text, timeline_.calls.size());
+    if (is_new) {
+      timeline_.calls.push_back(text);
+    }
     timeline_.incidents.push_back({incident.virtual_ns, incident.late_ns, index_of(incident.task),
-                                   slice_.task, incident.problem});
+                                   slice_.task, incident.problem, call->second});
   }
 
   // A signal can end the run between a decision and its Switch.
@@ -287,6 +290,7 @@ class TimelineBuilder {
   std::unordered_map<uint32_t, uint32_t> task_indices_;
   std::unordered_map<uint64_t, uint32_t> site_indices_;
   std::unordered_map<std::string, uint32_t> phase_indices_{{"", 0}};
+  std::unordered_map<std::string, uint32_t> call_indices_{{"", 0}};
 };
 
 }  // namespace
@@ -300,10 +304,19 @@ bool is_trace(const std::string& path) {
   return magic == trace::kMagic;
 }
 
-Timeline read_timeline(const std::string& path, const Timings& timings) {
-  Timeline timeline = TimelineBuilder(path).build();
+Timeline read_timeline(const std::string& path, const Timings& timings, uint64_t limit) {
+  Timeline timeline = TimelineBuilder(path, limit).build();
   find_loops(timeline, timings);
   return timeline;
+}
+
+void check_model_fits(const Functions& model, const Timeline& timeline) {
+  for (const Profile::Counter& counter : timeline.counters) {
+    if (const char* how = model.fitted_to.how_unlike(CountId::of(counter.weights))) {
+      throw Error("the model does not fit the trace " + quote(timeline.path) +
+                  ": its program was built " + how);
+    }
+  }
 }
 
 Profile read_profile_for(const Timeline& timeline, const std::string& path) {

@@ -1,17 +1,13 @@
 #include "calibration/counting.h"
 
-#include <fcntl.h>
-
 #include <map>
 
 #include "calibration/weights_text.h"
 #include "launch/epoch.h"
-#include "launch/launcher.h"
+#include "launch/rebuild.h"
 #include "launch/runtime_options.h"
 #include "profile/profiler.h"
 #include "support/diagnostics.h"
-#include "support/environment.h"
-#include "support/log_file.h"
 #include "support/strings.h"
 
 namespace drts::tool {
@@ -46,6 +42,10 @@ Totals totals_of(const Profile& profile) {
   return totals;
 }
 
+void build_with(const Recipe& recipe, const Weights& weights) {
+  rebuild_with(recipe.build, kWeightsVariable, weights_text(weights));
+}
+
 Profile run_again(const Profile& profile, const Recipe& recipe, const Weights& weights) {
   ProfileRequest request;
   request.program = profile.command;
@@ -61,8 +61,7 @@ Profile run_again(const Profile& profile, const Recipe& recipe, const Weights& w
     return counter.weights == weights.describe().view();
   };
   if (again.counters.empty() || !std::ranges::all_of(again.counters, is_current)) {
-    throw Error("the build command did not compile all of " + quote(profile.command.front()) +
-                " again; it must do so with drts-clang every time, as 'make -B' does");
+    refuse_partial_build(profile.command.front());
   }
   return again;
 }
@@ -111,26 +110,6 @@ void add_loads(const Profile& profile, const std::vector<Totals>& raised, const 
 
 }  // namespace
 
-void build_with(const Recipe& recipe, const Weights* weights) {
-  const Launcher launcher(OnStop::kEndProgram);
-  const TemporaryFolder folder;
-  // ccache knows nothing of the variable, and would mix up the builds.
-  const ScopedVariable no_cache("CCACHE_DISABLE", "1");
-  std::optional<ScopedVariable> variable;
-  if (weights != nullptr) {
-    replace_file(folder.file("weights.json"), weights_text(*weights));
-    variable.emplace(kWeightsVariable, folder.file("weights.json"));
-  }
-  const FileDescriptor nothing = open_file("/dev/null", O_RDONLY);
-  const LogFile log(folder.file("log"));
-  const Termination end =
-      launcher.run(recipe.build, "", {nothing.get(), log.descriptor(), log.descriptor()});
-  end.throw_if_interrupted();
-  if (end.status != ExitStatus{}) {
-    throw Error("the build " + end.status.describe() + last_lines(folder.file("log")));
-  }
-}
-
 std::vector<Load> count_classes(std::span<const Profile> profiles, const Recipe& recipe) {
   const Weights weights = weights_of(profiles.front());
   std::vector<std::vector<Totals>> raised(profiles.size());
@@ -144,7 +123,7 @@ std::vector<Load> count_classes(std::span<const Profile> profiles, const Recipe&
                          DRTS_TEXT(Weights::kKeys[i])));
     }
     ++weight;
-    build_with(recipe, &probe);
+    build_with(recipe, probe);
     for (size_t p = 0; p < profiles.size(); ++p) {
       const Profile again = run_again(profiles[p], recipe, probe);
       if (again.exit_code != profiles[p].exit_code) {
@@ -166,7 +145,7 @@ std::vector<Load> count_classes(std::span<const Profile> profiles, const Recipe&
 
 void check_recipe(std::span<Profile> profiles, const Recipe& recipe) {
   const Weights weights = weights_of(profiles.front());
-  build_with(recipe, &weights);
+  build_with(recipe, weights);
   for (Profile& profile : profiles) {
     const Profile again = run_again(profile, recipe, weights);
     check_same_run(profile, again);

@@ -16,10 +16,6 @@ struct Recipe {
   std::string input = "/dev/null";
 };
 
-// Runs the build with `weights`, or with those that the command itself names if it is null. Throws
-// Error if it fails, and Interrupted.
-void build_with(const Recipe& recipe, const Weights* weights);
-
 // Throws Error unless the recipe gives the very schedules of the profiles. Sets their `exit_code`.
 void check_recipe(std::span<Profile> profiles, const Recipe& recipe);
 

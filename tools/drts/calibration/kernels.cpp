@@ -1,6 +1,8 @@
 #include "calibration/kernels.h"
 
 #include "calibration/counting.h"
+#include "calibration/weights_text.h"
+#include "launch/rebuild.h"
 #include "profile/profiler.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
@@ -15,7 +17,7 @@ std::vector<Load> measure_kernels(const std::string& flags) {
       .build = {"/bin/sh", "-c", script + flags, "sh", installation_prefix(), program},
       .options = "clock=virtual"};
   const Weights defaults;
-  build_with(recipe, &defaults);
+  rebuild_with(recipe.build, kWeightsVariable, weights_text(defaults));
 
   ProfileRequest request;
   request.program = {program};

@@ -18,6 +18,10 @@ std::string weights_text(const Weights& weights, const std::string& comment) {
 }
 
 Weights weights_of(const Profile& profile) {
+  if (profile.count_id().has_prices()) {
+    throw Error("the program of " + quote(profile.path) +
+                " was built with prices; profile it without them");
+  }
   Weights weights;
   std::istringstream words(profile.counters.empty() ? "" : profile.counters.front().weights);
   std::string word;

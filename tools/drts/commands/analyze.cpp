@@ -1,8 +1,7 @@
 // drts analyze: can every task meet its deadline?
 #include <cstdio>
 
-#include "analysis/findings.h"
-#include "analysis/task_tracer.h"
+#include "analysis/judgement.h"
 #include "analysis/timeline_reader.h"
 #include "commands/command.h"
 #include "support/diagnostics.h"
@@ -12,8 +11,6 @@
 
 namespace drts::tool {
 namespace {
-
-constexpr int kExitNotSchedulable = 1;
 
 void apply_timings(const Timings& timings, TaskSet& set) {
   for (TaskSet::Task& task : set.tasks) {
@@ -53,7 +50,8 @@ class Analyze : public Command {
              [this](const std::string& path) { model_ = path; }},
             {"--rate", "TICKS_PER_NS", "Scale that model, or the default one, to this rate.",
              [this](const std::string& text) { set_rate(text); }},
-            {"--profile", "FILE", "Also say what is lost as a is below this profile's rates.",
+            {"--profile", "FILE",
+             "Hold the model against this profile, and count its long library calls as blocking.",
              [this](const std::string& path) { profile_ = path; }},
             {"-o,--output", "FILE", "Write the task set, to edit and analyze again.",
              [this](const std::string& path) { output_ = path; }},
@@ -89,12 +87,12 @@ class Analyze : public Command {
   Findings from_trace(const std::optional<Functions>& functions) const {
     const Timeline timeline = read_timeline(input_, functions ? functions->timings : Timings{});
     const Functions& used = functions ? *functions : timeline.functions;
-    Findings findings(timeline, trace_tasks(timeline, used), used == timeline.functions);
-    findings.note_unused(used, timeline);
+    check_model_fits(used, timeline);
+    std::optional<Profile> profile;
     if (profile_) {
-      findings.add_real_shares(read_profile_for(timeline, *profile_));
+      profile = read_profile_for(timeline, *profile_);
     }
-    return findings;
+    return judge_run(timeline, used, profile ? &*profile : nullptr).findings;
   }
 
   Findings from_file(const std::optional<Functions>& functions) const {
@@ -113,11 +111,8 @@ class Analyze : public Command {
       }
       apply_timings(functions->timings, set);
     }
-    Findings findings(std::move(set));
-    if (profile_) {
-      findings.add_real_shares(read_profile(*profile_));
-    }
-    return findings;
+    return profile_ ? judge_set(std::move(set), read_profile(*profile_)).findings
+                    : Findings(std::move(set));
   }
 
   std::string input_;

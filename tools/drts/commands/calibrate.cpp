@@ -7,6 +7,7 @@
 #include "calibration/weights_text.h"
 #include "commands/command.h"
 #include "launch/launcher.h"
+#include "launch/rebuild.h"
 #include "launch/runtime_options.h"
 #include "solver/linear_program.h"
 #include "support/diagnostics.h"
@@ -14,6 +15,7 @@
 #include "support/strings.h"
 #include "support/table.h"
 #include "support/words.h"
+#include "wcei/model_text.h"
 
 namespace drts::tool {
 namespace {
@@ -111,7 +113,7 @@ class Calibrate : public Command {
     }
   }
 
-  void fit_to_profiles() const {
+  void fit_to_profiles() {
     std::vector<Profile> profiles;
     for (const std::string& path : paths_) {
       profiles.push_back(read_profile(path));
@@ -123,6 +125,14 @@ class Calibrate : public Command {
       }
     }
     const Weights before = weights_of(profiles.front());
+    // The runtime would refuse the model with the trial weights.
+    const TemporaryFolder folder;
+    if (const Options options = runtime_options_.parse(); !options.model.empty()) {
+      Functions model = Functions::of_run(options.model.c_str(), std::nullopt);
+      model.fitted_to = {};
+      replace_file(folder.file("model.json"), model_text(model));
+      recipe_.options = with_option(recipe_.options, "model", folder.file("model.json"));
+    }
     try {
       check_recipe(profiles, recipe_);
       fit(count_classes(profiles, recipe_), before);
@@ -130,7 +140,7 @@ class Calibrate : public Command {
       print_warning("the programs may be left with trial weights, so build them again");
       throw;
     }
-    build_with(recipe_, nullptr);
+    rebuild(recipe_.build);
   }
 
   void fit(const std::vector<Load>& loads, const Weights& before) const {

@@ -5,6 +5,7 @@
 
 #include "commands/command.h"
 #include "drts/format/number.h"
+#include "profile/tally_reader.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 #include "trace/reader.h"
@@ -86,9 +87,10 @@ class RecordPrinter {
   }
 
   void operator()(const trace::Incident& incident) const {
-    std::printf("incident at=%" PRId64 " task=%s kind=%s late=%" PRId64 "\n", incident.virtual_ns,
-                name(incident.task).c_str(),
-                name_of(trace::kProblemNames, incident.problem).c_str(), incident.late_ns);
+    std::printf("incident at=%" PRId64 " task=%s kind=%s late=%" PRId64 "%s%s\n",
+                incident.virtual_ns, name(incident.task).c_str(),
+                name_of(trace::kProblemNames, incident.problem).c_str(), incident.late_ns,
+                text_.empty() ? "" : " call=", printable(text_).c_str());
   }
 
   void operator()(const trace::End& end) const {
@@ -111,6 +113,27 @@ class RecordPrinter {
                 interval.start_ns, name(interval.task).c_str(), interval.length,
                 place(interval.site).c_str(), interval.marks, interval.real_ns,
                 interval.latency_ns);
+  }
+
+  void operator()(const trace::LastCall& call) const {
+    std::printf("last-call site=%s name=%s\n", place(call.site).c_str(), printable(text_).c_str());
+  }
+
+  void operator()(const trace::Place& priced) const {
+    const PlaceKey key = place_key_of(text_);
+    std::printf("place id=%u line=%u factor=%" PRId64 " each=%" PRId64
+                " file=%s at=%s function=%s\n",
+                priced.place, priced.line, priced.factor, priced.each, printable(key.file).c_str(),
+                printable(key.at).c_str(), printable(key.function).c_str());
+  }
+
+  void operator()(const trace::Tallies& tallies) const {
+    std::printf("tallies places=%u\n", tallies.entries);
+  }
+
+  void operator()(const trace::AsidePart& part) const {
+    std::printf("aside task=%s site=%s part=%u took=%" PRId64 " name=%s\n", name(part.task).c_str(),
+                place(part.site).c_str(), part.part, part.real_ns, printable(text_).c_str());
   }
 
   void operator()(const trace::Image& image) const {

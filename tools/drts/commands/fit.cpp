@@ -4,10 +4,11 @@
 #include <cstdio>
 
 #include "commands/command.h"
-#include "drts/format/number.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
+#include "wcei/fit_check.h"
+#include "wcei/fit_options.h"
 #include "wcei/fit_report.h"
 #include "wcei/model_text.h"
 
@@ -21,21 +22,15 @@ class FitCommand : public Command {
         .name = "fit",
         .purpose = "Fit a WCEI function to each task and phase, as a bound over profiles.",
         .example = "drts fit day.profile night.profile --unit 500us -o model.json",
-        .exit_status = "0, or 2 for a mistake.",
+        .exit_status =
+            "0, 1 if the profiled tasks would not keep time under the model, or 2 for a mistake.",
         .parameters = {
             {"PROFILE...", "", "From drts profile: one for each input or machine.",
              [this](const std::string& path) { paths_.push_back(path); }},
             {"-o,--output", "MODEL", "Write the model here. Without it, only print the figures.",
              [this](const std::string& path) { output_ = path; }},
-            {"--unit", "TIME",
-             "T_unit: a is the lowest rate over any window of this length. Default: 1ms.",
-             [this](const std::string& text) {
-               options_.unit_ns = duration_of("unit", text, false);
-             }},
-            {"--margin", "PERCENT",
-             format("Allow for everything to take this much longer. Default: %g.",
-                    100 * FitOptions().margin),
-             [this](const std::string& text) { set_margin(text); }}}};
+            unit_option(options_),
+            margin_option(options_)}};
   }
 
   int execute() override {
@@ -49,30 +44,19 @@ class FitCommand : public Command {
     }
     const Fit fit = fit_profiles(profiles, options_);
     if (output_) {
-      replace_file(*output_, model_text(fit));
+      replace_file(*output_, model_text(functions_of(fit)));
     }
     std::fputs(fit_report(fit, profiles, options_).c_str(), stdout);
     std::fflush(stdout);
     for (const std::string& warning : fit_warnings(fit, profiles)) {
       print_warning(warning);
     }
-    return 0;
+    const std::vector<std::string> faults = fit_faults(fit, profiles);
+    std::ranges::for_each(faults, print_error);
+    return faults.empty() ? 0 : kExitNotSchedulable;
   }
 
  private:
-  void set_margin(const std::string& text) {
-    constexpr int kDigits = 3;
-    constexpr int64_t kWhole = 100'000;
-    std::string_view number = trim(text);
-    number.remove_suffix(number.ends_with('%') ? 1 : 0);
-    const auto value =
-        in_range(parse_decimal(trim(number), kDigits, Rounding::kNearest), 0, 100 * kWhole);
-    if (!value) {
-      refuse_value("margin", text, "a percentage from 0 to 10000");
-    }
-    options_.margin = static_cast<double>(*value) / kWhole;
-  }
-
   std::vector<std::string> paths_;
   std::optional<std::string> output_;
   FitOptions options_;

@@ -12,6 +12,7 @@
 #include "support/diagnostics.h"
 #include "support/files.h"
 #include "support/strings.h"
+#include "wcei/account.h"
 
 namespace drts::tool {
 namespace {
@@ -23,7 +24,13 @@ class ProfileCommand : public Command {
         {"-o,--output", "FILE", "Write the profile to this file.",
          [this](const std::string& path) { output_ = path; }},
         {"--runs", "N", format("How many runs to time. Default: %u.", request_.runs),
-         [this](const std::string& text) { set_runs(text); }}};
+         [this](const std::string& text) { set_runs(text); }},
+        {"--spread", "TIME",
+         "Pause between them, to take this long and outlast a slow spell of the machine. Default: "
+         "0.",
+         [this](const std::string& text) {
+           request_.spread_ns = duration_of("spread", text, true);
+         }}};
     for (Parameter& flag : runtime_options_.flags()) {
       if (flag.name == "--interval") {
         flag.help =
@@ -33,12 +40,15 @@ class ProfileCommand : public Command {
         flag.help =
             "The virtual clock is quicker, but misses the cold caches after a sleep. Default: "
             "real.";
+      } else if (flag.name == "--record") {
+        flag.help =
+            "Record the first run here, with its peers and devices, and time replays of it.";
       } else if (flag.name == "--epoch") {
         flag.help = kCommonEpochHelp;
       } else if (flag.name == "--trace" || flag.name == "--summary") {
         flag.help = "Keep the first timed run's " + flag.name.substr(2) + " in this file.";
       }
-      if (flag.name != "--sample" && flag.name != "--plan") {
+      if (flag.name != "--sample" && flag.name != "--plan" && flag.name != "--tally") {
         parameters.push_back(flag);
       }
     }
@@ -57,6 +67,9 @@ class ProfileCommand : public Command {
       const Profile profile = record_profile(request_);
       write_profile(profile, output_);
       std::fputs(overview_of(profile).c_str(), stdout);
+      if (!runtime_options_.parse().model.empty()) {
+        std::fputs(Account(profile, functions_of(profile), kNsPerMs).headline().c_str(), stdout);
+      }
       return 0;
     } catch (const Interrupted& interrupted) {
       return interrupted.report("interrupted, so no profile is written");

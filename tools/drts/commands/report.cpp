@@ -35,6 +35,7 @@ class Report : public Command {
     check_is_no_input(output, {trace_, profile_, model_});
     const Functions given = Functions::of_run(model_, {});
     const Timeline timeline = read_timeline(trace_, given.timings);
+    check_model_fits(given, timeline);
     const Functions& functions = model_ ? given : timeline.functions;
     const TaskProgress progress =
         profile_ ? progress_of(read_profile_for(timeline, *profile_), functions)

@@ -237,7 +237,7 @@ class WorstCase : public Command {
       return;
     }
     const Fit fit = fit_profiles({&profile, 1});
-    replace_file(model_, model_text(fit));
+    replace_file(model_, model_text(functions_of(fit)));
     std::printf("\n%s", fit_report(fit, {&profile, 1}, {}).c_str());
     std::ranges::for_each(fit_warnings(fit, {&profile, 1}), print_warning);
   }

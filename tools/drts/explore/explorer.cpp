@@ -1,5 +1,7 @@
 #include "explore/explorer.h"
 
+#include "drts/abi/prices.h"
+#include "drts/format/count_id.h"
 #include "explore/search.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -38,7 +40,7 @@ int64_t Explorer::share() const {
 }
 
 void Explorer::submit(Plan plan) {
-  plan.tick_limit = settings_.max_ticks.value_or(kMostDefaultTicks);
+  plan.tick_limit = settings_.max_ticks.value_or(kMostDefaultTicks * tick_scale_);
   plan.time_limit_ns = 0;
   if (!settings_.max_ticks && has_default_run_) {
     // Another task may spin for as long as one is held.
@@ -46,9 +48,10 @@ void Explorer::submit(Plan plan) {
     for (const Departure& departure : plan.departures) {
       held_ns += departure.limit_ns;
     }
-    const int64_t rate = settings_.fastest_rate * Bounds::kFastestPercent / 100;
-    plan.tick_limit = times(default_run_.report.ticks, kHangFactor) + kHangExtraTicks +
-                      times(held_ns / Wcei::kRateUnit + 1, rate);
+    const int64_t rate = std::max(settings_.fastest_rate, tick_scale_ * Wcei::kRateUnit) *
+                         Bounds::kFastestPercent / 100;
+    plan.tick_limit = times(default_run_.report.ticks, kHangFactor) +
+                      kHangExtraTicks * tick_scale_ + times(held_ns / Wcei::kRateUnit + 1, rate);
     plan.time_limit_ns = times(default_run_.report.virtual_ns, kHangFactor) + kHangExtraNs;
   }
   runner_.submit(std::move(plan));
@@ -86,6 +89,13 @@ void Explorer::note_repeatability(const Run& run) {
 
 std::optional<Finding> Explorer::run_default() {
   auto [plan, run] = run_alone({.seed = settings_.seed});
+  const auto has_prices = [](const Build& build) {
+    return CountId::of(build.weights.data()).has_prices();
+  };
+  if (tick_scale_ == 1 && std::ranges::any_of(run.builds, has_prices)) {
+    tick_scale_ = abi::kPricedTicksPerNs / 2;
+    return run_default();
+  }
   ++runs_;
   if (run.report.has_ended != 0 && run.report.ending == trace::Ending::kUnsupported) {
     throw Error("drts cannot schedule this program:\n" + std::string(trim(run.errors)));

@@ -53,6 +53,7 @@ class Explorer {
   int64_t runs_ = 0;
   int64_t shrinking_runs_ = 0;
   bool has_default_run_ = false;
+  int64_t tick_scale_ = 1;  // For the limits of a run. A build with prices has finer ticks.
   bool is_exhausted_ = false;
   bool has_warned_ = false;
   std::optional<int64_t> refused_delay_ns_;

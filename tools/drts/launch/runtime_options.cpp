@@ -32,6 +32,22 @@ std::string with_option(std::string options, std::string_view name, std::string_
   return options;
 }
 
+std::string without_option(std::string_view options, std::string_view name) {
+  std::vector<std::string> kept;
+  while (!options.empty()) {
+    size_t end = 0;
+    while (end < options.size() && options[end] != ':') {
+      end += options[end] == '\\' ? 2 : 1;
+    }
+    const std::string_view setting = slice(options, 0, end);
+    if (!is_keyword(trim(slice(setting, 0, setting.find('='))), name)) {
+      kept.emplace_back(setting);
+    }
+    options = slice(options, end + 1);
+  }
+  return join(kept, ":");
+}
+
 Options parse_options(const std::string& text) {
   Options options;
   Problem problem;

@@ -13,6 +13,9 @@ namespace drts::tool {
 // Adds a setting, which overrides any before it, to the text of DRTS_OPTIONS.
 std::string with_option(std::string options, std::string_view name, std::string_view value);
 
+// Takes every setting of that name out.
+std::string without_option(std::string_view options, std::string_view name);
+
 // Reads the text of DRTS_OPTIONS as the runtime will. Throws Error if it is wrong.
 Options parse_options(const std::string& text);
 

@@ -21,6 +21,7 @@ Functions Functions::of_run(const std::optional<std::string>& model, std::option
   Functions functions;
   functions.quantum = source->quantum();
   functions.tolerance = source->tolerance();
+  functions.fitted_to = source->fitted_to();
   for (size_t i = 0; i < source->size(); ++i) {
     const ModelEntry entry = source->entry(i);
     functions.add(entry.task.c_str(), entry.phase.c_str(), entry.wcei);
@@ -45,7 +46,14 @@ Wcei Functions::find(const std::string& task, const std::string& phase) const {
 }
 
 Json model_json(const Functions& functions) {
-  Json model{{"version", Model::kVersion}};
+  // Any drts reads a model that names no build.
+  Json model{{"version", functions.fitted_to.is_known() ? Model::kVersion : 1}};
+  for (const auto& [key, id] : {std::pair("weights", functions.fitted_to.weights),
+                                std::pair("prices", functions.fitted_to.prices)}) {
+    if (!id.empty()) {
+      model["fitted_to"][key] = id.view();
+    }
+  }
   std::map<std::string, Json> tasks;
   for (const auto& [key, wcei] : functions.entries()) {
     const auto& [task, phase] = key;

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "drts/format/count_id.h"
 #include "drts/format/units.h"
 #include "model/timings.h"
 
@@ -32,6 +33,7 @@ class Functions {
   VirtualTime quantum;  // 0 if it is not known, and then neither is the tolerance.
   RealTime tolerance;
   Timings timings;
+  CountId fitted_to;
 
  private:
   std::map<ModelKey, Wcei> entries_;

@@ -1,8 +1,10 @@
 #include "profile/builder.h"
 
 #include <cinttypes>
+#include <utility>
 
 #include "drts/format/text.h"
+#include "profile/task_loops.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -36,16 +38,23 @@ ProfileBuilder::ProfileBuilder(const std::string& first_trace, uint32_t runs)
   }
   profile_.times.resize(profile_.intervals.size() * runs);
   profile_.latencies.resize(slices_ * runs);
+  aside_times_.resize(profile_.asides.size() * runs);
+  find_task_loops(first_trace, profile_);
 }
 
 bool ProfileBuilder::add_run(const std::string& trace) {
   const size_t run = runs_added_++;
   size_t index = 0;
   size_t slice = 0;
+  size_t aside = 0;
   TraceReader reader(trace);
   while (const std::optional<Record> record = reader.next()) {
     if (std::holds_alternative<trace::End>(record->body)) {
       return index == profile_.intervals.size();
+    }
+    if (const auto* part = std::get_if<trace::AsidePart>(&record->body);
+        part != nullptr && aside < profile_.asides.size()) {
+      aside_times_[aside++ * profile_.runs + run] = part->real_ns;
     }
     const auto* timed = std::get_if<trace::Interval>(&record->body);
     if (timed == nullptr) {
@@ -67,7 +76,36 @@ bool ProfileBuilder::add_run(const std::string& trace) {
   refuse_cut_trace(trace);
 }
 
-Profile ProfileBuilder::finish(bool find_frames) {
+// A replay leaves out the system calls of the inputs. The first run made them, but one run is
+// noisy, so each interval gets the median of what they took at its line.
+void ProfileBuilder::add_time_of_inputs() {
+  std::map<std::pair<uint32_t, uint32_t>, std::vector<int64_t>> extras;
+  const auto extras_at = [&](size_t index) -> std::vector<int64_t>& {
+    return extras[{profile_.intervals[index].task, profile_.intervals[index].site}];
+  };
+  for (const auto& [index, ns] : live_times_) {
+    extras_at(index).push_back(ns - median_of_runs(profile_.times_of(index)));
+  }
+  for (auto& [line, values] : extras) {
+    std::ranges::sort(values);
+  }
+  for (const auto& [index, ns] : live_times_) {
+    const std::vector<int64_t>& values = extras_at(index);
+    for (uint32_t run = 0; run < profile_.runs; ++run) {
+      profile_.times[index * profile_.runs + run] +=
+          std::max<int64_t>(values[values.size() / 2], 0);
+    }
+  }
+}
+
+Profile ProfileBuilder::finish(bool find_frames, bool replayed) {
+  if (replayed) {
+    add_time_of_inputs();
+  }
+  for (size_t i = 0; i < profile_.asides.size(); ++i) {
+    profile_.asides[i].ns =
+        median_of_runs(std::span(aside_times_).subspan(i * profile_.runs, profile_.runs));
+  }
   std::vector<uint32_t> frames(calls_.size());
   if (find_frames) {
     frames = calls_.add_frames(profile_, [this](const std::string& file, uint32_t line) {
@@ -84,6 +122,12 @@ void ProfileBuilder::add(const Record& record, const TraceReader& reader) {
   const std::string& text = record.text;
   if (const auto* interval = std::get_if<trace::Interval>(&record.body)) {
     add_interval(*interval, text, reader);
+  } else if (const auto* call = std::get_if<trace::LastCall>(&record.body)) {
+    next_call_ = call_index(call->site, text, reader);
+  } else if (const auto* part = std::get_if<trace::AsidePart>(&record.body)) {
+    profile_.asides.push_back({call_index(part->site, text, reader), part->part});
+  } else if (const auto* change = std::get_if<trace::Switch>(&record.body)) {
+    tasks_[change->task].has_waited = !trace::is_preemption(change->reason);
   } else if (const auto* task = std::get_if<trace::Task>(&record.body)) {
     add_task(*task, text);
   } else if (const auto* phase = std::get_if<trace::Phase>(&record.body)) {
@@ -137,15 +181,36 @@ void ProfileBuilder::add_interval(const trace::Interval& interval, std::string_v
     task.entry = static_cast<uint32_t>(profile_.tasks.size());
     profile_.tasks.push_back(task.latest);
   }
-  const auto [site, is_new] = sites_by_id_.try_emplace(interval.site, 0);
-  if (const SourceLocation* place = is_new ? reader.location(interval.site) : nullptr) {
-    site->second = site_index(place->file, place->line);
+  if ((interval.marks & profile::kInput) != 0) {
+    live_times_.emplace_back(profile_.intervals.size(), interval.real_ns);
   }
   // Until `finish`, the frame is a node of the call tree.
-  profile_.intervals.push_back({*task.entry, task.phase, site->second, calls_.add(call_chain),
-                                interval.length, interval.start_ns, interval.marks});
+  profile_.intervals.push_back({*task.entry, task.phase, site_index(interval.site, reader),
+                                calls_.add(call_chain), interval.length, interval.start_ns,
+                                interval.marks, std::exchange(next_call_, 0)});
+  if (profile_.intervals.back().begins_slice() && task.has_waited) {
+    profile_.intervals.back().marks |= profile::kAfterWait;
+  }
   slices_ += profile_.intervals.back().begins_slice() ? 1 : 0;
   plan_.append(reinterpret_cast<const char*>(&interval.planned), sizeof interval.planned);
+}
+
+uint32_t ProfileBuilder::call_index(uint64_t site, const std::string& function,
+                                    const TraceReader& reader) {
+  const uint32_t line = site_index(site, reader);
+  const auto [entry, is_new] = call_indices_.try_emplace({function, line}, profile_.calls.size());
+  if (is_new) {
+    profile_.calls.push_back({function, line});
+  }
+  return entry->second;
+}
+
+uint32_t ProfileBuilder::site_index(uint64_t site, const TraceReader& reader) {
+  const auto [entry, is_new] = sites_by_id_.try_emplace(site, 0);
+  if (const SourceLocation* place = is_new ? reader.location(site) : nullptr) {
+    entry->second = site_index(place->file, place->line);
+  }
+  return entry->second;
 }
 
 uint32_t ProfileBuilder::site_index(const std::string& file, uint32_t line) {

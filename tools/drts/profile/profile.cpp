@@ -28,6 +28,15 @@ int64_t Profile::poll_bound() const {
   return bound;
 }
 
+CountId Profile::count_id() const {
+  const auto is_like_first = [&](const Counter& counter) {
+    return counter.weights == counters.front().weights;
+  };
+  return !counters.empty() && std::ranges::all_of(counters, is_like_first)
+             ? CountId::of(counters.front().weights)
+             : CountId{};
+}
+
 int64_t median_of_runs(std::span<const int64_t> values) {
   std::array<int64_t, profile::kMaxRuns> copy;
   int64_t* const middle = copy.data() + values.size() / 2;

@@ -7,7 +7,10 @@
 #include <vector>
 
 #include "drts/abi/abi.h"
+#include "drts/format/count_id.h"
+#include "drts/format/place.h"
 #include "drts/format/profile.h"
+#include "drts/format/trace.h"
 #include "drts/format/units.h"
 #include "model/timings.h"
 
@@ -22,7 +25,7 @@ struct Profile {
     uint32_t poll_bound = 0;  // G
     abi::Counter counter = abi::Counter::kPortable;
     abi::Preempt preempt = abi::Preempt::kLoop;
-    std::string weights;  // Weights::describe()
+    std::string weights;  // As abi::Module::weights.
   };
 
   // An entry of the model that the schedule ran under. An empty name stands for all.
@@ -54,6 +57,46 @@ struct Profile {
     uint32_t site = 0;      // Where in that function. 0 unless the program was built with -g.
   };
 
+  // A call that may be into a library. The name is empty for one through a pointer.
+  struct Call {
+    std::string function;
+    uint32_t site = 0;
+  };
+
+  // These come from a build that tallies, and are those that ran.
+  struct Place {
+    PlaceKey key;
+    uint32_t line = 0;
+    uint32_t size = 0;
+    bool is_sized = false;
+    Price price;  // That of the build.
+  };
+  using Tally = trace::Tallies::Entry;
+
+  // The parts of the calls that ran aside, in order for each `call`. The time is the median.
+  struct AsidePart {
+    uint32_t call = 0;
+    uint32_t part = 0;
+    int64_t ns = 0;
+  };
+
+  // A task whose jobs recur, as `drts analyze` finds it in the run. See TaskSet::Task.
+  struct Loop {
+    struct Phase {
+      std::string name;
+      int64_t ticks = 0;
+    };
+    std::string name;
+    uint8_t policy = 0;
+    uint32_t priority = 0;
+    int64_t period_ns = 0;
+    int64_t jitter_ns = 0;
+    int64_t min_gap_ns = 0;
+    int64_t sleep_ns = 0;
+    int64_t deadline_ns = 0;
+    std::vector<Phase> phases;
+  };
+
   // Ticks that one task executed in one phase and one slice. Intervals differ in length, and one
   // that begins a slice may have no ticks.
   struct Interval {
@@ -63,7 +106,9 @@ struct Profile {
     uint32_t frame = 0;  // The innermost one there.
     int64_t ticks = 0;
     int64_t start_ns = 0;  // In virtual time. Never less than that of the one before.
-    uint8_t marks = 0;
+    uint16_t marks = 0;
+    uint32_t call = 0;  // In `calls`, if the interval is long: where its time most likely went.
+    std::vector<Tally> tallies{};
 
     bool has(profile::Mark mark) const { return (marks & mark) != 0; }
     bool begins_slice() const { return has(profile::kBeginsSlice); }
@@ -86,6 +131,9 @@ struct Profile {
 
   // G: the greatest of the counters'.
   int64_t poll_bound() const;
+
+  // Unknown if the objects differ in it.
+  CountId count_id() const;
 
   std::string path;   // Where it was read from, for messages. It is not stored.
   int exit_code = 0;  // That of its runs, as a shell gives it. It is not stored either.
@@ -110,6 +158,11 @@ struct Profile {
   // Mangled. Without -g, only those that were not inlined.
   std::vector<std::string> functions = std::vector<std::string>(1);
   std::vector<Frame> frames = std::vector<Frame>(1);
+  std::vector<Call> calls = std::vector<Call>(1);
+
+  std::vector<Place> places;
+  std::vector<AsidePart> asides;
+  std::vector<Loop> loops;
 
   std::vector<Interval> intervals;  // In schedule order.
   std::vector<int64_t> times;       // `runs` for each interval.

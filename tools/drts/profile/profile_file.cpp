@@ -7,7 +7,9 @@
 #include <cstring>
 #include <limits>
 
+#include "drts/abi/prices.h"
 #include "drts/format/binary_file.h"
+#include "drts/format/task_set.h"
 #include "profile/profile.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
@@ -202,12 +204,56 @@ void transfer_tables(Codec& io, AnyProfile& p) {
 }
 
 template <typename Codec, typename AnyProfile>
+void transfer_calls_and_places(Codec& io, AnyProfile& p) {
+  io.list(p.calls, 1, kMaxListSize, [&](auto& call) {
+    io.text(call.function);
+    io.number(call.site, p.sites.size() - 1);
+  });
+  io.list(p.places, 0, kMaxListSize, [&](auto& place) {
+    io.text(place.key.file);
+    io.text(place.key.function);
+    io.text(place.key.at);
+    io.number(place.line);
+    io.number(place.size);
+    io.number(place.is_sized);
+    io.number(place.price.factor, Price::kMaxFactor);
+    io.number(place.price.each, Price::kMaxEach);
+  });
+  io.list(p.asides, 0, kMaxListSize, [&](auto& aside) {
+    io.number(aside.call, p.calls.size() - 1);
+    io.number(aside.part, abi::Aside::kMaxParts - 1);
+    io.number(aside.ns, profile::kMaxTotal);
+  });
+}
+
+template <typename Codec, typename AnyProfile>
+void transfer_loops(Codec& io, AnyProfile& p) {
+  io.list(p.loops, 0, TaskSet::kMaxTasks, [&](auto& loop) {
+    io.text(loop.name);
+    io.number(loop.policy, TaskSet::kPolicyNames.size() - 1);
+    io.number(loop.priority, TaskSet::kMaxPriority);
+    for (auto* time : {&loop.period_ns, &loop.jitter_ns, &loop.min_gap_ns, &loop.sleep_ns}) {
+      io.number(*time, profile::kMaxTotal);
+    }
+    io.number(loop.deadline_ns);
+    io.list(loop.phases, 1, kMaxListSize, [&](auto& phase) {
+      io.text(phase.name);
+      io.number(phase.ticks, TaskSet::kMaxTicks);
+    });
+  });
+}
+
+template <typename Codec, typename AnyProfile>
 void transfer(Codec& io, AnyProfile& p, uint32_t version) {
   transfer_setup(io, p);
   if (version >= 2) {
     io.optional(p.epoch, UINT32_MAX);
   }
   transfer_tables(io, p);
+  if (version >= 3) {
+    transfer_calls_and_places(io, p);
+    transfer_loops(io, p);
+  }
   size_t intervals = 0;
   size_t slices = 0;
   int64_t ticks = 0;
@@ -226,6 +272,15 @@ void transfer(Codec& io, AnyProfile& p, uint32_t version) {
     io.runs(p.times, intervals++ * p.runs, p.runs);
     if (interval.begins_slice()) {
       io.runs(p.latencies, slices++ * p.runs, p.runs);
+    }
+    if (version >= 3) {
+      io.number(interval.call, p.calls.size() - 1);
+      io.list(interval.tallies, 0, p.places.size(), [&](auto& tally) {
+        io.number(tally.place, p.places.size() - 1);
+        io.number(tally.work);
+        io.number(tally.count);
+        io.number(tally.library_ns);
+      });
     }
   });
   io.timings_to_the_end(p.timings);

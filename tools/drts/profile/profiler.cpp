@@ -2,16 +2,21 @@
 
 #include <fcntl.h>
 
+#include <poll.h>
+#include <chrono>
 #include <filesystem>
+#include <utility>
 
 #include "launch/bad_ending.h"
 #include "launch/epoch.h"
 #include "launch/program_run.h"
+#include "launch/rebuild.h"
 #include "launch/repeated_input.h"
 #include "launch/runtime_options.h"
 #include "profile/builder.h"
 #include "profile/progress.h"
 #include "support/diagnostics.h"
+#include "support/environment.h"
 #include "support/strings.h"
 
 namespace drts::tool {
@@ -20,6 +25,17 @@ namespace {
 // A program that never ends must not fill the disk.
 constexpr uint64_t kMaxTraceBytes = uint64_t{2} << 30;
 
+bool has_inputs(const std::string& recording) {
+  TraceReader reader(recording, TraceReader::OrRecording{});
+  while (const std::optional<Record> record = reader.next()) {
+    if (std::holds_alternative<recording::Result>(record->body) ||
+        std::holds_alternative<recording::Arrival>(record->body)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 class Profiler {
  public:
   explicit Profiler(const ProfileRequest& request)
@@ -27,14 +43,26 @@ class Profiler {
         options_(parse_options(request.options)),
         epoch_(common_epoch(request.options, default_epoch(!options_.clock.is_virtual))),
         input_(request.input),
-        progress_(request.runs, request.show_progress) {}
+        progress_(request.runs, request.show_progress, !request.prices.empty()) {}
 
   Profile record() {
     check_options();
+    // Each replay that writes a file leaves a folder there.
+    std::optional<ScopedVariable> replay_folders;
+    if (!options_.record.empty()) {
+      std::filesystem::create_directory(folder_.file("tmp"));
+      replay_folders.emplace("TMPDIR", folder_.file("tmp"));
+    }
     const Run first = run_first();
+    replays_ = !options_.record.empty() && has_inputs(options_.record.c_str());
     ProfileBuilder builder(trace_, request_.runs);
+    if (!request_.prices.empty() && builder.count_id().prices.view() != request_.prices) {
+      refuse_partial_build(request_.program.front());
+    }
     replace_file(plan_, builder.take_plan());
+    const auto began = std::chrono::steady_clock::now();
     for (uint32_t index = 0; index < request_.runs; ++index) {
+      pause_until(began + std::chrono::nanoseconds(request_.spread_ns / request_.runs * index));
       const Run timed = run_timed(index);
       if (timed.summary.schedule_hash != first.summary.schedule_hash ||
           timed.status != first.status || !builder.add_run(trace_)) {
@@ -45,7 +73,14 @@ class Profiler {
       }
     }
     progress_.finish();
-    Profile profile = builder.finish(request_.find_frames);
+    if (request_.tallies) {
+      const Run counted = run_tallied();
+      if (counted.summary.schedule_hash != first.summary.schedule_hash ||
+          !builder.add_tallies(trace_)) {
+        refuse_difference(request_.runs, first, counted);
+      }
+    }
+    Profile profile = builder.finish(request_.find_frames, replays_);
     profile.command = request_.program;
     profile.virtual_clock = options_.clock.is_virtual;
     profile.epoch = epoch_;
@@ -59,17 +94,27 @@ class Profiler {
     ExitStatus status;
   };
 
+  // A request to stop ends the pause, and then the next run.
+  void pause_until(std::chrono::steady_clock::time_point time) const {
+    const auto left =
+        std::chrono::ceil<std::chrono::milliseconds>(time - std::chrono::steady_clock::now());
+    pollfd stop{launcher_.stop_requests().descriptor(), POLLIN, 0};
+    poll(&stop, 1, static_cast<int>(std::max<int64_t>(left.count(), 0)));
+  }
+
   void check_options() const {
-    if (options_.sample.value != 0 || !options_.plan.empty()) {
-      throw Error("a profile cannot be made with the option 'sample' or 'plan'");
+    if (options_.sample.value != 0 || !options_.plan.empty() || options_.tally.on) {
+      throw Error("a profile cannot be made with the option 'sample', 'plan' or 'tally'");
     }
     check_repeatable_model(options_);
   }
 
   // The first run only chooses the intervals, so it uses the virtual clock and does not wait for
-  // releases.
+  // releases, unless it has peers to keep pace with.
   Run run_first() {
-    std::string options = with_option(request_.options, "clock", "virtual");
+    std::string options = options_.record.empty()
+                              ? with_option(request_.options, "clock", "virtual")
+                              : request_.options;
     if (!options_.interval.is_set()) {
       options = with_option(options, "interval", kDefaultInterval);
     }
@@ -84,7 +129,18 @@ class Profiler {
 
   Run run_timed(uint32_t index) {
     progress_.begin_run(index);
-    return run(with_option(request_.options, "plan", plan_), false, format("run %u", index + 1));
+    return run(later_options(), false, format("run %u", index + 1));
+  }
+
+  Run run_tallied() {
+    return run(later_options() + ":tally=on:clock=virtual:watchdog=0", false,
+               "the run that counts");
+  }
+
+  std::string later_options() const {
+    const std::string options =
+        with_option(without_option(request_.options, "record"), "plan", plan_);
+    return replays_ ? with_option(options, "replay", options_.record.view()) : options;
   }
 
   Run run(std::string options, bool show_errors, const std::string& label) {
@@ -92,8 +148,10 @@ class Profiler {
       options = with_option(options, "epoch", std::to_string(*epoch_));
     }
     const FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
-    const Streams streams{input_.rewind(), nowhere.get(),
-                          show_errors ? STDERR_FILENO : nowhere.get()};
+    const bool logs = !request_.error_log.empty() && !std::exchange(has_logged_, true);
+    const FileDescriptor log =
+        open_file(logs ? request_.error_log : "/dev/null", O_WRONLY | O_CREAT | O_TRUNC);
+    const Streams streams{input_.rewind(), nowhere.get(), show_errors ? STDERR_FILENO : log.get()};
     bool too_long = false;
     const ProgramRun run = run_program(
         launcher_, request_.program, with_option(options, "trace", trace_), summary_, streams, [&] {
@@ -159,6 +217,8 @@ class Profiler {
   std::string summary_ = folder_.file("run.json");
   std::string plan_ = folder_.file("plan");
   Progress progress_;
+  bool replays_ = false;
+  bool has_logged_ = false;
 };
 
 }  // namespace

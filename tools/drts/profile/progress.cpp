@@ -17,7 +17,9 @@ void Progress::begin_first_run() {
   if (shown_) {
     stage_ = Stage::kFirstRun;
     began_ = line_.seconds();
-    std::fputs("==drts== a first run chooses the intervals\n", stderr);
+    if (!is_brief_) {
+      std::fputs("==drts== a first run chooses the intervals\n", stderr);
+    }
   }
 }
 
@@ -54,6 +56,9 @@ void Progress::finish() {
 }
 
 void Progress::print_run() {
+  if (is_brief_ && !line_.is_on_terminal()) {
+    return;
+  }
   std::string text = format("timing run %u of %u", index_ + 1, runs_);
   const double left = std::round(run_seconds_ * runs_ - (printed_ - began_));
   if (left >= 1) {

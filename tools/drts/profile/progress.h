@@ -9,7 +9,9 @@ namespace drts::tool {
 
 class Progress {
  public:
-  Progress(uint32_t runs, bool shown) : runs_(runs), shown_(shown) {}
+  // If it is brief, it leaves no line for each run.
+  Progress(uint32_t runs, bool shown, bool is_brief)
+      : runs_(runs), shown_(shown), is_brief_(is_brief) {}
 
   void begin_first_run();
   void begin_run(uint32_t index);
@@ -23,6 +25,7 @@ class Progress {
 
   uint32_t runs_;
   bool shown_;
+  bool is_brief_;
   ProgressLine line_;
   Stage stage_ = Stage::kSilent;
   uint32_t index_ = 0;

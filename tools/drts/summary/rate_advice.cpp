@@ -15,6 +15,7 @@ constexpr int64_t kLeastEvidenceNs = 50 * kNsPerMs;
 // worst case.
 constexpr double kFarTooFast = 1.5;
 constexpr double kFarTooSlow = 10;
+constexpr double kTooSlowForDeadlines = 3;
 
 // The measured rate is a mean, and the model must be safe in the slower stretches too.
 constexpr double kMargin = 0.5;
@@ -37,6 +38,10 @@ std::string suggested_rate(const Summary& summary) {
   return format_rate(std::llround(std::round(units / step) * step)).c_str();
 }
 
+std::string try_rate(const Summary& summary) {
+  return "try --rate " + suggested_rate(summary) + "; 'drts tune' fits it closely";
+}
+
 std::string comparison(const Summary& summary) {
   return "the tasks were busy for " + milliseconds(summary.busy_ns) + " of virtual time and used " +
          milliseconds(summary.cpu_ns) + " of CPU time";
@@ -51,14 +56,14 @@ std::string remedy_for_too_fast(const Summary& summary, int64_t kernel_ns) {
            ", whose time no rate changes; raise b in a model file";
   }
   if (real(kernel_ns) > cpu_ns / 2) {
-    return "most of that was in the kernel, which a rate does not describe; raise the weight of "
-           "system_call with --drts-weights";
+    return "most of that was in the kernel, which a rate does not describe; 'drts tune' prices "
+           "each call";
   }
   if (real(summary.ticks) < cpu_ns * kSlowestCountedCode) {
-    return "most of that was in code that is not counted; build the libraries that do the work "
-           "with drts-clang too";
+    return "most of that was in code that is not counted; 'drts tune' prices each library call, or "
+           "build the libraries with drts-clang too";
   }
-  return "try --rate " + suggested_rate(summary);
+  return try_rate(summary);
 }
 
 // False if the busy time is mostly b, paid at each switch, which lasts as long at any rate.
@@ -78,10 +83,11 @@ std::optional<std::string> rate_advice(const Summary& summary, int64_t kernel_ns
            comparison(summary) + "\n  " + remedy_for_too_fast(summary, kernel_ns);
   }
   const bool can_rise = summary.rate * Wcei::kRateUnit < real(Wcei::kMaxRate);
-  if (real(summary.busy_ns) > real(summary.cpu_ns) * kFarTooSlow && ticks_dominate(summary) &&
+  const double too_slow = summary.deadline_misses != 0 ? kTooSlowForDeadlines : kFarTooSlow;
+  if (real(summary.busy_ns) > real(summary.cpu_ns) * too_slow && ticks_dominate(summary) &&
       can_rise) {
     return "the model is too slow for this machine, so the CPU mostly idles\n  " +
-           comparison(summary) + "\n  try --rate " + suggested_rate(summary);
+           comparison(summary) + "\n  " + try_rate(summary);
   }
   return std::nullopt;
 }

@@ -9,6 +9,8 @@ namespace drts::tool {
 
 // A command did its work, and the answer is no: the traces or the runs differ.
 inline constexpr int kExitDifferent = 1;
+// The same: a task may not keep time.
+inline constexpr int kExitNotSchedulable = 1;
 
 // A command cannot do its work. main prints the message and exits with kExitBadInput.
 class Error : public std::runtime_error {

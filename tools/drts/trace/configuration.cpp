@@ -30,7 +30,8 @@ void Configuration::add_weights(std::string_view weights) {
   while (!weights.empty()) {
     const std::string_view pair = slice(weights, 0, weights.find(' '));
     const std::string_view key = slice(pair, 0, pair.find('='));
-    settings_["weights, " + printable(key)].insert(printable(slice(pair, key.size() + 1)));
+    settings_[key == "prices" ? "prices" : "weights, " + printable(key)].insert(
+        printable(slice(pair, key.size() + 1)));
     weights = slice(weights, pair.size() + 1);
   }
 }

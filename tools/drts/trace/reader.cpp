@@ -220,6 +220,14 @@ std::optional<Record> TraceReader::decode() {
       check_range(trace::kWaitKindNames, wait.what, "kind of wait");
       return Record{wait, text};
     }
+    case trace::Kind::kLastCall:
+      return Record{body<trace::LastCall>(), text};
+    case trace::Kind::kPlace:
+      return Record{body<trace::Place>(), text};
+    case trace::Kind::kTallies:
+      return Record{body<trace::Tallies>(), text};
+    case trace::Kind::kAsidePart:
+      return Record{body<trace::AsidePart>(), text};
     default:
       if (const std::optional<RecordBody> input = is_recording_ ? decode_input() : std::nullopt) {
         return Record{*input, text};

@@ -15,11 +15,13 @@
 namespace drts::tool {
 
 // Site records are not among these: they only feed TraceReader::location.
-using RecordBody = std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task,
-                                trace::Switch, trace::Phase, trace::Sample, trace::Incident,
-                                trace::End, trace::Job, trace::Interval, trace::Image, trace::Lock,
-                                trace::Timing, trace::Wait, recording::Process, recording::Result,
-                                recording::Bytes, recording::Arrival, recording::Killed>;
+using RecordBody =
+    std::variant<trace::Setup, trace::Function, trace::Counter, trace::Task, trace::Switch,
+                 trace::Phase, trace::Sample, trace::Incident, trace::End, trace::Job,
+                 trace::Interval, trace::Image, trace::Lock, trace::Timing, trace::Wait,
+                 trace::LastCall, trace::Place, trace::Tallies, trace::AsidePart,
+                 recording::Process, recording::Result, recording::Bytes, recording::Arrival,
+                 recording::Killed>;
 
 inline constexpr std::array<std::string_view, 4> kAccessNames{"none", "read", "write",
                                                               "read-write"};

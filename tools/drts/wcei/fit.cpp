@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
+#include "drts/abi/prices.h"
 #include "drts/format/model.h"
 #include "support/diagnostics.h"
+#include "wcei/gaps.h"
+#include "wcei/long_calls.h"
 #include "wcei/measured.h"
 
 namespace drts::tool {
@@ -16,6 +20,8 @@ using CurveList = std::vector<const Curve*>;
 // With more stalls than this in a slice, they are the code's normal behaviour, so a must cover them
 // and not b.
 constexpr int64_t kFewStalls = 8;
+
+constexpr size_t kManyJobs = 10;
 
 constexpr double kRateUnit = Wcei::kRateUnit;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -29,7 +35,10 @@ void append(CurveList& list, const std::vector<Curve>& curves) {
 class Fitter {
  public:
   Fitter(std::span<const Profile> profiles, const FitOptions& options, int64_t poll_bound)
-      : options_(options), poll_bound_(poll_bound) {
+      : options_(options),
+        poll_bound_(poll_bound),
+        gaps_(profiles),
+        usual_rate_(profiles.front().count_id().has_prices() ? abi::kPricedTicksPerNs : 1) {
     for (const Profile& profile : profiles) {
       for (const auto& [task, ns] : dispatch_latencies(profile)) {
         latencies_[task] = std::max(latencies_[task], ns);
@@ -50,6 +59,7 @@ class Fitter {
   FittedFunction fit(const ModelKey& key, const CurveList& curves) const {
     FittedFunction function;
     std::tie(function.task, function.phase) = key;
+    function.higher_period_ns = gaps_.shortest_ns(function.task);
     for (const Curve* curve : curves) {
       const Stretch total = total_of(curve->stretches);
       function.total.ticks = (Ticks{function.total.ticks} + Ticks{total.ticks}).value;
@@ -60,10 +70,45 @@ class Fitter {
     FittedFunction plain = function;
     set_terms(plain, curves, choose_rate(plain, curves), 0);
     const std::optional<FittedFunction> covered = cover_stalls(function, curves);
-    return covered && 2 * covered->virtual_ns() <= plain.virtual_ns() ? *covered : plain;
+    const FittedFunction& best =
+        covered && 2 * covered->virtual_ns() <= plain.virtual_ns() ? *covered : plain;
+    if (fits_gaps(best)) {
+      return best;
+    }
+    function.omits_stalls = true;
+    return cover_stalls(function, curves).value_or(best);
+  }
+
+  // A function for a task's first job, if that takes much longer than `steady` allows. It is the
+  // mean rate: a bound for every window would make a start-up take many times too long.
+  std::optional<FittedFunction> fit_start_up(const std::string& task, Stretch total, Wcei steady,
+                                             int64_t tolerance_ns) const {
+    const double needed_ns = static_cast<double>(total.ns) * (1 + options_.margin);
+    const double allowed_ns =
+        static_cast<double>(total.ticks + steady.b.value) * kRateUnit / steady.rate;
+    if (4 * (needed_ns - allowed_ns) < static_cast<double>(tolerance_ns)) {
+      return std::nullopt;
+    }
+    FittedFunction function;
+    function.task = task;
+    function.phase = Model::kStartUp;
+    function.total = total;
+    const double room_ns = std::min(gaps_.room_ns(task), static_cast<double>(options_.unit_ns) / 4);
+    const double least = 2 * static_cast<double>(poll_bound_) / room_ns;
+    set_terms(function, {},
+              std::min(std::max(static_cast<double>(total.ticks) / needed_ns, least),
+                       steady.rate / kRateUnit),
+              0);
+    return function;
   }
 
  private:
+  bool fits_gaps(const FittedFunction& function) const {
+    return static_cast<double>(function.wcei.b.value + poll_bound_) * kRateUnit /
+               function.wcei.rate <=
+           gaps_.room_ns(function.task);
+  }
+
   // Takes a from the code between the stalls, if there are any, and lets b pay for them.
   std::optional<FittedFunction> cover_stalls(FittedFunction function,
                                              const CurveList& curves) const {
@@ -74,7 +119,7 @@ class Fitter {
       stalls = std::max(stalls, parted.stalls);
       if (parted.stall_ns > function.stall_ns) {
         function.stall_ns = parted.stall_ns;
-        function.stall_site = curve->profile->sites[parted.stall_site];
+        function.stall = place_of_interval(*curve->profile, parted.stall_interval);
       }
       kept.push_back(std::move(parted.rest));
     }
@@ -84,8 +129,8 @@ class Fitter {
     CurveList rest;
     append(rest, kept);
     const double rate = choose_rate(function, rest);
-    if (stalls <= kFewStalls) {
-      set_terms(function, rest, rate, function.stall_ns);
+    if (function.omits_stalls || stalls <= kFewStalls) {
+      set_terms(function, rest, rate, function.omits_stalls ? 0 : function.stall_ns);
     } else {
       const double mean =
           static_cast<double>(function.total.ticks) / static_cast<double>(function.total.ns);
@@ -100,7 +145,7 @@ class Fitter {
     std::erase_if(curves, [&](const Curve* curve) { return !has_rate(*curve); });
     function.has_rate = !curves.empty();
     if (!function.has_rate) {
-      return 1;
+      return usual_rate_;
     }
     measure_rates(curves, function);
     return function.wcei_rate / (1 + options_.margin);
@@ -117,6 +162,19 @@ class Fitter {
       // b falls at least in proportion to a.
       rate = std::max(std::floor(rate * (Model::kMaxB - 1) / b), 1.0);
       b = fit_b(curves, rate, latency_ns);
+    }
+    // A lower rate has less of a shortfall for b to pay, but G takes longer.
+    const auto slice_ns = [&](double ticks, double at) {
+      return (ticks + static_cast<double>(poll_bound_)) * kRateUnit / at;
+    };
+    while (extra_ns == 0 && slice_ns(b, rate) > gaps_.room_ns(function.task)) {
+      const double lower = std::max(std::floor(0.9 * rate), 1.0);
+      const double less = fit_b(curves, lower, latency_ns);
+      if (slice_ns(less, lower) > 0.95 * slice_ns(b, rate)) {
+        break;
+      }
+      rate = lower;
+      b = less;
     }
     function.wcei = {static_cast<uint32_t>(rate),
                      {static_cast<int64_t>(std::min<double>(b, Model::kMaxB))}};
@@ -145,14 +203,21 @@ class Fitter {
   }
 
   // Under another model preemptions fall elsewhere, so b must cover the shortfall of any part of a
-  // curve. Slices of under G ticks are the exception: they ended by blocking, and will do so under
-  // any model.
+  // curve between two waits. Slices of under G ticks are sure to have ended in one.
   double fit_b(const CurveList& curves, double rate, int64_t latency_ns) const {
     const double slope = rate / kRateUnit * (1 + options_.margin);
     double shortfall = 0;
     for (const Curve* curve : curves) {
       if (has_rate(*curve)) {
-        shortfall = std::max(shortfall, largest_shortfall(curve->stretches, slope));
+        const std::vector<std::span<const Stretch>> parts = curve->between_waits();
+        // The first of many jobs finds the caches cold and the libraries' symbols unbound.
+        double forgiven = parts.size() >= kManyJobs
+                              ? slope * static_cast<double>(curve->profile->tolerance_ns) / 4
+                              : 0;
+        for (const std::span<const Stretch> part : parts) {
+          shortfall =
+              std::max(shortfall, largest_shortfall(part, slope) - std::exchange(forgiven, 0));
+        }
         continue;
       }
       for (size_t i = 0; i < curve->slice_starts.size(); ++i) {
@@ -164,6 +229,8 @@ class Fitter {
 
   FitOptions options_;
   int64_t poll_bound_;
+  Gaps gaps_;
+  double usual_rate_;
   std::map<std::string, int64_t> latencies_;
 };
 
@@ -185,6 +252,24 @@ int64_t time_left_out(const Profile& profile, std::span<const IntervalKind> kind
   return ns;
 }
 
+// For each task's name, the first job that takes longest.
+void add_start_ups(const Profile& profile, std::span<const IntervalKind> kinds,
+                   std::map<std::string, Stretch>& start_ups) {
+  std::vector<Stretch> totals(profile.tasks.size());
+  for (size_t i = 0; i < kinds.size(); ++i) {
+    if (kinds[i] == IntervalKind::kStartUp) {
+      const Stretch stretch = stretch_of(profile, i);
+      totals[profile.intervals[i].task].ticks += stretch.ticks;
+      totals[profile.intervals[i].task].ns += stretch.ns;
+    }
+  }
+  for (size_t task = 0; task < totals.size(); ++task) {
+    if (Stretch& longest = start_ups[profile.tasks[task].name]; totals[task].ns > longest.ns) {
+      longest = totals[task];
+    }
+  }
+}
+
 }  // namespace
 
 double FittedFunction::virtual_ns() const {
@@ -196,6 +281,8 @@ Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
   Fit result;
   result.quantum_ns = profiles.front().quantum_ns;
   result.tolerance_ns = profiles.front().tolerance_ns;
+  result.count_id = profiles.front().count_id();
+  std::map<std::string, Stretch> start_ups;
   Curves apart;
   Curves together;
   for (const Profile& profile : profiles) {
@@ -207,6 +294,7 @@ Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
     const std::vector<IntervalKind> kinds = classify_intervals(profile);
     result.left_out_ns =
         (RealTime{result.left_out_ns} + RealTime{time_left_out(profile, kinds)}).value;
+    add_start_ups(profile, kinds, start_ups);
     add_curves(profile, kinds, Phases::kApart, apart);
     add_curves(profile, kinds, Phases::kTogether, together);
   }
@@ -232,12 +320,20 @@ Fit fit_profiles(std::span<const Profile> profiles, const FitOptions& options) {
   }
   append(program, steady);
 
+  size_t added = 0;
   for (const auto& [key, curves] : functions) {
     if (key.first.empty()) {
       result.program = fitter.fit(key, curves);
       continue;
     }
     result.functions.push_back(fitter.fit(key, curves));
+    if (key.second.empty() && functions.size() + added < Model::kMaxEntries) {
+      if (const auto start_up = fitter.fit_start_up(
+              key.first, start_ups[key.first], result.functions.back().wcei, result.tolerance_ns)) {
+        result.functions.push_back(*start_up);
+        ++added;
+      }
+    }
     if (!key.second.empty() &&
         (result.without_phases.empty() || result.without_phases.back().task != key.first)) {
       CurveList whole;

@@ -1,6 +1,7 @@
 // Fits a WCEI function to each task and phase of some profiles.
 #pragma once
 
+#include <cmath>
 #include <span>
 #include <string>
 #include <vector>
@@ -29,7 +30,10 @@ struct FittedFunction {
 
   // If not 0, the rates above leave out its stalls, which take this long in the worst slice.
   int64_t stall_ns = 0;
-  Profile::Site stall_site;
+  std::string stall;  // As place_of_interval gives it.
+  // b would not fit between a higher task's releases if it paid for them, so nothing does.
+  bool omits_stalls = false;
+  double higher_period_ns = INFINITY;  // The shortest that preempts it.
 
   Stretch total;
   int64_t slices = 0;  // That begin in it.
@@ -39,6 +43,9 @@ struct FittedFunction {
   // which b covers, and it has no rate to speak of.
   bool has_rate = false;
 
+  bool stalls_past_period() const {
+    return omits_stalls && static_cast<double>(stall_ns) >= higher_period_ns;
+  }
   double worst_loss() const { return best_rate > 0 ? 1 - wcei_rate / best_rate : 0; }
 
   // How long the model takes over `total` and `slices`.
@@ -57,6 +64,7 @@ struct Fit {
   int64_t quantum_ns = 0;
   int64_t tolerance_ns = 0;
   Timings timings;  // Of the models that the profiles were taken under.
+  CountId count_id;
   int64_t poll_bound = 0;
   int64_t left_out_ns = 0;  // See IntervalKind::kLeftOut.
   std::vector<std::string> warnings;

@@ -18,6 +18,10 @@ std::string percent(double share) {
   return format("%.2f%%", 100 * share);
 }
 
+bool covers_stalls(const FittedFunction& function) {
+  return function.stall_ns != 0 && !function.omits_stalls;
+}
+
 Table::Row row_of(const FittedFunction& function, const std::string& phase) {
   const auto figure = [&](const std::string& text) { return function.has_rate ? text : "-"; };
   const double noise =
@@ -30,7 +34,7 @@ Table::Row row_of(const FittedFunction& function, const std::string& phase) {
           figure(percent(function.worst_loss())),
           figure(percent(std::max(noise, 0.0))),
           format_rate(function.wcei.rate).c_str(),
-          (function.stall_ns != 0 ? "*" : "") + std::to_string(function.wcei.b.value)};
+          (covers_stalls(function) ? "*" : "") + std::to_string(function.wcei.b.value)};
 }
 
 std::string table_of(const Fit& fit) {
@@ -80,13 +84,13 @@ std::string near(const Profile::Site& site) {
 }
 
 std::string check_stalls(const FittedFunction& function) {
-  if (function.stall_ns == 0 || function.slices < 2) {
+  if (function.stall_ns == 0 || function.slices < 2 || function.stalls_past_period()) {
     return "";
   }
-  return name_of(function) + " stalls for " + milliseconds(function.stall_ns) +
-         near(function.stall_site) +
-         ", which each of its slices pays for; give that call a phase of its own with "
-         "drts_phase";
+  return name_of(function) + " stalls for " + milliseconds(function.stall_ns) + function.stall +
+         (function.omits_stalls ? ", which the model leaves out"
+                                : ", which each of its slices pays for") +
+         "; 'drts tune' gives that call a price of its own";
 }
 
 std::string check_waste(const FittedFunction& function, double all_real_ns) {
@@ -99,7 +103,7 @@ std::string check_waste(const FittedFunction& function, double all_real_ns) {
   }
   return format("the slowest window of %s%s is %.1f times slower than its mean; ",
                 name_of(function).c_str(), near(function.slowest_site).c_str(), slowdown) +
-         "give that code a phase of its own (see drts phases), or raise --unit";
+         "'drts tune' gives that code a price of its own";
 }
 
 std::string check_marker(const FittedFunction& function, int64_t poll_bound) {
@@ -113,31 +117,6 @@ std::string check_marker(const FittedFunction& function, int64_t poll_bound) {
   return format("%s lasts only %" PRId64 " ticks at a time, %" PRId64
                 " times; move its marker out of the loop",
                 name_of(function).c_str(), function.total.ticks / function.visits, function.visits);
-}
-
-// The task with the shortest period, of those that declare one.
-const Profile::Task* most_frequent(std::span<const Profile> profiles) {
-  const Profile::Task* found = nullptr;
-  for (const Profile& profile : profiles) {
-    for (const Profile::Task& task : profile.tasks) {
-      if (task.period_ns != 0 && (found == nullptr || task.period_ns < found->period_ns)) {
-        found = &task;
-      }
-    }
-  }
-  return found;
-}
-
-std::string check_gaps(const FittedFunction& function, int64_t poll_bound,
-                       const Profile::Task* frequent) {
-  const int64_t needed =
-      (function.wcei.b.value + poll_bound) * Wcei::kRateUnit / function.wcei.rate;
-  if (frequent == nullptr || needed < frequent->period_ns) {
-    return "";
-  }
-  return name_of(function) + " needs " + milliseconds(needed) + " for b and G, and " +
-         quote(frequent->name) + " has a period of " + milliseconds(frequent->period_ns) +
-         ", so it may starve; lower --unit, or give its slow part a phase of its own";
 }
 
 std::set<std::string_view> source_files(const Profile& profile) {
@@ -190,13 +169,16 @@ std::string fit_report(const Fit& fit, std::span<const Profile> profiles,
     text +=
         format("Under this model, the tasks take %.2f times their real time.\n", virtual_ns / real);
   }
-  if (std::ranges::any_of(fit.functions, &FittedFunction::stall_ns) ||
-      std::ranges::any_of(fit.without_phases, &FittedFunction::stall_ns)) {
+  if (std::ranges::any_of(fit.functions, covers_stalls) ||
+      std::ranges::any_of(fit.without_phases, covers_stalls)) {
     text += "A b marked * covers calls that stall, which the rates beside it leave out.\n";
+  }
+  if (std::ranges::any_of(fit.functions, &FittedFunction::omits_stalls)) {
+    text += "It does not charge for the stalls that would starve their task.\n";
   }
   if (fit.left_out_ns != 0) {
     text += "The model leaves out " + milliseconds(fit.left_out_ns) +
-            " of calls that block or are not modelled, and of set-up and exit.\n";
+            " of calls that block or are not modelled, of warm-up, and of set-up and exit.\n";
   }
   return text;
 }
@@ -213,11 +195,9 @@ std::vector<std::string> fit_warnings(const Fit& fit, std::span<const Profile> p
     }
   };
   const double all_real_ns = real_ns(fit);
-  const Profile::Task* frequent = most_frequent(profiles);
   check_each(check_stalls);
   check_each([&](const auto& function) { return check_waste(function, all_real_ns); });
   check_each([&](const auto& function) { return check_marker(function, fit.poll_bound); });
-  check_each([&](const auto& function) { return check_gaps(function, fit.poll_bound, frequent); });
   return warnings;
 }
 

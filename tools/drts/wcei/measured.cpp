@@ -28,15 +28,31 @@ std::span<const Stretch> Curve::in_slice(size_t index) const {
   return std::span(stretches).first(end).subspan(slice_starts[index]);
 }
 
+std::vector<std::span<const Stretch>> Curve::between_waits() const {
+  std::vector<std::span<const Stretch>> parts;
+  size_t begin = 0;
+  for (const size_t end : after_waits) {
+    parts.push_back(std::span(stretches).first(end).subspan(std::exchange(begin, end)));
+  }
+  parts.push_back(std::span(stretches).subspan(begin));
+  std::erase_if(parts, [](std::span<const Stretch> part) { return part.empty(); });
+  return parts;
+}
+
 Stretch stretch_of(const Profile& profile, size_t interval) {
+  const auto ns = static_cast<double>(median_of_runs(profile.times_of(interval)));
+  const bool is_aside = profile.intervals[interval].has(profile::kAside);
   return make_stretch(profile.intervals[interval].ticks,
-                      median_of_runs(profile.times_of(interval)));
+                      static_cast<int64_t>(is_aside ? ns * kAsideAllowance : ns));
 }
 
 Parted::Parted(const Curve& curve) {
   rest.profile = curve.profile;
   for (size_t slice = 0; slice < curve.slice_starts.size(); ++slice) {
     rest.slice_starts.push_back(rest.stretches.size());
+    if (std::ranges::binary_search(curve.after_waits, curve.slice_starts[slice])) {
+      rest.after_waits.push_back(rest.stretches.size());
+    }
     int64_t count = 0;
     int64_t ns = 0;
     size_t index = curve.slice_starts[slice];
@@ -52,7 +68,7 @@ Parted::Parted(const Curve& curve) {
       ns += stretch.ns;
       if (ns > stall_ns) {
         stall_ns = ns;
-        stall_site = curve.profile->intervals[interval].site;
+        stall_interval = interval;
       }
     }
   }
@@ -63,20 +79,26 @@ void add_curves(const Profile& profile, std::span<const IntervalKind> kinds, Pha
   struct Growing {
     Curve curve;
     int64_t slice = -1;
+    int64_t waits = 0;
   };
   std::map<std::pair<uint32_t, uint32_t>, Growing> growing;
   std::vector<uint32_t> phase_of_task(profile.tasks.size());
+  std::vector<int64_t> waits_of_task(profile.tasks.size());
   int64_t slice = 0;
   for (uint32_t i = 0; i < profile.intervals.size(); ++i) {
     const Profile::Interval& interval = profile.intervals[i];
     slice += interval.begins_slice() ? 1 : 0;
-    if (kinds[i] == IntervalKind::kLeftOut) {
+    const int64_t waits = waits_of_task[interval.task] += interval.has(profile::kAfterWait) ? 1 : 0;
+    if (kinds[i] == IntervalKind::kLeftOut || kinds[i] == IntervalKind::kStartUp) {
       continue;
     }
     const uint32_t phase = phases == Phases::kApart ? interval.phase : 0;
-    auto& [curve, last_slice] = growing[{interval.task, phase}];
+    auto& [curve, last_slice, last_waits] = growing[{interval.task, phase}];
     if (std::exchange(last_slice, slice) != slice) {
       curve.slice_starts.push_back(curve.stretches.size());
+    }
+    if (std::exchange(last_waits, waits) != waits) {
+      curve.after_waits.push_back(curve.stretches.size());
     }
     curve.slices += interval.begins_slice() ? 1 : 0;
     curve.visits += std::exchange(phase_of_task[interval.task], phase) != phase ? 1 : 0;

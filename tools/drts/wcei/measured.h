@@ -17,6 +17,7 @@ struct Curve {
   std::vector<uint32_t> intervals;
   std::vector<Stretch> stretches;    // For each interval, with its median time.
   std::vector<size_t> slice_starts;  // The stretches that are its first in a slice.
+  std::vector<size_t> after_waits;   // Those of them that follow a wait, and not a preemption.
   int64_t slices = 0;                // That begin in it.
   int64_t visits = 0;
   std::vector<bool> is_stall;  // For each interval.
@@ -26,6 +27,9 @@ struct Curve {
 
   // Its part of the slice that slice_starts[index] belongs to.
   std::span<const Stretch> in_slice(size_t index) const;
+
+  // Its parts between the waits, which end a slice under any model.
+  std::vector<std::span<const Stretch>> between_waits() const;
 };
 
 // A curve's stalls, and the rest of it.
@@ -36,12 +40,15 @@ struct Parted {
   // The largest count, and the largest total time, of the stalls in any one slice.
   int64_t stalls = 0;
   int64_t stall_ns = 0;
-  uint32_t stall_site = 0;
+  uint32_t stall_interval = 0;
 };
+
+inline constexpr double kAsideAllowance = 1.12;
 
 using Curves = std::map<ModelKey, std::vector<Curve>>;
 
-// The interval's ticks and its median time.
+// The interval's ticks and its median time. A call that runs aside was timed by itself, and gets
+// an allowance for losing the CPU and its caches at each release.
 Stretch stretch_of(const Profile& profile, size_t interval);
 
 // Adds a curve for each thread and each task name and phase, or for each thread and task name

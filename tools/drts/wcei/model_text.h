@@ -2,11 +2,14 @@
 
 #include <string>
 
+#include "model/functions.h"
 #include "wcei/fit.h"
 
 namespace drts::tool {
 
 // The model file for a fit: plain JSON, with a line for each function.
-std::string model_text(const Fit& fit);
+std::string model_text(const Functions& functions);
+
+Functions functions_of(const Fit& fit);
 
 }  // namespace drts::tool

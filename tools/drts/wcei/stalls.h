@@ -11,11 +11,19 @@ namespace drts::tool {
 enum class IntervalKind : uint8_t {
   kCounted,
   kStall,
-  // No function is fitted to it. It does not describe counted code, or it is a stall while the
-  // program is set up or torn down, which every other slice would otherwise pay for.
+  // No function is fitted to it. It does not describe counted code, or it is not the steady state,
+  // and every other slice would otherwise pay for it.
   kLeftOut,
+  // The first job of a task that has a loop, which gets a function of its own if it needs one.
+  kStartUp,
 };
 
 std::vector<IntervalKind> classify_intervals(const Profile& profile);
+
+// For each interval, whether it is none of start-up, warm-up and shutdown.
+std::vector<bool> find_steady_intervals(const Profile& profile);
+
+// For each interval, whether it is long and has its time in one piece, with no poll in it.
+std::vector<bool> find_unbroken_intervals(const Profile& profile);
 
 }  // namespace drts::tool

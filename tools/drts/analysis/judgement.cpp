@@ -1,0 +1,68 @@
+#include "analysis/judgement.h"
+
+#include "analysis/task_tracer.h"
+#include "support/strings.h"
+
+namespace drts::tool {
+namespace {
+
+constexpr size_t kMostNamed = 5;
+
+void add_profile(Judgement& judgement, const Profile& profile) {
+  Findings& findings = judgement.findings;
+  for (const Blocker& blocker :
+       std::span(judgement.blockers).first(std::min(judgement.blockers.size(), kMostNamed))) {
+    findings.notes.push_back(blocker.describe(findings.set));
+  }
+  findings.add_real_shares(profile);
+}
+
+// The calls that have a price, and that made a release late in the run.
+void name_blocking_calls(const Timeline& timeline, Findings& findings) {
+  std::map<uint32_t, Timeline::Incident> worst;
+  for (const Timeline::Incident& incident : timeline.incidents) {
+    if (incident.call != 0 && incident.late > worst[incident.call].late) {
+      worst[incident.call] = incident;
+    }
+  }
+  std::multimap<int64_t, std::string, std::greater<>> notes;
+  for (const auto& [call, incident] : worst) {
+    notes.emplace(incident.late, quote(timeline.tasks[incident.task].name) + " was held up for " +
+                                     milliseconds(incident.late) + " by " +
+                                     quote(timeline.tasks[incident.running].name) + " in " +
+                                     printable(timeline.calls[call]) + ".");
+  }
+  size_t named = 0;
+  for (const auto& [late, note] : notes) {
+    if (named++ < kMostNamed) {
+      findings.notes.push_back(note);
+    }
+  }
+}
+
+}  // namespace
+
+Judgement judge_run(const Timeline& timeline, const Functions& functions, const Profile* profile) {
+  TracedTasks traced = trace_tasks(timeline, functions);
+  std::vector<Blocker> blockers =
+      profile != nullptr ? add_long_calls(*profile, traced.set) : std::vector<Blocker>();
+  Judgement judgement{Findings(timeline, traced, functions == timeline.functions),
+                      std::move(blockers)};
+  judgement.findings.note_unused(functions, timeline);
+  if (judgement.blockers.empty()) {
+    name_blocking_calls(timeline, judgement.findings);
+  }
+  if (profile != nullptr) {
+    add_profile(judgement, *profile);
+  }
+  return judgement;
+}
+
+Judgement judge_set(TaskSet set, const Profile& profile) {
+  std::vector<Blocker> blockers = add_long_calls(profile, set);
+  Judgement judgement{Findings(std::move(set)), std::move(blockers)};
+  add_profile(judgement, profile);
+  return judgement;
+}
+
+}  // namespace drts::tool

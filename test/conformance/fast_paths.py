@@ -48,10 +48,11 @@ ROTATION = [build for other in OTHERS.values() for build in [other, USUAL]]
 def main() -> int:
     parser = make_parser(__doc__)
     parser.add_argument("--build", choices=BUILDS, help="build every case in this way")
+    parser.add_argument("--prices", action="store_true", help="build with made-up prices")
     arguments = parser.parse_args()
-    folder = arguments.build_dir / "conformance" / "fast_paths"
+    folder = arguments.build_dir / "conformance" / f"fast_paths{'-prices' * arguments.prices}"
     folder.mkdir(parents=True, exist_ok=True)
-    comparison = Comparison(arguments.build_dir, folder)
+    comparison = Comparison(arguments.build_dir, folder, arguments.prices)
 
     cases: dict[str, tuple[Callable[[Path], Subject], Build]] = {}
     for source in bench.sources():

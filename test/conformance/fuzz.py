@@ -20,6 +20,7 @@ SAMPLES = {
     "options": "fuzz/Inputs/options.txt",
     "model": "unit/format/samples/model-v*.json",
     "weights": "unit/format/samples/weights-v*.json",
+    "prices": "unit/format/samples/prices-v*.json",
     "phases": "unit/format/samples/phases-v*.json",
     "task-set": "analysis/Inputs/task-set-v*.json",
     "schedule": "explore/Inputs/pose-v*.drts",

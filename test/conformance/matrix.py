@@ -9,8 +9,10 @@ LLVM 19; every target at -O0 and -O2; and every target, -O0 and both kinds of LT
 import shutil
 import sys
 import threading
+from dataclasses import replace
 from pathlib import Path
 
+from suite import prices
 from suite.builds import HOST, TRIPLES, Build, Failure, Outcome, Program, mismatch, succeed
 from suite.cases import make_parser, run_cases, run_main, select
 
@@ -46,12 +48,15 @@ ALL_BUILDS = [
 class Group:
     """The builds of one program in one poll mode, which must all agree."""
 
-    def __init__(self, build_dir: Path, language: str, poll_mode: str) -> None:
+    def __init__(self, build_dir: Path, language: str, poll_mode: str, priced: bool) -> None:
         compiler, arguments = LANGUAGES[language]
         self.compiler = build_dir / "bin" / compiler
         self.drts = build_dir / "bin" / "drts"
         self.arguments = [f"--drts-preempt={poll_mode}", "-Wall", "-Wextra", "-Werror", *arguments]
-        self.folder = build_dir / "conformance" / "matrix" / language / poll_mode
+        suite = "matrix-prices" if priced else "matrix"
+        self.folder = build_dir / "conformance" / suite / language / poll_mode
+        self.priced = priced
+        self.rate = prices.RATE if priced else 1
         self.lock = threading.Lock()
         self.reference: tuple[Program, Outcome] | None = None
 
@@ -61,13 +66,19 @@ class Group:
         needs_lld = "-flto" in build.flags or (build.target, build.llvm) == ("riscv64", 22)
         linker = ["-fuse-ld=lld"] if needs_lld else []
         program = build.compile(self.compiler, [*self.arguments, *linker], self.folder)
+        program = replace(program, options=(f"rate={self.rate}",))
         return program, program.run()
+
+    def build_with(self, flag: str) -> Program:
+        return REFERENCE.compile(self.compiler, [*self.arguments, flag], self.folder)
 
     def expected(self) -> tuple[Program, Outcome]:
         with self.lock:
             if self.reference is None:
                 shutil.rmtree(self.folder, ignore_errors=True)
                 self.folder.mkdir(parents=True)
+                if self.priced:
+                    self.arguments += [prices.make_prices(self.drts, self.folder, self.build_with)]
                 self.reference = self.build_and_run(REFERENCE)
             return self.reference
 
@@ -76,8 +87,7 @@ class Group:
         program, outcome = self.expected()
         if outcome.preemptions < LEAST_PREEMPTIONS:
             raise Failure(f"fewer than {LEAST_PREEMPTIONS} preemptions: {outcome}")
-        (self.folder / "model.json").write_text('{"version": 1, "a": 1.01}')
-        other = program.run("model=model.json")
+        other = program.run(f"rate={1.01 * self.rate:g}")
         if other.schedule_hash == outcome.schedule_hash or other.output == outcome.output:
             raise Failure(f"another model should change the hash and the output: {other}")
         return str(outcome)
@@ -111,9 +121,10 @@ def main() -> int:
     parser.add_argument(
         "--every-poll", action="store_true", help="compare the ticks and the line of every poll too"
     )
+    parser.add_argument("--prices", action="store_true", help="build with made-up prices")
     arguments = parser.parse_args()
     groups = {
-        f"{language}/{poll_mode}": Group(arguments.build_dir, language, poll_mode)
+        f"{language}/{poll_mode}": Group(arguments.build_dir, language, poll_mode, arguments.prices)
         for language in LANGUAGES
         for poll_mode in POLL_MODES
     }

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from disturbed.subject import DISTURBER_DIR, Subject
+from suite import prices
 from suite.builds import PLAIN_CLANG, TRIPLES, Build, Failure, Outcome, Program, mismatch, succeed
 
 # The ticks in a slice, and how many slices an endless subject gets. A guard meets its boundary
@@ -23,7 +24,8 @@ def first_difference(a: Outcome, b: Outcome) -> str:
 
 
 class Comparison:
-    def __init__(self, build_dir: Path, folder: Path) -> None:
+    def __init__(self, build_dir: Path, folder: Path, priced: bool) -> None:
+        self.priced = priced
         self.bin = build_dir / "bin"
         self.folder = folder
         self.lock = threading.Lock()
@@ -47,7 +49,18 @@ class Comparison:
         name = f"{build.name}-{fast_paths}".replace("=", "-")
         return build.compile(self.bin / subject.compiler, [*inputs, *flags], folder, name)
 
+    def with_prices(self, subject: Subject, build: Build, folder: Path) -> Subject:
+        def with_flag(flag: str) -> Subject:
+            return replace(subject, flags=(*subject.flags, flag))
+
+        def compile_with(flag: str) -> Program:
+            return self.compile(with_flag(flag), build, "off", folder)
+
+        return with_flag(prices.make_prices(self.bin / "drts", folder, compile_with))
+
     def check(self, subject: Subject, build: Build, folder: Path) -> None:
+        if self.priced:
+            subject = self.with_prices(subject, build, folder)
         programs = [self.compile(subject, build, side, folder) for side in ["off", "on"]]
         for ticks, count in SLICES.items():
             # As part of the command, the setting is in every message and in `drts diff --run`.
@@ -56,11 +69,16 @@ class Comparison:
                 replace(program, command=("env", setting, *program.command, *subject.arguments))
                 for program in programs
             )
-            expected, actual = off.run(), on.run()
+            rate = prices.RATE if self.priced else 1
+            expected, actual = off.run(f"rate={rate}"), on.run(f"rate={rate}")
             if actual != expected:
                 raise Failure(
                     f"with slices of {ticks} ticks:\n{first_difference(expected, actual)}"
                     + mismatch(self.bin / "drts", (off, expected), (on, actual))
                 )
-            if expected.preemptions < (LEAST_PREEMPTIONS if subject.ends else count):
+            least = LEAST_PREEMPTIONS if subject.ends else count
+            if subject.ends and self.priced:
+                # Low prices for its hot code leave a subject fewer slices.
+                least = min(least, 1 + expected.ticks // (2 * ticks * rate))
+            if expected.preemptions < least:
                 raise Failure(f"too few preemptions with slices of {ticks} ticks: {expected}")

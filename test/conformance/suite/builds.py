@@ -105,13 +105,14 @@ class Build:
 class Program:
     path: Path
     command: tuple[str, ...]
+    options: tuple[str, ...] = ()
 
     def run(self, *options: str) -> Outcome:
         # One program may be run by several threads at once.
         summary_file = self.path.with_name(f"{self.path.name}.{threading.get_ident()}.json")
         summary_file.unlink(missing_ok=True)
         # Only its name is given, since a folder's could hold a ':'.
-        text = ":".join(["clock=virtual", f"summary={summary_file.name}", *options])
+        text = ":".join(["clock=virtual", f"summary={summary_file.name}", *self.options, *options])
         output = succeed(self.command, self.path.parent, {"DRTS_OPTIONS": text})
         try:
             summary = json.loads(summary_file.read_bytes())

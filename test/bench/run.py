@@ -23,7 +23,7 @@ SECTIONS = [
     *("overhead", "scaling"),
     *("switch", "lock", "decision", "memory", "endurance"),
     *("punctuality", "background", "recording"),
-    *("wcei", "calibration", "worst_case", "report_page", "explore"),
+    *("prices", "tune", "wcei", "calibration", "worst_case", "report_page", "explore"),
 ]
 
 
@@ -69,7 +69,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="more flags for the drts builds, as in --extra-flags=--drts-preempt=access",
     )
 
-    group = parser.add_argument_group("the overhead and scaling sections")
+    group = parser.add_argument_group("the overhead, scaling and prices sections")
     for option, known in (("--programs", list(overhead_programs())), ("--variants", [*VARIANTS])):
         group.add_argument(
             option,

@@ -47,7 +47,7 @@ def _fit_model(settings: Settings, demo: Path) -> Path:
     profile = settings.work_dir / "autopilot.profile"
     model = settings.work_dir / "autopilot.model.json"
     run([drts, "profile", "-o", profile, "--", demo], cpu=settings.cpu)
-    run([drts, "fit", profile, "-o", model])
+    run([drts, "fit", profile, "-o", model], statuses=(0, 1))
     return model
 
 

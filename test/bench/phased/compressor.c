@@ -9,7 +9,7 @@ enum { kTiles = 16 };
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 2);
   static unsigned char image[kTiles][kImageBytes];
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   for (int round = 0; round < repeats; round++) {
     for (int tile = 0; tile < kTiles; tile++) {

@@ -114,7 +114,7 @@ static void destroy(struct node* node) {
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 150);
   struct node* root = NULL;
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   WHEN_DISTURBED(share_bytes(&random, sizeof random, 0, 255));
   WHEN_DISTURBED(watch(&checksum, sizeof checksum));

@@ -33,6 +33,12 @@ static inline void require(int condition, const char* message) {
   }
 }
 
+// Where a program's made-up input starts from. BENCH_INPUT=2 in the environment gives another.
+static inline uint32_t input_seed(void) {
+  const char* const input = getenv("BENCH_INPUT");
+  return input != NULL ? (uint32_t)strtoul(input, NULL, 10) : 1;
+}
+
 // The harness reads a program's default from its call to this function, so pass a literal.
 static inline int repeat_count(int argc, char** argv, int default_count) {
   WHEN_DISTURBED(start_disturber());

@@ -134,7 +134,7 @@ int main(int argc, char** argv) {
   struct controller controller;
   init_controller(&controller);
 
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   WHEN_DISTURBED(share_bytes(&random, sizeof random, 0, 255));
   WHEN_DISTURBED(watch(&body, sizeof body));

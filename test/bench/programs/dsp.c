@@ -33,7 +33,7 @@ int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 1800);
   static float left[kOrder * kOrder], right[kOrder * kOrder], product[kOrder * kOrder];
   static int16_t input[kSamples + kTaps], output[kSamples], coefficients[kTaps];
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   for (int i = 0; i < kOrder * kOrder; i++) {
     left[i] = (float)next_real(&random);
     right[i] = (float)next_real(&random);

@@ -40,6 +40,7 @@ int main(int argc, char** argv) {
   require(context != NULL, "cannot create the Duktape heap");
   duk_eval_string_noresult(context, kScript);
 
+  const int first = 500 * ((int)input_seed() - 1);
   uint64_t checksum = 0;
   WHEN_DISTURBED(share_ints(&repeats, 1, repeats, repeats + 1));
   WHEN_DISTURBED(watch(&checksum, sizeof checksum));
@@ -47,7 +48,7 @@ int main(int argc, char** argv) {
   WHEN_DISTURBED(share_ints(&context->heap->ms_trigger_counter, 1, 2000, 100000));
   for (int round = 0; round < repeats; round++) {
     duk_get_global_string(context, "run");
-    duk_push_int(context, round);
+    duk_push_int(context, first + round);
     duk_call(context, 1);
     checksum = mix(checksum, duk_get_uint(context, -1));
     duk_pop(context);

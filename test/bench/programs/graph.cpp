@@ -108,7 +108,7 @@ uint64_t total(const std::vector<int>& values) {
 
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 90);
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   const Graph graph = make_map(&random);
   uint64_t checksum = 0;
   for (int round = 0; round < repeats; round++) {

@@ -25,7 +25,7 @@ int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 380);
   static unsigned char image[kImageBytes];
   static struct file file;
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   WHEN_DISTURBED(share_bytes(image, sizeof image, 64, 192));
   WHEN_DISTURBED(watch(&file, sizeof file));
   draw_image(image, &random);

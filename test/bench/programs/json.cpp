@@ -12,7 +12,7 @@ using Json = nlohmann::json;
 constexpr int kRecords = 500;
 
 std::string make_log() {
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   Json log = Json::array();
   for (int i = 0; i < BOUND(kRecords / 2, kRecords); i++) {
     log.push_back({

@@ -56,7 +56,7 @@ int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 850);
   Tracker tracker;
   Eigen::Vector3d position = Eigen::Vector3d::Zero();
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   for (int round = 0; round < repeats; round++) {
     const Eigen::Vector3d velocity = random_vector(&random);

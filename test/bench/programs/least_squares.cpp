@@ -37,7 +37,7 @@ double fit(const Eigen::MatrixXd& features, const Eigen::VectorXd& targets) {
 
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 700);
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   for (int round = 0; round < repeats; round++) {
     for (const int unknowns : {6, 15, 40, 70}) {

@@ -12,7 +12,7 @@
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 55);
   static unsigned char image[kImageBytes];
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   WHEN_DISTURBED(share_bytes(image, sizeof image, 0, 255));
   WHEN_DISTURBED(share_ints(&stbi_write_png_compression_level, 1, 5, 8));

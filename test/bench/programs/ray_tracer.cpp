@@ -173,7 +173,7 @@ double mean_brightness(const Scene& scene) {
 
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 160);
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   WHEN_DISTURBED(share_bytes(&random, sizeof random, 0, 255));
   for (int round = 0; round < repeats; round++) {

@@ -57,7 +57,7 @@ void diffuse_plate(struct grid* plate, float rate) {
 
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 180);
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   struct grid rod = make_grid(kRodCells, 1, &random);
   struct grid plate = make_grid(kPlateWidth, kPlateHeight, &random);
 

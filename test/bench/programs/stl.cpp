@@ -42,7 +42,7 @@ std::string report(const std::vector<uint32_t>& readings, uint32_t* random) {
 
 int main(int argc, char** argv) {
   const int repeats = repeat_count(argc, argv, 80);
-  uint32_t random = 1;
+  uint32_t random = input_seed();
   uint64_t checksum = 0;
   WHEN_DISTURBED(share_bytes(&random, sizeof random, 0, 255));
   WHEN_DISTURBED(watch(&checksum, sizeof checksum));

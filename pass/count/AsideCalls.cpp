@@ -47,8 +47,9 @@ static FunctionType *typeOf(const abi::HeapFunction &Heap, const Module &M) {
 
 void drts::defineHeapFunctions(Module &M) {
   const Function *Main = M.getFunction("main");
-  if (!(Main && !Main->isDeclaration()) &&
-      !(isForExecutable(M) && M.getFunction(abi::kBeginAside)))
+  const bool HasMain = Main && !Main->isDeclaration();
+  const bool RunsAside = isForExecutable(M) && M.getFunction(abi::kBeginAside);
+  if (!HasMain && !RunsAside)
     return;
   for (const abi::HeapFunction &Heap : abi::kHeapFunctions) {
     GlobalValue *Known = M.getNamedValue(Heap.name);

@@ -76,7 +76,7 @@ static std::string withoutTemplateArguments(StringRef Name) {
   for (const char C : Name) {
     const bool IsOperator =
         StringRef(Result).rtrim("<=>-").ends_with("operator");
-    if (C == '<' && !(Depth == 0 && IsOperator))
+    if (C == '<' && (Depth != 0 || !IsOperator))
       ++Depth;
     else if (Depth == 0)
       Result += C;
@@ -98,11 +98,11 @@ static constexpr size_t LongestName = 100;
 
 std::string drts::getPricedName(const Function &F) {
   StringRef Symbol = GlobalValue::dropLLVMManglingEscape(F.getName());
-  Symbol.consume_back(".drts");
+  Symbol.consume_back(OwnSuffix);
   const std::optional<CxxName> Cxx = demangleFunction(Symbol);
   // A thunk's symbol has offsets, which its demangled name does not.
-  const std::string Whole = withNeutralTypes(
-      Cxx ? Cxx->Qualified + Cxx->Parameters : demangle(Symbol));
+  std::string Whole = withNeutralTypes(Cxx ? Cxx->Qualified + Cxx->Parameters
+                                           : demangle(Symbol));
   if (Whole.size() <= LongestName)
     return Whole;
   const std::string Short =

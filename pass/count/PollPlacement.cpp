@@ -170,7 +170,7 @@ void FunctionPlanner::planInstruction(Instruction &I) {
   advance(I, Price);
   if (Price.Size) {
     Steps.push_back({&I, Charge{Price.ChunkTicks, Price.Size}});
-    if (Price.Place && Ctx.C.Tariff->tallies)
+    if (Price.Place && Ctx.C.Tariff && Ctx.C.Tariff->tallies)
       Steps.push_back({&I, Tally{*Price.Place, Ctx.Costs.weight(Weight::kBytes),
                                  0, Price.Size}});
   }
@@ -249,7 +249,7 @@ void FunctionPlanner::advance(Instruction &I, const Quote &Price) {
     poll(I);
   Uncharged += Price.Ticks;
   pass(Price.Distance);
-  if (Price.Place && Ctx.C.Tariff->tallies) {
+  if (Price.Place && Ctx.C.Tariff && Ctx.C.Tariff->tallies) {
     Tally &Sum = Untallied.insert({*Price.Place, {*Price.Place}}).first->second;
     Sum.Work += Price.Work;
     Sum.Count += Price.Count;

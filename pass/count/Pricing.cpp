@@ -32,16 +32,20 @@ Pricing::Pricing(Function &F, bool IsRecursive, const SourceView &View,
   }
 }
 
+std::optional<unsigned> Pricing::callOf(const Instruction &I) const {
+  return Places ? Places->callOf(I) : std::nullopt;
+}
+
 void Pricing::listCalls(Function &F) {
   SmallVector<unsigned> AsidePlaces;
   for (Instruction &I : instructions(F)) {
-    const std::optional<unsigned> Index = Places->callOf(I);
+    const std::optional<unsigned> Index = callOf(I);
     if (!Index)
       continue;
     auto &Call = cast<CallBase>(I);
     Module.Calls.emplace_back(&Call, First + *Index);
     const std::string Name = aside_name(Module.Places[First + *Index].Key);
-    if (C.Tariff->aside.contains(Name) && sharesBudget(Call) &&
+    if (C.Tariff && C.Tariff->aside.contains(Name) && sharesBudget(Call) &&
         !leadsToInterceptor(Name) && !Call.isMustTailCall()) {
       Module.Aside.push_back({&Call, of(Call).Ticks, Name});
       AsidePlaces.push_back(First + *Index);
@@ -74,7 +78,7 @@ std::optional<int64_t> Pricing::findFoldedWork(Function &F) const {
       Work = Work ? Work : It->second;
     }
     for (const Instruction &I : *BB)
-      if (Work && !Places->callOf(I))
+      if (Work && !callOf(I))
         *Work += workOf(I, Costs.of(I, View).Ticks);
     if (Work > Most)
       return std::nullopt;

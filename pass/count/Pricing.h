@@ -62,6 +62,7 @@ public:
   std::optional<std::string> nameOfLongCall(const llvm::CallBase &Call) const;
 
 private:
+  std::optional<unsigned> callOf(const llvm::Instruction &I) const;
   int64_t workOf(const llvm::Instruction &I, int64_t Own) const;
   std::optional<int64_t> findFoldedWork(llvm::Function &F) const;
   void listCalls(llvm::Function &F);

@@ -1,6 +1,7 @@
 #include "count/TallyCopies.h"
 
 #include "HandOver.h"
+#include "Library.h"
 #include "Markers.h"
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
@@ -216,7 +217,7 @@ void Copier::run() {
       continue;
     Originals.push_back(&F);
     if (F.hasAddressTaken() ||
-        !(F.hasLocalLinkage() || F.getName().ends_with(".drts") ||
+        !(F.hasLocalLinkage() || F.getName().ends_with(OwnSuffix) ||
           F.hasAvailableExternallyLinkage()))
       Entries.push_back(&F);
   }

@@ -73,7 +73,7 @@ class Tuned:
 
     def worst_loss(self, unit_ms: int) -> float:
         """Of main, with one function, in that profile."""
-        command = [self.settings.tool(), "fit", self.profile, f"--unit={unit_ms}ms"]
+        command = [str(self.settings.tool()), "fit", str(self.profile), f"--unit={unit_ms}ms"]
         match = re.search(r"^  main .*? ([\d.]+)%", run(command).stdout, re.MULTILINE)
         if match is None:
             raise BenchError(f"drts fit printed no figures for main in {self.profile}")

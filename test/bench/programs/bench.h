@@ -36,6 +36,7 @@ static inline void require(int condition, const char* message) {
 // Where a program's made-up input starts from. BENCH_INPUT=2 in the environment gives another.
 static inline uint32_t input_seed(void) {
   const char* const input = getenv("BENCH_INPUT");
+  // NOLINTNEXTLINE(modernize-use-nullptr): C programs include this too.
   return input != NULL ? (uint32_t)strtoul(input, NULL, 10) : 1;
 }
 

@@ -7,6 +7,8 @@
 
 #include "../programs/bench.h"
 
+// NOLINTBEGIN(modernize-use-nullptr): C programs include this too.
+
 enum { kNsPerMs = 1000000, kNsPerSecond = 1000000000 };
 
 struct Task {
@@ -67,5 +69,7 @@ static inline void run_tasks(struct Task* tasks, int count, int duration_ms) {
   }
   printf("%d %d\n", late, jobs);
 }
+
+// NOLINTEND(modernize-use-nullptr)
 
 #endif  // DRTS_TEST_BENCH_TUNED_PERIODIC_H_

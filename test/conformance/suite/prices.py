@@ -19,7 +19,7 @@ _PLACE = re.compile(r"^place .* file=(.*) at=(.*) function=(.*)$", re.MULTILINE)
 
 
 def make_prices(drts: Path, folder: Path, compile_with: Callable[[str], Program]) -> str:
-    """Returns the flag that builds with them. `compile_with` builds the program with such a flag."""
+    """Returns the flag that builds with them. `compile_with` builds the program with a flag."""
     path = folder / "prices.json"
     flag = f"--drts-prices={path}"
     path.write_text('{"version": 1, "tally": 1}')

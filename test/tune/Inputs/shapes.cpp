@@ -40,12 +40,12 @@ void sum(int count, ...) {
 }
 
 void interpret(int steps) {
-  static void* const kLabels[] = {&&add, &&shift, &&done};
+  static void* const labels[] = {&&add, &&shift, &&done};
 add:
   sink = sink + 3;
 shift:
   sink = sink / 2;
-  goto* kLabels[--steps > 0 ? steps % 2 : 2];
+  goto* labels[--steps > 0 ? steps % 2 : 2];
 done:;
 }
 

@@ -14,10 +14,11 @@ char* vendor_work(char* given) {
   char* kept = calloc(1, 8);
   for (size_t size = 8; size < 400000; size += size / 8) {
     char* const scratch = aligned_alloc(256, 512);
-    kept = realloc(kept, size);
-    if (scratch == NULL || (size_t)scratch % 256 != 0 || kept == NULL || kept[3] != 0) {
+    char* const grown = realloc(kept, size);
+    if (scratch == NULL || (size_t)scratch % 256 != 0 || grown == NULL || grown[3] != 0) {
       abort();
     }
+    kept = grown;
     memset(kept + 4, 1, size - 4);
     compute();
     free(scratch);

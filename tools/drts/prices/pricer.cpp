@@ -26,7 +26,8 @@ int64_t rounded(double value, int64_t most) {
 // A vectorized loop costs a tick or two for each weight, so what a whole factor leaves over is
 // charged by the iteration.
 Price price_of(const Item& item, double factor_ns, double each_ns) {
-  const double most_each = item.place.key.is_call() ? Price::kMaxEach : Price::kMaxEachOfCode;
+  const auto most_each =
+      static_cast<double>(item.place.key.is_call() ? Price::kMaxEach : Price::kMaxEachOfCode);
   const double work = item.work / std::max(item.count, 1.0);
   const double ticks = (factor_ns * work + each_ns) * kTicksPerNs;
   const double least_factor = work > 0 ? std::ceil((ticks - most_each) / work) : 0;

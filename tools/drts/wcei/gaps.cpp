@@ -1,5 +1,7 @@
 #include "wcei/gaps.h"
 
+#include <llvm/ADT/STLExtras.h>
+
 #include <cmath>
 
 #include "analysis/costs.h"
@@ -23,8 +25,8 @@ Gaps::Gaps(std::span<const Profile> profiles) {
     }
   }
   int64_t shortest = INT64_MAX;
-  for (auto entry = shortest_from_rank_.rbegin(); entry != shortest_from_rank_.rend(); ++entry) {
-    entry->second = shortest = std::min(shortest, entry->second);
+  for (auto& [rank, gap] : llvm::reverse(shortest_from_rank_)) {
+    gap = shortest = std::min(shortest, gap);
   }
 }
 

@@ -30,6 +30,7 @@ std::span<const Stretch> Curve::in_slice(size_t index) const {
 
 std::vector<std::span<const Stretch>> Curve::between_waits() const {
   std::vector<std::span<const Stretch>> parts;
+  parts.reserve(after_waits.size() + 1);
   size_t begin = 0;
   for (const size_t end : after_waits) {
     parts.push_back(std::span(stretches).first(end).subspan(std::exchange(begin, end)));

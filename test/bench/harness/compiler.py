@@ -25,6 +25,9 @@ PORTABLE = Variant("portable", uses_drts=True, flags=("--drts-count=portable",))
 PROFILE = Variant("profile-generate", uses_drts=False, flags=("-fprofile-generate",))
 ACCESS = Variant("access", uses_drts=True, flags=(*PORTABLE.flags, "--drts-preempt=access"))
 TSAN = Variant("tsan", uses_drts=False, flags=("-fsanitize=thread",))
+# Only their sizes are measured.
+PLAIN_SMALL = Variant("plain-Os", uses_drts=False, flags=("-Os",))
+PORTABLE_SMALL = Variant("portable-Os", uses_drts=True, flags=(*PORTABLE.flags, "-Os"))
 # Never compiled: it is linked from the portable build's object file.
 PREEMPTED = Variant("preempted", uses_drts=True, flags=PORTABLE.flags)
 # The ways to measure that one, which preemption.py explains.

@@ -10,7 +10,9 @@ from .compiler import (
     ACCESS,
     COUNTERS,
     PLAIN,
+    PLAIN_SMALL,
     PORTABLE,
+    PORTABLE_SMALL,
     PREEMPTED,
     TSAN,
     VARIANTS,
@@ -83,7 +85,8 @@ def _measure_program(
 ) -> Result:
     compared = _with_plain([variant for variant in variants if variant in COUNTERS])
     timed = compared if settings.compile_time else []
-    builds = _build_all(settings, program, variants, timed)
+    small = {PLAIN: PLAIN_SMALL, PORTABLE: PORTABLE_SMALL} if PORTABLE in variants else {}
+    builds = _build_all(settings, program, [*variants, *small.values()], timed)
     executables = {variant: built.executable for variant, built in builds.items()}
     if PREEMPTED in variants:
         object_file = builds[PORTABLE].object_file
@@ -106,6 +109,7 @@ def _measure_program(
         run=run_costs,
         slow_run=slow_costs,
         text_bytes={variant: builds[variant].text_bytes() for variant in compared},
+        small_text_bytes={variant: builds[built].text_bytes() for variant, built in small.items()},
         compile_seconds=_compile_times(settings, method, program, {v: builds[v] for v in timed}),
         preempted=runner.preempted_summary,
     )

@@ -1,6 +1,6 @@
 """The overhead section's tables and their targets."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import geometric_mean
 
@@ -20,6 +20,7 @@ from .compiler import (
 )
 from .preemption import SLICE_TICKS
 from .settings import Settings
+from .sources import SET_ASIDE
 from .summary import Summary
 
 # One quantity of one program, in the plain build and each other variant. Empty if not measured.
@@ -28,13 +29,14 @@ Targets = Mapping[Variant, Mapping[str, float]]
 
 NO_TARGETS: Targets = {}
 RUN_TARGETS: Targets = {
-    OPTIMIZED: {"geomean": 1.06, "worst": 1.35},
-    PORTABLE: {"geomean": 1.12, "worst": 1.30},
+    OPTIMIZED: {"geomean": 1.04},
+    PORTABLE: {"geomean": 1.05, "worst": 1.25},
     LESS_SWITCHES: {"geomean": 1.20},
     WITH_SWITCHES: {"geomean": 1.4},
 }
-SIZE_TARGETS: Targets = {counter: {"geomean": 2.0} for counter in COUNTERS}
-COMPILE_TARGETS: Targets = {counter: {"geomean": 1.6} for counter in COUNTERS}
+SIZE_TARGETS: Targets = {counter: {"geomean": 1.8} for counter in COUNTERS}
+SMALL_SIZE_TARGETS: Targets = {PORTABLE: {"geomean": 1.5}}
+COMPILE_TARGETS: Targets = {counter: {"geomean": 1.5} for counter in COUNTERS}
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Result:
     run: Costs
     slow_run: Costs
     text_bytes: Costs
+    small_text_bytes: Costs
     compile_seconds: Costs
     preempted: Summary | None
 
@@ -72,6 +75,10 @@ def print_tables(settings: Settings, method: Method, results: Mapping[str, Resul
         sizes = {name: result.text_bytes for name, result in results.items()}
         caption = "The object file's `.text` sections over plain `-O2`."
         report.table("Code size", caption, *_tabulate(sizes, "bytes", 1, SIZE_TARGETS))
+    if measured.small_text_bytes:
+        sizes = {name: result.small_text_bytes for name, result in results.items()}
+        table = _tabulate(sizes, "bytes", 1, SMALL_SIZE_TARGETS)
+        report.table("Code size at `-Os`", "The same, over plain `-Os`.", *table)
     if measured.compile_seconds:
         times = {name: result.compile_seconds for name, result in results.items()}
         caption = (
@@ -154,19 +161,30 @@ def _tabulate(
         [name, f"{cost[PLAIN] * scale:,.0f}", *(report.ratio(ratio(cost, v)) for v in variants)]
         for name, cost in costs.items()
     ]
-    ratios = {variant: [ratio(cost, variant) for cost in costs.values()] for variant in variants}
+    rows += _totals(list(costs.values()), "", variants, targets)
+    set_aside = [cost for name, cost in costs.items() if name in SET_ASIDE]
+    if 0 < len(set_aside) < len(costs):
+        rows += _totals(set_aside, " set aside", variants, targets)
+    return header, rows
+
+
+def _totals(
+    costs: Sequence[Costs], which: str, variants: Sequence[Variant], targets: Targets
+) -> list[list[str]]:
+    ratios = {variant: [ratio(cost, variant) for cost in costs] for variant in variants}
     totals = {
         "geomean": {variant: geometric_mean(ratios[variant]) for variant in variants},
         "worst": {variant: max(ratios[variant]) for variant in variants},
     }
+    rows = []
     for statistic, values in totals.items():
-        row = [f"**{statistic} of {len(costs)}**", ""]
+        row = [f"**{statistic} of {len(costs)}{which}**", ""]
         for variant, value in values.items():
             limit = targets.get(variant, {}).get(statistic)
             verdict = "" if limit is None else f" ({report.at_most(value, limit)})"
             row.append(report.ratio(value) + verdict)
         rows.append(row)
-    return header, rows
+    return rows
 
 
 def _add_column(header: list[str], rows: list[list[str]], title: str, cells: list[str]) -> None:

@@ -9,6 +9,10 @@ from .process import BenchError
 BENCH_DIR = Path(__file__).resolve().parent.parent
 FLAGS_FILE = BENCH_DIR / "programs" / "compile_flags.txt"
 
+# The pass was not tuned on these, so they show what a user's code costs. To tune on one, take it
+# out of here, and write another in its place.
+SET_ASIDE = frozenset({"biquad", "huffman", "red_black", "sha1", "statechart", "transforms"})
+
 
 @dataclass(frozen=True)
 class Program:

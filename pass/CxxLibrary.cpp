@@ -24,6 +24,14 @@ bool cxx::isOverlapTest(StringRef Name) {
   return Name.starts_with("_ZNKS") && Name.contains("11_M_disjunct");
 }
 
+bool cxx::isAsioKey(StringRef Name) {
+  if (!Name.consume_front("_ZN"))
+    return false;
+  Name.consume_front("K");
+  Name.consume_front("5boost");
+  return Name.starts_with("4asio6detail13posix_tss_ptrI");
+}
+
 bool cxx::readsRandomDevice(StringRef Name) {
   return Name.starts_with("_ZNSt13random_device") && Name.contains("_M_getval");
 }

@@ -1,4 +1,4 @@
-// The functions of libstdc++ that the pass treats apart, by their mangled
+// The functions of C++ libraries that the pass treats apart, by their mangled
 // names.
 #pragma once
 
@@ -19,6 +19,9 @@ bool isThrowHelper(llvm::StringRef Name);
 /// std::string asks this before it copies. The path that it takes depends on
 /// which of two unrelated buffers has the lower address.
 bool isOverlapTest(llvm::StringRef Name);
+
+/// A member of `posix_tss_ptr`, in Boost.Asio or in Asio by itself.
+bool isAsioKey(llvm::StringRef Name);
 
 /// Reads the CPU's random numbers.
 bool readsRandomDevice(llvm::StringRef Name);

@@ -6,6 +6,8 @@
 #include "llvm/IR/Function.h"
 #include "llvm/IR/GlobalAlias.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Module.h"
+#include "llvm/TargetParser/Triple.h"
 
 using namespace llvm;
 using namespace drts;
@@ -66,6 +68,20 @@ bool drts::isLibcWrapper(const Function &F) {
                                   isInLibcHeader(F));
 }
 
+/// Asio has a thread-local pointer on x86, and a pthread key elsewhere. The key
+/// must stay, since prebuilt libraries share it, but it costs what the pointer
+/// does.
+static std::optional<LibraryFunction> findAsioKey(const Function &F) {
+  const StringRef Name = F.getName();
+  if (!cxx::isAsioKey(Name) || Triple(F.getParent()->getTargetTriple()).isX86())
+    return std::nullopt;
+  // A constructor or destructor calls that of its base.
+  const Weight Body = Name.starts_with("_ZNK") ? Weight::kLoad
+                      : F.arg_size() == 2      ? Weight::kStore
+                                               : Weight::kCall;
+  return LibraryFunction{Weight::kCall, true, {}, Body};
+}
+
 std::optional<LibraryFunction> drts::findLibraryFunction(const Function &F) {
   if (F.hasLocalLinkage() && !isLibcWrapper(F))
     return std::nullopt;
@@ -88,7 +104,7 @@ std::optional<LibraryFunction> drts::findLibraryFunction(const Function &F) {
     return LibraryFunction{Weight::kAllocate, false, {}};
   if (F.isDeclarationForLinker() && cxx::isThrowHelper(Name))
     return LibraryFunction{Weight::kThrow, false, {}};
-  return std::nullopt;
+  return findAsioKey(F);
 }
 
 const Function *drts::getCallee(const CallBase &Call) {

@@ -8,12 +8,17 @@
 
 namespace drts {
 
+/// Ends the name of a counted inline function, which no library can then share.
+constexpr llvm::StringLiteral OwnSuffix = ".drts";
+
 struct LibraryFunction {
   Weight Cost;
   /// It never reaches instrumented code or the runtime.
   bool IsLeaf;
   /// If set, Cost is for every 32 bytes of this argument.
   std::optional<unsigned> SizeArg;
+  /// Charged as well as Cost.
+  std::optional<Weight> Extra{};
 };
 
 /// Covers the intrinsics that stand for library functions too. A function of

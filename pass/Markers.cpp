@@ -87,6 +87,10 @@ void drts::markRare(Instruction &Poll) {
   cast<CallInst>(Poll).addFnAttr(Attribute::get(Poll.getContext(), RareName));
 }
 
+void drts::markFrequent(Instruction &Poll) {
+  cast<CallInst>(Poll).removeFnAttr(RareName);
+}
+
 bool drts::isMarkedRare(const Instruction &Poll) {
   return cast<CallInst>(Poll).hasFnAttr(RareName);
 }

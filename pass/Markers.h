@@ -24,6 +24,7 @@ llvm::Value *emitBudget(llvm::IRBuilderBase &B);
 
 /// A rare poll is lowered for size.
 void markRare(llvm::Instruction &Poll);
+void markFrequent(llvm::Instruction &Poll);
 bool isMarkedRare(const llvm::Instruction &Poll);
 
 /// Removes the declarations, once nothing calls them.

@@ -1,7 +1,12 @@
 // The passes of the plugin, in the order in which they run.
 #pragma once
 
+#include "llvm/Analysis/LoopAnalysisManager.h"
 #include "llvm/IR/PassManager.h"
+
+namespace llvm {
+class LPMUpdater;
+} // namespace llvm
 
 namespace drts {
 
@@ -42,6 +47,14 @@ struct SelectChargesPass : llvm::PassInfoMixin<SelectChargesPass> {
 struct ScopeRestrictPass : llvm::PassInfoMixin<ScopeRestrictPass> {
   llvm::PreservedAnalyses run(llvm::Function &F,
                               llvm::FunctionAnalysisManager &);
+};
+
+/// Has a loop with a constant count unrolled where markers would prevent that,
+/// and keeps it rolled where only its poll-free copy gains by it.
+struct SteerUnrollingPass : llvm::PassInfoMixin<SteerUnrollingPass> {
+  llvm::PreservedAnalyses run(llvm::Loop &L, llvm::LoopAnalysisManager &,
+                              llvm::LoopStandardAnalysisResults &AR,
+                              llvm::LPMUpdater &);
 };
 
 /// Gives loops and short stretches of code poll-free copies.

@@ -41,6 +41,11 @@ static void registerPasses(PassBuilder &PB) {
     PM.addPass(SelectChargesPass());
     PM.addPass(MergeChargesPass());
   });
+  PB.registerLateLoopOptimizationsEPCallback(
+      [](LoopPassManager &PM, OptimizationLevel) {
+        if (isPortable())
+          PM.addPass(SteerUnrollingPass());
+      });
   PB.registerOptimizerEarlyEPCallback(
       [&PB](ModulePassManager &PM, OptimizationLevel Level, auto...) {
         if (!isPortable())

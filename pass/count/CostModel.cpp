@@ -123,7 +123,7 @@ Cost CostModel::ofCall(const CallBase &Call, const SourceView &View) const {
   // The table's charge includes the call, so a function and its intrinsic
   // agree.
   if (!Known->SizeArg || *Known->SizeArg >= Call.arg_size())
-    return {weight(Known->Cost)};
+    return {weight(Known->Cost) + (Known->Extra ? weight(*Known->Extra) : 0)};
   Value *Size = Call.getArgOperand(*Known->SizeArg);
   const auto *Fixed = dyn_cast<ConstantInt>(Size);
   if (!Fixed)

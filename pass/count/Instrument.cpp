@@ -3,6 +3,7 @@
 #include "count/AsideCalls.h"
 #include "count/CallSites.h"
 #include "count/IgnoredFunctions.h"
+#include "count/LandingPads.h"
 #include "count/LibcLocks.h"
 #include "count/OptimizerHazards.h"
 #include "count/PollPlacement.h"
@@ -81,8 +82,11 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
 
   SiteTable Sites(M);
   PricedModule Priced;
-  for (const auto &[F, Steps] : planAllButIgnored(M, *C, Priced))
+  for (const auto &[F, Steps] : planAllButIgnored(M, *C, Priced)) {
     applyPlan(Steps, Sites);
+    if (C->Counter == abi::Counter::kPortable)
+      skipUnmatchedPads(*F);
+  }
   markLibcLocks(M, Sites);
   markCallSites(M, Sites);
   markSleepUntil(M);

@@ -3,11 +3,12 @@
 #include "CxxLibrary.h"
 #include "Library.h"
 #include "Markers.h"
+#include "count/BorrowedBodies.h"
 #include "count/CostModel.h"
 #include "count/MathCalls.h"
+#include "count/Variables.h"
 #include "llvm/IR/AttributeMask.h"
 #include "llvm/IR/InstIterator.h"
-#include "llvm/Transforms/Utils/ModuleUtils.h"
 
 using namespace llvm;
 using namespace drts;
@@ -31,16 +32,6 @@ void drts::widenMemoryEffects(Module &M) {
         Callee->removeFnAttrs(Claims);
     }
   }
-}
-
-/// Clang emits available_externally bodies only when it optimizes. They are
-/// dropped, so that their calls count as library calls at every -O level.
-/// always_inline ones stay, as the library may not define them.
-static void dropBorrowedBodies(Module &M) {
-  for (Function &F : M)
-    if (F.hasAvailableExternallyLinkage() &&
-        !F.hasFnAttribute(Attribute::AlwaysInline))
-      F.deleteBody();
 }
 
 /// The hint would count differently on each target. On one CPU a pause has no
@@ -92,16 +83,6 @@ static void answerForOptimizer(Function &F) {
   }
 }
 
-/// GlobalOpt would fold away a static that is stored to once, and with it any
-/// race on that static.
-static void keepStatics(Module &M) {
-  SmallVector<GlobalValue *> Statics;
-  for (GlobalVariable &Var : M.globals())
-    if (Var.hasLocalLinkage() && !Var.isConstant())
-      Statics.push_back(&Var);
-  appendToCompilerUsed(M, Statics);
-}
-
 /// For an inline function that is not inlined, the linker may pick a copy that
 /// is not counted, or give a library ours. A name of its own prevents both. One
 /// whose address is taken must keep its identity.
@@ -110,7 +91,7 @@ static void ownInlineFunction(Function &F) {
   if (!F.hasLinkOnceODRLinkage() || F.hasAddressTaken() ||
       (Group && Group->getUsers().size() != 1))
     return;
-  F.setName(F.getName() + ".drts");
+  F.setName(F.getName() + OwnSuffix);
   F.setVisibility(GlobalValue::HiddenVisibility);
   if (Group)
     F.setComdat(F.getParent()->getOrInsertComdat(F.getName()));
@@ -129,5 +110,6 @@ void drts::disarmOptimizer(Module &M) {
       ownInlineFunction(F);
     }
   }
-  keepStatics(M);
+  keepNullPointers(M);
+  alignArrays(M);
 }

@@ -25,35 +25,46 @@ void ChargeSums::add(const Loop &Nest, const LoopInfo &Loops,
                      const DominatorTree &DT, int64_t Untested) {
   for (const BasicBlock *BB : Nest.blocks()) {
     const Loop *L = Loops.getLoopFor(BB);
-    VaryingSum &Sum = Sums[L];
+    LoopSums &Own = Sums[L];
     for (const Instruction &I : *BB) {
-      if (getMarker(I) == Marker::Charge &&
-          !(isa<Constant>(I.getOperand(0)) &&
-            DT.dominates(BB, L->getLoopLatch()))) {
+      if (getMarker(I) != Marker::Charge)
+        continue;
+      const bool IsFixed =
+          isa<Constant>(I.getOperand(0)) && DT.dominates(BB, L->getLoopLatch());
+      if (!IsFixed)
         Varying.insert(&I);
-        Sum.MaxPerIteration += maxTicksOf(I);
-      }
+      (IsFixed ? Own.Fixed : Own.Varying).MaxPerIteration += maxTicksOf(I);
     }
   }
-  // With more ticks per iteration, a 16-bit sum would limit the strips too
-  // much.
+  // With more ticks per iteration, a sum of 16 or 32 bits would limit the
+  // strips too much.
   constexpr uint64_t FewTicks = 32;
+  constexpr uint64_t SomeTicks = 1 << 16;
+  const bool HasNarrowWords =
+      Nest.getHeader()->getDataLayout().getPointerSizeInBits() == 32;
   for (const Loop *L : Nest.getLoopsInPreorder()) {
-    VaryingSum &Sum = Sums[L];
-    if (const uint64_t Bits = widestData(*L);
-        Bits <= 32 && L->isInnermost() && L->getExitingBlock())
-      Sum.Bits = Bits <= 16 && Sum.MaxPerIteration <= FewTicks &&
-                         Untested <= MaxNarrowSum
-                     ? 16
-                     : 32;
+    LoopSums &Own = Sums[L];
+    if (!L->isInnermost() || !L->getExitingBlock())
+      continue;
+    if (HasNarrowWords && Own.Fixed.MaxPerIteration <= SomeTicks)
+      Own.Fixed.Bits = 32;
+    if (const uint64_t Bits = widestData(*L); Bits <= 32)
+      Own.Varying.Bits = Bits <= 16 &&
+                                 Own.Varying.MaxPerIteration <= FewTicks &&
+                                 Untested <= MaxNarrowSum
+                             ? 16
+                             : 32;
   }
 }
 
+uint64_t ChargeSums::Sum::maxIterations() const {
+  return Bits == 64 || MaxPerIteration == 0 ? UINT64_MAX
+                                            : maxUIntN(Bits) / MaxPerIteration;
+}
+
 uint64_t ChargeSums::maxIterations(const Loop &L) const {
-  const VaryingSum Sum = Sums.lookup(&L);
-  return Sum.Bits == 64 || Sum.MaxPerIteration == 0
-             ? UINT64_MAX
-             : maxUIntN(Sum.Bits) / Sum.MaxPerIteration;
+  const LoopSums Own = Sums.lookup(&L);
+  return std::min(Own.Fixed.maxIterations(), Own.Varying.maxIterations());
 }
 
 namespace {
@@ -102,12 +113,12 @@ void ChargeSums::applyToCopy(ValueToValueMapTy &CopyOf,
   };
 
   SmallDenseMap<const Loop *, LoopSlots> Slots;
-  for (const auto &[L, Sum] : Sums) {
+  for (const auto &[L, Widths] : Sums) {
     BasicBlock *Preheader =
         *find_if(predecessors(cast<BasicBlock>(CopyOf[L->getHeader()])),
                  [&](BasicBlock *BB) { return !IsIn(L, BB); });
-    const LoopSlots &Own =
-        Slots[L] = {{*Preheader, 64}, {*Preheader, Sum.Bits}};
+    const LoopSlots &Own = Slots[L] = {{*Preheader, Widths.Fixed.Bits},
+                                       {*Preheader, Widths.Varying.Bits}};
     for (const BasicBlock *BB : L->blocks()) {
       for (const Instruction &I : *BB) {
         if (getMarker(I) != Marker::Charge || Loops.getLoopFor(BB) != L)

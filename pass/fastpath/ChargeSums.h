@@ -28,17 +28,25 @@ public:
                    const llvm::LoopInfo &Loops) const;
 
 private:
-  struct VaryingSum {
-    /// No wider than the loop's data, or the sum would lower the vectorization
-    /// factor.
+  struct Sum {
     unsigned Bits = 64;
     uint64_t MaxPerIteration = 0;
+
+    uint64_t maxIterations() const;
+  };
+
+  struct LoopSums {
+    /// The vectorizer counts in the type of the widest counter, which this is.
+    Sum Fixed;
+    /// No wider than the loop's data, or the sum would lower the vectorization
+    /// factor.
+    Sum Varying;
   };
 
   /// The charges that differ between iterations. The sum of the others is a
   /// product, which the optimizer takes out of the loop.
   llvm::SmallPtrSet<const llvm::Instruction *, 4> Varying;
-  llvm::SmallMapVector<const llvm::Loop *, VaryingSum, 2> Sums;
+  llvm::SmallMapVector<const llvm::Loop *, LoopSums, 2> Sums;
 };
 
 } // namespace drts

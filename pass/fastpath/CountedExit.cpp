@@ -1,6 +1,7 @@
 #include "fastpath/CountedExit.h"
 
 #include "Markers.h"
+#include "llvm/ADT/SetVector.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/ScalarEvolutionExpressions.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -45,21 +46,96 @@ bool Foresight::isAlwaysRun(const Instruction &I) const {
   });
 }
 
+/// Whether \p Load cannot fault if \p Other does not: it is at or before the
+/// same place in one object, or is another member of one struct.
+static bool vouchesFor(const Instruction &Other, const LoadInst &Load) {
+  if (!isa<LoadInst, StoreInst>(Other))
+    return false;
+  const DataLayout &DL = Load.getDataLayout();
+  const auto Locate = [&](const Instruction &I) {
+    const MemoryLocation Place = MemoryLocation::get(&I);
+    int64_t Offset = 0;
+    const Value *Base = GetPointerBaseWithConstantOffset(
+        Place.Ptr, Offset, DL, /*AllowNonInbounds=*/false);
+    return std::tuple(Base, Offset,
+                      Offset + Place.Size.getValue().getKnownMinValue());
+  };
+  const auto StructOf = [](const Instruction &I) -> const Metadata * {
+    const MDNode *Tag = I.getMetadata(LLVMContext::MD_tbaa);
+    return Tag && Tag->getOperand(0) != Tag->getOperand(1)
+               ? Tag->getOperand(0).get()
+               : nullptr;
+  };
+  const auto StartOfStruct = [](const Instruction &I, int64_t Offset) {
+    const MDNode *Tag = I.getMetadata(LLVMContext::MD_tbaa);
+    return Offset -
+           mdconst::extract<ConstantInt>(Tag->getOperand(2))->getSExtValue();
+  };
+  const auto [Base, Begin, End] = Locate(Load);
+  const auto [OtherBase, OtherBegin, OtherEnd] = Locate(Other);
+  return Base == OtherBase &&
+         ((Begin >= std::min<int64_t>(0, OtherBegin) &&
+           static_cast<int64_t>(End) <= static_cast<int64_t>(OtherEnd)) ||
+          (StructOf(Load) && StructOf(Load) == StructOf(Other) &&
+           StartOfStruct(Load, Begin) == StartOfStruct(Other, OtherBegin)));
+}
+
 bool Foresight::mayLoadEarly(const LoadInst &Load) const {
   const MemoryLocation Place = MemoryLocation::get(&Load);
   const auto Overwrites = [&](const Instruction *Writer) {
     return isModSet(AA.getModRefInfo(Writer, Place));
   };
-  const auto AlwaysLoadsIt = [&](const BasicBlock *BB) {
-    return any_of(*BB, [&](const Instruction &I) {
-      const auto *Other = dyn_cast<LoadInst>(&I);
-      return Other && Other->getPointerOperand() == Place.Ptr &&
-             Other->getType() == Load.getType() && isAlwaysRun(I);
-    });
+  const auto Vouches = [&](const BasicBlock *BB) {
+    return isAlwaysRun(BB->front()) && any_of(*BB, [&](const Instruction &I) {
+             return vouchesFor(I, Load);
+           });
   };
   return Load.isSimple() && none_of(Writers, Overwrites) &&
-         (isSafeToSpeculativelyExecute(&Load) ||
-          any_of(L.blocks(), AlwaysLoadsIt));
+         (isSafeToSpeculativelyExecute(&Load) || any_of(L.blocks(), Vouches));
+}
+
+/// The values that \p Phi chooses among, through other phis inside \p L.
+static SmallVector<Value *, 4> findChoices(const PHINode &Phi, const Loop &L) {
+  SmallVector<Value *, 4> Choices;
+  SmallSetVector<const PHINode *, 4> Phis;
+  Phis.insert(&Phi);
+  for (size_t I = 0; I < Phis.size(); ++I) {
+    for (Value *V : Phis[I]->incoming_values()) {
+      const auto *Other = dyn_cast<PHINode>(V);
+      if (Other && L.contains(Other) && Other->getParent() != L.getHeader())
+        Phis.insert(Other);
+      else
+        Choices.push_back(V);
+    }
+  }
+  return Choices;
+}
+
+/// The first load among them, which stands for them all if the phi is steady.
+static LoadInst *findReload(const PHINode &Phi, const Loop &L) {
+  for (Value *V : findChoices(Phi, L))
+    if (auto *Load = dyn_cast<LoadInst>(V); Load && L.contains(Load))
+      return Load;
+  return nullptr;
+}
+
+/// The optimizer loads a value again after each poll, and joins the copies.
+bool Foresight::isSteadyPhi(const PHINode &Phi, Query Q) const {
+  const LoadInst *Reload = findReload(Phi, L);
+  const auto IsAlike = [&](const Value *V) {
+    const auto *Load = dyn_cast_or_null<LoadInst>(V);
+    return Load && L.contains(Load) &&
+           Load->getPointerOperand() == Reload->getPointerOperand() &&
+           isKnown(Load, Q);
+  };
+  return Reload && all_of(findChoices(Phi, L), [&](const Value *V) {
+           if (!is_contained(Reloaded, V))
+             return IsAlike(V);
+           const Value *Next =
+               cast<PHINode>(V)->getIncomingValueForBlock(L.getLoopLatch());
+           const auto *Joined = dyn_cast<PHINode>(Next);
+           return IsAlike(Joined ? findReload(*Joined, L) : Next);
+         });
 }
 
 bool Foresight::isKnown(const Value *V, Query Q) const {
@@ -70,9 +146,10 @@ bool Foresight::isKnown(const Value *V, Query Q) const {
     return false;
   if (const auto *Phi = dyn_cast<PHINode>(&I)) {
     const Loop *Counted = std::exchange(Q.Counted, nullptr);
-    return Counted && Phi->getParent() == Counted->getHeader() &&
-           isKnown(Phi->getIncomingValueForBlock(Counted->getLoopPreheader()),
-                   Q);
+    if (Counted && Phi->getParent() == Counted->getHeader())
+      return isKnown(Phi->getIncomingValueForBlock(Counted->getLoopPreheader()),
+                     Q);
+    return Phi->getParent() != L.getHeader() && isSteadyPhi(*Phi, Q);
   }
   if (const auto *Load = dyn_cast<LoadInst>(&I))
     return Q.LoadsLeft != 0 &&
@@ -112,10 +189,7 @@ std::optional<CountedExit> Foresight::match(BasicBlock &BB,
   CmpInst::Predicate Stays = Counted.contains(Branch->getSuccessor(0))
                                  ? Compare->getPredicate()
                                  : Compare->getInversePredicate();
-  // An inner loop's count is computed before any guard has passed, so it must
-  // not dereference a loaded pointer.
   const bool IsInner = &Counted != &L;
-  const unsigned Loads = IsInner ? 1 : Query().LoadsLeft;
   for (const unsigned Side : {0, 1}) {
     Value *Counter = Compare->getOperand(Side);
     const auto *Values = dyn_cast<SCEVAddRecExpr>(SE.getSCEV(Counter));
@@ -125,41 +199,60 @@ std::optional<CountedExit> Foresight::match(BasicBlock &BB,
             : nullptr;
     if (Step && Step->getAPInt().getBitWidth() <= 64 &&
         approachesBound(Stays, Step->getAPInt()) &&
-        !(IsInner && mayStepOverBound(Stays, *Values, Step->getAPInt())) &&
-        isKnown(Counter, {&Counted, Loads}) &&
-        isKnown(Compare->getOperand(1 - Side), {nullptr, Loads}))
+        !(IsInner && mayStepOverBound(Stays, *Values, Step->getAPInt())))
       return CountedExit{&Counted, Branch, Side, Stays, Step->getAPInt()};
     Stays = CmpInst::getSwappedPredicate(Stays);
   }
   return std::nullopt;
 }
 
-std::optional<CountedExit> Foresight::findExitOf(const Loop &Counted) const {
+SmallVector<CountedExit, 2> Foresight::findExitsOf(const Loop &Counted) const {
+  SmallVector<CountedExit, 2> Exits;
   for (const DomTreeNode *Node = DT.getNode(Counted.getLoopLatch());
        Counted.contains(Node->getBlock()); Node = Node->getIDom()) {
     BasicBlock *BB = Node->getBlock();
     if (none_of(Counted, [&](const Loop *Sub) { return Sub->contains(BB); }))
       if (std::optional<CountedExit> Exit = match(*BB, Counted))
-        return Exit;
+        Exits.push_back(std::move(*Exit));
   }
-  return std::nullopt;
+  return Exits;
 }
 
-std::optional<CountedExit> Foresight::findExit() const { return findExitOf(L); }
+// An inner loop's count is computed before any guard has passed, so it must not
+// dereference a loaded pointer.
+static constexpr unsigned LoadsOfInnerCount = 1;
 
-std::optional<CountedExit> Foresight::findInnerExit(const Loop &Inner) const {
-  return findExitOf(Inner);
+bool Foresight::isSteady(const Value *V) const {
+  return isKnown(V, {nullptr, LoadsOfInnerCount});
+}
+
+bool Foresight::isSteady(const CountedExit &Exit) const {
+  const auto *Compare = cast<ICmpInst>(Exit.Branch->getCondition());
+  const unsigned Loads = Exit.L != &L ? LoadsOfInnerCount : Query().LoadsLeft;
+  return isKnown(Compare->getOperand(Exit.CounterOperand), {Exit.L, Loads}) &&
+         isKnown(Compare->getOperand(1 - Exit.CounterOperand),
+                 {nullptr, Loads});
+}
+
+std::optional<CountedExit> Foresight::findExit() const {
+  for (const CountedExit &Exit : findExitsOf(L))
+    if (isSteady(Exit))
+      return Exit;
+  return std::nullopt;
 }
 
 Value *Lookahead::valueOf(Value *V, const Loop &Counted) {
   if (L.isLoopInvariant(V))
     return V;
-  if (auto *Phi = dyn_cast<PHINode>(V))
-    return Phi->getParent() == L.getHeader()
-               ? Phi
-               : valueOf(Phi->getIncomingValueForBlock(
-                             Counted.getLoopPredecessor()),
-                         L);
+  if (auto *Phi = dyn_cast<PHINode>(V)) {
+    if (Phi->getParent() == L.getHeader())
+      return Phi;
+    return valueOf(
+        Phi->getParent() == Counted.getHeader()
+            ? Phi->getIncomingValueForBlock(Counted.getLoopPredecessor())
+            : findReload(*Phi, L),
+        L);
+  }
   if (Value *Known = Copies.lookup(V))
     return Known;
   Instruction *Copy = cast<Instruction>(V)->clone();
@@ -167,7 +260,7 @@ Value *Lookahead::valueOf(Value *V, const Loop &Counted) {
     Op = valueOf(Op, Counted);
   // Flags such as nsw, and metadata, may be true only under a branch that the
   // copy is hoisted above.
-  if (!L.isInnermost() || !L.getExitingBlock()) {
+  if (!L.isInnermost() || !L.getExitingBlock() || isa<LoadInst>(Copy)) {
     Copy->dropPoisonGeneratingAnnotations();
     Copy->dropUnknownNonDebugMetadata(LLVMContext::MD_tbaa);
   }

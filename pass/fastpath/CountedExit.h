@@ -39,22 +39,31 @@ public:
             llvm::ScalarEvolution &SE, llvm::AAResults &AA,
             Stores OwnStores = Stores::Heeded);
 
+  const llvm::Loop &loop() const { return L; }
+
   /// An exit of the loop whose bound is steady.
   std::optional<CountedExit> findExit() const;
 
-  /// An exit of \p Inner whose counter starts at a steady value, and cannot
-  /// wrap around to pass its steady bound.
-  std::optional<CountedExit> findInnerExit(const llvm::Loop &Inner) const;
+  /// If \p Counted is an inner loop, only the exits whose counter cannot wrap
+  /// around to pass the bound.
+  llvm::SmallVector<CountedExit, 2>
+  findExitsOf(const llvm::Loop &Counted) const;
+
+  /// Whether the counter starts at a steady value, and the bound is one.
+  bool isSteady(const CountedExit &Exit) const;
+
+  /// For the count of an inner loop.
+  bool isSteady(const llvm::Value *V) const;
 
   /// The header's phis that carry a steady value, reloaded after a poll.
   llvm::ArrayRef<llvm::PHINode *> reloadedPhis() const { return Reloaded; }
 
 private:
   struct Query;
-  std::optional<CountedExit> findExitOf(const llvm::Loop &Counted) const;
   std::optional<CountedExit> match(llvm::BasicBlock &BB,
                                    const llvm::Loop &Counted) const;
   bool isKnown(const llvm::Value *V, Query Q) const;
+  bool isSteadyPhi(const llvm::PHINode &Phi, Query Q) const;
   bool isAlwaysRun(const llvm::Instruction &I) const;
   bool mayLoadEarly(const llvm::LoadInst &Load) const;
 
@@ -75,6 +84,9 @@ public:
 
   /// The value that a reloaded phi will have in the next iteration.
   llvm::Value *emitNext(llvm::PHINode &Phi);
+
+  /// Also takes a phi of the header.
+  llvm::Value *emitSteady(llvm::Value *V) { return valueOf(V, L); }
 
   /// A lower bound on how many more times the loop's exit test stays in the
   /// loop.

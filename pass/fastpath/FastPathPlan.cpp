@@ -2,84 +2,18 @@
 
 #include "Frequency.h"
 #include "Markers.h"
+#include "fastpath/Gains.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/ScalarEvolution.h"
-#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
-#include "llvm/IR/IntrinsicInst.h"
-#include "llvm/Transforms/Utils/LoopUtils.h"
 
 #include <variant>
 
 using namespace llvm;
 using namespace drts;
 
-// Sizes are in instructions.
-static constexpr unsigned MaxSizePerSaving = 8;
-static constexpr unsigned MaxVectorizableSizePerPoll = 300;
-/// A nest's copy saves only the inner loops' guards.
-static constexpr unsigned MaxNestSize = 20;
-static constexpr unsigned MaxRegionSizePerPoll = 60;
-static constexpr unsigned MaxUnrolledSize = 300;
-
-/// A loop that repeats more often is better left to the vectorizer.
-static constexpr unsigned MaxUnrolledTrips = 4;
-
-/// A region's guard costs as much as a poll.
-static constexpr double MinPollsPerRegion = 2.5;
-
-static unsigned sizeOf(ArrayRef<BasicBlock *> Blocks) {
-  unsigned Size = 0;
-  for (const BasicBlock *BB : Blocks)
-    Size += sizeOf(*BB);
-  return Size;
-}
-
-static unsigned pollsIn(ArrayRef<BasicBlock *> Blocks) {
-  unsigned Polls = 0;
-  for (const BasicBlock *BB : Blocks)
-    Polls += count_if(*BB, isPoll);
-  return Polls;
-}
-
-/// A guess from the loop's shape, since the vectorizer cannot be asked yet.
-static bool mayVectorize(const Loop &L) {
-  const auto IsOrderedSum = [&](const PHINode &Phi) {
-    const auto *Next = dyn_cast<FPMathOperator>(
-        Phi.getIncomingValueForBlock(L.getLoopLatch()));
-    return Next && !isa<LoadInst>(Next) && !Next->hasAllowReassoc();
-  };
-  const auto Prevents = [](const Instruction &I) {
-    return I.getType()->isVectorTy() || I.isVolatile() || I.isAtomic() ||
-           isa<SwitchInst>(I) ||
-           (isa<CallBase>(I) && !isa<IntrinsicInst>(I) &&
-            getMarker(I) == Marker::None);
-  };
-  return none_of(L.getHeader()->phis(), IsOrderedSum) &&
-         none_of(L.blocks(),
-                 [&](const BasicBlock *BB) { return any_of(*BB, Prevents); });
-}
-
-/// What a poll-free copy of \p L saves: the polls, and the loop-invariant
-/// accesses that polls keep from being hoisted.
-static unsigned savingsOf(const Loop &L) {
-  unsigned Savings = pollsIn(L.getBlocks());
-  for (const BasicBlock *BB : L.blocks())
-    Savings += count_if(*BB, [&](const Instruction &I) {
-      const Value *Address = getLoadStorePointerOperand(&I);
-      return Address && L.isLoopInvariant(Address);
-    });
-  return Savings;
-}
-
-static bool isWorthStrips(const Loop &L, bool IsNest) {
-  const unsigned Size = sizeOf(L.getBlocks());
-  if (IsNest)
-    return Size <= MaxNestSize;
-  return Size <= MaxSizePerSaving * savingsOf(L) ||
-         (Size <= MaxVectorizableSizePerPoll * pollsIn(L.getBlocks()) &&
-          mayVectorize(L));
-}
+/// Of inner loops that are not short. With more, the guard would seldom pass.
+static constexpr unsigned MaxNestDepth = 2;
 
 namespace {
 
@@ -102,9 +36,9 @@ private:
     return Lengths.ofLoop(L) <= MaxGuardedTicks;
   }
   RefusedLoop explainLength(const Loop &L) const;
-  std::variant<Strip, RefusedLoop> planStrip(Loop &L) const;
-  bool isWorthCopying(const Region &R) const;
-  bool isWorthUnrolling(const Loop &L) const;
+  std::variant<Strip, RefusedLoop> planStrip(Loop &L, bool IsFallback) const;
+  bool isBrief(const Loop &L) const;
+  bool isSeldomRun(const Region &R) const;
 
   /// The polled original runs for up to this many ticks at the end of a slice.
   const int64_t MaxGuardedTicks;
@@ -137,19 +71,31 @@ RefusedLoop Planner::explainLength(const Loop &L) const {
   return {&L, AllShort ? Refusal::LongIteration : Refusal::InnerLoop};
 }
 
-std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
+/// True of a loop that runs once, and not for long.
+bool Planner::isBrief(const Loop &L) const {
+  constexpr int64_t MaxGuardsWorth = 32;
+  const Loop &Nest = *L.getOutermostLoop();
+  return Nest.getLoopPreheader() && runsOnce(*Nest.getLoopPreheader(), Loops) &&
+         Lengths.ofLoop(Nest) <= MaxGuardsWorth * MaxGuardedTicks;
+}
+
+/// \p IsFallback: a copy of the nest around \p L runs most of its iterations.
+std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L,
+                                                    bool IsFallback) const {
   const auto Refuse = [&](Refusal Why) { return RefusedLoop{&L, Why}; };
   if (isCold(*L.getHeader(), BFI))
     return Refuse(Refusal::Cold);
+  if (isBrief(L))
+    return Refuse(Refusal::Brief);
   if (isShort(L))
     return Refuse(Refusal::TooLarge); // Unless a region takes it.
 
   SmallVector<const Loop *> Long;
-  copy_if(L, std::back_inserter(Long),
+  copy_if(drop_begin(L.getLoopsInPreorder()), std::back_inserter(Long),
           [&](const Loop *Sub) { return !isShort(*Sub); });
   if (any_of(Long, [&](const Loop *Sub) {
-        return Lengths.ofIteration(*Sub) > MaxGuardedTicks ||
-               !Sub->isLoopSimplifyForm();
+        return Sub->getLoopDepth() > L.getLoopDepth() + MaxNestDepth ||
+               !Sub->isLoopSimplifyForm() || IsFallback;
       }))
     return explainLength(L);
   if (Lengths.ofIteration(L, Long) > MaxGuardedTicks)
@@ -157,12 +103,13 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
   if (!L.isLoopSimplifyForm())
     return Refuse(Refusal::Irregular);
   // Such a loop is not vectorized, and tends to be short.
-  if (!L.getExitingBlock())
+  if (!L.getExitingBlock() && Long.empty())
     return Refuse(Refusal::SeveralExits);
-  if (!isWorthStrips(L, /*IsNest=*/!Long.empty()))
-    return Refuse(Refusal::TooLarge);
 
   const Foresight Ahead(L, DT, SE, AA);
+  if (Long.empty() ? !isWorthStrips(Ahead, IsFallback, SE)
+                   : !isWorthOneGuard(L))
+    return Refuse(Refusal::TooLarge);
   const std::optional<CountedExit> Exit = Ahead.findExit();
   if (!Exit)
     return Refuse(
@@ -175,35 +122,38 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L) const {
           std::max<int64_t>(1, Bounds.ofIteration(L, Long)),
           {}};
   for (const Loop *Sub : Long) {
-    const std::optional<CountedExit> Inner = Ahead.findInnerExit(*Sub);
+    std::optional<InnerLoop> Inner = boundInnerLoop(*Sub, Ahead, SE);
     if (!Inner)
       return Refuse(Refusal::InnerLoop);
-    S.Inner.push_back({*Inner, Bounds.ofIteration(*Sub)});
+    // The polled original would run for too much of each slice.
+    if (SE.getSmallConstantTripCount(Sub) != 0 &&
+        SE.getSmallConstantTripCount(Sub) * Lengths.ofIteration(*Sub, Long) >
+            MaxGuardedTicks)
+      return Refuse(Refusal::LongIteration);
+    Inner->IterationTicks = Bounds.ofIteration(*Sub, Long);
+    S.Inner.push_back(std::move(*Inner));
   }
-  S.Sums.add(L, Loops, DT, L.isInnermost() ? 0 : MaxGuardedTicks);
+  S.IsFallback = IsFallback;
+  S.IsSeldomEntered = IsFallback || runsOnce(*L.getLoopPreheader(), Loops);
+  // A loop around a long one is never vectorized, and there the budget's own
+  // register is the cheapest sum.
+  const auto HasOnlyShort = [&](const Loop *Level) {
+    return Level && all_of(*Level, [&](Loop *Sub) { return isShort(*Sub); });
+  };
+  for (const Loop *Level : L.getLoopsInPreorder())
+    if (HasOnlyShort(Level) &&
+        (Level == &L || !HasOnlyShort(Level->getParentLoop())))
+      S.Sums.add(*Level, Loops, DT,
+                 Level->isInnermost() && !isShort(*Level) ? 0
+                                                          : MaxGuardedTicks);
   return S;
 }
 
-bool Planner::isWorthCopying(const Region &R) const {
-  if (isCold(*R.Blocks.front(), BFI))
-    return false;
-  double Polls = 0;
-  for (BasicBlock *BB : R.Blocks)
-    Polls += pollsIn(BB) * frequencyOf(*BB, BFI);
-  Polls /= frequencyOf(*R.Blocks.front(), BFI);
-  return Polls >= MinPollsPerRegion &&
-         sizeOf(R.Blocks) <= MaxRegionSizePerPoll * Polls;
-}
-
-/// The charges on a loop's branches can make it look too large to the unroller,
-/// which would have taken it without them.
-bool Planner::isWorthUnrolling(const Loop &L) const {
-  if (!L.isInnermost() || L.getNumBlocks() == 1 || !isShort(L) ||
-      hasUnrollTransformation(&L) != TM_Unspecified)
-    return false;
-  const unsigned Trips = SE.getSmallConstantTripCount(&L);
-  return Trips != 0 && Trips <= MaxUnrolledTrips &&
-         Trips * sizeOf(L.getBlocks()) <= MaxUnrolledSize;
+bool Planner::isSeldomRun(const Region &R) const {
+  const BasicBlock &First = *R.Blocks.front();
+  const Loop *Around = Loops.getLoopFor(&First);
+  return isCold(First, BFI) || runsOnce(First, Loops) ||
+         (Around && isBrief(*Around));
 }
 
 FastPathPlan Planner::run(Function &F) {
@@ -216,10 +166,8 @@ FastPathPlan Planner::run(Function &F) {
     const bool IsInCopy = IsCopied(L->getHeader());
     if (IsInCopy && isShort(*L))
       continue;
-    std::variant<Strip, RefusedLoop> Verdict = planStrip(*L);
+    std::variant<Strip, RefusedLoop> Verdict = planStrip(*L, IsInCopy);
     if (auto *S = std::get_if<Strip>(&Verdict)) {
-      S->IsFallback = IsInCopy;
-      S->IsSeldomEntered = IsInCopy || runsOnce(*L->getLoopPreheader(), Loops);
       Plan.Strips.push_back(std::move(*S));
       Copied.insert(L->block_begin(), L->block_end());
     } else {
@@ -229,7 +177,7 @@ FastPathPlan Planner::run(Function &F) {
 
   const RegionFinder Finder(Bounds, Lengths, Loops, DT, MaxGuardedTicks);
   for (Region &R : Finder.findAll(F, IsCopied)) {
-    if (isWorthCopying(R)) {
+    if (!isSeldomRun(R) && isWorthCopying(R, BFI)) {
       Copied.insert(R.Blocks.begin(), R.Blocks.end());
       Plan.Regions.push_back(std::move(R));
     }
@@ -237,9 +185,13 @@ FastPathPlan Planner::run(Function &F) {
   erase_if(Plan.Refused, [&](const RefusedLoop &Refused) {
     return all_of(Refused.L->blocks(), IsCopied);
   });
-  for (const Loop *L : Loops.getLoopsInPreorder())
-    if (IsCopied(L->getHeader()) && isWorthUnrolling(*L))
+  for (const Loop *L : Loops.getLoopsInPreorder()) {
+    if (!all_of(L->blocks(), IsCopied) || !L->getLoopLatch())
+      continue;
+    Plan.Rolled.push_back(L);
+    if (isShort(*L) && isWorthUnrolling(*L, SE))
       Plan.Unrolled.push_back(L);
+  }
   return Plan;
 }
 

@@ -1,5 +1,4 @@
-// Decides which code gets a poll-free copy. A copy doubles the code that it
-// covers, so each must save enough polls for its size.
+// Decides which code gets a poll-free copy.
 #pragma once
 
 #include "Config.h"
@@ -12,6 +11,7 @@ namespace drts {
 /// Why a loop keeps its polls.
 enum class Refusal {
   Cold,
+  Brief,
   Irregular,
   Obstacle,
   UnknownCharge,
@@ -36,6 +36,8 @@ struct FastPathPlan {
   llvm::SmallVector<Region, 0> Regions;
   /// The loops whose copies should be unrolled in full.
   llvm::SmallVector<const llvm::Loop *, 0> Unrolled;
+  /// The loops that have a copy, so that they should stay small themselves.
+  llvm::SmallVector<const llvm::Loop *, 0> Rolled;
   /// The loops that no copy covers entirely.
   llvm::SmallVector<RefusedLoop, 0> Refused;
 };

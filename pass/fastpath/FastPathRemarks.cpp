@@ -1,5 +1,6 @@
 #include "fastpath/FastPathRemarks.h"
 
+#include "Library.h"
 #include "Markers.h"
 #include "llvm/Analysis/OptimizationRemarkEmitter.h"
 #include "llvm/Demangle/Demangle.h"
@@ -21,7 +22,7 @@ static std::string describeObstacle(const Instruction &I) {
   if (!Callee)
     return "it calls through a pointer";
   StringRef Name = Callee->getName();
-  Name.consume_back(".drts");
+  Name.consume_back(OwnSuffix);
   return "it calls '" + demangle(Name) + "', which is not inlined";
 }
 
@@ -29,6 +30,8 @@ static std::string describe(const RefusedLoop &Refused) {
   switch (Refused.Why) {
   case Refusal::Cold:
     return "it is unlikely to run";
+  case Refusal::Brief:
+    return "it runs once, and not for long";
   case Refusal::Irregular:
     return "a computed jump enters or leaves it";
   case Refusal::Obstacle:

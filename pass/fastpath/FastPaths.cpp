@@ -1,11 +1,15 @@
 #include "Config.h"
+#include "LLVMCompat.h"
 #include "Markers.h"
 #include "Passes.h"
 #include "count/CostModel.h"
 #include "fastpath/FastPathRemarks.h"
+#include "fastpath/Unrolling.h"
+#include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/Transforms/Utils/LoopSimplify.h"
+#include "llvm/Transforms/Utils/LoopUtils.h"
 
 using namespace llvm;
 using namespace drts;
@@ -34,34 +38,37 @@ static void prepare(Function &F, FunctionAnalysisManager &FAM) {
   FAM.invalidate(F, PA);
 }
 
-static constexpr StringLiteral UnrollFully = "llvm.loop.unroll.full";
-/// Marks a request to unroll as the pass's own, and not a user's pragma.
-static constexpr StringLiteral OwnRequest = "drts.unroll";
-
-/// Asks for the loop to be unrolled in full. Returns its back edge, whose
-/// metadata a copy of the loop inherits.
-static Instruction *requestUnrolling(const Loop *L) {
-  Instruction *BackEdge = L->getLoopLatch()->getTerminator();
-  LLVMContext &Ctx = BackEdge->getContext();
-  MDNode *Request[] = {MDNode::get(Ctx, MDString::get(Ctx, UnrollFully)),
-                       MDNode::get(Ctx, MDString::get(Ctx, OwnRequest))};
-  BackEdge->setMetadata(
-      LLVMContext::MD_loop,
-      makePostTransformationMetadata(Ctx, L->getLoopID(), {}, Request));
-  return BackEdge;
+static void withdrawAllHints(Function &F) {
+  for (BasicBlock &BB : F)
+    withdrawHints(*BB.getTerminator());
 }
 
-static void withdrawUnrolling(Instruction *Branch) {
-  MDNode *ID = Branch->getMetadata(LLVMContext::MD_loop);
-  if (findOptionMDForLoopID(ID, OwnRequest))
-    Branch->setMetadata(
-        LLVMContext::MD_loop,
-        makePostTransformationMetadata(Branch->getContext(), ID,
-                                       {UnrollFully, OwnRequest}, {}));
+/// The polled original goes on from a strip's last counter. If the loop itself
+/// gave that, its remainder would not be vectorized.
+static void computeLastCounters(Function &F, FunctionAnalysisManager &FAM) {
+  auto &Loops = FAM.getResult<LoopAnalysis>(F);
+  auto &DT = FAM.getResult<DominatorTreeAnalysis>(F);
+  auto &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
+  for (Loop *L : Loops.getLoopsInPreorder()) {
+    if (!L->isInnermost() || !hasNoRemainder(*L))
+      continue;
+    simplifyLoop(L, &DT, &Loops, &SE, /*AC=*/nullptr, /*MSSAU=*/nullptr,
+                 /*PreserveLCSSA=*/false);
+    if (!L->isLoopSimplifyForm())
+      continue;
+    formLCSSARecursively(*L->getOutermostLoop(), DT, &Loops, &SE);
+    SCEVExpander Expander = makeExpander(SE, "last");
+    SmallVector<WeakTrackingVH, 16> Dead;
+    rewriteLoopExitValues(L, &Loops, &FAM.getResult<TargetLibraryAnalysis>(F),
+                          &SE, &FAM.getResult<TargetIRAnalysis>(F), Expander,
+                          &DT, AlwaysRepl, Dead);
+  }
 }
 
 PreservedAnalyses FastPathsPass::run(Function &F,
                                      FunctionAnalysisManager &FAM) {
+  stopSteering(F);
+  withdrawAllHints(F);
   const Config *C = getConfig(F.getContext());
   if (!C || !isCounted(F) || none_of(instructions(F), isPoll))
     return PreservedAnalyses::all();
@@ -77,17 +84,25 @@ PreservedAnalyses FastPathsPass::run(Function &F,
     return PreservedAnalyses::none();
 
   LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
+  const auto BackEdgeOf = [](const Loop *L) {
+    return L->getLoopLatch()->getTerminator();
+  };
   const SmallVector<Instruction *> Originals(
-      map_range(Plan.Unrolled, requestUnrolling));
+      map_range(Plan.Rolled, BackEdgeOf));
+  for (const Loop *L : Plan.Unrolled)
+    requestUnrolling(*BackEdgeOf(L));
   for (const Strip &S : Plan.Strips)
     stripMine(S, Loops);
   for (Region &R : Plan.Regions)
     versionRegion(std::move(R), Loops);
-  for_each(Originals, withdrawUnrolling);
+  for (Instruction *BackEdge : Originals) {
+    withdrawHints(*BackEdge);
+    keepSmall(*BackEdge);
+  }
   FAM.invalidate(F, PreservedAnalyses::none());
   CleanUp.run(F, FAM);
+  computeLastCounters(F, FAM);
   // The user would be warned of a request that is left unmet.
-  for (BasicBlock &BB : F)
-    withdrawUnrolling(BB.getTerminator());
+  withdrawAllHints(F);
   return PreservedAnalyses::none();
 }

@@ -6,7 +6,6 @@
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/ProfDataUtils.h"
-#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Local.h"
 
 using namespace llvm;
@@ -14,7 +13,7 @@ using namespace drts;
 
 // SimplifyCFG's own limits for the same transformation.
 static constexpr int MaxSpeculatedCost = 4 * TargetTransformInfo::TCC_Basic;
-static constexpr unsigned MaxPhis = 3;
+static constexpr int MaxPhis = 3;
 
 static bool isCharge(const Value *V) {
   const auto *I = dyn_cast<Instruction>(V);
@@ -29,15 +28,15 @@ static bool isTicks(const Value *V) {
 }
 
 /// Invalid if the arm's code cannot run when it is not chosen.
-static InstructionCost costOf(const BasicBlock &Arm,
+static InstructionCost costOf(const BasicBlock &Arm, const Config &C,
                               const TargetTransformInfo &TTI) {
   InstructionCost Cost = 0;
   for (const Instruction &I : drop_end(Arm)) {
     if (isCharge(&I) || I.isDebugOrPseudoInst())
       continue;
-    // A speculated load would be an access that the source does not have, with
-    // no poll before it.
-    if (I.mayReadOrWriteMemory() || !isSafeToSpeculativelyExecute(&I))
+    // A speculated load would be an access with no poll before it.
+    if ((I.mayReadOrWriteMemory() && C.Preempt == abi::Preempt::kAccess) ||
+        !isSafeToSpeculativelyExecute(&I))
       return InstructionCost::getInvalid();
     if (!isTicks(&I))
       Cost +=
@@ -62,13 +61,38 @@ static Value *hoist(BasicBlock &Arm, IRBuilderBase &B) {
   return Ticks;
 }
 
-static bool selectCharges(BasicBlock &Join, const TargetTransformInfo &TTI) {
-  BasicBlock *IfTrue = nullptr, *IfFalse = nullptr;
-  if (!Join.hasNPredecessors(2) || range_size(Join.phis()) > MaxPhis)
-    return false;
-  BranchInst *Branch = GetIfCondition(&Join, IfTrue, IfFalse);
+/// The block that \p Arm leads to, if it is only reached by one branch.
+static BasicBlock *findEndOfArm(BasicBlock *Arm) {
+  return Arm->getSinglePredecessor() && isa<BranchInst>(Arm->getTerminator()) &&
+                 !isa<PHINode>(Arm->front())
+             ? Arm->getSingleSuccessor()
+             : nullptr;
+}
+
+static bool selectCharges(BasicBlock &Head, const Config &C,
+                          const TargetTransformInfo &TTI) {
+  auto *Branch = dyn_cast<BranchInst>(Head.getTerminator());
   // A branch with weights is probably predictable, and better left as a branch.
-  if (!Branch || hasBranchWeightMD(*Branch) || Branch->getParent() == &Join)
+  if (!Branch || Branch->isUnconditional() || hasBranchWeightMD(*Branch))
+    return false;
+  BasicBlock *IfTrue = Branch->getSuccessor(0);
+  BasicBlock *IfFalse = Branch->getSuccessor(1);
+  BasicBlock *End = findEndOfArm(IfTrue);
+  if (End == IfFalse)
+    IfFalse = &Head;
+  else if (findEndOfArm(IfFalse) == IfTrue)
+    End = std::exchange(IfTrue, &Head);
+  else if (!End || End != findEndOfArm(IfFalse) || !End->hasNPredecessors(2))
+    return false;
+  BasicBlock &Join = *End;
+  const auto Differs = [&](const PHINode &Phi) {
+    return Phi.getIncomingValueForBlock(IfTrue) !=
+           Phi.getIncomingValueForBlock(IfFalse);
+  };
+  // If other paths join there too, SimplifyCFG takes only the smallest arms.
+  const bool IsAlone = Join.hasNPredecessors(2);
+  if (&Join == &Head ||
+      count_if(Join.phis(), Differs) > (IsAlone ? MaxPhis : 1))
     return false;
 
   // If the comparison had a second use, the x86 back end would turn these
@@ -86,10 +110,10 @@ static bool selectCharges(BasicBlock &Join, const TargetTransformInfo &TTI) {
       continue;
     if (Arm->hasAddressTaken())
       return false;
-    Cost += costOf(*Arm, TTI);
+    Cost += costOf(*Arm, C, TTI);
     HasCharge |= any_of(make_pointer_range(*Arm), isCharge);
   }
-  if (!HasCharge || !Cost.isValid() || Cost > MaxSpeculatedCost)
+  if (!HasCharge || !Cost.isValid() || Cost > (IsAlone ? MaxSpeculatedCost : 1))
     return false;
 
   IRBuilder<> B(Branch);
@@ -113,7 +137,7 @@ PreservedAnalyses SelectChargesPass::run(Function &F,
   const TargetTransformInfo &TTI = FAM.getResult<TargetIRAnalysis>(F);
   bool Changed = false;
   for (BasicBlock &BB : F)
-    Changed |= selectCharges(BB, TTI);
+    Changed |= selectCharges(BB, *C, TTI);
   if (!Changed)
     return PreservedAnalyses::all();
   PreservedAnalyses PA;

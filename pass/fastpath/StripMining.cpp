@@ -2,6 +2,7 @@
 
 #include "Markers.h"
 #include "fastpath/PollFreeCopy.h"
+#include "fastpath/Unrolling.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
 using namespace llvm;
@@ -25,8 +26,7 @@ private:
   BasicBlock *addBlock(const Twine &Name);
   void require(Value *Condition, BasicBlock *Otherwise);
   uint64_t maxStays(const Loop &L) const;
-  uint64_t maxIterationTicks() const;
-  Value *emitIterationTicks();
+  Value *emitIterationTicks(Value *Stays);
   Value *emitCoveredIndex(Value *Budget, Value *Ticks);
   Value *emitLastIndex(Value *Stays, Value *Ticks);
   void enterCopy(BasicBlock *Entering);
@@ -58,22 +58,18 @@ uint64_t StripMiner::maxStays(const Loop &L) const {
                   S.Inner.empty() ? MaxStays : MaxStaysInNest);
 }
 
-uint64_t StripMiner::maxIterationTicks() const {
-  uint64_t Ticks = S.IterationTicks;
+/// Fits in 32 bits.
+Value *StripMiner::emitIterationTicks(Value *Stays) {
+  if (S.Inner.empty())
+    return B.getInt64(S.IterationTicks);
+  uint64_t Limit = MaxInnerCount;
   for (const InnerLoop &Inner : S.Inner)
-    Ticks += maxStays(*Inner.Exit.L) * Inner.IterationTicks;
-  return Ticks;
-}
-
-Value *StripMiner::emitIterationTicks() {
-  Value *Ticks = B.getInt64(S.IterationTicks);
-  for (const InnerLoop &Inner : S.Inner) {
-    Value *Stays = Ahead.emitMostStays(Inner.Exit);
-    require(B.CreateICmpULE(Stays, B.getInt64(maxStays(*Inner.Exit.L))),
-            Polled);
-    Ticks = B.CreateAdd(B.CreateMul(Stays, B.getInt64(Inner.IterationTicks)),
-                        Ticks);
-  }
+    Limit = std::min(Limit, bit_floor(S.Sums.maxIterations(*Inner.L)));
+  const InnerTicks Inner = emitInnerTicks(*S.L, Stays, S.Inner, Ahead, B);
+  Value *Ticks = B.CreateAdd(Inner.Ticks, B.getInt64(S.IterationTicks));
+  require(B.CreateIsNull(B.CreateOr(B.CreateLShr(Inner.Terms, Log2_64(Limit)),
+                                    B.CreateLShr(Ticks, 32))),
+          Polled);
   return Ticks;
 }
 
@@ -82,8 +78,8 @@ Value *StripMiner::emitIterationTicks() {
 Value *StripMiner::emitCoveredIndex(Value *Budget, Value *Ticks) {
   require(B.CreateICmpSGE(Budget, Ticks), Polled);
   // A 32-bit division takes less code. Truncating the budget only shortens the
-  // strip, but truncating the ticks would be wrong.
-  Type *Ty = isUInt<32>(maxIterationTicks()) ? B.getInt32Ty() : B.getInt64Ty();
+  // strip.
+  Type *Ty = B.getInt32Ty();
   Value *Index = B.CreateUDiv(B.CreateTrunc(B.CreateSub(Budget, Ticks), Ty),
                               B.CreateTrunc(Ticks, Ty));
   return B.CreateBinaryIntrinsic(Intrinsic::umin, B.getInt64(maxStays(*S.L)),
@@ -157,38 +153,6 @@ void StripMiner::endCopyAt(Value *Last) {
                     End);
 }
 
-/// A strip's count is known only at run time, so to unroll it would take a loop
-/// for the remainder, which costs more in size than it gains in speed.
-static void forbidRemainder(Instruction &BackEdge) {
-  MDNode *Hints = BackEdge.getMetadata(LLVMContext::MD_loop);
-  if (findOptionMDForLoopID(Hints, "llvm.loop.unroll.enable") ||
-      findOptionMDForLoopID(Hints, "llvm.loop.unroll.count"))
-    return; // The user has asked for it.
-  LLVMContext &Ctx = BackEdge.getContext();
-  BackEdge.setMetadata(
-      LLVMContext::MD_loop,
-      makePostTransformationMetadata(
-          Ctx, Hints, {},
-          MDNode::get(Ctx,
-                      MDString::get(Ctx, "llvm.loop.unroll.runtime.disable"))));
-}
-
-/// Lets the loop be vectorized, but not unrolled.
-static void keepSmall(Instruction &BackEdge) {
-  LLVMContext &Ctx = BackEdge.getContext();
-  Metadata *One =
-      ConstantAsMetadata::get(ConstantInt::get(Type::getInt32Ty(Ctx), 1));
-  MDNode *Hints[] = {
-      MDNode::get(Ctx, MDString::get(Ctx, "llvm.loop.unroll.disable")),
-      MDNode::get(Ctx,
-                  {MDString::get(Ctx, "llvm.loop.interleave.count"), One})};
-  BackEdge.setMetadata(LLVMContext::MD_loop,
-                       makePostTransformationMetadata(
-                           Ctx, BackEdge.getMetadata(LLVMContext::MD_loop),
-                           {"llvm.loop.unroll.", "llvm.loop.interleave."},
-                           Hints));
-}
-
 void StripMiner::run(const LoopInfo &Loops) {
   BasicBlock *Entering = S.L->getLoopPredecessor();
   Copy.renameAliasScopes();
@@ -200,12 +164,9 @@ void StripMiner::run(const LoopInfo &Loops) {
   // check it against memory.
   for (PHINode *Phi : S.Reloaded)
     require(B.CreateFreeze(B.CreateICmpEQ(Phi, Ahead.emitNext(*Phi))), Polled);
-  Value *Ticks = emitIterationTicks();
-  if (!S.Inner.empty())
-    require(B.CreateICmpSGE(emitBudget(B), Ticks), Polled);
-  Value *Last =
-      B.CreateTrunc(emitLastIndex(Ahead.emitLeastStays(S.Exit), Ticks),
-                    B.getIntPtrTy(Header->getDataLayout()));
+  Value *Stays = Ahead.emitLeastStays(S.Exit);
+  Value *Last = B.CreateTrunc(emitLastIndex(Stays, emitIterationTicks(Stays)),
+                              B.getIntPtrTy(Header->getDataLayout()));
   enterCopy(Entering);
   endCopyAt(Last);
 
@@ -220,6 +181,13 @@ void StripMiner::run(const LoopInfo &Loops) {
     keepSmall(BackEdge);
   else
     forbidRemainder(BackEdge);
+  // If an iteration is longer than a slice, these loops have no other path.
+  for (const InnerLoop &Inner : S.Inner) {
+    forbidRemainder(*Copy.of(Inner.L->getLoopLatch())->getTerminator());
+    if (Inner.L->isInnermost())
+      for (BasicBlock *BB : Inner.L->blocks())
+        for_each(make_filter_range(*BB, isPoll), markFrequent);
+  }
   Copy.finish(S.Sums, Loops);
 }
 

@@ -12,14 +12,9 @@
 #pragma once
 
 #include "fastpath/ChargeSums.h"
-#include "fastpath/CountedExit.h"
+#include "fastpath/InnerCounts.h"
 
 namespace drts {
-
-struct InnerLoop {
-  CountedExit Exit;
-  int64_t IterationTicks;
-};
 
 struct Strip {
   llvm::Loop *L;
@@ -27,7 +22,8 @@ struct Strip {
   llvm::SmallVector<llvm::PHINode *, 2> Reloaded;
   /// The most for an iteration in which none of Inner repeats. It is positive.
   int64_t IterationTicks;
-  /// The inner loops whose counts are known only at run time.
+  /// The inner loops whose counts are large or known only at run time, in
+  /// preorder.
   llvm::SmallVector<InnerLoop, 1> Inner;
   /// Whether the copy runs only when that of the loop around it cannot.
   bool IsFallback = false;

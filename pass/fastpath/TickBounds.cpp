@@ -57,8 +57,9 @@ TickBounds::TickBounds(LoopInfo &Loops, ScalarEvolution &SE,
   }
 }
 
-int64_t TickBounds::ofIteration(Loop &L, ArrayRef<const Loop *> Once) const {
-  LoopBlocksRPO Order(&L);
+int64_t TickBounds::ofIteration(const Loop &L,
+                                ArrayRef<const Loop *> Once) const {
+  LoopBlocksRPO Order(const_cast<Loop *>(&L));
   Order.perform(&Loops);
   return ofPaths(SmallVector<BasicBlock *>(Order.begin(), Order.end()), Once);
 }

@@ -45,7 +45,7 @@ public:
                   llvm::ArrayRef<const llvm::Loop *> Once = {}) const;
 
   /// As ofIteration, if the inner loops in \p Once did not repeat.
-  int64_t ofIteration(llvm::Loop &L,
+  int64_t ofIteration(const llvm::Loop &L,
                       llvm::ArrayRef<const llvm::Loop *> Once) const;
 
 private:

@@ -2,6 +2,7 @@
 
 #include "Frequency.h"
 #include "Markers.h"
+#include "lower/BudgetArguments.h"
 #include "llvm/ADT/IntEqClasses.h"
 #include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/IR/CFG.h"
@@ -28,6 +29,8 @@ BudgetHomes drts::chooseBudgetHomes(const Function &F,
       Triple(F.getParent()->getTargetTriple()).isX86() ? 2 : 3;
   const double GainPerChange = ChangeInMemory - 1;
   const double GainPerStore = ChangeInMemory - 3;
+  // A budget that comes in a register is neither stored nor loaded.
+  const double GainPerArrival = 2;
   // The constant gives cold code some weight, since its size still matters.
   const auto WeightOf = [&](BlockFrequency Frequency) {
     return frequencyOf(Frequency, BFI) + 0.01;
@@ -39,9 +42,13 @@ BudgetHomes drts::chooseBudgetHomes(const Function &F,
     const double Weight = WeightOf(BFI.getBlockFreq(&BB));
     First[&BB] = Stretches.size();
     Stretches.push_back({&BB});
+    if (BB.isEntryBlock() && takesBudget(F))
+      Stretches.back().Gain += Weight * GainPerArrival;
     for (const Instruction &I : BB) {
       const Marker Kind = getMarker(I);
-      if (needsStoredBudget(I)) {
+      if (passesBudget(I)) {
+        Stretches.push_back({&I, Weight * GainPerArrival});
+      } else if (needsStoredBudget(I)) {
         Stretches.back().Gain += Weight * GainPerStore;
         Stretches.push_back({&I});
       } else if (Kind != Marker::None &&

@@ -1,6 +1,7 @@
 #include "lower/BudgetLowering.h"
 
 #include "Markers.h"
+#include "lower/BudgetArguments.h"
 #include "lower/InlinePolls.h"
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/ADT/SetVector.h"
@@ -104,6 +105,18 @@ struct BudgetState {
     if (Pending != Offset)
       set(B, B.CreateAdd(get(B), B.getInt64(Offset - Pending), "budget"));
     Pending = Offset;
+  }
+
+  void receive(IRBuilderBase &B, Value &From) {
+    Register = nullptr;
+    set(B, receiveBudget(B, From));
+  }
+
+  void send(IRBuilderBase &B, Instruction &To) {
+    Value *Budget = get(B);
+    sendBudget(To, Pending == 0 ? Budget
+                                : B.CreateSub(Budget, B.getInt64(Pending)));
+    *this = {};
   }
 
   void store(IRBuilderBase &B) {
@@ -221,9 +234,24 @@ static void lowerRead(CallInst &Read, BudgetState &State) {
   Read.eraseFromParent();
 }
 
+/// The function or the invoke whose register has the budget when \p BB begins.
+static Value *findSender(BasicBlock &BB) {
+  if (BB.isEntryBlock())
+    return takesBudget(*BB.getParent()) ? BB.getParent() : nullptr;
+  BasicBlock *Pred = BB.getSinglePredecessor();
+  return Pred && !BB.isEHPad() && passesBudget(*Pred->getTerminator())
+             ? Pred->getTerminator()
+             : nullptr;
+}
+
 void Lowering::lowerBlock(BasicBlock &BB) {
   BudgetState State = enter(BB);
-  for (Instruction &I : make_early_inc_range(BB)) {
+  const SmallVector<Instruction *> Code(make_pointer_range(BB));
+  if (Value *Sender = findSender(BB)) {
+    IRBuilder<> B(&BB, BB.getFirstNonPHIOrDbgOrAlloca());
+    State.receive(B, *Sender);
+  }
+  for (Instruction &I : make_pointee_range(Code)) {
     const Marker Kind = getMarker(I);
     if (Kind == Marker::Charge) {
       lowerCharge(cast<CallInst>(I), State);
@@ -231,6 +259,14 @@ void Lowering::lowerBlock(BasicBlock &BB) {
       lowerRead(cast<CallInst>(I), State);
     } else if (Kind != Marker::None) {
       lowerPoll(cast<CallInst>(I), State);
+    } else if (passesBudget(I)) {
+      IRBuilder<> B(&I);
+      State.send(B, I);
+      State.StaysInMemory = isInMemoryFrom(I);
+      if (isa<CallInst>(I)) {
+        B.SetInsertPoint(I.getNextNode());
+        State.receive(B, I);
+      }
     } else if (needsStoredBudget(I)) {
       IRBuilder<> B(&I);
       State.store(B);

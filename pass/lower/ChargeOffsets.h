@@ -25,7 +25,8 @@ ChargeOffsets chooseChargeOffsets(const llvm::Function &F,
 /// The ticks that have not been subtracted when \p BB is left.
 int64_t pendingAtEnd(const llvm::BasicBlock &BB, const ChargeOffsets &Offsets);
 
-/// Whether the budget must be exact, and in memory, when \p I executes.
+/// Whether the budget must be exact when \p I executes, and in memory unless
+/// \p I passes it.
 bool needsStoredBudget(const llvm::Instruction &I);
 
 /// Whether code can be put on the edges that leave \p BB.

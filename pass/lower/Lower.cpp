@@ -5,6 +5,7 @@
 #include "count/CostModel.h"
 #include "count/OptimizerHazards.h"
 #include "count/TallyCopies.h"
+#include "lower/BudgetArguments.h"
 #include "lower/BudgetLowering.h"
 #include "lower/ThreadLocals.h"
 #include "llvm/Analysis/LoopInfo.h"
@@ -78,14 +79,13 @@ static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
       switchCounterOff(F);
     return;
   }
-  if (none_of(instructions(F), isMarker))
+  if (none_of(instructions(F), isMarker) &&
+      none_of(instructions(F), passesBudget))
     return;
-  prepareForLowering(F);
   if (!C.FastPaths) {
     lowerBudget(F, nullptr, Runtime);
     return;
   }
-  FAM.invalidate(F, PreservedAnalyses::none());
   const BlockFrequencyInfo &BFI = FAM.getResult<BlockFrequencyAnalysis>(F);
   const LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
   const auto OuterLevels = findOuterLevels(Loops, BFI);
@@ -106,6 +106,13 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
 
   widenMemoryEffects(M);
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
+  for (Function &F : M)
+    if (isCounted(F))
+      prepareForLowering(F);
+  FAM.clear();
+  // A function's copy that tallies must have its prototype.
+  if (C->FastPaths && !(C->Tariff && C->Tariff->tallies))
+    addBudgetArguments(M);
   const bool HasCode = any_of(M, isCounted);
   PollCalls Runtime;
   for (Function *F : SmallVector<Function *>(make_pointer_range(M))) {

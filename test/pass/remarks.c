@@ -47,9 +47,27 @@ void many_inner(int (*rows)[6][100], int count) {
   }
 }
 
+struct Matrix {
+  int rows, columns;
+  float* values;
+};
+
+void triangular(const struct Matrix* matrix, float* sums) {
+  // CHECK: remarks.c:[[#@LINE+3]]:3: remark: loop has a fast path: it runs without polls
+  // CHECK: remarks.c:[[#@LINE+3]]:5: remark: loop has a fast path: one test of the budget covers all
+  // CHECK: remarks.c:[[#@LINE+3]]:7: remark: loop has a fast path: one test of the budget covers all
+  for (int i = 0; i < matrix->rows; i++) {
+    for (int j = 0; j <= i; j++) {
+      for (int k = j; k < matrix->columns; k++) {
+        sums[k] += matrix->values[j];
+      }
+    }
+  }
+}
+
 void unrolled(float* values) {
-  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: code has a fast path: one test of the budget covers 4 polls
-  for (int i = 0; i < 4; i++) {
+  // CHECK: remarks.c:[[#@LINE+1]]:3: remark: code has a fast path: one test of the budget covers 3 polls
+  for (int i = 0; i < 3; i++) {
     values[i] *= 3;
   }
 }

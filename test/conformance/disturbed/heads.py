@@ -215,6 +215,37 @@ def irregular_loop(random: Random, is_cxx: bool) -> Loop:
     )
 
 
+def linear_nest(random: Random, is_cxx: bool) -> Loop:
+    """The inner counts follow the outer counters, and may be negative or go the long way round."""
+    kind = random.choice(["int", "int", "int64_t", "uint32_t", "size_t"])
+    known = ["n", "count", "s->inner", "0", "5"]
+    lines = []
+    depth = random.choice([2, 2, 3, 3, 4])
+    for name in "ijkl"[:depth]:
+        low = random.choice(["0", "0", random.choice(known)]) + random.choice(["", "", " + 1"])
+        high = random.choice(["{}", "{}", "{} - 1", "{} + 2", "2 * {}", "n - {}"])
+        high = high.format(random.choice(known))
+        exact = [] if kind == "int" else ["!="]
+        if random.random() < 0.7:
+            first, last, step, test = low, high, "+", random.choice(["<", "<", "<=", *exact])
+        else:
+            first, last, step, test = high, low, "-", random.choice([">", ">=", *exact])
+        stride = 1 if test == "!=" else random.choice([1, 1, 1, 2, 3])
+        bound = f"({kind})({last})"
+        advance = f"{name} {step}= {stride}"
+        lines.append(f"for ({kind} {name} = {first}; {name} {test} {bound}; {advance}) {{")
+        # Only the disturber ends a loop that has missed its bound.
+        if test == "!=" or kind in ["uint32_t", "size_t"]:
+            lines.append("if (factor % 4 == 0) goto done;")
+        known += [name] * 4
+    index = f"(({' + '.join('ijkl'[:depth])}) & (kCells - 1))"
+    return Loop(
+        code=[*lines, *Body(random, is_cxx, EXITS).plain(index), *["}"] * depth],
+        parameters={"int n": "n"},
+        setup=["const int n = (int)draw_below(14) - 1;"],
+    )
+
+
 def spin_wait(random: Random, is_cxx: bool) -> Loop:
     qualifier = random.choice(["", "", "volatile "])
     read = random.choice(["flag_$", "flag_$", "__atomic_load_n(&flag_$, __ATOMIC_ACQUIRE)"])
@@ -233,5 +264,5 @@ def no_loop(random: Random, is_cxx: bool) -> Loop:
 
 
 def draw_loop(random: Random, is_cxx: bool) -> Loop:
-    makers = [counted_loop, irregular_loop, spin_wait, no_loop]
-    return random.choices(makers, [32, 5, 2, 1])[0](random, is_cxx)
+    makers = [counted_loop, linear_nest, irregular_loop, spin_wait, no_loop]
+    return random.choices(makers, [32, 14, 5, 2, 1])[0](random, is_cxx)

@@ -45,6 +45,10 @@ add_library(drts_headers INTERFACE)
 target_include_directories(drts_headers INTERFACE include)
 target_compile_options(drts_headers INTERFACE -Wall -Wextra -Werror)
 
+if(DRTS_TRIPLE)
+  # CMake's own guess for i686 is i386.
+  set(CMAKE_LIBRARY_ARCHITECTURE ${DRTS_TRIPLE})
+endif()
 add_subdirectory(runtime)
 add_subdirectory(runtime/math)
 # A build that cmake/CrossRuntimes.cmake has started.

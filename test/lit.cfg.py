@@ -46,7 +46,7 @@ for triple in filter(None, config.cross_targets.split(";")):
     config.available_features.add(cpu)
     config.substitutions += [
         (f"%target-{cpu}", f"--target={triple}"),
-        (f"%run-{cpu}", f"qemu-{cpu} -L /usr/{triple}"),
+        (f"%run-{cpu}", "env" if cpu == "i686" else f"qemu-{cpu} -L /usr/{triple}"),
     ]
 
 if config.llvm_22_bin_dir:

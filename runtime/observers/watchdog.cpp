@@ -81,7 +81,8 @@ class Locked {
 
 template <typename T>
 T peek(T* variable) {
-  return std::atomic_ref(*variable).load(std::memory_order_relaxed);
+  // With atomic_ref, 32-bit x86 would call libatomic for 64 bits.
+  return reinterpret_cast<const std::atomic<T>*>(variable)->load(std::memory_order_relaxed);
 }
 
 void report(const abi::Site* site, const char* deed, const char* advice) {

@@ -27,6 +27,15 @@ long system_call(long number, Arguments... arguments) {
                : "D"(a[0]), "S"(a[1]), "d"(a[2]), "r"(fourth), "r"(fifth), "r"(sixth)
                : "rcx", "r11", "memory");
   return number;
+#elif defined(__i386__)
+  // ebp may be the frame pointer, so it is only borrowed, and no register is left for its value.
+  const std::array<long, 2> rest{number, a[5]};
+  long result = word(rest.data());
+  asm volatile("push %%ebp; mov 4(%%eax), %%ebp; mov (%%eax), %%eax; int $0x80; pop %%ebp"
+               : "+a"(result)
+               : "b"(a[0]), "c"(a[1]), "d"(a[2]), "S"(a[3]), "D"(a[4])
+               : "memory");
+  return result;
 #else
 #if defined(__aarch64__)
 #define DRTS_ARGUMENT "x"

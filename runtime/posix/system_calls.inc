@@ -4,7 +4,6 @@
 //   what it returns: an int, a long, an error_number, or 0 for having filled in a CPU mask.
 // DRTS_REPORT(name): goes to Linux, and marks the run as not repeatable.
 
-DRTS_ROUTE(accept, int, accept)
 DRTS_ROUTE(accept4, int, accept4)
 DRTS_ROUTE(bind, int, bind)
 DRTS_ROUTE(clock_getres, int, clock_getres)
@@ -105,8 +104,6 @@ DRTS_REPORT(rt_sigqueueinfo)
 DRTS_REPORT(rt_sigsuspend)
 DRTS_REPORT(rt_sigtimedwait)
 DRTS_REPORT(rt_tgsigqueueinfo)
-DRTS_REPORT(semop)
-DRTS_REPORT(semtimedop)
 DRTS_REPORT(sendfile)
 DRTS_REPORT(shmat)
 DRTS_REPORT(signalfd4)
@@ -136,6 +133,17 @@ DRTS_REPORT(vfork)
 DRTS_ROUTE(alarm, int, alarm)
 DRTS_ROUTE(select, int, select)
 DRTS_ROUTE(time, long, time)
+#endif
+
+// 32-bit x86 has these only inside two calls that stand for many.
+#ifdef SYS_socketcall
+DRTS_REPORT(ipc)
+DRTS_REPORT(socketcall)
+DRTS_REPORT(waitpid)
+#else
+DRTS_ROUTE(accept, int, accept)
+DRTS_REPORT(semop)
+DRTS_REPORT(semtimedop)
 #endif
 
 #if __TIMESIZE == 32

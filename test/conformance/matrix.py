@@ -10,6 +10,7 @@ import shutil
 import sys
 import threading
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
 from suite import prices
@@ -34,7 +35,7 @@ BUILDS = [
     *(Build(flags) for flags in FLAGS),
     *(Build(flags, target) for target in OTHER_TARGETS for flags in ["-O0", "-O2"]),
     *(Build(flags, llvm=22) for flags in ["-O0", NATIVE, FULL_LTO, THIN_LTO]),
-    *(Build(flags, target, 22) for flags, target in zip(["-O2", SMALL, "-O1"], OTHER_TARGETS)),
+    *(Build(flags, other, 22) for flags, other in zip(cycle(["-O2", SMALL, "-O1"]), OTHER_TARGETS)),
 ]
 ALL_BUILDS = [
     Build(flags, target, llvm)

@@ -122,6 +122,11 @@ Arguments parse_arguments(std::span<const char* const> given) {
   // and clang cannot emulate only the others. Every target with glibc has native TLS.
   llvm::erase(arguments.for_clang, "-femulated-tls");
   inspect(arguments);
+  if (arguments.has({"-m32"}) && arguments.target.empty()) {
+    // Debian's cross toolchain has the libraries, and its multilib packages conflict with that.
+    arguments.target = "i686-linux-gnu";
+    arguments.for_clang.push_back("--target=" + arguments.target);
+  }
   return arguments;
 }
 

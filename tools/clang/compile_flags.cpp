@@ -42,6 +42,9 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
   }
   // The same arithmetic on every CPU.
   add({"-ffp-contract=off", "-fsigned-char"});
+  if (debian_triple(arguments.target).starts_with("i686-")) {
+    add({"-msse2", "-mfpmath=sse"});
+  }
   if (settings.llvm_version() != "19") {
     // Places all of a macro at the line where it is used, as LLVM 19 does.
     add({"-Xclang", "-debug-info-macro-expansion-loc"});

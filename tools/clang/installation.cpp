@@ -30,16 +30,18 @@ std::string debian_triple(const std::string& target) {
     return triple.str();
   }
   const llvm::StringRef environment = triple.hasEnvironment() ? triple.getEnvironmentName() : "gnu";
-  return (Triple::getArchTypeName(cpu) + "-linux-" + environment).str();
+  const llvm::StringRef name = cpu == Triple::x86 ? "i686" : Triple::getArchTypeName(cpu);
+  return (name + "-linux-" + environment).str();
 }
 
 fs::path find_archive(const std::string& name, const std::string& target, const fs::path& prefix) {
   const std::string triple = debian_triple(target);
   fs::path archive = prefix / "lib/drts" / triple / name;
   if (!fs::exists(archive)) {
-    throw UsageError("there is no runtime for the target " + triple + ": " + archive.string() +
-                     " does not exist; drts can be configured with -DDRTS_CROSS_TARGETS= for "
-                     "aarch64-linux-gnu, riscv64-linux-gnu and arm-linux-gnueabihf");
+    throw UsageError(
+        "there is no runtime for the target " + triple + ": " + archive.string() +
+        " does not exist; drts can be configured with -DDRTS_CROSS_TARGETS= for "
+        "aarch64-linux-gnu, riscv64-linux-gnu, arm-linux-gnueabihf and i686-linux-gnu");
   }
   return archive;
 }

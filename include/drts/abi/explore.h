@@ -140,4 +140,7 @@ inline constexpr size_t kObservationOffset = size_t{8} << 20;
 inline constexpr size_t kMemoryBytes = kObservationOffset + sizeof(Observation);
 static_assert(sizeof(Exchange) <= kObservationOffset);
 
+// i686 would pad these otherwise.
+static_assert(alignof(Task) == 8 && alignof(Slice) == 8 && alignof(Event) == 8);
+
 }  // namespace drts::abi::explore

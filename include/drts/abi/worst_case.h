@@ -56,7 +56,7 @@ struct Board {
   Request request;
   uint32_t max_length;
   uint32_t seed;
-  int64_t max_ns;
+  alignas(8) int64_t max_ns;  // On i686 too.
   int64_t max_calls;
   std::array<char, 1 << 14> fuzzer_arguments;  // Each ends in a NUL, and an empty one ends all.
 

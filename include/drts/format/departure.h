@@ -12,7 +12,7 @@ namespace drts {
 // A place in one task's run. A call that blocks takes no ticks, so its return is a point of its
 // own.
 struct Point {
-  int64_t order = 0;
+  alignas(8) int64_t order = 0;  // On i686 too, since the search shares it with the program.
 
   static constexpr int64_t kMaxTicks = int64_t{1} << 61;
   static constexpr Point at(int64_t ticks, bool after_call = false) {

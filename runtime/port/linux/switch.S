@@ -182,11 +182,15 @@
 
 // There are no user switches here.
   .macro swap_registers
+#if defined(__i386__)
+  ud2
+#else
   udf #0
+#endif
   .endm
 
   .macro parked_task
-  udf #0
+  swap_registers
   .endm
 
 #endif

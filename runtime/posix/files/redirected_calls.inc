@@ -113,8 +113,6 @@ DRTS_KERNEL(msgrcv, use_keyed(Keyed::kQueue))
 DRTS_KERNEL(msgsnd, use_keyed(Keyed::kQueue))
 DRTS_UNMODELLED_CALL(semop, use_keyed(Keyed::kSemaphores))
 DRTS_UNMODELLED_CALL(semtimedop, use_keyed(Keyed::kSemaphores))
-DRTS_KERNEL(semop, use_keyed(Keyed::kSemaphores))
-DRTS_KERNEL(semtimedop, use_keyed(Keyed::kSemaphores))
 
 // The machine. A replay is refused as a process with no privileges is.
 DRTS_BOTH(chroot, refuse(EPERM))
@@ -173,6 +171,14 @@ DRTS_KERNEL(chown, named(kChange))
 DRTS_KERNEL(utimes, named(kChange))
 DRTS_KERNEL(lchown, link_named(kChange))
 DRTS_KERNEL(futimesat, at(kChange, true))
+#endif
+
+#ifdef SYS_ipc
+DRTS_KERNEL(ipc, refuse(ENOSYS))
+DRTS_KERNEL(socketcall, refuse(ENOSYS))
+#else
+DRTS_KERNEL(semop, use_keyed(Keyed::kSemaphores))
+DRTS_KERNEL(semtimedop, use_keyed(Keyed::kSemaphores))
 #endif
 
 #ifdef SYS_renameat

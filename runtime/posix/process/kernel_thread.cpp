@@ -52,7 +52,7 @@ DRTS_SETS_ATTRIBUTE(setfsgid)
 DRTS_SETS_ATTRIBUTE(setfsuid)
 DRTS_SETS_ATTRIBUTE(setns)
 DRTS_SETS_ATTRIBUTE(unshare)
-#ifdef __x86_64__
+#if defined(__x86_64__) || defined(__i386__)
 DRTS_SETS_ATTRIBUTE(ioperm)
 DRTS_SETS_ATTRIBUTE(iopl)
 #endif

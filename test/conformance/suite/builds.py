@@ -18,6 +18,8 @@ TRIPLES = {
     "riscv64": "riscv64-linux-gnu",
     "arm": "arm-linux-gnueabihf",
 }
+if HOST == "x86_64":
+    TRIPLES["i686"] = "i686-linux-gnu"
 # Only there to end what hangs.
 TIME_LIMIT_S = 120
 MESSAGE_LINES = 12
@@ -95,6 +97,7 @@ class Build:
         emulator = []
         if self.target != HOST:
             flags.append(f"--target={TRIPLES[self.target]}")
+        if self.target not in [HOST, "i686"]:
             emulator = [f"qemu-{self.target}", "-L", f"/usr/{TRIPLES[self.target]}"]
         path = folder / (name or self.name)
         succeed([compiler, *flags, *self.flags.split(), *arguments, "-o", path], folder)

@@ -82,7 +82,8 @@ set(objects $<TARGET_OBJECTS:drts_switch_path> "$<FILTER:$<TARGET_OBJECTS:drts_h
 set(archive ${DRTS_LIB_DIR}/${CMAKE_LIBRARY_ARCHITECTURE}/libdrts_rt.a)
 add_custom_command(OUTPUT ${archive}
   COMMAND ${CMAKE_LINKER} -r --force-group-allocation ${objects} own_names.ld -o drts_rt.o
-  COMMAND ${CMAKE_OBJCOPY} --localize-hidden --wildcard --localize-symbol=_Z* drts_rt.o
+  COMMAND ${CMAKE_OBJCOPY} --localize-hidden --wildcard --localize-symbol=_Z*
+    --localize-symbol=!_ZNSt13random_device9_M_getvalEv drts_rt.o
   COMMAND ${CMAKE_COMMAND} -E rm -f ${archive}
   COMMAND ${CMAKE_AR} rcs ${archive} drts_rt.o ${trampoline}
   DEPENDS drts_switch_path drts_hosted ${objects} ${trampoline}

@@ -90,6 +90,10 @@ std::span<const char* const> unrepeatable_causes() {
 
 }  // namespace drts::host
 
+extern "C" unsigned __drts_random_device(void* device);
+extern "C" __attribute__((weak, visibility("default"))) unsigned linked_random_device(
+    void* device) asm(DRTS_RANDOM_DEVICE);
+
 DRTS_EXPORT void __drts_unmodelled(const drts::abi::Site* site) {
   using namespace drts;
   // Such an instruction is often in a hot loop.
@@ -98,6 +102,9 @@ DRTS_EXPORT void __drts_unmodelled(const drts::abi::Site* site) {
     return;
   }
   const std::string_view name = site->object();
+  if (name == "std::random_device" && &linked_random_device == &__drts_random_device) {
+    return;
+  }
   const bool is_system_call =
       name == "syscall" || name == "svc" || name == "swi" || name == "ecall";
   // std::random_device is called from a library header, whose caller's line says more.

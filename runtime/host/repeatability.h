@@ -5,6 +5,10 @@
 
 #include "drts/abi/abi.h"
 
+// std::random_device's one function that reads. The runtime has its own, which gives way to that of
+// a static libstdc++.
+#define DRTS_RANDOM_DEVICE "_ZNSt13random_device9_M_getvalEv"
+
 namespace drts::host {
 
 // Warns once for each cause, and clears the summary's `repeatable`. With the `strict` option, it

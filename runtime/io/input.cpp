@@ -2,7 +2,9 @@
 
 #include <fcntl.h>
 #include <unistd.h>
+#include <cstring>
 
+#include "core/mix.h"
 #include "host/repeatability.h"
 #include "host/state.h"
 #include "io/recording.h"
@@ -20,6 +22,17 @@ recording::Result here(int64_t value = 0) {
           .ticks = running_now() == nullptr ? scheduler.ticks().value : -1,
           .virtual_ns = scheduler.now().value,
           .value = value};
+}
+
+// A word at a time, as it is on the task's time.
+uint32_t digest_of(const char* data, size_t size) {
+  uint64_t digest = size;
+  for (size_t done = 0; done < size; done += sizeof(uint64_t)) {
+    uint64_t word = 0;
+    memcpy(&word, data + done, std::min(sizeof word, size - done));
+    digest = core::mix(digest, word);
+  }
+  return static_cast<uint32_t>(digest);
 }
 
 }  // namespace
@@ -53,6 +66,19 @@ void Input::bytes(void* data, size_t size) const {
     }
     next += part;
     size -= part;
+  }
+}
+
+void Input::sent(const void* data, size_t size) const {
+  if (!from_outside_ || size == 0 || (!is_recording() && !is_replaying())) {
+    return;
+  }
+  const recording::Sent sent{.size = size,
+                             .digest = digest_of(static_cast<const char*>(data), size)};
+  if (is_replaying()) {
+    compare_sent(sent, call_);
+  } else {
+    write_sent(sent);
   }
 }
 

@@ -42,6 +42,9 @@ class Input {
     bytes(&object, sizeof object);
   }
 
+  // What the call has sent. A replay compares it with what the recorded run sent.
+  void sent(const void* data, size_t size) const;
+
   // For an outcome that is recorded only if it is `value`: whether the recording has that here.
   bool is_next(long value) const;
   // The same, whatever the outcome.

@@ -10,6 +10,8 @@
 namespace drts::host {
 namespace {
 
+constexpr const char* kNotWhole = "the recording is not whole";
+
 template <typename Record>
 void keep(const Record& record, std::string_view text = {}) {
   if (!is_recording()) {
@@ -18,7 +20,7 @@ void keep(const Record& record, std::string_view text = {}) {
   recorder.write(record, text);
   if (!recorder.active()) {
     input_mode = InputMode::kLive;
-    mark_unrepeatable("the recording is not whole");
+    mark_unrepeatable(kNotWhole);
   }
 }
 
@@ -40,6 +42,10 @@ void write_result(const recording::Result& result, const char* call) {
   keep(result, call);
 }
 
+void write_sent(const recording::Sent& sent) {
+  keep(sent);
+}
+
 void write_arrival(const Arrival& arrival) {
   const uint32_t& upper = arrival.upper_value;
   keep<recording::Arrival>(arrival,
@@ -59,7 +65,9 @@ void Recording::on_end(exec::End& ending) {
     recorder.write(recording::Killed{.virtual_ns = end.virtual_ns, .signal = end.status});
   }
   recorder.write(end);
-  recorder.finish();
+  if (!recorder.finish()) {
+    mark_unrepeatable(kNotWhole);
+  }
   input_mode = InputMode::kOver;
 }
 

@@ -25,6 +25,7 @@ constinit output::RecordReader reader;
 constinit int killed_by = 0;
 constinit bool was_repeatable = true;
 constinit bool made_queue = false;
+constinit bool sent_otherwise = false;
 
 void skip_builds() {
   while (reader.kind() == trace::Kind::kCounter) {
@@ -118,6 +119,17 @@ void mark_as_cut() {
   mark_unrepeatable("the recording has no end to compare the replay with");
 }
 
+// Returns whether the recording's records have ended for that reason.
+bool reports_damage() {
+  const Cause damage = reader.damage();
+  if (!damage.empty()) {
+    output::error("the replay of '%s' stops at %s: %s", options.replay.c_str(),
+                  format_ms(scheduler.now()).c_str(), damage.c_str());
+    mark_as_cut();
+  }
+  return !damage.empty();
+}
+
 // A fault finds the budget in a register, so the ticks since the last call are lost, and more of
 // them at one -O level than at another. So they are if the fault's handler goes on to abort.
 bool has_exact_ticks(const trace::End& end) {
@@ -163,7 +175,6 @@ bool has_ended_as_recorded(const trace::End& end) {
 
 // The replay must know beforehand, as the program may never ask for input again.
 void look_ahead(bool runs_to_it) {
-  const uint64_t start = reader.offset();
   for (; reader.kind() != trace::Kind::kNone; reader.advance()) {
     const auto killed = reader.peek<recording::Killed>();
     if (runs_to_it && killed && killed->signal > 0 && killed->signal < NSIG) {
@@ -175,7 +186,12 @@ void look_ahead(bool runs_to_it) {
       was_repeatable = end->repeatable != 0;
     }
   }
-  reader.seek(start);
+  if (const Cause damage = reader.damage(); !damage.empty()) {
+    output::warning("'%s' can be replayed only in part: %s", options.replay.c_str(),
+                    damage.c_str());
+  }
+  reader.rewind();
+  output::read_recording_start(reader, model);
 }
 
 // Whether the text of the options sets this one. A backslash takes the meaning from what follows.
@@ -262,7 +278,7 @@ void open_replay(std::string_view given) {
   }
   const auto start = output::read_recording_start(reader, model);
   if (!start) {
-    refuse_replay("it is cut short or damaged");
+    refuse_replay(reader.damage().empty() ? "it is cut short or damaged" : reader.damage().c_str());
   }
   check_options(given, given_model, *start);
   replayed_version = reader.version();
@@ -311,6 +327,9 @@ static bool check_replayed_ending(const trace::End& end) {
   }
   skip_builds();
   if (reader.kind() == trace::Kind::kNone && killed_by == 0) {
+    if (reports_damage()) {
+      return false;
+    }
     if (end.ending != trace::Ending::kStopped) {
       output::warning("the recording '%s' was cut short, and the replay has run past its end",
                       options.replay.c_str());
@@ -366,6 +385,10 @@ void end_replay_if_over(const char* where) {
   }
   if (reader.kind() == trace::Kind::kNone) {
     output::flush_program_output();
+    if (reports_damage()) {
+      input_mode = InputMode::kOver;
+      end_process(trace::Ending::kUnsupported, kExitBadInput);
+    }
     output::warning("the recording '%s' was cut short, so the replay stops at %s%s%s",
                     options.replay.c_str(), format_ms(scheduler.now()).c_str(),
                     where != nullptr ? ", " : "", where != nullptr ? where : "");
@@ -400,9 +423,28 @@ void take_bytes(std::span<char> part, size_t left, const char* call) {
   reader.advance();
 }
 
+// The replay goes on, since the inputs still fit it and a debugger may be on its way to their end.
+void compare_sent(const recording::Sent& sent, const char* call) {
+  const auto recorded = reader.peek<recording::Sent>();
+  if (!recorded) {
+    return;
+  }
+  reader.advance();
+  if ((recorded->size != sent.size || recorded->digest != sent.digest) &&
+      !std::exchange(sent_otherwise, true)) {
+    Text<255> advice;
+    advice.format(
+        "the first are those of %s in %s at %s; the source has changed, or they hold an address or "
+        "padding that was never set",
+        call, self->name.c_str(), format_ms(scheduler.now()).c_str());
+    mark_unrepeatable("the replay sends other bytes than the recorded run did", __drts_call_site,
+                      advice.c_str());
+  }
+}
+
 void Replaying::on_end(exec::End& end) {
   if (end.stage == exec::End::Stage::kRecord && end.has_cpu && !end.is_untimely) {
-    end.is_faulty |= !check_replayed_ending(describe_end(end));
+    end.is_faulty |= !check_replayed_ending(describe_end(end)) || sent_otherwise;
   } else if (end.stage == exec::End::Stage::kReport) {
     sandbox::finish();
   }

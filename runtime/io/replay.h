@@ -29,9 +29,10 @@ void begin_replay(char** environment);
 // What the recording has next, if that is the result of `call` at this place.
 std::optional<int64_t> peek_result(const recording::Result& place, const char* call);
 
-// These two are only for a replay. `left` counts `part` and the rest of the call's data.
+// These three are only for a replay. `left` counts `part` and the rest of the call's data.
 int64_t take_result(const recording::Result& place, const char* call);
 void take_bytes(std::span<char> part, size_t left, const char* call);
+void compare_sent(const recording::Sent& sent, const char* call);
 
 // The rest do nothing, or give nothing, in any other run.
 

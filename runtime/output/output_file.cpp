@@ -9,6 +9,7 @@
 #include <climits>
 #include <cstdlib>
 
+#include "drts/format/file_locks.h"
 #include "platform/own_descriptor.h"
 #include "platform/real_function.h"
 
@@ -25,25 +26,27 @@ bool may_grow_to(uint64_t size) {
 
 bool OutputFile::open(const char* path, int access, mode_t mode) {
   created_ = ::access(path, F_OK) != 0;
-  const int fd = DRTS_REAL(open)(path, access | O_LARGEFILE | O_CREAT | O_CLOEXEC, mode);
+  const bool is_open =
+      adopt(DRTS_REAL(open)(path, access | O_LARGEFILE | O_CREAT | O_CLOEXEC, mode));
+  path_ = is_open ? path : nullptr;
+  return is_open;
+}
+
+bool OutputFile::adopt(int fd) {
   if (fd < 0) {
     return false;
   }
-  path_ = path;
   fd_ = platform::keep_descriptor(fd);
-  fstat(fd_, &identity_);
+  fstat(*fd_, &identity_);
   return true;
 }
 
 bool OutputFile::make_private() const {
-  return DRTS_REAL(fchmod)(fd_, S_IRUSR | S_IWUSR) == 0;
+  return DRTS_REAL(fchmod)(fd(), S_IRUSR | S_IWUSR) == 0;
 }
 
-// A child does not inherit this kind of lock. A file system that has none refuses nobody.
 bool OutputFile::take_alone() const {
-  struct flock whole{};
-  whole.l_type = F_WRLCK;
-  return DRTS_REAL(fcntl)(fd_, F_SETLK, &whole) == 0 || errno != EAGAIN;
+  return trace::FileLocks(fd(), DRTS_REAL(fcntl)).take_for_run();
 }
 
 void OutputFile::abandon() {
@@ -56,16 +59,16 @@ void OutputFile::abandon() {
 }
 
 void OutputFile::close() {
-  if (is_open()) {
-    platform::close_kept(fd_);
+  if (int kept = fd(); is_open()) {
+    platform::close_kept(kept);
   }
-  fd_ = -1;
+  fd_.reset();
   path_ = nullptr;
 }
 
 bool OutputFile::is_open() const {
   struct stat now{};
-  return fd_ >= 0 && fstat(fd_, &now) == 0 && matches(now);
+  return fd_ && fstat(*fd_, &now) == 0 && matches(now);
 }
 
 bool OutputFile::is_same_file(const char* path) const {

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <cstdint>
+#include <optional>
 
 namespace drts::output {
 
@@ -15,6 +16,9 @@ class OutputFile {
  public:
   // Opens or creates the file, and keeps what it holds. Returns false with errno set.
   bool open(const char* path, int access, mode_t mode);
+
+  // Takes over a descriptor that has no name. Returns false for -1.
+  bool adopt(int fd);
 
   // Lets only its owner read it, whatever it allowed before. Returns false with errno set.
   bool make_private() const;
@@ -31,7 +35,7 @@ class OutputFile {
   bool is_regular() const { return S_ISREG(identity_.st_mode); }
   bool is_same_file(const char* path) const;
 
-  int fd() const { return fd_; }
+  int fd() const { return fd_.value_or(-1); }
   const char* path() const { return path_; }
 
  private:
@@ -40,7 +44,7 @@ class OutputFile {
   }
 
   const char* path_ = nullptr;
-  int fd_ = -1;
+  std::optional<int> fd_;  // So that all is zero at first, and takes no room in the executable.
   bool created_ = false;
   struct stat identity_{};
 };

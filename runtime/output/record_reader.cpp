@@ -5,10 +5,11 @@
 
 #include <algorithm>
 
+#include "drts/format/file_locks.h"
 #include "drts/format/text_file.h"
-#include "output/trace_writer.h"
 #include "platform/no_cancellation.h"
 #include "platform/own_descriptor.h"
+#include "platform/real_function.h"
 
 namespace drts::output {
 
@@ -19,54 +20,66 @@ Cause RecordReader::open(const char* path, const BinaryFormat& format) {
     return Cause(describe_errno(errno));
   }
   fd_ = platform::keep_descriptor(fd);
-  offset_ = 0;
-  if (!fill()) {
+  trace::FileLocks(fd_, DRTS_REAL(fcntl)).await_scribe();
+  const ssize_t count = pread(fd_, &header_, sizeof header_, 0);
+  if (count < 0) {
     return Cause(errno == ESPIPE ? "it is not a regular file" : describe_errno(errno));
   }
-  const Cause cause = why_unreadable(format, {buffer_.data(), buffered_});
+  const Cause cause =
+      why_unreadable(format, {reinterpret_cast<const char*>(&header_), static_cast<size_t>(count)});
   if (cause.empty()) {
-    memcpy(&version_, buffer_.data() + format.magic.size(), sizeof version_);
-    seek(format.header_size);
+    rewind();
   }
   return cause;
 }
 
 void RecordReader::close() {
   platform::close_kept(fd_);
-  header_ = {};
+  record_ = {};
 }
 
 void RecordReader::advance() {
   if (kind() != trace::Kind::kNone) {
-    seek(offset_ + padded_size(header_));
+    read_record();
   }
 }
 
-void RecordReader::seek(uint64_t offset) {
-  offset_ = offset;
-  header_ = {};
-  if (load(sizeof header_)) {
-    memcpy(&header_, body() - sizeof header_, sizeof header_);
-  }
-  if (header_.text_size > buffer_.size() || !load(padded_size(header_))) {
-    header_ = {};
-  }
+void RecordReader::rewind() {
+  offset_ = sizeof header_;
+  unread_ = {};
+  stream_.start(header_);
+  read_record();
 }
 
-// Whether the buffer now holds so many bytes from the record's start.
-bool RecordReader::load(size_t size) {
-  if (offset_ < buffer_offset_ || offset_ + size > buffer_offset_ + buffered_) {
-    fill();
-  }
-  return offset_ + size <= buffer_offset_ + buffered_;
+Cause RecordReader::damage() const {
+  return stream_.damage().empty() ? Cause()
+                                  : Cause().format("it is corrupt at byte %" PRIu64 ": %s",
+                                                   stream_.offset(), stream_.damage().c_str());
 }
 
-bool RecordReader::fill() {
-  const platform::NoCancellation no_cancellation;
-  const ssize_t count = pread(fd_, buffer_.data(), buffer_.size(), static_cast<off_t>(offset_));
-  buffer_offset_ = offset_;
-  buffered_ = static_cast<size_t>(std::max<ssize_t>(count, 0));
-  return count >= 0;
+void RecordReader::read_record() {
+  const auto source = [this](char* data, size_t size) { return read(data, size); };
+  record_ = stream_.next(source).value_or(trace::RawRecord{});
+}
+
+size_t RecordReader::read(char* data, size_t size) {
+  size_t done = 0;
+  while (done < size) {
+    if (unread_.empty()) {
+      const platform::NoCancellation no_cancellation;
+      const ssize_t count = pread(fd_, buffer_.data(), buffer_.size(), static_cast<off_t>(offset_));
+      if (count <= 0) {
+        break;
+      }
+      unread_ = {buffer_.data(), static_cast<size_t>(count)};
+      offset_ += count;
+    }
+    const size_t part = std::min(size - done, unread_.size());
+    std::copy_n(unread_.begin(), part, data + done);
+    unread_.remove_prefix(part);
+    done += part;
+  }
+  return done;
 }
 
 }  // namespace drts::output

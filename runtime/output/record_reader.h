@@ -1,10 +1,7 @@
-// Reads a file in the trace's container, one record at a time and in constant memory.
+// Reads a recording, one record at a time and in constant memory.
 #pragma once
 
-#include <cstring>
-#include <optional>
-
-#include "drts/format/binary_file.h"
+#include "drts/format/record_stream.h"
 
 namespace drts::output {
 
@@ -14,43 +11,36 @@ class RecordReader {
   Cause open(const char* path, const BinaryFormat& format);
   void close();
 
-  uint32_t version() const { return version_; }
+  uint32_t version() const { return header_.version; }
 
-  // The kind of the record in hand. kNone after the last whole one.
-  trace::Kind kind() const { return header_.kind; }
-  std::string_view text() const { return {body() + header_.body_size, header_.text_size}; }
+  // The kind of the record in hand. kNone after the last that is whole and sound.
+  trace::Kind kind() const { return record_.kind; }
+  std::string_view text() const { return record_.text; }
 
   // The record in hand, if it is of this kind.
   template <typename Record>
   std::optional<Record> peek() const {
-    if (kind() != Record::kKind || header_.body_size < sizeof(Record)) {
-      return std::nullopt;
-    }
-    Record record{};
-    memcpy(&record, body(), sizeof record);
-    return record;
+    return record_.body.size() >= sizeof(Record) ? record_.as<Record>() : std::nullopt;
   }
 
   void advance();
+  void rewind();
 
-  // Where the record in hand begins, and the way back to it.
-  uint64_t offset() const { return offset_; }
-  void seek(uint64_t offset);
+  // Where and how the file is damaged, if that is why no record is in hand.
+  Cause damage() const;
 
  private:
-  const char* body() const {
-    return buffer_.data() + (offset_ - buffer_offset_) + sizeof(trace::RecordHeader);
-  }
-  bool load(size_t size);
-  bool fill();
+  void read_record();
+  size_t read(char* data, size_t size);
 
   int fd_ = 0;
-  uint32_t version_ = 0;
-  trace::RecordHeader header_{};
-  uint64_t offset_ = 0;
-  uint64_t buffer_offset_ = 0;
-  size_t buffered_ = 0;
-  std::array<char, size_t{64} << 10> buffer_{};
+  trace::FileHeader header_{};
+  trace::RawRecord record_;
+  trace::RecordStream stream_;
+
+  uint64_t offset_ = 0;  // Of what follows the buffer.
+  std::string_view unread_;
+  std::array<char, size_t{16} << 10> buffer_{};
 };
 
 }  // namespace drts::output

@@ -1,52 +1,96 @@
 #include "output/trace_writer.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
-#include <climits>
-
-#include "drts/format/recording.h"
 #include "drts/format/text_file.h"
 #include "output/message.h"
+#include "output/scribe.h"
 #include "platform/no_cancellation.h"
+#include "platform/real_function.h"
+#include "platform/real_time.h"
+#include "platform/system_call.h"
 
 namespace drts::output {
 namespace {
 
-// Pages that a write has brought into the cache are several times cheaper to fault in than those of
-// a hole. If it fails, they are only slower.
-template <size_t Size>
-void fill_cache(int fd, off_t offset, size_t skipped) {
-  static constinit std::array<char, Size> zeros{};
-  const platform::NoCancellation no_cancellation;
-  [[maybe_unused]] const ssize_t written =
-      pwrite(fd, zeros.data(), Size - skipped, offset + static_cast<off_t>(skipped));
+// A scribe that is at one write for this long is held up by the disk, and not by its own work.
+constexpr int64_t kStalledNs = 100 * kNsPerMs;
+constexpr int kPatienceAtEndMs = 10'000;
+
+bool has_room(const OutputFile& file) {
+  constexpr off_t kSome = 16 << 10;
+  return fallocate(file.fd(), FALLOC_FL_KEEP_SIZE, 0, kSome) == 0 ||
+         (errno != ENOSPC && errno != EDQUOT);
 }
 
 }  // namespace
 
-char* TraceWriter::window() {
-  return room_.data() + (-reinterpret_cast<uintptr_t>(room_.data()) % kLargestPage);
+char* TraceWriter::page(size_t index) {
+  const size_t gap = -reinterpret_cast<uintptr_t>(room_.data()) % Spool::kSegmentBytes;
+  return room_.data() + gap + index * Spool::kSegmentBytes;
 }
 
-bool TraceWriter::has_room(const OutputFile& file) {
-  return may_grow_to(kWindowBytes) &&
-         (fallocate(file.fd(), FALLOC_FL_KEEP_SIZE, 0, kWindowBytes) == 0 ||
-          (errno != ENOSPC && errno != EDQUOT));
+Spool& TraceWriter::spool() {
+  return *reinterpret_cast<Spool*>(page(0));
 }
 
-bool TraceWriter::start(OutputFile& file, const char* kind, const trace::FileHeader& header) {
-  kind_ = kind;
-  grows_fast_ = header.magic == recording::kMagic;
-  file_ = &file;
-  if (ftruncate(file.fd(), 0) != 0 || !move_window()) {
-    detach();
+char* TraceWriter::segment() {
+  return page(1);
+}
+
+bool TraceWriter::prepare(OutputFile& file, const Request& request) {
+  kind_ = request.kind;
+  keeps_time_ = request.keeps_time;
+  header_ = {request.magic, request.version,
+             static_cast<uint32_t>(platform::monotonic_now().value)};
+  std::array<int, 2> ends{};
+  if (!may_grow_to(Spool::offset_of(2)) || !has_room(file) ||
+      !spool_file_.adopt(memfd_create("drts-spool", MFD_CLOEXEC)) ||
+      fallocate(spool_file_.fd(), 0, 0, sizeof(Spool)) != 0 || !map_spool(page(0), 0) ||
+      !enter(0) ||
+      DRTS_REAL(socketpair)(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     return false;
   }
-  memcpy(window(), &header, sizeof header);
-  used_ = sizeof header;
-  return true;
+  OutputFile other_end;
+  socket_.adopt(ends[0]);
+  other_end.adopt(ends[1]);
+  scribe_ = start_scribe({file.fd(), spool_file_.fd(), other_end.fd()}, {header_, request.last_ns},
+                         request.argv);
+  other_end.close();
+  file_ = scribe_ > 0 ? &file : nullptr;
+  return active();
+}
+
+bool TraceWriter::start() {
+  return !active() || (ftruncate(file_->fd(), 0) == 0 &&
+                       pwrite(file_->fd(), &header_, sizeof header_, 0) == sizeof header_);
+}
+
+bool TraceWriter::map_spool(char* over, off_t offset) {
+  const int flags = MAP_SHARED | MAP_FIXED | (offset != 0 ? MAP_POPULATE : 0);
+  return mmap(over, Spool::kSegmentBytes, PROT_READ | PROT_WRITE, flags, spool_file_.fd(),
+              offset) != MAP_FAILED;
+}
+
+// Its memory is allocated first: a lack of it is then an error here, and not a SIGBUS later.
+bool TraceWriter::enter(size_t number) {
+  const off_t offset = Spool::offset_of(number);
+  if (number == segments_ && fallocate(spool_file_.fd(), 0, offset, Spool::kSegmentBytes) != 0) {
+    return false;
+  }
+  spool().is_used[number] = true;
+  if (segments_ != 0) {
+    publish({Spool::kLink, 0, static_cast<uint32_t>(number)});
+  }
+  segments_ = std::max(segments_, number + 1);
+  used_ = 0;
+  return map_spool(segment(), offset);
 }
 
 uint64_t TraceWriter::introduce(const abi::Site* site) {
@@ -63,67 +107,115 @@ uint64_t TraceWriter::introduce(const abi::Site* site) {
 
 void TraceWriter::make_room() {
   constexpr size_t kRoom = 512;
-  if (active() && reserve(kRoom)) {
-    for (const size_t offset : {used_, used_ + kRoom - 1}) {
-      static_cast<volatile char*>(window())[offset] = 0;
-    }
+  if (active()) {
+    reserve(kRoom);
   }
-}
-
-void TraceWriter::finish() {
-  if (active() && file_->is_open()) {
-    // If this fails the zeros stay, and readers stop at them.
-    [[maybe_unused]] const int result =
-        ftruncate(file_->fd(), static_cast<off_t>(window_offset_ + used_));
-  }
-  detach();
 }
 
 void TraceWriter::append(trace::Kind kind, const void* body, uint16_t body_size,
                          std::string_view text) {
-  text = slice(text, 0, PATH_MAX);
-  const trace::RecordHeader header{trace::Kind::kNone, body_size,
-                                   static_cast<uint32_t>(text.size())};
-  const size_t size = padded_size(header);
+  text = slice(text, 0, trace::RecordCodec::kMaxText);
+  const size_t size = trace::RawRecord::flat_size(body_size + text.size());
   if (!reserve(size)) {
     return;
   }
-  char* const record = window() + used_;
-  memcpy(record, &header, sizeof header);
-  memcpy(record + sizeof header, body, body_size);
-  std::ranges::copy(text, record + sizeof header + body_size);
-  __atomic_store_n(reinterpret_cast<uint16_t*>(record), static_cast<uint16_t>(kind),
-                   __ATOMIC_RELEASE);
+  char* const after_header = segment() + used_ + sizeof(trace::RecordHeader);
+  memcpy(after_header, body, body_size);
+  std::ranges::copy(text, after_header + body_size);
+  publish({kind, body_size, static_cast<uint32_t>(text.size())});
   used_ += size;
 }
 
+void TraceWriter::publish(const trace::RecordHeader& header) {
+  auto& place = *reinterpret_cast<trace::RecordHeader*>(segment() + used_);
+  place.body_size = header.body_size;
+  place.text_size = header.text_size;
+  std::atomic_ref(place.kind).store(header.kind, std::memory_order_release);
+}
+
 bool TraceWriter::reserve(size_t size) {
-  if (used_ + size > kWindowBytes && !move_window()) {
-    warning("the %s '%s' ends here, as it cannot grow: %s", kind_, file_->path(),
-            describe_errno(errno));
-    finish();
+  if (used_ + size + sizeof(trace::RecordHeader) > Spool::kSegmentBytes) {
+    const int saved_errno = errno;
+    if (const char* const why = move_on()) {
+      give_up(why);
+    }
+    errno = saved_errno;
   }
   return active();
 }
 
-// Maps the part of the file that starts at the page in use. Its blocks are allocated first: a full
-// disk is then an error here, and not a SIGBUS later.
-bool TraceWriter::move_window() {
-  window_offset_ += used_ - used_ % kLargestPage;
-  used_ %= kLargestPage;
-  const auto offset = static_cast<off_t>(window_offset_);
-  if (!may_grow_to(window_offset_ + kWindowBytes)) {
-    return false;
+// Goes on to the first free segment, so that the spool grows only while the scribe is behind.
+// Returns the cause of a failure, or null.
+const char* TraceWriter::move_on() {
+  const platform::NoCancellation no_cancellation;
+  if (!spool_file_.is_open() || !socket_.is_open()) {
+    return describe_errno(EBADF);
   }
-  errno = file_->is_open() ? posix_fallocate(file_->fd(), offset, kWindowBytes) : EBADF;
-  if (errno != 0) {
-    return false;
+  for (int wait_ms = 0; !await_scribe(wait_ms); wait_ms = 1) {
+    const size_t free =
+        std::ranges::find_if(spool().is_used, std::logical_not()) - spool().is_used.begin();
+    if (free < segments_ ||
+        (free < Spool::kMaxSegments && may_grow_to(Spool::offset_of(free + 1)))) {
+      return enter(free) ? nullptr : describe_errno(errno);
+    }
+    const int64_t since = spool().writing_since;
+    if (keeps_time_ && since != 0 && platform::monotonic_now().value - since > kStalledNs) {
+      return "the disk does not keep up";
+    }
+    DRTS_REAL(send)(socket_.fd(), "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
   }
-  if (grows_fast_) {
-    fill_cache<kWindowBytes>(file_->fd(), offset, used_);
+  return why_scribe_left();
+}
+
+// Returns whether it is gone.
+bool TraceWriter::await_scribe(int milliseconds) {
+  pollfd socket{socket_.fd(), POLLIN, 0};
+  int ready = 0;
+  do {
+    ready = DRTS_REAL(poll)(&socket, 1, milliseconds);
+  } while (ready < 0 && errno == EINTR);
+  if (ready > 0) {
+    platform::system_call(SYS_wait4, scribe_, 0, __WCLONE);
   }
-  return mmap(window(), kWindowBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file_->fd(),
-              offset) != MAP_FAILED;
+  return ready > 0;
+}
+
+const char* TraceWriter::why_scribe_left() {
+  const int error = spool().error;
+  return error == Spool::kFileChanged ? "something else has cut or changed the file"
+         : error != 0                 ? describe_errno(error)
+                                      : "the process that writes it has ended";
+}
+
+bool TraceWriter::finish() {
+  if (!active()) {
+    return true;
+  }
+  const platform::NoCancellation no_cancellation;
+  if (socket_.is_open()) {
+    DRTS_REAL(shutdown)(socket_.fd(), SHUT_WR);
+  }
+  const char* const why = !socket_.is_open()                ? describe_errno(EBADF)
+                          : !await_scribe(kPatienceAtEndMs) ? "the disk does not keep up"
+                          : !spool().is_stored              ? why_scribe_left()
+                                                            : nullptr;
+  if (why != nullptr) {
+    give_up(why);
+  }
+  detach();
+  return why == nullptr;
+}
+
+void TraceWriter::give_up(const char* why) {
+  warning("the %s '%s' ends early, as it cannot grow: %s", kind_, file_->path(), why);
+  detach();
+}
+
+void TraceWriter::detach() {
+  if (std::exchange(file_, nullptr) != nullptr) {
+    spool_file_.close();
+    socket_.close();
+  }
 }
 
 }  // namespace drts::output

@@ -1,5 +1,5 @@
-// Writes a trace or a recording through a shared mapping, so that every finished record is in the
-// kernel's hands however the program dies, and a record costs no system call.
+// Writes a trace or a recording. Each record goes to shared memory, which takes no system call, and
+// from there a scribe takes it to the file.
 #pragma once
 
 #include <cstddef>
@@ -7,26 +7,31 @@
 
 #include "drts/format/trace.h"
 #include "output/output_file.h"
+#include "output/spool.h"
 
 namespace drts::output {
 
-constexpr size_t padded_size(const trace::RecordHeader& header) {
-  return (sizeof header + header.body_size + header.text_size + trace::kAlignment - 1) /
-         trace::kAlignment * trace::kAlignment;
-}
-
 class TraceWriter {
  public:
-  // Whether `start` would find room, with errno set if not. What the file holds is kept.
-  static bool has_room(const OutputFile& file);
+  struct Request {
+    const char* kind;  // For messages.
+    std::array<char, 8> magic;
+    uint32_t version;
+    int64_t last_ns = INT64_MAX;  // So much of the run's end is enough.
+    bool keeps_time;              // The run must not wait for the disk.
+    char** argv;
+  };
 
-  // Empties the file and writes its header. `kind` names it in messages. Returns false with errno
-  // set.
-  bool start(OutputFile& file, const char* kind, const trace::FileHeader& header);
+  // Makes ready all that could fail, and keeps what the file holds. Returns false with errno set.
+  bool prepare(OutputFile& file, const Request& request);
+
+  // Empties the file, if one is prepared, and writes its header. Returns false with errno set.
+  bool start();
   bool active() const { return file_ != nullptr; }
 
   template <typename Record>
   void write(const Record& record, std::string_view text = {}) {
+    static_assert(sizeof record % trace::kAlignment == 0);
     if (active()) {
       append(Record::kKind, &record, sizeof record, text);
     }
@@ -38,30 +43,40 @@ class TraceWriter {
   // Makes sure that the next few records take no system call and no page fault.
   void make_room();
 
-  // Cuts off the zeros after the last record.
-  void finish();
+  // Waits until the file has every record. Returns false, with a warning, if it never will.
+  bool finish();
 
   // Stops without touching the file, as the child of a fork must.
-  void detach() { file_ = nullptr; }
+  void detach();
 
  private:
-  static constexpr size_t kLargestPage = size_t{64} << 10;
-  static constexpr size_t kWindowBytes = 4 * kLargestPage;
-
-  char* window();
+  char* page(size_t index);
+  Spool& spool();
+  char* segment();
+  bool map_spool(char* over, off_t offset);
+  bool enter(size_t number);
   void append(trace::Kind kind, const void* body, uint16_t body_size, std::string_view text);
+  void publish(const trace::RecordHeader& header);
   bool reserve(size_t size);
-  bool move_window();
+  const char* move_on();
+  bool await_scribe(int milliseconds);
+  const char* why_scribe_left();
+  void give_up(const char* why);
 
   OutputFile* file_ = nullptr;
   const char* kind_ = nullptr;
-  bool grows_fast_ = false;  // A recording holds the data of each input, and a trace only events.
-  uint64_t window_offset_ = 0;
+  trace::FileHeader header_{};
+  bool keeps_time_ = false;
+
+  OutputFile spool_file_;
+  OutputFile socket_;
+  pid_t scribe_ = 0;
+  size_t segments_ = 0;  // So many have their memory.
   size_t used_ = 0;
   std::array<uint64_t, 1024> recent_sites_{};
 
-  // The window lies over static memory, so that writing moves none of the program's own mappings.
-  std::array<char, kWindowBytes + kLargestPage> room_{};
+  // The spool lies over static memory, so that writing moves none of the program's own mappings.
+  std::array<char, 3 * Spool::kSegmentBytes> room_{};
 };
 
 }  // namespace drts::output

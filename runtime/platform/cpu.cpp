@@ -32,6 +32,12 @@ void unpin() {
   set_affinity(original_cpus);
 }
 
+void avoid_pinned_cpu() {
+  cpu_set_t others;
+  CPU_XOR(&others, &original_cpus, &pinned_cpu);
+  set_affinity(CPU_COUNT(&others) != 0 ? others : original_cpus);
+}
+
 void pin_again() {
   set_affinity(pinned_cpu);
 }

@@ -17,6 +17,9 @@ bool pin_to_cpu(std::optional<int64_t> cpu);
 void unpin();
 void pin_again();
 
+// For a helper process: it gets those CPUs but the program's, unless there is no other.
+void avoid_pinned_cpu();
+
 // The caller's real-time priority, or 0.
 int kernel_priority();
 

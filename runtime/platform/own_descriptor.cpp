@@ -14,7 +14,7 @@ namespace drts::platform {
 namespace {
 
 constexpr rlim_t kReserved = 12;
-constinit std::array<int, 6> kept{-1, -1, -1, -1, -1, -1};
+constinit std::array<int, kReserved> kept{-1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1};
 
 }  // namespace
 

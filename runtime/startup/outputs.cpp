@@ -32,19 +32,38 @@ void open_output(output::OutputFile& file, const char* kind, const option::Path&
   if (!file.is_regular()) {
     refuse("the %s '%s' must be a regular file", kind, path.c_str());
   }
-  // Emptying a file that another run has mapped would kill that run with SIGBUS.
   if (!file.take_alone()) {
     refuse("cannot write the %s '%s': another run is writing it", kind, path.c_str());
   }
-  if (!output::TraceWriter::has_room(file)) {
-    refuse("cannot write the %s '%s': %s", kind, path.c_str(), describe_errno(errno));
-  }
 }
 
-void start_writer(output::TraceWriter& writer, output::OutputFile& file, const char* kind,
-                  const trace::FileHeader& header) {
-  if (file.is_open() && !writer.start(file, kind, header)) {
-    refuse("cannot write the %s '%s': %s", kind, file.path(), describe_errno(errno));
+[[noreturn]] void refuse_file(const char* kind, const output::OutputFile& file) {
+  refuse("cannot write the %s '%s': %s", kind, file.path(), describe_errno(errno));
+}
+
+void start_writers(char** argv) {
+  const bool keeps_time = !options.clock.is_virtual;
+  if (trace_file.is_open() &&
+      !tracer.prepare(trace_file, {.kind = "trace",
+                                   .magic = trace::kMagic,
+                                   .version = trace::kVersion,
+                                   .last_ns = options.trace_last.ns.value_or(INT64_MAX),
+                                   .keeps_time = keeps_time,
+                                   .argv = argv})) {
+    refuse_file("trace", trace_file);
+  }
+  if (recording_file.is_open() && !recorder.prepare(recording_file, {.kind = "recording",
+                                                                     .magic = recording::kMagic,
+                                                                     .version = recording::kVersion,
+                                                                     .keeps_time = keeps_time,
+                                                                     .argv = argv})) {
+    refuse_file("recording", recording_file);
+  }
+  if (!tracer.start()) {
+    refuse_file("trace", trace_file);
+  }
+  if (!recorder.start()) {
+    refuse_file("recording", recording_file);
   }
 }
 
@@ -69,7 +88,7 @@ void write_setup(output::TraceWriter& writer) {
 }  // namespace
 
 // Nothing is emptied until all the files are known to be usable.
-void open_outputs() {
+void open_outputs(char** argv) {
   open_output(trace_file, "trace", options.trace, O_RDWR);
   open_output(recording_file, "recording", options.record, O_RDWR);
   open_output(summary_file, "summary", options.summary, O_WRONLY | O_APPEND);
@@ -77,12 +96,11 @@ void open_outputs() {
     output::warning("others may be able to read the recording '%s': cannot change its mode: %s",
                     recording_file.path(), describe_errno(errno));
   }
-  start_writer(tracer, trace_file, "trace", {trace::kMagic, trace::kVersion, 0});
-  start_writer(recorder, recording_file, "recording", {recording::kMagic, recording::kVersion, 0});
+  start_writers(argv);
   const bool is_stream =
       summary_file.is_same_file("/dev/stdout") || summary_file.is_same_file("/dev/stderr");
   if (summary_file.is_regular() && !is_stream && ftruncate(summary_file.fd(), 0) != 0) {
-    refuse("cannot write the summary '%s': %s", summary_file.path(), describe_errno(errno));
+    refuse_file("summary", summary_file);
   }
   write_setup(tracer);
   write_setup(recorder);

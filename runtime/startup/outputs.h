@@ -4,6 +4,6 @@
 namespace drts::host {
 
 // Opens those that the options name, and writes the records that begin them; or refuses to run.
-void open_outputs();
+void open_outputs(char** argv);
 
 }  // namespace drts::host

@@ -73,6 +73,9 @@ void read_options(const char* variable) {
   if (options.sample.value != 0 && options.trace.empty()) {
     refuse("%s: option 'sample' needs a trace=FILE to write to", kOptionsVariable);
   }
+  if (options.trace_last.ns && options.trace.empty()) {
+    refuse("%s: option 'trace_last' needs a trace=FILE to write to", kOptionsVariable);
+  }
   if (!options.record.empty() && !options.replay.empty()) {
     refuse("%s: options 'record' and 'replay' do not go together", kOptionsVariable);
   }
@@ -135,7 +138,7 @@ void start(int /*argc*/, char** argv, char** environment) {
     refuse("%s: option 'cpu': this process may not use CPU %" PRId64, kOptionsVariable,
            *options.cpu.number);
   }
-  open_outputs();
+  open_outputs(argv);
   if (is_replaying()) {
     begin_replay(environment);
   }

@@ -8,6 +8,7 @@
 #include "io/outside.h"
 #include "io/recording.h"
 #include "io/replay.h"
+#include "io/seeded_random.h"
 #include "io/time_limit.h"
 #include "observers/debugger.h"
 #include "observers/incidents.h"
@@ -52,7 +53,7 @@ using Executive = exec::Executive<
     host::steering::Feature, host::watchdog::Feature,
     // An interval starts after all other work, and the log of accesses sees the final budget.
     host::Intervals, host::access_log::Feature, posix::ModelEntries, posix::aside::StandIns,
-    host::Summary>;
+    host::SeededRandom, host::Summary>;
 
 #define DRTS_FOR_EACH_PART(each)                                                                 \
   each(port::Context) each(host::background::State) each(host::kernel_priority::State)           \

@@ -22,7 +22,7 @@ from harness.sources import overhead_programs
 SECTIONS = [
     *("overhead", "scaling"),
     *("switch", "lock", "decision", "memory", "endurance"),
-    *("punctuality", "background", "recording"),
+    *("punctuality", "background", "recording", "flight"),
     *("prices", "tune", "wcei", "calibration", "worst_case", "report_page", "explore"),
 ]
 

@@ -11,10 +11,13 @@ add_executable(parser_fuzzer
   ${runtime}/platform/sanitizer.cpp
   ${runtime}/output/record_reader.cpp
   ${runtime}/output/recording_start.cpp
+  ${tool}/analysis/origin.cpp
   ${tool}/analysis/timeline_reader.cpp
   ${tool}/export/exporter.cpp
   ${tool}/profile/profile_file.cpp
+  ${tool}/trace/block_index.cpp
   ${tool}/trace/reader.cpp
+  ${tool}/trace/record_file.cpp
 )
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(parser_fuzzer PRIVATE ${sanitizers} -O1 -gline-tables-only)

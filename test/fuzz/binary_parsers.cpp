@@ -26,27 +26,49 @@ void read_or_refuse(const std::string& path, Read read) {
   }
 }
 
-void read_every_record(const std::string& path) {
-  tool::TraceReader reader(path, tool::TraceReader::OrRecording{});
+void read_every_record(const std::string& path, const tool::Window& window) {
+  tool::TraceReader reader(path, {.window = window, .takes_recording = true});
   while (reader.next()) {
   }
 }
 
 // As a replay does.
-void read_in_runtime(const std::string& path, std::string_view bytes) {
+void read_in_runtime(const std::string& path) {
   static output::RecordReader reader;
   static Model model;
   if (reader.open(path.c_str(), kRecordingFormat).empty() &&
       output::read_recording_start(reader, model)) {
-    for (; reader.kind() != trace::Kind::kNone; reader.advance()) {
-      trace::RecordHeader header{};
-      std::memcpy(&header, &bytes[reader.offset()], sizeof header);
-      require(reader.text() == bytes.substr(reader.offset() + sizeof header + header.body_size,
-                                            header.text_size),
-              "a record's text is the file's");
+    const trace::Kind first = reader.kind();
+    while (reader.kind() != trace::Kind::kNone) {
+      reader.advance();
     }
+    reader.rewind();
+    require(output::read_recording_start(reader, model) && reader.kind() == first,
+            "a recording reads the same again");
   }
   reader.close();
+}
+
+// Few changed blocks would get past their checksums otherwise.
+std::string with_right_blocks(std::string bytes) {
+  trace::FileHeader file{};
+  trace::BlockHeader block{};
+  bytes.copy(reinterpret_cast<char*>(&file), sizeof file);
+  for (size_t at = sizeof file;
+       trace::RecordStream::has_blocks(file) && at + sizeof block <= bytes.size();
+       at += sizeof block + block.body_size()) {
+    std::memcpy(&block, &bytes[at], sizeof block);
+    block.body_checksum =
+        checksum_of(std::string_view(bytes).substr(at + sizeof block, block.body_size()));
+    block.checksum = block.right_checksum(file.salt);
+    std::memcpy(&bytes[at], &block, sizeof block);
+  }
+  return bytes;
+}
+
+// The whole file, or now and then a window of it.
+tool::Window window_for(std::string_view bytes) {
+  return bytes.size() % 2 == 0 ? tool::Window() : tool::Window{2 * kNsPerMs, 9 * kNsPerMs};
 }
 
 // Few changed profiles would get past the checksum otherwise.
@@ -55,7 +77,7 @@ std::string with_right_header(std::string bytes) {
   if (bytes.size() >= sizeof header) {
     std::memcpy(&header, bytes.data(), sizeof header);
     header.size = bytes.size() - sizeof header;
-    header.checksum = profile::checksum_of(std::string_view(bytes).substr(sizeof header));
+    header.checksum = checksum_of(std::string_view(bytes).substr(sizeof header));
     std::memcpy(bytes.data(), &header, sizeof header);
   }
   return bytes;
@@ -64,15 +86,17 @@ std::string with_right_header(std::string bytes) {
 }  // namespace
 
 void fuzz_trace(std::string_view bytes) {
-  const std::string& path = file_of(bytes);
-  read_or_refuse(path, [](const std::string& file) { return tool::read_timeline(file); });
-  read_or_refuse(path, tool::export_trace);
+  const std::string& path = file_of(with_right_blocks(std::string(bytes)));
+  const tool::Window window = window_for(bytes);
+  read_or_refuse(path, [&](const std::string& file) { tool::read_timeline(file, {}, window); });
+  read_or_refuse(path, [&](const std::string& file) { tool::export_trace(file, window); });
 }
 
 void fuzz_recording(std::string_view bytes) {
-  const std::string& path = file_of(bytes);
-  read_or_refuse(path, read_every_record);
-  read_in_runtime(path, bytes);
+  const std::string& path = file_of(with_right_blocks(std::string(bytes)));
+  read_or_refuse(path,
+                 [&](const std::string& file) { read_every_record(file, window_for(bytes)); });
+  read_in_runtime(path);
 }
 
 void fuzz_profile(std::string_view bytes) {

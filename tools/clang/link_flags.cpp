@@ -102,7 +102,8 @@ Words link_flags(const Arguments& arguments, const std::filesystem::path& prefix
     // The linker exports the interceptors anyway, since libc has the same names. These symbols must
     // be exported too, for libraries that are loaded later.
     add_for_linker(flags, {"--export-dynamic-symbol=__drts_*", "--export-dynamic-symbol=drts_*",
-                           "--export-dynamic-symbol=__cxa_guard_*"});
+                           "--export-dynamic-symbol=__cxa_guard_*",
+                           "--export-dynamic-symbol=_ZNSt13random_device9_M_getvalEv"});
   }
   add_bypass(flags, arguments, prefix);
   if (arguments.settings.has_portable_libm()) {

@@ -99,21 +99,37 @@ constexpr std::optional<int64_t> parse_rate(std::string_view text) {
 inline constexpr const char* kDurationSyntax =
     "a duration of up to an hour with its unit (ns, us, ms or s), such as \"250us\"";
 
+// For a time in a run, as opposed to one in a model.
+inline constexpr const char* kSpanSyntax =
+    "a duration of up to a year with its unit (ns, us, ms, s, min, h or d), such as \"1.5h\"";
+
+inline constexpr int64_t kNsPerHour = 3600 * kNsPerSecond;
+inline constexpr int64_t kLongestSpanNs = kNsPerHour * 24 * 366;
+
 // Reads "250us" or "1.5 ms" as nanoseconds. Only zero may come without a unit.
-constexpr std::optional<int64_t> parse_duration(std::string_view text) {
+constexpr std::optional<int64_t> parse_duration(std::string_view text, int64_t most = kNsPerHour) {
   struct Unit {
     std::string_view suffix;
     int digits;
+    int64_t factor = 1;
   };
-  constexpr std::array<Unit, 6> kUnits{
-      {{"ns", 0}, {"us", 3}, {"\u00b5s", 3}, {"\u03bcs", 3}, {"ms", 6}, {"s", 9}}};
-  constexpr int64_t kHour = 3600 * kNsPerSecond;
+  constexpr std::array<Unit, 9> kUnits{{{"ns", 0},
+                                        {"us", 3},
+                                        {"\u00b5s", 3},
+                                        {"\u03bcs", 3},
+                                        {"ms", 6},
+                                        {"s", 9},
+                                        {"min", 10, 6},
+                                        {"h", 11, 36},
+                                        {"d", 11, 864}}};
   text = trim(text);
-  for (const auto& [suffix, digits] : kUnits) {
+  for (const auto& [suffix, digits, factor] : kUnits) {
     const size_t split = text.size() - std::min(text.size(), suffix.size());
     if (is_keyword(slice(text, split), suffix)) {
       const std::string_view number = trim(slice(text, 0, split));
-      return in_range(parse_decimal(number, digits, Rounding::kNearest), 0, kHour);
+      const std::optional<int64_t> count =
+          in_range(parse_decimal(number, digits, Rounding::kNearest), 0, most / factor);
+      return count ? std::optional(*count * factor) : std::nullopt;
     }
   }
   return parse_integer(text, 0, 0);

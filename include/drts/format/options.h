@@ -26,6 +26,18 @@ struct Clock {
   }
 };
 
+struct Randomness {
+  static constexpr const char* kSyntax = "'auto', 'seed' or 'real'";
+  enum class Source : uint8_t { kAuto, kSeed, kReal };
+  Source source = Source::kAuto;
+  bool parse(std::string_view text) {
+    constexpr std::array<std::string_view, 3> kWords{"auto", "seed", "real"};
+    const size_t index = find_keyword(text, kWords);
+    source = static_cast<Source>(index % kWords.size());
+    return index != kWords.size();
+  }
+};
+
 struct Switch {
   static constexpr const char* kSyntax = "'on' or 'off'";
   bool on = false;
@@ -71,6 +83,15 @@ struct Duration {
   std::optional<int64_t> ns;
   bool parse(std::string_view text) {
     ns = parse_duration(text);
+    return ns.has_value();
+  }
+};
+
+struct Span {
+  static constexpr const char* kSyntax = kSpanSyntax;
+  std::optional<int64_t> ns;
+  bool parse(std::string_view text) {
+    ns = parse_duration(text, kLongestSpanNs);
     return ns.has_value();
   }
 };

@@ -9,7 +9,12 @@ DRTS_OPTION(Path, model, "FILE", "", "Read the WCEI functions from this file.")
 DRTS_OPTION(Rate, rate, "TICKS_PER_NS", "",
             "The program's a (1 without a model). The rest of the model is scaled with it.")
 DRTS_OPTION(Count, seed, "N", "0", "Vary each job's speed, for another schedule. 0 varies nothing.")
+DRTS_OPTION(Randomness, random, "auto|seed|real", "auto",
+            "Where random numbers come from. auto is the seed on the virtual clock or with a "
+            "schedule file, and else the kernel.")
 DRTS_OPTION(Path, trace, "FILE", "", "Write every switch to this file.")
+DRTS_OPTION(Span, trace_last, "DURATION", "",
+            "Let the trace drop what is older than this, so that it stops growing.")
 DRTS_OPTION(Path, summary, "FILE", "", "Write the totals to this file, as JSON.")
 DRTS_OPTION(Path, record, "FILE", "", "Keep all that comes in from outside in this file.")
 DRTS_OPTION(Path, replay, "FILE", "", "Take all that comes in from outside from this recording.")
@@ -28,7 +33,7 @@ DRTS_OPTION(TicksOrDuration, interval, "TICKS|DURATION", "",
 DRTS_OPTION(Path, plan, "FILE", "", "Time the intervals in this file, which drts profile writes.")
 DRTS_OPTION(Switch, tally, "on|off", "off",
             "Also trace each interval's work at each priced place, in a build of drts tune.")
-DRTS_OPTION(Duration, until, "DURATION", "",
+DRTS_OPTION(Span, until, "DURATION", "",
             "Stop the program, with status 0, once this much virtual time has passed.")
 DRTS_OPTION(Duration, spin, "DURATION", "100us",
             "On the real clock, wake this long before a release and spin, to be on time.")

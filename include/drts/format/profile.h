@@ -54,15 +54,6 @@ struct FileHeader {
   uint64_t size;
 };
 
-// FNV-1a.
-constexpr uint32_t checksum_of(std::string_view bytes) {
-  uint32_t sum = 2'166'136'261;
-  for (const char byte : bytes) {
-    sum = (sum ^ static_cast<uint8_t>(byte)) * 16'777'619;
-  }
-  return sum;
-}
-
 // A plan tells the runtime where a first run ended its intervals: this, and then each
 // trace::Interval::planned.
 inline constexpr std::array<char, 8> kPlanMagic{'D', 'R', 'T', 'S', 'P', 'L', 'N', '1'};

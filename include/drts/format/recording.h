@@ -11,7 +11,9 @@ namespace drts::recording {
 inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'R', 'E', 'C', '\0'};
 // Version 2 keeps more: the output of more ioctls, preadv2 and pwritev2 on what is outside, and the
 // outcomes of exec, of making a message queue and of opening a kernel setting to write it.
-inline constexpr uint32_t kVersion = 2;
+// Version 3 keeps std::random_device and a digest of what is sent. It is in blocks, and those
+// before it are flat.
+inline constexpr uint32_t kVersion = 3;
 
 struct Process {
   static constexpr trace::Kind kKind{256};
@@ -54,6 +56,13 @@ struct Arrival {
   int32_t sender = 0;
   uint32_t user = 0;
   int32_t value = 0;  // Or a child's status.
+};
+
+// Stands for a buffer that the last Result's call sent.
+struct Sent {
+  static constexpr trace::Kind kKind{261};
+  uint64_t size;
+  uint64_t digest;  // Of 32 bits.
 };
 
 // A signal from outside ended the run. Only the End follows.

@@ -1,11 +1,10 @@
-// The layout of a trace, for its writer and its readers.
+// The records of a trace, for its writer and its readers.
 //
-// A trace is a FileHeader and then records, all little-endian. A record is a RecordHeader, one of
-// the structs below, and for some kinds a text. Zeros pad it to a multiple of eight bytes. A reader
-// skips the kinds that it does not know.
+// A record is one of the structs below, all little-endian, and for some kinds a text. A reader
+// skips the kinds that it does not know. The file is a FileHeader, and then the blocks of block.h.
 //
-// The writer stores a record's kind last, into a file that is zero ahead of it. So however the
-// program dies, the file has only whole records, and a kind of zero marks their end.
+// Version 1 is *flat*: each record is a RecordHeader, its struct and its text, padded with zeros to
+// a multiple of eight bytes. A kind of zero marks their end.
 #pragma once
 
 #include <array>
@@ -20,13 +19,13 @@ namespace drts::trace {
 static_assert(std::endian::native == std::endian::little);
 
 inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'T', 'R', 'C', '\0'};
-inline constexpr uint32_t kVersion = 1;
+inline constexpr uint32_t kVersion = 2;
 inline constexpr uint32_t kAlignment = 8;
 
 struct FileHeader {
   std::array<char, 8> magic;
   uint32_t version;
-  uint32_t reserved;
+  uint32_t salt;  // Of the blocks' checksums, so that no data in the file can pass for a block.
 };
 
 enum class Kind : uint16_t {
@@ -51,6 +50,8 @@ enum class Kind : uint16_t {
   kPlace,
   kTallies,
   kAsidePart,
+  kStanding,
+  kResume,
 };
 
 struct RecordHeader {
@@ -303,6 +304,25 @@ struct Incident {
   Problem problem;
   int64_t virtual_ns;
   int64_t late_ns;
+};
+
+// Where a task stands, in a trace that begins in the middle of a run. It follows the task's Task
+// record. Text: its phase.
+struct Standing {
+  static constexpr Kind kKind = Kind::kStanding;
+  uint32_t task;
+  uint32_t is_ready;
+  int64_t ticks;
+};
+
+// Follows those. The trace goes on with a slice of `task`, as after a Switch.
+struct Resume {
+  static constexpr Kind kKind = Kind::kResume;
+  uint32_t task;
+  uint32_t reserved = 0;
+  int64_t start_ns;
+  int64_t release_ns;
+  int64_t real_start_ns;
 };
 
 enum class Ending : uint8_t { kExit, kSignal, kDeadlock, kUnsupported, kStopped };

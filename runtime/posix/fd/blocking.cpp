@@ -107,7 +107,8 @@ std::optional<long> Waiter::wait() {
 
 void Waiter::finish() const {
   const bool reads = descriptor_.events == POLLIN;
-  if (reads && plan_.is_outside() && !waits_unseen()) {
+  if (reads && plan_.is_outside() && !waits_unseen() &&
+      !known_descriptor(descriptor_.fd).is_seeded) {
     host::note_input(call_.name());
   }
   // A read makes room for a writer, but outside that can wait for the next look.

@@ -8,6 +8,7 @@
 
 #include "host/ending.h"
 #include "io/replay.h"
+#include "io/seeded_random.h"
 #include "io/waiters.h"
 #include "platform/pool.h"
 
@@ -39,6 +40,10 @@ void make_room_for(int fd) {
   table = {larger, size};
 }
 
+bool is_random_device(const struct stat& file) {
+  return S_ISCHR(file.st_mode) && (file.st_rdev == makedev(1, 8) || file.st_rdev == makedev(1, 9));
+}
+
 Kind kind_in_kernel(int fd) {
   struct stat file{};
   if (fd == STDOUT_FILENO || fd == STDERR_FILENO) {
@@ -48,8 +53,8 @@ Kind kind_in_kernel(int fd) {
     return Kind::kUnknown;
   }
   // Of the memory devices, such as /dev/zero, only the two random ones vary.
-  const bool is_constant = S_ISCHR(file.st_mode) && major(file.st_rdev) == 1 &&
-                           file.st_rdev != makedev(1, 8) && file.st_rdev != makedev(1, 9);
+  const bool is_constant =
+      S_ISCHR(file.st_mode) && major(file.st_rdev) == 1 && !is_random_device(file);
   if (is_constant || S_ISREG(file.st_mode) || S_ISBLK(file.st_mode) || S_ISDIR(file.st_mode)) {
     // A replay should not need the same standard input.
     return fd == STDIN_FILENO && host::is_recording() ? Kind::kDevice : Kind::kFile;
@@ -106,7 +111,7 @@ Descriptor descriptor_of(int fd) {
   const Kind kind = fd >= 0 ? find_kind(fd) : Kind::kUnknown;
   errno = saved_errno;
   const Descriptor found =
-      kind > Kind::kFile ? new_outside_descriptor(kind) : Descriptor{.kind = Kind::kFile};
+      kind > Kind::kFile ? new_outside_descriptor(kind, fd) : Descriptor{.kind = Kind::kFile};
   if (kind != Kind::kUnknown) {
     set_descriptor(fd, found);
   }
@@ -125,6 +130,14 @@ Descriptor new_inside_descriptor(Kind kind, Object* object) {
 // Two of them may be the ends of one connection, so they all share a bit.
 Descriptor new_outside_descriptor(Kind kind) {
   return {.kind = kind, .outside = true, .channels = kOutsideChannel};
+}
+
+Descriptor new_outside_descriptor(Kind kind, int fd) {
+  Descriptor descriptor = new_outside_descriptor(kind);
+  struct stat file{};
+  descriptor.is_seeded =
+      host::has_seeded_random() && fstat(fd, &file) == 0 && is_random_device(file);
+  return descriptor;
 }
 
 void set_descriptor(int fd, const Descriptor& descriptor) {

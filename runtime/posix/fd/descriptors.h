@@ -48,7 +48,8 @@ struct Descriptor {
 
   Kind kind = Kind::kUnknown;
   bool outside = false;
-  uint32_t forks = 0;  // How many children of each kind there had been when it was made.
+  bool is_seeded = false;  // A random device, whose data comes from the seed.
+  uint32_t forks = 0;      // How many children of each kind there had been when it was made.
   uint32_t spawns = 0;
   pid_t child = 0;  // Of popen.
   uint64_t channels = 0;
@@ -74,6 +75,8 @@ T* object_of(int fd) {
 
 Descriptor new_inside_descriptor(Descriptor::Kind kind, Object* object = nullptr);
 Descriptor new_outside_descriptor(Descriptor::Kind kind);
+// The same for one that may be a random device.
+Descriptor new_outside_descriptor(Descriptor::Kind kind, int fd);
 
 void set_descriptor(int fd, const Descriptor& descriptor);
 

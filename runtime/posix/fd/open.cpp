@@ -43,7 +43,7 @@ int open_device(const Call& call, const host::Input& input, Kind kind, int flags
       if (would_wait || input.replays()) {
         DRTS_REAL(fcntl)(fd, F_SETFL, flags);
       }
-      set_descriptor(fd, new_outside_descriptor(kind));
+      set_descriptor(fd, new_outside_descriptor(kind, fd));
     }
     if (fd != -ENXIO || !would_wait) {
       return fd;

@@ -5,6 +5,7 @@
 #include <climits>
 
 #include "host/repeatability.h"
+#include "io/seeded_random.h"
 #include "posix/fd/synthetic.h"
 #include "signals/queue.h"
 
@@ -15,6 +16,16 @@ using Kind = Descriptor::Kind;
 
 std::span<iovec> buffers_of(const msghdr& message) {
   return {message.msg_iov, message.msg_iovlen};
+}
+
+// Calls visit(data, size) for the first `count` bytes, a buffer at a time.
+template <typename Visit>
+void for_each_part(const msghdr& message, long count, Visit visit) {
+  auto left = static_cast<size_t>(std::max(count, 0L));
+  for (const iovec& buffer : buffers_of(message)) {
+    visit(buffer.iov_base, std::min(left, buffer.iov_len));
+    left -= std::min(left, buffer.iov_len);
+  }
 }
 
 // What is left of the buffer in which the first `done` bytes end.
@@ -51,7 +62,12 @@ long read_at_once(int fd, const msghdr& message) {
     errno = EAGAIN;
     return -1;
   }
-  return DRTS_REAL(readv)(fd, message.msg_iov, static_cast<int>(message.msg_iovlen));
+  const long size = DRTS_REAL(readv)(fd, message.msg_iov, static_cast<int>(message.msg_iovlen));
+  if (size <= 0 || !known_descriptor(fd).is_seeded) {
+    return size;
+  }
+  for_each_part(message, size, host::fill_from_seed);
+  return size;
 }
 
 // In fixed widths, for a replay on another target.
@@ -79,11 +95,7 @@ long receive_some(Waiter& waiter, int fd, msghdr& message, int flags) {
     if (result >= 0 && is_socket) {
       exchange_header(input, message, name_room);
     }
-    auto left = static_cast<size_t>(std::max(result, 0L));
-    for (const iovec& buffer : buffers_of(message)) {
-      input.bytes(buffer.iov_base, std::min(left, buffer.iov_len));
-      left -= std::min(left, buffer.iov_len);
-    }
+    for_each_part(message, result, [&](void* data, size_t size) { input.bytes(data, size); });
     return result;
   });
 }
@@ -168,11 +180,13 @@ long send(const Call& call, int fd, const msghdr& message, int flags) {
   Waiter waiter = waiter_for(call, fd, POLLOUT, flags);
   const auto send_some = [&](const msghdr& part) {
     return waiter.retry([&](const host::Input& input) {
-      return input.result([&] {
+      const long sent = input.result([&] {
         return kind == Kind::kSocket
                    ? DRTS_REAL(sendmsg)(fd, &part, flags | MSG_DONTWAIT | MSG_NOSIGNAL)
                    : write_at_once(fd, part);
       });
+      for_each_part(part, sent, [&](const void* data, size_t size) { input.sent(data, size); });
+      return sent;
     });
   };
   const long result = move_rest(message, send_some(message), send_some);

@@ -11,7 +11,7 @@ from .settings import Settings
 from .sources import runtime_program
 from .summary import VIRTUAL_CLOCK
 
-TARGET = 1.10
+TARGET = 1.05
 JOBS = 10_000
 
 # The bytes of each job's datagram, and the steps of its work. The last does nothing but take input.
@@ -44,7 +44,8 @@ def measure(settings: Settings) -> None:
     report.table(
         "Recording",
         "Each job sends, polls for and receives one UDP datagram on loopback. CPU time for a job "
-        f"on the virtual clock, so that no idling hides the cost. Median of {settings.runs} pairs.",
+        "on the virtual clock, so that no idling hides the cost, with that of the scribe. "
+        f"Median of {settings.runs} pairs.",
         ["Load", "Datagram", "Plain (µs)", "Recorded (µs)", "Bytes kept", "Ratio", "Target"],
         rows,
     )

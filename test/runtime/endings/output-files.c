@@ -4,9 +4,9 @@
 // RUN: %hash-of trace=%t.trace %t > %t.hash
 // RUN: drts dump %t.trace | grep reason=sleep | count 20000
 //
-// RUN: (ulimit -f 512 && %hash-of trace=%t.trace %t) 2> %t.err | diff %t.hash -
+// RUN: (ulimit -f 256 && %hash-of trace=%t.trace:interval=1 %t) 2> %t.err | diff %t.hash -
 // RUN: FileCheck %s --check-prefix=LIMIT < %t.err
-// LIMIT: WARNING: the trace '{{.*}}' ends here, as it cannot grow: File too large
+// LIMIT: WARNING: the trace '{{.*}}' ends early, as it cannot grow: File too large
 //
 // RUN: %virtual:summary=/dev/full %t 2>&1 | FileCheck %s --check-prefix=FULL
 // FULL: ERROR: cannot write the summary '/dev/full': No space left on device
@@ -14,7 +14,7 @@
 //
 // RUN: %virtual:trace=%t.trace:summary=%t.json %t %t.own 2>&1 | FileCheck %s --check-prefix=CLOSED
 // RUN: test ! -s %t.own
-// CLOSED: WARNING: the trace '{{.*}}' ends here
+// CLOSED: WARNING: the trace '{{.*}}' ends early
 // CLOSED: ERROR: cannot write the summary
 #include <fcntl.h>
 

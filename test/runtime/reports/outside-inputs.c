@@ -1,6 +1,6 @@
 // What comes from outside the schedule marks the run, and what is the same every time does not.
 // RUN: %cc %s -o %t
-// RUN: %virtual %t 2>&1 | FileCheck %s --implicit-check-not=WARNING
+// RUN: %virtual:random=real %t 2>&1 | FileCheck %s --implicit-check-not=WARNING
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <semaphore.h>

@@ -6,20 +6,16 @@
 // RUN: %exits 85 %virtual:strict=1:trace=%t.trace %t | FileCheck %s --check-prefix=STRICT
 // RUN: drts dump %t.trace | grep '^end.*status=85'
 // STRICT: before
-// STRICT-NEXT: ERROR: not repeatable at {{.*}} std::random_device
+// STRICT-NEXT: ERROR: not repeatable at {{.*}} readcyclecounter
 // STRICT-NEXT: the strict option ends the program here
 // STRICT-NOT: {{.}}
 #include <cstdio>
-#include <random>
 
 volatile unsigned long long sink;
 
 int main() {
   puts("before");
-  std::random_device device;
   for (int i = 0; i < 3; i++) {
-    // CHECK: WARNING: not repeatable at {{.*}}.cpp:[[#@LINE+1]]: std::random_device gives other
-    sink = device();
     // CHECK: WARNING: not repeatable at {{.*}}.cpp:[[#@LINE+1]]: readcyclecounter gives other
     sink = __builtin_readcyclecounter();
   }

@@ -28,8 +28,8 @@ int main(int argc, char** argv) {
 #ifdef DEPART
     work(job > 10 ? 100 : 0);
 #endif
-    long input = 0;
-    getrandom(&input, sizeof input, 0);
+    char input[1024];
+    getrandom(input, sizeof input, 0);
     usleep(1000);
   }
   usleep(1000);

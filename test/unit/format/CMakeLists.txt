@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 
 add_executable(format_tests
+  blocks_test.cpp
   json_test.cpp
   model_test.cpp
   number_test.cpp

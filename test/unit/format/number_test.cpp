@@ -79,10 +79,15 @@ TEST(Duration, OnlyZeroNeedsNoUnit) {
 TEST(Duration, IsAtMostAnHour) {
   EXPECT_EQ(parse_duration("3600s"), 3600 * kNsPerSecond);
   EXPECT_EQ(parse_duration("3600.000000001s"), std::nullopt);
+  EXPECT_EQ(parse_duration("1.5min"), 90 * kNsPerSecond);
+  EXPECT_EQ(parse_duration("1.5h"), std::nullopt);
+  EXPECT_EQ(parse_duration("1.5 h", kLongestSpanNs), 5400 * kNsPerSecond);
+  EXPECT_EQ(parse_duration("366d", kLongestSpanNs), kLongestSpanNs);
+  EXPECT_EQ(parse_duration("366.001d", kLongestSpanNs), std::nullopt);
 }
 
 TEST(Duration, RefusesWhatIsNoDuration) {
-  for (const char* text : {"", "ms", "-1ms", "1min", "1 m s", "1ss", "1,5ms"}) {
+  for (const char* text : {"", "ms", "-1ms", "1week", "1 m s", "1ss", "1,5ms"}) {
     EXPECT_EQ(parse_duration(text), std::nullopt) << text;
   }
 }

@@ -161,11 +161,16 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
     task.verdict = seen.misses != 0 ? Verdict::kMissed : judge(set.tasks[i], task.bound.response);
   }
   for (size_t i = 0; i < tasks.size(); ++i) {
-    judge_run_of(i, timeline.tasks[traced.seen[i].task], traced.seen[i], same_model);
+    judge_run_of(i, timeline, traced.seen[i], same_model);
   }
   std::ranges::copy(faults_of_run(timeline), std::back_inserter(faults));
   if (timeline.end && timeline.end->ending == trace::Ending::kExit && timeline.end->status != 0) {
     notes.push_back(format("The program exited with status %d.", timeline.end->status));
+  }
+  if (timeline.is_part()) {
+    notes.push_back("This is only the run from " + milliseconds(timeline.origin) + " to " +
+                    milliseconds(timeline.origin + timeline.duration()) +
+                    ". What happens outside that time is not judged.");
   }
   notes.emplace_back("Jobs and blocking are the worst in this run. Other inputs may have worse.");
   if (!same_model && std::ranges::any_of(set.tasks, [](const TaskSet::Task& task) {
@@ -181,13 +186,16 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
     const auto share = [&](int64_t ns) {
       return static_cast<double>(ns) / static_cast<double>(timeline.duration());
     };
-    run = {timeline.duration(), share(use.busy), share(use.switching), share(use.budget_idle)};
+    run = {timeline.origin, timeline.duration(), share(use.busy), share(use.switching),
+           share(use.budget_idle)};
   }
 }
 
 // Adds the faults that the trace shows for the task, whatever its bound is.
-void Findings::judge_run_of(size_t index, const Timeline::Task& traced, const Observation& seen,
+void Findings::judge_run_of(size_t index, const Timeline& timeline, const Observation& seen,
                             bool same_model) {
+  const Timeline::Task& traced = timeline.tasks[seen.task];
+  const auto instant = [&](int64_t time) { return milliseconds(timeline.origin + time); };
   const std::string name = quote(traced.name);
   const auto fail = [&](Verdict verdict, const std::string& fault) {
     if (tasks[index].verdict != Verdict::kMissed) {
@@ -212,11 +220,11 @@ void Findings::judge_run_of(size_t index, const Timeline::Task& traced, const Ob
     fail(Verdict::kMayMiss, name + " waited " + milliseconds(traced.longest_wait) +
                                 " for the CPU, which is most of the run.");
   } else if (seen.silence) {
-    fail(Verdict::kMayMiss, name + " finished no job from " + milliseconds(seen.silence->from) +
-                                " to " + milliseconds(seen.silence->until) + ".");
+    fail(Verdict::kMayMiss, name + " finished no job from " + instant(seen.silence->from) + " to " +
+                                instant(seen.silence->until) + ".");
   } else if (seen.stuck_since >= 0) {
     fail(Verdict::kMayMiss,
-         name + " began work at " + milliseconds(seen.stuck_since) +
+         name + " began work at " + instant(seen.stuck_since) +
              ", and the run ended before it came back for more: it hangs, or cannot keep up.");
   } else if (seen.slow_period != 0) {
     fail(Verdict::kMayMiss, name + " ran every " + milliseconds(seen.slow_period) +

@@ -22,6 +22,7 @@ struct Findings {
 
   // A run's virtual time, and the shares of it that determinism took.
   struct Run {
+    int64_t from = 0;
     int64_t duration = 0;
     double busy = 0;
     double switching = 0;
@@ -58,7 +59,7 @@ struct Findings {
   std::vector<std::string> faults;
 
  private:
-  void judge_run_of(size_t index, const Timeline::Task& traced, const Observation& seen,
+  void judge_run_of(size_t index, const Timeline& timeline, const Observation& seen,
                     bool same_model);
 };
 

@@ -79,6 +79,9 @@ std::string as_json(const Findings& findings) {
                    {"busy_share", run->busy},
                    {"b_share", run->switching},
                    {"held_share", run->budget_idle}};
+    if (run->from != 0) {
+      json["run"]["from_ns"] = run->from;
+    }
   }
   for (size_t i = 0; i < findings.tasks.size(); ++i) {
     const auto& [bound, verdict, seen, real_share] = findings.tasks[i];

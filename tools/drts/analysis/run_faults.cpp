@@ -12,7 +12,10 @@ namespace {
 constexpr std::array kCrashes{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGPIPE, SIGSEGV, SIGSYS, SIGTRAP};
 
 std::optional<std::string> fault_of_ending(const Timeline& timeline) {
-  const std::string time = milliseconds(timeline.duration());
+  const std::string time = milliseconds(timeline.origin + timeline.duration());
+  if (timeline.ends_early) {
+    return std::nullopt;
+  }
   if (!timeline.end) {
     return "The trace is cut short at " + time + ", so the rest of the run is not known.";
   }

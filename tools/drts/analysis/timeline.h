@@ -12,7 +12,8 @@
 namespace drts::tool {
 
 // Times are virtual nanoseconds unless they say otherwise, and never negative or out of order.
-// `ticks` is the total of the task. Names are as the program gave them.
+// They count from `origin`, and `ticks` is the task's total since then. Names are as the program
+// gave them.
 struct Timeline {
   struct Slice {
     int64_t start = 0;
@@ -130,7 +131,12 @@ struct Timeline {
 
   int64_t duration() const { return slices.back().stop; }
 
+  // Whether it lacks the start or the end of its trace's run, on purpose.
+  bool is_part() const { return origin != 0 || ends_early; }
+
   std::string path;
+  int64_t origin = 0;       // The time in the run at which it begins.
+  bool ends_early = false;  // Its window ends before the trace does.
   trace::Setup setup{};
   std::optional<trace::End> end;
   Functions functions;

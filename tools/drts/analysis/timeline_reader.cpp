@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "analysis/loops.h"
+#include "analysis/origin.h"
 #include "drts/format/model.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -17,17 +18,20 @@ constexpr uint32_t kFirstUnscheduledId = uint32_t{1} << 31;
 
 class TimelineBuilder {
  public:
-  TimelineBuilder(const std::string& path, uint64_t limit)
-      : reader_(path, TraceReader::Limit{limit}) {
+  TimelineBuilder(const std::string& path, const Window& window, uint64_t limit)
+      : reader_(path, {.window = window, .limit = limit}) {
     timeline_.path = path;
   }
 
   Timeline build() {
     slice_.task = index_of(0);
-    while (const std::optional<Record> record = reader_.next()) {
+    while (std::optional<Record> record = reader_.next()) {
+      origin_.shift(record->body);
       std::visit([&](const auto& body) { add(body, record->text); }, record->body);
     }
     require(has_function_, "it ends before the program began");
+    timeline_.origin = origin_.time();
+    timeline_.ends_early = reader_.is_past_window();
     slice_.stop = now_;
     slice_.ticks = timeline_.tasks[slice_.task].ticks;
     timeline_.slices.push_back(slice_);
@@ -180,6 +184,21 @@ class TimelineBuilder {
     task.deadline = std::min(task.deadline, record.deadline_ns);
   }
 
+  void add(const trace::Standing& standing, const std::string& phase) {
+    require(now_ == 0 && timeline_.slices.empty(), "it is corrupt: it begins twice");
+    const uint32_t index = index_of(standing.task);
+    timeline_.tasks[index].creator.reset();
+    created_in_slice_.clear();
+    states_[index].ready_at =
+        standing.is_ready != 0 && standing.task < kFirstUnscheduledId ? 0 : -1;
+    add(trace::Phase{.task = standing.task, .ticks = 0, .virtual_ns = 0, .site = 0}, phase);
+  }
+
+  void add(const trace::Resume& resume, const std::string& /*text*/) {
+    require(now_ == 0 && timeline_.slices.empty(), "it is corrupt: it begins twice");
+    begin_slice(resume.task, resume.release_ns, resume.real_start_ns);
+  }
+
   void add(const trace::Switch& change, const std::string& /*text*/) {
     slice_.task = advance(change.task, change.ticks, change.stop_ns);
     slice_.stop = change.stop_ns;
@@ -207,14 +226,18 @@ class TimelineBuilder {
     }
 
     advance(change.start_ns);
-    const uint32_t next = index_of(change.next);
+    begin_slice(change.next, change.release_ns, change.real_start_ns);
+  }
+
+  void begin_slice(uint32_t id, int64_t release, int64_t real_start) {
+    const uint32_t next = index_of(id);
     if (Task& resumed = timeline_.tasks[next]; resumed.blocked_at >= 0 && resumed.resumed_at < 0) {
       resumed.resumed_at = now_;
     }
     end_wait(next);
-    slice_ = {.start = change.start_ns,
-              .timer = std::min(change.release_ns, change.start_ns),
-              .real_start = std::max<int64_t>(change.real_start_ns, 0),
+    slice_ = {.start = now_,
+              .timer = std::min(release, now_),
+              .real_start = std::max<int64_t>(real_start, 0),
               .task = next,
               .phase = states_[next].phase};
   }
@@ -281,6 +304,7 @@ class TimelineBuilder {
   }
 
   TraceReader reader_;
+  Origin origin_;
   Timeline timeline_;
   Timeline::Slice slice_;  // The one that has not ended.
   int64_t now_ = 0;
@@ -304,8 +328,9 @@ bool is_trace(const std::string& path) {
   return magic == trace::kMagic;
 }
 
-Timeline read_timeline(const std::string& path, const Timings& timings, uint64_t limit) {
-  Timeline timeline = TimelineBuilder(path, limit).build();
+Timeline read_timeline(const std::string& path, const Timings& timings, const Window& window,
+                       uint64_t limit) {
+  Timeline timeline = TimelineBuilder(path, window, limit).build();
   find_loops(timeline, timings);
   return timeline;
 }

@@ -14,7 +14,7 @@ bool is_trace(const std::string& path);
 // Both throw Error, naming the file and the cause. `timings` take the place of the run's own, for
 // the tasks that they name.
 Timeline read_timeline(const std::string& path, const Timings& timings = {},
-                       uint64_t limit = kMostTimelineBytes);
+                       const Window& window = {}, uint64_t limit = kMostTimelineBytes);
 // Refuses a profile whose ticks are not those of the trace.
 Profile read_profile_for(const Timeline& timeline, const std::string& path);
 

@@ -42,7 +42,7 @@ class Analyze : public Command {
         .example = "drts analyze run.trace --model model.json",
         .exit_status =
             "0 if all is well, 1 if a deadline may be missed or the run failed, 2 for a bad file.",
-        .parameters = {
+        .parameters = window_.with_options({
             {"INPUT", "", "A file that --trace wrote, or a task-set file.",
              [this](const std::string& path) { input_ = path; }},
             {"--model", "FILE",
@@ -57,7 +57,7 @@ class Analyze : public Command {
              [this](const std::string& path) { output_ = path; }},
             {"--json", "", "Print JSON, with times in ns.",
              [this](const std::string&) { json_ = true; }},
-        }};
+        })};
   }
 
   int execute() override {
@@ -85,7 +85,8 @@ class Analyze : public Command {
   }
 
   Findings from_trace(const std::optional<Functions>& functions) const {
-    const Timeline timeline = read_timeline(input_, functions ? functions->timings : Timings{});
+    const Timeline timeline =
+        read_timeline(input_, functions ? functions->timings : Timings{}, window_);
     const Functions& used = functions ? *functions : timeline.functions;
     check_model_fits(used, timeline);
     std::optional<Profile> profile;
@@ -102,6 +103,9 @@ class Analyze : public Command {
       throw Error(printable(problem.view()) +
                   (is_piped_trace ? ", which must be a regular file" : ""));
     }
+    if (!window_.is_whole()) {
+      throw Error("--from and --to need a trace, and " + quote(input_) + " is a task set");
+    }
     if (functions) {
       set.quantum = functions->quantum;
       for (TaskSet::Task& task : set.tasks) {
@@ -116,6 +120,7 @@ class Analyze : public Command {
   }
 
   std::string input_;
+  Window window_;
   std::optional<std::string> model_;
   std::optional<int64_t> rate_;
   std::optional<std::string> profile_;

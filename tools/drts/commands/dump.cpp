@@ -136,6 +136,17 @@ class RecordPrinter {
                 place(part.site).c_str(), part.part, part.real_ns, printable(text_).c_str());
   }
 
+  void operator()(const trace::Standing& standing) const {
+    std::printf("standing task=%s ticks=%" PRId64 " ready=%s phase=%s\n",
+                name(standing.task).c_str(), standing.ticks,
+                standing.is_ready != 0 ? "true" : "false", printable(text_).c_str());
+  }
+
+  void operator()(const trace::Resume& resume) const {
+    std::printf("resume task=%s start=%" PRId64 " real=%" PRId64 "\n", name(resume.task).c_str(),
+                resume.start_ns, resume.real_start_ns);
+  }
+
   void operator()(const trace::Image& image) const {
     std::printf("image begin=0x%" PRIx64 " end=0x%" PRIx64 " bias=0x%" PRIx64 " path=%s\n",
                 image.begin, image.end, image.bias, printable(text_).c_str());
@@ -180,6 +191,10 @@ class RecordPrinter {
     std::putchar('\n');
   }
 
+  void operator()(const recording::Sent& sent) const {
+    std::printf("sent size=%" PRIu64 " digest=%08" PRIx64 "\n", sent.size, sent.digest);
+  }
+
   void operator()(const recording::Killed& killed) const {
     std::printf("killed at=%" PRId64 " signal=%d\n", killed.virtual_ns, killed.signal);
   }
@@ -199,16 +214,17 @@ class RecordPrinter {
 class Dump : public Command {
  public:
   Usage usage() override {
-    return {.name = "dump",
-            .purpose = "Print a trace or a recording as text, one record a line, with times in ns.",
-            .example = "drts dump run.trace | grep reason=budget",
-            .exit_status = "0, or 2 for a bad file.",
-            .parameters = {{"TRACE", "", "A file that --trace or --record wrote.",
-                            [this](const std::string& path) { path_ = path; }}}};
+    return {
+        .name = "dump",
+        .purpose = "Print a trace or a recording as text, one record a line, with times in ns.",
+        .example = "drts dump run.trace | grep reason=budget",
+        .exit_status = "0, or 2 for a bad file.",
+        .parameters = window_.with_options({{"TRACE", "", "A file that --trace or --record wrote.",
+                                             [this](const std::string& path) { path_ = path; }}})};
   }
 
   int execute() override {
-    TraceReader reader(path_, TraceReader::OrRecording{});
+    TraceReader reader(path_, {.window = window_, .takes_recording = true});
     while (const std::optional<Record> record = reader.next()) {
       std::visit(RecordPrinter(reader, record->text), record->body);
     }
@@ -217,6 +233,7 @@ class Dump : public Command {
 
  private:
   std::string path_;
+  Window window_;
 };
 
 const Registration kRegistration(make_command<Dump>, Topic::kTraces);

@@ -18,7 +18,7 @@ class Report : public Command {
             .purpose = "Draw a trace as one HTML page: timeline, rates and response times.",
             .example = "drts report run.trace --profile run.profile -o run.html",
             .exit_status = "0, or 2 for a bad file.",
-            .parameters = {
+            .parameters = window_.with_options({
                 {"TRACE", "", "A file that --trace wrote.",
                  [this](const std::string& path) { trace_ = path; }},
                 {"--profile", "FILE", "Take the real time of ticks from this profile.",
@@ -27,14 +27,14 @@ class Report : public Command {
                  [this](const std::string& path) { model_ = path; }},
                 {"-o,--output", "FILE", "The page. The default is TRACE with '.html' added.",
                  [this](const std::string& path) { output_ = path; }},
-            }};
+            })};
   }
 
   int execute() override {
     const std::string output = output_.value_or(trace_ + ".html");
     check_is_no_input(output, {trace_, profile_, model_});
     const Functions given = Functions::of_run(model_, {});
-    const Timeline timeline = read_timeline(trace_, given.timings);
+    const Timeline timeline = read_timeline(trace_, given.timings, window_);
     check_model_fits(given, timeline);
     const Functions& functions = model_ ? given : timeline.functions;
     const TaskProgress progress =
@@ -47,6 +47,7 @@ class Report : public Command {
 
  private:
   std::string trace_;
+  Window window_;
   std::optional<std::string> profile_;
   std::optional<std::string> model_;
   std::optional<std::string> output_;

@@ -16,19 +16,20 @@ namespace {
 using Notes = PerfettoTrace::Notes;
 
 // The output is built in memory, and is a few times as large.
-constexpr TraceReader::Limit kLimit{uint64_t{512} << 20};
+constexpr uint64_t kLimit = uint64_t{512} << 20;
 
 constexpr const char* kRuns = "runs";
 
 class Exporter {
  public:
-  explicit Exporter(const std::string& path) : path_(path), reader_(path, kLimit) {}
+  Exporter(const std::string& path, const Window& window)
+      : path_(path), reader_(path, {.window = window, .limit = kLimit}) {}
 
   std::string run() {
-    task(0).enter_state(0, kRuns);
     while (const std::optional<Record> record = reader_.next()) {
       std::visit([&](const auto& body) { add(body, printable(record->text)); }, record->body);
     }
+    begin(0, 0);
     for (auto& [id, each] : tasks_) {
       each.finish(now_);
     }
@@ -49,7 +50,15 @@ class Exporter {
     }
   }
 
+  // Only the first call counts.
+  void begin(uint32_t running, int64_t time) {
+    if (!std::exchange(has_begun_, true)) {
+      task(running).enter_state(time, kRuns);
+    }
+  }
+
   int64_t advance(int64_t time) {
+    begin(0, 0);
     require(time >= now_);
     return now_ = time;
   }
@@ -76,6 +85,22 @@ class Exporter {
   void add(const Body& /*of no use here*/, const std::string& /*text*/) {}
 
   void add(const trace::Task& record, const std::string& name) { task(record.task).set_name(name); }
+
+  void add(const trace::Standing& standing, const std::string& phase) {
+    standings_.emplace_back(standing, phase);
+  }
+
+  void add(const trace::Resume& resume, const std::string& /*text*/) {
+    require(!has_begun_ && resume.start_ns >= 0);
+    now_ = resume.start_ns;
+    for (const auto& [standing, phase] : standings_) {
+      task(standing.task)
+          .enter_state(
+              now_, standing.is_ready != 0 && standing.task != resume.task ? "is preempted" : "");
+      task(standing.task).enter_phase(now_, phase, {});
+    }
+    begin(resume.task, now_);
+  }
 
   void add(const trace::Switch& change, const std::string& /*text*/) {
     TaskTrack& from = task(change.task);
@@ -172,14 +197,16 @@ class Exporter {
   std::map<uint32_t, TaskTrack> tasks_;
   std::unordered_map<uint64_t, LockState> locks_;
   std::string coming_wait_;  // Of the running task.
+  std::vector<std::pair<trace::Standing, std::string>> standings_;
+  bool has_begun_ = false;
   int64_t now_ = 0;
   int64_t switches_ = 0;
 };
 
 }  // namespace
 
-std::string export_trace(const std::string& path) {
-  return Exporter(path).run();
+std::string export_trace(const std::string& path, const Window& window) {
+  return Exporter(path, window).run();
 }
 
 }  // namespace drts::tool

@@ -53,7 +53,7 @@ bool is_stopped_by_until(const trace::End& end, const Options& options) {
     return end.virtual_ns >= *options.until.ns;
   }
   const auto process = find_record<recording::Process>(
-      TraceReader(options.replay.c_str(), TraceReader::OrRecording{}));
+      TraceReader(options.replay.c_str(), {.takes_recording = true}));
   return process && process->until_ns >= 0 && end.virtual_ns >= process->until_ns;
 }
 

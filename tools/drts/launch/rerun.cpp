@@ -1,8 +1,7 @@
 #include "launch/rerun.h"
 
 #include <fcntl.h>
-
-#include <filesystem>
+#include <unistd.h>
 
 #include "launch/bad_ending.h"
 #include "launch/epoch.h"
@@ -13,15 +12,13 @@
 #include "support/files.h"
 #include "support/strings.h"
 #include "support/words.h"
+#include "trace/block_index.h"
 
 namespace drts::tool {
 namespace {
 
 constexpr int64_t kCoarsening = 16;
 constexpr int64_t kCoarsestInterval = int64_t{1} << 40;
-
-// More than the zeros that the runtime keeps ahead of its last record.
-constexpr uint64_t kUnwrittenBytes = 1 << 20;
 
 struct Side {
   std::vector<std::string> program;
@@ -35,12 +32,6 @@ std::vector<std::string> program_of(const std::string& command) {
                 ": expected a program and its arguments, with no pipe or redirection");
   }
   return words;
-}
-
-uint64_t size_of(const std::string& path) {
-  std::error_code error;
-  const uint64_t size = std::filesystem::file_size(path, error);
-  return error ? 0 : size;
 }
 
 class Recorder {
@@ -59,7 +50,7 @@ class Recorder {
   // Returns whether the trace outgrew its `max_bytes`.
   bool sample(const Side& side, int64_t interval) const {
     run(side, interval);
-    return size_of(side.trace.path) > side.trace.max_bytes;
+    return flat_size_of(side.trace.path) > side.trace.max_bytes;
   }
 
  private:
@@ -75,11 +66,10 @@ class Recorder {
     const Streams streams{input_.rewind(), nowhere.get(),
                           interval == 0 ? STDERR_FILENO : nowhere.get()};
     unlink(trace.path.c_str());
-    const Termination end = launcher_.run(side.program, options, streams, [&] {
-      return size_of(trace.path) > std::max(trace.max_bytes, trace.max_bytes + kUnwrittenBytes);
-    });
+    const Termination end = launcher_.run(
+        side.program, options, streams, [&] { return flat_size_of(trace.path) > trace.max_bytes; });
     end.throw_if_interrupted();
-    if (size_of(trace.path) == 0) {
+    if (flat_size_of(trace.path) == 0) {
       throw Error(trace.label + " " + end.status.describe() +
                   " and wrote no trace; was it built with drts-clang or drts-clang++?");
     }

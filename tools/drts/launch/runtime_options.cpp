@@ -32,6 +32,11 @@ std::string with_option(std::string options, std::string_view name, std::string_
   return options;
 }
 
+std::string with_seeded_random(const std::string& options) {
+  const bool is_real = parse_options(options).random.source == option::Randomness::Source::kReal;
+  return is_real ? options : with_option(options, "random", "seed");
+}
+
 std::string without_option(std::string_view options, std::string_view name) {
   std::vector<std::string> kept;
   while (!options.empty()) {

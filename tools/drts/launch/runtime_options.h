@@ -13,6 +13,10 @@ namespace drts::tool {
 // Adds a setting, which overrides any before it, to the text of DRTS_OPTIONS.
 std::string with_option(std::string options, std::string_view name, std::string_view value);
 
+// For runs that must agree: their random numbers come from the seed, unless `options` say
+// otherwise.
+std::string with_seeded_random(const std::string& options);
+
 // Takes every setting of that name out.
 std::string without_option(std::string_view options, std::string_view name);
 

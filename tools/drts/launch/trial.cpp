@@ -48,8 +48,8 @@ Trial TrialRunner::run(int64_t index) const {
   const FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
   const FileDescriptor output = open_file(trial.output, O_WRONLY | O_CREAT | O_TRUNC);
   const Streams streams{input_.rewind(), output.get(), index == 0 ? STDERR_FILENO : nowhere.get()};
-  std::string options =
-      with_option(with_option(options_.text(), "clock", clock), "trace", trial.trace);
+  std::string options = with_option(
+      with_option(with_seeded_random(options_.text()), "clock", clock), "trace", trial.trace);
   if (const std::optional<int64_t> seconds = epoch()) {
     options = with_option(options, "epoch", std::to_string(*seconds));
   }

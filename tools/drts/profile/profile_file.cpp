@@ -9,6 +9,7 @@
 
 #include "drts/abi/prices.h"
 #include "drts/format/binary_file.h"
+#include "drts/format/checksum.h"
 #include "drts/format/task_set.h"
 #include "profile/profile.h"
 #include "support/diagnostics.h"
@@ -332,7 +333,7 @@ Profile read_profile(const std::string& path) {
     refuse(path, format("it is cut short, at %zu of %" PRIu64 " bytes",
                         sizeof header + bytes.size(), sizeof header + header.size));
   }
-  if (bytes.size() > header.size || profile::checksum_of(bytes) != header.checksum) {
+  if (bytes.size() > header.size || checksum_of(bytes) != header.checksum) {
     refuse(path, "it is corrupt: its contents do not match its header");
   }
   Profile profile;
@@ -361,7 +362,7 @@ void write_profile(const Profile& profile, const std::string& path) {
     throw Error(format("cannot write %s: the profile is larger than the limit of %" PRIu64 " MiB",
                        quote(path).c_str(), profile::kMaxBytes >> 20));
   }
-  const profile::FileHeader header{profile::kMagic, profile::kVersion, profile::checksum_of(body),
+  const profile::FileHeader header{profile::kMagic, profile::kVersion, checksum_of(body),
                                    body.size()};
   std::memcpy(bytes.data(), &header, sizeof header);
   replace_file(path, bytes);

@@ -18,15 +18,16 @@
 #include "support/diagnostics.h"
 #include "support/environment.h"
 #include "support/strings.h"
+#include "trace/block_index.h"
 
 namespace drts::tool {
 namespace {
 
-// A program that never ends must not fill the disk.
+// A program that never ends must not fill the disk, or the memory that its intervals take.
 constexpr uint64_t kMaxTraceBytes = uint64_t{2} << 30;
 
 bool has_inputs(const std::string& recording) {
-  TraceReader reader(recording, TraceReader::OrRecording{});
+  TraceReader reader(recording, {.takes_recording = true});
   while (const std::optional<Record> record = reader.next()) {
     if (std::holds_alternative<recording::Result>(record->body) ||
         std::holds_alternative<recording::Arrival>(record->body)) {
@@ -144,6 +145,7 @@ class Profiler {
   }
 
   Run run(std::string options, bool show_errors, const std::string& label) {
+    options = with_seeded_random(options);
     if (epoch_) {
       options = with_option(options, "epoch", std::to_string(*epoch_));
     }
@@ -156,8 +158,7 @@ class Profiler {
     const ProgramRun run = run_program(
         launcher_, request_.program, with_option(options, "trace", trace_), summary_, streams, [&] {
           progress_.update();
-          std::error_code missing;
-          too_long = std::filesystem::file_size(trace_, missing) > kMaxTraceBytes && !missing;
+          too_long = flat_size_of(trace_) > kMaxTraceBytes;
           return too_long;
         });
     if (run.termination.stop_request != 0 && !options_.until.ns) {

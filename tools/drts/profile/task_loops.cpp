@@ -69,7 +69,7 @@ std::vector<Profile::Loop> declared_loops(const Profile& profile) {
 }  // namespace
 
 void find_task_loops(const std::string& trace, Profile& profile) {
-  const Timeline timeline = read_timeline(trace, {}, kWholeTrace);
+  const Timeline timeline = read_timeline(trace, {}, {}, kWholeTrace);
   const TracedTasks traced = trace_tasks(timeline, timeline.functions);
   for (size_t i = 0; i < std::min(traced.seen.size(), TaskSet::kMaxTasks); ++i) {
     if (timeline.tasks[traced.seen[i].task].recurs()) {

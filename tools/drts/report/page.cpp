@@ -89,6 +89,8 @@ std::string facts_of(const Timeline& timeline, const TaskProgress& progress) {
   std::ranges::transform(timeline.phases, phases.begin(), printable);
   Json facts{{"trace", printable(base_name(timeline.path))},
              {"seed", std::to_string(timeline.setup.seed)},
+             {"origin", timeline.origin},
+             {"endsEarly", timeline.ends_early},
              {"realClock", timeline.setup.virtual_clock == 0},
              {"pollBound", timeline.poll_bound},
              {"busy", use.busy},

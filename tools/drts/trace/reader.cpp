@@ -2,19 +2,13 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <cstring>
-#include <filesystem>
 #include <utility>
 
-#include "drts/format/binary_file.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
 namespace drts::tool {
 namespace {
-
-// Far more than any name, path or list of weights. A corrupt size must not become an allocation.
-constexpr uint32_t kMaxTextBytes = 1 << 16;
 
 // A program may start tasks for ever, so the names of those that are long gone are dropped.
 constexpr size_t kExitedTasksKept = 1024;
@@ -31,44 +25,35 @@ FunctionScope::FunctionScope(std::string_view record_text) {
   phase = name_or_all(slice(record_text, task_name.size() + 1));
 }
 
-TraceReader::TraceReader(std::string path, uint64_t max_bytes)
-    : TraceReader(std::move(path), max_bytes, false) {}
+TraceReader::TraceReader(std::string path) : TraceReader(std::move(path), {}) {}
 
-TraceReader::TraceReader(std::string path, Limit limit) : TraceReader(std::move(path)) {
-  limit_ = limit;
-  // A pipe has no size, and is checked as it is read.
-  std::error_code error;
-  const uintmax_t size = std::filesystem::file_size(path_, error);
-  check_size(error ? 0 : size);
-}
-
-TraceReader::TraceReader(std::string path, OrRecording)
-    : TraceReader(std::move(path), kWholeTrace, true) {}
-
-TraceReader::TraceReader(std::string path, uint64_t max_bytes, bool takes_recording)
-    : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe")), max_bytes_(max_bytes) {
-  if (file_ == nullptr) {
-    refuse(std::strerror(errno));
-  }
-  check_file_header(takes_recording);
-}
+TraceReader::TraceReader(std::string path, const Request& request)
+    : request_(request),
+      file_(std::move(path), request.takes_recording, request.window.value_or(Window())) {}
 
 std::optional<Record> TraceReader::next() {
-  while (!finished_ && offset_ <= max_bytes_) {
-    if (!read_record()) {
-      if (offset_ == sizeof(trace::FileHeader)) {
-        refuse("it is cut short: it has no whole record");
+  while (!finished_ && flat_bytes_ <= request_.max_bytes) {
+    const bool is_first = record_.kind == trace::Kind::kNone;
+    const std::optional<trace::RawRecord> raw = file_.next();
+    if (!raw) {
+      if (is_first) {
+        file_.refuse("it is cut short: it has no whole record");
       }
       finished_ = true;
-      print_warning(file_name() +
-                    " has no end, so the program was killed or the file was cut short; it is read "
-                    "up to its last whole record");
+      if (!is_past_window()) {
+        print_warning(file_.name() +
+                      " has no end, so the program was killed or the file was cut short; it is "
+                      "read up to its last whole record");
+      }
       break;
     }
-    std::optional<Record> record = decode();
-    offset_ += sizeof header_ + payload_.size();
-    check_size(offset_);
-    if (record) {
+    record_ = *raw;
+    if (is_first != (record_.kind == trace::Kind::kSetup)) {
+      file_.corrupt("the setup record must come first, and only once");
+    }
+    flat_bytes_ += record_.flat_size();
+    check_size(is_first && request_.limit != kWholeTrace ? file_.flat_size() : flat_bytes_);
+    if (std::optional<Record> record = decode()) {
       return record;
     }
   }
@@ -85,72 +70,33 @@ const SourceLocation* TraceReader::location(uint64_t site) const {
   return found != locations_.end() ? &found->second : nullptr;
 }
 
-void TraceReader::check_file_header(bool takes_recording) {
-  std::string header(sizeof(trace::FileHeader), '\0');
-  header.resize(read(header.data(), header.size()));
-  if (kRecordingFormat.begins(header) && !takes_recording) {
-    refuse("it is a recording; to make a trace of it, use 'drts replay --trace'");
-  }
-  is_recording_ = kRecordingFormat.begins(header);
-  const Cause cause = why_unreadable(is_recording_ ? kRecordingFormat : kTraceFormat, header);
-  if (!cause.empty()) {
-    refuse(cause.c_str());
-  }
-}
-
 void TraceReader::check_size(uint64_t size) const {
-  if (size > limit_.bytes) {
-    refuse(format("it is larger than this command's limit of %" PRIu64
-                  " MiB; trace a shorter run, with --until",
-                  limit_.bytes >> 20));
+  if (size > request_.limit) {
+    file_.refuse(format("it is larger than this command's limit of %" PRIu64
+                        " MiB, unpacked; take a part of it, with --from and --to",
+                        request_.limit >> 20));
   }
-}
-
-size_t TraceReader::read(void* data, size_t size) {
-  const size_t count = std::fread(data, 1, size, file_.get());
-  if (std::ferror(file_.get()) != 0) {
-    refuse(std::strerror(errno));
-  }
-  return count;
-}
-
-// Returns false if no whole record is left.
-bool TraceReader::read_record() {
-  if (read(&header_, sizeof header_) < sizeof header_ || header_.kind == trace::Kind::kNone) {
-    return false;
-  }
-  if (header_.text_size > kMaxTextBytes) {
-    corrupt(format("a record claims %u bytes of text", header_.text_size));
-  }
-  if ((offset_ == sizeof(trace::FileHeader)) != (header_.kind == trace::Kind::kSetup)) {
-    corrupt("the setup record must come first, and only once");
-  }
-  const size_t size = size_t{header_.body_size} + header_.text_size;
-  payload_.resize((size + trace::kAlignment - 1) / trace::kAlignment * trace::kAlignment);
-  return read(payload_.data(), payload_.size()) == payload_.size();
 }
 
 // A longer body is fine: a later writer may add fields at its end.
 template <typename Body>
 Body TraceReader::body(size_t least_size) const {
-  if (header_.body_size < least_size) {
-    corrupt("a record is too short for its kind");
+  if (record_.body.size() < least_size) {
+    file_.corrupt("a record is too short for its kind");
   }
-  Body result{};
-  std::memcpy(&result, payload_.data(), std::min<size_t>(sizeof result, header_.body_size));
-  return result;
+  return record_.as<Body>().value_or(Body{});
 }
 
 template <typename Names, typename Enum>
 void TraceReader::check_range(const Names& names, Enum value, const char* what) const {
   if (static_cast<size_t>(value) >= names.size()) {
-    corrupt(format("%zu is no %s", static_cast<size_t>(value), what));
+    file_.corrupt(format("%zu is no %s", static_cast<size_t>(value), what));
   }
 }
 
 std::optional<Record> TraceReader::decode() {
-  const std::string text = payload_.substr(header_.body_size, header_.text_size);
-  switch (header_.kind) {
+  const std::string text(record_.text);
+  switch (record_.kind) {
     case trace::Kind::kSetup:
       return Record{body<trace::Setup>(), text};
     case trace::Kind::kFunction:
@@ -211,7 +157,7 @@ std::optional<Record> TraceReader::decode() {
     case trace::Kind::kTiming: {
       const auto timing = body<trace::Timing>();
       if (timing.period_ns < 0 || timing.deadline_ns <= 0) {
-        corrupt("a period or a deadline is out of range");
+        file_.corrupt("a period or a deadline is out of range");
       }
       return Record{timing, text};
     }
@@ -228,8 +174,16 @@ std::optional<Record> TraceReader::decode() {
       return Record{body<trace::Tallies>(), text};
     case trace::Kind::kAsidePart:
       return Record{body<trace::AsidePart>(), text};
+    case trace::Kind::kStanding:
+      return Record{body<trace::Standing>(), text};
+    case trace::Kind::kResume:
+      if (!request_.window) {
+        file_.refuse("it has only the end of its run; trace it without --trace-last");
+      }
+      return Record{body<trace::Resume>(), text};
     default:
-      if (const std::optional<RecordBody> input = is_recording_ ? decode_input() : std::nullopt) {
+      if (const std::optional<RecordBody> input =
+              file_.is_recording() ? decode_input() : std::nullopt) {
         return Record{*input, text};
       }
       return std::nullopt;
@@ -239,14 +193,10 @@ std::optional<Record> TraceReader::decode() {
 std::optional<RecordBody> TraceReader::decode_input() const {
   std::optional<RecordBody> input;
   [&]<typename... Bodies>(Bodies...) {
-    ((header_.kind == Bodies::kKind ? void(input = body<Bodies>()) : void()), ...);
+    ((record_.kind == Bodies::kKind ? void(input = body<Bodies>()) : void()), ...);
   }(recording::Process{}, recording::Result{}, recording::Bytes{}, recording::Arrival{},
-    recording::Killed{});
+    recording::Killed{}, recording::Sent{});
   return input;
-}
-
-std::string TraceReader::file_name() const {
-  return (is_recording_ ? "the recording " : "the trace ") + quote(path_);
 }
 
 void TraceReader::retire(uint32_t task) {
@@ -255,14 +205,6 @@ void TraceReader::retire(uint32_t task) {
     task_names_.erase(exited_tasks_.front());
     exited_tasks_.pop_front();
   }
-}
-
-void TraceReader::refuse(const std::string& cause) const {
-  throw Error("cannot read " + file_name() + ": " + cause);
-}
-
-void TraceReader::corrupt(const std::string& cause) const {
-  refuse("it is corrupt at byte " + std::to_string(offset_) + ": " + cause);
 }
 
 }  // namespace drts::tool

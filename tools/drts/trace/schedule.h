@@ -30,7 +30,8 @@ bool counts_differ(const Step& a, const Step& b);
 
 class ScheduleReader {
  public:
-  ScheduleReader(std::string path, uint64_t max_bytes) : reader_(std::move(path), max_bytes) {}
+  ScheduleReader(std::string path, uint64_t max_bytes)
+      : reader_(std::move(path), {.max_bytes = max_bytes}) {}
 
   Step next();
 

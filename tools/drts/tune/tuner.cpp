@@ -72,6 +72,7 @@ class Tuner {
     }
     request_.options =
         with_common_epoch(request_.options, default_epoch(!options_.clock.is_virtual));
+    request_.options = with_seeded_random(request_.options);
     request_.options = with_option(request_.options, "model", model_path_);
     request_.options = with_option(request_.options, "record", folder_.file("inputs"));
   }

@@ -93,9 +93,11 @@ class Plot {
     return context.measureText(text).width;
   }
 
-  timeAxis(top, bottom) {
-    for (const [time, label] of axisMarks(this.from, this.to, this.width / 85, TIME_UNITS)) {
-      const x = Math.round(this.x(time));
+  // Its labels count from `origin`.
+  timeAxis(top, bottom, origin = 0) {
+    const most = this.width / (origin ? 125 : 85);
+    for (const [time, label] of axisMarks(origin + this.from, origin + this.to, most, TIME_UNITS)) {
+      const x = Math.round(this.x(time - origin));
       this.use('grid').fillRect(x, top, 1, bottom - top + 3);
       this.text(label, x, bottom + 12, {align: x > this.right - 24 ? 'right' : 'center'});
     }

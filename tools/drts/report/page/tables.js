@@ -13,8 +13,9 @@ function fillHeader(run) {
     end && fact(`schedule ${end.hash}`),
     fact(`seed ${run.seed}`),
     fact(run.realClock ? 'real clock' : 'virtual clock'),
-    end ? fact(endings[end.ending] ?? end.ending, end.ending !== 'exit' || end.status !== 0) :
-          fact('the trace was cut short', true),
+    (ORIGIN || run.endsEarly) && fact(`only from ${instant(0)} to ${instant(run.duration)}`),
+    end && fact(endings[end.ending] ?? end.ending, end.ending !== 'exit' || end.status !== 0),
+    !end && !run.endsEarly && fact('the trace was cut short', true),
     end && !end.repeatable && fact('not repeatable', true),
   ].filter(Boolean);
   byId('run').append(...facts.flatMap(each => [' · ', each]).slice(1));

@@ -36,8 +36,11 @@ function duration(ns) {
   return rounded(ns / size, 4) + name;
 }
 
+// The time in the run from which the page's times count.
+const {origin: ORIGIN} = JSON.parse(byId('facts').textContent);
+
 // As drts dump and the runtime's messages give it, so that it can be found there.
-const instant = ns => `${(ns / 1e6).toFixed(3)} ms`;
+const instant = ns => `${((ORIGIN + ns) / 1e6).toFixed(3)} ms`;
 
 const baseName = path => path.slice(path.lastIndexOf('/') + 1);
 const placeOf = site => site.file ? `${baseName(site.file)}:${site.line}` : 'an unknown place';

@@ -107,7 +107,7 @@ class Timeline {
 
   draw() {
     const {plot, idleTop} = this;
-    plot.timeAxis(0, idleTop + IDLE_HEIGHT);
+    plot.timeAxis(0, idleTop + IDLE_HEIGHT, ORIGIN);
     this.lanes.forEach((lane, i) => {
       const top = i * this.laneHeight;
       plot.use('grid').fillRect(0, top, plot.right, 1);

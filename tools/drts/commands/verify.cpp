@@ -1,7 +1,9 @@
 // drts verify: runs a program under changing conditions, and compares each run with the first.
 #include <cstdio>
+#include <sstream>
 
 #include "commands/command.h"
+#include "launch/causes.h"
 #include "launch/epoch.h"
 #include "launch/run_outputs.h"
 #include "launch/trial.h"
@@ -17,15 +19,7 @@ namespace {
 constexpr int64_t kDefaultRuns = 4;
 constexpr int64_t kMaxRuns = 1'000'000;
 
-// Each of these three gives a report, which is empty if all is well.
-
-std::string check_repeatable(const Trial& trial) {
-  if (trial.summary.repeatable) {
-    return "";
-  }
-  return "The program is not repeatable (" + trial.label + "):\n  " +
-         join(trial.summary.unrepeatable, "\n  ") + "\n";
-}
+// Each of these two gives a report, which is empty if all is well.
 
 std::string check_ending(const Trial& trial) {
   return trial.bad_ending ? "The program " + *trial.bad_ending + " (" + trial.label + ").\n" : "";
@@ -72,6 +66,16 @@ class Verify : public Command {
         parameters.begin(),
         {"--runs", "N", format("How many runs. Default: %" PRId64 ".", kDefaultRuns),
          [this](const std::string& text) { runs_ = number_of("runs", text, 2, kMaxRuns); }});
+    parameters.insert(
+        parameters.begin() + 1,
+        {"--waive", "WORDS,...",
+         "Accept the causes of an unrepeatable run that have these words, such as a call's name.",
+         [this](const std::string& text) {
+           std::istringstream list(text + ",");
+           for (std::string words; std::getline(list, words, ',');) {
+             causes_.waive(std::string(trim(words)));
+           }
+         }});
     for (Parameter& parameter : parameters) {
       if (parameter.name == "--clock") {
         parameter.help = "Use only this clock. Default: both.";
@@ -99,7 +103,7 @@ class Verify : public Command {
   }
 
  private:
-  int verify(const Options& options) const {
+  int verify(const Options& options) {
     const std::array<std::pair<std::string, std::string Trial::*>, 2> kept{
         {{options.trace.c_str(), &Trial::trace}, {options.summary.c_str(), &Trial::summary_file}}};
     check_run_outputs(options, program_);
@@ -112,19 +116,25 @@ class Verify : public Command {
       }
     }
 
-    // A crash or a deadlock does not end the check, since it is worth knowing that it repeats.
-    std::string fault = check_repeatable(first);
+    // Only a difference ends the check. It is worth knowing that a crash or a deadlock repeats, and
+    // whether an input that came from outside changed anything.
+    causes_.add(first);
+    std::string fault;
     std::string ending = check_ending(first);
     for (int64_t i = 1; i < runs_ && fault.empty(); ++i) {
       const Trial trial = runner.run(i);
-      fault = check_repeatable(trial) + check_agreement(first, trial);
+      causes_.add(trial);
+      fault = check_agreement(first, trial);
       ending = ending.empty() ? check_ending(trial) : ending;
     }
     if (fault.empty()) {
       report_agreement(first);
     }
-    std::fputs((fault + ending + describe_epoch(runner.epoch(), options)).c_str(), stdout);
-    return fault.empty() && ending.empty() ? 0 : kExitDifferent;
+    std::fputs(
+        (fault + causes_.report() + ending + describe_epoch(runner.epoch(), options)).c_str(),
+        stdout);
+    causes_.warn_of_idle_waivers();
+    return fault.empty() && ending.empty() && !causes_.any_stands() ? 0 : kExitDifferent;
   }
 
   void report_agreement(const Trial& first) const {
@@ -145,6 +155,7 @@ class Verify : public Command {
 
   RuntimeOptions runtime_options_;
   std::vector<std::string> program_;
+  Causes causes_;
   int64_t runs_ = kDefaultRuns;
 };
 

@@ -69,8 +69,9 @@ struct FastPathsPass : RequiredPass<FastPathsPass> {
 
 /// Inserts a report to the runtime before each instruction that reads real time
 /// or randomness, or enters the kernel. Sets __drts_last_call, for the
-/// watchdog, before each call that may be to uninstrumented code. It runs after
-/// the optimizer, so as not to change its decisions.
+/// watchdog, before each call that may be to uninstrumented code. Shows the
+/// runtime the loads that may read a device. It runs after the optimizer, so as
+/// not to change its decisions.
 struct EscapesPass : RequiredPass<EscapesPass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
 };

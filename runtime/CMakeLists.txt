@@ -51,6 +51,8 @@ target_link_libraries(drts_hosted PRIVATE drts_runtime_flags)
 target_precompile_headers(drts_hosted PRIVATE
   $<$<COMPILE_LANGUAGE:CXX>:${CMAKE_CURRENT_SOURCE_DIR}/posix/call.h>)
 
+set_source_files_properties(posix/files/layouts.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+
 # A member of its own, so that the linker's --wrap applies to its call of __drts_poll.
 set(trampoline)
 if(CMAKE_LIBRARY_ARCHITECTURE MATCHES "^x86_64-")

@@ -12,6 +12,14 @@ inline constinit InputMode input_mode = InputMode::kLive;
 // That of the recording, in a replay.
 inline constinit uint32_t replayed_version = 0;
 
+// The replay is of changed code, which gets each input at its time: see io/timeline.h.
+inline constinit bool takes_inputs_only = false;
+
+// The run follows a recording from before version 3, or a schedule of version 1. When those were
+// made, each socket was outside, the instructions of prebuilt code and the list of CPUs were the
+// machine's, and a change to one descriptor could wake the waiters of another.
+inline constinit bool follows_older_rules = false;
+
 // Whether the run keeps or takes the inputs that this version of the format has added.
 inline bool inputs_have_version(uint32_t version) {
   return input_mode != InputMode::kReplay || replayed_version >= version;
@@ -22,6 +30,10 @@ inline bool is_recording() {
 }
 inline bool is_replaying() {
   return input_mode == InputMode::kReplay;
+}
+
+inline bool has_recording(uint32_t least_version = 1) {
+  return is_recording() || (is_replaying() && replayed_version >= least_version);
 }
 
 }  // namespace drts::host

@@ -2,11 +2,13 @@
 
 #include <atomic>
 #include <cstring>
+#include <optional>
 
 #include "host/describe.h"
 #include "host/export.h"
 #include "host/state.h"
 #include "output/message.h"
+#include "platform/call_chain.h"
 #include "platform/tsan.h"
 
 namespace drts::host {
@@ -14,53 +16,63 @@ namespace {
 
 constexpr size_t kMostCauses = 128;
 
-// Filled from the front, with pointers into `texts`.
+// Both are filled from the front. A cause is told from others without its place.
+constinit std::array<std::atomic<uint64_t>, kMostCauses> hashes{};
 constinit std::array<const char*, kMostCauses> causes{};
-constinit std::array<Text<255>, kMostCauses> texts{};
-constinit std::atomic<size_t> texts_used = 0;
+constinit std::array<Text<511>, kMostCauses> texts{};
 
 constinit std::atomic<bool> may_be_strict = true;
 
-// Returns whether it is new, and there was room for it.
-bool add_cause(std::string_view cause) {
-  const char* copy = nullptr;
-  for (const char*& slot : causes) {
-    const char* found = std::atomic_ref(slot).load();
-    if (found == nullptr && copy == nullptr) {
-      const size_t index = texts_used++;
-      if (index >= texts.size()) {
-        return false;
-      }
-      copy = texts[index].append(cause).c_str();
+// Gives its number, if it is new and there is room for it.
+std::optional<size_t> add_cause(std::string_view cause) {
+  const uint64_t hash = hash_text(cause) | 1;
+  for (size_t number = 0; number < kMostCauses; ++number) {
+    uint64_t found = 0;
+    if (hashes[number].compare_exchange_strong(found, hash)) {
+      return number;
     }
-    if (found == nullptr && std::atomic_ref(slot).compare_exchange_strong(found, copy)) {
-      return true;
-    }
-    if (slice(cause, 0, Text<255>::kCapacity) == found) {
-      return false;
+    if (found == hash) {
+      break;
     }
   }
-  return false;
+  return std::nullopt;
+}
+
+// Where the calling task is: " at pilot.c:41 in libzmq.so.5".
+Text<255> at_present_call() {
+  if (__drts_call_site != nullptr || self == nullptr) {
+    return at_site(__drts_call_site);
+  }
+  Text<255> place = at_site(__drts_last_call);
+  if (const char* const library = platform::calling_library()) {
+    place.format(" in %.*s", DRTS_TEXT(base_name(library)));
+  }
+  return place;
 }
 
 bool is_background() {
   return self != nullptr && self->is_background();
 }
 
-}  // namespace
-
-void mark_unrepeatable(const char* cause, const abi::Site* site, const char* advice) {
+template <typename Place>
+void mark(const char* cause, Place find_place, const char* advice) {
   const platform::tsan::Overlooked overlooked;
-  if (!add_cause(cause)) {
+  const std::optional<size_t> number = add_cause(cause);
+  if (!number) {
     return;
   }
   const int saved_errno = errno;
+  const Text<255> place = find_place();
+  texts[*number].append(cause);
+  if (!place.empty()) {
+    texts[*number].format(" (%s)", place.c_str() + 1);
+  }
+  std::atomic_ref(causes[*number]).store(texts[*number].c_str());
   const bool is_fatal = options.strict.on && may_be_strict.exchange(false);
   if (is_fatal) {
     output::flush_program_output();
   }
-  (is_fatal ? output::error : output::warning)("not repeatable%s: %s", at_site(site).c_str(),
-                                               cause);
+  (is_fatal ? output::error : output::warning)("not repeatable%s: %s", place.c_str(), cause);
   if (advice != nullptr) {
     output::detail("%s", advice);
   }
@@ -74,9 +86,15 @@ void mark_unrepeatable(const char* cause, const abi::Site* site, const char* adv
   errno = saved_errno;
 }
 
+}  // namespace
+
+void mark_unrepeatable(const char* cause, const abi::Site* site, const char* advice) {
+  mark(cause, [&] { return at_site(site); }, advice);
+}
+
 void note_outside_input(const char* cause) {
   if (!is_background()) {
-    mark_unrepeatable(cause, __drts_call_site);
+    mark(cause, at_present_call, nullptr);
   }
 }
 

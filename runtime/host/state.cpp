@@ -16,12 +16,12 @@ constinit output::TraceWriter tracer;
 constinit output::TraceWriter recorder;
 constinit VirtualTime calendar_epoch;
 constinit pid_t process_id = 0;
-constinit pid_t replayed_process_id = 0;
+constinit pid_t feigned_process_id = 0;
 constinit thread_local Thread* self = nullptr;
 constinit thread_local Thread* in_background = nullptr;
 
 pid_t shown_process_id() {
-  return replayed_process_id != 0 ? replayed_process_id : DRTS_REAL(getpid)();
+  return feigned_process_id != 0 ? feigned_process_id : DRTS_REAL(getpid)();
 }
 
 }  // namespace drts::host

@@ -9,6 +9,9 @@
 #include "output/output_file.h"
 #include "output/trace_writer.h"
 
+// See drts/abi/hooks.h.
+extern "C" __attribute__((visibility("default"))) __thread const drts::abi::Site* __drts_last_call;
+
 namespace drts::host {
 
 extern constinit Options options;
@@ -28,8 +31,11 @@ extern constinit VirtualTime calendar_epoch;
 extern constinit pid_t process_id;
 
 // The id that the program is shown in place of that, or 0.
-extern constinit pid_t replayed_process_id;
+extern constinit pid_t feigned_process_id;
 pid_t shown_process_id();
+
+// That of an isolated run, which each task's number is added to. Linux has no id so high.
+inline constexpr pid_t kIsolatedProcessId = 4'200'000;
 
 // The calling thread's record. Null if drts did not start the thread.
 extern constinit thread_local Thread* self;

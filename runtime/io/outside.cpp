@@ -27,6 +27,7 @@ constexpr VirtualTime kWaiterInterval{100 * kNsPerUs};
 constexpr VirtualTime kSignalInterval{kNsPerMs};
 
 constinit uint64_t looks = 0;
+constinit bool follows_change = false;
 constinit RealTime last_poll;
 
 // When the idle look began, on both clocks.
@@ -45,6 +46,7 @@ void apply(const Arrival& arrival) {
   Thread* const thread = threads.find_by_id(arrival.task);
   if (thread != nullptr && thread->state == State::kBlocked &&
       wait_state_of(*thread).wait_set != nullptr) {
+    wait_state_of(*thread).arrival = VirtualTime{arrival.virtual_ns};
     scheduler.wake_early(*thread);
   }
 }
@@ -66,8 +68,12 @@ bool take_in(const Readiness& readiness, std::optional<VirtualTime> idle_until,
   const bool is_kept = input_mode != InputMode::kLive;
   bool any = false;
   readiness.for_each_ready([&](const Thread& thread) {
-    if (wait_state_of(thread).wait_set->reach != WaitSet::Reach::kOutside &&
-        (!is_kept || has_background)) {
+    const WaitSet::Reach reach = wait_state_of(thread).wait_set->reach;
+    if (reach == WaitSet::Reach::kLocal && !follows_change) {
+      mark_unrepeatable(
+          "a socket takes input from outside the process, which record=FILE would keep",
+          thread.site);
+    } else if (reach < WaitSet::Reach::kLocal && (!is_kept || has_background)) {
       mark_unrepeatable("another process or a background task ended a wait for a descriptor",
                         thread.site);
     }
@@ -93,18 +99,29 @@ void take_arrivals(SignalSet blocked) {
   }
 }
 
+// From this one of `outside_waiters` on.
+const Thread* first_blocked(const core::QueueNode* node) {
+  while (node != nullptr && node->task().state != State::kBlocked) {
+    node = core::TaskQueue::next(*node);
+  }
+  return node != nullptr ? &thread_of(node->task()) : nullptr;
+}
+
 // With no timer set: a task that something from outside could still wake, if there is one.
 const Thread* find_hope() {
   const Thread* hope = nullptr;
   if (!options.schedule.empty()) {
     return nullptr;
   }
+  if (const Thread* const waiter = first_blocked(outside_waiters.first())) {
+    return waiter;
+  }
   const bool may_get_signal =
       family::has_relatives() ? handles_signals() : handles_outside_signals();
   threads.for_each([&](const Thread& thread) {
     const bool waits = thread.state == State::kBlocked || thread.state == State::kSleeping;
     if (waits && (is_exposed(thread) || (thread.is_interruptible && may_get_signal)) &&
-        (hope == nullptr || waits_for_outside(thread))) {
+        hope == nullptr) {
       hope = &thread;
     }
   });
@@ -126,11 +143,14 @@ void warn_of_stall(const Thread& hope) {
 // The virtual clock leaps over idle time, unless that would leave a peer no time to answer.
 bool keeps_pace(VirtualTime idle_end) {
   bool paced = !options.clock.is_virtual || idle_end.is_infinite() || family::keeps_pace();
-  for_each_exposed([&](const Thread& thread) {
-    const bool times_out = core::System::wake_up_of(thread) == idle_end;
-    paced |= waits_for_outside(thread) &&
-             (is_recording() || wait_state_of(thread).wait_set->children || times_out);
-  });
+  for_each_polled(
+      [&](const Thread& thread) { paced |= wait_state_of(thread).wait_set->children.has_value(); });
+  paced |= is_recording() && first_blocked(outside_waiters.first()) != nullptr;
+  // No peer is expected in a search.
+  const Thread* const times_out = first_blocked(outside_waiters.first_in(idle_end.value));
+  paced |= times_out != nullptr && core::System::wake_up_of(*times_out) == idle_end &&
+           (options.schedule.empty() ||
+            wait_state_of(*times_out).wait_set->reach == WaitSet::Reach::kOutside);
   return paced;
 }
 
@@ -176,6 +196,12 @@ void update_listening() {
 void look(SignalSet blocked) {
   ++looks;
   take_arrivals(blocked);
+}
+
+void look_after_change() {
+  follows_change = true;
+  look();
+  follows_change = false;
 }
 
 void look_if_due() {
@@ -274,6 +300,9 @@ void deliver_posts() {
 void Feature::on_fork() {
   inside_waiters = {};
   exposed_waiters = {};
+  waiters_by_channel = {};
+  outside_waiters = {};
+  Readiness::forget_in_child();
   forget_signals_in_child();
   platform::forget_doorbell_in_child();
   update_listening();

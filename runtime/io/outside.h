@@ -29,6 +29,10 @@ void update_listening();
 void look(SignalSet blocked = {});
 void look_if_due();
 
+// The same when the task has just changed an object. Linux delivers to the process's own sockets at
+// once, so what this finds in those is no input.
+void look_after_change();
+
 // Comes at the end of a call. A peer may have sent a signal before it let the call return, and
 // counts on that order. A recorded run has no look here, so there the signal waits for the next.
 void take_in_signals();

@@ -1,4 +1,7 @@
-// Asks the kernel about all that tasks await from outside, in one system call.
+// Asks the kernel about all that tasks await from outside.
+//
+// A few waiters are *polled*, in one system call. When there are many, those that have waited since
+// an earlier look are *parked* in an epoll set, where they cost nothing until they are ready.
 #pragma once
 
 #include <atomic>
@@ -15,13 +18,16 @@ inline bool is_exposed(const Thread& thread) {
 
 inline bool waits_for_outside(const Thread& thread) {
   return wait_state_of(thread).wait_set != nullptr &&
-         wait_state_of(thread).wait_set->reach == WaitSet::Reach::kOutside;
+         wait_state_of(thread).wait_set->reach >= WaitSet::Reach::kLocal;
 }
 
-// Visits the tasks that still wait, and that the outside could wake.
+// Those of `exposed_waiters` that are not parked. It has all that wait for a child or a signal.
+inline constinit core::TaskQueue polled_waiters;
+
+// Visits those that still wait.
 template <typename Visit>
-void for_each_exposed(Visit visit) {
-  for (const auto* node = exposed_waiters.first(); node != nullptr;
+void for_each_polled(Visit visit) {
+  for (const auto* node = polled_waiters.first(); node != nullptr;
        node = core::TaskQueue::next(*node)) {
     if (node->task().state == core::Task::State::kBlocked) {
       visit(thread_of(node->task()));
@@ -31,6 +37,14 @@ void for_each_exposed(Visit visit) {
 
 class Readiness {
  public:
+  // For a task that joins or leaves `exposed_waiters`.
+  static void add(Thread& thread);
+  static void remove(Thread& thread);
+
+  // Comes before a descriptor is closed, which the epoll set would not tell.
+  static void before_closing(int fd);
+  static void forget_in_child();
+
   static Readiness at_once();
 
   // Idles until something is ready, the doorbell rings or `has_post` is set, but no longer than
@@ -42,7 +56,7 @@ class Readiness {
 
   template <typename Visit>
   void for_each_ready(Visit visit) const {
-    for_each_exposed([&](const Thread& thread) {
+    for_each_polled([&](const Thread& thread) {
       const WaitSet& wait_set = *wait_state_of(thread).wait_set;
       if (wait_set.reach != WaitSet::Reach::kInside &&
           (wait_set.children || is_partial_ || wait_state_of(thread).was_ready) &&

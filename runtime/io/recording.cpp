@@ -42,8 +42,16 @@ void write_result(const recording::Result& result, const char* call) {
   keep(result, call);
 }
 
-void write_sent(const recording::Sent& sent) {
+void write_note(const recording::Sent& sent) {
   keep(sent);
+}
+
+void write_note(const recording::Ready& ready) {
+  keep(ready);
+}
+
+void write_note(const recording::Extent& extent) {
+  keep(extent);
 }
 
 void write_arrival(const Arrival& arrival) {

@@ -18,7 +18,9 @@ inline constinit uint64_t results_taken = 0;
 // Each does nothing unless the run is being recorded.
 void write_build(const trace::Counter& counter, std::string_view weights);
 void write_result(const recording::Result& result, const char* call);
-void write_sent(const recording::Sent& sent);
+void write_note(const recording::Sent& sent);
+void write_note(const recording::Ready& ready);
+void write_note(const recording::Extent& extent);
 void write_arrival(const Arrival& arrival);
 
 // One part of the `left` bytes that a call has yet to give.

@@ -7,10 +7,11 @@
 #include "host/describe.h"
 #include "host/ending.h"
 #include "host/repeatability.h"
+#include "io/sent.h"
+#include "io/timeline.h"
 #include "io/wait_set.h"
 #include "output/message.h"
 #include "output/recording_start.h"
-#include "platform/environment.h"
 #include "platform/real_function.h"
 #include "sandbox/sandbox.h"
 #include "signals/actions.h"
@@ -25,7 +26,23 @@ constinit output::RecordReader reader;
 constinit int killed_by = 0;
 constinit bool was_repeatable = true;
 constinit bool made_queue = false;
-constinit bool sent_otherwise = false;
+
+// Where the recording ends, and whether its run came to an end by itself there.
+constinit VirtualTime recorded_end;
+constinit bool has_exited = false;
+constinit bool has_failed = false;
+
+// Goes past what only changed code needs.
+void advance() {
+  do {
+    reader.advance();
+  } while (reader.kind() == recording::Ready::kKind || reader.kind() == recording::Extent::kKind);
+}
+
+void rewind() {
+  reader.rewind();
+  output::read_recording_start(reader, model);
+}
 
 void skip_builds() {
   while (reader.kind() == trace::Kind::kCounter) {
@@ -175,7 +192,7 @@ bool has_ended_as_recorded(const trace::End& end) {
 
 // The replay must know beforehand, as the program may never ask for input again.
 void look_ahead(bool runs_to_it) {
-  for (; reader.kind() != trace::Kind::kNone; reader.advance()) {
+  for (bool was_killed = false; reader.kind() != trace::Kind::kNone; reader.advance()) {
     const auto killed = reader.peek<recording::Killed>();
     if (runs_to_it && killed && killed->signal > 0 && killed->signal < NSIG) {
       killed_by = killed->signal;
@@ -184,14 +201,37 @@ void look_ahead(bool runs_to_it) {
     made_queue |= reader.kind() == Result::kKind && reader.text() == kMakingOfQueue;
     if (const auto end = reader.peek<trace::End>()) {
       was_repeatable = end->repeatable != 0;
+      has_exited = end->ending == trace::Ending::kExit;
+      has_failed = !has_exited && end->ending != trace::Ending::kStopped && !was_killed;
     }
+    was_killed |= killed.has_value();
+    recorded_end = std::max(recorded_end, VirtualTime{reader.time()});
   }
   if (const Cause damage = reader.damage(); !damage.empty()) {
     output::warning("'%s' can be replayed only in part: %s", options.replay.c_str(),
                     damage.c_str());
   }
-  reader.rewind();
-  output::read_recording_start(reader, model);
+  rewind();
+}
+
+// Changed code may take longer to come to the recorded exit or failure.
+void prepare_for_changed_code() {
+  constexpr VirtualTime kLeeway{10 * kNsPerMs};
+  if (replayed_version < 3) {
+    refuse_replay(
+        "it does not say where its inputs came from, which inputs_only needs; record again");
+  }
+  if (!timeline::load(reader, rewind)) {
+    refuse_replay("inputs_only needs all its inputs in memory, and there is too little");
+  }
+  takes_inputs_only = true;
+  end_of_comparison = has_exited ? VirtualTime::infinite() : recorded_end - kLeeway;
+  const int64_t more_ns = has_exited   ? recorded_end.value + kNsPerSecond
+                          : has_failed ? recorded_end.value / 100 + 10 * kLeeway.value
+                                       : 0;
+  if (!options.until.ns) {
+    options.until.ns = recorded_end.value + more_ns;
+  }
 }
 
 // Whether the text of the options sets this one. A backslash takes the meaning from what follows.
@@ -280,22 +320,29 @@ void open_replay(std::string_view given) {
   if (!start) {
     refuse_replay(reader.damage().empty() ? "it is cut short or damaged" : reader.damage().c_str());
   }
-  check_options(given, given_model, *start);
+  // A search and its schedule files choose their own seeds.
+  if (options.schedule.empty()) {
+    check_options(given, given_model, *start);
+    options.seed.value = start->seed;
+  }
   replayed_version = reader.version();
+  follows_older_rules |= replayed_version < 3;
   const recording::Process& process = start->process;
-  options.seed.value = start->seed;
   calendar_epoch = {process.epoch_ns};
-  replayed_process_id = process.id;
+  feigned_process_id = process.id;
   if (process.until_ns >= 0 && !options.until.ns) {
     options.until.ns = process.until_ns;
   }
-  look_ahead(!options.until.ns || options.until.ns == process.until_ns);
+  look_ahead(!options.inputs_only.on &&
+             (!options.until.ns || options.until.ns == process.until_ns));
+  if (options.inputs_only.on) {
+    prepare_for_changed_code();
+  }
   input_mode = InputMode::kReplay;
 }
 
-void begin_replay(char** environment) {
-  sandbox::start(platform::find_variable(environment, "TMPDIR"),
-                 made_queue || replayed_version < 2);
+void begin_replay() {
+  sandbox::seal(made_queue || replayed_version < 2 || takes_inputs_only);
   // Being killed marks a run too, and that concerns only its end.
   if (!was_repeatable && killed_by == 0) {
     pass_mark_on("the recording may lack some of its inputs; that run's warnings say which");
@@ -320,10 +367,39 @@ void check_replayed_build(const trace::Counter& counter, std::string_view weight
   reader.advance();
 }
 
+// Returns false if changed code has not come to the exit that was recorded.
+static bool check_changed_ending(const trace::End& end) {
+  if (!options.schedule.empty()) {
+    return true;
+  }
+  // What is only a little late is no difference, if the run is stopped before it.
+  constexpr VirtualTime kLeeway{10 * kNsPerMs};
+  const bool is_stopped = end.ending == trace::Ending::kStopped;
+  const VirtualTime limit =
+      std::min(end_of_comparison, is_stopped ? scheduler.now() - kLeeway : VirtualTime::infinite());
+  if (const timeline::Entry* const unsent = timeline::first_unsent();
+      unsent != nullptr && unsent->sent && unsent->time < limit) {
+    report_unsent(*unsent->sent, unsent->time);
+  }
+  if (is_stopped && has_exited && scheduler.now() > recorded_end + kLeeway) {
+    output::warning("the recorded run exited at %s, and this one is still going at %s",
+                    format_ms(recorded_end).c_str(), format_ms(scheduler.now()).c_str());
+    return false;
+  }
+  if (!has_sent_otherwise) {
+    output::note("up to %s, the program sends what the recorded run sent",
+                 format_ms(std::min(scheduler.now(), recorded_end)).c_str());
+  }
+  return true;
+}
+
 // Returns false if the run has ended otherwise than recorded.
 static bool check_replayed_ending(const trace::End& end) {
   if (!is_replaying()) {
     return true;
+  }
+  if (takes_inputs_only) {
+    return check_changed_ending(end);
   }
   skip_builds();
   if (reader.kind() == trace::Kind::kNone && killed_by == 0) {
@@ -350,12 +426,19 @@ void Replaying::on_fork() {
   if (is_replaying()) {
     DRTS_REAL(_exit)(0);
   }
-  replayed_process_id = 0;
+  feigned_process_id = 0;
 }
 
 std::optional<Arrival> take_arrival(uint64_t look, VirtualTime latest) {
   if (!is_replaying()) {
     return std::nullopt;
+  }
+  if (takes_inputs_only) {
+    std::optional<Arrival> signal = timeline::take_signal(latest);
+    if (signal) {
+      signal->virtual_ns = std::max(signal->virtual_ns, scheduler.now().value);
+    }
+    return signal && signal->signal > 0 && signal->signal < NSIG ? signal : std::nullopt;
   }
   check_progress(look);
   const auto arrival = reader.peek<recording::Arrival>();
@@ -372,7 +455,7 @@ std::optional<Arrival> take_arrival(uint64_t look, VirtualTime latest) {
 }
 
 void end_replay_if_over(const char* where) {
-  if (!is_replaying()) {
+  if (!is_replaying() || takes_inputs_only) {
     return;
   }
   if (killed_by != 0 &&
@@ -410,7 +493,7 @@ int64_t take_result(const Result& place, const char* call) {
   if (!value) {
     end_in_divergence("calls ", call, place.ticks);
   }
-  reader.advance();
+  advance();
   return *value;
 }
 
@@ -420,31 +503,20 @@ void take_bytes(std::span<char> part, size_t left, const char* call) {
     end_in_divergence(Text<63>().format("takes %zu bytes of data from ", left).c_str(), call, -1);
   }
   std::ranges::copy(reader.text(), part.begin());
-  reader.advance();
+  advance();
 }
 
-// The replay goes on, since the inputs still fit it and a debugger may be on its way to their end.
-void compare_sent(const recording::Sent& sent, const char* call) {
-  const auto recorded = reader.peek<recording::Sent>();
-  if (!recorded) {
-    return;
+std::optional<recording::Sent> take_sent() {
+  const auto sent = reader.peek<recording::Sent>();
+  if (sent) {
+    advance();
   }
-  reader.advance();
-  if ((recorded->size != sent.size || recorded->digest != sent.digest) &&
-      !std::exchange(sent_otherwise, true)) {
-    Text<255> advice;
-    advice.format(
-        "the first are those of %s in %s at %s; the source has changed, or they hold an address or "
-        "padding that was never set",
-        call, self->name.c_str(), format_ms(scheduler.now()).c_str());
-    mark_unrepeatable("the replay sends other bytes than the recorded run did", __drts_call_site,
-                      advice.c_str());
-  }
+  return sent;
 }
 
 void Replaying::on_end(exec::End& end) {
   if (end.stage == exec::End::Stage::kRecord && end.has_cpu && !end.is_untimely) {
-    end.is_faulty |= !check_replayed_ending(describe_end(end)) || sent_otherwise;
+    end.is_faulty |= !check_replayed_ending(describe_end(end)) || has_sent_otherwise;
   } else if (end.stage == exec::End::Stage::kReport) {
     sandbox::finish();
   }

@@ -24,7 +24,7 @@ void open_replay(std::string_view given);
 inline constexpr const char* kMakingOfQueue = "the making of a queue";
 
 // Shuts the live world out, once the runtime has opened its own files.
-void begin_replay(char** environment);
+void begin_replay();
 
 // What the recording has next, if that is the result of `call` at this place.
 std::optional<int64_t> peek_result(const recording::Result& place, const char* call);
@@ -32,7 +32,7 @@ std::optional<int64_t> peek_result(const recording::Result& place, const char* c
 // These three are only for a replay. `left` counts `part` and the rest of the call's data.
 int64_t take_result(const recording::Result& place, const char* call);
 void take_bytes(std::span<char> part, size_t left, const char* call);
-void compare_sent(const recording::Sent& sent, const char* call);
+std::optional<recording::Sent> take_sent();
 
 // The rest do nothing, or give nothing, in any other run.
 

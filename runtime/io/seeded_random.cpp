@@ -17,7 +17,7 @@ constinit thread_local uint64_t words_drawn = 0;
 bool has_seeded_random() {
   using Source = option::Randomness::Source;
   return options.random.source == Source::kAuto
-             ? options.clock.is_virtual || !options.schedule.empty()
+             ? options.clock.is_virtual || !options.schedule.empty() || options.isolate.on
              : options.random.source == Source::kSeed;
 }
 

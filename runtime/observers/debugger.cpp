@@ -107,6 +107,12 @@ void stop(Event event) {
 
 // Until the tick at which the debugger wants a stop.
 std::optional<int64_t> ticks_to_go(const Thread& thread) {
+  if (view.stop_at_ns >= 0) {
+    const VirtualTime time{view.stop_at_ns};
+    return time <= scheduler.now()
+               ? 0
+               : std::clamp<int64_t>(scheduler.ticks_until(time).value, 1, kMostBudget);
+  }
   if (view.stop_at_tick < 0 || (view.tick_of_task >= 0 && view.tick_of_task != thread.id)) {
     return std::nullopt;
   }
@@ -148,6 +154,12 @@ void stop_if_asked(const Thread& from, const core::Switch& change) {
     stop(Event::kSwitch);
   }
   skip_lost_time();
+}
+
+void note_snapshot(pid_t snapshot, int reply_fd) {
+  view.reply_fd = reply_fd;
+  view.snapshot = snapshot;
+  stop(Event::kSnapshot);
 }
 
 void note_end(trace::Ending ending) {

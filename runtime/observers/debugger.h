@@ -10,17 +10,19 @@
 
 namespace drts::host::debugger {
 
-enum class Event : int64_t { kInProgram, kInRuntime, kStart, kTick, kSwitch, kEnd };
+enum class Event : int64_t { kInProgram, kInRuntime, kStart, kTick, kSwitch, kEnd, kSnapshot };
 
 // Every field is 64 bits wide on every target. Text is the address of a C string, or 0.
 struct View {
-  int64_t version = 1;
+  int64_t version = 2;
 
   // The debugger writes these. A negative number asks for nothing.
   int64_t is_attached = 0;
   int64_t stop_at_tick = -1;
   int64_t tick_of_task = -1;  // Whose count that is, if not the whole run's.
   int64_t stop_at_switch = -1;
+  int64_t stop_at_ns = -1;
+  int64_t debugger = 0;  // Its process id, if it wants snapshots.
 
   // The runtime keeps the rest up to date while a debugger is attached.
   Event event = Event::kInProgram;
@@ -31,6 +33,8 @@ struct View {
   int64_t switches = 0;
   int64_t task = 0;
   int64_t next_task = 0;
+  int64_t snapshot = 0;  // The process id of the one that has just been taken.
+  int64_t reply_fd = 0;  // Its descriptor of a pipe, to which each copy writes its own id.
   int64_t task_count = 0;
   int64_t tasks = 0;  // The address of the first TaskView.
 };
@@ -75,6 +79,7 @@ void note_resumption(const Thread& thread);
 void stop_if_asked(const Thread& from, const core::Switch& change);
 
 void note_end(trace::Ending ending);
+void note_snapshot(pid_t snapshot, int reply_fd);
 
 // A debugger may attach at any time.
 struct Detection : exec::Feature {

@@ -9,9 +9,6 @@
 #include "exec/feature.h"
 #include "host/state.h"
 
-// See drts/abi/hooks.h.
-extern "C" __attribute__((visibility("default"))) __thread const drts::abi::Site* __drts_last_call;
-
 namespace drts::host::watchdog {
 
 // Reads the option. The main thread calls it, once it is a task.

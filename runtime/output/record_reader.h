@@ -16,6 +16,7 @@ class RecordReader {
   // The kind of the record in hand. kNone after the last that is whole and sound.
   trace::Kind kind() const { return record_.kind; }
   std::string_view text() const { return record_.text; }
+  int64_t time() const { return record_.time(); }
 
   // The record in hand, if it is of this kind.
   template <typename Record>

@@ -74,8 +74,8 @@ bool TraceWriter::start() {
 
 bool TraceWriter::map_spool(char* over, off_t offset) {
   const int flags = MAP_SHARED | MAP_FIXED | (offset != 0 ? MAP_POPULATE : 0);
-  return mmap(over, Spool::kSegmentBytes, PROT_READ | PROT_WRITE, flags, spool_file_.fd(),
-              offset) != MAP_FAILED;
+  return DRTS_REAL(mmap64)(over, Spool::kSegmentBytes, PROT_READ | PROT_WRITE, flags,
+                           spool_file_.fd(), offset) != MAP_FAILED;
 }
 
 // Its memory is allocated first: a lack of it is then an error here, and not a SIGBUS later.

@@ -7,13 +7,21 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <link.h>
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <climits>
 #include <cstdint>
 #include <cstring>
+#include <span>
 
+#include "drts/format/text.h"
+#include "platform/placement.h"
 #include "platform/real_function.h"
+#include "platform/restart.h"
+#include "platform/sanitizer.h"
+#include "platform/thread_state.h"
 
 namespace drts::platform {
 namespace {
@@ -61,6 +69,60 @@ uintptr_t top_of_main_stack() {
   return reinterpret_cast<uintptr_t>(path + strlen(path)) | (getpagesize() - 1);
 }
 
+constinit bool is_placing = false;
+
+// `was_random`: Linux has chosen the heap's place at random.
+void place_memory(char** argv, bool was_random) {
+  Path program{};
+  is_placing = can_place_memory() && read_link("/proc/self/exe", program) && !is_emulated(program);
+  if (is_placing && !place_heap(argv) && was_random) {
+    block_heap();
+  }
+}
+
+// A debugger would look for the program where Linux has put it.
+const char* do_without_personality(const Path& program, char** argv) {
+  if (can_place_memory() && has_fixed_stack()) {
+    place_memory(argv, true);
+    return nullptr;
+  }
+  if (can_place_memory() && !is_traced()) {
+    raise_stack_limit();
+    restart_at_fixed_addresses(program.data(), argv);
+  }
+  return "personality(ADDR_NO_RANDOMIZE) is refused, as in many containers and services";
+}
+
+// libc marks each freed block with a random key, which a use after free can read.
+void fix_heap_key() {
+  constexpr uintptr_t kFixedKey = static_cast<uintptr_t>(0x9e3779b97f4a7c15);
+  const auto allocate = DRTS_REAL_AS(uintptr_t* (*)(size_t), "__libc_malloc");
+  const auto release = DRTS_REAL_AS(void (*)(void*), "__libc_free");
+  volatile uintptr_t* const block = allocate(2 * sizeof(uintptr_t));
+  block[1] = 0;
+  release(const_cast<uintptr_t*>(block));
+  uintptr_t random_key = block[1];
+  if (random_key == 0) {
+    return;
+  }
+  DRTS_REAL(dl_iterate_phdr)(
+      [](dl_phdr_info* info, size_t /*size*/, void* given) {
+        const uintptr_t key = *static_cast<uintptr_t*>(given);
+        for (const ElfW(Phdr) & segment : std::span(info->dlpi_phdr, info->dlpi_phnum)) {
+          if (base_name(info->dlpi_name).starts_with("libc.so") && segment.p_type == PT_LOAD &&
+              segment.p_memsz > segment.p_filesz) {
+            auto* const zeros = std::bit_cast<uintptr_t*>(
+                (info->dlpi_addr + segment.p_vaddr + segment.p_filesz) & -sizeof key);
+            std::replace(zeros, zeros + (segment.p_memsz - segment.p_filesz) / sizeof key, key,
+                         uintptr_t{kFixedKey});
+          }
+        }
+        return 0;
+      },
+      &random_key);
+  release(allocate(2 * sizeof(uintptr_t)));
+}
+
 }  // namespace
 
 const char* stop_address_randomization(char** argv, char** environment) {
@@ -68,6 +130,7 @@ const char* stop_address_randomization(char** argv, char** environment) {
   if (is_unrandomized(persona)) {
     // This process's layout is settled. The programs that it starts get their protection back.
     personality(persona & ~ADDR_NO_RANDOMIZE);
+    place_memory(argv, false);
     return nullptr;
   }
   Path program{};
@@ -85,7 +148,7 @@ const char* stop_address_randomization(char** argv, char** environment) {
   }
   if (persona < 0 || personality(persona | ADDR_NO_RANDOMIZE) < 0 ||
       !is_unrandomized(query_personality())) {
-    return "personality(ADDR_NO_RANDOMIZE) is refused, as in many containers and services";
+    return do_without_personality(program, argv);
   }
   raise_stack_limit();
   // The path keeps the process's name. The link still works if the file has been replaced.
@@ -97,6 +160,15 @@ const char* stop_address_randomization(char** argv, char** environment) {
 
 void fix_heap_layout() {
   mallopt(M_ARENA_MAX, 1);
+}
+
+void fix_later_addresses() {
+  if (!has_sanitizer()) {
+    fix_heap_key();
+  }
+  if (is_placing) {
+    fence_mappings();
+  }
 }
 
 void fix_thread_stack_size() {

@@ -13,6 +13,10 @@ const char* stop_address_randomization(char** argv, char** environment);
 // One arena, so that which thread first allocates does not move the heap.
 void fix_heap_layout();
 
+// Comes once the runtime has mapped what it needs near the libraries. From then on no address
+// depends on their sizes, and the heap holds nothing random.
+void fix_later_addresses();
+
 // Gives threads the usual stack where libc would pick a smaller one: when the stack limit is
 // infinite, or is low and cannot be raised, as under an emulator.
 void fix_thread_stack_size();

@@ -1,8 +1,11 @@
 #include "platform/call_chain.h"
+#include "platform/real_function.h"
 
 #include <link.h>
 #include <unwind.h>
 
+#include <dlfcn.h>
+#include <bit>
 #include <cstdlib>
 
 namespace drts::platform {
@@ -34,6 +37,25 @@ size_t read_call_chain(std::span<uint64_t> addresses) {
   return addresses.size() - room.size();
 }
 
+bool is_system_library(std::string_view path) {
+  constexpr auto kNames =
+      std::to_array<std::string_view>({"ld-linux", "libc.so", "libgcc_s.so", "libm.so",
+                                       "libstdc++.so", "linux-gate", "linux-vdso"});
+  return std::ranges::any_of(kNames, [&](auto name) { return base_name(path).starts_with(name); });
+}
+
+const char* calling_library() {
+  std::array<uint64_t, 32> chain{};
+  for (const uint64_t address : std::span(chain).first(read_call_chain(chain))) {
+    dl_find_object found{};
+    if (_dl_find_object(std::bit_cast<void*>(static_cast<uintptr_t>(address)), &found) == 0 &&
+        found.dlfo_link_map->l_name[0] != '\0' && !is_system_library(found.dlfo_link_map->l_name)) {
+      return found.dlfo_link_map->l_name;
+    }
+  }
+  return nullptr;
+}
+
 Image find_image(const void* address, Text<PATH_MAX>& path) {
   struct Search {
     uint64_t address;
@@ -54,7 +76,8 @@ Image find_image(const void* address, Text<PATH_MAX>& path) {
   // The executable has no name here, and a library's may be relative.
   std::array<char, PATH_MAX> resolved{};
   const char* const name = *search.name != '\0' ? search.name : "/proc/self/exe";
-  path.append(realpath(name, resolved.data()) != nullptr ? resolved.data() : search.name);
+  path.append(DRTS_REAL(realpath)(name, resolved.data()) != nullptr ? resolved.data()
+                                                                    : search.name);
   return search.found;
 }
 

@@ -12,6 +12,13 @@ namespace drts::platform {
 // Stores the innermost return addresses that fit, and returns how many.
 size_t read_call_chain(std::span<uint64_t> addresses);
 
+// The path of the innermost library among the callers, other than libc and the C++ runtime; or
+// null.
+const char* calling_library();
+
+// Whether it is one of those, or libm, the loader or the kernel's own.
+bool is_system_library(std::string_view path);
+
 // An executable or library in memory.
 struct Image {
   uint64_t begin = 0;

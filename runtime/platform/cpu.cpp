@@ -3,9 +3,12 @@
 #include <sched.h>
 #include <sys/resource.h>
 
+#include <sys/rseq.h>
+#include <algorithm>
 #include <cerrno>
 
 #include "platform/real_function.h"
+#include "platform/system_call.h"
 
 namespace drts::platform {
 namespace {
@@ -40,6 +43,20 @@ void avoid_pinned_cpu() {
 
 void pin_again() {
   set_affinity(pinned_cpu);
+}
+
+// Where libc has no signature for them, it registers none.
+void hide_real_cpu() {
+#ifdef RSEQ_SIG
+  // libc registers at least the size that the area had at first.
+  constexpr unsigned kFirstSize = 32;
+  auto* const area =
+      reinterpret_cast<rseq*>(static_cast<char*>(__builtin_thread_pointer()) + __rseq_offset);
+  if (__rseq_size != 0 && system_call(SYS_rseq, area, std::max(__rseq_size, kFirstSize),
+                                      RSEQ_FLAG_UNREGISTER, RSEQ_SIG) == 0) {
+    area->cpu_id = static_cast<uint32_t>(RSEQ_CPU_ID_REGISTRATION_FAILED);
+  }
+#endif
 }
 
 int kernel_priority() {

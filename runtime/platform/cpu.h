@@ -20,6 +20,10 @@ void pin_again();
 // For a helper process: it gets those CPUs but the program's, unless there is no other.
 void avoid_pinned_cpu();
 
+// Ends the caller's restartable sequences, whose area shows the real CPU. libc then starts the
+// threads that follow without them too.
+void hide_real_cpu();
+
 // The caller's real-time priority, or 0.
 int kernel_priority();
 

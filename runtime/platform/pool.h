@@ -8,9 +8,15 @@
 namespace drts::platform {
 
 // Null if there is no memory.
-inline void* map_zeros(size_t size) {
-  void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+inline void* map_zeros(size_t size, int flags = 0) {
+  void* pages =
+      mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
   return pages != MAP_FAILED ? pages : nullptr;
+}
+
+// The same for memory of which little may ever be touched.
+inline void* reserve_zeros(size_t size) {
+  return map_zeros(size, MAP_NORESERVE);
 }
 
 // An object that is given back stays readable, and unchanged until it is made again.

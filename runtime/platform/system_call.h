@@ -3,9 +3,13 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 
 namespace drts::platform {
+
+// On x86-64, a no-op with this operand follows each, so that drts leaves it as it is.
+inline constexpr int32_t kOwnCallMark = 0x73747264;
 
 // Gives the result, or -errno. Takes up to six integers or pointers.
 template <typename... Arguments>
@@ -22,9 +26,10 @@ long system_call(long number, Arguments... arguments) {
   register long fourth asm("r10") = a[3];
   register long fifth asm("r8") = a[4];
   register long sixth asm("r9") = a[5];
-  asm volatile("syscall"
+  asm volatile("syscall; nopl %c[mark](%%rax)"
                : "+a"(number)
-               : "D"(a[0]), "S"(a[1]), "d"(a[2]), "r"(fourth), "r"(fifth), "r"(sixth)
+               : "D"(a[0]), "S"(a[1]), "d"(a[2]), "r"(fourth), "r"(fifth),
+                 "r"(sixth), [mark] "i"(kOwnCallMark)
                : "rcx", "r11", "memory");
   return number;
 #elif defined(__i386__)

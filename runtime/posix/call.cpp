@@ -213,7 +213,7 @@ bool Call::wait(const void* object, const char* kind, VirtualTime time_out) cons
 
 bool Call::wait(const WaitSet& wait_set, const char* kind, VirtualTime time_out) const {
   if (is_scheduled()) {
-    waiters::add(*thread_, wait_set);
+    waiters::add(*thread_, wait_set, time_out);
   }
   return wait(&wait_state_of(thread()), kind, time_out);
 }

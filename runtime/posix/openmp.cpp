@@ -7,9 +7,9 @@
 
 namespace drts::posix {
 
-bool prepare_if_openmp(const char* memory) {
+void prepare_if_openmp(const char* memory) {
   if (memory == nullptr || !std::string_view(memory).starts_with("/__KMP_REGISTERED_LIB_")) {
-    return false;
+    return;
   }
   // libomp reads its settings next. The name is used again when it shuts down.
   static constinit bool is_prepared = false;
@@ -23,7 +23,6 @@ bool prepare_if_openmp(const char* memory) {
                               "unset KMP_BLOCKTIME, or set it to 0");
     }
   }
-  return true;
 }
 
 }  // namespace drts::posix

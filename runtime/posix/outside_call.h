@@ -34,7 +34,7 @@ auto outside_call(const char* name, bool is_kept, const Effect& effect, Act act)
   const int saved_errno = errno;
   const host::Input input(name, is_kept);
   const long result =
-      input.result([&] { return sandbox::is_on && effect.changes ? Result{} : act(); });
+      input.result([&] { return sandbox::is_sealed && effect.changes ? Result{} : act(); });
   if (result >= 0 && effect.output != nullptr) {
     input.bytes(effect.output, effect.size);
   }

@@ -1,4 +1,6 @@
 // syscall(), which takes a call to drts's model of it if there is one. See system_calls.inc.
+#include "posix/syscall.h"
+
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -6,7 +8,11 @@
 #include <cstdarg>
 
 #include "host/export.h"
+#include "host/input_mode.h"
 #include "host/repeatability.h"
+#include "host/state.h"
+#include "io/seeded_random.h"
+#include "output/message.h"
 #include "platform/real_function.h"
 #include "posix/fd/pread.h"
 #include "posix/files/redirect.h"
@@ -51,9 +57,29 @@ long from_mask(long result, const Arguments& arguments) {
   return static_cast<int>(result) != 0 ? -1 : std::min<long>(arguments[1], sizeof(cpu_set_t));
 }
 
+// Programs do without these on an older kernel. rseq would show the real CPU. The others would
+// open files and complete requests unseen, and so are left out of a run that is meant to repeat.
+bool is_withheld(long number) {
+  static constinit std::atomic_flag has_warned;
+  if (number != SYS_io_uring_setup && number != SYS_openat2) {
+    return number == SYS_rseq;
+  }
+  if (!sandbox::is_on &&
+      (host::in_background != nullptr || !(host::is_recording() || host::has_seeded_random()))) {
+    return false;
+  }
+  if (number == SYS_io_uring_setup && !has_warned.test_and_set()) {
+    output::warning("io_uring would not repeat, so the program is told that Linux lacks it");
+  }
+  return true;
+}
+
 long system_call(long number, const Arguments& a) {
   if (is_futex_call(number)) {
     return futex(number, a);
+  }
+  if (is_withheld(number)) {
+    return with_errno(-ENOSYS);
   }
   switch (number) {
 #define DRTS_ROUTE(name, Result, function) \
@@ -78,12 +104,10 @@ long system_call(long number, const Arguments& a) {
     default:
       break;
   }
-  if (sandbox::is_on) {
-    if (const auto result = redirect_system_call(number, {a[0], a[1], a[2], a[3], a[4], a[5]})) {
-      return *result;
-    }
-  }
   before_system_call(number);
+  if (const auto result = redirect_system_call(number, {a[0], a[1], a[2], a[3], a[4], a[5]})) {
+    return *result;
+  }
   if (const auto result = system_call_by_id(number, {a[0], a[1], a[2], a[3], a[4], a[5]})) {
     return *result;
   }
@@ -91,6 +115,10 @@ long system_call(long number, const Arguments& a) {
 }
 
 }  // namespace
+
+long own_system_call(long number, const Arguments& arguments) {
+  return system_call(number, arguments);
+}
 
 DRTS_INTERCEPTOR long syscall(long number, ...) noexcept {
   Arguments arguments{};

@@ -94,6 +94,7 @@ DRTS_REPORT(mq_timedreceive)
 DRTS_REPORT(mq_timedsend)
 DRTS_REPORT(msgrcv)
 DRTS_REPORT(msgsnd)
+DRTS_REPORT(openat2)
 DRTS_REPORT(perf_event_open)
 DRTS_REPORT(pidfd_send_signal)
 DRTS_REPORT(ppoll)
@@ -146,7 +147,13 @@ DRTS_REPORT(semop)
 DRTS_REPORT(semtimedop)
 #endif
 
-#if __TIMESIZE == 32
+#if __TIMESIZE == 64
+DRTS_ROUTE(fstat, int, fstat)
+DRTS_ROUTE(lseek, long, lseek)
+DRTS_ROUTE(mmap, long, mmap)
+DRTS_ROUTE(munmap, int, munmap)
+DRTS_ROUTE(pread64, long, pread64)
+#else
 DRTS_ROUTE(clock_getres_time64, int, __clock_getres64)
 DRTS_ROUTE(clock_gettime64, int, __clock_gettime64)
 DRTS_ROUTE(timerfd_gettime64, int, __timerfd_gettime64)

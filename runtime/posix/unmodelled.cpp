@@ -6,7 +6,6 @@
 #include "observers/intervals.h"
 #include "platform/real_function.h"
 #include "posix/files/redirect.h"
-#include "posix/openmp.h"
 #include "sandbox/sandbox.h"
 
 namespace drts::posix {
@@ -14,10 +13,7 @@ namespace {
 
 std::optional<long> begin(const char* name, const char* cause, AnyFunction real,
                           const Words& arguments) {
-  if (std::string_view(name) != "shm_open" ||
-      !prepare_if_openmp(std::bit_cast<const char*>(arguments[0]))) {
-    host::note_outside_input(cause);
-  }
+  host::note_outside_input(cause);
   host::note_uncounted_time();
   return sandbox::is_on ? redirect_unmodelled(name, real, arguments) : std::nullopt;
 }

@@ -40,8 +40,19 @@ bool is_harmless_device(const Entry& entry, bool writes) {
          (number == 3 || number == 5 || number == 7 || (!writes && (number == 8 || number == 9)));
 }
 
+bool is_written_elsewhere(const char* path) {
+  const int fd = open_file(path, O_RDONLY | O_NONBLOCK);
+  const bool is_written = is_open_elsewhere(fd).value_or(false);
+  system_call(SYS_close, fd);
+  return is_written;
+}
+
 bool only_reads(int flags) {
   return (flags & O_PATH) != 0 || (flags & (O_ACCMODE | O_CREAT | O_TRUNC)) == O_RDONLY;
+}
+
+bool may_name_process(const char* path) {
+  return path != nullptr && std::string_view(path).starts_with("/proc/");
 }
 
 bool ends_in_dot(const char* path) {
@@ -155,13 +166,30 @@ bool has_changes() {
   return has_folder();
 }
 
+bool is_private(int fd) {
+  Path path;
+  return has_folder() && read_link(link_of(fd).c_str(), path) == 0 && strip_folder(path);
+}
+
+void make_way_for(int folder, const char* path) {
+  const std::string_view whole = path;
+  for (size_t end = whole.find('/', 1); end != std::string_view::npos;
+       end = whole.find('/', end + 1)) {
+    const Path above(slice(whole, 0, end));
+    if (const Route route(folder, above.c_str(), Use::kCreate, false); route.error() == 0) {
+      system_call(SYS_mkdirat, folder, route.path(), S_IRWXU);
+    }
+  }
+  remove(folder, path, 0);
+}
+
 bool is_kernel_setting(std::string_view path) {
   return path.starts_with("/sys/") || path.starts_with("/proc/");
 }
 
 Route::Route(int folder, const char* path, Use use, bool follows) : given_(path) {
   const bool reads = use == Use::kRead || use == Use::kList;
-  if (!is_on || (reads && !has_folder())) {
+  if (!is_on || (reads && !has_folder() && !may_name_process(path))) {
     return;
   }
   error_ = on_spare_stack([&] {
@@ -235,7 +263,7 @@ int Route::change(Entry& entry, bool writes, bool keeps_data) {
   }
   if (!entry.is_private &&
       (S_ISCHR(entry.mode) || S_ISBLK(entry.mode) || is_kernel_setting(entry.path.view()))) {
-    goes_nowhere_ = true;
+    goes_nowhere_ = is_sealed;
     return 0;
   }
   int error = writes && !entry.is_private ? check_access(entry.live_path(), W_OK) : 0;
@@ -256,6 +284,15 @@ int Route::open(Entry& entry, int flags) {
   }
   const bool is_device = S_ISCHR(entry.mode) || (S_ISBLK(entry.mode) && writes) ||
                          (S_ISFIFO(entry.mode) && !entry.is_private);
+  if (!is_sealed && !entry.is_private && (is_device || is_kernel_setting(entry.path.view()))) {
+    return read(entry, false);
+  }
+  // What a peer writes there is an input, and the program may wait for it.
+  if (!is_sealed && !entry.is_private && access == O_RDWR && (flags & O_TRUNC) == 0 &&
+      S_ISREG(entry.mode) && is_written_elsewhere(entry.live_path())) {
+    shares_live_object = true;
+    return read(entry, false);
+  }
   if (is_device && (flags & O_PATH) == 0 && !is_harmless_device(entry, writes)) {
     other_ = Path(kNowhere);
     return 0;

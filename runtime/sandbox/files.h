@@ -54,7 +54,13 @@ bool has_changes();
 // Whether it lies in /sys or /proc.
 bool is_kernel_setting(std::string_view path);
 
-// The rest are only for a replay.
+// Whether the file is in the replay's folder.
+bool is_private(int fd);
+
+// The rest are only for when the sandbox is on.
+
+// Makes the folders above the path and removes what is there, so that a file can be made.
+void make_way_for(int folder, const char* path);
 
 // As unlinkat and renameat2.
 int remove(int folder, const char* path, int flags);

@@ -7,6 +7,7 @@
 #include "drts/format/text_file.h"
 #include "output/message.h"
 #include "platform/real_function.h"
+#include "sandbox/state.h"
 
 namespace drts::sandbox {
 namespace {
@@ -20,6 +21,7 @@ constinit Path folder;
 constinit int parent_error = 0;
 constinit std::atomic<bool> is_made = false;
 constinit std::atomic_flag is_announced;
+constinit bool tells_place = false;
 
 int make_one(const char* path) {
   const long result = system_call(SYS_mkdirat, AT_FDCWD, path, S_IRWXU);
@@ -58,7 +60,8 @@ Path mark_path(std::string_view path, Mark mark) {
 
 }  // namespace
 
-void choose_folder(const char* temporary) {
+void choose_folder(const char* temporary, bool is_quiet) {
+  tells_place = !is_quiet;
   parent_error = prepare_parent(temporary != nullptr && *temporary != '\0' ? temporary : "/tmp");
   // A process id comes round again, and is the same in every container.
   uint32_t salt = 0;
@@ -83,12 +86,13 @@ int make_folder() {
     return error;
   }
   const int saved_errno = errno;
-  if (error == 0) {
-    output::note("the replay's changes to files go to %s", private_path("").c_str());
-  } else {
-    output::error("the replay's changes to files fail, as it cannot make its folder in '%s': %s",
+  const char* const whose = is_sealed ? "replay" : "run";
+  if (error != 0) {
+    output::error("the %s's changes to files fail, as it cannot make its folder in '%s': %s", whose,
                   parent.c_str(), describe_errno(-error));
     output::detail("set TMPDIR to a folder where you can write");
+  } else if (tells_place) {
+    output::note("the %s's changes to files go to %s", whose, private_path("").c_str());
   }
   errno = saved_errno;
   return error;

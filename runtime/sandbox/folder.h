@@ -10,7 +10,7 @@
 
 namespace drts::sandbox {
 
-void choose_folder(const char* temporary);
+void choose_folder(const char* temporary, bool is_quiet);
 
 // The one that holds the folders of all this user's replays. Null if it cannot be used.
 const char* parent_folder();

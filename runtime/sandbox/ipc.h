@@ -12,6 +12,9 @@ namespace drts::sandbox {
 int open_queue(const char* name, int flags, mode_t mode, const mq_attr* attributes);
 int unlink_queue(const char* name);
 
+// The same as open_queue for one that no name leads to.
+int make_nameless_queue(int flags, mode_t mode, const mq_attr* attributes);
+
 // Whether the file system of this process's queues is mounted there.
 bool shows_queues(const char* folder);
 

@@ -2,13 +2,13 @@
 
 #include <sys/sysmacros.h>
 
+#include <csignal>
 #include <utility>
 
 #include "platform/real_function.h"
+#include "platform/real_time.h"
 
 namespace drts::sandbox {
-namespace {
-
 // libc's statx also works on a kernel that lacks it.
 Status status_at(int folder, const char* path, int flags) {
   const int saved_errno = errno;
@@ -24,12 +24,14 @@ Status status_at(int folder, const char* path, int flags) {
           .device = makedev(file.stx_dev_major, file.stx_dev_minor),
           .inode = file.stx_ino,
           .special_device = makedev(file.stx_rdev_major, file.stx_rdev_minor),
+          .links = file.stx_nlink,
+          .size = file.stx_size,
+          .modified_ns = platform::to_nanoseconds({static_cast<time_t>(file.stx_mtime.tv_sec),
+                                                   static_cast<long>(file.stx_mtime.tv_nsec)}),
           .times = {
               static_cast<long>(file.stx_atime.tv_sec), static_cast<long>(file.stx_atime.tv_nsec),
               static_cast<long>(file.stx_mtime.tv_sec), static_cast<long>(file.stx_mtime.tv_nsec)}};
 }
-
-}  // namespace
 
 Status status_of(const char* path) {
   return status_at(AT_FDCWD, path, AT_SYMLINK_NOFOLLOW);
@@ -59,6 +61,19 @@ int read_link(const char* path, Path& target) {
   return target.size() < Path::kCapacity ? 0 : -ENAMETOOLONG;
 }
 
+// Linux refuses a lease in just that case. The signal for an open in between must do no harm.
+std::optional<bool> is_open_elsewhere(int fd) {
+  const long signal = control(fd, F_GETSIG);
+  control(fd, F_SETSIG, SIGURG);
+  const long result =
+      control(fd, F_SETLEASE, (control(fd, F_GETFL) & O_ACCMODE) == O_RDONLY ? F_RDLCK : F_WRLCK);
+  if (result == 0) {
+    control(fd, F_SETLEASE, F_UNLCK);
+  }
+  control(fd, F_SETSIG, signal);
+  return result == 0 || result == -EAGAIN ? std::optional(result != 0) : std::nullopt;
+}
+
 Text<31> link_of(int fd) {
   return Text<31>().format("/proc/self/fd/%d", fd);
 }
@@ -73,7 +88,7 @@ void replace_descriptor(int fd, int other) {
 bool reopen(int fd, const char* path) {
   const int other = open_file(path, static_cast<int>(control(fd, F_GETFL)));
   const int saved_errno = errno;
-  lseek64(other, lseek64(fd, 0, SEEK_CUR), SEEK_SET);
+  DRTS_REAL(lseek64)(other, DRTS_REAL(lseek64)(fd, 0, SEEK_CUR), SEEK_SET);
   errno = saved_errno;
   replace_descriptor(fd, other);
   return other >= 0;

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <optional>
 
 #include "drts/format/text.h"
 #include "platform/system_call.h"
@@ -30,12 +31,18 @@ struct Status {
   dev_t device = 0;
   uint64_t inode = 0;
   dev_t special_device = 0;
+  uint32_t links = 0;
+  uint64_t size = 0;
+  int64_t modified_ns = 0;
   std::array<long, 4> times{};  // As utimensat takes them.
 
   bool is_same(const Status& other) const {
     return mode != 0 && device == other.device && inode == other.inode;
   }
 };
+
+// The arguments are those of statx.
+Status status_at(int folder, const char* path, int flags);
 
 // Of a symbolic link itself.
 Status status_of(const char* path);
@@ -44,6 +51,10 @@ Status status_of(int fd);
 int open_file(const char* path, int flags, mode_t mode = 0);
 long control(int fd, int command, long argument = 0);
 int read_link(const char* path, Path& target);
+
+// Whether the regular file is open by another description than this one's. If `fd` only reads, only
+// one that can write counts. Nothing if Linux does not tell, as for another user's file.
+std::optional<bool> is_open_elsewhere(int fd);
 
 // Its name in /proc.
 Text<31> link_of(int fd);

@@ -8,8 +8,10 @@
 #include <cstring>
 
 #include "platform/futex.h"
+#include "platform/real_function.h"
 #include "sandbox/ipc.h"
 #include "sandbox/kernel.h"
+#include "sandbox/state.h"
 
 namespace drts::sandbox {
 namespace {
@@ -41,11 +43,21 @@ bool is_address(long result) {
   return result >= 0 || result < -kLastError;
 }
 
-long copy_memory(long live, int flags) {
+long describe_memory(long id, shmid_ds& status) {
   // The size follows the permissions in every layout that the kernel has.
   constexpr int kNewLayout = sizeof(long) == 4 ? 0x100 : 0;
+  return system_call(SYS_shmctl, id, IPC_STAT | kNewLayout, &status);
+}
+
+bool is_attached(Keyed kind, long id) {
   shmid_ds status{};
-  if (const long error = system_call(SYS_shmctl, live, IPC_STAT | kNewLayout, &status); error < 0) {
+  return kind == Keyed::kMemory &&
+         DRTS_REAL(shmctl)(static_cast<int>(id), IPC_STAT, &status) == 0 && status.shm_nattch != 0;
+}
+
+long copy_memory(long live, int flags) {
+  shmid_ds status{};
+  if (const long error = describe_memory(live, status); error < 0) {
     return error;
   }
   const long id = get(Keyed::kMemory, IPC_PRIVATE, status.shm_segsz, flags);
@@ -87,6 +99,10 @@ long get_locked(Keyed kind, key_t key, size_t size, int flags) {
   }
   const long live = hides_live ? -ENOENT : get(kind, key, size, 0);
   if (live < 0 && (live != -ENOENT || (key != IPC_PRIVATE && (flags & IPC_CREAT) == 0))) {
+    return live;
+  }
+  if (!is_sealed && live >= 0 && ((flags & IPC_CREAT) == 0 || is_attached(kind, live))) {
+    shares_live_object = true;
     return live;
   }
   const int own_flags = flags | IPC_CREAT | S_IRUSR | S_IWUSR;

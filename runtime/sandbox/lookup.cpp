@@ -1,6 +1,9 @@
 #include "sandbox/lookup.h"
 
+#include <climits>
+#include "drts/format/number.h"
 #include "sandbox/folder.h"
+#include "sandbox/state.h"
 
 namespace drts::sandbox {
 namespace {
@@ -55,6 +58,18 @@ int follow(Entry& link, std::string_view after, Path& rest) {
   return 0;
 }
 
+// In /proc, the program's name for itself or a thread may not be the kernel's.
+int descend_by_real_id(Entry& entry, std::string_view name) {
+  const std::string_view path = entry.path.view();
+  const bool has_ids = path == "/proc" || (path.starts_with("/proc/") && path.ends_with("/task"));
+  const std::optional<int64_t> id = has_ids ? parse_integer(name, 1, INT_MAX) : std::nullopt;
+  if (!id || real_id == nullptr || real_id(static_cast<long>(*id)) == *id) {
+    return descend(entry, name);
+  }
+  entry.is_diverted = true;
+  return descend(entry, Text<15>().format("%ld", real_id(static_cast<long>(*id))).view());
+}
+
 // Goes from the root as far as the end, a link to follow or a "..". After either of the last two,
 // `rest` is another path to the same place, and the result is -EAGAIN.
 int walk(Path& rest, bool follows, int& links, Entry& entry) {
@@ -72,7 +87,7 @@ int walk(Path& rest, bool follows, int& links, Entry& entry) {
       rest = Path(entry.parent()).append(left);
       return -EAGAIN;
     }
-    if (const int error = name == "." ? 0 : descend(entry, name)) {
+    if (const int error = name == "." ? 0 : descend_by_real_id(entry, name)) {
       return error;
     }
     if (S_ISLNK(entry.mode) && (follows || !left.empty())) {

@@ -5,6 +5,7 @@
 #include "platform/futex.h"
 #include "sandbox/ipc.h"
 #include "sandbox/kernel.h"
+#include "sandbox/state.h"
 
 namespace drts::sandbox {
 namespace {
@@ -50,15 +51,6 @@ int keep_copy(int fd) {
   return static_cast<int>(control(fd, F_DUPFD_CLOEXEC, place));
 }
 
-// The kernel may make the queue and then refuse to open it.
-int make_nameless(int flags, mode_t mode, const mq_attr* attributes) {
-  const auto name = Text<63>().format("/drts-replay-%ld", system_call(SYS_getpid));
-  const long fd = system_call(SYS_mq_open, name.c_str() + 1, flags | O_CREAT | O_EXCL,
-                              mode | S_IRUSR | S_IWUSR, attributes);
-  system_call(SYS_mq_unlink, name.c_str() + 1);
-  return static_cast<int>(fd);
-}
-
 int open_locked(const char* name, int flags, mode_t mode, const mq_attr* attributes) {
   Queue* const queue = slot_for(name);
   if (queue == nullptr) {
@@ -69,6 +61,9 @@ int open_locked(const char* name, int flags, mode_t mode, const mq_attr* attribu
                ? -EEXIST
                : open_file(link_of(queue->fd).c_str(), flags & (O_ACCMODE | O_NONBLOCK));
   }
+  if (!is_sealed && (flags & O_CREAT) == 0 && queue->name == 0) {
+    return static_cast<int>(system_call(SYS_mq_open, name + 1, flags, 0, 0));
+  }
   mq_attr live{};
   if ((flags & O_CREAT) == 0) {
     if (const long error = queue->name != 0 ? -ENOENT : read_live_attributes(name, live)) {
@@ -76,7 +71,7 @@ int open_locked(const char* name, int flags, mode_t mode, const mq_attr* attribu
     }
     attributes = &live;
   }
-  const int fd = make_nameless(flags, mode, attributes);
+  const int fd = make_nameless_queue(flags, mode, attributes);
   if (fd >= 0) {
     *queue = {hash_of(name), keep_copy(fd)};
   }
@@ -85,9 +80,18 @@ int open_locked(const char* name, int flags, mode_t mode, const mq_attr* attribu
 
 }  // namespace
 
+// The kernel may make the queue and then refuse to open it.
+int make_nameless_queue(int flags, mode_t mode, const mq_attr* attributes) {
+  const auto name = Text<63>().format("/drts-replay-%ld", system_call(SYS_getpid));
+  const long fd = system_call(SYS_mq_open, name.c_str() + 1, flags | O_CREAT | O_EXCL,
+                              mode | S_IRUSR | S_IWUSR, attributes);
+  system_call(SYS_mq_unlink, name.c_str() + 1);
+  return static_cast<int>(fd);
+}
+
 bool shows_queues(const char* folder) {
   const mq_attr least{0, 1, 1, 0, {}};
-  const int fd = make_nameless(O_RDONLY, 0, &least);
+  const int fd = make_nameless_queue(O_RDONLY, 0, &least);
   const bool is_there = fd >= 0 && status_of(fd).device == status_of(folder).device;
   system_call(SYS_close, fd);
   return is_there;

@@ -48,9 +48,13 @@ void cut_off(int fd) {
 
 }  // namespace
 
-void start(const char* temporary, bool makes_queues) {
-  choose_folder(temporary);
+void start(const char* temporary, bool is_quiet) {
+  choose_folder(temporary, is_quiet);
   is_on = true;
+}
+
+void seal(bool makes_queues) {
+  is_sealed = true;
   for_each_descriptor(cut_off);
   raise_backstop(makes_queues);
 }
@@ -68,7 +72,7 @@ int open_dead_socket(int flags) {
 
 // The only real sockets of a replay are pairs, and those are connected.
 bool is_dead_socket(int fd) {
-  if (!is_on) {
+  if (!is_sealed) {
     return false;
   }
   sockaddr peer{};

@@ -1,4 +1,4 @@
-// The private world of a replay, which must change nothing outside its process.
+// The private world of a replay or an isolated run, whose changes must not reach a later one.
 //
 // The program sees the live files with its own changes laid over them (files.h), and has queues,
 // semaphores and shared memory to itself (ipc.h). Nothing here knows of tasks or costs ticks, and
@@ -10,8 +10,11 @@
 namespace drts::sandbox {
 
 // Call it while the process has one thread, and after the runtime has opened its own files.
-// `temporary` is the value of TMPDIR, or null. `makes_queues`: the recorded run may have done so.
-void start(const char* temporary, bool makes_queues);
+// Its folder goes below `temporary`, which may be null. `is_quiet`: the user need not know where.
+void start(const char* temporary, bool is_quiet);
+
+// Comes next in a replay. `makes_queues`: the recorded run may have done so.
+void seal(bool makes_queues);
 
 // Removes what the kernel would keep after the process has gone.
 void finish();

@@ -8,6 +8,7 @@
 #include "platform/real_function.h"
 #include "sandbox/files.h"
 #include "sandbox/ipc.h"
+#include "sandbox/state.h"
 
 namespace drts::sandbox {
 namespace {
@@ -34,7 +35,7 @@ int open_copy(const Path& path, int flags, mode_t mode) {
   if (path.empty()) {
     return -EINVAL;
   }
-  if ((flags & O_ACCMODE) == O_RDONLY) {
+  if (is_sealed && (flags & O_ACCMODE) == O_RDONLY) {
     const Route copy(AT_FDCWD, path.c_str(), Use::kChange, false);
   }
   const Route route = Route::to_open(AT_FDCWD, path.c_str(), flags | O_NOFOLLOW);
@@ -52,11 +53,12 @@ sem_t* map_semaphore(int fd, unsigned value) {
   if (slot != mapped.end() && slot->semaphore != nullptr) {
     return slot->semaphore;
   }
-  const bool is_new = lseek(fd, 0, SEEK_END) == 0;
+  const bool is_new = DRTS_REAL(lseek64)(fd, 0, SEEK_END) == 0;
   if (is_new && ftruncate(fd, sizeof(sem_t)) != 0) {
     return SEM_FAILED;
   }
-  void* const memory = mmap(nullptr, sizeof(sem_t), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+  void* const memory =
+      DRTS_REAL(mmap64)(nullptr, sizeof(sem_t), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
   if (memory == MAP_FAILED) {
     return SEM_FAILED;
   }

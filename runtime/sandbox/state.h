@@ -2,7 +2,19 @@
 
 namespace drts::sandbox {
 
-// Once set, it stays: libc still flushes its streams after the run has been finished.
+// Once set, they stay: libc still flushes its streams after the run has been finished.
+
+// Changes to files, queues and shared memory are private: in a replay, and in an isolated run.
 inline constinit bool is_on = false;
+
+// Nor does anything else reach the live world, such as a socket, a device or a process: in a
+// replay.
+inline constinit bool is_sealed = false;
+
+// An isolated run has opened a live file or object, since another process is using it.
+inline constinit bool shares_live_object = false;
+
+// Turns the id that the program sees for itself or a thread into the kernel's.
+inline constinit long (*real_id)(long shown) = nullptr;
 
 }  // namespace drts::sandbox

@@ -25,7 +25,11 @@
 #include "platform/real_function.h"
 #include "platform/real_time.h"
 #include "port/linux/threads.h"
+#include "posix/fd/descriptors.h"
+#include "posix/files/own_files.h"
 #include "posix/libc_probes.h"
+#include "posix/prebuilt/redirection.h"
+#include "posix/process/isolation.h"
 #include "posix/process/lifecycle.h"
 #include "signals/actions.h"
 #include "startup/modules.h"
@@ -79,6 +83,12 @@ void read_options(const char* variable) {
   if (!options.record.empty() && !options.replay.empty()) {
     refuse("%s: options 'record' and 'replay' do not go together", kOptionsVariable);
   }
+  if (!options.record.empty() && options.isolate.on) {
+    refuse("%s: options 'record' and 'isolate' do not go together", kOptionsVariable);
+  }
+  if (options.inputs_only.on && options.replay.empty()) {
+    refuse("%s: option 'inputs_only' needs a replay=FILE to read", kOptionsVariable);
+  }
 }
 
 void read_model() {
@@ -129,7 +139,13 @@ void start(int /*argc*/, char** argv, char** environment) {
   if (options.replay.empty()) {
     set_calendar_epoch();
   } else {
+    options.isolate.on = false;  // A replay is isolated in its own way.
     open_replay(given);
+  }
+  platform::hide_real_cpu();
+  posix::redirect_prebuilt_code();
+  if (options.fix_addresses.on) {
+    platform::fix_later_addresses();
   }
   steering::serve_if_asked(environment);
   prepare_intervals();
@@ -139,8 +155,10 @@ void start(int /*argc*/, char** argv, char** environment) {
            *options.cpu.number);
   }
   open_outputs(argv);
+  posix::start_sandbox(platform::find_variable(environment, "TMPDIR"));
+  posix::note_start_for_files();
   if (is_replaying()) {
-    begin_replay(environment);
+    begin_replay();
   }
   if (why_addresses_vary != nullptr) {
     report_varying_addresses(why_addresses_vary);
@@ -177,6 +195,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   platform::start_real_time();
   exec::dispatch(main_thread());
   exec::resume(main_thread());
+  posix::keep_inherited_numbers();
   posix::probe_libc();
   errno = saved_errno;
 }

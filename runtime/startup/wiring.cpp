@@ -24,10 +24,12 @@
 #include "platform/pool.h"
 #include "port/linux/context.h"
 #include "posix/aside/stand_in.h"
+#include "posix/files/shared_mappings.h"
 #include "posix/process/lifecycle.h"
 #include "posix/process/naming.h"
 #include "posix/process/policy.h"
 #include "posix/quick_call.h"
+#include "posix/snapshots/snapshots.h"
 #include "posix/sync/retry.h"
 #include "realtime/family.h"
 #include "realtime/kernel_priority.h"
@@ -53,7 +55,7 @@ using Executive = exec::Executive<
     host::steering::Feature, host::watchdog::Feature,
     // An interval starts after all other work, and the log of accesses sees the final budget.
     host::Intervals, host::access_log::Feature, posix::ModelEntries, posix::aside::StandIns,
-    host::SeededRandom, host::Summary>;
+    posix::SharedMappings, posix::Snapshots, host::SeededRandom, host::Summary>;
 
 #define DRTS_FOR_EACH_PART(each)                                                                 \
   each(port::Context) each(host::background::State) each(host::kernel_priority::State)           \

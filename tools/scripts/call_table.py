@@ -14,7 +14,7 @@ LAST_ROW = "| Every other call | Passed through | |\n"
 STATUSES = {
     "MODELLED": "Modelled",
     "OBSERVED": "Passed through",
-    "REDIRECTED": "Passed through, except in a replay",
+    "REDIRECTED": "Passed through, and recorded",
     "UNMODELLED": "Unsupported",
 }
 

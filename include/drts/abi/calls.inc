@@ -3,8 +3,8 @@
 // DRTS_MODELLED: takes part in the schedule, and costs abi::kInterceptedCallTicks.
 // DRTS_OBSERVED: the runtime looks on, and libc does the work.
 // DRTS_UNMODELLED: goes to libc, and marks the run as not repeatable, for the reason given.
-// DRTS_REDIRECTED: goes straight to libc, except in a replay, which keeps it from the live world.
-//   To the pass it is a call like any other, so by default it is not listed.
+// DRTS_REDIRECTED: goes to libc, but a recording keeps its outcome, and a replay keeps it from the
+//   live world. To the pass it is a call like any other, so by default it is not listed.
 // DRTS_TIME64, DRTS_UNMODELLED_TIME64: the twin is the symbol that the call has on a 32-bit target,
 //   in code that is compiled with _TIME_BITS=64. By default it is listed as a call of its own.
 

@@ -14,7 +14,7 @@
 namespace drts::abi::explore {
 
 inline constexpr const char* kVariable = "DRTS_EXPLORE";
-inline constexpr int32_t kVersion = 1;
+inline constexpr int32_t kVersion = 2;
 
 // Later tasks run as usual, but the search does not see them.
 inline constexpr uint32_t kMaxTasks = 1024;
@@ -42,6 +42,7 @@ struct Request {
   uint64_t seed;
   int64_t tick_limit;
   int64_t time_limit_ns;
+  int64_t observe_from_ns;
   uint8_t observes;
   List<Departure, Departure::kMaxCount> departures;
 };

@@ -4,6 +4,13 @@
 //   __thread const Site* __drts_last_call;  Set before a call that may be to uninstrumented code.
 //   void __drts_unmodelled(const Site*);    Before an instruction or a call that reads real time or
 //                                           randomness where no interceptor sees it.
+//   bool __drts_watches_loads;              If set, each volatile or atomic load fills in these
+//   __thread const char* __drts_load_address;
+//   __thread uint64_t __drts_load_value;
+//   __thread uint8_t __drts_load_size;      and calls
+//   uint64_t __drts_loaded();               which gives the bits to flip in the value. On x86-64
+//                                           it is preserve_most, so that the usual path keeps its
+//                                           registers, and a debugger its variables.
 //   void __drts_hold();                     Disables preemption in the program's own allocator,
 //                                           which libc calls while it has internal locks.
 //   void __drts_release();                  Enables it again.
@@ -25,6 +32,11 @@ namespace drts::abi {
 
 inline constexpr const char* kLastCall = "__drts_last_call";
 inline constexpr const char* kUnmodelled = "__drts_unmodelled";
+inline constexpr const char* kWatchesLoads = "__drts_watches_loads";
+inline constexpr const char* kLoadAddress = "__drts_load_address";
+inline constexpr const char* kLoadValue = "__drts_load_value";
+inline constexpr const char* kLoadSize = "__drts_load_size";
+inline constexpr const char* kLoaded = "__drts_loaded";
 inline constexpr const char* kDisablePreemption = "__drts_hold";
 inline constexpr const char* kEnablePreemption = "__drts_release";
 inline constexpr const char* kEnterLoader = "__drts_enter_loader";

@@ -18,6 +18,12 @@ DRTS_OPTION(Span, trace_last, "DURATION", "",
 DRTS_OPTION(Path, summary, "FILE", "", "Write the totals to this file, as JSON.")
 DRTS_OPTION(Path, record, "FILE", "", "Keep all that comes in from outside in this file.")
 DRTS_OPTION(Path, replay, "FILE", "", "Take all that comes in from outside from this recording.")
+DRTS_OPTION(Switch, inputs_only, "on|off", "off",
+            "In a replay, give changed code each input at its time, and compare what it sends.")
+DRTS_OPTION(Switch, isolate, "on|off", "off",
+            "Keep changes to files and shared memory private, and show fixed ids and ports.")
+DRTS_OPTION(Path, sandbox, "FOLDER", "",
+            "Put the private files of a replay or an isolated run below this folder, silently.")
 DRTS_OPTION(Path, schedule, "FILE", "", "Depart from the usual schedule as this file says.")
 DRTS_OPTION(Epoch, epoch, "SECONDS|now", "",
             "What CLOCK_REALTIME shows at the start, in seconds since 1970. By default the present "
@@ -43,6 +49,6 @@ DRTS_OPTION(Switch, kernel_priority, "on|off", "on",
 DRTS_OPTION(Switch, user_switch, "on|off", "on",
             "Switch tasks in user space wherever that works. The schedule stays the same.")
 DRTS_OPTION(Switch, fix_addresses, "on|off", "on",
-            "Turn address randomization off, by executing the program again before main.")
+            "Give the program the same addresses in every run, by starting it again before main.")
 
 #undef DRTS_OPTION

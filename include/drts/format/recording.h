@@ -11,8 +11,8 @@ namespace drts::recording {
 inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'R', 'E', 'C', '\0'};
 // Version 2 keeps more: the output of more ioctls, preadv2 and pwritev2 on what is outside, and the
 // outcomes of exec, of making a message queue and of opening a kernel setting to write it.
-// Version 3 keeps std::random_device and a digest of what is sent. It is in blocks, and those
-// before it are flat.
+// Version 3 keeps files, mappings, std::random_device and a digest of what is sent, and says where
+// each input came from. It is in blocks, and those before it are flat.
 inline constexpr uint32_t kVersion = 3;
 
 struct Process {
@@ -27,7 +27,9 @@ struct Process {
 struct Result {
   static constexpr trace::Kind kKind{257};
   uint32_t task;
-  uint32_t reserved = 0;
+  // A hash of what was asked, such as a file or a socket, which stays the same when the code
+  // changes. 0 if the call's name says enough.
+  uint32_t source = 0;
   // Task switches so far. A replay checks this and `ticks`, to know that it is at the same place.
   uint64_t switches;
   int64_t ticks;  // Of all tasks; -1 for a call that does not enter the scheduler.
@@ -58,11 +60,24 @@ struct Arrival {
   int32_t value = 0;  // Or a child's status.
 };
 
-// Stands for a buffer that the last Result's call sent.
+// Stands for the data that the last Result's call had to send.
 struct Sent {
   static constexpr trace::Kind kKind{261};
   uint64_t size;
-  uint64_t digest;  // Of 32 bits.
+  uint64_t digest;  // Of as much as went out, in 32 bits.
+};
+
+// The last Result's data was there from about this time on.
+struct Ready {
+  static constexpr trace::Kind kKind{262};
+  int64_t virtual_ns;
+};
+
+// The part of a file that the last Result's call asked for.
+struct Extent {
+  static constexpr trace::Kind kKind{263};
+  int64_t offset;
+  uint64_t size;
 };
 
 // A signal from outside ended the run. Only the End follows.

@@ -24,12 +24,14 @@ struct Build {
 
 // A new one is all zeros, to take no room in the program's file.
 struct Schedule {
-  static constexpr int64_t kVersion = 1;
+  // Since version 2, a run has the sockets between its own tasks inside, and more: see
+  // `follows_older_rules` in the runtime.
+  static constexpr int64_t kVersion = 2;
   static constexpr size_t kMaxPreemptions = 16;
 
   // The options that change the schedule or what the program sees, other than the model.
-  static constexpr std::array kOptionNames =
-      json::keys("rate", "seed", "epoch", "until", "fix_addresses");
+  static constexpr std::array kOptionNames = json::keys(
+      "rate", "seed", "epoch", "until", "fix_addresses", "isolate", "replay", "inputs_only");
 
   // A preemption that the explanation names. The last is the fatal one.
   struct Preemption {
@@ -48,6 +50,7 @@ struct Schedule {
     if (document.ok() && !departure_list) {
       document.root().fail("it has no \"departures\"");
     }
+    file_version = version.integer(1, kVersion, 0);
     read_options(settings, options);
     has_model = static_cast<bool>(functions);
     if (has_model) {
@@ -70,6 +73,7 @@ struct Schedule {
   size_t departure_count = 0;
   size_t preemption_count = 0;
   size_t build_count = 0;
+  int64_t file_version = 0;
   bool has_model = false;
   Ticks tick_limit;        // 0 is none.
   VirtualTime time_limit;  // 0 is none.
@@ -126,7 +130,11 @@ struct Schedule {
     // the real clock too.
     options.epoch = {true, options.epoch.seconds.value_or(option::Epoch::kVirtualDefault)};
     for (const json::Value& setting : settings.fields(kOptionNames)) {
-      if (Problem why; setting && !options.set(setting.key().raw(), setting.raw(), why)) {
+      // Only a path can have escapes.
+      const bool is_path = setting && is_keyword(setting.key().raw(), "replay");
+      const auto path = is_path ? setting.string<Text<PATH_MAX>>() : Text<PATH_MAX>();
+      if (Problem why; setting && !options.set(setting.key().raw(),
+                                               is_path ? path.view() : setting.raw(), why)) {
         setting.fail("%s", why.c_str());
       }
     }

@@ -220,7 +220,12 @@ void keep(uint32_t spot, const Event& event) {
   state.latest = stays ? nullptr : place;
 }
 
+constinit VirtualTime first_time;
+
 void record(const Thread& thread, uint32_t site, Point point, uint64_t address, uint64_t size) {
+  if (scheduler.now() < first_time) {
+    return;
+  }
   TaskState& task = tables->tasks[thread.id];
   const uint64_t place =
       site * (kAddressesPerSite + 1) + rank_among(tables->addresses[site], address);
@@ -264,7 +269,8 @@ void look_away() {
 
 }  // namespace
 
-void start(Observation& observation) {
+void start(Observation& observation, VirtualTime from) {
+  first_time = from;
   out = &observation;
   tables = static_cast<Tables*>(map_private_memory(sizeof(Tables)));
   for (const uint64_t number : out->shared.view()) {
@@ -294,6 +300,10 @@ int64_t spend_early(const exec::Task& task, int64_t budget) {
   if (exec::preemption_is_disabled(task)) {
     look_away();
     return budget;
+  }
+  if (scheduler.now() < first_time) {
+    look_away();
+    return std::min(budget, scheduler.ticks_until(first_time).value);
   }
   if (accesses > kMostAccesses) {
     out->is_partial = 1;

@@ -15,7 +15,7 @@ struct LastCall {
   std::optional<Ticks> ticks;
 };
 
-void start(abi::explore::Observation& observation);
+void start(abi::explore::Observation& observation, VirtualTime from);
 void note_build(const abi::Module& module);
 
 // The budget to give in place of the true one.

@@ -6,6 +6,7 @@
 #include "host/describe.h"
 #include "host/ending.h"
 #include "host/export.h"
+#include "host/input_mode.h"
 #include "host/repeatability.h"
 #include "observers/search/access_log.h"
 #include "observers/search/fork_server.h"
@@ -179,6 +180,7 @@ void read_schedule() {
     refuse("%s", problem.c_str());
   }
   departures.set(std::span(schedule.departures).first(schedule.departure_count));
+  follows_older_rules = schedule.file_version < 2;
   is_on = true;
 }
 
@@ -200,7 +202,7 @@ void serve_if_asked(char** environment) {
   departures.set(request.departures.view());
   is_on = true;
   if (run.observation != nullptr) {
-    access_log::start(*run.observation);
+    access_log::start(*run.observation, {request.observe_from_ns});
   }
 }
 

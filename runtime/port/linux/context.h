@@ -20,6 +20,8 @@
 
 namespace drts::port {
 
+struct Revival;
+
 struct Context {
   // Where its thread-local storage is in use: at home, nowhere, or on another task's home.
   enum class Place : uint8_t { kHome, kSaved, kAway };
@@ -39,6 +41,7 @@ struct Context {
   Baton baton;
   pid_t home = 0;
   uint32_t task = 0;
+  std::atomic<Revival*> revival = nullptr;
 };
 
 // The context whose home runs the present task.

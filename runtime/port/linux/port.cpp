@@ -9,6 +9,7 @@
 #include "platform/real_time.h"
 #include "platform/system_call.h"
 #include "platform/thread_state.h"
+#include "port/linux/revival.h"
 #include "port/linux/spare_stacks.h"
 #include "port/linux/support.h"
 #include "port/linux/threads.h"
@@ -59,6 +60,22 @@ void pass_baton(Context& next) {
   next.baton.pass();
 }
 
+// Passes the baton to `next`, if there is one, and waits for it to come back.
+[[gnu::noinline]] void park_on_own_stack(Context& self, Context* next) {
+  const auto park = [](void* other) {
+    Context& own = *own_context;
+    if (other != nullptr) {
+      pass_baton(*static_cast<Context*>(other));
+    }
+    own.baton.await();
+  };
+  if (keeps_revivals) {
+    with_revival(self, park, next);
+  } else {
+    park(next);
+  }
+}
+
 }  // namespace
 
 void start(Context& self) {
@@ -67,15 +84,14 @@ void start(Context& self) {
   if (parking == Parking::kOnSpareStack) {
     park_new_thread(self);
   } else {
-    self.baton.await();
+    park_on_own_stack(self, nullptr);
   }
 }
 
 void switch_to(Context& self, Context& next) {
   Context& host = *carrier.load(std::memory_order_relaxed);
   if (parking != Parking::kOnSpareStack) [[unlikely]] {
-    pass_baton(next);
-    self.baton.await();
+    park_on_own_stack(self, &next);
   } else if (borrow(next, host)) [[likely]] {
     if (++user_switches % kSwitchesPerLook == 0 && debugger_has_come()) [[unlikely]] {
       forbid_user_switches();

@@ -5,6 +5,8 @@
 
 #include "io/outside.h"
 #include "io/waiters.h"
+#include "posix/fd/data_times.h"
+#include "posix/fd/feeds.h"
 
 namespace drts::posix {
 namespace {
@@ -66,7 +68,34 @@ bool Waiter::waits_unseen() const {
          host::outside::can_wait_unseen();
 }
 
+host::Input Waiter::next_input() const {
+  const Source source = known_descriptor(descriptor_.fd).source;
+  return host::Input(
+      call_.name(), plan_.is_outside() || plan_.is_fed,
+      descriptor_.events != POLLIN
+          ? source.part(std::string_view(call_.name()) == "connect" ? "connect" : "sent")
+      : peeks_ ? source.part("peek")
+               : source.data());
+}
+
+void Waiter::note_outcome(const host::Input& input, long result) const {
+  if (descriptor_.events != POLLIN) {
+    return;
+  }
+  if (plan_.is_fed && result != -EAGAIN) {
+    end_feeding(descriptor_.fd);
+  } else if (plan_.is_outside() && result == -EAGAIN) {
+    note_empty(call_, descriptor_.fd);
+  } else if (plan_.is_outside()) {
+    peeks_ ? note_ready(call_, descriptor_.fd) : note_taken(call_, descriptor_.fd, input);
+  }
+}
+
 Patience Waiter::find_patience() const {
+  if (const std::optional<int64_t> ns = notes_of(descriptor_.fd).patience_ns;
+      ns && patience_in_kernel(descriptor_.fd, Kind::kPipe, true).ns != 0) {
+    return {*ns, known_descriptor(descriptor_.fd).kind == Kind::kSocket ? -EAGAIN : 0};
+  }
   const host::Input input(call_.name(), plan_.is_outside());
   Patience patience;
   if (!input.replays()) {
@@ -113,8 +142,9 @@ void Waiter::finish() const {
   }
   // A read makes room for a writer, but outside that can wait for the next look.
   if (!reads || !plan_.is_outside()) {
-    announce(call_, plan_.wait_set.channels);
+    announce(call_, plan_.wait_set.only_channel);
   }
+  forget_arrival(call_);
 }
 
 }  // namespace drts::posix

@@ -5,6 +5,7 @@
 
 #include "platform/real_function.h"
 #include "posix/fd/descriptors.h"
+#include "posix/fd/preparation.h"
 
 namespace drts::posix {
 
@@ -31,7 +32,9 @@ class Waiter {
   long retry(Attempt attempt) {
     for (;;) {
       plan_ = prepare(call_, {&descriptor_, 1});
-      const long result = attempt(host::Input(call_.name(), plan_.is_outside()));
+      const host::Input input = next_input();
+      const long result = attempt(input);
+      note_outcome(input, result);
       if (result != -EAGAIN) {
         finish();
         return result;
@@ -42,10 +45,17 @@ class Waiter {
     }
   }
 
+  // What it takes stays there for the next call.
+  void only_peek() { peeks_ = true; }
+
+  bool is_fed() const { return plan_.is_fed; }
+
   // Waits once. Gives the call's result if it must not try again.
   std::optional<long> wait();
 
  private:
+  host::Input next_input() const;
+  void note_outcome(const host::Input& input, long result) const;
   bool waits_unseen() const;
   Patience find_patience() const;
   void finish() const;
@@ -56,6 +66,7 @@ class Waiter {
   std::optional<VirtualTime> time_out_;
   long at_time_out_ = -EAGAIN;
   bool timed_out_ = false;
+  bool peeks_ = false;
 };
 
 // Waits once for any of several descriptors. Returns false at the time-out.

@@ -3,7 +3,10 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <climits>
 
+#include "drts/format/number.h"
+#include "host/input_mode.h"
 #include "output/message.h"
 #include "platform/no_cancellation.h"
 #include "platform/real_function.h"
@@ -31,6 +34,17 @@ std::optional<int> value_for(std::string_view key, int cpu) {
   return key == "physical id" ? std::optional(0) : std::nullopt;
 }
 
+// In place of the present one, where that varies. Nothing where Linux does not scale it.
+std::optional<int> highest_megahertz() {
+  std::array<char, 16> text{};
+  const int fd =
+      sandbox::open_file("/sys/devices/system/cpu/cpu0/cpufreq/cpuinfo_max_freq", O_RDONLY);
+  platform::system_call(SYS_read, fd, text.data(), text.size() - 1);
+  platform::system_call(SYS_close, fd);
+  const std::optional<int64_t> kilohertz = parse_integer(trim(text.data()), 1, INT_MAX);
+  return kilohertz ? std::optional(static_cast<int>(*kilohertz / 1000)) : std::nullopt;
+}
+
 // Describes each of the shown CPUs as the machine's first.
 void write_descriptions(int real, int shown) {
   std::array<char, 8192> buffer{};
@@ -43,7 +57,8 @@ void write_descriptions(int real, int shown) {
     for (std::string_view rest = slice(all, 0, all.find("\n\n")); !rest.empty();) {
       const std::string_view line = slice(rest, 0, rest.find('\n'));
       const std::string_view key = slice(line, 0, line.find(':'));
-      const std::optional<int> value = value_for(trim(key), cpu);
+      const std::optional<int> value =
+          trim(key) == "cpu MHz" ? highest_megahertz() : value_for(trim(key), cpu);
       output::write_all(shown, value ? key : line);
       output::write_all(shown, value ? Text<15>().format(": %d\n", *value).view() : "\n");
       rest = slice(rest, line.size() + 1);
@@ -53,6 +68,29 @@ void write_descriptions(int real, int shown) {
 }
 
 }  // namespace
+
+std::optional<int> cpu_named(std::string_view name) {
+  const bool has_number =
+      name.starts_with("cpu") && name.find_first_not_of("0123456789", 3) == std::string_view::npos;
+  const std::optional<int64_t> number =
+      has_number ? parse_integer(slice(name, 3), 0, INT_MAX) : std::nullopt;
+  return number ? std::optional(static_cast<int>(*number)) : std::nullopt;
+}
+
+CpuPath::CpuPath(const char* path) : given_(path) {
+  const std::string_view whole = path != nullptr ? path : "";
+  if (!whole.starts_with(kCpuFolder) || host::follows_older_rules) {
+    return;
+  }
+  const size_t end = whole.find('/', kCpuFolder.size() + 1);
+  const std::optional<int> cpu = cpu_named(slice(whole, kCpuFolder.size() + 1, end));
+  if (cpu && (*cpu >= kShownCpus ||
+              sandbox::status_of(Text<63>(slice(whole, 0, end)).c_str()).mode == 0)) {
+    other_.append(kCpuFolder)
+        .append(*cpu < kShownCpus ? "/cpu0" : "/none")
+        .append(slice(whole, end));
+  }
+}
 
 void show_own_cpus(const char* path, int fd) {
   const bool is_list = fd >= 0 && std::ranges::count(kLists, path) != 0;
@@ -69,7 +107,7 @@ void show_own_cpus(const char* path, int fd) {
   } else {
     write_descriptions(fd, shown);
   }
-  lseek(shown, 0, SEEK_SET);
+  DRTS_REAL(lseek64)(shown, 0, SEEK_SET);
   sandbox::replace_descriptor(fd, shown);
 }
 

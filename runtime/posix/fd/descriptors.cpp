@@ -4,32 +4,39 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <bit>
 
 #include "host/ending.h"
+#include "io/readiness.h"
 #include "io/replay.h"
 #include "io/seeded_random.h"
 #include "io/waiters.h"
 #include "platform/pool.h"
+#include "posix/quick_call.h"
+#include "sandbox/kernel.h"
 
 namespace drts::posix {
 namespace {
 
 using Kind = Descriptor::Kind;
 
-constexpr uint64_t kAllChannels = ~uint64_t{0};
-constexpr uint64_t kOutsideChannel = 1;
+struct Slot {
+  Descriptor descriptor;
+  DescriptorNotes notes;
+};
 
-constinit std::array<Descriptor, 1024> first_table{};
-constinit std::span<Descriptor> table = first_table;
-
+constinit std::array<Slot, 1024> first_table{};
+constinit std::span<Slot> table = first_table;
+constinit Slot no_slot;
 constinit uint32_t forks = 0;
 constinit uint32_t spawns = 0;
 constinit uint32_t channels_made = 0;
+constinit std::array<uint32_t, static_cast<size_t>(Kind::kEpoll) + 1> made_of_kind{};
 
 void make_room_for(int fd) {
   const size_t size = std::bit_ceil(static_cast<size_t>(fd) + 1);
-  auto* const larger = static_cast<Descriptor*>(platform::map_zeros(size * sizeof(Descriptor)));
+  auto* const larger = static_cast<Slot*>(platform::map_zeros(size * sizeof(Slot)));
   if (larger == nullptr) {
     host::end_unsupported("a call that makes a descriptor", "with no memory left to note it");
   }
@@ -65,23 +72,41 @@ Kind kind_in_kernel(int fd) {
   return S_ISSOCK(file.st_mode) ? Kind::kSocket : Kind::kDevice;
 }
 
+// One that libc opens for itself is closed on exec, and a replay may not come to it.
+bool is_inherited_file(int fd) {
+  const sandbox::Status file = sandbox::status_of(fd);
+  return fd > STDERR_FILENO && S_ISREG(file.mode) && file.links != 0 &&
+         sandbox::control(fd, F_GETFD) == 0 &&
+         (sandbox::control(fd, F_GETFL) & O_ACCMODE) != O_WRONLY;
+}
+
 // A replay's descriptor may be of another kind, so the recording says which ones were outside.
-Kind find_kind(int fd) {
-  const host::Input input("a first use of a descriptor");
+Descriptor find_descriptor(int fd) {
+  const Source source = Source{}.part("descriptor", static_cast<uint64_t>(fd));
+  const host::Input input("a first use of a descriptor", true,
+                          source.part("kind", 0, Source::Order::kByTime));
   Kind kind = kind_in_kernel(fd);
   // A recording has every use of standard input, so a replay that finds none has departed.
   const bool is_standard_input = fd == STDIN_FILENO && kind != Kind::kUnknown;
-  const bool is_outside =
-      input.replays() ? is_standard_input || input.is_next(fd) : kind > Kind::kFile;
-  if (!is_outside) {
+  const bool is_input = input.replays()
+                            ? is_standard_input || input.is_next(fd)
+                            : kind > Kind::kFile || (host::is_recording() && is_inherited_file(fd));
+  if (!is_input) {
     if (kind > Kind::kFile) {
       host::end_replay_if_over();
     }
-    return std::min(kind, Kind::kFile);
+    return {.kind = std::min(kind, Kind::kFile)};
   }
   input.result([&] { return fd; });
   input.value(kind);
-  return std::clamp(kind, Kind::kPipe, Kind::kDevice);
+  if (kind <= Kind::kFile && fd != STDIN_FILENO) {
+    return {.kind = Kind::kFile, .is_kept = true, .source = source};
+  }
+  return new_outside_descriptor(std::clamp(kind, Kind::kPipe, Kind::kDevice), source, fd);
+}
+
+Slot& slot_of(int fd) {
+  return static_cast<size_t>(fd) < table.size() ? table[fd] : no_slot;
 }
 
 }  // namespace
@@ -93,6 +118,9 @@ WaitSet::Reach Descriptor::reach() const {
   if (outside || (kind > Kind::kFile && forks != posix::forks)) {
     return WaitSet::Reach::kOutside;
   }
+  if (is_local) {
+    return WaitSet::Reach::kLocal;
+  }
   // A file is always ready, so one that is waited for is standard output.
   return kind <= Kind::kFile || spawns != posix::spawns || host::has_background
              ? WaitSet::Reach::kExposed
@@ -100,7 +128,15 @@ WaitSet::Reach Descriptor::reach() const {
 }
 
 Descriptor known_descriptor(int fd) {
-  return static_cast<size_t>(fd) < table.size() ? table[fd] : Descriptor{};
+  return static_cast<size_t>(fd) < table.size() ? table[fd].descriptor : Descriptor{};
+}
+
+Descriptor& edit_descriptor(int fd) {
+  return slot_of(fd).descriptor;
+}
+
+DescriptorNotes& notes_of(int fd) {
+  return slot_of(fd).notes;
 }
 
 Descriptor descriptor_of(int fd) {
@@ -108,32 +144,35 @@ Descriptor descriptor_of(int fd) {
     return known;
   }
   const int saved_errno = errno;
-  const Kind kind = fd >= 0 ? find_kind(fd) : Kind::kUnknown;
+  const Descriptor found = fd >= 0 ? find_descriptor(fd) : Descriptor{};
   errno = saved_errno;
-  const Descriptor found =
-      kind > Kind::kFile ? new_outside_descriptor(kind, fd) : Descriptor{.kind = Kind::kFile};
-  if (kind != Kind::kUnknown) {
-    set_descriptor(fd, found);
+  if (found.kind == Kind::kUnknown) {
+    return {.kind = Kind::kFile};
   }
+  set_descriptor(fd, found);
   return found;
 }
 
 Descriptor new_inside_descriptor(Kind kind, Object* object) {
-  constexpr uint32_t kInsideBits = 63;
+  const auto index = static_cast<size_t>(kind);
   return {.kind = kind,
           .forks = forks,
           .spawns = spawns,
-          .channels = uint64_t{2} << channels_made++ % kInsideBits,
+          .channel = {Channel::kOutside + ++channels_made},
+          .source = Source{}.part("kind", index).part("made", made_of_kind[index]++),
           .object = object};
 }
 
-// Two of them may be the ends of one connection, so they all share a bit.
-Descriptor new_outside_descriptor(Kind kind) {
-  return {.kind = kind, .outside = true, .channels = kOutsideChannel};
+Descriptor new_outside_descriptor(Kind kind, Source source) {
+  return {.kind = kind,
+          .outside = true,
+          .forks = forks,
+          .channel = {Channel::kOutside},
+          .source = source};
 }
 
-Descriptor new_outside_descriptor(Kind kind, int fd) {
-  Descriptor descriptor = new_outside_descriptor(kind);
+Descriptor new_outside_descriptor(Kind kind, Source source, int fd) {
+  Descriptor descriptor = new_outside_descriptor(kind, source);
   struct stat file{};
   descriptor.is_seeded =
       host::has_seeded_random() && fstat(fd, &file) == 0 && is_random_device(file);
@@ -148,57 +187,66 @@ void set_descriptor(int fd, const Descriptor& descriptor) {
   if (static_cast<size_t>(fd) >= table.size()) {
     make_room_for(fd);
   }
-  table[fd] = descriptor;
+  table[fd].descriptor = descriptor;
+  table[fd].notes.empty_at = host::scheduler.now();
 }
 
-uint64_t forget_descriptor(int fd) {
+Channel forget_descriptor(int fd) {
   if (static_cast<size_t>(fd) >= table.size()) {
-    return 0;
+    return {};
   }
-  const Descriptor old = std::exchange(table[fd], {});
-  if (old.object != nullptr && --old.object->descriptors == 0) {
-    old.object->destroy(*old.object);
+  const Descriptor old = std::exchange(table[fd], {}).descriptor;
+  if (old.kind > Kind::kFile) {
+    host::outside::Readiness::before_closing(fd);
   }
-  return old.channels;
+  if (old.object != nullptr) {
+    old.object->stir_watchers();
+    if (--old.object->descriptors == 0) {
+      old.object->destroy(*old.object);
+    }
+  }
+  return old.channel;
 }
 
 int descriptor_limit() {
   return static_cast<int>(table.size());
 }
 
+void keep_inherited_numbers() {
+  if (!host::has_recording(3)) {
+    return;
+  }
+  const FreeCall call(nullptr);
+  const host::Input input("an inherited descriptor", true, Source{}.part("inherited"));
+  if (host::is_recording()) {
+    sandbox::for_each_descriptor([&](int fd) {
+      if (fd > STDERR_FILENO && sandbox::control(fd, F_GETFD) == 0) {
+        input.keep(fd);
+      }
+    });
+  }
+  while (input.replays() && input.is_next()) {
+    const auto fd = static_cast<int>(input.recorded().value_or(0));
+    if (sandbox::control(fd, F_GETFD) < 0) {
+      host::Input::open_stand_in(fd);
+    }
+  }
+}
+
 void note_fork() {
   ++forks;
-  host::waiters::renew(kAllChannels);
+  host::waiters::renew_all();
 }
 
 void note_spawn() {
   // A replay starts no child, so it needs whatever this one may write.
-  ++(host::is_recording() || host::is_replaying() ? forks : spawns);
-  host::waiters::renew(kAllChannels);
+  ++(host::has_recording() ? forks : spawns);
+  host::waiters::renew_all();
 }
 
-void prepare(const Call& call, int fd, WaitPlan& plan) {
-  if (Object* const object = descriptor_of(fd).object) {
-    object->prepare(*object, call, fd, plan);
-  }
-  const Descriptor descriptor = descriptor_of(fd);
-  plan.widen(descriptor.reach());
-  plan.wait_set.channels |= descriptor.channels;
-}
-
-WaitPlan prepare(const Call& call, std::span<pollfd> descriptors) {
-  WaitPlan plan{.wait_set = {.descriptors = descriptors}};
-  for (const pollfd& descriptor : descriptors) {
-    if (descriptor.fd >= 0) {
-      prepare(call, descriptor.fd, plan);
-    }
-  }
-  return plan;
-}
-
-void announce(const Call& call, uint64_t channels) {
-  if (call.is_scheduled() && channels != 0) {
-    host::waiters::recheck(channels);
+void announce(const Call& call, Channel channel) {
+  if (call.is_scheduled() && channel.number != 0) {
+    host::waiters::recheck(channel);
   }
 }
 

@@ -11,7 +11,17 @@
 
 namespace drts::posix {
 
+using host::Channel;
+using host::Source;
 using host::WaitSet;
+
+struct OwnFile;
+
+// One that has stopped preparing an object, until something happens to that.
+struct Watcher {
+  void (*stir)(Watcher& watcher) = nullptr;
+  Watcher* next = nullptr;
+};
 
 // The part of an object that drts keeps itself, for all the descriptors that share it.
 struct Object {
@@ -21,12 +31,20 @@ struct Object {
   void (*prepare)(Object& object, const Call& call, int fd, struct WaitPlan& plan) = nullptr;
 
   uint32_t descriptors = 0;
+  Watcher* watchers = nullptr;
+
+  void stir_watchers() const {
+    for (Watcher* watcher = watchers; watcher != nullptr; watcher = watcher->next) {
+      watcher->stir(*watcher);
+    }
+  }
 };
 
 // What could make some descriptors ready.
 struct WaitPlan {
   WaitSet wait_set;
   VirtualTime next_expiry = VirtualTime::infinite();  // Of the timers among them.
+  bool is_fed = false;                                // One is fed from a recording: see feeds.h.
 
   bool is_outside() const { return wait_set.reach == WaitSet::Reach::kOutside; }
   void widen(WaitSet::Reach reach) { wait_set.reach = std::max(wait_set.reach, reach); }
@@ -49,14 +67,43 @@ struct Descriptor {
   Kind kind = Kind::kUnknown;
   bool outside = false;
   bool is_seeded = false;  // A random device, whose data comes from the seed.
-  uint32_t forks = 0;      // How many children of each kind there had been when it was made.
+  bool is_local = false;  // A socket that only this process's tasks have used: see local_sockets.h.
+  bool is_datagram = false;
+  bool is_semaphore = false;  // An eventfd of that kind.
+  uint8_t family = 0;         // Of a socket that a task has made.
+
+  // For a file or a folder that a task has opened: see files/file_inputs.h.
+  bool is_kept = false;     // The recording has what is read from it.
+  bool is_checked = false;  // A change to it by another process marks the run.
+  bool lists_cpus = false;
+  OwnFile* own = nullptr;
+
+  uint32_t forks = 0;  // How many children of each kind there had been when it was made.
   uint32_t spawns = 0;
   pid_t child = 0;  // Of popen.
-  uint64_t channels = 0;
+  Channel channel{};
+  Source source{};
   Object* object = nullptr;
 
   WaitSet::Reach reach() const;
   bool is_outside() const { return reach() == WaitSet::Reach::kOutside; }
+};
+
+// What is known of one descriptor's past, and is not copied with it.
+struct DescriptorNotes {
+  // While recording: when it last had no data, since when it is known to have, and the last read.
+  VirtualTime empty_at;
+  std::optional<VirtualTime> ready_at;
+  VirtualTime read_at;
+
+  // For feeds.h.
+  std::optional<bool> is_fed;
+  bool is_named = false;  // Its source is its address.
+  bool is_readable = false;
+  std::optional<int64_t> patience_ns;
+
+  bool has_address = false;  // A local socket's is known to be the process's own.
+  uint32_t count = 0;  // Of the connections that it has accepted, or the CPUs that it has listed.
 };
 
 // All of these need a Call of a task, or a task that is running.
@@ -74,27 +121,31 @@ T* object_of(int fd) {
 }
 
 Descriptor new_inside_descriptor(Descriptor::Kind kind, Object* object = nullptr);
-Descriptor new_outside_descriptor(Descriptor::Kind kind);
+Descriptor new_outside_descriptor(Descriptor::Kind kind, Source source = {});
 // The same for one that may be a random device.
-Descriptor new_outside_descriptor(Descriptor::Kind kind, int fd);
+Descriptor new_outside_descriptor(Descriptor::Kind kind, Source source, int fd);
 
 void set_descriptor(int fd, const Descriptor& descriptor);
 
-// Returns the channels that closing it may change.
-uint64_t forget_descriptor(int fd);
+// For one that is known. The reference lasts until another is set.
+Descriptor& edit_descriptor(int fd);
+DescriptorNotes& notes_of(int fd);
+
+// Comes before it is closed. Returns the channel that this may change.
+Channel forget_descriptor(int fd);
 
 // One more than the highest that drts may know.
 int descriptor_limit();
+
+// Records which numbers were taken at the start. A replay takes them too, so that the program does
+// not find a file of its own under a number that it was told to read.
+void keep_inherited_numbers();
 
 // From now on another process has all that exist, and may well use them; or has been left them.
 void note_fork();
 void note_spawn();
 
-// Brings the objects up to date for a call on them.
-WaitPlan prepare(const Call& call, std::span<pollfd> descriptors);
-void prepare(const Call& call, int fd, WaitPlan& plan);
-
-// Wakes the tasks that a change to these channels has made ready.
-void announce(const Call& call, uint64_t channels);
+// Wakes the tasks that a change to this channel has made ready.
+void announce(const Call& call, Channel channel);
 
 }  // namespace drts::posix

@@ -6,6 +6,7 @@
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/fd/descriptors.h"
+#include "posix/fd/feeds.h"
 #include "posix/fd/requests.h"
 #include "sandbox/files.h"
 #include "sandbox/sandbox.h"
@@ -17,7 +18,8 @@ namespace {
 template <typename Control>
 int control_device(const char* name, int fd, void* data, size_t size, Control control) {
   if (Call call(name); call.is_scheduled() && descriptor_of(fd).is_outside()) {
-    const host::Input input(name);
+    const host::Input input(name, true,
+                            known_descriptor(fd).source.part(name, 0, Source::Order::kByTime));
     const long result = input.result(control);
     if (result >= 0 && data != nullptr) {
       input.bytes(data, size);
@@ -33,15 +35,24 @@ template <typename Control>
 int change_device(const char* name, int fd, Control control) {
   return control_device(name, fd, nullptr, 0, [&] {
     const bool is_output = fd == STDOUT_FILENO || fd == STDERR_FILENO;
-    return sandbox::is_on && !is_output && DRTS_REAL(isatty)(fd) != 0 ? 0 : control();
+    return sandbox::is_sealed && !is_output && DRTS_REAL(isatty)(fd) != 0 ? 0 : control();
   });
 }
 
 int control(int (*real)(int, unsigned long, ...), int fd, unsigned long request, void* argument) {
   const size_t size = output_size(request);
-  if (Call call("ioctl"); call.is_scheduled() && descriptor_of(fd).is_outside()) {
+  if (Call call("ioctl");
+      call.is_scheduled() && descriptor_of(fd).is_local && !descriptor_of(fd).is_outside()) {
+    if (!is_steady(request) && request != FIONREAD) {
+      host::note_input("ioctl");
+    }
+  } else if (call.is_scheduled() && descriptor_of(fd).is_outside()) {
+    if (request == FIONBIO && argument != nullptr) {
+      set_nonblocking_if_fed(fd, *static_cast<const int*>(argument) != 0);
+    }
     const size_t kept = host::inputs_have_version(2) ? size : output_size_in_version_1(request);
-    const host::Input input("ioctl");
+    const host::Input input(
+        "ioctl", true, known_descriptor(fd).source.part("ioctl", request, Source::Order::kByTime));
     const long result = input.result([&] {
       if (!is_steady(request)) {
         host::note_input("ioctl");
@@ -94,6 +105,9 @@ DRTS_INTERCEPTOR int tcgetattr(int fd, termios* settings) noexcept {
 }
 
 DRTS_INTERCEPTOR int tcsetattr(int fd, int when, const termios* settings) noexcept {
+  const bool gives_up = (settings->c_lflag & ICANON) == 0 && settings->c_cc[VMIN] == 0;
+  set_patience_if_fed(
+      fd, gives_up ? std::optional(settings->c_cc[VTIME] * (100 * kNsPerMs)) : std::nullopt);
   return change_device(__func__, fd, [&] { return DRTS_REAL(tcsetattr)(fd, when, settings); });
 }
 

@@ -11,6 +11,7 @@
 #include "host/repeatability.h"
 #include "platform/own_descriptor.h"
 #include "platform/real_function.h"
+#include "posix/fd/local_sockets.h"
 #include "sandbox/files.h"
 #include "sandbox/ipc.h"
 #include "sandbox/sandbox.h"
@@ -47,9 +48,9 @@ int duplicate(const char* name, int fd, Copy copy) {
     return call.fail(errno);
   }
   if (call.is_task() && result != fd) {
-    const uint64_t channels = known_descriptor(result).channels;
+    const Channel channel = known_descriptor(result).channel;
     set_descriptor(result, original);
-    announce(call, channels);
+    announce(call, channel);
   }
   return result;
 }
@@ -86,14 +87,23 @@ DRTS_INTERCEPTOR int pipe(int fds[2]) noexcept {
 
 DRTS_INTERCEPTOR int socketpair(int domain, int type, int protocol, int fds[2]) noexcept {
   Call call(__func__);
-  return note_new(call, DRTS_REAL(socketpair)(domain, type, protocol, fds), Kind::kSocket,
-                  {fds, 2});
+  const int result =
+      note_new(call, DRTS_REAL(socketpair)(domain, type, protocol, fds), Kind::kSocket, {fds, 2});
+  if (result == 0 && call.is_scheduled()) {
+    edit_descriptor(fds[0]).is_datagram = edit_descriptor(fds[1]).is_datagram =
+        keeps_boundaries(type);
+  }
+  return result;
 }
 
 DRTS_INTERCEPTOR int eventfd(unsigned count, int flags) noexcept {
   Call call(__func__);
   const int fd = DRTS_REAL(eventfd)(count, flags);
-  return note_new(call, fd, Kind::kEvent, {&fd, 1});
+  const int result = note_new(call, fd, Kind::kEvent, {&fd, 1});
+  if (result >= 0 && call.is_scheduled()) {
+    edit_descriptor(fd).is_semaphore = (flags & EFD_SEMAPHORE) != 0;
+  }
+  return result;
 }
 
 DRTS_INTERCEPTOR int dup(int fd) noexcept {

@@ -8,9 +8,9 @@ namespace drts::posix {
 template <typename Close>
 int close_descriptor(const Call& call, int fd, Close close_in_kernel) {
   const bool may_note = call.is_task() || host::self == nullptr;
-  const uint64_t channels = may_note ? forget_descriptor(fd) : 0;
+  const Channel channel = may_note ? forget_descriptor(fd) : Channel{};
   const int result = close_in_kernel() >= 0 ? 0 : -errno;
-  announce(call, channels);
+  announce(call, channel);
   return result;
 }
 

@@ -1,27 +1,44 @@
 // epoll. The kernel gets a descriptor in place of the program's data, which may be an address and
 // so could not be recorded.
 #include <sys/epoll.h>
+#include <bit>
 
 #include "io/waiters.h"
 #include "platform/pool.h"
 #include "posix/fd/polling.h"
+#include "posix/fd/preparation.h"
 #include "posix/fd/synthetic.h"
 
 namespace drts::posix {
 namespace {
 
-struct Member : core::QueueNode {
+struct Epoll;
+
+// A member with an object, or one that is fed, is prepared before each wait. But a timer that is
+// not due *rests* until it is, or is set.
+struct Member : core::QueueNode, Watcher {
+  struct Turn : core::QueueNode {
+    Member* member = nullptr;
+  };
+
   int fd = 0;
   epoll_data_t data{};
-  const Object* object = nullptr;  // If it has one, it needs preparing before each wait.
-  Member* next_with_object = nullptr;
+  Epoll* epoll = nullptr;
+  Object* object = nullptr;
+  Channel channel;
+  int64_t serial = 0;
+  Turn turn;
+  bool rests = false;
 };
 
 struct Epoll : Object {
   static constexpr auto kKind = Descriptor::Kind::kEpoll;
-
   core::TaskQueue members;  // By descriptor. One that was closed stays until its number is reused.
-  Member* with_objects = nullptr;
+  core::TaskQueue active;   // The newest first.
+  core::TaskQueue resting;  // By expiry.
+  std::array<uint32_t, 64> resting_by_bit{};
+  uint64_t resting_channels = 0;
+  int64_t added = 0;
   WaitPlan of_the_rest;
   bool is_being_prepared = false;
 
@@ -31,13 +48,44 @@ struct Epoll : Object {
 constinit platform::Pool<Member> member_pool;
 constinit platform::Pool<Epoll> pool;
 
-void remove(Epoll& epoll, Member& member) {
-  Member** link = &epoll.with_objects;
-  while (member.object != nullptr && *link != &member) {
-    link = &(*link)->next_with_object;
+Member& member_of(core::QueueNode& turn) {
+  return *static_cast<Member::Turn&>(turn).member;
+}
+
+void count_resting(Member& member, bool rests) {
+  Epoll& epoll = *member.epoll;
+  const uint64_t bit = member.channel.bit();
+  uint32_t& count = epoll.resting_by_bit[std::countr_zero(bit)];
+  count = rests ? count + 1 : count - 1;
+  epoll.resting_channels =
+      count != 0 ? epoll.resting_channels | bit : epoll.resting_channels & ~bit;
+  member.rests = rests;
+}
+
+void leave_queue(Member& member) {
+  if (member.rests) {
+    member.epoll->resting.erase(member.turn);
+    count_resting(member, false);
+  } else if (member.turn.queued()) {
+    member.epoll->active.erase(member.turn);
   }
-  if (member.object != nullptr) {
-    *link = member.next_with_object;
+}
+
+void activate(Watcher& watcher) {
+  auto& member = static_cast<Member&>(watcher);
+  leave_queue(member);
+  member.epoll->active.insert(member.turn, {0, member.serial});
+}
+
+void remove(Epoll& epoll, Member& member) {
+  leave_queue(member);
+  // The object may have been destroyed, and made again with other watchers.
+  Watcher** link = member.object != nullptr ? &member.object->watchers : nullptr;
+  while (link != nullptr && *link != nullptr && *link != &member) {
+    link = &(*link)->next;
+  }
+  if (link != nullptr && *link != nullptr) {
+    *link = member.next;
   }
   epoll.members.erase(member);
   member_pool.give_back(member);
@@ -50,14 +98,22 @@ bool add(Epoll& epoll, int fd, const Descriptor& descriptor, epoll_data_t data) 
   }
   member->fd = fd;
   member->data = data;
+  member->epoll = &epoll;
+  member->object = descriptor.object;
+  member->channel = descriptor.channel;
+  member->serial = ++epoll.added;
+  member->turn.member = member;
+  member->stir = activate;
   epoll.members.insert(*member, {static_cast<uint64_t>(fd)});
-  if (descriptor.object != nullptr) {
-    member->object = descriptor.object;
-    member->next_with_object = std::exchange(epoll.with_objects, member);
+  if (descriptor.kind == Descriptor::Kind::kTimer) {
+    member->next = std::exchange(descriptor.object->watchers, member);
+  }
+  if (descriptor.object != nullptr || notes_of(fd).is_fed.value_or(false)) {
+    activate(*member);
     return true;
   }
   epoll.of_the_rest.widen(descriptor.reach());
-  epoll.of_the_rest.wait_set.channels |= descriptor.channels;
+  epoll.of_the_rest.wait_set.channels |= descriptor.channel.bit();
   return true;
 }
 
@@ -69,30 +125,59 @@ void destroy_epoll(Object& object) {
   pool.give_back(epoll);
 }
 
+void prepare_member(Member& member, const Call& call, WaitPlan& plan) {
+  const Descriptor descriptor = known_descriptor(member.fd);
+  if (descriptor.kind == Descriptor::Kind::kUnknown || descriptor.object != member.object) {
+    leave_queue(member);
+    return;
+  }
+  const VirtualTime others = std::exchange(plan.next_expiry, VirtualTime::infinite());
+  prepare(call, member.fd, plan);
+  const VirtualTime expiry = std::exchange(plan.next_expiry, std::min(others, plan.next_expiry));
+  if (descriptor.kind == Descriptor::Kind::kTimer &&
+      !static_cast<const Synthetic*>(member.object)->is_readable) {
+    leave_queue(member);
+    member.epoll->resting.insert(member.turn, {static_cast<uint64_t>(expiry.value), member.serial});
+    count_resting(member, true);
+  }
+}
+
+VirtualTime first_expiry(const Epoll& epoll) {
+  const core::QueueNode* const first = epoll.resting.first();
+  return first != nullptr ? VirtualTime{static_cast<int64_t>(first->key().group)}
+                          : VirtualTime::infinite();
+}
+
 void prepare_epoll(Object& object, const Call& call, int /*fd*/, WaitPlan& plan) {
   auto& epoll = static_cast<Epoll&>(object);
   if (std::exchange(epoll.is_being_prepared, true)) {
     return;
   }
-  plan.widen(epoll.of_the_rest.wait_set.reach);
-  plan.wait_set.channels |= epoll.of_the_rest.wait_set.channels;
-  for (const Member* member = epoll.with_objects; member != nullptr;
-       member = member->next_with_object) {
-    if (known_descriptor(member->fd).object == member->object) {
-      prepare(call, member->fd, plan);
-    }
+  while (first_expiry(epoll) <= call.now()) {
+    activate(member_of(*epoll.resting.first()));
   }
+  for (core::QueueNode* turn = epoll.active.first(); turn != nullptr;) {
+    prepare_member(member_of(*std::exchange(turn, core::TaskQueue::next(*turn))), call, plan);
+  }
+  plan.widen(epoll.of_the_rest.wait_set.reach);
+  plan.wait_set.channels |= epoll.of_the_rest.wait_set.channels | epoll.resting_channels;
+  plan.next_expiry = std::min(plan.next_expiry, first_expiry(epoll));
   epoll.is_being_prepared = false;
 }
 
 // Gives the program its own data, and leaves out the members that it has removed.
-long translate(const Epoll& epoll, const host::Input& input, epoll_event* events, long count) {
+template <typename OnReadable>
+long translate(const Epoll& epoll, const host::Input& input, epoll_event* events, long count,
+               OnReadable on_readable) {
   long kept = 0;
   for (long i = 0; i < count; ++i) {
     std::array<uint32_t, 2> event{events[i].events, events[i].data.u32};
     input.value(event);
     if (const Member* const member = epoll.find(static_cast<int>(event[1]))) {
       events[kept++] = {event[0], member->data};
+      if ((event[0] & ~EPOLLOUT) != 0) {
+        on_readable(member->fd);
+      }
     }
   }
   return count < 0 ? count : kept;
@@ -108,7 +193,11 @@ int wait(Call& call, int fd, epoll_event* events, int room, TimeOut time_out,
           return -EBADF;
         }
         const long count = input.result([&] { return DRTS_REAL(epoll_wait)(fd, events, room, 0); });
-        return translate(*epoll, input, events, std::min<long>(count, room));
+        const long kept =
+            translate(*epoll, input, events, std::min<long>(count, room),
+                      [&](int member) { note_ready(call, member, notes_of(fd).empty_at); });
+        note_empty(call, fd);
+        return kept;
       }));
 }
 
@@ -122,7 +211,7 @@ int wait_or_pass_on(const char* name, int fd, epoll_event* events, int room,
   const int count = pass_on();
   if (const Call call(name); count > 0 && object_of<Epoll>(fd) != nullptr) {
     return static_cast<int>(
-        translate(*object_of<Epoll>(fd), host::Input(name, false), events, count));
+        translate(*object_of<Epoll>(fd), host::Input(name, false), events, count, [](int) {}));
   }
   return count;
 }
@@ -164,8 +253,12 @@ DRTS_INTERCEPTOR int epoll_ctl(int fd, int operation, int target, epoll_event* e
   const epoll_data_t data = event != nullptr ? event->data : epoll_data_t{};
   epoll_event for_kernel{event != nullptr ? possible_events(target, event->events) : 0,
                          {.u64 = static_cast<uint64_t>(target)}};
-  // What is outside is only /dev/null in a replay.
-  const host::Input input(__func__, call.is_scheduled() && descriptor.outside);
+  if (WaitPlan plan; host::takes_inputs_only && call.is_scheduled() && descriptor.is_outside()) {
+    prepare(call, target, plan);
+  }
+  // What is outside is only /dev/null in an exact replay.
+  const host::Input input(__func__,
+                          call.is_scheduled() && descriptor.outside && !host::takes_inputs_only);
   const long result =
       input.result([&] { return DRTS_REAL(epoll_ctl)(fd, operation, target, &for_kernel); });
   if (result < 0) {
@@ -178,7 +271,7 @@ DRTS_INTERCEPTOR int epoll_ctl(int fd, int operation, int target, epoll_event* e
     return call.fail(ENOMEM);
   }
   if (operation != EPOLL_CTL_DEL && call.is_scheduled()) {
-    host::waiters::renew(known_descriptor(fd).channels);
+    host::waiters::renew(known_descriptor(fd).channel);
   }
   return 0;
 }

@@ -6,6 +6,7 @@
 #include "background/tasks.h"
 #include "io/replay.h"
 #include "platform/pool.h"
+#include "posix/fd/preparation.h"
 #include "posix/fd/transfer.h"
 #include "posix/files/redirect.h"
 #include "posix/time/notification.h"
@@ -59,7 +60,8 @@ void release(Object& object) {
 void prepare_queue(Object& object, const Call& call, int fd, WaitPlan& plan) {
   auto& queue = static_cast<Queue&>(object);
   if (!queue.is_shared && !queue.descriptor.is_outside() && call.is_scheduled()) {
-    const host::Input input("a first sign that a queue is shared");
+    const host::Input input("a first sign that a queue is shared", true,
+                            queue.descriptor.source.part("shared"));
     mq_attr attributes{};
     DRTS_REAL(mq_getattr)(fd, &attributes);
     queue.is_shared = input.replays() ? input.is_next(fd) : attributes.mq_curmsgs != queue.messages;
@@ -84,7 +86,7 @@ bool is_outside(const Call& call, mqd_t fd) {
   if (call.is_scheduled()) {
     prepare(call, fd, plan);
   }
-  return plan.is_outside();
+  return plan.is_outside() || plan.is_fed;
 }
 
 // The queue may be there already, with sizes of another's choice, and a replay must make its own
@@ -128,6 +130,7 @@ int open_queue(const Call& call, const char* path, int flags, const mq_attr* wan
     queue->descriptor =
         is_anothers ? new_outside_descriptor(Kind::kQueue) : new_inside_descriptor(Kind::kQueue);
     queue->descriptor.object = queue;
+    queue->descriptor.source = Source{}.part("queue", name);
     queue->next = std::exchange(named, queue);
   }
   if (fd >= 0) {
@@ -226,11 +229,13 @@ int send_message(mqd_t fd, const char* data, size_t size, unsigned priority, con
       if (queue == nullptr) {
         return -EBADF;
       }
-      const long result = input.result([&] {
-        return send_quietly(fd, *queue, [&] {
+      const iovec buffer{const_cast<char*>(data), size};
+      const long result = std::min(0L, input.send({&buffer, 1}, [&] {
+        const long sent = send_quietly(fd, *queue, [&] {
           return DRTS_REAL(mq_timedsend)(fd, data, size, priority, &long_ago);
         });
-      });
+        return sent == 0 ? static_cast<long>(size) : with_errno(at_once(-errno));
+      }));
       if (result == 0) {
         notify(fd, *queue, notice);
         ++queue->messages;
@@ -256,8 +261,10 @@ ssize_t receive_message(mqd_t fd, char* data, size_t room, unsigned* priority,
         return -EBADF;
       }
       unsigned its_priority = 0;
-      const long result = input.result(
-          [&] { return DRTS_REAL(mq_timedreceive)(fd, data, room, &its_priority, &long_ago); });
+      const long result = input.result([&] {
+        const long size = DRTS_REAL(mq_timedreceive)(fd, data, room, &its_priority, &long_ago);
+        return size >= 0 ? size : with_errno(at_once(-errno));
+      });
       if (result >= 0) {
         input.bytes(data, std::min(static_cast<size_t>(result), room));
         input.value(its_priority);
@@ -319,7 +326,8 @@ DRTS_INTERCEPTOR int mq_unlink(const char* path) noexcept {
 
 DRTS_INTERCEPTOR int mq_setattr(mqd_t fd, const mq_attr* attributes, mq_attr* old) noexcept {
   Call call(__func__);
-  const host::Input input(__func__, is_outside(call, fd));
+  const host::Input input(__func__, is_outside(call, fd),
+                          known_descriptor(fd).source.part(__func__, 0, Source::Order::kByTime));
   mq_attr before{};
   const long result = input.result([&] { return DRTS_REAL(mq_setattr)(fd, attributes, &before); });
   std::array<int32_t, 4> fields{

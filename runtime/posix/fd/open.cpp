@@ -11,6 +11,7 @@
 #include "posix/fd/cpu_files.h"
 #include "posix/fd/dup_close.h"
 #include "posix/files/device_paths.h"
+#include "posix/files/file_inputs.h"
 #include "posix/files/redirect.h"
 #include "sandbox/files.h"
 #include "sandbox/sandbox.h"
@@ -33,9 +34,24 @@ Kind kind_of(int folder, const char* path) {
   return (exists ? S_ISCHR(file.st_mode) : is_device_path(name)) ? Kind::kDevice : Kind::kFile;
 }
 
+// Not inlined, so that other runs need no room for paths on their stacks.
+__attribute__((noinline)) int open_in_sandbox(int folder, const char* path, int flags,
+                                              Action<int(const char*)> open) {
+  const auto route = sandbox::Route::to_open(folder, path, flags);
+  return with_errno(route.error()) == 0 ? open(route.path()) : -1;
+}
+
+// Gives open(path), for the path that the sandbox has in its place.
+int open_routed(int folder, const char* path, int flags, Action<int(const char*)> open) {
+  return sandbox::is_on && path != nullptr && *path != '\0'
+             ? open_in_sandbox(folder, path, flags, open)
+             : open(path);
+}
+
 // A named pipe's reader does not wait here for a writer, but in its first read.
 template <typename Open>
-int open_device(const Call& call, const host::Input& input, Kind kind, int flags, Open open) {
+int open_device(const Call& call, const host::Input& input, Kind kind, Source source, int flags,
+                Open open) {
   const bool would_wait = kind == Kind::kPipe && (flags & O_NONBLOCK) == 0;
   for (;;) {
     const int fd = input.descriptor([&] { return open(would_wait ? flags | O_NONBLOCK : flags); });
@@ -43,7 +59,7 @@ int open_device(const Call& call, const host::Input& input, Kind kind, int flags
       if (would_wait || input.replays()) {
         DRTS_REAL(fcntl)(fd, F_SETFL, flags);
       }
-      set_descriptor(fd, new_outside_descriptor(kind, fd));
+      set_descriptor(fd, new_outside_descriptor(kind, source, fd));
     }
     if (fd != -ENXIO || !would_wait) {
       return fd;
@@ -63,47 +79,31 @@ std::optional<int> open_if_device(const char* name, int folder, const char* path
   if (!call.is_scheduled() || path == nullptr) {
     return std::nullopt;
   }
-  const host::Input input(name);
+  const Source source = Source{}.part(path);
+  const host::Input input(name, true, source.part("device"));
   // A replay that comes to a device which its recording lacks ends just below.
   Kind kind = kind_of(folder, path);
   if (kind == Kind::kFile && !(input.replays() && input.is_next())) {
     return std::nullopt;
   }
   kind = static_cast<Kind>(input.result([&] { return static_cast<long>(kind); }));
-  return call.finish(open_device(call, input, kind, flags, [&](int with) {
-    return DRTS_REAL(openat)(folder, path, with, mode);
-  }));
+  return call.finish(open_device(call, host::Input(name, true, source.part("opening")), kind,
+                                 source, flags, [&](int with) {
+                                   return open_routed(folder, path, with, [&](const char* at) {
+                                     return DRTS_REAL(openat)(folder, at, with, mode);
+                                   });
+                                 }));
 }
 
-// Gives open(path), which fails with `failure`, for the path that a replay must open instead.
-template <typename Result, typename Open>
-__attribute__((noinline)) Result open_in_replay(int folder, const char* path, int flags,
-                                                Result failure, Open open) {
-  const auto route = sandbox::Route::to_open(folder, path, flags);
-  return with_errno(route.error()) == 0 ? open(route.path()) : failure;
-}
-
-// Whether a setting in /sys or /proc can be written is an input, since a write to one often makes
-// another appear, and a replay's writes go nowhere.
-template <typename Result, typename Open>
-Result open_file(int folder, const char* path, int flags, Result failure, Open open) {
-  port::go_home();
-  const bool is_kept = host::running() != nullptr && path != nullptr &&
-                       (flags & O_ACCMODE) != O_RDONLY && sandbox::is_kernel_setting(path) &&
-                       host::inputs_have_version(2);
-  const host::Input input("the opening of a kernel setting", is_kept);
-  if (input.replays() && with_errno(input.result([] { return 0; })) != 0) {
-    return failure;
-  }
-  const Result result =
-      sandbox::is_on ? open_in_replay(folder, path, flags, failure, open) : open(path);
-  if (input.replays()) {
-    return result != failure ? result : open(sandbox::kNowhere);
-  }
-  const int error = errno;
-  input.result([&] { return result != failure ? 0 : -1; });
-  errno = error;
-  return result;
+int open_file(const Opening& opening, Action<int(const char*)> open, Action<int(int)> adopt) {
+  return open_named(
+      opening,
+      [&](const char* path) {
+        const int fd = open_routed(opening.folder, CpuPath(path).get(), opening.flags, open);
+        show_own_cpus(path, fd);
+        return fd;
+      },
+      adopt);
 }
 
 int flags_of(const char* mode) {
@@ -114,45 +114,66 @@ int flags_of(const char* mode) {
          (has('x') ? O_EXCL : 0) | (has('e') ? O_CLOEXEC : 0);
 }
 
-constexpr FILE* kNoStream = nullptr;
+int number_of(FILE* stream) {
+  return stream != nullptr ? stream->_fileno : -1;
+}
 
 FILE* open_stream(FILE* (*real)(const char*, const char*), const char* path, const char* mode) {
   const int flags = flags_of(mode);
   const std::optional<int> fd =
       open_if_device("fopen", AT_FDCWD, path, flags & ~(O_CREAT | O_TRUNC | O_EXCL), 0);
-  if (!fd) {
-    FILE* const stream =
-        open_file(AT_FDCWD, path, flags, kNoStream, [&](const char* at) { return real(at, mode); });
-    show_own_cpus(path, stream != nullptr ? fileno(stream) : -1);
-    return stream;
+  if (fd) {
+    return *fd >= 0 ? fdopen(*fd, mode) : nullptr;
   }
-  return *fd >= 0 ? fdopen(*fd, mode) : nullptr;
+  FILE* stream = nullptr;
+  open_file(
+      {"fopen", AT_FDCWD, path, flags},
+      [&](const char* at) { return number_of(stream = real(at, mode)); },
+      [&](int stand_in) { return number_of(stream = fdopen(stand_in, mode)); });
+  return stream;
 }
 
 // It keeps the descriptor's number for another file.
 FILE* reopen(FILE* (*real)(const char*, const char*, FILE*), const char* path, const char* mode,
              FILE* stream) {
   const int fd = stream->_fileno;
-  const auto open = [&](const char* at) { return real(at, mode, stream); };
-  FILE* const result =
-      sandbox::is_on
-          ? open_in_replay(AT_FDCWD, path != nullptr ? path : sandbox::link_of(fd).c_str(),
-                           flags_of(mode), kNoStream, open)
-          : open(path);
+  const Channel before = known_file(fd).channel;
+  FILE* result = nullptr;
+  const Text<31> link = sandbox::link_of(fd);
+  open_file(
+      {"freopen", AT_FDCWD, path == nullptr && sandbox::is_on ? link.c_str() : path,
+       flags_of(mode)},
+      [&](const char* at) { return number_of(result = real(at, mode, stream)); },
+      [&](int stand_in) {
+        result = real(sandbox::link_of(stand_in).c_str(),
+                      (flags_of(mode) & O_ACCMODE) == O_RDONLY ? "r" : "r+", stream);
+        DRTS_REAL(close)(stand_in);
+        return number_of(result);
+      });
+  const Descriptor opened = known_file(fd);
   const Call call("freopen");
   close_descriptor(call, fd, [] { return 0; });
+  announce(call, opened.channel.number != before.number ? before : Channel{});
+  if (result != nullptr && opened.kind == Kind::kFile &&
+      opened.source.key == source_of_path(AT_FDCWD, path).key) {
+    set_descriptor(fd, opened);
+  }
   return result;
+}
+
+int open_plain(const char* name, int folder, const char* path, int flags, mode_t mode) {
+  return open_file(
+      {name, folder, path, flags},
+      [&](const char* at) { return DRTS_REAL(openat)(folder, at, flags, mode); }, kAsItIs);
 }
 
 int open_at(int folder, const char* path, int flags, mode_t mode) {
   if (const std::optional<int> fd = open_if_device("open", folder, path, flags, mode)) {
     return *fd;
   }
-  const int fd = open_file(folder, path, flags, -1, [&](const char* at) {
-    return DRTS_REAL(openat)(folder, at, flags, mode);
-  });
-  show_own_cpus(path, fd);
-  if (fd >= 0 && host::running() != nullptr && std::string_view(path).starts_with("/dev/std")) {
+  const int fd = open_plain("open", folder, path, flags, mode);
+  if (fd >= 0 && host::running() != nullptr && std::string_view(path).starts_with("/dev/std") &&
+      known_file(fd).kind == Kind::kUnknown) {
     set_descriptor(fd, {.kind = Kind::kFile});
   }
   return fd;
@@ -187,6 +208,14 @@ mode_t take_mode(int flags, va_list arguments) {
   }
 DRTS_OPEN(open, openat, 0)
 DRTS_OPEN(open64, openat64, O_LARGEFILE)
+
+DRTS_INTERCEPTOR_AS(int, creat, const char* path, mode_t mode) {
+  return open_plain("creat", AT_FDCWD, path, O_WRONLY | O_CREAT | O_TRUNC, mode);
+}
+
+DRTS_INTERCEPTOR_AS(int, creat64, const char* path, mode_t mode) {
+  return open_plain("creat", AT_FDCWD, path, O_WRONLY | O_CREAT | O_TRUNC | O_LARGEFILE, mode);
+}
 
 DRTS_INTERCEPTOR_AS(FILE*, fopen, const char* path, const char* mode) {
   return open_stream(DRTS_REAL_AS(decltype(&::fopen), "fopen"), path, mode);

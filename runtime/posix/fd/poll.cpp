@@ -22,6 +22,10 @@ int poll_as_given(const Call& call, std::span<pollfd> descriptors, TimeOut time_
       } else {
         descriptor.revents = 0;
       }
+      if ((descriptor.events & POLLIN) != 0) {
+        (descriptor.revents & ~POLLOUT) != 0 ? note_ready(call, descriptor.fd)
+                                             : note_empty(call, descriptor.fd);
+      }
     }
     return ready;
   });

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "posix/fd/blocking.h"
+#include "posix/fd/data_times.h"
+#include "posix/fd/preparation.h"
 #include "posix/signal/signal_masks.h"
 
 namespace drts::posix {
@@ -20,6 +22,7 @@ int poll_until(const Call& call, std::span<pollfd> descriptors, TimeOut time_out
         host::note_input(call.name());
       }
       const auto ready = static_cast<int>(ask(host::Input(call.name(), plan.is_outside())));
+      forget_arrival(call);
       if (ready != 0) {
         return ready;
       }

@@ -1,24 +1,31 @@
-// Reading and writing at an offset. That is mostly for files, so drts does not model it, and says
-// so for a device.
+// Reading and writing at an offset, which never waits for another task.
 #include "posix/fd/pread.h"
 
-#include "host/repeatability.h"
+#include <climits>
+#include "io/sent.h"
 #include "posix/fd/transfer.h"
-#include "posix/forward.h"
+#include "posix/files/file_inputs.h"
+#include "posix/raw_call.h"
 
 namespace drts::posix {
 namespace {
 
-void check_descriptor(int fd) {
-  if (host::running() == nullptr) {
-    return;
+ssize_t read_at(int fd, std::span<const iovec> buffers, int64_t offset, Action<ssize_t()> act) {
+  const Descriptor descriptor = known_file(fd);
+  if (descriptor.kind != Descriptor::Kind::kDevice) {
+    return offset >= -1 ? read_file(fd, buffers, offset, act) : act();
   }
-  host::lock_runtime();
-  const bool is_device = known_descriptor(fd).kind == Descriptor::Kind::kDevice;
-  host::unlock_runtime();
-  if (is_device) {
-    host::note_outside_input("pread takes input from a device, which no recording keeps; use read");
-  }
+  host::note_input("pread", "a device");
+  const host::Input input(
+      "pread", keeps_files(),
+      descriptor.source.part("at", static_cast<uint64_t>(offset), Source::Order::kByTime));
+  const long count = std::min(input.result(act), static_cast<long>(host::size_of(buffers)));
+  host::for_each_part(buffers, count, [&](void* data, size_t size) { input.bytes(data, size); });
+  return with_errno(count);
+}
+
+std::span<const iovec> span_of(const iovec* buffers, int count) {
+  return {buffers, static_cast<size_t>(count >= 0 && count <= IOV_MAX ? count : 0)};
 }
 
 // A recording of version 1 has nothing of these calls, not even a first use of their descriptor.
@@ -41,10 +48,8 @@ ssize_t move_at(ssize_t (*real)(int, const iovec*, int, Offset, int), bool write
       return *moved;
     }
   }
-  if (!writes) {
-    check_descriptor(fd);
-  }
-  return real(fd, buffers, count, offset, flags);
+  const auto act = [&] { return real(fd, buffers, count, offset, flags); };
+  return writes ? write_file(fd, act) : read_at(fd, span_of(buffers, count), offset, act);
 }
 
 }  // namespace
@@ -73,13 +78,27 @@ DRTS_MOVE_AT(preadv64v2, int64_t, false)
 DRTS_MOVE_AT(pwritev2, long, true)
 DRTS_MOVE_AT(pwritev64v2, int64_t, true)
 
-#define DRTS_PREAD(symbol) DRTS_FORWARD_AFTER(symbol, check_descriptor(static_cast<int>(a)))
+// `room` holds nothing unless the function checks it.
+#define DRTS_PREAD(symbol, Offset)                                                                 \
+  DRTS_INTERCEPTOR_AS(ssize_t, symbol, int fd, void* data, size_t size, Offset offset,             \
+                      size_t room) {                                                               \
+    const iovec buffer{data, size};                                                                \
+    return read_at(fd, {&buffer, 1}, offset < 0 ? -2 : offset, [&] {                               \
+      return DRTS_REAL_AS(decltype(&interceptor_##symbol), #symbol)(fd, data, size, offset, room); \
+    });                                                                                            \
+  }
+DRTS_PREAD(__pread64_chk, int64_t)
+DRTS_PREAD(__pread_chk, long)
+DRTS_PREAD(pread, long)
+DRTS_PREAD(pread64, int64_t)
 
-DRTS_PREAD(__pread64_chk)
-DRTS_PREAD(__pread_chk)
-DRTS_PREAD(pread)
-DRTS_PREAD(pread64)
-DRTS_PREAD(preadv)
-DRTS_PREAD(preadv64)
+#define DRTS_PREADV(symbol, Offset)                                                              \
+  DRTS_INTERCEPTOR_AS(ssize_t, symbol, int fd, const iovec* buffers, int count, Offset offset) { \
+    return read_at(fd, span_of(buffers, count), offset < 0 ? -2 : offset, [&] {                  \
+      return DRTS_REAL_AS(decltype(&interceptor_##symbol), #symbol)(fd, buffers, count, offset); \
+    });                                                                                          \
+  }
+DRTS_PREADV(preadv, long)
+DRTS_PREADV(preadv64, int64_t)
 
 }  // namespace drts::posix

@@ -1,4 +1,7 @@
 // Random numbers: the kernel's, or those of the seed.
+#include "posix/fd/random.h"
+
+#include <sys/auxv.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -9,6 +12,8 @@
 #include "io/seeded_random.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
+
+extern "C" unsigned long __getauxval(unsigned long type);
 
 namespace drts::posix {
 namespace {
@@ -64,6 +69,28 @@ uint32_t real_word() {
 }
 
 }  // namespace
+
+void draw_random(const char* call, void* data, size_t size) {
+  take(
+      call, true, data, size,
+      [&] {
+        DRTS_REAL(arc4random_buf)(data, size);
+        return static_cast<long>(size);
+      },
+      [&] { host::fill_from_seed(data, size); });
+}
+
+// libc has taken its own secrets from the bytes of AT_RANDOM before any task asks for them.
+DRTS_INTERCEPTOR unsigned long getauxval(unsigned long type) noexcept {
+  constexpr size_t kRandomBytes = 16;
+  static constinit bool is_drawn = false;
+  const unsigned long value = __getauxval(type);
+  if (type == AT_RANDOM && host::running() != nullptr && host::inputs_have_version(3) &&
+      !std::exchange(is_drawn, true)) {
+    draw_random("getauxval(AT_RANDOM)", std::bit_cast<void*>(value), kRandomBytes);
+  }
+  return value;
+}
 
 DRTS_INTERCEPTOR ssize_t getrandom(void* data, size_t size, unsigned flags) {
   return draw(__func__, data, size, [&] { return DRTS_REAL(getrandom)(data, size, flags); });

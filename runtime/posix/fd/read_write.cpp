@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "posix/fd/transfer.h"
+#include "posix/files/file_inputs.h"
 #include "sandbox/sandbox.h"
 
 namespace drts::posix {
@@ -17,7 +18,7 @@ ssize_t read_into(const char* name, int fd, const iovec* buffers, size_t count, 
       [&](const Call& call) {
         return count == 1 && buffers->iov_len == 0 ? 0 : receive(call, fd, message, 0);
       },
-      pass_on);
+      [&] { return read_file(fd, {buffers, count}, -1, pass_on); });
 }
 
 template <typename PassOn>
@@ -26,7 +27,7 @@ ssize_t write_from(const char* name, int fd, const iovec* buffers, size_t count,
       name, fd, true,
       [&](const Call& call) { return send(call, fd, message_of(buffers, count), 0); },
       [&] {
-        const ssize_t written = pass_on();
+        const ssize_t written = write_file(fd, pass_on);
         return written < 0 && errno == ENOTCONN && sandbox::is_dead_socket(fd)
                    ? static_cast<ssize_t>(size_of(message_of(buffers, count)))
                    : written;

@@ -1,4 +1,4 @@
-// getaddrinfo, which is repeatable as long as it only has to parse an address.
+// getaddrinfo and getnameinfo, which are repeatable as long as they only convert an address.
 #include <netdb.h>
 
 #include "host/export.h"
@@ -24,6 +24,16 @@ DRTS_INTERCEPTOR int getaddrinfo(const char* node, const char* service, const ad
   host::note_outside_input("getaddrinfo waits for a name server outside the schedule");
   host::note_uncounted_time();
   return DRTS_REAL(getaddrinfo)(node, service, hints, result);
+}
+
+DRTS_INTERCEPTOR int getnameinfo(const sockaddr* address, socklen_t size, char* host,
+                                 socklen_t host_size, char* service, socklen_t service_size,
+                                 int flags) {
+  if (host != nullptr && host_size != 0 && (flags & NI_NUMERICHOST) == 0) {
+    host::note_outside_input("getnameinfo waits for a name server outside the schedule");
+    host::note_uncounted_time();
+  }
+  return DRTS_REAL(getnameinfo)(address, size, host, host_size, service, service_size, flags);
 }
 
 }  // namespace drts::posix

@@ -98,7 +98,7 @@ DRTS_INTERCEPTOR int signalfd(int fd, const sigset_t* mask, int flags) noexcept 
   if (fd == -1) {
     return call.finish(source->open(Descriptor::Kind::kSignals, flags));
   }
-  host::waiters::renew(known_descriptor(fd).channels);
+  host::waiters::renew(known_descriptor(fd).channel);
   return fd;
 }
 

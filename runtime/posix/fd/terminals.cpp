@@ -13,6 +13,7 @@
 #include "platform/real_function.h"
 #include "posix/fd/descriptors.h"
 #include "posix/outside_call.h"
+#include "posix/process/isolation.h"
 
 namespace drts::posix {
 namespace {
@@ -20,8 +21,7 @@ namespace {
 using Name = std::array<char, 128>;
 
 bool is_kept(int fd) {
-  return keeps_outside_calls() && (host::is_recording() || host::is_replaying()) &&
-         descriptor_of(fd).is_outside();
+  return keeps_outside_calls() && host::has_recording() && descriptor_of(fd).is_outside();
 }
 
 template <typename Control>
@@ -150,6 +150,7 @@ DRTS_INTERCEPTOR int openpty(int* master, int* slave, char* name, const termios*
 
 DRTS_INTERCEPTOR int forkpty(int* master, char* name, const termios* settings,
                              const winsize* size) noexcept {
+  leave_isolation();
   if (!keeps_outside_calls()) {
     return DRTS_REAL(forkpty)(master, name, settings, size);
   }

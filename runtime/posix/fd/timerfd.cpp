@@ -89,7 +89,7 @@ long read_timer(const Call& call, int fd, const iovec& buffer) {
     timer->last_reader = call.thread().id;
     memcpy(buffer.iov_base, &expiries, sizeof expiries);
     if (call.is_scheduled()) {
-      host::waiters::renew(known_descriptor(fd).channels);
+      host::waiters::renew(known_descriptor(fd).channel);
     }
     return sizeof expiries;
   });
@@ -127,7 +127,8 @@ DRTS_INTERCEPTOR_OR_TWIN(timerfd_settime, __timerfd_settime64, int fd, int flags
   }
   timer->set_readable(fd, false);
   timer->last_reader.reset();
-  if (host::waiters::renew(known_descriptor(fd).channels) && call.is_background()) {
+  timer->stir_watchers();
+  if (host::waiters::renew(known_descriptor(fd).channel) && call.is_background()) {
     host::background::note_sharing();
   }
   if (old != nullptr) {

@@ -6,7 +6,11 @@
 
 #include "host/repeatability.h"
 #include "io/seeded_random.h"
+#include "io/sent.h"
+#include "posix/fd/feeds.h"
+#include "posix/fd/local_sockets.h"
 #include "posix/fd/synthetic.h"
+#include "posix/raw_call.h"
 #include "signals/queue.h"
 
 namespace drts::posix {
@@ -16,16 +20,6 @@ using Kind = Descriptor::Kind;
 
 std::span<iovec> buffers_of(const msghdr& message) {
   return {message.msg_iov, message.msg_iovlen};
-}
-
-// Calls visit(data, size) for the first `count` bytes, a buffer at a time.
-template <typename Visit>
-void for_each_part(const msghdr& message, long count, Visit visit) {
-  auto left = static_cast<size_t>(std::max(count, 0L));
-  for (const iovec& buffer : buffers_of(message)) {
-    visit(buffer.iov_base, std::min(left, buffer.iov_len));
-    left -= std::min(left, buffer.iov_len);
-  }
 }
 
 // What is left of the buffer in which the first `done` bytes end.
@@ -66,7 +60,7 @@ long read_at_once(int fd, const msghdr& message) {
   if (size <= 0 || !known_descriptor(fd).is_seeded) {
     return size;
   }
-  for_each_part(message, size, host::fill_from_seed);
+  host::for_each_part(buffers_of(message), size, host::fill_from_seed);
   return size;
 }
 
@@ -84,29 +78,80 @@ void exchange_header(const host::Input& input, msghdr& message, socklen_t name_r
   input.bytes(message.msg_control, message.msg_controllen);
 }
 
-long receive_some(Waiter& waiter, int fd, msghdr& message, int flags) {
+// The sender of each datagram must be known, whether or not the program asks.
+long receive_local(const Call& call, int fd, msghdr& message, int flags) {
+  SocketAddress sender;
+  msghdr own = message;
+  own.msg_name = sender.get();
+  own.msg_namelen = sender.size();
+  const long result = DRTS_REAL(recvmsg)(fd, &own, flags);
+  if (result < 0) {
+    return result;
+  }
+  sender.size() = own.msg_namelen;
+  if (known_descriptor(fd).is_local) {
+    after_receive(call, fd, sender, (flags & MSG_PEEK) != 0);
+  }
+  sender.make_shown(known_descriptor(fd).is_datagram);
+  sender.copy_to(message.msg_name, &message.msg_namelen);
+  message.msg_controllen = own.msg_controllen;
+  message.msg_flags = own.msg_flags;
+  return result;
+}
+
+bool needs_addresses(const Descriptor& descriptor) {
+  return descriptor.is_local || (descriptor.family != 0 && host::options.isolate.on);
+}
+
+long receive_some(const Call& call, Waiter& waiter, int fd, msghdr& message, int flags) {
   const bool is_socket = known_descriptor(fd).kind == Kind::kSocket;
   const socklen_t name_room = message.msg_namelen;
   return waiter.retry([&](const host::Input& input) {
+    if (waiter.is_fed()) {
+      return receive_fed(call, fd, message, flags);
+    }
     const long result = input.result([&] {
-      return is_socket ? DRTS_REAL(recvmsg)(fd, &message, (flags & ~MSG_WAITALL) | MSG_DONTWAIT)
-                       : read_at_once(fd, message);
+      const int at_once = (flags & ~MSG_WAITALL) | MSG_DONTWAIT;
+      return needs_addresses(known_descriptor(fd)) ? receive_local(call, fd, message, at_once)
+             : is_socket                           ? DRTS_REAL(recvmsg)(fd, &message, at_once)
+                                                   : read_at_once(fd, message);
     });
     if (result >= 0 && is_socket) {
       exchange_header(input, message, name_room);
     }
-    for_each_part(message, result, [&](void* data, size_t size) { input.bytes(data, size); });
+    host::for_each_part(buffers_of(message), result,
+                        [&](void* data, size_t size) { input.bytes(data, size); });
     return result;
   });
 }
 
+long send_local(int fd, const msghdr& message, int flags) {
+  SocketAddress receiver(message.msg_name, message.msg_namelen);
+  msghdr own = message;
+  if (message.msg_name != nullptr && message.msg_namelen <= sizeof(sockaddr_storage)) {
+    if (with_errno(receiver.make_real(known_descriptor(fd).is_datagram)) != 0) {
+      return -1;
+    }
+    own.msg_name = receiver.get();
+    own.msg_namelen = receiver.size();
+  }
+  const long sent = DRTS_REAL(sendmsg)(fd, &own, flags);
+  const long result = sent >= 0 ? sent : -errno;
+  if (known_descriptor(fd).is_local) {
+    after_send(fd, result, size_of(message));
+  }
+  return with_errno(result);
+}
+
 bool is_stream(const Call& call, int fd) {
-  return host::Input(call.name(), known_descriptor(fd).is_outside()).result([&] {
-    int type = 0;
-    socklen_t size = sizeof type;
-    DRTS_REAL(getsockopt)(fd, SOL_SOCKET, SO_TYPE, &type, &size);
-    return type;
-  }) == SOCK_STREAM;
+  return host::Input(call.name(), known_descriptor(fd).is_outside(),
+                     known_descriptor(fd).source.part("type", 0, Source::Order::kByTime))
+             .result([&] {
+               int type = 0;
+               socklen_t size = sizeof type;
+               DRTS_REAL(getsockopt)(fd, SOL_SOCKET, SO_TYPE, &type, &size);
+               return type;
+             }) == SOCK_STREAM;
 }
 
 long write_at_once(int fd, const msghdr& message) {
@@ -135,11 +180,7 @@ Waiter waiter_for(const Call& call, int fd, short events, int flags) {
 }  // namespace
 
 size_t size_of(const msghdr& message) {
-  size_t size = 0;
-  for (const iovec& buffer : buffers_of(message)) {
-    size += buffer.iov_len;
-  }
-  return size;
+  return host::size_of(buffers_of(message));
 }
 
 bool is_modelled(const Call& call, int fd, bool writes) {
@@ -164,12 +205,15 @@ long receive(const Call& call, int fd, msghdr& message, int flags) {
     return kind == Kind::kTimer ? read_timer(call, fd, buffer) : read_signals(call, fd, buffer);
   }
   Waiter waiter = waiter_for(call, fd, POLLIN, flags);
-  const long done = receive_some(waiter, fd, message, flags);
+  if ((flags & MSG_PEEK) != 0) {
+    waiter.only_peek();
+  }
+  const long done = receive_some(call, waiter, fd, message, flags);
   if ((flags & (MSG_WAITALL | MSG_PEEK)) != MSG_WAITALL || !is_stream(call, fd)) {
     return done;
   }
   return move_rest(message, done,
-                   [&](msghdr& rest) { return receive_some(waiter, fd, rest, flags); });
+                   [&](msghdr& rest) { return receive_some(call, waiter, fd, rest, flags); });
 }
 
 long send(const Call& call, int fd, const msghdr& message, int flags) {
@@ -180,13 +224,12 @@ long send(const Call& call, int fd, const msghdr& message, int flags) {
   Waiter waiter = waiter_for(call, fd, POLLOUT, flags);
   const auto send_some = [&](const msghdr& part) {
     return waiter.retry([&](const host::Input& input) {
-      const long sent = input.result([&] {
-        return kind == Kind::kSocket
-                   ? DRTS_REAL(sendmsg)(fd, &part, flags | MSG_DONTWAIT | MSG_NOSIGNAL)
-                   : write_at_once(fd, part);
+      return input.send(buffers_of(part), [&] {
+        const int at_once = flags | MSG_DONTWAIT | MSG_NOSIGNAL;
+        return needs_addresses(known_descriptor(fd)) ? send_local(fd, part, at_once)
+               : kind == Kind::kSocket               ? DRTS_REAL(sendmsg)(fd, &part, at_once)
+                                                     : write_at_once(fd, part);
       });
-      for_each_part(part, sent, [&](const void* data, size_t size) { input.sent(data, size); });
-      return sent;
     });
   };
   const long result = move_rest(message, send_some(message), send_some);

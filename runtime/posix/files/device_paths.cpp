@@ -17,8 +17,8 @@ bool is_device_path(std::string_view path) {
 
 std::optional<long> test_for_device(AnyFunction real, Words arguments, size_t path) {
   const auto* const name = std::bit_cast<const char*>(arguments[path]);
-  if (!(host::is_recording() || host::is_replaying()) || !keeps_outside_calls() ||
-      name == nullptr || !is_device_path(name)) {
+  if (host::replayed_version != 2 || !keeps_outside_calls() || name == nullptr ||
+      !is_device_path(name)) {
     return std::nullopt;
   }
   const auto test = [&] { return static_cast<int>(std::apply(real, arguments)); };
@@ -26,7 +26,7 @@ std::optional<long> test_for_device(AnyFunction real, Words arguments, size_t pa
   if (outside_call("a test for a device", true, kAsks, test) != 0) {
     return -1;
   }
-  if (host::is_replaying() && test() != 0) {
+  if (test() != 0) {
     arguments[path] = std::bit_cast<long>(std::data("/dev/null"));
     test();
   }

@@ -25,8 +25,8 @@ consteval std::optional<size_t> tested_path(std::string_view function) {
   return std::ranges::count(kSecond, function) != 0 ? std::optional<size_t>(1) : std::nullopt;
 }
 
-// Makes such a call, if it is on a device and the run is recorded or replayed. Whether it succeeds
-// is an input. In a replay, a device that has gone looks like /dev/null.
+// Makes such a call, if it is on a device and the recording is of version 2, which has only
+// whether it succeeded. A device that has gone looks like /dev/null.
 std::optional<long> test_for_device(AnyFunction real, Words arguments, size_t path);
 
 }  // namespace drts::posix

@@ -4,11 +4,14 @@
 #include <sys/timex.h>
 
 #include <bit>
+#include <tuple>
 
 #include "host/export.h"
 #include "platform/real_function.h"
 #include "port/linux/threads.h"
 #include "posix/files/device_paths.h"
+#include "posix/files/questions.h"
+#include "posix/process/isolation.h"
 #include "sandbox/files.h"
 #include "sandbox/ipc.h"
 #include "sandbox/sandbox.h"
@@ -39,7 +42,15 @@ class Redirected {
                             : DRTS_REAL(syscall)(system_call_, a, b, c, d, e, f);
   }
   static long ignore() { return 0; }
-  static long refuse(int error) { return with_errno(-error); }
+  static long fail(int error) { return with_errno(-error); }
+
+  // An isolated run may do all that a plain one may, other than to its files.
+  long refuse(int error) const { return sandbox::is_sealed ? fail(error) : pass_on(); }
+
+  long start_program() const {
+    leave_isolation();
+    return refuse(EPERM);
+  }
   long refuse_if(bool changes) const { return changes ? refuse(EPERM) : pass_on(); }
 
   long named(Use use) { return on_path(AT_FDCWD, 0, use, true); }
@@ -63,11 +74,11 @@ class Redirected {
   long link(int from_folder, size_t from, int to_folder, size_t to, int flags) {
     if ((flags & AT_EMPTY_PATH) != 0 && !has_text(from)) {
       return sandbox::make_private(from_folder) ? on_path(to_folder, to, kCreate, false)
-                                                : refuse(EXDEV);
+                                                : fail(EXDEV);
     }
     const Route source(from_folder, text(from), kChange, (flags & AT_SYMLINK_FOLLOW) != 0);
     if (source.error() != 0 || source.goes_nowhere()) {
-      return refuse(source.goes_nowhere() ? EXDEV : -source.error());
+      return fail(source.goes_nowhere() ? EXDEV : -source.error());
     }
     words_[from] = std::bit_cast<long>(source.path());
     return on_path(to_folder, to, kCreate, false);
@@ -85,7 +96,7 @@ class Redirected {
   }
 
   long list() const {
-    if (lseek(number(0), 0, SEEK_CUR) == 0) {
+    if (DRTS_REAL(lseek64)(number(0), 0, SEEK_CUR) == 0) {
       sandbox::update_listing(number(0));
     }
     return pass_on();
@@ -98,9 +109,6 @@ class Redirected {
                                                         : pass_on();
   }
 
-  long open_memory() const {
-    return with_errno(sandbox::open_memory(text(0), number(1), number(2)));
-  }
   long unlink_name(int (*unlink)(const char*)) const { return with_errno(unlink(text(0))); }
   long open_queue() const {
     return with_errno(sandbox::open_queue(queue_name().c_str(), number(1), number(2),
@@ -115,6 +123,7 @@ class Redirected {
     const int flags = number(kind == Keyed::kQueue ? 1 : 2);
     return with_errno(sandbox::get_keyed_object(kind, number(0), size, flags));
   }
+
   long use_keyed(Keyed kind) const {
     return sandbox::owns_keyed_object(kind, number(0)) ? pass_on() : refuse(EINVAL);
   }
@@ -159,33 +168,42 @@ __attribute__((noinline)) long redirect(long (*how)(Redirected&), AnyFunction re
 
 }  // namespace
 
-#define DRTS_LIBC(name, how)                                                              \
-  DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g, \
-                      long h) {                                                           \
-    port::go_home();                                                                      \
-    const auto real = DRTS_REAL_AS(AnyFunction, #name);                                   \
-    if constexpr (constexpr auto kPath = tested_path(#name); kPath.has_value()) {         \
-      if (const auto result =                                                             \
-              test_for_device(real, {a, b, c, d, e, f, g, h}, kPath.value_or(0))) {       \
-        return *result;                                                                   \
-      }                                                                                   \
-    }                                                                                     \
-    return sandbox::is_on ? redirect([](Redirected& call) { return call.how; }, real,     \
-                                     {a, b, c, d, e, f, g, h})                            \
-                          : real(a, b, c, d, e, f, g, h);                                 \
+#define DRTS_LIBC(name, how)                                                                       \
+  DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g,          \
+                      long h) {                                                                    \
+    constexpr Question kQuestion = question_for(#name);                                            \
+    if (kQuestion.path >= 0 || kQuestion.kind != Question::Kind::kFields) {                        \
+      port::go_home();                                                                             \
+    }                                                                                              \
+    const auto real = DRTS_REAL_AS(AnyFunction, #name);                                            \
+    if constexpr (constexpr auto kPath = tested_path(#name); kPath.has_value()) {                  \
+      if (const auto result =                                                                      \
+              test_for_device(real, {a, b, c, d, e, f, g, h}, kPath.value_or(0))) {                \
+        return *result;                                                                            \
+      }                                                                                            \
+    }                                                                                              \
+    return ask(kQuestion, {a, b, c, d, e, f, g, h}, [&](const Words& arguments) {                  \
+      return sandbox::is_on ? redirect([](Redirected& call) { return call.how; }, real, arguments) \
+                            : std::apply(real, arguments);                                         \
+    });                                                                                            \
   }
 #define DRTS_KERNEL(name, how)
 #define DRTS_UNMODELLED_CALL(name, how)
 #include "posix/files/redirected_calls.inc"
 
 std::optional<long> redirect_system_call(long number, const Words& arguments) {
-  Redirected call(number, arguments);
+  const auto make = [&](const Question& question, long (*how)(Redirected&)) {
+    return ask(question, arguments, [&](const Words& words) {
+      Redirected call(number, words);
+      return sandbox::is_on ? how(call) : call.pass_on();
+    });
+  };
   // NOLINTBEGIN(bugprone-branch-clone,readability-static-accessed-through-instance)
   switch (number) {
 #define DRTS_LIBC(name, how)
 #define DRTS_KERNEL(name, how) \
   case SYS_##name:             \
-    return call.how;
+    return make(question_for(#name, true), [](Redirected& call) { return call.how; });
 #define DRTS_UNMODELLED_CALL(name, how)
 #include "posix/files/redirected_calls.inc"
     default:
@@ -193,6 +211,30 @@ std::optional<long> redirect_system_call(long number, const Words& arguments) {
   }
   // NOLINTEND(bugprone-branch-clone,readability-static-accessed-through-instance)
 }
+
+int own_fstat(int fd, struct stat* status) {
+#if __TIMESIZE == 32
+  return static_cast<int>(
+      interceptor___fstat64_time64(fd, std::bit_cast<long>(status), 0, 0, 0, 0, 0, 0));
+#else
+  return static_cast<int>(interceptor_fstat(fd, std::bit_cast<long>(status), 0, 0, 0, 0, 0, 0));
+#endif
+}
+
+// What libraries call that were built for a glibc before 2.33. On a 32-bit target too, the version
+// that they give stands for the layout of the function's plain name.
+#define DRTS_OLD_STATUS(name, successor)                                              \
+  DRTS_INTERCEPTOR_AS(long, name, long /*version*/, long a, long b, long c, long d) { \
+    return interceptor_##successor(a, b, c, d, 0, 0, 0, 0);                           \
+  }
+DRTS_OLD_STATUS(__xstat, stat)
+DRTS_OLD_STATUS(__xstat64, stat64)
+DRTS_OLD_STATUS(__lxstat, lstat)
+DRTS_OLD_STATUS(__lxstat64, lstat64)
+DRTS_OLD_STATUS(__fxstat, fstat)
+DRTS_OLD_STATUS(__fxstat64, fstat64)
+DRTS_OLD_STATUS(__fxstatat, fstatat)
+DRTS_OLD_STATUS(__fxstatat64, fstatat64)
 
 std::optional<long> redirect_unmodelled(std::string_view name, AnyFunction real,
                                         const Words& arguments) {

@@ -8,7 +8,8 @@
 
 namespace drts::posix {
 
-// For a replay. Each makes the call and gives its result, or nothing if it needs no redirection.
+// Each makes the call and gives its result, or nothing if it is not of this kind. The second is
+// only for when the sandbox is on.
 std::optional<long> redirect_system_call(long number, const Words& arguments);
 std::optional<long> redirect_unmodelled(std::string_view name, AnyFunction real,
                                         const Words& arguments);

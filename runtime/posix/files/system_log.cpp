@@ -33,7 +33,7 @@ __attribute__((noinline, format(printf, 2, 0))) void print(int priority, const c
 // `check` is the level of _FORTIFY_SOURCE, or -1.
 __attribute__((format(printf, 3, 0))) void log(int priority, int check, const char* format,
                                                va_list arguments) {
-  if (sandbox::is_on) {
+  if (sandbox::is_sealed) {
     print(priority, format, arguments);
   } else {
     DRTS_REAL_AS(void (*)(int, int, const char*, va_list), "__vsyslog_chk")(priority, check, format,
@@ -44,7 +44,7 @@ __attribute__((format(printf, 3, 0))) void log(int priority, int check, const ch
 }  // namespace
 
 DRTS_INTERCEPTOR void openlog(const char* name, int options, int facility) {
-  if (!sandbox::is_on) {
+  if (!sandbox::is_sealed) {
     DRTS_REAL(openlog)(name, options, facility);
     return;
   }

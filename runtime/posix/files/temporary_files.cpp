@@ -1,4 +1,4 @@
-// mkstemp and its kin. libc's would make live files, so a replay makes its own.
+// mkstemp and its kin. libc's would take random numbers unseen, and make live files.
 #include <sys/mman.h>
 
 #include <atomic>
@@ -6,6 +6,8 @@
 
 #include "host/export.h"
 #include "platform/real_function.h"
+#include "posix/fd/random.h"
+#include "posix/files/file_inputs.h"
 #include "posix/files/redirect.h"
 #include "sandbox/files.h"
 #include "sandbox/sandbox.h"
@@ -15,12 +17,34 @@ namespace {
 
 constexpr std::string_view kBlank = "XXXXXX";
 
-// The names are the same in every replay.
-constinit std::atomic<uint32_t> names_tried = 0;
+bool draws_names() {
+  return host::running() != nullptr && host::inputs_have_version(3);
+}
+
+bool makes_own_files() {
+  return draws_names() || sandbox::is_on;
+}
+
+Text<kBlank.size()> next_name(const char* call) {
+  constexpr std::string_view kLetters =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
+  static constinit std::atomic<uint32_t> names_tried = 0;
+  uint64_t number = 0;
+  if (draws_names()) {
+    draw_random(call, &number, sizeof number);
+  } else {
+    number = names_tried++;
+  }
+  Text<kBlank.size()> name;
+  for (; name.size() < kBlank.size(); number /= kLetters.size()) {
+    name.append(kLetters[number % kLetters.size()]);
+  }
+  return name;
+}
 
 // Fills the pattern in until make() finds no such file.
 template <typename Make>
-int make_unique(char* pattern, int suffix_size, Make make) {
+int make_unique(const char* call, char* pattern, int suffix_size, Make make) {
   const std::string_view whole = pattern;
   const std::string_view stem = slice(whole, 0, whole.size() - static_cast<size_t>(suffix_size));
   if (static_cast<size_t>(suffix_size) > whole.size() || !stem.ends_with(kBlank)) {
@@ -28,8 +52,7 @@ int make_unique(char* pattern, int suffix_size, Make make) {
   }
   int result = -EEXIST;
   while (result == -EEXIST) {
-    const auto name = Text<kBlank.size()>().format("%06" PRIx32, names_tried++ & 0xffffff);
-    std::ranges::copy(name.view(), pattern + stem.size() - kBlank.size());
+    std::ranges::copy(next_name(call).view(), pattern + stem.size() - kBlank.size());
     result = make();
   }
   return with_errno(result);
@@ -37,21 +60,22 @@ int make_unique(char* pattern, int suffix_size, Make make) {
 
 __attribute__((noinline)) int make_file(char* pattern, int suffix_size, int flags) {
   flags = (flags & ~O_ACCMODE) | O_RDWR | O_CREAT | O_EXCL | O_LARGEFILE;
-  return make_unique(pattern, suffix_size, [&] {
-    const auto route = sandbox::Route::to_open(AT_FDCWD, pattern, flags);
-    return route.error() != 0 ? route.error()
-                              : static_cast<int>(sandbox::system_call(
-                                    SYS_openat, AT_FDCWD, route.path(), flags, S_IRUSR | S_IWUSR));
+  return make_unique("mkstemp", pattern, suffix_size, [&] {
+    const auto open = [&](const char* path) {
+      const auto route = sandbox::Route::to_open(AT_FDCWD, path, flags);
+      return with_errno(route.error() != 0
+                            ? route.error()
+                            : static_cast<int>(sandbox::system_call(
+                                  SYS_openat, AT_FDCWD, route.path(), flags, S_IRUSR | S_IWUSR)));
+    };
+    const int fd = open_named({"mkstemp", AT_FDCWD, pattern, flags}, open, kAsItIs);
+    return fd >= 0 ? fd : -errno;
   });
 }
 
-__attribute__((noinline)) int make_folder(char* pattern) {
-  return make_unique(pattern, 0, [&] {
-    const sandbox::Route route(AT_FDCWD, pattern, sandbox::Use::kCreate, false);
-    return route.error() != 0 ? route.error()
-                              : static_cast<int>(sandbox::system_call(SYS_mkdirat, AT_FDCWD,
-                                                                      route.path(), S_IRWXU));
-  });
+int make_folder(char* pattern) {
+  return make_unique("mkdtemp", pattern, 0,
+                     [&] { return mkdir(pattern, S_IRWXU) == 0 ? 0 : -errno; });
 }
 
 FILE* make_nameless_stream() {
@@ -62,10 +86,11 @@ FILE* make_nameless_stream() {
 }  // namespace
 
 // `second` and `third` hold nothing where the function has no such arguments.
-#define DRTS_MAKE_FILE(name, suffix_size, flags)                                                   \
-  DRTS_INTERCEPTOR_AS(int, name, char* pattern, int second, int third) {                           \
-    return sandbox::is_on ? make_file(pattern, suffix_size, flags)                                 \
-                          : DRTS_REAL_AS(int (*)(char*, int, int), #name)(pattern, second, third); \
+#define DRTS_MAKE_FILE(name, suffix_size, flags)                                        \
+  DRTS_INTERCEPTOR_AS(int, name, char* pattern, int second, int third) {                \
+    return makes_own_files()                                                            \
+               ? make_file(pattern, suffix_size, flags)                                 \
+               : DRTS_REAL_AS(int (*)(char*, int, int), #name)(pattern, second, third); \
   }
 DRTS_MAKE_FILE(mkstemp, 0, 0)
 DRTS_MAKE_FILE(mkstemp64, 0, 0)
@@ -77,7 +102,7 @@ DRTS_MAKE_FILE(mkostemps, second, third)
 DRTS_MAKE_FILE(mkostemps64, second, third)
 
 DRTS_INTERCEPTOR char* mkdtemp(char* pattern) noexcept {
-  if (!sandbox::is_on) {
+  if (!makes_own_files()) {
     return DRTS_REAL(mkdtemp)(pattern);
   }
   return make_folder(pattern) == 0 ? pattern : nullptr;

@@ -1,8 +1,9 @@
-// ftw and nftw. libc's would not see what a replay has changed, so a replay walks by itself.
+// ftw and nftw. No recording would keep what libc's find, nor would they see the sandbox's changes.
 #include <ftw.h>
 
 #include "host/export.h"
 #include "platform/real_function.h"
+#include "posix/files/file_inputs.h"
 #include "posix/files/redirect.h"
 #include "sandbox/files.h"
 
@@ -26,9 +27,11 @@ class Walker {
 
   int start(std::string_view root) {
     path_.append(slice(root, 0, std::max<size_t>(root.find_last_not_of('/') + 1, 1)));
-    if (with_errno(sandbox::resolve(".", home_)) != 0) {
+    std::array<char, Path::kCapacity> here{};
+    if (getcwd(here.data(), here.size()) == nullptr) {
       return -1;
     }
+    home_.append(here.data());
     const int result = walk(0, nullptr);
     if ((flags_ & FTW_CHDIR) != 0) {
       enter(home_);
@@ -57,14 +60,13 @@ class Walker {
 
   __attribute__((noinline)) int look(bool follows, void* status, sandbox::Status& own) const {
     const Path path = full_path();
-    const Route route(AT_FDCWD, path.c_str(), Use::kRead, follows);
-    if (with_errno(route.error()) != 0 ||
-        status_at_(AT_FDCWD, route.path(), status, follows ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
+    const int flags = follows ? 0 : AT_SYMLINK_NOFOLLOW;
+    struct stat file{};
+    if (status_at_(AT_FDCWD, path.c_str(), status, flags) != 0 ||
+        fstatat(AT_FDCWD, path.c_str(), &file, flags) != 0) {
       return -1;
     }
-    const int fd = sandbox::open_file(route.path(), O_PATH | (follows ? 0 : O_NOFOLLOW));
-    own = sandbox::status_of(fd);
-    sandbox::system_call(SYS_close, fd);
+    own = {.mode = file.st_mode, .device = file.st_dev, .inode = file.st_ino};
     return 0;
   }
 
@@ -137,8 +139,8 @@ class Walker {
   Path home_;
 };
 
-__attribute__((noinline)) int walk_in_replay(const char* root, Visit visit, StatusAt status_at,
-                                             int flags, bool tells_dead_links) {
+__attribute__((noinline)) int walk(const char* root, Visit visit, StatusAt status_at, int flags,
+                                   bool tells_dead_links) {
   return *root == '\0' ? with_errno(-ENOENT)
                        : Walker(visit, status_at, flags, tells_dead_links).start(root);
 }
@@ -146,10 +148,10 @@ __attribute__((noinline)) int walk_in_replay(const char* root, Visit visit, Stat
 }  // namespace
 
 #define DRTS_WALK(name, status_at, has_flags)                                                 \
+  extern "C" int name##_status(int, const char*, void*, int) asm(#status_at);                 \
   DRTS_INTERCEPTOR_AS(int, name, const char* root, Visit visit, int descriptors, int flags) { \
-    return sandbox::has_changes()                                                             \
-               ? walk_in_replay(root, visit, DRTS_REAL_AS(StatusAt, #status_at),              \
-                                (has_flags) ? flags : 0, has_flags)                           \
+    return sandbox::has_changes() || keeps_files()                                            \
+               ? walk(root, visit, name##_status, (has_flags) ? flags : 0, has_flags)         \
                : DRTS_REAL_AS(Walk, #name)(root, visit, descriptors, flags);                  \
   }
 DRTS_WALK(ftw, fstatat, false)

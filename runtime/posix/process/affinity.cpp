@@ -6,6 +6,7 @@
 
 #include <cstring>
 
+#include "host/input_mode.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
@@ -45,7 +46,7 @@ int get_affinity(const Thread& thread, size_t size, cpu_set_t* result) {
   return 0;
 }
 
-// The first one of the caller's mask.
+// The first one of the caller's mask. One that is not shown stands for one that is.
 int shown_cpu() {
   if (host::self == nullptr) {
     return 0;
@@ -55,7 +56,7 @@ int shown_cpu() {
   while (!CPU_ISSET(cpu, &set)) {
     ++cpu;
   }
-  return cpu;
+  return host::follows_older_rules ? cpu : cpu % kShownCpus;
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <bit>
 
 #include "host/repeatability.h"
+#include "platform/placement.h"
 #include "platform/real_function.h"
 #include "port/linux/threads.h"
 #include "posix/process/kernel_thread.h"
@@ -55,6 +56,9 @@ class CallById {
   }
 
   long on_limit(size_t size) {
+    if (number(1) == RLIMIT_AS && words_[2] != 0) {
+      platform::remove_fence();
+    }
     return on(0, {words_[2] != 0, std::bit_cast<void*>(words_[3]), size});
   }
 
@@ -78,7 +82,7 @@ class CallById {
   long look_into_other() const {
     host::note_outside_input(
         Text<127>(name_).append(" looks into another process, which no recording keeps").c_str());
-    return sandbox::is_on ? with_errno(-EPERM) : pass_on();
+    return sandbox::is_sealed ? with_errno(-EPERM) : pass_on();
   }
 
  private:

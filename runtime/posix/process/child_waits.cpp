@@ -3,8 +3,10 @@
 #include <sys/wait.h>
 
 #include "io/outside.h"
+#include "io/timeline.h"
 #include "io/waiters.h"
 #include "platform/real_function.h"
+#include "posix/files/own_files.h"
 #include "posix/process/children.h"
 #include "realtime/family.h"
 
@@ -36,7 +38,7 @@ bool wait_until(const Call& call, const WaitSet& wait_set, VirtualTime until, bo
 // then asks. Returns whether it can have its answer now, as it would in any other run.
 bool await_usual_end(const Call& call, const WaitSet& wait_set, bool is_interruptible) {
   constexpr VirtualTime kUsual{50 * kNsPerMs};
-  if (host::is_recording() || host::is_replaying()) {
+  if (host::has_recording()) {
     return false;
   }
   if (peek(wait_set) < 0) {
@@ -82,6 +84,7 @@ long retry(const Call& call, const WaitSet::Children& children, bool is_interrup
     const long result = attempt(host::Input(call.name()));
     if (result > 0 && (children.options & WNOWAIT) == 0) {
       host::family::forget(static_cast<pid_t>(result));
+      note_end_of_child();
     }
     if (result < 0 || (is_usual && result > 0)) {
       return result;
@@ -93,7 +96,11 @@ long retry(const Call& call, const WaitSet::Children& children, bool is_interrup
     if (is_interruptible && call.interruption() == Call::Interruption::kFails) {
       return -EINTR;
     }
-    call.wait(wait_set, "child", VirtualTime::infinite());
+    // Changed code has no arrivals, and goes on when the recorded run did.
+    const host::Source source = host::timeline::source_of(call.name());
+    call.wait(
+        wait_set, "child",
+        host::takes_inputs_only ? host::timeline::next_ready(source) : VirtualTime::infinite());
   }
 }
 

@@ -12,6 +12,8 @@
 #include "platform/cpu.h"
 #include "platform/real_function.h"
 #include "port/linux/threads.h"
+#include "posix/files/shared_mappings.h"
+#include "posix/process/isolation.h"
 #include "posix/process/lifecycle.h"
 #include "realtime/family.h"
 #include "sandbox/sandbox.h"
@@ -37,10 +39,12 @@ bool has_shared_memory() {
 
 template <typename Fork>
 pid_t fork_with(const char* name, Fork fork) {
+  leave_isolation();
   if (const Call call(name); call.is_task()) {
     note_fork();
     if (call.is_scheduled()) {
       host::family::prepare_for_child();
+      note_fork_for_mappings();
     }
     if (call.is_scheduled() && has_shared_memory()) {
       host::note_outside_input("fork shares memory with the child, which drts does not see");
@@ -87,11 +91,12 @@ int begin_cloned_child(void* given) {
 // spawn(&child) gives an error number.
 template <typename Spawn>
 pid_t spawn_with(const Call& call, Spawn spawn) {
+  leave_isolation();
   if (call.is_scheduled()) {
     host::family::prepare_for_child();
   }
   return static_cast<pid_t>(host::Input(call.name(), call.is_scheduled()).result([&] {
-    if (sandbox::is_on) {
+    if (sandbox::is_sealed) {
       errno = EPERM;  // A background task of a replay.
       return -1;
     }
@@ -161,6 +166,7 @@ DRTS_INTERCEPTOR int clone(int (*start)(void*), void* stack, int flags, void* ar
     ClonedChild child{start, argument};
     return fork_with(__func__, [&] { return real(begin_cloned_child, &child); });
   }
+  leave_isolation();
   // The child may still write to a pipe that a task waits for.
   if (const Call call(__func__); call.is_task()) {
     note_fork();

@@ -11,6 +11,7 @@
 #include "io/replay.h"
 #include "platform/cpu.h"
 #include "platform/real_function.h"
+#include "posix/process/isolation.h"
 #include "posix/time/interval_timers.h"
 #include "sandbox/sandbox.h"
 
@@ -22,12 +23,13 @@ using Words = char* const*;
 // A recording ends at an exec that succeeds, and keeps the error of one that fails.
 template <typename Exec, typename... Arguments>
 int unpinned(Exec exec, Arguments... arguments) {
+  leave_isolation();
   const host::Input input("exec", host::running() != nullptr && host::inputs_have_version(2));
   if (host::running() != nullptr) {
     host::end_replay_if_over("where the program executes another");
   }
   errno = static_cast<int>(-input.result([&] {
-    if (sandbox::is_on) {
+    if (sandbox::is_sealed) {
       errno = host::running() != nullptr ? ENOENT : EPERM;
       return -1;
     }

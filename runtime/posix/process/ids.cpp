@@ -1,12 +1,17 @@
-// Ids. A recording keeps them, and a replay shows the program those. They do not mark a run as not
-// repeatable, since most programs only hand them back or print them.
+// Ids and names. A recording keeps them, a replay shows the program those, and an isolated run
+// shows it fixed ids. In any other run they are the real ones, by which the user reaches the
+// program.
+#include <sys/utsname.h>
 #include <unistd.h>
+#include <cstring>
 
 #include "io/input.h"
 #include "io/replay.h"
 #include "platform/real_function.h"
 #include "port/linux/threads.h"
 #include "posix/call.h"
+#include "posix/files/file_inputs.h"
+#include "posix/outside_call.h"
 
 namespace drts::posix {
 namespace {
@@ -26,7 +31,10 @@ DRTS_INTERCEPTOR pid_t getpid() noexcept {
 
 DRTS_INTERCEPTOR pid_t gettid() noexcept {
   host::Thread* const thread = host::running();
-  if (thread == nullptr || !(host::is_recording() || host::is_replaying())) {
+  if (thread != nullptr && host::options.isolate.on) {
+    return thread->shown_id;
+  }
+  if (thread == nullptr || !host::has_recording()) {
     return port::own_kernel_id();
   }
   if (thread->shown_id == 0) {
@@ -36,7 +44,8 @@ DRTS_INTERCEPTOR pid_t gettid() noexcept {
 }
 
 DRTS_INTERCEPTOR pid_t getppid() noexcept {
-  return ask(__func__, DRTS_REAL(getppid));
+  return host::options.isolate.on ? host::kIsolatedProcessId - 1
+                                  : ask(__func__, DRTS_REAL(getppid));
 }
 
 DRTS_INTERCEPTOR uid_t getuid() noexcept {
@@ -53,6 +62,21 @@ DRTS_INTERCEPTOR gid_t getgid() noexcept {
 
 DRTS_INTERCEPTOR gid_t getegid() noexcept {
   return ask(__func__, DRTS_REAL(getegid));
+}
+
+DRTS_INTERCEPTOR int uname(utsname* names) noexcept {
+  return outside_call(__func__, keeps_files(), fills(names, sizeof *names),
+                      [&] { return DRTS_REAL(uname)(names); });
+}
+
+DRTS_INTERCEPTOR int gethostname(char* name, size_t room) noexcept {
+  const host::Input input(__func__, keeps_files());
+  const long size = input.result([&] {
+    return DRTS_REAL(gethostname)(name, room) == 0 ? static_cast<long>(strnlen(name, room)) + 1
+                                                   : -1;
+  });
+  input.bytes(name, std::min(static_cast<size_t>(std::max(size, 0L)), room));
+  return static_cast<int>(with_errno(std::min(size, 0L)));
 }
 
 }  // namespace drts::posix

@@ -105,6 +105,9 @@ void enter_task(Thread& thread) {
   port::note_thread_count(++live_tasks);
   threads.enter(thread);
   thread.context->task = thread.id;
+  if (options.isolate.on) {
+    thread.shown_id = kIsolatedProcessId + static_cast<pid_t>(thread.id % kIsolatedProcessId);
+  }
   exec::announce_add(thread);
 }
 

@@ -11,6 +11,7 @@
 #include "observers/watchdog.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
+#include "posix/prebuilt/redirection.h"
 
 namespace drts::posix {
 namespace {
@@ -43,6 +44,9 @@ void enter_loader(const abi::Site* site) {
 }
 
 void leave_loader() {
+  if (host::running() != nullptr) {
+    redirect_prebuilt_code();
+  }
   if (host::running() != nullptr && loader.owner == host::running() && --loader.depth == 0) {
     loader.owner = nullptr;
     if (host::has_background || host::scheduler.has_waiter(&loader)) {

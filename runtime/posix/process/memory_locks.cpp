@@ -6,6 +6,7 @@
 
 #include "host/export.h"
 #include "host/state.h"
+#include "platform/placement.h"
 #include "platform/real_function.h"
 
 namespace drts::posix {
@@ -48,7 +49,12 @@ DRTS_INTERCEPTOR int mlockall(int flags) noexcept {
   const int saved_errno = errno;
   // Pages are locked as they are touched, or each thread would cost its whole stack.
   if (!host::options.clock.is_virtual && ((flags & MCL_FUTURE) == 0 || !is_limited())) {
-    DRTS_REAL(mlockall)(flags | MCL_ONFAULT);
+    // The limit counts the address space that is only fenced off.
+    if (DRTS_REAL(mlockall)(flags | MCL_ONFAULT) != 0 && errno == ENOMEM &&
+        platform::remove_fence()) {
+      DRTS_REAL(mlockall)(flags | MCL_ONFAULT);
+      platform::fence_mappings();
+    }
   }
   errno = saved_errno;
   return 0;
@@ -63,5 +69,16 @@ DRTS_INTERCEPTOR int mlock2(const void* start, size_t size, unsigned flags) noex
   const int saved_errno = errno;
   return forgive_refusal(DRTS_REAL(mlock2)(start, size, flags), start, size, saved_errno);
 }
+
+// A limit on the address space counts what is only fenced off too.
+#define DRTS_SET_LIMIT(name)                                                    \
+  DRTS_INTERCEPTOR_AS(int, name, int resource, const void* limit) {             \
+    if (resource == RLIMIT_AS) {                                                \
+      platform::remove_fence();                                                 \
+    }                                                                           \
+    return DRTS_REAL_AS(decltype(&interceptor_##name), #name)(resource, limit); \
+  }
+DRTS_SET_LIMIT(setrlimit)
+DRTS_SET_LIMIT(setrlimit64)
 
 }  // namespace drts::posix

@@ -87,7 +87,7 @@ int open_command(const Call& call, const char* command, bool reads, bool closes_
     }
   }
   posix_spawn_file_actions_adddup2(&actions, theirs, reads ? STDOUT_FILENO : STDIN_FILENO);
-  Descriptor descriptor = new_outside_descriptor(Descriptor::Kind::kPipe);
+  Descriptor descriptor = new_outside_descriptor(Descriptor::Kind::kPipe, Source{}.part(command));
   descriptor.child = spawn_shell(call, command, &actions, nullptr);
   posix_spawn_file_actions_destroy(&actions);
   DRTS_REAL(close)(theirs);

@@ -8,6 +8,7 @@
 #include "host/export.h"
 #include "host/repeatability.h"
 #include "platform/real_function.h"
+#include "posix/process/isolation.h"
 #include "sandbox/state.h"
 
 namespace drts::posix {
@@ -29,9 +30,11 @@ bool may_run_command(std::string_view words) {
 
 DRTS_INTERCEPTOR int wordexp(const char* words, wordexp_t* result, int flags) {
   if ((flags & WRDE_NOCMD) == 0 && may_run_command(words)) {
+    leave_isolation();
     host::note_outside_input(kRunsCommand);
   }
-  const int error = DRTS_REAL(wordexp)(words, result, sandbox::is_on ? flags | WRDE_NOCMD : flags);
+  const int error =
+      DRTS_REAL(wordexp)(words, result, sandbox::is_sealed ? flags | WRDE_NOCMD : flags);
   if ((flags & WRDE_NOCMD) == 0 && error == WRDE_CMDSUB) {
     host::note_outside_input(kRunsCommand);
   }
@@ -40,11 +43,12 @@ DRTS_INTERCEPTOR int wordexp(const char* words, wordexp_t* result, int flags) {
 
 // Where glibc lacks these, a configure script must not find them.
 #if __GLIBC_PREREQ(2, 39)
-#define DRTS_PIDFD_SPAWN(name)                                                                    \
-  DRTS_INTERCEPTOR_AS(int, name, void* a, void* b, void* c, void* d, void* e, void* f) {          \
-    host::note_outside_input(#name " starts a child that drts does not see; use posix_spawn");    \
-    return sandbox::is_on ? EPERM                                                                 \
-                          : DRTS_REAL_AS(decltype(&interceptor_##name), #name)(a, b, c, d, e, f); \
+#define DRTS_PIDFD_SPAWN(name)                                                                 \
+  DRTS_INTERCEPTOR_AS(int, name, void* a, void* b, void* c, void* d, void* e, void* f) {       \
+    host::note_outside_input(#name " starts a child that drts does not see; use posix_spawn"); \
+    return sandbox::is_sealed                                                                  \
+               ? EPERM                                                                         \
+               : DRTS_REAL_AS(decltype(&interceptor_##name), #name)(a, b, c, d, e, f);         \
   }
 DRTS_PIDFD_SPAWN(pidfd_spawn)
 DRTS_PIDFD_SPAWN(pidfd_spawnp)

@@ -68,7 +68,7 @@ int to_process(const char* name, pid_t process, int signal, int code, sigval val
     }
     const host::Input input(name, call.is_scheduled());
     return call.finish(
-        static_cast<int>(input.result([&] { return sandbox::is_on ? 0 : pass_on(process); })));
+        static_cast<int>(input.result([&] { return sandbox::is_sealed ? 0 : pass_on(process); })));
   }
   if (call.is_task() && !is_for_kernel(signal)) {
     return call.finish_with(send(call, nullptr, signal, code, value));
@@ -119,8 +119,8 @@ DRTS_INTERCEPTOR int tgkill(pid_t process, pid_t id, int signal) {
   const host::Input input(__func__, call.is_scheduled() && target == nullptr);
   return call.finish(static_cast<int>(input.result([&] {
     return target != nullptr ? DRTS_REAL(tgkill)(host::process_id, target->kernel_id, signal)
-           : sandbox::is_on && !is_own(process) ? 0
-                                                : DRTS_REAL(tgkill)(process, id, signal);
+           : sandbox::is_sealed && !is_own(process) ? 0
+                                                    : DRTS_REAL(tgkill)(process, id, signal);
   })));
 }
 

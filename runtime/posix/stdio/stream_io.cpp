@@ -10,6 +10,8 @@
 #include "platform/writable_table.h"
 #include "posix/fd/dup_close.h"
 #include "posix/fd/transfer.h"
+#include "posix/files/file_inputs.h"
+#include "posix/files/questions.h"
 #include "posix/libc_probes.h"
 
 namespace drts::posix {
@@ -18,6 +20,8 @@ namespace {
 constinit ssize_t (*libc_read)(FILE*, void*, ssize_t) = nullptr;
 constinit ssize_t (*libc_write)(FILE*, const void*, ssize_t) = nullptr;
 constinit int (*libc_close)(FILE*) = nullptr;
+constinit off64_t (*libc_seek)(FILE*, off64_t, int) = nullptr;
+constinit int (*libc_stat)(FILE*, void*) = nullptr;
 
 constexpr unsigned kTraits = Call::kBlocking | Call::kInsideLibc;
 
@@ -26,13 +30,15 @@ ssize_t read_stream(FILE* stream, void* data, ssize_t size) {
     if (Call call("stdio", kTraits); is_modelled(call, stream->_fileno, false)) {
       // The least buffer that a replay's stream may have is a terminal's.
       constexpr ssize_t kLeastBuffer = 1024;
-      const bool is_kept = host::is_recording() || host::is_replaying();
+      const bool is_kept = host::has_recording();
       const iovec buffer{data, static_cast<size_t>(is_kept ? std::min(size, kLeastBuffer) : size)};
       msghdr message = message_of(&buffer, 1);
       return call.finish(receive(call, stream->_fileno, message, 0));
     }
   }
-  return libc_read(stream, data, size);
+  const iovec buffer{data, static_cast<size_t>(size)};
+  return read_file(stream->_fileno, {&buffer, 1}, -1,
+                   [&] { return libc_read(stream, data, size); });
 }
 
 ssize_t write_stream(FILE* stream, const void* data, ssize_t size) {
@@ -40,10 +46,29 @@ ssize_t write_stream(FILE* stream, const void* data, ssize_t size) {
                                              ? std::nullopt
                                              : write_for_stdio(stream->_fileno, data, size);
   if (!written) {
-    return libc_write(stream, data, size);
+    // libc's function writes all, unless it fails.
+    ssize_t count = 0;
+    if (write_file(stream->_fileno, [&] {
+          return (count = libc_write(stream, data, size)) < size ? -1 : count;
+        }) < 0) {
+      stream->_flags |= _IO_ERR_SEEN;
+    }
+    return count;
   }
   stream->_flags |= *written < size ? _IO_ERR_SEEN : 0;
   return std::max<ssize_t>(*written, 0);
+}
+
+off64_t seek_stream(FILE* stream, off64_t offset, int whence) {
+  return seek_file(stream->_fileno, whence,
+                   [&]() -> int64_t { return libc_seek(stream, offset, whence); });
+}
+
+// That decides the size of its buffer, and where its end is.
+int describe_stream(FILE* stream, void* status) {
+  return known_file(stream->_fileno).is_kept
+             ? own_fstat(stream->_fileno, static_cast<struct stat*>(status))
+             : libc_stat(stream, status);
 }
 
 int close_stream(FILE* stream) {
@@ -59,6 +84,8 @@ struct Functions {
   decltype(libc_read) read;
   decltype(libc_write) write;
   decltype(libc_close) close;
+  decltype(libc_seek) seek;
+  decltype(libc_stat) stat;
 };
 
 std::span<void*> find_table(const char* name) {
@@ -78,17 +105,19 @@ bool replace(std::span<void*> table, const Functions& old, const Functions& repl
     return true;
   };
   return replace_one(old.read, replacement.read) && replace_one(old.write, replacement.write) &&
-         replace_one(old.close, replacement.close);
+         replace_one(old.close, replacement.close) && replace_one(old.seek, replacement.seek) &&
+         replace_one(old.stat, replacement.stat);
 }
 
 // These stand in the table while it is tried. Each read gives one byte, and each write succeeds.
 constexpr char kTrialByte = 'x';
-constexpr Functions kTrial{[](FILE*, void* data, ssize_t) -> ssize_t {
-                             *static_cast<char*>(data) = kTrialByte;
-                             return 1;
-                           },
-                           [](FILE*, const void*, ssize_t size) { return size; },
-                           [](FILE*) { return 0; }};
+constexpr Functions kTrial{
+    [](FILE*, void* data, ssize_t) -> ssize_t {
+      *static_cast<char*>(data) = kTrialByte;
+      return 1;
+    },
+    [](FILE*, const void*, ssize_t size) { return size; }, [](FILE*) { return 0; },
+    [](FILE*, off64_t, int) -> off64_t { return -1; }, [](FILE*, void*) { return -1; }};
 
 // Whether stdio really goes through the table. To open a stream would use the heap, so this tries a
 // copy of stderr, which needs no buffer, with a descriptor on which libc's own functions fail.
@@ -139,7 +168,8 @@ bool hook_streams() {
     return function = reinterpret_cast<Function*>(platform::find_in_libc(name));
   };
   const Functions original{find(libc_read, "_IO_file_read"), find(libc_write, "_IO_file_write"),
-                           find(libc_close, "_IO_file_close")};
+                           find(libc_close, "_IO_file_close"), find(libc_seek, "_IO_file_seek"),
+                           find(libc_stat, "_IO_file_stat")};
   const auto hook = [&](std::span<void*> table, bool is_for_bytes) {
     if (table.empty()) {
       return false;
@@ -147,7 +177,8 @@ bool hook_streams() {
     const platform::WritableTable access(table);
     return access.is_writable() && replace(table, original, kTrial) &&
            (!is_for_bytes || is_used(table)) &&
-           replace(table, kTrial, {read_stream, write_stream, close_stream});
+           replace(table, kTrial,
+                   {read_stream, write_stream, close_stream, seek_stream, describe_stream});
   };
   return hook(find_table("_IO_file_jumps"), true) && hook(find_table("_IO_wfile_jumps"), false);
 }

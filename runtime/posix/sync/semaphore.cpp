@@ -87,18 +87,15 @@ DRTS_INTERCEPTOR int sem_init(sem_t* semaphore, int shared, unsigned value) noex
 }
 
 DRTS_INTERCEPTOR sem_t* sem_open(const char* name, int flags, ...) noexcept {
-  note_shared_object();
-  if ((flags & O_CREAT) == 0) {
-    return sandbox::is_on ? sandbox::open_semaphore(name, flags, 0, 0)
-                          : DRTS_REAL(sem_open)(name, flags);
-  }
   va_list arguments;
   va_start(arguments, flags);
-  const auto mode = va_arg(arguments, mode_t);
-  const auto value = va_arg(arguments, unsigned);
+  const auto mode = (flags & O_CREAT) != 0 ? va_arg(arguments, mode_t) : 0;
+  const auto value = (flags & O_CREAT) != 0 ? va_arg(arguments, unsigned) : 0;
   va_end(arguments);
-  return sandbox::is_on ? sandbox::open_semaphore(name, flags, mode, value)
-                        : DRTS_REAL(sem_open)(name, flags, mode, value);
+  sem_t* const semaphore = sandbox::is_on ? sandbox::open_semaphore(name, flags, mode, value)
+                                          : DRTS_REAL(sem_open)(name, flags, mode, value);
+  note_shared_object();
+  return semaphore;
 }
 
 DRTS_INTERCEPTOR int sem_post(sem_t* semaphore) noexcept {

@@ -10,8 +10,10 @@
 
 #include "host/repeatability.h"
 #include "platform/addresses.h"
+#include "platform/placement.h"
+#include "sandbox/state.h"
 
-extern "C" const char __executable_start[];
+extern "C" const char __executable_start[], _end[];
 
 namespace drts::posix {
 namespace {
@@ -19,7 +21,8 @@ namespace {
 // Whether it is among the program's variables, on its main heap, or on the main stack.
 bool is_surely_private(const void* object) {
   const std::less<const void*> below;
-  return (!below(object, __executable_start) && below(object, sbrk(0))) ||
+  return (!below(object, __executable_start) && below(object, _end)) ||
+         (!below(object, platform::start_of_heap()) && below(object, sbrk(0))) ||
          platform::is_on_main_stack(object);
 }
 
@@ -47,7 +50,9 @@ bool is_in_shared_mapping(const void* object) {
 }
 
 void note_shared_object() {
-  host::note_outside_input("a lock or semaphore is shared with other processes");
+  if (!sandbox::is_on || sandbox::shares_live_object) {
+    host::note_outside_input("a lock or semaphore is shared with other processes");
+  }
 }
 
 }  // namespace drts::posix

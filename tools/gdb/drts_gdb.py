@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import gdb  # type: ignore[import]
@@ -13,11 +14,13 @@ sys.path.insert(0, os.path.dirname(__file__))
 
 import drts_view  # noqa: E402
 from drts_frames import select_user_frame  # noqa: E402
+from drts_snapshots import Snapshot, Snapshots  # noqa: E402
 from drts_view import Event, Request, Task, View  # noqa: E402
 
 STOP = "__drts_debugger_stop"
 PREEMPTED = "__drts_preempted"
 FATAL = "__drts_fatal_preemption"
+UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "min": 60 * 10**9, "h": 3600 * 10**9}
 CRASHES = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGSYS", "SIGABRT")
 
 
@@ -28,6 +31,22 @@ class Goal(NamedTuple):
     request: Request = Request()
     preemption: int = 0
     is_fatal: bool = False
+
+    def comes_after(self, snapshot: Snapshot) -> bool:
+        view, request = snapshot.view, self.request
+        if request.ns >= 0:
+            return view.virtual_ns < request.ns
+        if request.switch >= 0:
+            return view.switches < request.switch
+        if request.task >= 0:
+            # One that is not listed may have ended.
+            task = view.tasks.get(request.task)
+            return task.ticks < request.tick if task else request.task > max(view.tasks)
+        if request.tick >= 0:
+            return view.ticks < request.tick
+        if self.preemption:
+            return snapshot.preemptions < self.preemption
+        return not (self.is_fatal and snapshot.passed_fatal)
 
 
 END = Goal("the end")
@@ -54,8 +73,11 @@ class Session:
         self.preemptions = 0
         self.passed_fatal = False
         self._saw_signal = False
+        self._is_attaching = False
         self._last_view: View | None = None
         self._hooks: list[Hook] = []
+        self._snapshots = Snapshots()
+        gdb.events.gdb_exiting.connect(lambda _: self._snapshots.clear())
         gdb.events.stop.connect(self._on_stop)
         gdb.events.new_objfile.connect(lambda _: self._set_hooks())
         self._set_hooks()
@@ -64,7 +86,7 @@ class Session:
         """As of the end, if the program has ended."""
         if is_alive() and self._hooks:
             self._last_view = drts_view.read()
-        return self._last_view or View(Event.START, "", 0, 0, 0, 0, 0, 0, {})
+        return self._last_view or View(Event.START, "", 0, 0, 0, 0, 0, 0, 0, 0, {})
 
     def run_to(self, goal: Goal, is_ahead: bool) -> None:
         if gdb.current_progspace().filename is None:
@@ -80,18 +102,41 @@ class Session:
             gdb.execute("continue")
             return
         suspended = []
-        if is_alive():
-            print(f"Running again, to {goal.name}.")
+        goes_back = is_alive()
+        if goes_back:
             # The user has seen what lies on the way.
             suspended = [each for each in gdb.breakpoints() if each.visible and each.enabled]
         for each in suspended:
             each.enabled = False
         try:
-            gdb.execute("run")
+            if goes_back and self._go_to_snapshot(goal):
+                gdb.execute("continue")
+            else:
+                if goes_back:
+                    print(f"Running again, to {goal.name}.")
+                gdb.execute("run")
         finally:
             for each in suspended:
                 if each.is_valid():
                     each.enabled = True
+
+    def _go_to_snapshot(self, goal: Goal) -> bool:
+        """Attaches to a copy of the last one before the goal, if there is one."""
+        revived = self._snapshots.revive(goal.comes_after)
+        if revived is None:
+            return False
+        snapshot, copy = revived
+        print(f"Going back to {goal.name}, from a snapshot at {describe_time(snapshot.view)}.")
+        self._is_attaching = True
+        try:
+            for command in ("kill", f"attach {copy}"):
+                gdb.execute(f"with confirm off -- {command}", to_string=True)
+        finally:
+            self._is_attaching = False
+        self.preemptions, self.passed_fatal = snapshot.preemptions, snapshot.passed_fatal
+        self.goal, self._saw_signal = goal, False
+        drts_view.send(goal.request)
+        return True
 
     def _set_hooks(self) -> None:
         if not self._hooks and drts_view.has_symbol(STOP):
@@ -107,6 +152,12 @@ class Session:
         if view.event == Event.START:
             self.preemptions, self.passed_fatal, self._saw_signal = 0, False, False
             drts_view.send(self.goal.request if self.goal else Request())
+            self._snapshots.clear()
+            if gdb.selected_inferior().connection.type == "native":
+                drts_view.ask_for_snapshots(os.getpid())
+            return ""
+        if view.event == Event.SNAPSHOT:
+            self._snapshots.add(view, self.preemptions, self.passed_fatal)
             return ""
         if view.event == Event.SWITCH:
             following = view.name_of(view.next_task)
@@ -135,7 +186,7 @@ class Session:
     def _on_stop(self, event: Any) -> None:
         news, goal = self.news, self.goal
         self.news, self.goal = "", None
-        if not self._hooks or not is_alive():
+        if not self._hooks or not is_alive() or self._is_attaching:
             return
         drts_view.send(Request())
         view = self.view()
@@ -224,8 +275,7 @@ def list_tasks(session: Session, argument: str) -> None:
 def run_to_tick(session: Session, argument: str) -> None:
     """Run to the first poll at or after a tick.
     Usage: drts tick N|+N|-N [TASK]
-    N counts the ticks of all tasks or, as `drts dump` does, of the one with that name or #number.
-    To go back, the program runs again from its start."""
+    N counts the ticks of all tasks or, as `drts dump` does, of the one with that name or #number."""
     number, _, name = argument.partition(" ")
     view = session.view()
     task = find_task(view, name.strip()) if name else -1
@@ -236,10 +286,23 @@ def run_to_tick(session: Session, argument: str) -> None:
     session.run_to(Goal(f"tick {tick}{whose}", Request(tick=tick, task=task)), tick > high)
 
 
+def run_to_time(session: Session, argument: str) -> None:
+    """Run to the first poll at or after a virtual time.
+    Usage: drts time T|+T|-T
+    T has a unit, as in 1.5s: ns, us, ms, s, min or h."""
+    match = re.fullmatch(rf"([+-]?)([0-9]{{1,18}}(?:\.[0-9]+)?) *({'|'.join(UNITS)})", argument)
+    if not match:
+        raise gdb.GdbError(f"Bad time {argument!r}: expected a number and its unit, as in 1.5s.")
+    now = session.view().virtual_ns
+    span = int(Fraction(match[2]) * UNITS[match[3]])
+    ns = min(max({"": span, "+": now + span, "-": now - span}[match[1]], 0), 2**63 - 1)
+    session.run_to(Goal(f"{ns / 1e6:.6f} ms", Request(ns=ns)), ns > now)
+
+
 def run_to_switch(session: Session, argument: str) -> None:
     """Run to a switch, and stop in the task that gives up the CPU.
     Usage: drts switch [N|+N|-N]
-    The first is 1, and the default is the next. To go back, the program runs again."""
+    The first is 1, and the default is the next."""
     view = session.view()
     # Between two switches, the last one is one step back.
     low = view.switches + (0 if view.event == Event.SWITCH else 1)
@@ -297,6 +360,7 @@ def main() -> None:
     Prefix()
     Subcommand(session, "tasks", list_tasks)
     Subcommand(session, "tick", run_to_tick)
+    Subcommand(session, "time", run_to_time)
     Subcommand(session, "switch", run_to_switch)
     Subcommand(session, "preemption", run_to_preemption)
     Subcommand(session, "end", run_to_end)

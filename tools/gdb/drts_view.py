@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import gdb  # type: ignore[import]
 
-VERSION = 1
+VERSION = 2
 WORD = 8
 
 
@@ -17,12 +17,14 @@ class Event(IntEnum):
     TICK = 3
     SWITCH = 4
     END = 5
+    SNAPSHOT = 6
 
 
 class Request(NamedTuple):
     tick: int = -1
     task: int = -1
     switch: int = -1
+    ns: int = -1
 
 
 class Task(NamedTuple):
@@ -49,6 +51,8 @@ class View(NamedTuple):
     switches: int
     task: int
     next_task: int
+    snapshot: int
+    reply_fd: int
     tasks: dict[int, Task]
 
     def name_of(self, task: int) -> str:
@@ -65,17 +69,31 @@ def has_symbol(name: str) -> bool:
 
 def send(request: Request) -> None:
     """Also tells the runtime that a debugger is attached."""
-    gdb.selected_inferior().write_memory(_base() + WORD, struct.pack("<4q", 1, *request))
+    gdb.selected_inferior().write_memory(_base() + WORD, struct.pack("<5q", 1, *request))
+
+
+def ask_for_snapshots(debugger: int) -> None:
+    gdb.selected_inferior().write_memory(_base() + 6 * WORD, struct.pack("<q", debugger))
 
 
 def read() -> View:
-    event, cause, *numbers, count, address = _words(_base() + 5 * WORD, 10)
-    ticks, leeway, virtual_ns, switches, running, next_task = numbers
+    event, cause, *numbers, count, address = _words(_base() + 7 * WORD, 12)
+    ticks, leeway, ns, switches, running, next_task, snapshot, reply_fd = numbers
     size = len(Task._fields)
     tasks = [_task(_words(address + index * size * WORD, size)) for index in range(count)]
     by_id = {task.id: task for task in tasks}
     return View(
-        Event(event), _text(cause), ticks, leeway, virtual_ns, switches, running, next_task, by_id
+        Event(event),
+        _text(cause),
+        ticks,
+        leeway,
+        ns,
+        switches,
+        running,
+        next_task,
+        snapshot,
+        reply_fd,
+        by_id,
     )
 
 

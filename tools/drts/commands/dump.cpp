@@ -195,6 +195,14 @@ class RecordPrinter {
     std::printf("sent size=%" PRIu64 " digest=%08" PRIx64 "\n", sent.size, sent.digest);
   }
 
+  void operator()(const recording::Ready& ready) const {
+    std::printf("ready since=%" PRId64 "\n", ready.virtual_ns);
+  }
+
+  void operator()(const recording::Extent& extent) const {
+    std::printf("extent offset=%" PRId64 " size=%" PRIu64 "\n", extent.offset, extent.size);
+  }
+
   void operator()(const recording::Killed& killed) const {
     std::printf("killed at=%" PRId64 " signal=%d\n", killed.virtual_ns, killed.signal);
   }

@@ -36,6 +36,12 @@ class Explore : public Command {
     request_.complete();
     const RepeatedInput input;  // Before the launcher, so that Ctrl-C works while it is awaited.
     const Launcher launcher(OnStop::kEndProgram);
+    return isolated_if_possible([&] { return explore(input, launcher); });
+  }
+
+ private:
+  int explore(const RepeatedInput& input, const Launcher& launcher) {
+    request_.settle_isolation();
     Progress progress(!request_.is_quiet);
     std::optional<Explorer> explorer;
     Runner runner(launcher,
@@ -72,7 +78,6 @@ class Explore : public Command {
     }
   }
 
- private:
   std::string name() const {
     const std::string shards = std::to_string(request_.settings.shard.count);
     return shell_text(request_.setup.program) +
@@ -95,10 +100,12 @@ class Explore : public Command {
     replace_file(schedule, schedule_text(request_.setup, finding));
     const FileDescriptor log = open_file(folder.file("log"), O_WRONLY | O_CREAT | O_APPEND);
     AwakeClock clock;
-    const Termination termination = launcher.run(
-        request_.setup.program, with_option(request_.replay_options, "schedule", schedule),
-        {input.rewind(), log.get(), log.get()},
-        [&] { return clock.read().count() > request_.timeout_ns; });
+    const Termination termination =
+        launcher.run(request_.setup.program,
+                     with_option(with_option(request_.replay_options, "sandbox", folder.file(".")),
+                                 "schedule", schedule),
+                     {input.rewind(), log.get(), log.get()},
+                     [&] { return clock.read().count() > request_.timeout_ns; });
     termination.throw_if_interrupted();
     if (termination.status != finding.run.status) {
       print_warning("the failure did not repeat: run by itself, the program " +
@@ -154,6 +161,9 @@ class Explore : public Command {
     if (const std::optional<int64_t> delay = explorer.refused_delay_ns()) {
       text += "Some conflicts were not tried, as they need a --max-delay of " +
               milliseconds(*delay) + " or more.\n";
+    }
+    if (const int64_t from_ns = request_.settings.bounds.from_ns; from_ns != 0) {
+      text += "The run was not searched before " + milliseconds(from_ns) + ".\n";
     }
     if (!polls_for_accesses(run)) {
       text +=

@@ -1,4 +1,5 @@
 // drts replay: repeats a run from a schedule or a recording.
+#include <cinttypes>
 #include <cstdio>
 
 #include "commands/command.h"
@@ -12,6 +13,7 @@
 #include "support/files.h"
 #include "support/strings.h"
 #include "support/words.h"
+#include "trace/window.h"
 
 namespace drts::tool {
 namespace {
@@ -27,6 +29,13 @@ class Replay : public Command {
     std::vector<Parameter> parameters{
         {"FILE", "", "A schedule from drts explore, or a recording from --record.",
          [this](const std::string& path) { path_ = path; }},
+        {"--inputs-only", "",
+         "Give changed code the recorded inputs, each at its time, and compare what it sends.",
+         [this](const std::string&) { takes_inputs_only_ = true; }},
+        {"--from", "TIME", "Under gdb, run up to this virtual time.",
+         [this](const std::string& text) { from_ns_ = time_of("from", text); }},
+        {"--to", "TIME", "The same as --until.",
+         [this](const std::string& text) { runtime_options_.set("until", text); }},
         {"--gdb", "", "Run it under gdb, up to the fatal preemption or else to the end.",
          [this](const std::string&) { uses_gdb_ = true; }},
         {"--gdb-args", "WORDS", "The same, with these arguments for gdb, quoted as in a shell.",
@@ -50,7 +59,14 @@ class Replay : public Command {
   int execute() override {
     const ReplayFile file = read_replay_file(path_);
     // Later settings override earlier ones. A stop in the debugger is no hang.
-    const std::string defaults = uses_gdb_ ? "clock=virtual:watchdog=0:" : "clock=virtual:";
+    const std::string defaults = std::string("clock=virtual:") + (uses_gdb_ ? "watchdog=0:" : "") +
+                                 (takes_inputs_only_ ? "inputs_only=on:" : "");
+    if (from_ns_ && !uses_gdb_) {
+      throw Error("--from needs --gdb: any other replay must run from its start");
+    }
+    if (takes_inputs_only_ && std::string_view(file.option) != "replay") {
+      throw Error("--inputs-only needs a recording, and " + quote(path_) + " is a schedule");
+    }
     const std::string text = with_option(defaults + runtime_options_.text(), file.option, path_);
     const Options options = parse_options(text);
     check_run_outputs(options, program_);
@@ -58,7 +74,8 @@ class Replay : public Command {
       check_replayed_command(program_);
     }
     if (uses_gdb_) {
-      become_gdb(gdb_arguments_, program_, text);
+      become_gdb(from_ns_ ? format("drts time %" PRId64 "ns", *from_ns_) : "drts preemption",
+                 gdb_arguments_, program_, text);
     }
 
     const Launcher launcher;
@@ -100,6 +117,8 @@ class Replay : public Command {
   }
 
   std::string path_;
+  bool takes_inputs_only_ = false;
+  std::optional<int64_t> from_ns_;
   bool uses_gdb_ = false;
   std::vector<std::string> gdb_arguments_;
   RuntimeOptions runtime_options_;

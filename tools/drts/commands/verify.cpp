@@ -79,6 +79,8 @@ class Verify : public Command {
     for (Parameter& parameter : parameters) {
       if (parameter.name == "--clock") {
         parameter.help = "Use only this clock. Default: both.";
+      } else if (parameter.name == "--isolate") {
+        parameter.help = kIsolateHelp;
       } else if (parameter.name == "--epoch") {
         parameter.help = kCommonEpochHelp;
       } else if (parameter.name == "--trace" || parameter.name == "--summary") {
@@ -96,19 +98,20 @@ class Verify : public Command {
 
   int execute() override {
     try {
-      return verify(runtime_options_.parse());
+      const Options options = runtime_options_.parse();
+      check_run_outputs(options, program_);
+      check_repeatable_model(options);
+      const TrialRunner runner(program_, runtime_options_);
+      return isolated_if_possible([&] { return verify(options, runner); });
     } catch (const Interrupted& interrupted) {
       return interrupted.report("interrupted, so nothing is verified");
     }
   }
 
  private:
-  int verify(const Options& options) {
+  int verify(const Options& options, const TrialRunner& runner) {
     const std::array<std::pair<std::string, std::string Trial::*>, 2> kept{
         {{options.trace.c_str(), &Trial::trace}, {options.summary.c_str(), &Trial::summary_file}}};
-    check_run_outputs(options, program_);
-    check_repeatable_model(options);
-    const TrialRunner runner(program_, runtime_options_);
     const Trial first = runner.run(0);
     for (const auto& [path, file] : kept) {
       if (!path.empty()) {

@@ -28,7 +28,10 @@ class Aimer {
   // Takes only events from `from_ns` on.
   Aimer(const Behaviour& behaviour, const History& history, const Bounds& bounds,
         int64_t from_ns = 0)
-      : behaviour_(behaviour), history_(history), bounds_(bounds), from_ns_(from_ns) {}
+      : behaviour_(behaviour),
+        history_(history),
+        bounds_(bounds),
+        from_ns_(std::max(from_ns, bounds.from_ns)) {}
 
   // Gives nothing if priorities or the bounds allow no departure for this move.
   std::optional<Aim> aim(const Move& move, Choice choice, Random& random);

@@ -1,6 +1,7 @@
 #include "explore/blind.h"
 
 #include <algorithm>
+#include <set>
 
 namespace drts::tool::explore {
 namespace {
@@ -143,6 +144,28 @@ Departures random_preemptions(const Behaviour& behaviour, const History& history
       departures.push_back(departure);
     }
   }
+  return departures;
+}
+
+Departures postponed(Departures departures, const History& history, const Bounds& bounds) {
+  if (bounds.from_ns == 0) {
+    return departures;
+  }
+  const auto is_early = [&](const Departure& departure) {
+    const std::optional<Moment> moment = history.moment(departure.task, departure.point);
+    return moment && moment->ns < bounds.from_ns;
+  };
+  const auto first =
+      std::ranges::lower_bound(history.slices(), bounds.from_ns, {}, &wire::Slice::start_ns);
+  std::set<uint32_t> moved;
+  for (Departure& departure : departures) {
+    if (departure.kind == Departure::Kind::kSpeed && is_early(departure) &&
+        moved.insert(departure.task).second) {
+      departure.point =
+          history.progress(departure.task, static_cast<uint32_t>(first - history.slices().begin()));
+    }
+  }
+  std::erase_if(departures, is_early);
   return departures;
 }
 

@@ -16,4 +16,7 @@ Departures random_timing(const History& history, const Bounds& bounds, Random& r
 Departures random_preemptions(const Behaviour& behaviour, const History& history,
                               const Bounds& bounds, Random& random);
 
+// Leaves the run as it is before Bounds::from_ns. An earlier change of speed begins then.
+Departures postponed(Departures departures, const History& history, const Bounds& bounds);
+
 }  // namespace drts::tool::explore

@@ -42,6 +42,7 @@ int64_t Explorer::share() const {
 void Explorer::submit(Plan plan) {
   plan.tick_limit = settings_.max_ticks.value_or(kMostDefaultTicks * tick_scale_);
   plan.time_limit_ns = 0;
+  plan.observe_from_ns = settings_.bounds.from_ns;
   if (!settings_.max_ticks && has_default_run_) {
     // Another task may spin for as long as one is held.
     int64_t held_ns = 0;
@@ -114,6 +115,10 @@ std::optional<Finding> Explorer::search() {
   const bool observes = settings_.strategy != Strategy::kSeeds;
   if (finding || (observes && share() <= kCommonRuns)) {
     return finding;
+  }
+  if (default_run_.report.virtual_ns < settings_.bounds.from_ns) {
+    throw Error("--from is past the end of the run, which is at " +
+                milliseconds(default_run_.report.virtual_ns));
   }
   if (observes) {
     const Run seen = observe({.seed = settings_.seed}, runs_);

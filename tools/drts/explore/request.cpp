@@ -1,10 +1,15 @@
 #include "explore/request.h"
 
+#include <filesystem>
 #include "launch/epoch.h"
+#include "launch/isolation.h"
 #include "launch/run_outputs.h"
 #include "model/functions.h"
+#include "replay/replay_file.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
+#include "trace/reader.h"
+#include "trace/window.h"
 
 namespace drts::tool::explore {
 namespace {
@@ -63,6 +68,12 @@ std::vector<Parameter> Request::parameters() {
       {"--fail-on", "deadline-miss,output",
        "Also fail on a missed deadline, or on output unlike the default schedule's.",
        [this](const std::string& text) { set_checks(text); }},
+      file_option("--replay", "Give every run the inputs of this recording, each at its time.",
+                  recording_),
+      {"--from", "TIME", "Leave the schedule as it is up to this virtual time.",
+       [&bounds](const std::string& text) { bounds.from_ns = time_of("from", text); }},
+      {"--to", "TIME", "The same as --until.",
+       [this](const std::string& text) { runtime_options_.set("until", text); }},
       {"--ignore-priorities", "", "Also let a lower task preempt a higher one.",
        [&bounds](const std::string&) { bounds.lifts_priorities = true; }},
       duration_option("max-delay",
@@ -91,6 +102,10 @@ std::vector<Parameter> Request::parameters() {
       flag.help = "Keep the failing run's " + name + " in this file.";
     } else if (name == "epoch") {
       flag.help = "Every run's start in seconds since 1970. Default: 1735689600.";
+    } else if (name == "isolate") {
+      flag.help = kIsolateHelp;
+    } else if (name == "replay" || name == "inputs-only") {
+      continue;
     } else if (name != "model" &&
                find_keyword(name, Schedule::kOptionNames) == Schedule::kOptionNames.size()) {
       continue;
@@ -150,6 +165,36 @@ void Request::read_model(const Options& options) {
   }
 }
 
+// The runtime takes the model and the epoch from it.
+void Request::read_recording(const Options& options) {
+  if (!options.model.empty() || options.rate.value || options.epoch.is_set) {
+    throw Error("--replay does not go with a model, a rate or an epoch: the recording has its own");
+  }
+  if (std::string_view(read_replay_file(recording_).option) != "replay") {
+    throw Error(quote(recording_) + " is a schedule; --replay takes a recording");
+  }
+  TraceReader reader(recording_, {.takes_recording = true});
+  for (std::optional<Record> record;
+       (record = reader.next()) && !std::holds_alternative<recording::Process>(record->body);) {
+    if (const auto* const start = std::get_if<trace::Setup>(&record->body)) {
+      settings.seed = start->seed;
+    } else if (const auto* const function = std::get_if<trace::Function>(&record->body)) {
+      settings.fastest_rate = std::max<int64_t>(settings.fastest_rate, function->rate);
+    }
+  }
+  setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
+  setup.options.emplace_back("inputs_only", "on");
+}
+
+void Request::settle_isolation() {
+  const bool isolates = may_isolate_ && Isolation::suits("");
+  std::erase_if(setup.options, [](const auto& option) { return option.first == "isolate"; });
+  if (isolates) {
+    setup.options.emplace_back("isolate", "on");
+  }
+  run_options = with_option(run_options, "isolate", isolates ? "on" : "off");
+}
+
 void Request::complete() {
   settings.runs = runs_ != 0 ? runs_ : settings.time_ns ? kMaxRuns : settings.runs;
   settings.max_ticks = max_ticks_ != 0 ? std::optional(max_ticks_) : std::nullopt;
@@ -164,11 +209,17 @@ void Request::complete() {
   if (!options.schedule.empty() || !options.record.empty() || !options.replay.empty()) {
     throw Error(std::string(kOptionsVariable) + ": a search cannot use schedule, record or replay");
   }
+  if (settings.bounds.from_ns != 0 && settings.strategy == Strategy::kSeeds) {
+    throw Error("--from does not go with --strategy seeds, which changes the whole run");
+  }
   settings.seed = options.seed.value;
   replay_options = run_options = "clock=virtual";
   read_model(options);
-  if (const auto epoch =
-          common_epoch(runtime_options_.text(), default_epoch(/*uses_real_clock=*/false))) {
+  may_isolate_ = recording_.empty() && Isolation::suits(runtime_options_.text());
+  if (!recording_.empty()) {
+    read_recording(options);
+  } else if (const auto epoch =
+                 common_epoch(runtime_options_.text(), default_epoch(/*uses_real_clock=*/false))) {
     setup.options.emplace_back("epoch", std::to_string(*epoch));
   }
   if (options.until.ns) {

@@ -14,6 +14,9 @@ class Request {
   // Fills in what depends on several options, and reads the model. Throws Error.
   void complete();
 
+  // Comes after that, and again if isolation has been given up.
+  void settle_isolation();
+
   Settings settings;
   Setup setup;
   std::string run_options;  // The DRTS_OPTIONS of the search's runs.
@@ -32,8 +35,11 @@ class Request {
   void set_checks(const std::string& text);
   void set_slowdown(const std::string& text);
   void read_model(const Options& options);
+  void read_recording(const Options& options);
 
   RuntimeOptions runtime_options_;
+  std::string recording_;
+  bool may_isolate_ = false;
   int64_t runs_ = 0;
   int64_t max_ticks_ = 0;
   bool has_slowdown_ = false;

@@ -17,6 +17,7 @@ struct Plan {
   uint64_t seed = 0;
   int64_t tick_limit = 0;  // 0 is none.
   int64_t time_limit_ns = 0;
+  int64_t observe_from_ns = 0;
   bool observes = false;
   std::vector<uint64_t> shared{};  // For a run that observes: see wire::Observation.
 };

@@ -82,13 +82,14 @@ std::optional<Node> Search::draw(Source source) {
         break;
       case Source::kPct:
         node = tree_->blind_node(
-            random_preemptions(*root.behaviour, *root.history, settings_.bounds, random_));
+            postponed(random_preemptions(*root.behaviour, *root.history, settings_.bounds, random_),
+                      *root.history, settings_.bounds));
         break;
       case Source::kTiming:
         if (sweep_.empty()) {
           sweep_.push_back(random_timing(*root.history, settings_.bounds, random_));
         }
-        node = tree_->blind_node(sweep_.front());
+        node = tree_->blind_node(postponed(sweep_.front(), *root.history, settings_.bounds));
         sweep_.pop_front();
         break;
     }

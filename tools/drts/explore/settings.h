@@ -16,6 +16,7 @@ inline constexpr std::array<std::string_view, 4> kStrategyNames{"mix", "aimed", 
 struct Bounds {
   static constexpr uint32_t kFastestPercent = 400;
 
+  int64_t from_ns = 0;  // It is the same up to this time.
   int64_t max_delay_ns = 25 * kNsPerMs;
   int64_t jitter_ns = 100 * kNsPerUs;
   uint32_t slowest_percent = 50;

@@ -106,10 +106,11 @@ Worker::Worker(const Launcher& launcher, const Subject& subject, int input, Sock
       errors_(make_memory_file()),
       input_start_(lseek(input, 0, SEEK_CUR)),
       memory_(map_shared(memory), [](void* pages) { munmap(pages, wire::kMemoryBytes); }),
-      server_(launcher.start(
-          subject.program, subject.options, {input_.get(), output_.get(), errors_.get()},
-          {{format("%s=%d,%d", wire::kVariable, sockets.far.get(), memory.get())},
-           {sockets.far.get(), memory.get()}})) {}
+      server_(
+          launcher.start(subject.program, isolation_.apply(subject.options),
+                         {input_.get(), output_.get(), errors_.get()},
+                         {{format("%s=%d,%d", wire::kVariable, sockets.far.get(), memory.get())},
+                          {sockets.far.get(), memory.get()}})) {}
 
 void Worker::greet() {
   const std::optional<int32_t> version = receive();
@@ -136,6 +137,7 @@ void Worker::begin(const Plan& plan) {
   shared.request.seed = plan.seed;
   shared.request.tick_limit = plan.tick_limit;
   shared.request.time_limit_ns = plan.time_limit_ns;
+  shared.request.observe_from_ns = plan.observe_from_ns;
   shared.request.observes = plan.observes ? 1 : 0;
   fill(shared.request.departures, plan.departures);
   if (plan.observes) {
@@ -166,6 +168,7 @@ Run Worker::finish() {
                 (run.errors.empty() ? "" : ": " + printable(trim(slice(run.errors, 0, 2000)))));
   }
   run.status = ExitStatus::from_wait_status(*status);
+  isolation_.finish(run.status);
   run.output = take_contents(output_);
   const wire::Exchange& shared = exchange();
   run.report = shared.report;

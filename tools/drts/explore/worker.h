@@ -2,6 +2,7 @@
 #pragma once
 
 #include "explore/run.h"
+#include "launch/isolation.h"
 #include "support/files.h"
 
 namespace drts::tool::explore {
@@ -45,6 +46,7 @@ class Worker {
   FileDescriptor errors_;
   off_t input_start_;
   std::unique_ptr<void, void (*)(void*)> memory_;
+  Isolation isolation_;
   Process server_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "launch/bad_ending.h"
 #include "launch/epoch.h"
+#include "launch/isolation.h"
 #include "launch/launcher.h"
 #include "launch/repeated_input.h"
 #include "launch/runtime_options.h"
@@ -66,9 +67,11 @@ class Recorder {
     const Streams streams{input_.rewind(), nowhere.get(),
                           interval == 0 ? STDERR_FILENO : nowhere.get()};
     unlink(trace.path.c_str());
-    const Termination end = launcher_.run(
-        side.program, options, streams, [&] { return flat_size_of(trace.path) > trace.max_bytes; });
+    const Termination end = launcher_.run(side.program, isolation_.apply(options), streams, [&] {
+      return flat_size_of(trace.path) > trace.max_bytes;
+    });
     end.throw_if_interrupted();
+    isolation_.finish(end.status);
     if (flat_size_of(trace.path) == 0) {
       throw Error(trace.label + " " + end.status.describe() +
                   " and wrote no trace; was it built with drts-clang or drts-clang++?");
@@ -80,6 +83,7 @@ class Recorder {
   RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
   Launcher launcher_{OnStop::kEndProgram};
   TemporaryFolder folder_;
+  Isolation isolation_;
 };
 
 // Most builds that differ do so early. So this samples every poll first, and more thinly only if
@@ -104,10 +108,8 @@ std::string find_parting(const Recorder& recorder, const Side& a, const Side& b)
   return "Their counts part too late to be found within this --trace-limit.\n";
 }
 
-}  // namespace
-
-CommandComparison compare_commands(const std::string& a, const std::string& b, uint64_t max_bytes) {
-  const Recorder recorder;
+CommandComparison compare(const Recorder& recorder, const std::string& a, const std::string& b,
+                          uint64_t max_bytes) {
   Side side_a = recorder.side("a.trace", a);
   Side side_b = recorder.side("b.trace", b);
   std::string bad_endings = recorder.record(side_a);
@@ -119,6 +121,13 @@ CommandComparison compare_commands(const std::string& a, const std::string& b, u
     comparison.parting = find_parting(recorder, side_a, side_b);
   }
   return {comparison, bad_endings};
+}
+
+}  // namespace
+
+CommandComparison compare_commands(const std::string& a, const std::string& b, uint64_t max_bytes) {
+  const Recorder recorder;
+  return isolated_if_possible([&] { return compare(recorder, a, b, max_bytes); });
 }
 
 }  // namespace drts::tool

@@ -83,18 +83,18 @@ std::vector<Parameter> RuntimeOptions::flags() {
       help += " Default: " + std::string(option.fallback) + ".";
     }
     flags.push_back({flag_of(option), std::string(option.value), help,
-                     [this, &option](const std::string& value) { set(option, value); }});
+                     [this, &option](const std::string& value) { set(option.name, value); }});
   }
   return flags;
 }
 
-void RuntimeOptions::set(const OptionInfo& option, const std::string& value) {
+void RuntimeOptions::set(std::string_view name, const std::string& value) {
   Problem problem;
-  if (!Options().set(option.name, trim(value), problem)) {
+  if (!Options().set(name, trim(value), problem)) {
     throw Error(printable(problem.view()));
   }
-  text_ = with_option(text_, option.name, value);
-  given_.emplace(option.name);
+  text_ = with_option(text_, name, value);
+  given_.emplace(name);
 }
 
 }  // namespace drts::tool

@@ -33,6 +33,9 @@ class RuntimeOptions {
   // A flag for each option of the runtime.
   std::vector<Parameter> flags();
 
+  // As the flag of that option would.
+  void set(std::string_view name, const std::string& value);
+
   bool has_flag(const std::string& name) const { return given_.contains(name); }
 
   const std::string& text() const { return text_; }
@@ -41,8 +44,6 @@ class RuntimeOptions {
   Options parse() const { return parse_options(text_); }
 
  private:
-  void set(const OptionInfo& option, const std::string& value);
-
   std::string text_;
   std::set<std::string> given_;
 };

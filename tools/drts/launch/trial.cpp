@@ -58,9 +58,11 @@ Trial TrialRunner::run(int64_t index) const {
   if (conditions.loaded) {
     load.emplace();
   }
-  const ProgramRun run = run_program(launcher_, program_, options, trial.summary_file, streams);
+  const ProgramRun run =
+      run_program(launcher_, program_, isolation_.apply(options), trial.summary_file, streams);
   load.reset();
   run.termination.throw_if_interrupted();
+  isolation_.finish(run.termination.status);
   if (!run.summary) {
     throw Error("in " + trial.label + ", " + run.why_no_summary);
   }

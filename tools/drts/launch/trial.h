@@ -1,6 +1,7 @@
 // Runs of one program with one input, under conditions that must not change its schedule.
 #pragma once
 
+#include "launch/isolation.h"
 #include "launch/program_run.h"
 #include "launch/repeated_input.h"
 #include "launch/runtime_options.h"
@@ -36,6 +37,7 @@ class TrialRunner {
   RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
   Launcher launcher_{OnStop::kEndProgram};
   TemporaryFolder folder_;
+  Isolation isolation_;
 };
 
 }  // namespace drts::tool

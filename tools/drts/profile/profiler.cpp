@@ -9,6 +9,7 @@
 
 #include "launch/bad_ending.h"
 #include "launch/epoch.h"
+#include "launch/isolation.h"
 #include "launch/program_run.h"
 #include "launch/rebuild.h"
 #include "launch/repeated_input.h"
@@ -16,7 +17,6 @@
 #include "profile/builder.h"
 #include "profile/progress.h"
 #include "support/diagnostics.h"
-#include "support/environment.h"
 #include "support/strings.h"
 #include "trace/block_index.h"
 
@@ -48,12 +48,6 @@ class Profiler {
 
   Profile record() {
     check_options();
-    // Each replay that writes a file leaves a folder there.
-    std::optional<ScopedVariable> replay_folders;
-    if (!options_.record.empty()) {
-      std::filesystem::create_directory(folder_.file("tmp"));
-      replay_folders.emplace("TMPDIR", folder_.file("tmp"));
-    }
     const Run first = run_first();
     replays_ = !options_.record.empty() && has_inputs(options_.record.c_str());
     ProfileBuilder builder(trace_, request_.runs);
@@ -141,7 +135,12 @@ class Profiler {
   std::string later_options() const {
     const std::string options =
         with_option(without_option(request_.options, "record"), "plan", plan_);
-    return replays_ ? with_option(options, "replay", options_.record.view()) : options;
+    if (options_.record.empty()) {
+      return options;
+    }
+    // They must be like the first, which was not isolated.
+    return replays_ ? with_option(options, "replay", options_.record.view())
+                    : with_option(options, "isolate", "off");
   }
 
   Run run(std::string options, bool show_errors, const std::string& label) {
@@ -155,16 +154,18 @@ class Profiler {
         open_file(logs ? request_.error_log : "/dev/null", O_WRONLY | O_CREAT | O_TRUNC);
     const Streams streams{input_.rewind(), nowhere.get(), show_errors ? STDERR_FILENO : log.get()};
     bool too_long = false;
-    const ProgramRun run = run_program(
-        launcher_, request_.program, with_option(options, "trace", trace_), summary_, streams, [&] {
-          progress_.update();
-          too_long = flat_size_of(trace_) > kMaxTraceBytes;
-          return too_long;
-        });
+    const ProgramRun run = run_program(launcher_, request_.program,
+                                       isolation_.apply(with_option(options, "trace", trace_)),
+                                       summary_, streams, [&] {
+                                         progress_.update();
+                                         too_long = flat_size_of(trace_) > kMaxTraceBytes;
+                                         return too_long;
+                                       });
     if (run.termination.stop_request != 0 && !options_.until.ns) {
       print_warning("no profile was written; if the program never ends, give --until DURATION");
     }
     run.termination.throw_if_interrupted();
+    isolation_.finish(run.termination.status);
     if (too_long) {
       refuse_long_run("its trace passed the limit of 2 GiB");
     }
@@ -214,6 +215,7 @@ class Profiler {
   RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.
   Launcher launcher_{OnStop::kEndProgram};
   TemporaryFolder folder_;
+  Isolation isolation_;
   std::string trace_ = folder_.file("run.trace");
   std::string summary_ = folder_.file("run.json");
   std::string plan_ = folder_.file("plan");
@@ -225,7 +227,8 @@ class Profiler {
 }  // namespace
 
 Profile record_profile(const ProfileRequest& request) {
-  return Profiler(request).record();
+  Profiler profiler(request);
+  return isolated_if_possible([&] { return profiler.record(); });
 }
 
 }  // namespace drts::tool

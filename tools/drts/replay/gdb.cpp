@@ -11,13 +11,13 @@
 
 namespace drts::tool {
 
-void become_gdb(const std::vector<std::string>& arguments, const std::vector<std::string>& program,
-                const std::string& options) {
+void become_gdb(const std::string& first_command, const std::vector<std::string>& arguments,
+                const std::vector<std::string>& program, const std::string& options) {
   const std::string script = installation_prefix() + "/lib/drts/drts_gdb.py";
   if (access(script.c_str(), R_OK) != 0) {
     throw_errno("cannot read gdb's commands from " + quote(script));
   }
-  std::vector<std::string> words{"gdb", "-quiet", "-x", script, "-ex", "drts preemption"};
+  std::vector<std::string> words{"gdb", "-quiet", "-x", script, "-ex", first_command};
   words.insert(words.end(), arguments.begin(), arguments.end());
   words.emplace_back("--args");
   words.insert(words.end(), program.begin(), program.end());

@@ -195,7 +195,7 @@ std::optional<RecordBody> TraceReader::decode_input() const {
   [&]<typename... Bodies>(Bodies...) {
     ((record_.kind == Bodies::kKind ? void(input = body<Bodies>()) : void()), ...);
   }(recording::Process{}, recording::Result{}, recording::Bytes{}, recording::Arrival{},
-    recording::Killed{}, recording::Sent{});
+    recording::Killed{}, recording::Sent{}, recording::Ready{}, recording::Extent{});
   return input;
 }
 

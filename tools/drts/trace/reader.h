@@ -18,7 +18,8 @@ using RecordBody =
                  trace::Interval, trace::Image, trace::Lock, trace::Timing, trace::Wait,
                  trace::LastCall, trace::Place, trace::Tallies, trace::AsidePart, trace::Standing,
                  trace::Resume, recording::Process, recording::Result, recording::Bytes,
-                 recording::Arrival, recording::Killed, recording::Sent>;
+                 recording::Arrival, recording::Killed, recording::Sent, recording::Ready,
+                 recording::Extent>;
 
 inline constexpr std::array<std::string_view, 4> kAccessNames{"none", "read", "write",
                                                               "read-write"};

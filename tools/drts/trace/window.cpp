@@ -5,14 +5,18 @@
 
 namespace drts::tool {
 
+int64_t time_of(const std::string& name, const std::string& text) {
+  const std::optional<int64_t> ns = parse_duration(text, kLongestSpanNs);
+  if (!ns) {
+    refuse_value(name, text, kSpanSyntax);
+  }
+  return *ns;
+}
+
 std::vector<Parameter> Window::with_options(std::vector<Parameter> others) {
   const auto add = [&](const std::string& name, const char* help, int64_t& value) {
     others.push_back({"--" + name, "TIME", help, [=, this, &value](const std::string& text) {
-                        const std::optional<int64_t> ns = parse_duration(text, kLongestSpanNs);
-                        if (!ns) {
-                          refuse_value(name, text, kSpanSyntax);
-                        }
-                        value = *ns;
+                        value = time_of(name, text);
                         if (to_ns <= from_ns) {
                           throw Error("option 'to' must be later than 'from'");
                         }

@@ -7,6 +7,9 @@
 
 namespace drts::tool {
 
+// The value of an option that is a virtual time, in ns. Throws Error.
+int64_t time_of(const std::string& name, const std::string& text);
+
 // A reader widens it to the switch before it, and to the first event after it.
 struct Window {
   int64_t from_ns = 0;

@@ -1,11 +1,13 @@
-"""How large the files of a long run are, and how quickly its end is found."""
+"""What a long run costs: its files, a look at its end, a step back, and idle descriptors."""
 
+import re
+import shlex
 from functools import partial
 from pathlib import Path
 
 from . import report
 from .compiler import DEFAULT_COUNTER, build
-from .process import run
+from .process import BenchError, run
 from .sampling import best_of
 from .settings import Settings
 from .sources import BENCH_DIR, Program
@@ -15,6 +17,10 @@ MOST_KB_A_SECOND = 10
 MOST_SLOWDOWN = 2
 REAL_SECONDS = 10
 LONG_SECONDS = 8 * 3600
+REPLAY_SECONDS = 600
+MOST_STEP_BACK = 0.05
+IDLE = 5000
+EVENTS = (1000, 101_000)
 
 
 def measure(settings: Settings) -> None:
@@ -53,6 +59,8 @@ def measure(settings: Settings) -> None:
         ["Trace (MB)", "A trace of 1 s (ms)", "That second (ms)", "Ratio", "Target"],
         [[*row, report.ratio(ratio), report.at_most(ratio, MOST_SLOWDOWN)]],
     )
+    _measure_step_back(settings, program)
+    _measure_idle_descriptors(settings)
 
 
 def _fly(program: Path, seconds: int, options: str) -> None:
@@ -62,3 +70,50 @@ def _fly(program: Path, seconds: int, options: str) -> None:
 def _report_seconds(settings: Settings, trace: Path, start: int) -> float:
     page = trace.with_suffix(".html")
     return run([settings.tool(), "report", trace, f"--from={start}s", "-o", page]).wall_seconds
+
+
+def _measure_step_back(settings: Settings, program: Path) -> None:
+    recording = program.with_suffix(".rec")
+    _fly(program, REPLAY_SECONDS, f"{VIRTUAL_CLOCK}:random=real:record={recording}")
+    command: list[str | Path] = ["--", program, str(1000 * REPLAY_SECONDS)]
+    replay = run([settings.tool(), "replay", recording, *command]).wall_seconds
+    clock = "python import time; print('clock', time.monotonic())"
+    typed = [clock, "drts switch -1", clock]
+    words = shlex.join(["-batch", "-nx", *(word for line in typed for word in ("-ex", line))])
+    shown = run([settings.tool(), "replay", "--gdb-args", words, recording, *command]).stdout
+    if not re.search(r"^Switch \d+", shown, re.MULTILINE):
+        raise BenchError(f"gdb did not go back:\n{shown}")
+    before, after = map(float, re.findall(r"^clock (\S+)", shown, re.MULTILINE))
+    step = after - before
+    row = [f"{replay:.2f}", f"{step:.3f}", f"{step / replay:.3f}"]
+    report.table(
+        "One step back",
+        f"Wall time of `drts switch -1` at the end of a replay of {REPLAY_SECONDS} s, and of that "
+        "replay with no debugger.",
+        ["Replay (s)", "Step (s)", "Ratio", "Target"],
+        [[*row, report.at_most(step / replay, MOST_STEP_BACK)]],
+    )
+
+
+def _measure_idle_descriptors(settings: Settings) -> None:
+    source = Program(BENCH_DIR / "runtime" / "idle_descriptors.c")
+    program = build(settings, source, DEFAULT_COUNTER).executable
+
+    def seconds(kind: str, idle: int, events: int) -> float:
+        command: list[str | Path] = [program, kind, str(idle), str(events)]
+        return run(command, {"DRTS_OPTIONS": VIRTUAL_CLOCK}).cpu_seconds
+
+    rows = []
+    for kind in ("eventfd", "timerfd", "socket"):
+        cases = {f"{idle} {n}": partial(seconds, kind, idle, n) for idle in (0, IDLE) for n in EVENTS}
+        few, many, idle_few, idle_many = best_of(settings.runs, cases).values()
+        alone, among = many - few, idle_many - idle_few
+        each = [f"{time * 1e6 / (EVENTS[1] - EVENTS[0]):.2f}" for time in (alone, among)]
+        ratio = among / alone
+        rows.append([kind, *each, report.ratio(ratio), report.at_most(ratio, MOST_SLOWDOWN)])
+    report.table(
+        "Idle descriptors",
+        f"CPU time of an event through an epoll set. Best of {settings.runs}.",
+        ["Kind", "With none (µs)", f"With {IDLE} (µs)", "Ratio", "Target"],
+        rows,
+    )

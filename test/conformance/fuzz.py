@@ -27,6 +27,7 @@ SAMPLES = {
     "trace": "tools/Inputs/trace-v*.drts",
     "recording": "runtime/Inputs/udp-controller-v*.rec",
     "profile": "tools/Inputs/profile-v*.drts",
+    "instructions": "fuzz/Inputs/instructions.bin",
 }
 # More than a path's limit, and for a recording more than the runtime's buffer.
 MAX_BYTES = 8192

@@ -9,6 +9,7 @@ add_executable(parser_fuzzer
   ${runtime}/platform/own_descriptor.cpp
   ${runtime}/platform/real_function.cpp
   ${runtime}/platform/sanitizer.cpp
+  ${runtime}/platform/x86_decoder.cpp
   ${runtime}/output/record_reader.cpp
   ${runtime}/output/recording_start.cpp
   ${tool}/analysis/origin.cpp

@@ -6,6 +6,7 @@
 #include "output/recording_start.h"
 #include "parsers.h"
 #include "phases/finder.h"
+#include "platform/x86_decoder.h"
 #include "prices/mean_times.h"
 #include "prices/pricer.h"
 #include "support/diagnostics.h"
@@ -97,6 +98,16 @@ void fuzz_recording(std::string_view bytes) {
   read_or_refuse(path,
                  [&](const std::string& file) { read_every_record(file, window_for(bytes)); });
   read_in_runtime(path);
+}
+
+void fuzz_instructions(std::string_view bytes) {
+  const std::span code(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
+  if (const auto instruction = platform::x86::decode(code)) {
+    require(instruction->size != 0 && instruction->size <= code.size(), "it lies within the code");
+    require(platform::x86::decode(code.first(instruction->size)).has_value(),
+            "it needs no later byte");
+    require(!platform::x86::decode(code.first(instruction->size - 1U)), "it needs all its bytes");
+  }
 }
 
 void fuzz_profile(std::string_view bytes) {

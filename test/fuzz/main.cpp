@@ -32,6 +32,7 @@ constexpr auto kParsers = std::to_array<Parser>({
     {"--parser=trace", fuzz_trace},
     {"--parser=recording", fuzz_recording},
     {"--parser=profile", fuzz_profile},
+    {"--parser=instructions", fuzz_instructions},
 });
 
 const Parser* chosen = nullptr;

@@ -1,4 +1,4 @@
-// The program of pose-v1.drts, which holds only as long as no line here moves.
+// The program of pose-v*.drts, which hold only as long as no line here moves.
 #include <assert.h>
 #include <drts/drts.h>
 #include <pthread.h>

@@ -1,6 +1,6 @@
 // The program sees four CPUs and gets the masks that it asks for, while its tasks stay on one CPU.
 // RUN: %cc %s -o %t
-// RUN: %both-clocks %t
+// RUN: %both-clocks --marked %t
 // RUN: taskset --cpu-list $(taskset -pc $$ | grep -oP '\d+$') %virtual %t
 //
 // A program that it starts gets the CPUs that it had at first.
@@ -38,7 +38,7 @@ static void* expect_cpu(void* cpu) {
   EXPECT_OK(pthread_attr_getaffinity_np(&attributes, sizeof set, &set));
   EXPECT(CPU_EQUAL(&set, &expected));
   EXPECT_OK(pthread_attr_destroy(&attributes));
-  EXPECT_EQ(sched_getcpu(), *(int*)cpu);
+  EXPECT_EQ(sched_getcpu(), *(int*)cpu % 4);
   expect_on_one_real_cpu();
   return NULL;
 }

@@ -1,7 +1,7 @@
 // The usual start of a real-time program works with or without privilege, in little memory.
 // RUN: %cc %s -o %t
-// RUN: %both-clocks %t | FileCheck %s
-// RUN: ulimit -l 64 && %if root %{ setpriv --bounding-set=-ipc_lock %} %both-clocks %t | FileCheck %s
+// RUN: %both-clocks --marked %t | FileCheck %s
+// RUN: ulimit -l 64 && %if root %{ setpriv --bounding-set=-ipc_lock %} %both-clocks --marked %t | FileCheck %s
 // CHECK: "name": "a-name-that-is-"
 #include <sys/mman.h>
 #include <sys/prctl.h>

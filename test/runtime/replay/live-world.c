@@ -2,8 +2,8 @@
 // RUN: %cc %s -o %t && rm -rf %t.d && mkdir %t.d && cd %t.d && export TMPDIR=%t.d
 //
 // A write to /proc goes nowhere.
-// RUN: %virtual:record=rec %t setting | grep -x renamed
-// RUN: %virtual:replay=rec %t setting > out && not grep renamed out
+// RUN: %virtual:record=rec %t setting | grep -x 'renamed, and other to Linux'
+// RUN: %virtual:replay=rec %t setting | grep -x 'renamed, and live-world.c.tm to Linux'
 //
 // Nor does a background task reach a peer, a device or a file.
 // RUN: /usr/bin/python3 %S/Inputs/peer.py %virtual:record=rec %t background | grep -x 'socket pipe'
@@ -46,7 +46,9 @@ int main(int argc, char** argv) {
     EXPECT_EQ(write(open("/proc/self/comm", O_WRONLY), "renamed", 7), 7);
     const int fd = open("/proc/self/comm", O_RDWR);
     EXPECT(read(fd, name, sizeof name - 1) > 0 && write(fd, "other", 5) == 5);
-    fputs(name, stdout);
+    char real[16] = "";
+    EXPECT_OK(pthread_getname_np(pthread_self(), real, sizeof real));
+    printf("%.7s, and %s to Linux\n", name, real);
   } else if (strcmp(argv[1], "background") == 0) {
     reach_out();
   } else if (strcmp(argv[1], "cut") == 0) {

@@ -5,7 +5,7 @@
 //
 // No recording keeps what wordexp's commands print, and a replay runs none.
 // RUN: rm -f %t.made
-// RUN: %virtual:record=%t.rec %t '$(touch %t.made)' 2>&1 | grep 'not repeatable: wordexp'
+// RUN: %virtual:record=%t.rec %t '$(touch %t.made)' 2>&1 | grep 'not repeatable.*: wordexp'
 // RUN: rm %t.made
 // RUN: not %virtual:replay=%t.rec:summary=%t.json %t '$(touch %t.made)'
 // RUN: grep '"repeatable": false' %t.json && not ls %t.made

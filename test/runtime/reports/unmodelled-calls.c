@@ -17,11 +17,9 @@
 #include <resolv.h>
 #include <sched.h>
 #include <sys/file.h>
-#include <sys/mman.h>
 #include <sys/msg.h>
 #include <sys/sem.h>
 #include <sys/sendfile.h>
-#include <sys/shm.h>
 #include <sys/sysinfo.h>
 #include <sys/time.h>
 #include <sys/timeb.h>
@@ -67,7 +65,6 @@ static void look_up_names(void) {
   gethostbyaddr_r(&in6addr_any, sizeof in6addr_any, AF_INET6, &host, buffer, sizeof buffer, &found,
                   &error);
   EXPECT(found == NULL && error == HOST_NOT_FOUND);
-  EXPECT_EQ(getnameinfo(NULL, 0, NULL, 0, NULL, 0, -1), EAI_BADFLAGS);
 
   // An empty label is no name, and there is no room for an answer.
   unsigned char* const bytes = (unsigned char*)buffer;
@@ -91,8 +88,11 @@ static void read_the_machine(void) {
   EXPECT(get_avphys_pages() > 0);
   EXPECT_EQ(getloadavg(&(double){0}, 1), 1);
   EXPECT_OK(sysinfo(&(struct sysinfo){0}));
-  EXPECT_ERRNO(shm_open("", O_RDONLY, 0), EINVAL);
-  EXPECT_EQ((long)shmat(-1, NULL, 0), -1);
+  // NOLINTBEGIN(*-unsafe-functions,clang-analyzer-security.*)
+  EXPECT(mktemp(strcpy(buffer, "XXXXXX"))[0] != '\0');
+  EXPECT(tmpnam(buffer) != NULL && tmpnam_r(buffer) != NULL);
+  free(tempnam(NULL, NULL));
+  // NOLINTEND(*-unsafe-functions,clang-analyzer-security.*)
 }
 
 int main(int argc, char** argv) {

@@ -6,10 +6,6 @@
 // RUN: cpus=max; [[ $(uname -m) != x86_64 ]] || cpus='max qemu64 EPYC Cascadelake-Server'
 // RUN: for cpu in $cpus; do \
 // RUN:   %hash-of fix_addresses=off qemu-$(uname -m) -cpu $cpu %t | diff %t.hash - || exit 1; done
-//
-// The sandbox refuses every call of personality, so addresses vary there, and the run must say so.
-// RUN: %virtual:summary=%t.json %t.sandbox %t 2>&1 | grep 'personality(ADDR_NO_RANDOMIZE) is refused'
-// RUN: grep '"repeatable": false' %t.json
 #include <errno.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>

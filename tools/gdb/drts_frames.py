@@ -4,7 +4,7 @@ import os
 import re
 from typing import Any
 
-import gdb  # type: ignore[import]
+import gdb
 
 SYSTEM_LIBRARY = re.compile(r"lib(c|m|pthread|stdc\+\+|c\+\+|c\+\+abi|gcc_s)\.so")
 LIBRARY_HEADER = re.compile(r"/c\+\+/|drts/drts\.hpp$")

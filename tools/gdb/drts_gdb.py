@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import gdb  # type: ignore[import]
+import gdb
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, os.path.dirname(__file__))
@@ -275,7 +275,8 @@ def list_tasks(session: Session, argument: str) -> None:
 def run_to_tick(session: Session, argument: str) -> None:
     """Run to the first poll at or after a tick.
     Usage: drts tick N|+N|-N [TASK]
-    N counts the ticks of all tasks or, as `drts dump` does, of the one with that name or #number."""
+    N counts the ticks of all tasks or, as `drts dump` does, of the one with that name or
+    #number."""
     number, _, name = argument.partition(" ")
     view = session.view()
     task = find_task(view, name.strip()) if name else -1

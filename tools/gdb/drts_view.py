@@ -4,7 +4,7 @@ import struct
 from enum import IntEnum
 from typing import NamedTuple
 
-import gdb  # type: ignore[import]
+import gdb
 
 VERSION = 2
 WORD = 8

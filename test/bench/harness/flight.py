@@ -80,18 +80,23 @@ def _measure_step_back(settings: Settings, program: Path) -> None:
     clock = "python import time; print('clock', time.monotonic())"
     typed = [clock, "drts switch -1", clock]
     words = shlex.join(["-batch", "-nx", *(word for line in typed for word in ("-ex", line))])
-    shown = run([settings.tool(), "replay", "--gdb-args", words, recording, *command]).stdout
+    debugged = run([settings.tool(), "replay", "--gdb-args", words, recording, *command])
+    shown = debugged.stdout
     if not re.search(r"^Switch \d+", shown, re.MULTILINE):
         raise BenchError(f"gdb did not go back:\n{shown}")
     before, after = map(float, re.findall(r"^clock (\S+)", shown, re.MULTILINE))
     step = after - before
-    row = [f"{replay:.2f}", f"{step:.3f}", f"{step / replay:.3f}"]
+    rows = [
+        [name, f"{whole:.2f}", f"{step:.3f}", f"{step / whole:.3f}"]
+        + [report.at_most(step / whole, MOST_STEP_BACK)]
+        for name, whole in (("In gdb", debugged.wall_seconds - step), ("By itself", replay))
+    ]
     report.table(
         "One step back",
         f"Wall time of `drts switch -1` at the end of a replay of {REPLAY_SECONDS} s, and of that "
-        "replay with no debugger.",
-        ["Replay (s)", "Step (s)", "Ratio", "Target"],
-        [[*row, report.at_most(step / replay, MOST_STEP_BACK)]],
+        "replay.",
+        ["The replay", "Takes (s)", "Step (s)", "Ratio", "Target"],
+        rows,
     )
 
 
@@ -105,7 +110,7 @@ def _measure_idle_descriptors(settings: Settings) -> None:
 
     rows = []
     for kind in ("eventfd", "timerfd", "socket"):
-        cases = {f"{idle} {n}": partial(seconds, kind, idle, n) for idle in (0, IDLE) for n in EVENTS}
+        cases = {f"{i} {n}": partial(seconds, kind, i, n) for i in (0, IDLE) for n in EVENTS}
         few, many, idle_few, idle_many = best_of(settings.runs, cases).values()
         alone, among = many - few, idle_many - idle_few
         each = [f"{time * 1e6 / (EVENTS[1] - EVENTS[0]):.2f}" for time in (alone, among)]

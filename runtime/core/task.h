@@ -98,8 +98,8 @@ struct JobDeadlines {
   bool repeats_wait = false;                      // The same did the time before.
 };
 
-// The host sets `policy` and `wcei` before it adds a task, and `deadlines` at any time. It only
-// reads the rest.
+// The host sets `policy` and `wcei` before it adds a task, and `deadlines` and `wakes_first`
+// at any time. It only reads the rest.
 struct Task {
   // A throttled task waits only for its timer: its reservation is spent, or a hold has it aside.
   enum class State : uint8_t { kReady, kSleeping, kBlocked, kThrottled, kExited };
@@ -111,6 +111,7 @@ struct Task {
   State state = State::kReady;
   bool in_job = false;
   bool timed_out = false;  // How its last wait ended.
+  bool wakes_first = false;  // Its timer goes before its equals' of the same time.
   Policy policy;
   Priority priority = 0;                    // With what it inherits.
   Wcei wcei;                                // From the model, before the seed varies it.

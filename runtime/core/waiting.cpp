@@ -163,7 +163,8 @@ void System::fire_timers(VirtualTime now) {
       rank_for_waking(task, until);
     }
     timers_.insert(task.timer, task,
-                   {static_cast<uint64_t>(until.value), timer_priority(task), task.id});
+                   {static_cast<uint64_t>(until.value), timer_priority(task),
+ task.id - (task.wakes_first ? int64_t{1} << 32 : 0)});
   }
 }
 

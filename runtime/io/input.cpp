@@ -88,20 +88,20 @@ void Input::note(const recording::Extent& extent) const {
   }
 }
 
-long Input::note_sent(std::span<const iovec> buffers, long count) const {
+long Input::note_sent(std::span<const iovec> buffers, uint64_t destination, long count) const {
   if (!from_outside_ || count < 0 || !has_recording(3)) {
     return count;
   }
   if (is_recording()) {
-    write_note(describe_sent(buffers, count));
+    write_note(describe_sent(buffers, count, destination));
   } else if (const std::optional<recording::Sent> recorded = take_sent()) {
-    compare_sent(call_, describe_sent(buffers, count), recorded, scheduler.now());
+    compare_sent(call_, describe_sent(buffers, count, destination), recorded, scheduler.now());
   }
   return count;
 }
 
 // It fails where the recorded run did, and is cut short where that was.
-long Input::send_changed(std::span<const iovec> buffers) const {
+long Input::send_changed(std::span<const iovec> buffers, uint64_t destination) const {
   const timeline::Entry* const entry = timeline::take(source(), scheduler.now());
   if (entry != nullptr && !entry->sent) {
     return static_cast<long>(entry->value);
@@ -112,7 +112,7 @@ long Input::send_changed(std::span<const iovec> buffers) const {
   }
   // A search makes other things happen on purpose.
   if (options.schedule.empty()) {
-    compare_sent(call_, describe_sent(buffers, count),
+    compare_sent(call_, describe_sent(buffers, count, destination),
                  entry != nullptr ? entry->sent : std::nullopt,
                  entry != nullptr ? entry->time : VirtualTime{});
   }

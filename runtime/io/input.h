@@ -51,10 +51,10 @@ class Input {
   static int open_stand_in(int fd);
 
   // Like result(), for a call that gives how much of `buffers` it has sent. A replay compares that
-  // with what the recorded run sent.
+  // with what the recorded run sent. `destination` is a hash of the address that the call names, or 0.
   template <typename Act>
-  long send(std::span<const iovec> buffers, Act act) const {
-    return replays() && takes_inputs_only ? send_changed(buffers) : note_sent(buffers, result(act));
+  long send(std::span<const iovec> buffers, uint64_t destination, Act act) const {
+    return replays() && takes_inputs_only ? send_changed(buffers, destination) : note_sent(buffers, destination, result(act));
   }
 
   // What the call has written. Its size must follow from what was given before.
@@ -81,8 +81,8 @@ class Input {
   recording::Result here(int64_t value = 0) const;
   Source source() const;
   std::optional<long> take() const;
-  long note_sent(std::span<const iovec> buffers, long count) const;
-  long send_changed(std::span<const iovec> buffers) const;
+  long note_sent(std::span<const iovec> buffers, uint64_t destination, long count) const;
+  long send_changed(std::span<const iovec> buffers, uint64_t destination) const;
 
   const char* call_;
   Source source_;

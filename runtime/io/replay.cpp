@@ -31,6 +31,8 @@ constinit bool made_queue = false;
 constinit VirtualTime recorded_end;
 constinit bool has_exited = false;
 constinit bool has_failed = false;
+constinit bool has_end = false;
+constinit bool is_damaged = false;
 
 // Goes past what only changed code needs.
 void advance() {
@@ -120,7 +122,7 @@ void show_counts(int64_t ticks) {
   output::detail("%s %s%s%s", self->name.c_str(), what, call, at_site(__drts_call_site).c_str());
   output::detail("the recording has %s", describe_next().c_str());
   show_counts(ticks);
-  output::detail("a replay needs the same source, drts options, arguments and files");
+  output::detail("a replay needs the same source, drts options, arguments and environment");
   input_mode = InputMode::kOver;
   mark_unrepeatable("the replay departed from its recording");
   end_process(trace::Ending::kUnsupported, kExitBadInput);
@@ -200,6 +202,7 @@ void look_ahead(bool runs_to_it) {
     }
     made_queue |= reader.kind() == Result::kKind && reader.text() == kMakingOfQueue;
     if (const auto end = reader.peek<trace::End>()) {
+      has_end = true;
       was_repeatable = end->repeatable != 0;
       has_exited = end->ending == trace::Ending::kExit;
       has_failed = !has_exited && end->ending != trace::Ending::kStopped && !was_killed;
@@ -208,6 +211,7 @@ void look_ahead(bool runs_to_it) {
     recorded_end = std::max(recorded_end, VirtualTime{reader.time()});
   }
   if (const Cause damage = reader.damage(); !damage.empty()) {
+    is_damaged = true;
     output::warning("'%s' can be replayed only in part: %s", options.replay.c_str(),
                     damage.c_str());
   }
@@ -229,7 +233,7 @@ void prepare_for_changed_code() {
   const int64_t more_ns = has_exited   ? recorded_end.value + kNsPerSecond
                           : has_failed ? recorded_end.value / 100 + 10 * kLeeway.value
                                        : 0;
-  if (!options.until.ns) {
+  if (!options.until.ns || (!has_end && *options.until.ns > recorded_end.value)) {
     options.until.ns = recorded_end.value + more_ns;
   }
 }
@@ -389,6 +393,12 @@ static bool check_changed_ending(const trace::End& end) {
   if (!has_sent_otherwise) {
     output::note("up to %s, the program sends what the recorded run sent",
                  format_ms(std::min(scheduler.now(), recorded_end)).c_str());
+  }
+  if (!has_end && scheduler.now() >= recorded_end) {
+    output::warning("the recording '%s' %s at %s, so the replay stops there", options.replay.c_str(),
+                    is_damaged ? "is damaged" : "was cut short", format_ms(recorded_end).c_str());
+    mark_as_cut();
+    return !is_damaged;
   }
   return true;
 }

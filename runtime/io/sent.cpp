@@ -16,6 +16,8 @@ namespace {
 // A word at a time, as it is on the task's time.
 class Digest {
  public:
+  explicit Digest(uint64_t start) : hash_(start) {}
+
   void add(const char* data, size_t size) {
     while (size != 0) {
       const size_t part = std::min(sizeof word_ - filled_, size);
@@ -36,7 +38,7 @@ class Digest {
   uint32_t value() const { return static_cast<uint32_t>(core::mix(hash_, word_)); }
 
  private:
-  uint64_t hash_ = 0;
+  uint64_t hash_;
   uint64_t word_ = 0;
   size_t filled_ = 0;
 };
@@ -53,8 +55,8 @@ size_t size_of(std::span<const iovec> buffers) {
   return size;
 }
 
-recording::Sent describe_sent(std::span<const iovec> buffers, long count) {
-  Digest digest;
+recording::Sent describe_sent(std::span<const iovec> buffers, long count, uint64_t destination) {
+  Digest digest(destination);
   for_each_part(buffers, count, [&](const void* data, size_t size) {
     digest.add(static_cast<const char*>(data), size);
   });
@@ -73,7 +75,7 @@ void compare_sent(const char* call, const recording::Sent& sent,
     Text<255> advice;
     advice.format(
         "the first are those of %s in %s at %s; the source has changed, or they hold an address or "
-        "padding that was never set",
+        "padding that was never set, or they go to another peer",
         call, self->name.c_str(), format_ms(scheduler.now()).c_str());
     mark_unrepeatable("the replay sends other bytes than the recorded run did", __drts_call_site,
                       advice.c_str());
@@ -85,8 +87,9 @@ void compare_sent(const char* call, const recording::Sent& sent,
       "%s sends %" PRIu64 " bytes with %s%s", self->name.c_str(), sent.size, call,
       at_site(__drts_call_site != nullptr ? __drts_call_site : __drts_last_call).c_str());
   if (recorded) {
-    output::detail("the recorded run sent %" PRIu64 "%s bytes there at %s", recorded->size,
-                   recorded->size == sent.size ? " other" : "", format_ms(recorded_at).c_str());
+    output::detail("the recorded run sent %" PRIu64 "%s bytes there at %s%s", recorded->size,
+                   recorded->size == sent.size ? " other" : "", format_ms(recorded_at).c_str(),
+                   recorded->size == sent.size ? ", or sent them to another address" : "");
   } else {
     output::detail("the recorded run sent nothing more there");
   }

@@ -25,7 +25,7 @@ void for_each_part(std::span<const iovec> buffers, long count, Visit visit) {
 size_t size_of(std::span<const iovec> buffers);
 
 // The record for a call that has sent the first `count` bytes, however they are split up.
-recording::Sent describe_sent(std::span<const iovec> buffers, long count);
+recording::Sent describe_sent(std::span<const iovec> buffers, long count, uint64_t destination);
 
 // `recorded` is nothing if the recorded run sent no more there.
 void compare_sent(const char* call, const recording::Sent& sent,

@@ -53,7 +53,14 @@ Patience patience_in_kernel(int fd, Kind kind, bool reads) {
 
 bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out, const char* kind) {
   const VirtualTime until = std::min(time_out, plan.next_expiry);
-  return call.wait(plan.wait_set, kind, until) || until < time_out;
+  if (!plan.is_fed || until == time_out) {
+    return call.wait(plan.wait_set, kind, until) || until < time_out;
+  }
+  // In the recorded run, an input that came with a release was taken in before it.
+  call.thread().wakes_first = true;
+  call.wait(plan.wait_set, kind, until);
+  call.thread().wakes_first = false;
+  return true;
 }
 
 }  // namespace

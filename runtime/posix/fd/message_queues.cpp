@@ -230,7 +230,7 @@ int send_message(mqd_t fd, const char* data, size_t size, unsigned priority, con
         return -EBADF;
       }
       const iovec buffer{const_cast<char*>(data), size};
-      const long result = std::min(0L, input.send({&buffer, 1}, [&] {
+      const long result = std::min(0L, input.send({&buffer, 1}, 0, [&] {
         const long sent = send_quietly(fd, *queue, [&] {
           return DRTS_REAL(mq_timedsend)(fd, data, size, priority, &long_ago);
         });

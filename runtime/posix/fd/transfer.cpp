@@ -12,6 +12,7 @@
 #include "posix/fd/synthetic.h"
 #include "posix/raw_call.h"
 #include "signals/queue.h"
+#include "posix/fd/socket_address.h"
 
 namespace drts::posix {
 namespace {
@@ -224,7 +225,9 @@ long send(const Call& call, int fd, const msghdr& message, int flags) {
   Waiter waiter = waiter_for(call, fd, POLLOUT, flags);
   const auto send_some = [&](const msghdr& part) {
     return waiter.retry([&](const host::Input& input) {
-      return input.send(buffers_of(part), [&] {
+      const bool names_peer = part.msg_name != nullptr && part.msg_namelen != 0 && host::has_recording();
+      const uint64_t peer = names_peer ? SocketAddress(part.msg_name, part.msg_namelen).hash() : 0;
+      return input.send(buffers_of(part), peer, [&] {
         const int at_once = flags | MSG_DONTWAIT | MSG_NOSIGNAL;
         return needs_addresses(known_descriptor(fd)) ? send_local(fd, part, at_once)
                : kind == Kind::kSocket               ? DRTS_REAL(sendmsg)(fd, &part, at_once)

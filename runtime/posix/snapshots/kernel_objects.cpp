@@ -5,12 +5,14 @@
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
+#include <utility>
 
 #include "platform/memory_map.h"
 #include "platform/real_function.h"
 #include "posix/fd/descriptors.h"
 #include "sandbox/ipc.h"
 #include "sandbox/kernel.h"
+#include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
@@ -29,7 +31,7 @@ struct Saved {
 
   // A file's offset, an eventfd's count, a pipe's size, a socket's type or a queue's length.
   int64_t number = 0;
-  long detail = 0;  // An eventfd's flags, or the size of a queue's messages.
+  int64_t detail = 0;  // A file's size, an eventfd's flags, or the size of a queue's messages.
 };
 
 struct Member {
@@ -113,6 +115,7 @@ bool describe(Saved& item) {
   if (descriptor.channel.number <= Channel::kOutside || descriptor.kind == Kind::kQueue) {
     const bool is_output = item.fd == STDOUT_FILENO || item.fd == STDERR_FILENO;
     item.number = is_output ? -1 : DRTS_REAL(lseek64)(item.fd, 0, SEEK_CUR);
+    item.detail = static_cast<int64_t>(file.size);
     return descriptor.kind <= Kind::kFile || host::is_replaying() || descriptor.is_seeded;
   }
   item.kind = descriptor.kind;
@@ -145,7 +148,7 @@ std::array<int, 2> make_object(const Saved& item, int above) {
   } else if (item.kind == Kind::kSocket) {
     system_call(SYS_socketpair, AF_UNIX, item.number, 0, ends.data());
   } else if (item.kind == Kind::kQueue) {
-    const mq_attr sizes{0, static_cast<long>(item.number), item.detail, 0, {}};
+    const mq_attr sizes{0, static_cast<long>(item.number), static_cast<long>(item.detail), 0, {}};
     ends[0] = sandbox::make_nameless_queue(O_RDWR, 0, &sizes);
   } else if (item.kind == Kind::kEpoll) {
     ends[0] = static_cast<int>(system_call(SYS_epoll_create1, 0));
@@ -206,6 +209,11 @@ bool make_kernel_objects_again() {
     if (first.kind == Kind::kUnknown) {
       if (first.number >= 0 && S_ISREG(sandbox::status_of(first.fd).mode)) {
         DRTS_REAL(lseek64)(first.fd, first.number, SEEK_SET);
+        // What was added to a replay's own file since then is about to be written again.
+        if (known_descriptor(first.fd).own != nullptr && sandbox::is_on &&
+            std::cmp_greater(sandbox::status_of(first.fd).size, first.detail)) {
+          system_call(SYS_ftruncate, first.fd, first.detail);
+        }
       }
     } else if (control(first.fd, F_GETFD) < 0) {
       const std::array<int, 2> ends = make_object(first, above);

@@ -19,7 +19,6 @@
 #include <sys/file.h>
 #include <sys/msg.h>
 #include <sys/sem.h>
-#include <sys/sendfile.h>
 #include <sys/sysinfo.h>
 #include <sys/time.h>
 #include <sys/timeb.h>
@@ -39,8 +38,6 @@ static void wait_in_kernel(void) {
   EXPECT_EQ(msgsnd(-1, buffer, 1, 0), -1);
   EXPECT_EQ(semop(-1, &(struct sembuf){0}, 1), -1);
   EXPECT_EQ(semtimedop(-1, &(struct sembuf){0}, 1, NULL), -1);
-  EXPECT_ERRNO(sendfile(-1, -1, NULL, 1), EBADF);
-  EXPECT_ERRNO(sendfile64(-1, -1, NULL, 1), EBADF);
   EXPECT_ERRNO(splice(-1, NULL, -1, NULL, 1, 0), EBADF);
   EXPECT_ERRNO(tee(-1, -1, 1, 0), EBADF);
   EXPECT_ERRNO(vmsplice(-1, NULL, 0, 0), EBADF);

@@ -174,15 +174,24 @@ void Request::read_recording(const Options& options) {
     throw Error(quote(recording_) + " is a schedule; --replay takes a recording");
   }
   TraceReader reader(recording_, {.takes_recording = true});
-  for (std::optional<Record> record;
-       (record = reader.next()) && !std::holds_alternative<recording::Process>(record->body);) {
+    // Reading it to its end refuses one that is damaged, and warns of one that is cut short.
+  bool has_end = false;
+  int64_t last_ns = 0;
+  while (const std::optional<Record> record = reader.next()) {
     if (const auto* const start = std::get_if<trace::Setup>(&record->body)) {
       settings.seed = start->seed;
     } else if (const auto* const function = std::get_if<trace::Function>(&record->body)) {
       settings.fastest_rate = std::max<int64_t>(settings.fastest_rate, function->rate);
+    } else if (const auto* const result = std::get_if<recording::Result>(&record->body)) {
+      last_ns = result->virtual_ns;
     }
+    has_end = std::holds_alternative<trace::End>(record->body);
   }
-  setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
+  if (!has_end && settings.bounds.from_ns > last_ns) {
+    throw Error("--from is past the last input of " + quote(recording_) + ", at " +
+                milliseconds(last_ns));
+  }
+setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
   setup.options.emplace_back("inputs_only", "on");
 }
 

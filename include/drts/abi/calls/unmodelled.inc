@@ -9,8 +9,6 @@ DRTS_UNMODELLED(msgrcv, "waits outside the schedule, and no other task runs mean
 DRTS_UNMODELLED(msgsnd, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(semop, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(semtimedop, "waits outside the schedule, and no other task runs meanwhile")
-DRTS_UNMODELLED(sendfile, "waits outside the schedule, and no other task runs meanwhile")
-DRTS_UNMODELLED(sendfile64, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(splice, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(tee, "waits outside the schedule, and no other task runs meanwhile")
 DRTS_UNMODELLED(vmsplice, "waits outside the schedule, and no other task runs meanwhile")

@@ -107,7 +107,7 @@ long Input::send_changed(std::span<const iovec> buffers, uint64_t destination) c
     return static_cast<long>(entry->value);
   }
   auto count = static_cast<long>(size_of(buffers));
-  if (entry != nullptr && static_cast<uint64_t>(entry->value) < entry->sent->size) {
+  if (entry != nullptr && entry->sent && static_cast<uint64_t>(entry->value) < entry->sent->size) {
     count = std::min(count, static_cast<long>(entry->value));
   }
   // A search makes other things happen on purpose.

@@ -113,8 +113,9 @@ void fix_heap_key() {
               segment.p_memsz > segment.p_filesz) {
             auto* const zeros = std::bit_cast<uintptr_t*>(
                 (info->dlpi_addr + segment.p_vaddr + segment.p_filesz) & -sizeof key);
-            std::replace(zeros, zeros + (segment.p_memsz - segment.p_filesz) / sizeof key, key,
-                         uintptr_t{kFixedKey});
+            std::ranges::replace(
+                std::span(zeros, (segment.p_memsz - segment.p_filesz) / sizeof key), key,
+                uintptr_t{kFixedKey});
           }
         }
         return 0;

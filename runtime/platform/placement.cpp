@@ -8,6 +8,7 @@
 
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "platform/memory_map.h"
 #include "platform/real_function.h"

@@ -1,10 +1,10 @@
 // Going back in gdb starts from a snapshot, and finds all as it was: memory, threads, pipes,
 // timers.
 // RUN: rm -rf %t.d && mkdir %t.d && cd %t.d && export TMPDIR=%t.d
-// RUN: %cc -O0 -g %s -o %t && env DRTS_OPTIONS=clock=virtual:record=%t.rec %t > %t.out
+// RUN: %cc -O0 -g %s -o %t && env DRTS_OPTIONS=clock=virtual:record=%t.rec %t > %t.out && mv log flown
 // RUN: %debug %s GDB %t.rec --from 59s -- %t > %t.log && cat %t.out >> %t.log
 // RUN: FileCheck %s < %t.log --implicit-check-not=WARNING --implicit-check-not=ERROR --implicit-check-not='Running again'
-// RUN: cmp log drts-replays-*/*/files/%t.d/log
+// RUN: cmp flown drts-replays-*/*/files/%t.d/log
 // CHECK: runs, at tick [[#TICK:]], 59000.
 // GDB: print state
 // CHECK: $1 = [[#STATE:]]

@@ -99,7 +99,7 @@ int64_t position_of(int fd) {
 // Changed code reads what it has written itself.
 bool is_recorded(const Descriptor& file) {
   return file.is_kept && host::has_recording() &&
-         !(host::takes_inputs_only && file.own != nullptr && file.own->is_written);
+         (!host::takes_inputs_only || file.own == nullptr || !file.own->is_written);
 }
 
 std::optional<ssize_t> read_for_changed_code(Source source, std::span<const iovec> buffers,

@@ -104,7 +104,9 @@ Kind* read_entry(Kind* (*real)(DIR*), DIR* folder) {
   input.value(kept.inode);
   input.value(kept.type);
   input.bytes(kept.name.data(), static_cast<size_t>(size));
-  if (entry == nullptr && (entry = room_in<Kind>(folder)) != nullptr) {
+  const bool is_missing = entry == nullptr;
+  entry = is_missing ? room_in<Kind>(folder) : entry;
+  if (is_missing && entry != nullptr) {
     fill(*entry, kept.inode, kept.type, kept.name.data());
   }
   return entry;

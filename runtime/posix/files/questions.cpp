@@ -183,7 +183,7 @@ class Asking {
     const timespec shown = platform::to_timespec(
         (host::calendar_epoch + (own != nullptr ? own->changed : host::scheduler.now())).value);
     for (const Field field : {kModified, kChanged, kBorn}) {
-      if ((is_written || is_within_run(time_at(field))) && !(field == kModified && keeps_given)) {
+      if ((is_written || is_within_run(time_at(field))) && (field != kModified || !keeps_given)) {
         fields[field] = shown.tv_sec;
         fields[field + 1] = shown.tv_nsec;
       }

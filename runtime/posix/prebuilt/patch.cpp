@@ -9,6 +9,7 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "platform/real_function.h"
 #include "posix/prebuilt/models.h"

@@ -7,6 +7,7 @@
 
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "host/input_mode.h"
 #include "host/repeatability.h"

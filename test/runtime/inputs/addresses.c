@@ -24,6 +24,7 @@ static void* place_of_stack(void* argument) {
 }
 
 static char* map(uintptr_t at) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
   return mmap((void*)at, 1 << 20, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1,
               0);  // NOLINT(*-int-to-ptr)
 }

@@ -33,7 +33,7 @@ static void wake_sockets(void) {
   }
   for (int round = 0; round < 3 * kCount; round++) {
     const int i = round * 37 % kCount;
-    const char byte = round < 2 * kCount;
+    const unsigned char byte = round < 2 * kCount;
     EXPECT_EQ(sendto(sockets[0], &byte, 1, 0, (void*)&addresses[i], sizeof addresses[i]), 1);
     EXPECT_EQ(last_woken, i);
   }

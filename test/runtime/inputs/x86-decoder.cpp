@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "platform/x86_decoder.h"
+#include "../../../runtime/platform/x86_decoder.h"
 
 int main() {
   using drts::platform::x86::Instruction;

@@ -133,8 +133,7 @@ class Profiler {
   }
 
   std::string later_options() const {
-    const std::string options =
-        with_option(without_option(request_.options, "record"), "plan", plan_);
+    std::string options = with_option(without_option(request_.options, "record"), "plan", plan_);
     if (options_.record.empty()) {
       return options;
     }

@@ -13,6 +13,7 @@ void Departures::set(std::span<const Departure> departures) {
     hold.awaited = departure.awaits ? std::optional(departure.awaited) : std::nullopt;
     hold.lifts_priorities = departure.kind == Departure::Kind::kSuspend;
     hold.outlasts_time_outs = departure.past_time_outs;
+    hold.favours_awaited = departure.goes_first;
     entries_[count_++] = {departure, hold};
   }
 }
@@ -71,6 +72,17 @@ bool Departures::reach(System& scheduler, Point point) {
     }
   }
   return acted;
+}
+
+bool Departures::take_tear(const Task& task, Point point, bool postpones) {
+  for (Entry& entry : entries()) {
+    if (entry.begins_in(task) && entry.departure.point <= point &&
+        std::exchange(entry.departure.tears, false)) {
+      entry.departure.point = postpones ? Point::at(point.ticks() + 1) : entry.departure.point;
+      return true;
+    }
+  }
+  return false;
 }
 
 void Departures::note_switch(const Switch& change, const Task& next) {

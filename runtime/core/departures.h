@@ -23,6 +23,10 @@ class Departures {
   // To call it at more points than `budget` asks for changes nothing.
   bool reach(System& scheduler, Point point);
 
+  // Whether a departure that is to tear a copy is due. With `postpones`, it is then for the task's
+  // next poll or call.
+  bool take_tear(const Task& task, Point point, bool postpones);
+
   // A slice of `next` begins.
   void note_switch(const Switch& change, const Task& next);
 

@@ -19,6 +19,13 @@ void System::hold(Task& task, Hold& hold) {
   if (hold.lifts_priorities || task.is_ordinary()) {
     set_aside(task, hold.end);
   }
+  for (const QueueNode* node = hold.favours_awaited ? cpu_.ready.first() : nullptr; node != nullptr;
+       node = TaskQueue::next(*node)) {
+    if (Task& other = node->task(); other.id == hold.awaited && other.is_ordinary()) {
+      requeue(other, End::kFront);
+      break;
+    }
+  }
 }
 
 void System::hold_next_release(Task& task, Hold& hold) {

@@ -66,6 +66,7 @@ struct Hold {
   std::optional<uint32_t> awaited;  // The task whose progress it waits for.
   bool lifts_priorities = false;
   bool outlasts_time_outs = false;
+  bool favours_awaited = false;  // If that is ordinary and ready, it runs before its equals.
 
   // The scheduler sets the rest.
   Task* task = nullptr;  // Until it is over.
@@ -110,7 +111,7 @@ struct Task {
   uint32_t id = 0;  // The creation index.
   State state = State::kReady;
   bool in_job = false;
-  bool timed_out = false;  // How its last wait ended.
+  bool timed_out = false;    // How its last wait ended.
   bool wakes_first = false;  // Its timer goes before its equals' of the same time.
   Policy policy;
   Priority priority = 0;                    // With what it inherits.

@@ -2,6 +2,7 @@
 
 #include "host/describe.h"
 #include "host/ending.h"
+#include "host/input_mode.h"
 #include "host/state.h"
 #include "output/message.h"
 
@@ -18,6 +19,14 @@ bool shares_name(const Thread& thread) {
   });
   return shares;
 }
+
+// Older recordings and schedules may go on past such a wait.
+bool waits_for_ever_for(const Thread& thread, const Thread& owner) {
+  return thread.mutex != nullptr && thread.mutex->owner == &owner && !thread.timer.queued() &&
+         !follows_older_rules;
+}
+
+constinit const Thread* ending_task = nullptr;
 
 void describe_wait(const Thread& thread) {
   Text<1023> line(describe_task(thread).view());
@@ -36,8 +45,9 @@ void describe_wait(const Thread& thread) {
   line.append(at_site(thread.site).view());
   if (thread.mutex != nullptr && thread.mutex->owner != nullptr) {
     const Thread& owner = thread_of(*thread.mutex->owner);
-    line.format("; %s %s", owner.name.c_str(),
-                owner.has_ended() ? "ended without unlocking it" : "holds it");
+    line.format(
+        "; %s %s", owner.name.c_str(),
+        owner.has_ended() || &owner == ending_task ? "ended without unlocking it" : "holds it");
   }
   output::detail("%s", line.c_str());
 }
@@ -64,9 +74,25 @@ void end_in_deadlock() {
   report([](const Thread& thread) { return !thread.has_ended(); });
 }
 
+void check_orphans(const Thread& owner) {
+  const auto is_orphan = [&](const Thread& thread) { return waits_for_ever_for(thread, owner); };
+  bool has_orphan = false;
+  if (owner.mutexes_held != 0) {
+    threads.for_each([&](const Thread& thread) { has_orphan |= is_orphan(thread); });
+  }
+  if (has_orphan) {
+    ending_task = &owner;
+    report(is_orphan);
+  }
+}
+
 void check_lock_cycle(const Thread& thread) {
   if (scheduler.is_in_lock_cycle(thread)) {
     report([](const Thread& other) { return scheduler.is_in_lock_cycle(other); });
+  }
+  if (thread.mutex != nullptr && thread.mutex->owner != nullptr &&
+      thread_of(*thread.mutex->owner).has_ended()) {
+    check_orphans(thread_of(*thread.mutex->owner));
   }
   // Not fatal, since some programs have another thread unlock it.
   static constinit bool warned = false;

@@ -18,6 +18,7 @@
 #include "observers/search/access_log.h"
 #include "observers/search/steering.h"
 #include "observers/starvation.h"
+#include "observers/stuck_tasks.h"
 #include "observers/summary.h"
 #include "observers/trace.h"
 #include "observers/watchdog.h"
@@ -55,7 +56,7 @@ using Executive = exec::Executive<
     host::steering::Feature, host::watchdog::Feature,
     // An interval starts after all other work, and the log of accesses sees the final budget.
     host::Intervals, host::access_log::Feature, posix::ModelEntries, posix::aside::StandIns,
-    posix::SharedMappings, posix::Snapshots, host::SeededRandom, host::Summary>;
+    posix::SharedMappings, posix::Snapshots, host::StuckTasks, host::SeededRandom, host::Summary>;
 
 #define DRTS_FOR_EACH_PART(each)                                                                 \
   each(port::Context) each(host::background::State) each(host::kernel_priority::State)           \

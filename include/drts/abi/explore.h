@@ -51,7 +51,11 @@ struct Task {
   std::array<char, Name::kCapacity + 1> name;
   int64_t ticks;
   Point created_at;  // The point of the creating task.
+  Point joined_at;   // That of the joiner.
+  uint64_t routine;  // The address of the function that it began in; 0 if that is a library's.
   uint32_t creator;
+  uint32_t joiner;   // Its own id, until a task joins it.
+  uint8_t is_stuck;  // It had been making jobs, and had stopped when the run was ended.
 };
 
 // A stretch in which one task had the CPU.
@@ -78,6 +82,7 @@ struct Report {
   int64_t virtual_ns;
   int64_t missed_by_ns;  // The first deadline miss that no hold accounts for, or 0.
   int64_t missed_deadline_ns;
+  uint64_t pinned_cpus;  // A bit for each CPU that is all that some task may use.
   uint32_t missing_task;
   int32_t process;
   trace::Ending ending;

@@ -37,6 +37,8 @@ struct Departure {
   static constexpr std::array<std::string_view, 4> kKindNames{"hold", "late", "suspend", "speed"};
   static constexpr size_t kMaxCount = 256;
   static constexpr uint32_t kMaxPercent = 10'000;
+  // A shorter access may be one instruction.
+  static constexpr size_t kShortestTorn = 17;
 
   Point point;
   Point until;  // With `awaits`: the wait ends when task `awaited` gets here.
@@ -46,7 +48,9 @@ struct Departure {
   uint32_t percent = 0;
   Kind kind = Kind::kHold;
   bool awaits = false;
-  bool at_once = false;  // At `until`, an ordinary task preempts an ordinary `awaited` at once.
+  bool at_once = false;     // At `until`, an ordinary task preempts an ordinary `awaited` at once.
+  bool goes_first = false;  // An ordinary `awaited` runs before the other ordinary tasks.
+  bool tears = false;       // The wait is in the middle of the copy that follows `point`.
   // If not set, the delay ends early rather than let some task's time-out expire.
   bool past_time_outs = false;
 

@@ -14,6 +14,7 @@ inline constexpr int kExitBadInput = 2;
 inline constexpr int kExitUnsupported = 85;
 inline constexpr int kExitDeadlock = 86;
 inline constexpr int kExitNeedsLiveFiles = 88;  // An isolated run would start another process.
+inline constexpr int kExitLockIsGone = 89;
 
 // The type of each option has its syntax, and a parse that says whether the text fits it.
 namespace option {

@@ -151,9 +151,9 @@ struct Schedule {
   }
 
   static Departure read_departure(const json::Value& object) {
-    const auto [kind, task, ticks, after_call, limit_ns, until, past_time_outs, percent] =
+    const auto [kind, task, ticks, after_call, limit_ns, until, past_time_outs, percent, tears] =
         object.fields(json::keys("kind", "task", "ticks", "after_call", "limit_ns", "until",
-                                 "past_time_outs", "percent"));
+                                 "past_time_outs", "percent", "tears"));
     Departure departure;
     require(object, kind, "kind");
     departure.kind = static_cast<Departure::Kind>(read_keyword(kind, Departure::kKindNames));
@@ -167,13 +167,15 @@ struct Schedule {
     require(object, limit_ns, "limit_ns");
     departure.limit_ns = limit_ns.integer(1, int64_t{1} << 60, 0);
     departure.past_time_outs = read_flag(past_time_outs);
+    departure.tears = read_flag(tears);
     if (until) {
-      const auto [awaited, until_ticks, until_after_call, at_once] =
-          until.fields(json::keys("task", "ticks", "after_call", "at_once"));
+      const auto [awaited, until_ticks, until_after_call, at_once, goes_first] =
+          until.fields(json::keys("task", "ticks", "after_call", "at_once", "goes_first"));
       departure.awaits = true;
       departure.awaited = read_task(until, awaited);
       departure.until = read_point(until, until_ticks, until_after_call);
       departure.at_once = read_flag(at_once);
+      departure.goes_first = read_flag(goes_first);
     }
     return departure;
   }

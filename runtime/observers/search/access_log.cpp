@@ -80,7 +80,8 @@ struct TaskState {
 struct SpotState {
   uint32_t slice;
   uint32_t count_in_slice;
-  Event* latest;  // The next event overwrites it, unless this is null.
+  uint32_t spots_known;  // When it last had an event.
+  Event* latest;         // The next event overwrites it, unless this is null.
 };
 
 // All zeros at first.
@@ -201,22 +202,24 @@ size_t rank_among(std::array<uint64_t, N>& first, uint64_t address) {
 }
 
 // A spot keeps its first events, and in each slice the last one and those numbered by powers of
-// two. As the room runs out it keeps fewer, so that a spot that comes late still has some.
+// two. As the room runs out it keeps fewer, so that a spot that comes late still has some, and
+// each other spot its next one after that.
 void keep(uint32_t spot, const Event& event) {
   constexpr uint64_t kFirstEvents = 128;
   const uint64_t count = ++out->spots.items[spot].count;
   SpotState& state = tables->spot_states[spot];
   const bool is_roomy = out->events.size < out->events.kCapacity / 2;
   if (std::exchange(state.slice, slices) != slices && is_roomy) {
-    state = {slices, 0, nullptr};
+    state = {slices, 0, state.spots_known, nullptr};
   }
   Event* const place = state.latest != nullptr ? state.latest : out->events.add(event);
   if (place != nullptr) {
     *place = event;
   }
   ++state.count_in_slice;
-  const bool stays =
-      is_roomy ? count <= kFirstEvents || std::has_single_bit(state.count_in_slice) : count == 1;
+  const bool follows_news = std::exchange(state.spots_known, out->spots.size) != out->spots.size;
+  const bool stays = is_roomy ? count <= kFirstEvents || std::has_single_bit(state.count_in_slice)
+                              : count == 1 || follows_news;
   state.latest = stays ? nullptr : place;
 }
 
@@ -356,6 +359,11 @@ void note_use(const void* object) {
     record_pending_call(object);
     tables->tasks[self->id].call_object = key_of(object);
   }
+}
+
+// No memory has so low an address.
+void note_channel(uint64_t number) {
+  note_use(std::bit_cast<const void*>(static_cast<uintptr_t>(number)));
 }
 
 // It takes for granted that mutexes are unlocked in the opposite order. The search only ranks by

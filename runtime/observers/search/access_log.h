@@ -26,6 +26,8 @@ bool passes_poll(const abi::Site* site, const void* address, size_t size);
 
 void before_call(const Thread& thread, const char* name);
 void note_use(const void* object);
+// The same for the descriptors of one pipe, connection or other such object.
+void note_channel(uint64_t number);
 void after_call(const Thread& thread);
 
 // Returns the site at which the thread stops.

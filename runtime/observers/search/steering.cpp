@@ -10,6 +10,8 @@
 #include "host/repeatability.h"
 #include "observers/search/access_log.h"
 #include "observers/search/fork_server.h"
+#include "observers/search/tear.h"
+#include "observers/stuck_tasks.h"
 #include "output/message.h"
 
 // Places for a debugger's breakpoints. The thread is about to lose the CPU, at a preemption that
@@ -21,6 +23,10 @@ DRTS_EXPORT __attribute__((noinline)) void __drts_fatal_preemption() {
   asm volatile("");
 }
 
+// The linker defines these.
+extern "C" const char __executable_start;
+extern "C" const char etext;
+
 namespace drts::host::steering {
 
 constinit bool is_on = false;
@@ -31,6 +37,7 @@ namespace explore = abi::explore;
 
 constinit Schedule schedule;
 constinit core::Departures departures;
+constinit Tear tear;
 
 // Null unless `drts explore` has asked for the run.
 constinit explore::Exchange* exchange = nullptr;
@@ -112,6 +119,32 @@ void reach(Thread& thread) {
   }
 }
 
+void reach_or_tear(Thread& thread, const exec::Entry& entry) {
+  const bool writes = tear.fits(entry) && entry.site->access() == abi::Access::kWrite;
+  if (tear.is_write_of(thread)) {
+    tear.show_old();
+    reach(thread);
+    tear.finish_write();
+  } else if (tear.fits(entry) && departures.take_tear(thread, point_of(thread), writes)) {
+    // What else is due here must not come between a write and the keeping of its old half.
+    if (writes) {
+      reach(thread);
+      if (tear.fits(entry)) {
+        tear.begin(thread, entry);
+      }
+      return;
+    }
+    tear.begin(thread, entry);
+    reach(thread);
+    tear.show_old();
+    if (!tear.shows_old()) {
+      tear.end();
+    }
+  } else {
+    reach(thread);
+  }
+}
+
 void report_task(const Thread& thread) {
   if (thread.id < exchange->tasks.size) {
     explore::Task& task = exchange->tasks.items[thread.id];
@@ -145,6 +178,21 @@ void begin_slice(const Thread& thread, VirtualTime start, std::optional<VirtualT
   });
 }
 
+// Before the window of the search, each task keeps one slice for all that have ended.
+void merge_early_slice() {
+  auto& slices = exchange->slices;
+  const explore::Slice& last = slices.items[slices.size - 1];
+  for (explore::Slice& slice : std::span(slices.items).first(slices.size - 1)) {
+    if (slice.task == last.task) {
+      slice.end = last.end;
+      slice.reason = last.reason;
+      slice.priority = last.priority;
+      --slices.size;
+      return;
+    }
+  }
+}
+
 void end_slice(const Thread& thread, trace::Reason reason, VirtualTime stop) {
   report_task(thread);
   const uint32_t site = access_log::is_on ? access_log::note_switch(thread) : 0;
@@ -156,6 +204,9 @@ void end_slice(const Thread& thread, trace::Reason reason, VirtualTime stop) {
     slice->site = site;
     slice->reason = reason;
     slice->departed = is_departing ? 1 : 0;
+    if (stop.value < exchange->request.observe_from_ns) {
+      merge_early_slice();
+    }
   }
 }
 
@@ -218,12 +269,38 @@ void note_build(const abi::Module& module) {
   }
 }
 
+void note_routine(const Thread& thread, const void* routine) {
+  const bool is_in_executable = routine >= &__executable_start && routine < &etext;
+  if (exchange != nullptr && thread.id < exchange->tasks.size && is_in_executable) {
+    exchange->tasks.items[thread.id].routine = reinterpret_cast<uintptr_t>(routine);
+  }
+}
+
+void note_join(const Thread& thread) {
+  if (exchange != nullptr && thread.id < exchange->tasks.size) {
+    exchange->tasks.items[thread.id].joiner = self->id;
+    exchange->tasks.items[thread.id].joined_at = Point::at(self->stats.ticks.value);
+  }
+}
+
+void note_pinning(int cpu) {
+  if (exchange != nullptr) {
+    exchange->report.pinned_cpus |= uint64_t{1} << cpu % 64;
+  }
+}
+
+void end_torn_read(const Thread& thread, const exec::Entry& entry) {
+  if (tear.is_read_of(thread) && tear.shows_old() && !tear.goes_on_at(entry)) {
+    tear.end();
+  }
+}
+
 void admit(Thread& thread) {
   departures.admit(scheduler, thread);
   if (exchange == nullptr) {
     return;
   }
-  exchange->tasks.add({{}, 0, point_of(*self), self->id});
+  exchange->tasks.add({{}, 0, point_of(*self), {}, 0, self->id, thread.id, 0});
   report_task(thread);
   if (&thread == self) {
     begin_slice(thread, {}, std::nullopt);
@@ -231,16 +308,19 @@ void admit(Thread& thread) {
 }
 
 Ticks ticks_to_departure(const Thread& thread) {
+  if (tear.is_read_of(thread)) {
+    return {-1};
+  }
   return exec::preemption_is_disabled(thread)
              ? Ticks::infinite()
              : std::min(departures.budget(thread), ticks_to_limit());
 }
 
-void enter(Thread& thread, const char* call) {
-  reach(thread);
-  if (call != nullptr) {
+void enter(Thread& thread, const exec::Entry& entry) {
+  reach_or_tear(thread, entry);
+  if (entry.call != nullptr) {
     if (access_log::is_on) {
-      access_log::before_call(thread, call);
+      access_log::before_call(thread, entry.call);
     }
     exec::part_of<access_log::LastCall>(thread).ticks = thread.stats.ticks;
   }
@@ -255,6 +335,10 @@ void leave(Thread& thread) {
 
 void note_switch(Thread& from, const core::Decision& decision) {
   const core::Switch change = decision.change.value_or(core::Switch{});
+  // Any other switch finds the copy whole, or not begun.
+  if ((tear.is_write_of(from) && !is_departing) || (tear.is_read_of(from) && tear.shows_old())) {
+    tear.end();
+  }
   if (exchange != nullptr) {
     departures.note_switch(change, *decision.next);
     end_slice(from, change.reason, change.stop);
@@ -300,6 +384,12 @@ void finish(trace::Ending ending) {
   }
   report_task(last);
   report_progress();
+  threads.for_each([&](const Thread& thread) {
+    if (thread.id < exchange->tasks.size) {
+      exchange->tasks.items[thread.id].is_stuck =
+          ending == trace::Ending::kStopped && is_stuck(thread);
+    }
+  });
   explore::Report& report = exchange->report;
   if (!unrepeatable_causes().empty()) {
     std::ranges::copy(slice(unrepeatable_causes().front(), 0, report.why_unrepeatable.size() - 1),

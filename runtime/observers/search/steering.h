@@ -19,11 +19,17 @@ void serve_if_asked(char** environment);
 void note_build(const abi::Module& module);
 void note_deadline_miss(const Thread& thread, VirtualTime deadline);
 
+void note_routine(const Thread& thread, const void* routine);
+void note_join(const Thread& thread);
+void note_pinning(int cpu);
+
 void admit(Thread& thread);
+// Comes first when a task enters the runtime.
+void end_torn_read(const Thread& thread, const exec::Entry& entry);
 Ticks ticks_to_departure(const Thread& thread);
-// For a task whose slice is not spent: before a call acts, and when it returns. `call` is its name,
-// or null for a poll. Each returns when the task has the CPU.
-void enter(Thread& thread, const char* call);
+// For a task whose slice is not spent: before a call acts, and when it returns. Each returns
+// when the task has the CPU.
+void enter(Thread& thread, const exec::Entry& entry);
 void leave(Thread& thread);
 void note_switch(Thread& from, const core::Decision& decision);
 void check_time_limit();
@@ -35,9 +41,14 @@ struct Feature : exec::Extra {
       admit(thread_of(task));
     }
   }
+  static void on_charge(exec::Task& task, const exec::Entry& entry) {
+    if (is_on) [[unlikely]] {
+      end_torn_read(thread_of(task), entry);
+    }
+  }
   static void on_poll(exec::Task& task, const exec::Entry& entry) {
     if (is_on) [[unlikely]] {
-      enter(thread_of(task), entry.call);
+      enter(thread_of(task), entry);
     }
   }
   static void on_return(exec::Task& task) {

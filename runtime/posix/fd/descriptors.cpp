@@ -12,6 +12,7 @@
 #include "io/replay.h"
 #include "io/seeded_random.h"
 #include "io/waiters.h"
+#include "observers/search/access_log.h"
 #include "platform/pool.h"
 #include "posix/quick_call.h"
 #include "sandbox/kernel.h"
@@ -246,6 +247,9 @@ void note_spawn() {
 
 void announce(const Call& call, Channel channel) {
   if (call.is_scheduled() && channel.number != 0) {
+    if (host::access_log::is_on) {
+      host::access_log::note_channel(channel.number);
+    }
     host::waiters::recheck(channel);
   }
 }

@@ -8,6 +8,7 @@
 
 #include "host/input_mode.h"
 #include "host/repeatability.h"
+#include "observers/search/steering.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
 #include "posix/process/by_id.h"
@@ -30,6 +31,7 @@ int set_affinity(Thread& thread, size_t size, const cpu_set_t* wanted) {
     return EINVAL;
   }
   scheduling_of(thread).affinity = set;
+  note_affinity(thread);
   return 0;
 }
 
@@ -60,6 +62,15 @@ int shown_cpu() {
 }
 
 }  // namespace
+
+void note_affinity(const Thread& thread) {
+  const cpu_set_t& set = scheduling_of(thread).affinity;
+  for (int cpu = 0; host::steering::is_on && CPU_COUNT(&set) == 1 && cpu < CPU_SETSIZE; ++cpu) {
+    if (CPU_ISSET(cpu, &set)) {
+      host::steering::note_pinning(cpu);
+    }
+  }
+}
 
 cpu_set_t affinity_of(const Thread& thread) {
   cpu_set_t set = scheduling_of(thread).affinity;

@@ -6,8 +6,10 @@
 #include <cstdlib>
 
 #include "background/tasks.h"
+#include "host/deadlock.h"
 #include "observers/incidents.h"
 #include "observers/intervals.h"
+#include "observers/search/steering.h"
 #include "observers/watchdog.h"
 #include "platform/cpu_timer.h"
 #include "platform/real_function.h"
@@ -15,6 +17,7 @@
 #include "platform/sanitizer.h"
 #include "port/linux/threads.h"
 #include "posix/background_entry.h"
+#include "posix/process/affinity.h"
 #include "posix/process/keys.h"
 #include "posix/process/naming.h"
 #include "posix/process/scheduling_state.h"
@@ -66,6 +69,7 @@ bool end_task(Thread& thread) {
   } else {
     end_job(thread, thread.deadline());
     wake_joiner(thread);
+    check_orphans(thread);
   }
   call.exit_task();
   return true;
@@ -210,6 +214,10 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
     name_new_task(thread);
     core.add(thread);
     enter_task(thread);
+    if (steering::is_on) {
+      steering::note_routine(thread, reinterpret_cast<const void*>(lifecycle_of(thread).routine));
+      note_affinity(thread);
+    }
     signals::redirect();
   }
   return error;

@@ -7,6 +7,7 @@
 #include "platform/libc_mark.h"
 #include "platform/real_function.h"
 #include "posix/libc_probes.h"
+#include "posix/sync/misuse.h"
 #include "posix/sync/mutex.h"
 #include "posix/sync/retry.h"
 
@@ -30,6 +31,30 @@ clockid_t clock_of(const pthread_cond_t* condition) {
 // The threads that await one that is not shared, in a word that only glibc's own waits would use.
 uint32_t& waiters_of(pthread_cond_t* condition) {
   return reinterpret_cast<uint32_t*>(condition)[waiters_word];
+}
+
+// In one that is not shared, the words that drts does not use are all 0.
+constexpr size_t kWords = sizeof(pthread_cond_t) / sizeof(uint32_t);
+constexpr uint32_t kDestroyed = 0xdead'c0de;
+
+template <typename Visit>
+void for_each_spare_word(pthread_cond_t* condition, Visit visit) {
+  for (size_t i = 0; i < kWords; ++i) {
+    if (i != waiters_word && i != shared_mark.word() && i != monotonic_mark.word()) {
+      visit(reinterpret_cast<uint32_t*>(condition)[i]);
+    }
+  }
+}
+
+void use(const Call& call, pthread_cond_t* condition) {
+  call.use(condition);
+  if (checks_locks(call)) [[unlikely]] {
+    uint32_t bits = 0;
+    for_each_spare_word(condition, [&](uint32_t word) { bits |= word; });
+    if (bits != 0 && !is_shared(condition)) {
+      end_in_misuse(call, "condition variable", bits == kDestroyed);
+    }
+  }
 }
 
 pthread_cond_t make_in_libc(int sharing, clockid_t clock) {
@@ -112,7 +137,7 @@ int wait(const char* name, pthread_cond_t* condition, pthread_mutex_t* mutex, Ti
   if (!time_out) {
     return EINVAL;
   }
-  call.use(condition);
+  use(call, condition);
   if (const int error = lend_mutex(call, mutex)) {
     return error;
   }
@@ -156,7 +181,7 @@ DRTS_INTERCEPTOR int pthread_cond_clockwait(pthread_cond_t* condition, pthread_m
 
 DRTS_INTERCEPTOR int pthread_cond_signal(pthread_cond_t* condition) noexcept {
   const Call call(__func__);
-  call.use(condition);
+  use(call, condition);
   if (wake_one(call, condition)) {
     return 0;
   }
@@ -169,7 +194,7 @@ DRTS_INTERCEPTOR int pthread_cond_signal(pthread_cond_t* condition) noexcept {
 
 DRTS_INTERCEPTOR int pthread_cond_broadcast(pthread_cond_t* condition) noexcept {
   const Call call(__func__);
-  call.use(condition);
+  use(call, condition);
   while (wake_one(call, condition)) {
   }
   if (is_shared(condition)) {
@@ -184,6 +209,7 @@ DRTS_INTERCEPTOR int pthread_cond_destroy(pthread_cond_t* condition) noexcept {
   if (!call.is_task()) {
     return 0;
   }
+  call.use(condition);
   call.renew(condition);
   if (call.scheduler().has_waiter(condition)) {
     return EBUSY;
@@ -192,6 +218,9 @@ DRTS_INTERCEPTOR int pthread_cond_destroy(pthread_cond_t* condition) noexcept {
     return DRTS_REAL(pthread_cond_destroy)(condition);
   }
   end_unqueued_waits(condition);
+  if (checks_locks(call)) {
+    for_each_spare_word(condition, [](uint32_t& word) { word = kDestroyed; });
+  }
   return 0;
 }
 

@@ -6,6 +6,7 @@
 #include "platform/real_function.h"
 #include "platform/tsan.h"
 #include "port/linux/threads.h"
+#include "posix/sync/misuse.h"
 #include "posix/sync/mutex_state.h"
 #include "posix/sync/retry.h"
 
@@ -160,6 +161,14 @@ int unlock_in_libc(const Call& call, Mutex& mutex) {
   return error;
 }
 
+void check_use(const Call& call, const Mutex& mutex) {
+  constexpr int kUnusedBits = ~(0x3ff | Mutex::kInherits | Mutex::kRobust | Mutex::kInconsistent |
+                                Mutex::kUnrecoverable | Mutex::kCeilingMask);
+  if ((mutex.kind & kUnusedBits) != 0 && checks_locks(call)) [[unlikely]] {
+    end_in_misuse(call, "mutex", mutex.kind == Mutex::kDestroyed);
+  }
+}
+
 // Whether to take or drop it is all that a lock or an unlock needs to do.
 bool is_quick(const Mutex& mutex) {
   return mutex.is_simple() && !exec::runtime.has_extras;
@@ -169,12 +178,14 @@ bool is_quick(const Mutex& mutex) {
 
 int lock_mutex(const Call& call, pthread_mutex_t* mutex, TimeOut time_out) {
   call.use(mutex);
+  check_use(call, view(mutex));
   return is_above_ceiling(call, view(mutex)) ? EINVAL : acquire(call, view(mutex), time_out);
 }
 
 int try_mutex(const Call& call, pthread_mutex_t* handle) {
   call.use(handle);
   Mutex& mutex = view(handle);
+  check_use(call, mutex);
   if (is_above_ceiling(call, mutex)) {
     return EINVAL;
   }
@@ -195,6 +206,7 @@ int try_mutex(const Call& call, pthread_mutex_t* handle) {
 int unlock_mutex(const Call& call, pthread_mutex_t* handle) {
   Mutex& mutex = view(handle);
   if (!mutex.is_modelled()) {
+    check_use(call, mutex);
     return unlock_in_libc(call, mutex);
   }
   if (!mutex.is_held_by(call.thread())) {
@@ -230,6 +242,7 @@ int lend_mutex(const Call& call, pthread_mutex_t* mutex) {
 
 int take_back_mutex(const Call& call, pthread_mutex_t* mutex) {
   call.thread().site_names_object = false;
+  check_use(call, view(mutex));
   const int error = is_quick(view(mutex)) && take(view(mutex), call.thread())
                         ? 0
                         : acquire(call, view(mutex), kNoTimeOut);

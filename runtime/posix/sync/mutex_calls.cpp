@@ -105,6 +105,7 @@ DRTS_INTERCEPTOR int pthread_mutex_init(pthread_mutex_t* mutex,
 
 DRTS_INTERCEPTOR int pthread_mutex_destroy(pthread_mutex_t* handle) noexcept {
   const Call call(__func__);
+  call.use(handle);
   call.renew(handle);
   Mutex& mutex = view(handle);
   if (!mutex.is_modelled()) {

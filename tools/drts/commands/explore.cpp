@@ -1,7 +1,10 @@
 // drts explore: searches the schedules that a real machine could give for one that fails.
 #include <fcntl.h>
 
+#include <bit>
+#include <filesystem>
 #include <fstream>
+#include <ranges>
 #include <sstream>
 
 #include "commands/command.h"
@@ -15,6 +18,8 @@
 
 namespace drts::tool::explore {
 namespace {
+
+constexpr size_t kMostNames = 8;
 
 bool polls_for_accesses(const Run& run) {
   return std::ranges::all_of(run.builds,
@@ -44,37 +49,52 @@ class Explore : public Command {
     request_.settle_isolation();
     Progress progress(!request_.is_quiet);
     std::optional<Explorer> explorer;
-    Runner runner(launcher,
-                  {request_.setup.program, request_.run_options, request_.settings.checks.output},
-                  input.rewind(), static_cast<size_t>(request_.jobs),
-                  std::chrono::nanoseconds(request_.timeout_ns), [&] {
-                    const bool is_timed = request_.settings.time_ns.has_value();
-                    progress.update(explorer->runs(),
-                                    is_timed ? std::nullopt : std::optional(explorer->share()));
-                  });
+    Runner runner(
+        launcher,
+        {request_.setup.program, request_.run_options, request_.settings.checks.reads_output()},
+        input.rewind(), static_cast<size_t>(request_.jobs),
+        std::chrono::nanoseconds(request_.timeout_ns), [&] {
+          const bool is_timed = request_.settings.time_ns.has_value();
+          progress.update(explorer->runs(),
+                          is_timed ? std::nullopt : std::optional(explorer->share()));
+        });
     explorer.emplace(request_.settings, runner);
 
-    std::optional<Finding> finding;
+    std::vector<Finding> findings;
+    const auto save_all = [&] {
+      for (size_t i = 0; i < findings.size(); ++i) {
+        replace_file(file_of(i), schedule_text(request_.setup, findings[i]));
+      }
+    };
     try {
-      finding = explorer->search();
+      explorer->search(findings);
       progress.finish();
       Result result{name(), request_.settings.strategy, explorer->runs(), progress.seconds()};
-      if (finding) {
-        save(*finding);  // In case the shrinking is cut short.
-        explorer->shrink(*finding);
-        save(*finding);
-        result.finding = &*finding;
-        result.report = report_failure(result, *finding, confirm(*finding, launcher, input));
-      } else {
+      save_all();  // In case the shrinking is cut short.
+      for (size_t i = 0; i < findings.size(); ++i) {
+        explorer->shrink(findings[i]);
+        save_all();
+        result.report +=
+            (i != 0 ? "\n" : "") +
+            report_failure(findings[i], file_of(i), confirm(findings[i], launcher, input));
+      }
+      if (findings.empty()) {
         result.report = report_success(result, *explorer);
+      } else {
+        result.finding = &findings.front();
+        if (request_.settings.failures != 1) {
+          result.report += "\n" + count_of(std::ssize(findings), "distinct failure") + " in " +
+                           count_of(result.runs, "run") + ".\n";
+        }
       }
       publish(result);
-      return finding ? kExitDifferent : 0;
+      return findings.empty() ? 0 : kExitDifferent;
     } catch (const Interrupted& interrupted) {
       progress.finish();
-      return interrupted.report(
-          "interrupted after " + count_of(explorer->runs(), "run") +
-          (finding ? "; a failure is in " + quote(request_.output) : ", with no failure"));
+      save_all();
+      return interrupted.report("interrupted after " + count_of(explorer->runs(), "run") +
+                                (!findings.empty() ? "; a failure is in " + quote(request_.output)
+                                                   : ", with no failure"));
     }
   }
 
@@ -85,8 +105,12 @@ class Explore : public Command {
                                         : " (shard " + request_.shard_name + "/" + shards + ")");
   }
 
-  void save(const Finding& finding) const {
-    replace_file(request_.output, schedule_text(request_.setup, finding));
+  // failure.drts, failure.2.drts and so on.
+  std::string file_of(size_t index) const {
+    std::filesystem::path path = request_.output;
+    return index == 0
+               ? path
+               : path.replace_extension(std::to_string(index + 1) + path.extension().string());
   }
 
   // Runs the file as the user will, without the fork server. Returns what the program printed.
@@ -118,18 +142,19 @@ class Explore : public Command {
     return text.str();
   }
 
-  std::string report_failure(const Result& result, const Finding& finding,
+  std::string report_failure(const Finding& finding, const std::string& file,
                              const std::string& printed) const {
     const Failure::Kind kind = finding.failure.kind;
-    const bool is_default = result.runs == 1;
-    std::string text = (is_default ? "The default schedule fails: "
-                                   : format("Run %" PRId64 " fails, after %.2f s: ", result.runs,
-                                            result.seconds)) +
-                       finding.failure.description + ".\n";
+    const bool is_default = finding.run_number == 1;
+    std::string text =
+        (is_default ? "The default schedule fails: "
+                    : format("Run %" PRId64 " fails, after %.2f s: ", finding.run_number,
+                             finding.seconds)) +
+        finding.failure.description + ".\n";
     // For output that differs, the description has already quoted the line that matters.
     if (kind == Failure::Kind::kSanitizer) {
       text += sanitizer_excerpt(finding.run.errors);
-    } else if (kind != Failure::Kind::kOutput) {
+    } else if (kind != Failure::Kind::kOutput && kind != Failure::Kind::kMatch) {
       text += output_excerpt(printed);
     }
     for (const std::string& line : finding.explanation.lines) {
@@ -142,10 +167,8 @@ class Explore : public Command {
         finding.explanation.preemptions.back().variable.empty()) {
       text += "Build with --drts-preempt=access to have the variable named.\n";
     }
-    std::vector<std::string> words{"drts", "replay", request_.output, "--"};
-    if (request_.output.starts_with('-')) {
-      words[2] = "./" + request_.output;
-    }
+    std::vector<std::string> words{"drts", "replay", (file.starts_with('-') ? "./" : "") + file,
+                                   "--"};
     words.insert(words.end(), request_.setup.program.begin(), request_.setup.program.end());
     return text + "To repeat: " + shell_text(words) + "\n";
   }
@@ -164,6 +187,28 @@ class Explore : public Command {
     }
     if (const int64_t from_ns = request_.settings.bounds.from_ns; from_ns != 0) {
       text += "The run was not searched before " + milliseconds(from_ns) + ".\n";
+    }
+    if (run.slices.size() == decltype(wire::Exchange::slices)::kCapacity) {
+      text += "The search aimed only at the run up to " + milliseconds(run.slices.back().start_ns) +
+              "; give --from to aim at the rest.\n";
+    }
+    std::vector<std::string> idle;
+    for (const uint32_t task : explorer.idle_tasks() | std::views::take(kMostNames)) {
+      idle.push_back(printable(task_name(run, task)));
+    }
+    if (!idle.empty()) {
+      text += count_of(std::ssize(explorer.idle_tasks()), "task") +
+              " never ran, in any run: " + join(idle, ", ") + ".\n";
+    }
+    if (!explorer.stuck_task().empty()) {
+      text += "In some runs " + printable(explorer.stuck_task()) +
+              " stopped making jobs; --fail-on stuck shows how.\n";
+    }
+    if (run.report.pinned_cpus != 0 && !std::has_single_bit(run.report.pinned_cpus) &&
+        !request_.settings.bounds.lifts_priorities) {
+      text +=
+          "Tasks are pinned to different CPUs, and drts runs them on one; --ignore-priorities "
+          "finds the races that need two.\n";
     }
     if (!polls_for_accesses(run)) {
       text +=

@@ -23,6 +23,7 @@ std::optional<Aim> Aimer::aim(const Move& move, Choice choice, Random& random) {
   const auto events = std::span(first, spot.events.end());
   const size_t tries = std::min(events.size(), kEventsTried);
   std::optional<Aim> best;
+  passes_thirds_ = choice == Choice::kNearest || (choice == Choice::kRandom && random.one_in(3));
   for (size_t i = 0; i < tries; ++i) {
     // Half of the tries take consecutive events, and the other half sample the rest evenly.
     const size_t half = tries / 2;
@@ -215,6 +216,14 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
   if (is_in_turn) {
     aim.effect = mix(other.task, ~uint64_t{other.moment.slice});
   }
+  if (are_ordinary && passes_thirds_ && has_third_between(held, other)) {
+    departure.goes_first = true;
+    aim.effect = mix(aim.effect, 1);
+  }
+  if (move.tears) {
+    departure.tears = true;
+    aim.effect = mix(aim.effect, 2);
+  }
   const int64_t distance = other.moment.ns - aim.start_ns;
   const bool takes_turns = stands_aside || other.slice->priority == priority;
   departure.limit_ns = distance + distance / 4 + (takes_turns ? kSlackForTurnsNs : kSlackNs);
@@ -246,12 +255,35 @@ bool Aimer::make_late(const Move& move, const Side& held, const Side& other, Aim
 }
 
 bool Aimer::is_joined_between(const Side& held, const Side& other) const {
-  const uint32_t last = history_.slices_of(held.task).back();
-  if (other.task >= behaviour_.joins.size() || last > other.moment.slice) {
-    return false;
+  const std::vector<wire::Task>& tasks = history_.tasks();
+  // The other task may join one that has joined the held one.
+  uint32_t task = held.task;
+  for (size_t links = 0; links < tasks.size(); ++links) {
+    const wire::Task& joined = tasks[task];
+    if (joined.joiner == task || joined.joiner >= tasks.size()) {
+      break;
+    }
+    if (joined.joiner == other.task) {
+      return joined.joined_at < other.point;
+    }
+    task = joined.joiner;
   }
-  const std::vector<Point>& joins = behaviour_.joins[other.task];
-  return !joins.empty() && joins.front() < other.point;
+  return false;
+}
+
+bool Aimer::has_third_between(const Side& held, const Side& other) const {
+  constexpr uint32_t kMostSlices = 16;
+  const uint32_t end = std::min(other.moment.slice, held.moment.slice + kMostSlices);
+  for (uint32_t i = held.moment.slice + 1; i < end; ++i) {
+    const wire::Slice& slice = history_.slices()[i];
+    if (slice.task == other.task) {
+      break;
+    }
+    if (slice.task != held.task && slice.priority == 0) {
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace drts::tool::explore

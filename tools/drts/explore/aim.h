@@ -61,11 +61,14 @@ class Aimer {
   std::optional<Aim> await_task(const Move& move, const Side& held, const Side& other) const;
   bool make_late(const Move& move, const Side& held, const Side& other, Aim& aim) const;
   bool is_joined_between(const Side& held, const Side& other) const;
+  // Whether another ordinary task would run before the other one.
+  bool has_third_between(const Side& held, const Side& other) const;
 
   const Behaviour& behaviour_;
   const History& history_;
   const Bounds& bounds_;
   int64_t from_ns_;
+  bool passes_thirds_ = false;        // Whether the awaited task is to go ahead of such tasks.
   std::map<uint32_t, Point> passed_;  // How far the earlier moves of a volley take each task.
   std::optional<int64_t> refused_delay_ns_;
 };

@@ -74,6 +74,34 @@ std::vector<Departures> timing_sweep(const History& history, const Bounds& bound
   return sweep;
 }
 
+std::vector<Departures> starts_of_idle_threads(const History& history, const Bounds& bounds) {
+  std::vector<Departures> runs;
+  for (uint32_t task = 1; task < history.tasks().size() && runs.size() < 2 * kMaxSweptTasks;
+       ++task) {
+    if (!history.slices_of(task).empty() || history.slices().empty()) {
+      continue;
+    }
+    const auto hold = [&](uint32_t held, Point point) {
+      runs.push_back(
+          {{.point = point,
+            .until = Point::at(Point::kMaxTicks),
+            .limit_ns = std::max<int64_t>(bounds.max_delay_ns, kNsPerMs),
+            .task = held,
+            .awaited = task,
+            .kind = bounds.lifts_priorities ? Departure::Kind::kSuspend : Departure::Kind::kHold,
+            .awaits = true,
+            .goes_first = true}});
+    };
+    const wire::Task& idle = history.tasks()[task];
+    const wire::Slice& last = history.slices().back();
+    hold(idle.creator, idle.created_at);
+    if (last.task != idle.creator) {
+      hold(last.task, last.begin.next());
+    }
+  }
+  return runs;
+}
+
 Departures random_timing(const History& history, const Bounds& bounds, Random& random) {
   Departures departures;
   if (history.slices().empty()) {

@@ -9,6 +9,10 @@ using Departures = std::vector<Departure>;
 
 // Jobs that run slower or faster, and releases that jitter. The plainest cases come first.
 std::vector<Departures> timing_sweep(const History& history, const Bounds& bounds);
+// Runs in which the ordinary threads that never had the CPU get it: for each, its creator waits
+// just after making it, or the last task waits before it ends the run.
+std::vector<Departures> starts_of_idle_threads(const History& history, const Bounds& bounds);
+
 Departures random_timing(const History& history, const Bounds& bounds, Random& random);
 
 // After PCT (Burckhardt et al., ASPLOS 2010): ordinary tasks start in a random order, and at up to

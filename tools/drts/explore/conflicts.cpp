@@ -61,22 +61,15 @@ class Finder {
 
   void index_spots() {
     std::map<std::pair<uint32_t, uint32_t>, Point> first;
-    result_.joins.resize(task_count());
     for (uint32_t i = 0; i < spot_count(); ++i) {
       const Spot& spot = result_.spot(i);
       const Point point = spot.events.front().point;
       Point& known = first.try_emplace({spot.task, spot.site}, point).first->second;
       known = std::min(known, point);
-      if (spot.task < task_count() && result_.site(i).call.find("join") != std::string::npos) {
-        for (const wire::Event& event : spot.events) {
-          result_.joins[spot.task].push_back(event.point);
-        }
-      }
     }
     for (const Spot& spot : result_.observation->spots) {
       result_.first_at_site.push_back(first[{spot.task, spot.site}]);
     }
-    std::ranges::for_each(result_.joins, std::ranges::sort);
   }
 
   // The noise of an address is the logarithm of how often its busiest spot accesses it per slice.
@@ -245,11 +238,16 @@ class Finder {
                           ? noise_[held]
                           : std::min(doublings(result_.spot(held).count) / 4, kMostNoise);
     const auto add = [&](Move::Return returns, bool is_after, int doubt) {
-      result_.moves.push_back(
-          {held, other, returns, pair.shares_address, is_after, pair.rank + noise + doubt, noise});
+      result_.moves.push_back({held, other, returns, pair.shares_address, is_after, false,
+                               pair.rank + noise + doubt, noise});
     };
     const bool is_clock = site.is_clock_read();
     add(Move::Return::kInTurn, is_clock, 0);
+    if (pair.shares_address && result_.spot(held).events.front().size >= Departure::kShortestTorn &&
+        result_.spot(held).task != result_.spot(other).task) {
+      add(Move::Return::kInTurn, false, 0);
+      result_.moves.back().tears = true;
+    }
     if (site.is_call() || (pair.is_conflict && !site.only_reads())) {
       add(Move::Return::kInTurn, !is_clock, site.is_call() ? 1 : kAfterAccess);
     }
@@ -267,7 +265,8 @@ class Finder {
     std::map<uint64_t, uint64_t> same_lines;
     std::map<uint64_t, uint64_t> same_spot;
     for (Move& move : moves) {
-      const uint64_t way = static_cast<uint64_t>(move.returns) * 2 + (move.is_after_spot ? 1 : 0);
+      const uint64_t way = static_cast<uint64_t>(move.returns) * 2 + (move.is_after_spot ? 1 : 0) +
+                           (move.tears ? 8 : 0);
       const uint64_t other_task = result_.spot(move.other).task;
       move.rank += doublings(same_lines[mix(result_.lines_of(move), way)]++) / 2 +
                    doublings(same_spot[mix(mix(move.held, other_task), way)]++);

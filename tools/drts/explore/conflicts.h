@@ -23,6 +23,7 @@ struct Move {
   Return returns = Return::kInTurn;
   bool shares_address = false;  // If set, only their events that overlap in memory are paired.
   bool is_after_spot = false;   // Hold the task just after its access, at the next poll.
+  bool tears = false;           // Hold it in the middle of its copy.
   // Lower is tried sooner. Each step up means about half the chance of exposing a race.
   int rank = 0;
   int noise = 0;  // The part of `rank` that is due to memory which a loop uses all the time.
@@ -43,8 +44,7 @@ struct Behaviour {
   std::vector<Move> moves;  // The best first.
   // For each spot, where its task first reached the same site by any call path.
   std::vector<Point> first_at_site;
-  std::vector<std::vector<Point>> joins;  // For each task, its calls that join a thread, in order.
-  std::vector<std::vector<Step>> steps;   // For each task, in order.
+  std::vector<std::vector<Step>> steps;  // For each task, in order.
   size_t cells = 0;
 
   const Spot& spot(uint32_t index) const { return observation->spots[index]; }

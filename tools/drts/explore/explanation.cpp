@@ -1,8 +1,11 @@
 #include "explore/explanation.h"
 
+#include <llvm/Demangle/Demangle.h>
+
 #include "explore/scenes.h"
 #include "support/source_line.h"
 #include "support/strings.h"
+#include "support/symbols.h"
 
 namespace drts::tool::explore {
 namespace {
@@ -11,6 +14,13 @@ constexpr size_t kMaxGuesses = 2;
 
 std::string place_of(const Site& site) {
   return site.line != 0 ? place_text(site.file, site.line) : "an unknown line";
+}
+
+// A handler that only lets another task run is not what the preempted one races with.
+const Step& first_intruder(const Scene& scene) {
+  const auto found = std::ranges::find(scene.intrusions, false,
+                                       [](const Step& step) { return step.site->in_handler; });
+  return found != scene.intrusions.end() ? *found : scene.intrusions.front();
 }
 
 class Explainer {
@@ -55,6 +65,27 @@ class Explainer {
   std::string name(const Step& step) const {
     return step.site->in_handler ? "a signal handler" : name(step.task);
   }
+  // With the function that it began in, if it has only a number.
+  std::string full_name(uint32_t task) const {
+    const uint64_t routine = task < run_.tasks.size() ? run_.tasks[task].routine : 0;
+    if (routine == 0 || name(task) != "task-" + std::to_string(task)) {
+      return name(task);
+    }
+    const Observation& seen = *run_.observation;
+    const std::vector<Symbol> found = symbolize(seen.executable, {routine - seen.bias}).at(0);
+    const std::string function =
+        found.empty() ? "" : shorten(llvm::demangle(found.front().function));
+    return name(task) +
+           (function.empty() ? "" : " (" + printable(slice(function, 0, function.find('('))) + ")");
+  }
+  const Site* site_at(uint32_t task, Point point) const {
+    for (const Spot& spot : run_.observation->spots) {
+      if (spot.task == task && std::ranges::count(spot.events, point, &wire::Event::point) != 0) {
+        return &run_.observation->sites[spot.site];
+      }
+    }
+    return nullptr;
+  }
   // The task's first slice that ends at or after the point.
   std::optional<uint32_t> slice_up_to(uint32_t task, Point point) const {
     const std::optional<Moment> moment =
@@ -63,7 +94,7 @@ class Explainer {
   }
 
   std::string describe(const Departure& departure) const {
-    const std::string task = name(departure.task);
+    const std::string task = full_name(departure.task);
     const std::optional<uint32_t> index = slice_up_to(departure.task, departure.point);
     const std::vector<wire::Slice>& slices = history_.slices();
     if (departure.kind == Departure::Kind::kSpeed) {
@@ -90,6 +121,10 @@ class Explainer {
              "late, at " + milliseconds(woken.start_ns);
     }
     const std::string place = " at " + place_of(site_of(run_, slice));
+    if (const Site* const copy =
+            departure.tears ? site_at(departure.task, departure.point) : nullptr) {
+      return task + " is preempted in the middle of the copy at " + place_of(*copy);
+    }
     if (departure.kind == Departure::Kind::kSuspend) {
       return task + " gives way" + place + ", against the priorities";
     }
@@ -98,7 +133,8 @@ class Explainer {
     const uint32_t end = std::min({awaited ? std::max(awaited->slice, *index) : next, next,
                                    static_cast<uint32_t>(slices.size() - 1)});
     if (slice.reason == trace::Reason::kQuantum && history_.idle_ns(*index, end) == 0) {
-      return task + " is switched out" + place;
+      return task + " is switched out" + place +
+             (departure.goes_first ? ", and " + full_name(departure.awaited) + " runs next" : "");
     }
     return task + " is held up for " +
            milliseconds(std::max<int64_t>(slices[end].start_ns - slice.stop_ns, 0)) + place;
@@ -122,12 +158,16 @@ class Explainer {
   void tell(const Scene& scene, Explanation& result) const {
     const wire::Slice& slice = history_.slices()[scene.slice];
     const Site& site = site_of(run_, slice);
-    const std::string by = scene.intrusions.empty() ? name(scene.next_task.value_or(0))
-                                                    : name(scene.intrusions.front());
+    const std::string by =
+        scene.intrusions.empty() ? name(scene.next_task.value_or(0)) : name(first_intruder(scene));
+    const std::string intruder = scene.intrusions.empty() ? full_name(scene.next_task.value_or(0))
+                                 : first_intruder(scene).site->in_handler
+                                     ? by
+                                     : full_name(first_intruder(scene).task);
     result.preemptions.push_back(
         {slice.task, slice.end.ticks(), task_name(run_, slice.task), site, by, scene.variable});
     result.lines.push_back("At " + milliseconds(slice.stop_ns) + ", " + name(slice.task) +
-                           " is preempted at " + place_of(site) + " by " + by +
+                           " is preempted at " + place_of(site) + " by " + intruder +
                            (scene.variable.empty() ? "" : ", over " + quote(scene.variable)) + ":");
     if (scene.before) {
       result.lines.push_back(tell(*scene.before, false));

@@ -88,6 +88,21 @@ void Explorer::note_repeatability(const Run& run) {
   }
 }
 
+void Explorer::note_reach(const Run& run) {
+  std::erase_if(idle_tasks_, [&](uint32_t task) {
+    return task < run.tasks.size() && run.tasks[task].ticks != 0;
+  });
+  if (const std::optional<uint32_t> task = find_stuck(run, default_run_);
+      task && stuck_task_.empty()) {
+    stuck_task_ = task_name(run, *task);
+  }
+}
+
+// Where several are listed, shrinking must not turn one into another.
+bool Explorer::is_same(const Failure& a, const Failure& b) const {
+  return a.is_like(b) && (settings_.failures == 1 || a.signature == b.signature);
+}
+
 std::optional<Finding> Explorer::run_default() {
   auto [plan, run] = run_alone({.seed = settings_.seed});
   const auto has_prices = [](const Build& build) {
@@ -103,18 +118,30 @@ std::optional<Finding> Explorer::run_default() {
   }
   note_repeatability(run);
   default_run_ = run;
-  if (std::optional<Failure> failure = judge(run, settings_.checks, run.output)) {
+  for (uint32_t task = 0; task < run.tasks.size(); ++task) {
+    idle_tasks_.insert(task);
+  }
+  note_reach(run);
+  if (std::optional<Failure> failure = judge(run, settings_.checks, run)) {
     return Finding{std::move(plan), std::move(run), std::move(*failure)};
   }
   has_default_run_ = true;
   return std::nullopt;
 }
 
-std::optional<Finding> Explorer::search() {
-  std::optional<Finding> finding = run_default();
+void Explorer::search(std::vector<Finding>& findings) {
+  const auto keep = [&](std::optional<Finding> finding) {
+    if (finding) {
+      finding->run_number = runs_;
+      finding->seconds = std::chrono::duration<double>(Clock::now() - began_).count();
+      known_failures_.insert(finding->failure.signature);
+      findings.push_back(std::move(*finding));
+    }
+    return finding.has_value();
+  };
   const bool observes = settings_.strategy != Strategy::kSeeds;
-  if (finding || (observes && share() <= kCommonRuns)) {
-    return finding;
+  if (keep(run_default()) || (observes && share() <= kCommonRuns)) {
+    return;
   }
   if (default_run_.report.virtual_ns < settings_.bounds.from_ns) {
     throw Error("--from is past the end of the run, which is at " +
@@ -130,13 +157,15 @@ std::optional<Finding> Explorer::search() {
     default_run_.observation = seen.observation;
   }
   Search search(settings_, default_run_);
-  finding = drive(search, runs_, share(), nullptr);
+  while (std::ssize(findings) < settings_.failures &&
+         keep(drive(search, runs_, share(), nullptr))) {
+  }
+  runner_.cancel();
   refused_delay_ns_ = search.refused_delay_ns();
-  return finding;
 }
 
-// Makes the runs that `search` chooses until one fails. With `like`, only a failure of that kind
-// counts, and --time does not apply.
+// Makes the runs that `search` chooses until one fails in a new way, and leaves the later ones
+// pending. With `like`, only a failure of that kind counts, and --time does not apply.
 std::optional<Finding> Explorer::drive(Search& search, int64_t& runs, int64_t most,
                                        const Failure* like) {
   std::optional<Finding> finding;
@@ -160,17 +189,21 @@ std::optional<Finding> Explorer::drive(Search& search, int64_t& runs, int64_t mo
     auto [plan, run] = runner_.take();
     ++runs;
     note_repeatability(run);
+    note_reach(run);
     // An observing run repeats one that has passed, so it is not judged: being slower, it could
     // time out.
     std::optional<Failure> failure =
-        plan.observes ? std::nullopt : judge(run, settings_.checks, default_run_.output);
-    if (failure && (like == nullptr || failure->is_like(*like))) {
-      finding = {std::move(plan), std::move(run), std::move(*failure)};
-    } else {
+        plan.observes ? std::nullopt : judge(run, settings_.checks, default_run_);
+    if (!failure) {
       search.learn(plan, run);
+      continue;
+    }
+    search.forget();
+    if (like != nullptr ? is_same(*failure, *like)
+                        : !known_failures_.contains(failure->signature)) {
+      finding = {std::move(plan), std::move(run), std::move(*failure)};
     }
   }
-  runner_.cancel();
   return finding;
 }
 
@@ -179,16 +212,18 @@ bool Explorer::adopt_if_alike(Finding& finding, Plan plan) {
     return false;
   }
   auto [made, run] = run_alone(std::move(plan));
-  std::optional<Failure> failure = judge(run, settings_.checks, default_run_.output);
-  if (!failure || !failure->is_like(finding.failure)) {
+  std::optional<Failure> failure = judge(run, settings_.checks, default_run_);
+  if (!failure || !is_same(*failure, finding.failure)) {
     return false;
   }
-  finding = {std::move(made), std::move(run), std::move(*failure)};
+  finding.plan = std::move(made);
+  finding.run = std::move(run);
+  finding.failure = std::move(*failure);
   return true;
 }
 
 // Delta debugging: removes halves of the departures, then quarters and so on, while the run still
-// fails. Then tries each without `at_once`, which adds a second preemption.
+// fails. Then tries each without `at_once` and `goes_first`, which change more than one switch.
 void Explorer::drop_departures(Finding& finding) {
   const auto count = [&] { return static_cast<ptrdiff_t>(finding.plan.departures.size()); };
   for (ptrdiff_t size = (count() + 1) / 2; size > 0 && count() > 1;) {
@@ -209,6 +244,9 @@ void Explorer::drop_departures(Finding& finding) {
     if (Plan plan = finding.plan; std::exchange(plan.departures[i].at_once, false)) {
       adopt_if_alike(finding, std::move(plan));
     }
+    if (Plan plan = finding.plan; std::exchange(plan.departures[i].goes_first, false)) {
+      adopt_if_alike(finding, std::move(plan));
+    }
   }
 }
 
@@ -225,7 +263,11 @@ void Explorer::aim_again(Finding& finding) {
   Search search(settings, default_run_);
   search.confine(lines);
   int64_t runs = 0;
-  if (std::optional<Finding> simpler = drive(search, runs, kMostRunsToAimAgain, &finding.failure)) {
+  std::optional<Finding> simpler = drive(search, runs, kMostRunsToAimAgain, &finding.failure);
+  runner_.cancel();
+  if (simpler) {
+    simpler->run_number = finding.run_number;
+    simpler->seconds = finding.seconds;
     finding = std::move(*simpler);
     drop_departures(finding);
   }
@@ -237,6 +279,7 @@ void Explorer::shrink(Finding& finding) {
       (!has_default_run_ && finding.failure.kind == Failure::Kind::kHang)) {
     return;
   }
+  shrinking_runs_ = 0;
   drop_departures(finding);
   if (finding.plan.departures.size() > 1 || finding.plan.seed != settings_.seed) {
     aim_again(finding);

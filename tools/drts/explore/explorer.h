@@ -1,6 +1,7 @@
 // Drives a search: the default run, the runs that Search chooses, and the shrinking of a failure.
 #pragma once
 
+#include <set>
 #include "explore/explanation.h"
 #include "explore/failure.h"
 #include "explore/runner.h"
@@ -14,14 +15,17 @@ struct Finding {
   Run run;
   Failure failure;
   Explanation explanation{};
+  int64_t run_number = 0;  // Of the search.
+  double seconds = 0;
 };
 
 class Explorer {
  public:
   Explorer(const Settings& settings, Runner& runner) : settings_(settings), runner_(runner) {}
 
-  // The first run that fails. Throws Error if the program cannot be searched at all.
-  std::optional<Finding> search();
+  // Adds the first run with each distinct failure, up to Settings::failures. Throws Error if the
+  // program cannot be searched at all.
+  void search(std::vector<Finding>& findings);
 
   // Replaces the finding with one that fails in the same way with as few departures as can be
   // found, and fills in its explanation.
@@ -35,6 +39,10 @@ class Explorer {
   bool is_exhausted() const { return is_exhausted_; }
   std::optional<int64_t> refused_delay_ns() const { return refused_delay_ns_; }
   const Run& default_run() const { return default_run_; }
+  // The tasks of the default run that had the CPU in no run.
+  const std::set<uint32_t>& idle_tasks() const { return idle_tasks_; }
+  // The first that was stuck in a run, although it is not by default.
+  const std::string& stuck_task() const { return stuck_task_; }
 
  private:
   void submit(Plan plan);
@@ -46,6 +54,8 @@ class Explorer {
   void drop_departures(Finding& finding);
   void aim_again(Finding& finding);
   void note_repeatability(const Run& run);
+  void note_reach(const Run& run);
+  bool is_same(const Failure& a, const Failure& b) const;
 
   const Settings& settings_;
   Runner& runner_;
@@ -58,6 +68,9 @@ class Explorer {
   bool has_warned_ = false;
   std::optional<int64_t> refused_delay_ns_;
   Run default_run_;
+  std::set<uint32_t> idle_tasks_;
+  std::string stuck_task_;
+  std::set<std::string> known_failures_;  // Their signatures.
 };
 
 }  // namespace drts::tool::explore

@@ -45,10 +45,23 @@ std::string quoted_line(std::string_view line) {
   return "  | " + printable(slice(line, 0, kLongest)) + "\n";
 }
 
-}  // namespace
+std::string without_numbers(std::string_view text) {
+  std::string kept;
+  bool is_line = false;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool is_digit = std::isdigit(static_cast<unsigned char>(text[i])) != 0;
+    if (slice(text, i).starts_with("0x")) {
+      i = std::min(text.find_first_not_of("0123456789abcdef", i + 2), text.size()) - 1;
+    } else if (!is_digit || is_line) {
+      kept += text[i];
+    }
+    const bool follows_name = i != 0 && std::isalpha(static_cast<unsigned char>(text[i - 1])) != 0;
+    is_line = is_digit ? is_line : text[i] == ':' && follows_name;
+  }
+  return kept;
+}
 
-std::optional<Failure> judge(const Run& run, const Checks& checks,
-                             const std::string& usual_output) {
+std::optional<Failure> find_failure(const Run& run, const Checks& checks, const Run& usual) {
   using Kind = Failure::Kind;
   const wire::Report& report = run.report;
   const int code = run.status.code();
@@ -67,6 +80,10 @@ std::optional<Failure> judge(const Run& run, const Checks& checks,
   if (report.has_ended != 0 && report.ending == trace::Ending::kDeadlock) {
     return Failure{Kind::kDeadlock, code, "the program deadlocked"};
   }
+  if (code == kExitLockIsGone && report.has_ended != 0 &&
+      report.ending == trace::Ending::kStopped) {
+    return Failure{Kind::kExit, code, "the program used a lock that is gone"};
+  }
   if (code != 0) {
     return Failure{run.status.killed ? Kind::kSignal : Kind::kExit, code,
                    "the program " + run.status.describe()};
@@ -77,8 +94,46 @@ std::optional<Failure> judge(const Run& run, const Checks& checks,
                        milliseconds(report.missed_deadline_ns) + " by " +
                        milliseconds(report.missed_by_ns)};
   }
-  if (checks.output && run.output != usual_output) {
-    return Failure{Kind::kOutput, code, describe_difference(run.output, usual_output)};
+  for (const std::string* const text : {&run.output, &run.errors}) {
+    if (const auto line = checks.match ? checks.match->find_in(*text) : std::nullopt) {
+      return Failure{Kind::kMatch, code,
+                     "the program printed " + quote(slice(*line, 0, kMaxShown))};
+    }
+  }
+  if (const std::optional<uint32_t> task = checks.stuck ? find_stuck(run, usual) : std::nullopt) {
+    return Failure{Kind::kStuck, code, printable(task_name(run, *task)) + " stopped making jobs"};
+  }
+  if (checks.output && run.output != usual.output) {
+    return Failure{Kind::kOutput, code, describe_difference(run.output, usual.output)};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Failure> judge(const Run& run, const Checks& checks, const Run& usual) {
+  std::optional<Failure> failure = find_failure(run, checks, usual);
+  if (!failure) {
+    return failure;
+  }
+  using enum Failure::Kind;
+  std::string text = failure->description;
+  if (failure->kind == kDeadlock) {
+    text += slice(run.errors, run.errors.rfind("deadlock at"));
+  } else if (failure->kind == kExit || failure->kind == kSignal) {
+    const std::string_view errors = trim(run.errors);
+    text += line_at(errors, errors.size());
+  }
+  failure->signature = failure->kind_name() + without_numbers(text) + std::to_string(failure->code);
+  return failure;
+}
+
+std::optional<uint32_t> find_stuck(const Run& run, const Run& usual) {
+  for (uint32_t task = 0; task < run.tasks.size(); ++task) {
+    if (run.tasks[task].is_stuck != 0 &&
+        (task >= usual.tasks.size() || usual.tasks[task].is_stuck == 0)) {
+      return task;
+    }
   }
   return std::nullopt;
 }

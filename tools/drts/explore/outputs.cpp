@@ -38,7 +38,9 @@ Json departure_json(const Departure& departure) {
   if (departure.awaits) {
     set_point(json["until"], departure.awaited, departure.until);
     set_if(departure.at_once, json["until"], "at_once");
+    set_if(departure.goes_first, json["until"], "goes_first");
   }
+  set_if(departure.tears, json, "tears");
   set_if(departure.past_time_outs, json, "past_time_outs");
   return json;
 }

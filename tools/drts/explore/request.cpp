@@ -15,6 +15,7 @@ namespace drts::tool::explore {
 namespace {
 
 constexpr int64_t kMaxRuns = 1'000'000'000;
+constexpr int64_t kMaxFailures = 100;
 constexpr int64_t kMaxJobs = 256;
 constexpr int64_t kMaxShards = 100'000;
 
@@ -65,9 +66,13 @@ std::vector<Parameter> Request::parameters() {
        [this](const std::string& text) {
          settings.strategy = static_cast<Strategy>(keyword_of("strategy", text, kStrategyNames));
        }},
-      {"--fail-on", "deadline-miss,output",
-       "Also fail on a missed deadline, or on output unlike the default schedule's.",
+      {"--fail-on", "deadline-miss,output,stuck",
+       "Also fail on a missed deadline, on other output, or on a task that stops making jobs.",
        [this](const std::string& text) { set_checks(text); }},
+      {"--fail-on-match", "REGEX", "Also fail on a line of output that matches this.",
+       [this](const std::string& text) { settings.checks.match.emplace(text); }},
+      number_option("failures", "Go on until so many distinct failures are found. Default: 1.",
+                    settings.failures, 1, kMaxFailures),
       file_option("--replay", "Give every run the inputs of this recording, each at its time.",
                   recording_),
       {"--from", "TIME", "Leave the schedule as it is up to this virtual time.",
@@ -104,10 +109,9 @@ std::vector<Parameter> Request::parameters() {
       flag.help = "Every run's start in seconds since 1970. Default: 1735689600.";
     } else if (name == "isolate") {
       flag.help = kIsolateHelp;
-    } else if (name == "replay" || name == "inputs-only") {
-      continue;
-    } else if (name != "model" &&
-               find_keyword(name, Schedule::kOptionNames) == Schedule::kOptionNames.size()) {
+    } else if (name == "replay" || name == "inputs-only" ||
+               (name != "model" &&
+                find_keyword(name, Schedule::kOptionNames) == Schedule::kOptionNames.size())) {
       continue;
     }
     all.push_back(std::move(flag));
@@ -129,11 +133,12 @@ void Request::set_shard(const std::string& text) {
 }
 
 void Request::set_checks(const std::string& text) {
-  constexpr std::array<std::string_view, 2> kNames{"deadline-miss", "output"};
+  constexpr std::array<std::string_view, 3> kNames{"deadline-miss", "output", "stuck"};
+  Checks& checks = settings.checks;
+  const std::array switches{&checks.deadline_miss, &checks.output, &checks.stuck};
   for (size_t begin = 0; begin <= text.size();) {
     const size_t end = std::min(text.find(',', begin), text.size());
-    const bool is_first = keyword_of("fail-on", slice(text, begin, end), kNames) == 0;
-    (is_first ? settings.checks.deadline_miss : settings.checks.output) = true;
+    *switches[keyword_of("fail-on", slice(text, begin, end), kNames)] = true;
     begin = end + 1;
   }
 }
@@ -174,7 +179,7 @@ void Request::read_recording(const Options& options) {
     throw Error(quote(recording_) + " is a schedule; --replay takes a recording");
   }
   TraceReader reader(recording_, {.takes_recording = true});
-    // Reading it to its end refuses one that is damaged, and warns of one that is cut short.
+  // Reading it to its end refuses one that is damaged, and warns of one that is cut short.
   bool has_end = false;
   int64_t last_ns = 0;
   while (const std::optional<Record> record = reader.next()) {
@@ -191,7 +196,7 @@ void Request::read_recording(const Options& options) {
     throw Error("--from is past the last input of " + quote(recording_) + ", at " +
                 milliseconds(last_ns));
   }
-setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
+  setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
   setup.options.emplace_back("inputs_only", "on");
 }
 

@@ -12,6 +12,17 @@ bool conflict(const Step& a, const Step& b) {
   return overlap(*a.event, *b.event) && !(a.site->only_reads() && b.site->only_reads());
 }
 
+bool is_lock_call(const Step& step) {
+  return step.site->call.starts_with("pthread_") || step.site->call.starts_with("sem_") ||
+         step.site->call.starts_with("mtx_") || step.site->call.starts_with("cnd_") ||
+         step.site->call == "futex" || step.site->call.starts_with("__cxa_guard");
+}
+
+// It needs no shared memory to undo another task.
+bool acts_on_tasks(const Step& step) {
+  return step.site->call == "pthread_cancel";
+}
+
 }  // namespace
 
 Scenes::Scenes(const Run& run, const History& history)
@@ -67,21 +78,34 @@ Scene Scenes::scene_at(uint32_t index) const {
     scene.next_task = history_.slices()[i].task;
     meanwhile.insert(meanwhile.end(), steps_in_[i].begin(), steps_in_[i].end());
   }
-  // A signal handler runs between the poll and its access.
+  // A signal handler runs between the poll and its access. It may wait, and let other tasks run.
   std::vector<Step> ahead;
-  for (const Step& step : steps_in_[next]) {
-    if (step.task == slice.task && ahead.size() < kNeighbours) {
-      const bool has_moved = !ahead.empty() && ahead.back().event->point > slice.end;
-      (step.site->in_handler && !has_moved ? meanwhile : ahead).push_back(step);
+  for (uint32_t own = next, handler_slices = 0;; ++handler_slices) {
+    for (const Step& step : steps_in_[own]) {
+      if (step.task == slice.task && ahead.size() < kNeighbours) {
+        const bool has_moved = !ahead.empty() && ahead.back().event->point > slice.end;
+        (step.site->in_handler && !has_moved ? meanwhile : ahead).push_back(step);
+      }
+    }
+    const bool waits_in_handler = own < history_.slices().size() && !steps_in_[own].empty() &&
+                                  steps_in_[own].back().site->in_handler &&
+                                  history_.slices()[own].reason == trace::Reason::kBlock &&
+                                  (ahead.empty() || ahead.back().event->point <= slice.end);
+    if (!waits_in_handler || handler_slices == kNeighbours) {
+      break;
+    }
+    const uint32_t end = history_.resumption(own);
+    for (++own; own < end; ++own) {
+      meanwhile.insert(meanwhile.end(), steps_in_[own].begin(), steps_in_[own].end());
     }
   }
   const std::vector<Step>& past = steps_in_[index];
   // Finds the task's nearest step that conflicts with what ran meanwhile. An access is preferred to
-  // a call, since the variable explains more than its lock does.
+  // a call on a lock, since the variable explains more than its lock does.
   const auto nearest = [&](auto begin, const auto& end) {
     std::optional<Step> found;
     for (size_t seen = 0; begin != end && seen < kNeighbours; ++begin, ++seen) {
-      if ((!found || (found->site->is_call() && begin->site->is_access())) &&
+      if ((!found || (is_lock_call(*found) && begin->site->is_access())) &&
           std::ranges::any_of(meanwhile, [&](const Step& s) { return conflict(*begin, s); })) {
         found = *begin;
       }
@@ -90,6 +114,12 @@ Scene Scenes::scene_at(uint32_t index) const {
   };
   scene.before = nearest(past.rbegin(), past.rend());
   scene.after = nearest(ahead.begin(), ahead.end());
+  // What it has done already keeps its order with the others' steps. Before a call that they come
+  // ahead of, it is no part of the race.
+  if (scene.after && scene.after->site->is_call() && !is_lock_call(*scene.after) && scene.before &&
+      scene.before->site->is_access()) {
+    scene.before.reset();
+  }
   add_intrusions(scene, meanwhile);
   if (scene.intrusions.empty() && slice.departed != 0) {
     add_last_steps(scene, meanwhile, next == history_.slices().size());
@@ -116,7 +146,7 @@ void Scenes::add_intrusions(Scene& scene, const std::vector<Step>& meanwhile) co
     }
     const bool is_repeat = !scene.intrusions.empty() && scene.intrusions.back().site == step.site &&
                            scene.intrusions.back().task == step.task;
-    if ((hits(scene.before) || hits(scene.after)) && !is_repeat) {
+    if ((hits(scene.before) || hits(scene.after) || acts_on_tasks(step)) && !is_repeat) {
       scene.intrusions.push_back(step);
     }
   }

@@ -21,6 +21,8 @@ Search::Search(const Settings& settings, const Run& root)
   for (size_t i = settings.shard.index; i < sweep.size(); i += settings.shard.count) {
     sweep_.push_back(sweep[i]);
   }
+  starts_ = starts_of_idle_threads(*tree_->root().history, settings.bounds);
+  std::ranges::reverse(starts_);
 }
 
 void Search::confine(const std::set<uint64_t>& lines) {
@@ -35,11 +37,17 @@ std::optional<Plan> Search::next() {
     return Plan{.seed = settings_.seed + 1 + settings_.shard.index + turn * settings_.shard.count};
   }
   if (Family* const family = tree_->take_unobserved()) {
-    pending_.push_back({.family = family});
-    return Plan{.departures = family->nodes.front()->departures,
-                .seed = settings_.seed,
-                .observes = true,
-                .shared = tree_->shared()};
+    return observe(*family);
+  }
+  while (!starts_.empty() && !is_confined_) {
+    std::optional<Node> node =
+        tree_->blind_node(postponed(starts_.back(), *tree_->root().history, settings_.bounds));
+    starts_.pop_back();
+    if (node) {
+      Plan plan{.departures = node->departures, .seed = settings_.seed};
+      pending_.push_back({std::move(node)});
+      return plan;
+    }
   }
 
   constexpr std::array kOpening{kFirstMoves, kFirstMoves, kFirstMoves, kTiming,
@@ -56,7 +64,17 @@ std::optional<Plan> Search::next() {
       return plan;
     }
   }
-  return std::nullopt;
+  // With nothing else to try, what a new path touches is worth its cost.
+  Family* const family = tree_->take_unobserved(/*is_urgent=*/true);
+  return family != nullptr ? std::optional(observe(*family)) : std::nullopt;
+}
+
+Plan Search::observe(Family& family) {
+  pending_.push_back({.family = &family});
+  return {.departures = family.nodes.front()->departures,
+          .seed = settings_.seed,
+          .observes = true,
+          .shared = tree_->shared()};
 }
 
 std::optional<Node> Search::draw(Source source) {
@@ -160,6 +178,12 @@ void Search::learn(const Plan& plan, const Run& run) {
     }
   } else if (!run.timed_out) {
     attempts_->follow_observed(tree_->add_observation(*pending.family, plan, run));
+  }
+}
+
+void Search::forget() {
+  if (tree_ != nullptr) {
+    pending_.pop_front();
   }
 }
 

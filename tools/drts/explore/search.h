@@ -28,6 +28,9 @@ class Search {
   // Takes the result of each plan that `next` has given, in the same order.
   void learn(const Plan& plan, const Run& run);
 
+  // The same for one that has failed, and so leads no further.
+  void forget();
+
   // As Attempts::refused_delay_ns.
   std::optional<int64_t> refused_delay_ns() const;
 
@@ -40,6 +43,7 @@ class Search {
     Family* family = nullptr;
   };
 
+  Plan observe(Family& family);
   std::optional<Node> draw(Source source);
   std::optional<Node> walk();
   std::optional<Node> volley();
@@ -51,6 +55,7 @@ class Search {
   uint64_t planned_ = 0;
   std::deque<Pending> pending_;
   std::deque<Departures> sweep_;
+  std::vector<Departures> starts_;  // Of the threads that never run by default.
   // Null if the strategy is seeds.
   std::unique_ptr<Tree> tree_;
   std::unique_ptr<Attempts> attempts_;

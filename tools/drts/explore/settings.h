@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "drts/format/units.h"
+#include "explore/pattern.h"
 
 namespace drts::tool::explore {
 
@@ -27,6 +28,10 @@ struct Bounds {
 struct Checks {
   bool deadline_miss = false;
   bool output = false;
+  bool stuck = false;
+  std::optional<Pattern> match{};
+
+  bool reads_output() const { return output || match; }
 };
 
 struct Shard {
@@ -43,6 +48,7 @@ struct Settings {
   Shard shard;
   uint64_t seed = 0;  // Of the default schedule.
   int64_t runs = 5000;
+  int64_t failures = 1;  // It goes on until it has so many that differ.
   std::optional<int64_t> time_ns;
   std::optional<int64_t> max_ticks;
   int64_t fastest_rate = Wcei::kRateUnit;  // The model's highest, as Wcei::rate.

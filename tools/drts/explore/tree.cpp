@@ -42,7 +42,8 @@ uint64_t ticks_key(const Run& run) {
 uint64_t effect_of(const Departures& departures) {
   uint64_t effect = 0;
   for (const Departure& d : departures) {
-    effect += mix(mix(mix(mix(d.task, d.point.order), d.until.order), d.percent), d.limit_ns);
+    effect += mix(mix(mix(mix(d.task, d.point.order), d.until.order), d.percent), d.limit_ns) +
+              (d.tears ? 1 : 0);
   }
   return effect;
 }
@@ -179,8 +180,8 @@ int Tree::staleness_of(const Run& run) {
   return doublings(least);
 }
 
-Family* Tree::take_unobserved() {
-  if (unobserved_.empty() || observing_credit_ < observing_cost_) {
+Family* Tree::take_unobserved(bool is_urgent) {
+  if (unobserved_.empty() || (observing_credit_ < observing_cost_ && !is_urgent)) {
     return nullptr;
   }
   observing_credit_ -= observing_cost_;

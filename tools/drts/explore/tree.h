@@ -57,7 +57,7 @@ class Tree {
 
   // The next family to observe. Null if there is none, or if observing has used up its share of the
   // time.
-  Family* take_unobserved();
+  Family* take_unobserved(bool is_urgent = false);
   // The memory that is known to be shared, for Plan::shared.
   const std::vector<uint64_t>& shared() const { return shared_; }
   // Returns the node that was observed.

@@ -18,8 +18,7 @@ std::vector<std::vector<Symbol>> symbolize(const std::string& path,
   for (size_t i = 0; i < addresses.size(); ++i) {
     auto frames = symbolizer.symbolizeInlinedCode(path, {addresses[i]});
     if (!frames) {
-      print_warning("cannot read " + quote(path) +
-                    ", so the profile names none of its functions: " +
+      print_warning("cannot read " + quote(path) + ", so none of its functions is named: " +
                     printable(llvm::toString(frames.takeError())));
       break;
     }

@@ -35,6 +35,8 @@ class Race:
         self._arguments = arguments
         self._folder = folder
         self._drts = arguments.build_dir / "bin" / "drts"
+        stated = re.search(r"^// Options: (.*)$", source.read_text(), re.MULTILINE)
+        self._options = stated[1].split() if stated else []
 
     def check(self) -> str:
         stated = re.search(r"^// Preemptions: (\d)$", self._source.read_text(), re.MULTILINE)
@@ -43,7 +45,8 @@ class Race:
         limit = RUNS_FOR_ONE_PREEMPTION if stated[1] == "1" else RUNS_FOR_MORE
 
         buggy = self._build(USUAL)
-        if (ticks := buggy.run().ticks) < LEAST_TICKS:
+        ends = not any(option.startswith("--until") for option in self._options)
+        if ends and (ticks := buggy.run().ticks) < LEAST_TICKS:
             raise Failure(f"it has only {ticks} ticks in which to hide its bug")
         result = self._explore(buggy, limit)
         if not result["found"]:
@@ -70,7 +73,7 @@ class Race:
 
     def _explore(self, program: Program, runs: int) -> Any:
         options = ["--quiet", f"--runs={runs}", "--json=result.json", "-o", "failure.drts"]
-        command = [str(self._drts), "explore", *options, "--", *program.command]
+        command = [str(self._drts), "explore", *options, *self._options, "--", *program.command]
         process = execute(command, self._folder)
         if process.returncode not in (0, 1):
             raise Failure(f"status {process.returncode}: {spell(command)}\n{process.stderr}")

@@ -32,6 +32,8 @@ def measure(settings: Settings) -> None:
 
 def _compare_searches(settings: Settings) -> None:
     sources = [path for path in sorted(RACES.iterdir()) if path.suffix in (".c", ".cpp")]
+    # Linux and TSan could not tell that those with options for the search have failed.
+    sources = [path for path in sources if "// Options:" not in path.read_text()]
     report.progress("explore: building")
     with ThreadPoolExecutor(2) as pool:
         builds = list(pool.map(lambda source: _build_all(settings, source), sources))

@@ -1,11 +1,18 @@
 // What the racy programs share. Each has one bug, which -DMENDED mends, and ends well on its usual
-// schedule. Its first comment says how many preemptions the bug needs.
+// schedule. Its first comment says how many preemptions the bug needs, and any options for
+// the search.
 #pragma once
 
 #include <assert.h>
 #include <pthread.h>
 #include <stdint.h>
 #include <time.h>
+
+#ifdef MENDED
+#define IF_MENDED(statement) statement
+#else
+#define IF_MENDED(statement)
+#endif
 
 #define US 1000ULL
 #define MS 1000000ULL

@@ -4,7 +4,7 @@
 
 namespace drts::core {
 
-void Departures::set(std::span<const Departure> departures) {
+void Departures::set(std::span<const Departure> departures, bool may_chain) {
   DRTS_CHECK(departures.size() <= entries_.size());
   count_ = 0;
   for (const Departure& departure : departures) {
@@ -13,6 +13,7 @@ void Departures::set(std::span<const Departure> departures) {
     hold.awaited = departure.awaits ? std::optional(departure.awaited) : std::nullopt;
     hold.lifts_priorities = departure.kind == Departure::Kind::kSuspend;
     hold.outlasts_time_outs = departure.past_time_outs;
+    hold.ends_with_chain = !may_chain && !departure.past_time_outs;
     hold.favours_awaited = departure.goes_first;
     entries_[count_++] = {departure, hold};
   }

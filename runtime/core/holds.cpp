@@ -145,12 +145,20 @@ bool System::is_worth_idling(const Hold& hold) const {
   return may_arrive;
 }
 
+bool System::awaits_held_task(const Hold& hold) const {
+  const Hold* other = holds_;
+  while (other != nullptr && other->task->id != hold.awaited) {
+    other = other->next;
+  }
+  return other != nullptr;
+}
+
 // Takes one step through time in which holds leave nobody to run. Returns false if there is none.
 bool System::pass_held_time(VirtualTime& now) {
   Task* const first = cpu_.ready.first() != nullptr ? &cpu_.ready.first()->task() : nullptr;
   if (first == nullptr) {
     for (Hold* hold = holds_; hold != nullptr; hold = hold->next) {
-      if (!is_worth_idling(*hold)) {
+      if (!is_worth_idling(*hold) || (hold->ends_with_chain && awaits_held_task(*hold))) {
         finish_hold(*hold, now);
         return true;
       }

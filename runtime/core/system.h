@@ -286,6 +286,7 @@ class System {
   bool blocks_higher_task(const Task& task) const;
   void end_holds_that_block(const Task& waiter, const Mutex& mutex);
   bool is_worth_idling(const Hold& hold) const;
+  bool awaits_held_task(const Hold& hold) const;
   bool pass_held_time(VirtualTime& now);
 
   // jobs.cpp

@@ -66,6 +66,8 @@ struct Hold {
   std::optional<uint32_t> awaited;  // The task whose progress it waits for.
   bool lifts_priorities = false;
   bool outlasts_time_outs = false;
+  // It does not idle for a task that is held too: its own task may have a time-out running.
+  bool ends_with_chain = false;
   bool favours_awaited = false;  // If that is ordinary and ready, it runs before its equals.
 
   // The scheduler sets the rest.

@@ -124,6 +124,13 @@ void report_varying_addresses(const char* why) {
   mark_unrepeatable("addresses change from run to run", nullptr, advice.c_str());
 }
 
+void finish_at_exit(int status) {
+  if (Thread* const thread = running_now(); thread != nullptr && steering::is_on) {
+    steering::before_exit(*thread);
+  }
+  finish_run(trace::Ending::kExit, status & 0xff);
+}
+
 void start(int /*argc*/, char** argv, char** environment) {
   const int saved_errno = errno;
   const char* const given = platform::find_variable(environment, kOptionsVariable);
@@ -185,7 +192,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   watchdog::start();
   finish_run_at_sanitizer_death();
   // Registered before all others, so these run last.
-  on_exit([](int status, void*) { finish_run(trace::Ending::kExit, status & 0xff); }, nullptr);
+  on_exit([](int status, void*) { finish_at_exit(status); }, nullptr);
   __cxa_at_quick_exit([](void*, int status) { finish_run(trace::Ending::kExit, status & 0xff); },
                       nullptr);
   // The program's own handlers run before this one, and may be preempted.

@@ -230,8 +230,9 @@ void read_schedule() {
   if (Problem problem; !schedule.read(options.schedule.c_str(), options, model, problem)) {
     refuse("%s", problem.c_str());
   }
-  departures.set(std::span(schedule.departures).first(schedule.departure_count));
   follows_older_rules = schedule.file_version < 2;
+  departures.set(std::span(schedule.departures).first(schedule.departure_count),
+                 follows_older_rules);
   is_on = true;
 }
 
@@ -250,7 +251,7 @@ void serve_if_asked(char** environment) {
   options.seed.value = request.seed;
   schedule.tick_limit = {request.tick_limit};
   schedule.time_limit = {request.time_limit_ns};
-  departures.set(request.departures.view());
+  departures.set(request.departures.view(), /*may_chain=*/false);
   is_on = true;
   if (run.observation != nullptr) {
     access_log::start(*run.observation, {request.observe_from_ns});
@@ -287,6 +288,15 @@ void note_pinning(int cpu) {
   if (exchange != nullptr) {
     exchange->report.pinned_cpus |= uint64_t{1} << cpu % 64;
   }
+}
+
+void before_exit(Thread& thread) {
+  exec::suspend(thread);
+  if (!follows_older_rules && !scheduler.slice_is_spent() && departures.budget(thread) < Ticks{0}) {
+    thread.site = nullptr;
+    reach_or_tear(thread, {});
+  }
+  exec::resume(thread);
 }
 
 void end_torn_read(const Thread& thread, const exec::Entry& entry) {

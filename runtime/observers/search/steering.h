@@ -24,6 +24,8 @@ void note_join(const Thread& thread);
 void note_pinning(int cpu);
 
 void admit(Thread& thread);
+// The exit is one more place for a departure, and no poll: nothing else happens there.
+void before_exit(Thread& thread);
 // Comes first when a task enters the runtime.
 void end_torn_read(const Thread& thread, const exec::Entry& entry);
 Ticks ticks_to_departure(const Thread& thread);

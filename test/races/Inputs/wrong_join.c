@@ -34,5 +34,4 @@ int main(void) {
   pthread_join(sending, NULL);
   IF_MENDED(pthread_join(packing, NULL));
   buffer = NULL;
-  work(20);
 }

@@ -60,7 +60,10 @@ bool Departures::reach(System& scheduler, Point point) {
     }
   }
   for (Entry& entry : entries()) {
-    if (!entry.begins_in(task) || point < entry.departure.point) {
+    // The return from a call may have the same point as the copy after it.
+    const bool awaits_copy =
+        entry.departure.tears != Departure::Tear::kNone && point == entry.departure.point;
+    if (!entry.begins_in(task) || point < entry.departure.point || awaits_copy) {
       continue;
     }
     act(entry, Stage::kBegun);
@@ -75,11 +78,12 @@ bool Departures::reach(System& scheduler, Point point) {
   return acted;
 }
 
-bool Departures::take_tear(const Task& task, Point point, bool postpones) {
+bool Departures::take_tear(const Task& task, Point point, Departure::Tear side) {
   for (Entry& entry : entries()) {
-    if (entry.begins_in(task) && entry.departure.point <= point &&
-        std::exchange(entry.departure.tears, false)) {
-      entry.departure.point = postpones ? Point::at(point.ticks() + 1) : entry.departure.point;
+    Departure& departure = entry.departure;
+    if (entry.begins_in(task) && departure.point <= point && departure.tears == side) {
+      departure.tears = Departure::Tear::kNone;
+      departure.point = side == Departure::Tear::kWrite ? Point::at(point.ticks() + 1) : point;
       return true;
     }
   }

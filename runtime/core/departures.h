@@ -24,9 +24,9 @@ class Departures {
   // To call it at more points than `budget` asks for changes nothing.
   bool reach(System& scheduler, Point point);
 
-  // Whether a departure that is to tear a copy is due. With `postpones`, it is then for the task's
-  // next poll or call.
-  bool take_tear(const Task& task, Point point, bool postpones);
+  // Whether a departure that is to tear this side of a copy is due. For a write, it is then for the
+  // task's next poll or call.
+  bool take_tear(const Task& task, Point point, Departure::Tear side);
 
   // A slice of `next` begins.
   void note_switch(const Switch& change, const Task& next);

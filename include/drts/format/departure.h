@@ -35,6 +35,9 @@ struct Departure {
     kSpeed,    // From here on it runs at `percent` of its model's speed.
   };
   static constexpr std::array<std::string_view, 4> kKindNames{"hold", "late", "suspend", "speed"};
+  // Which side of a copy is seen half done. Both may have the same point.
+  enum class Tear : uint8_t { kNone, kRead, kWrite };
+  static constexpr std::array<std::string_view, 3> kTearNames{"none", "read", "write"};
   static constexpr size_t kMaxCount = 256;
   static constexpr uint32_t kMaxPercent = 10'000;
   // A shorter access may be one instruction.
@@ -48,9 +51,9 @@ struct Departure {
   uint32_t percent = 0;
   Kind kind = Kind::kHold;
   bool awaits = false;
-  bool at_once = false;     // At `until`, an ordinary task preempts an ordinary `awaited` at once.
-  bool goes_first = false;  // An ordinary `awaited` runs before the other ordinary tasks.
-  bool tears = false;       // The wait is in the middle of the copy that follows `point`.
+  bool at_once = false;      // At `until`, an ordinary task preempts an ordinary `awaited` at once.
+  bool goes_first = false;   // An ordinary `awaited` runs before the other ordinary tasks.
+  Tear tears = Tear::kNone;  // The wait is in the middle of the copy that follows `point`.
   // If not set, the delay ends early rather than let some task's time-out expire.
   bool past_time_outs = false;
 

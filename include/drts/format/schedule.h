@@ -167,7 +167,9 @@ struct Schedule {
     require(object, limit_ns, "limit_ns");
     departure.limit_ns = limit_ns.integer(1, int64_t{1} << 60, 0);
     departure.past_time_outs = read_flag(past_time_outs);
-    departure.tears = read_flag(tears);
+    if (tears) {
+      departure.tears = static_cast<Departure::Tear>(read_keyword(tears, Departure::kTearNames));
+    }
     if (until) {
       const auto [awaited, until_ticks, until_after_call, at_once, goes_first] =
           until.fields(json::keys("task", "ticks", "after_call", "at_once", "goes_first"));

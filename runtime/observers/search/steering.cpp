@@ -125,7 +125,9 @@ void reach_or_tear(Thread& thread, const exec::Entry& entry) {
     tear.show_old();
     reach(thread);
     tear.finish_write();
-  } else if (tear.fits(entry) && departures.take_tear(thread, point_of(thread), writes)) {
+  } else if (tear.fits(entry) &&
+             departures.take_tear(thread, point_of(thread),
+                                  writes ? Departure::Tear::kWrite : Departure::Tear::kRead)) {
     // What else is due here must not come between a write and the keeping of its old half.
     if (writes) {
       reach(thread);

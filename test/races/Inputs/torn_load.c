@@ -32,14 +32,16 @@ static void* logger(void* unused) {
   drts_set_period(DRTS_MS(4), 0, DRTS_US(300));
   for (int line = 0; line < 3; ++line) {
     work(400);
-    for (int is_whole = 0; !is_whole;) {
-      IF_MENDED(const int before = number);
-      memcpy(logged, latest, sizeof logged);
-      is_whole = 1;
-      IF_MENDED(is_whole = before == number);
-    }
-    assert(logged[0] == logged[kChannels - 1]);
     drts_wait_next_period();
+#ifdef MENDED
+    for (int before = -1; before != number;) {
+      before = number;
+      memcpy(logged, latest, sizeof logged);
+    }
+#else
+    memcpy(logged, latest, sizeof logged);
+#endif
+    assert(logged[0] == logged[kChannels - 1]);
   }
   return unused;
 }

@@ -221,8 +221,9 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
     aim.effect = mix(aim.effect, 1);
   }
   if (move.tears) {
-    departure.tears = true;
-    aim.effect = mix(aim.effect, 2);
+    departure.tears =
+        behaviour_.site(move.held).only_reads() ? Departure::Tear::kRead : Departure::Tear::kWrite;
+    aim.effect = mix(aim.effect, 1 + static_cast<uint64_t>(departure.tears));
   }
   const int64_t distance = other.moment.ns - aim.start_ns;
   const bool takes_turns = stands_aside || other.slice->priority == priority;

@@ -48,7 +48,7 @@ class Explainer {
       }
     }
     for (const Scene& scene : scenes) {
-      tell(scene, result);
+      tell(scene, stop_of(scene.slice, plan), result);
     }
     // A bad pointer may be used long after the race that left it, and no message says where.
     const bool has_crashed =
@@ -78,13 +78,27 @@ class Explainer {
     return name(task) +
            (function.empty() ? "" : " (" + printable(slice(function, 0, function.find('('))) + ")");
   }
-  const Site* site_at(uint32_t task, Point point) const {
+  const Site* torn_copy(const Departure& departure) const {
     for (const Spot& spot : run_.observation->spots) {
-      if (spot.task == task && std::ranges::count(spot.events, point, &wire::Event::point) != 0) {
-        return &run_.observation->sites[spot.site];
+      const Site& site = run_.observation->sites[spot.site];
+      if (departure.tears != Departure::Tear::kNone && spot.task == departure.task &&
+          site.is_access() &&
+          std::ranges::count(spot.events, departure.point, &wire::Event::point) != 0) {
+        return &site;
       }
     }
     return nullptr;
+  }
+  // A task that tears a write stops at the poll after it.
+  const Site& stop_of(uint32_t index, const Plan& plan) const {
+    for (const Departure& departure : plan.departures) {
+      const Site* const copy =
+          departure.tears == Departure::Tear::kWrite ? torn_copy(departure) : nullptr;
+      if (copy != nullptr && slice_up_to(departure.task, departure.point.next()) == index) {
+        return *copy;
+      }
+    }
+    return site_of(run_, history_.slices()[index]);
   }
   // The task's first slice that ends at or after the point.
   std::optional<uint32_t> slice_up_to(uint32_t task, Point point) const {
@@ -121,8 +135,7 @@ class Explainer {
              "late, at " + milliseconds(woken.start_ns);
     }
     const std::string place = " at " + place_of(site_of(run_, slice));
-    if (const Site* const copy =
-            departure.tears ? site_at(departure.task, departure.point) : nullptr) {
+    if (const Site* const copy = torn_copy(departure)) {
       return task + " is preempted in the middle of the copy at " + place_of(*copy);
     }
     if (departure.kind == Departure::Kind::kSuspend) {
@@ -155,9 +168,8 @@ class Explainer {
            (text ? ":  " + *text : "");
   }
 
-  void tell(const Scene& scene, Explanation& result) const {
+  void tell(const Scene& scene, const Site& site, Explanation& result) const {
     const wire::Slice& slice = history_.slices()[scene.slice];
-    const Site& site = site_of(run_, slice);
     const std::string by =
         scene.intrusions.empty() ? name(scene.next_task.value_or(0)) : name(first_intruder(scene));
     const std::string intruder = scene.intrusions.empty() ? full_name(scene.next_task.value_or(0))

@@ -40,7 +40,8 @@ Json departure_json(const Departure& departure) {
     set_if(departure.at_once, json["until"], "at_once");
     set_if(departure.goes_first, json["until"], "goes_first");
   }
-  set_if(departure.tears, json, "tears");
+  set_if(departure.tears != Departure::Tear::kNone, json, "tears",
+         Departure::kTearNames[static_cast<size_t>(departure.tears)]);
   set_if(departure.past_time_outs, json, "past_time_outs");
   return json;
 }

@@ -43,7 +43,7 @@ uint64_t effect_of(const Departures& departures) {
   uint64_t effect = 0;
   for (const Departure& d : departures) {
     effect += mix(mix(mix(mix(d.task, d.point.order), d.until.order), d.percent), d.limit_ns) +
-              (d.tears ? 1 : 0);
+              static_cast<uint64_t>(d.tears);
   }
   return effect;
 }

@@ -164,7 +164,7 @@ void System::fire_timers(VirtualTime now) {
     }
     timers_.insert(task.timer, task,
                    {static_cast<uint64_t>(until.value), timer_priority(task),
- task.id - (task.wakes_first ? int64_t{1} << 32 : 0)});
+                    task.id - (task.wakes_first ? int64_t{1} << 32 : 0)});
   }
 }
 

@@ -51,10 +51,12 @@ class Input {
   static int open_stand_in(int fd);
 
   // Like result(), for a call that gives how much of `buffers` it has sent. A replay compares that
-  // with what the recorded run sent. `destination` is a hash of the address that the call names, or 0.
+  // with what the recorded run sent. `destination` is a hash of the address that the call names, or
+  // 0.
   template <typename Act>
   long send(std::span<const iovec> buffers, uint64_t destination, Act act) const {
-    return replays() && takes_inputs_only ? send_changed(buffers, destination) : note_sent(buffers, destination, result(act));
+    return replays() && takes_inputs_only ? send_changed(buffers, destination)
+                                          : note_sent(buffers, destination, result(act));
   }
 
   // What the call has written. Its size must follow from what was given before.

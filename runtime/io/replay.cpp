@@ -395,8 +395,9 @@ static bool check_changed_ending(const trace::End& end) {
                  format_ms(std::min(scheduler.now(), recorded_end)).c_str());
   }
   if (!has_end && scheduler.now() >= recorded_end) {
-    output::warning("the recording '%s' %s at %s, so the replay stops there", options.replay.c_str(),
-                    is_damaged ? "is damaged" : "was cut short", format_ms(recorded_end).c_str());
+    output::warning("the recording '%s' %s at %s, so the replay stops there",
+                    options.replay.c_str(), is_damaged ? "is damaged" : "was cut short",
+                    format_ms(recorded_end).c_str());
     mark_as_cut();
     return !is_damaged;
   }

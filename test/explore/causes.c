@@ -24,7 +24,7 @@ static int ends[2];
 static void switch_to_guest(int signal) {
   depth += signal;
   sem_post(&enter);
-  sem_wait(&leave);
+  sem_wait(&leave);  // NOLINT(bugprone-signal-handler): simulators of an RTOS do.
   depth -= signal;
 }
 

@@ -52,11 +52,12 @@ ssize_t copy(int from, Offset* read_at, int to, Offset* write_at, size_t size) {
 
 }  // namespace
 
-#define DRTS_SENDFILE(symbol, Offset)                                                      \
-  DRTS_INTERCEPTOR_AS(ssize_t, symbol, int to, int from, std::add_pointer_t<Offset> offset, size_t size) { \
-    return copies_in_kernel()                                                              \
+#define DRTS_SENDFILE(symbol, Offset)                                                           \
+  DRTS_INTERCEPTOR_AS(ssize_t, symbol, int to, int from, std::add_pointer_t<Offset> offset,     \
+                      size_t size) {                                                            \
+    return copies_in_kernel()                                                                   \
                ? DRTS_REAL_AS(decltype(&interceptor_##symbol), #symbol)(to, from, offset, size) \
-               : copy<Offset>(from, offset, to, nullptr, size);                            \
+               : copy<Offset>(from, offset, to, nullptr, size);                                 \
   }
 DRTS_SENDFILE(sendfile, long)
 DRTS_SENDFILE(sendfile64, int64_t)

@@ -9,10 +9,10 @@
 #include "io/sent.h"
 #include "posix/fd/feeds.h"
 #include "posix/fd/local_sockets.h"
+#include "posix/fd/socket_address.h"
 #include "posix/fd/synthetic.h"
 #include "posix/raw_call.h"
 #include "signals/queue.h"
-#include "posix/fd/socket_address.h"
 
 namespace drts::posix {
 namespace {
@@ -225,7 +225,8 @@ long send(const Call& call, int fd, const msghdr& message, int flags) {
   Waiter waiter = waiter_for(call, fd, POLLOUT, flags);
   const auto send_some = [&](const msghdr& part) {
     return waiter.retry([&](const host::Input& input) {
-      const bool names_peer = part.msg_name != nullptr && part.msg_namelen != 0 && host::has_recording();
+      const bool names_peer =
+          part.msg_name != nullptr && part.msg_namelen != 0 && host::has_recording();
       const uint64_t peer = names_peer ? SocketAddress(part.msg_name, part.msg_namelen).hash() : 0;
       return input.send(buffers_of(part), peer, [&] {
         const int at_once = flags | MSG_DONTWAIT | MSG_NOSIGNAL;

@@ -17,9 +17,9 @@ void before_new_attributes(bool are_inherited) {
 
 // One that is not listed only costs the task its user switches with older tasks.
 void before_system_call(long number) {
-  constexpr auto kLeaveThreadAlone = std::to_array<long>(
-      {SYS_getdents64, SYS_get_mempolicy, SYS_mbind, SYS_membarrier,
-       SYS_memfd_create, SYS_pidfd_open, SYS_renameat2, SYS_statx});
+  constexpr auto kLeaveThreadAlone =
+      std::to_array<long>({SYS_getdents64, SYS_get_mempolicy, SYS_mbind, SYS_membarrier,
+                           SYS_memfd_create, SYS_pidfd_open, SYS_renameat2, SYS_statx});
   constexpr auto kAreNotInherited =
       std::to_array<long>({SYS_io_uring_enter, SYS_perf_event_open, SYS_ptrace, SYS_rseq,
                            SYS_set_robust_list, SYS_set_tid_address, SYS_sigaltstack});

@@ -64,7 +64,8 @@ int main(void) {
   EXPECT_OK(pthread_create(&thread, NULL, listen_to_peer, NULL));
   for (int job = 0; job < 1500; job++) {
     const int number = last;
-    EXPECT_EQ(sendto(near, &number, sizeof number, 0, (struct sockaddr*)&peer, size), sizeof number);
+    EXPECT_EQ(sendto(near, &number, sizeof number, 0, (struct sockaddr*)&peer, size),
+              sizeof number);
     usleep(1000);
   }
   EXPECT_OK(kill(child, SIGKILL));

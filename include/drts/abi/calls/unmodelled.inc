@@ -45,7 +45,6 @@ DRTS_UNMODELLED(tempnam, "gives other values in every run")
 DRTS_UNMODELLED(tmpnam, "gives other values in every run")
 DRTS_UNMODELLED(tmpnam_r, "gives other values in every run")
 
-
 DRTS_UNMODELLED_TIME64(adjtime, __adjtime64)
 DRTS_UNMODELLED_TIME64(adjtimex, ___adjtimex64)
 DRTS_UNMODELLED_TIME64(clock_adjtime, __clock_adjtime64)

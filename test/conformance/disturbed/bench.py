@@ -8,7 +8,7 @@ from suite.builds import Failure
 
 PROGRAMS = Path(__file__).resolve().parents[2] / "bench" / "programs"
 # The default repeat counts take about the same time, so one share of them suits all.
-REPEAT_DIVISOR = 50
+REPEAT_DIVISOR = 25
 LEAP = 2_000_000
 # The heap follows .bss, so it would move with the size of the code. Duktape hashes its address.
 FIXED_HEAP = "-Wl,--section-start=.bss=0x8000000"

@@ -1,6 +1,7 @@
 // After 45 s of flight, the mode and its limit are stored one after the other.
 //
 // Preemptions: 1
+// Options: --until=50s
 #include <drts/drts.h>
 
 #include "common.h"

@@ -16,6 +16,10 @@ bool is_stuck(const Thread& thread) {
       thread.release < kShortestWork) {
     return false;
   }
+  // That is how many a main thread waits to be told to end.
+  if (thread.id == 0 && std::string_view(thread.waits_for) == "signal") {
+    return false;
+  }
   const int64_t gap = thread.release.value / static_cast<int64_t>(thread.stats.jobs);
   return (scheduler.now() - thread.release).value / kGapsMissed > gap;
 }

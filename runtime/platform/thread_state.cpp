@@ -42,11 +42,15 @@ bool waits_in_sanitizer(pid_t thread) {
   const std::string_view line = read_file(thread, "syscall", buffer);
   const auto address =
       static_cast<uintptr_t>(strtoull(line.data() + (line.rfind(' ') + 1), nullptr, 16));
-  return address >= reinterpret_cast<uintptr_t>(__executable_start) &&
-         address < reinterpret_cast<uintptr_t>(_etext);
+  return is_in_executable_code(address);
 }
 
 }  // namespace
+
+bool is_in_executable_code(uintptr_t address) {
+  return address >= reinterpret_cast<uintptr_t>(__executable_start) &&
+         address < reinterpret_cast<uintptr_t>(_etext);
+}
 
 pid_t kernel_thread_id() {
   return static_cast<pid_t>(system_call(SYS_gettid));

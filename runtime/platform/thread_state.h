@@ -2,6 +2,7 @@
 #pragma once
 
 #include <sys/types.h>
+#include <cstdint>
 
 namespace drts::platform {
 
@@ -12,5 +13,8 @@ bool waits_in_kernel(pid_t thread);
 
 // Whether a debugger or strace is attached.
 bool is_traced();
+
+// Whether a thread at this address runs the executable's code, and not a library's.
+bool is_in_executable_code(uintptr_t address);
 
 }  // namespace drts::platform

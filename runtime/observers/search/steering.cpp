@@ -13,6 +13,7 @@
 #include "observers/search/tear.h"
 #include "observers/stuck_tasks.h"
 #include "output/message.h"
+#include "platform/thread_state.h"
 
 // Places for a debugger's breakpoints. The thread is about to lose the CPU, at a preemption that
 // the schedule file names.
@@ -22,10 +23,6 @@ DRTS_EXPORT __attribute__((noinline)) void __drts_preempted(unsigned number, uns
 DRTS_EXPORT __attribute__((noinline)) void __drts_fatal_preemption() {
   asm volatile("");
 }
-
-// The linker defines these.
-extern "C" const char __executable_start;
-extern "C" const char etext;
 
 namespace drts::host::steering {
 
@@ -147,12 +144,17 @@ void reach_or_tear(Thread& thread, const exec::Entry& entry) {
   }
 }
 
+// Null outside a search, and for a task that it does not see.
+explore::Task* task_in_report(const Thread& thread) {
+  return exchange != nullptr && thread.id < exchange->tasks.size ? &exchange->tasks.items[thread.id]
+                                                                 : nullptr;
+}
+
 void report_task(const Thread& thread) {
-  if (thread.id < exchange->tasks.size) {
-    explore::Task& task = exchange->tasks.items[thread.id];
-    task.name = {};
-    std::ranges::copy(thread.name.view(), task.name.begin());
-    task.ticks = thread.stats.ticks.value;
+  if (explore::Task* const task = task_in_report(thread)) {
+    task->name = {};
+    std::ranges::copy(thread.name.view(), task->name.begin());
+    task->ticks = thread.stats.ticks.value;
   }
 }
 
@@ -273,16 +275,17 @@ void note_build(const abi::Module& module) {
 }
 
 void note_routine(const Thread& thread, const void* routine) {
-  const bool is_in_executable = routine >= &__executable_start && routine < &etext;
-  if (exchange != nullptr && thread.id < exchange->tasks.size && is_in_executable) {
-    exchange->tasks.items[thread.id].routine = reinterpret_cast<uintptr_t>(routine);
+  const auto address = reinterpret_cast<uintptr_t>(routine);
+  if (explore::Task* const task = task_in_report(thread);
+      task != nullptr && platform::is_in_executable_code(address)) {
+    task->routine = address;
   }
 }
 
 void note_join(const Thread& thread) {
-  if (exchange != nullptr && thread.id < exchange->tasks.size) {
-    exchange->tasks.items[thread.id].joiner = self->id;
-    exchange->tasks.items[thread.id].joined_at = Point::at(self->stats.ticks.value);
+  if (explore::Task* const task = task_in_report(thread)) {
+    task->joiner = self->id;
+    task->joined_at = Point::at(self->stats.ticks.value);
   }
 }
 
@@ -397,9 +400,8 @@ void finish(trace::Ending ending) {
   report_task(last);
   report_progress();
   threads.for_each([&](const Thread& thread) {
-    if (thread.id < exchange->tasks.size) {
-      exchange->tasks.items[thread.id].is_stuck =
-          ending == trace::Ending::kStopped && is_stuck(thread);
+    if (explore::Task* const task = task_in_report(thread)) {
+      task->is_stuck = ending == trace::Ending::kStopped && is_stuck(thread);
     }
   });
   explore::Report& report = exchange->report;

@@ -44,9 +44,7 @@ std::optional<Plan> Search::next() {
         tree_->blind_node(postponed(starts_.back(), *tree_->root().history, settings_.bounds));
     starts_.pop_back();
     if (node) {
-      Plan plan{.departures = node->departures, .seed = settings_.seed};
-      pending_.push_back({std::move(node)});
-      return plan;
+      return try_out(std::move(*node));
     }
   }
 
@@ -59,14 +57,18 @@ std::optional<Plan> Search::next() {
                                : kLater[turn % kLater.size()];
   for (const Source source : {preferred, kLaterMoves, kWalk, kFirstMoves, kVolley, kPct, kTiming}) {
     if (std::optional<Node> node = draw(source)) {
-      Plan plan{.departures = node->departures, .seed = settings_.seed};
-      pending_.push_back({std::move(node)});
-      return plan;
+      return try_out(std::move(*node));
     }
   }
   // With nothing else to try, what a new path touches is worth its cost.
   Family* const family = tree_->take_unobserved(/*is_urgent=*/true);
   return family != nullptr ? std::optional(observe(*family)) : std::nullopt;
+}
+
+Plan Search::try_out(Node node) {
+  Plan plan{.departures = node.departures, .seed = settings_.seed};
+  pending_.push_back({std::move(node)});
+  return plan;
 }
 
 Plan Search::observe(Family& family) {

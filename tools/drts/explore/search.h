@@ -43,6 +43,7 @@ class Search {
     Family* family = nullptr;
   };
 
+  Plan try_out(Node node);
   Plan observe(Family& family);
   std::optional<Node> draw(Source source);
   std::optional<Node> walk();

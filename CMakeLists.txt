@@ -60,6 +60,7 @@ foreach(header drts.h drts.hpp drts_posix.h portable/ctype.h portable/math.h por
   configure_file(include/drts/${header} ${DRTS_PREFIX}/include/drts/${header} COPYONLY)
 endforeach()
 
+include(cmake/CompileByFolder.cmake)
 include(cmake/LLVMVersions.cmake)
 include(cmake/CrossRuntimes.cmake)
 add_subdirectory(pass)

@@ -33,4 +33,6 @@ endforeach()
 # clang-tidy would check each source once for every command that compiles it.
 if(TARGET drts_pass_22)
   set_target_properties(drts_pass_22 drts_pass_22_code PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  drts_compile_by_folder(drts_pass_22_code)
 endif()
+drts_compile_by_folder(drts_pass_code)

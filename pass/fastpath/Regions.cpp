@@ -42,7 +42,7 @@ struct Interval {
   SmallVector<BasicBlock *> Blocks;
 };
 
-struct Place {
+struct Position {
   unsigned Interval;
   /// The most from the interval's start to the block's end.
   int64_t Ticks;
@@ -53,13 +53,13 @@ SmallVector<Region, 0>
 RegionFinder::findAll(Function &F,
                       function_ref<bool(const BasicBlock *)> IsTaken) const {
   SmallVector<Interval, 0> Intervals;
-  DenseMap<const BasicBlock *, Place> Places;
-  const auto Add = [&](BasicBlock *BB, Place Where) {
+  DenseMap<const BasicBlock *, Position> Places;
+  const auto Add = [&](BasicBlock *BB, Position Where) {
     Places[BB] = Where;
     Intervals[Where.Interval].Blocks.push_back(BB);
   };
-  const auto CommonPlace = [&](BasicBlock *BB) -> std::optional<Place> {
-    std::optional<Place> Common;
+  const auto CommonPlace = [&](BasicBlock *BB) -> std::optional<Position> {
+    std::optional<Position> Common;
     for (const BasicBlock *Pred : predecessors(BB)) {
       const auto It = Places.find(Pred);
       if (It == Places.end() ||
@@ -72,7 +72,7 @@ RegionFinder::findAll(Function &F,
   };
 
   // For each block of a loop that has joined an interval whole.
-  DenseMap<const BasicBlock *, Place> Promised;
+  DenseMap<const BasicBlock *, Position> Promised;
   for (BasicBlock *BB : ReversePostOrderTraversal<Function *>(&F)) {
     if (IsTaken(BB))
       continue;
@@ -81,7 +81,7 @@ RegionFinder::findAll(Function &F,
         Lengths.ofLoop(*L) <= MaxTicks) {
       if (const auto It = Places.find(L->getLoopPreheader());
           It != Places.end()) {
-        Place Where = It->second;
+        Position Where = It->second;
         if (Where.Ticks + Lengths.ofLoop(*L) > MaxTicks) {
           // The loop starts an interval, with its preheader for the guard.
           Where = {static_cast<unsigned>(Intervals.size()), 0};
@@ -102,7 +102,7 @@ RegionFinder::findAll(Function &F,
     const int64_t Ticks = Lengths.ofBlock(*BB);
     if (Ticks > MaxTicks)
       continue;
-    const std::optional<Place> Before = CommonPlace(BB);
+    const std::optional<Position> Before = CommonPlace(BB);
     if (Before && Intervals[Before->Interval].Level == L &&
         Before->Ticks + Ticks <= MaxTicks) {
       Add(BB, {Before->Interval, Before->Ticks + Ticks});

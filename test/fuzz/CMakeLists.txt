@@ -22,6 +22,7 @@ add_executable(parser_fuzzer
 )
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(parser_fuzzer PRIVATE ${sanitizers} -O1 -gline-tables-only)
-target_link_options(parser_fuzzer PRIVATE ${sanitizers})
+# drts_tool has these sources too, in one object with their neighbours. The first definition wins.
+target_link_options(parser_fuzzer PRIVATE ${sanitizers} LINKER:--allow-multiple-definition)
 target_include_directories(parser_fuzzer PRIVATE ${runtime})
 target_link_libraries(parser_fuzzer PRIVATE drts_tool)

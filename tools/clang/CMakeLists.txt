@@ -17,6 +17,7 @@ set_source_files_properties(installation.cpp PROPERTIES COMPILE_DEFINITIONS
   "DRTS_LLVM_19_BIN_DIR=\"${DRTS_LLVM_19_BIN_DIR}\";DRTS_LLVM_22_BIN_DIR=\"${DRTS_LLVM_22_BIN_DIR}\"")
 set_source_files_properties(main.cpp PROPERTIES COMPILE_DEFINITIONS
   DRTS_VERSION="${PROJECT_VERSION}")
+drts_compile_by_folder(drts-clang)
 configure_file(name_inputs.h ${DRTS_LIB_DIR}/name_inputs.h COPYONLY)
 set_target_properties(drts-clang PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_DIR})
 add_custom_command(TARGET drts-clang POST_BUILD

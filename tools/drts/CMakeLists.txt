@@ -33,8 +33,7 @@ target_link_libraries(drts_tool PRIVATE LLVMSymbolize)
 target_link_options(drts_tool INTERFACE LINKER:--as-needed,--gc-sections)
 
 # libstdc++ 12's stable_sort calls get_temporary_buffer, which it has itself marked as deprecated.
-file(GLOB explore CONFIGURE_DEPENDS explore/*.cpp)
-set_source_files_properties(${explore} PROPERTIES COMPILE_OPTIONS -Wno-deprecated-declarations)
+target_compile_options(drts_tool PRIVATE -Wno-deprecated-declarations)
 
 # Only this links Clp, which brings a BLAS with it.
 add_executable(drts_solver solver/helper/main.cpp)
@@ -54,6 +53,7 @@ foreach(target drts_tool drts_subcommands)
     <algorithm> <array> <chrono> <filesystem> <fstream> <functional> <map> <memory> <optional> <set>
     <span> <string> <unordered_map> <variant> <vector>
   )
+  drts_compile_by_folder(${target})
 endforeach()
 
 add_executable(drts_command main.cpp)

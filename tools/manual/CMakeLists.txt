@@ -2,6 +2,7 @@
 add_executable(drts_write_manual completion.cpp main.cpp man_pages.cpp wrapper_usage.cpp)
 target_include_directories(drts_write_manual PRIVATE ../clang)
 target_link_libraries(drts_write_manual PRIVATE drts_subcommands)
+drts_compile_by_folder(drts_write_manual)
 
 set(man ${DRTS_PREFIX}/share/man/man1)
 set(completions ${DRTS_PREFIX}/share/bash-completion/completions)

@@ -128,7 +128,7 @@ class Analyze : public Command {
   bool json_ = false;
 };
 
-const Registration kRegistration(make_command<Analyze>, Topic::kJudging);
+const Registration kAnalyzeCommand(make_command<Analyze>, Topic::kJudging);
 
 }  // namespace
 }  // namespace drts::tool

@@ -173,7 +173,7 @@ class Calibrate : public Command {
   int64_t scale_ = 50;
 };
 
-const Registration kRegistration(make_command<Calibrate>, Topic::kFitting);
+const Registration kCalibrateCommand(make_command<Calibrate>, Topic::kFitting);
 
 }  // namespace
 }  // namespace drts::tool

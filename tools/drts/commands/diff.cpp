@@ -76,7 +76,7 @@ class Diff : public Command {
   int64_t limit_mb_ = kDefaultLimitMb;
 };
 
-const Registration kRegistration(make_command<Diff>, Topic::kTraces);
+const Registration kDiffCommand(make_command<Diff>, Topic::kTraces);
 
 }  // namespace
 }  // namespace drts::tool

@@ -244,7 +244,7 @@ class Dump : public Command {
   Window window_;
 };
 
-const Registration kRegistration(make_command<Dump>, Topic::kTraces);
+const Registration kDumpCommand(make_command<Dump>, Topic::kTraces);
 
 }  // namespace
 }  // namespace drts::tool

@@ -232,7 +232,7 @@ class Explore : public Command {
   Request request_;
 };
 
-const Registration kRegistration(make_command<Explore>, Topic::kRunning);
+const Registration kExploreCommand(make_command<Explore>, Topic::kRunning);
 
 }  // namespace
 }  // namespace drts::tool::explore

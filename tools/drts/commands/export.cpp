@@ -40,7 +40,7 @@ class Export : public Command {
   std::optional<std::string> output_;
 };
 
-const Registration kRegistration(make_command<Export>, Topic::kJudging);
+const Registration kExportCommand(make_command<Export>, Topic::kJudging);
 
 }  // namespace
 }  // namespace drts::tool

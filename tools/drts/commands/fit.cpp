@@ -62,7 +62,7 @@ class FitCommand : public Command {
   FitOptions options_;
 };
 
-const Registration kRegistration(make_command<FitCommand>, Topic::kFitting);
+const Registration kFitCommand(make_command<FitCommand>, Topic::kFitting);
 
 }  // namespace
 }  // namespace drts::tool

@@ -57,7 +57,7 @@ class PhasesCommand : public Command {
   std::optional<std::string> output_;
 };
 
-const Registration kRegistration(make_command<PhasesCommand>, Topic::kFitting);
+const Registration kPhasesCommand(make_command<PhasesCommand>, Topic::kFitting);
 
 }  // namespace
 }  // namespace drts::tool

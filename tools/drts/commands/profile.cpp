@@ -99,7 +99,7 @@ class ProfileCommand : public Command {
   std::string output_;
 };
 
-const Registration kRegistration(make_command<ProfileCommand>, Topic::kMeasuring);
+const Registration kProfileCommand(make_command<ProfileCommand>, Topic::kMeasuring);
 
 }  // namespace
 }  // namespace drts::tool

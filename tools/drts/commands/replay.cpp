@@ -125,7 +125,7 @@ class Replay : public Command {
   std::vector<std::string> program_;
 };
 
-const Registration kRegistration(make_command<Replay>, Topic::kRunning);
+const Registration kReplayCommand(make_command<Replay>, Topic::kRunning);
 
 }  // namespace
 }  // namespace drts::tool

@@ -53,7 +53,7 @@ class Report : public Command {
   std::optional<std::string> output_;
 };
 
-const Registration kRegistration(make_command<Report>, Topic::kJudging);
+const Registration kReportCommand(make_command<Report>, Topic::kJudging);
 
 }  // namespace
 }  // namespace drts::tool

@@ -58,7 +58,7 @@ class Run : public Command {
   std::vector<std::string> program_;
 };
 
-const Registration kRegistration(make_command<Run>, Topic::kRunning);
+const Registration kRunCommand(make_command<Run>, Topic::kRunning);
 
 }  // namespace
 }  // namespace drts::tool

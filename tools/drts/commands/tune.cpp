@@ -160,7 +160,7 @@ class Tune : public Command {
   bool adds_ = false;
 };
 
-const Registration kRegistration(make_command<Tune>, Topic::kFitting);
+const Registration kTuneCommand(make_command<Tune>, Topic::kFitting);
 
 }  // namespace
 }  // namespace drts::tool

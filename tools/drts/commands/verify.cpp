@@ -162,7 +162,7 @@ class Verify : public Command {
   int64_t runs_ = kDefaultRuns;
 };
 
-const Registration kRegistration(make_command<Verify>, Topic::kRunning);
+const Registration kVerifyCommand(make_command<Verify>, Topic::kRunning);
 
 }  // namespace
 }  // namespace drts::tool

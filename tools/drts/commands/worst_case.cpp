@@ -253,7 +253,7 @@ class WorstCase : public Command {
   int64_t memory_mib_ = 2048;
 };
 
-const Registration kRegistration(make_command<WorstCase>, Topic::kMeasuring);
+const Registration kWorstCaseCommand(make_command<WorstCase>, Topic::kMeasuring);
 
 }  // namespace
 }  // namespace drts::tool

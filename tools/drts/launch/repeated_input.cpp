@@ -14,7 +14,7 @@ namespace {
 
 // An endless input must not fill the disk.
 constexpr size_t kMaxCopyBytes = size_t{256} << 20;
-constexpr int kPatienceMs = 2000;
+constexpr int kSilenceMs = 2000;
 
 FileDescriptor copy_of_input() {
   FileDescriptor copy = open_unnamed_file();
@@ -22,7 +22,7 @@ FileDescriptor copy_of_input() {
   bool warned = false;
   for (size_t total = 0; total <= kMaxCopyBytes;) {
     pollfd input{STDIN_FILENO, POLLIN, 0};
-    if (poll(&input, 1, warned ? -1 : kPatienceMs) == 0) {
+    if (poll(&input, 1, warned ? -1 : kSilenceMs) == 0) {
       print_warning(
           "waiting for the end of standard input, which every run is to get; add '< /dev/null' if "
           "the program reads none");

@@ -35,11 +35,11 @@ struct Window {
 };
 
 // For each thread, the samples of its steady state.
-using Curves = std::map<uint32_t, std::vector<const Sample*>>;
+using SamplesByCurve = std::map<uint32_t, std::vector<const Sample*>>;
 
 // Four begin within the length of one.
-std::vector<Window> slowest_windows(const Samples& samples, const Curves& curves, double unit_ns,
-                                    const std::vector<double>& times) {
+std::vector<Window> slowest_windows(const Samples& samples, const SamplesByCurve& curves,
+                                    double unit_ns, const std::vector<double>& times) {
   std::vector<Window> windows;
   for (const auto& [id, curve] : curves) {
     std::vector<double> expected(curve.size());
@@ -69,7 +69,7 @@ std::vector<Window> slowest_windows(const Samples& samples, const Curves& curves
 
 void raise_to_windows(const Samples& samples, int64_t unit_ns, std::vector<double>& times,
                       const std::string& solver_path) {
-  Curves curves;
+  SamplesByCurve curves;
   std::vector<double> totals(times.size());
   for (const Sample& sample : samples.all) {
     if (sample.is_steady) {

@@ -3,6 +3,7 @@
 #include "Config.h"
 #include "Passes.h"
 #include "count/CostModel.h"
+#include "count/ExpectedNames.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/Constants.h"
@@ -87,12 +88,33 @@ static void keepApart(Function &F) {
       Call->setIsNoInline();
 }
 
+/// A declaration counts as a match, since it shows that the name is spelt
+/// right.
+static void reportUnmatched(Module &M, const IgnoreList &List,
+                            StringRef Folder) {
+  IgnoreList::Names Names;
+  addPath(Names, "mainfile", M.getSourceFileName(), Folder);
+  addPath(Names, "src", M.getSourceFileName(), Folder);
+  for (const Function &F : M)
+    append_range(Names, namesOf(F, Folder));
+  llvm::sort(Names);
+  Names.erase(llvm::unique(Names), Names.end());
+
+  ExpectedNames Expected;
+  for (const IgnoreList::Entry &Entry : List.entries())
+    if (!Entry.is_optional)
+      Expected.try_emplace(Entry.text, Expectation{Entry.matches(Names),
+          Entry.place + ": '" + Entry.text + "' matches nothing in the program; "
+          "correct it, or list it under [drts-optional]"});
+  reportMissingNames(M, Expected);
+}
+
 PreservedAnalyses FindIgnoredPass::run(Module &M, ModuleAnalysisManager &) {
   const Config *C = getConfig(M.getContext());
   if (!C || isInstrumented(M))
     return PreservedAnalyses::all();
   const SmallPtrSet<Value *, 8> Annotated = takeAnnotated(M);
-  if (Annotated.empty() && C->Ignored.empty())
+  if (Annotated.empty() && C->Ignored.entries().empty())
     return PreservedAnalyses::all();
 
   SmallString<128> Folder;
@@ -105,6 +127,7 @@ PreservedAnalyses FindIgnoredPass::run(Module &M, ModuleAnalysisManager &) {
     if (C->Counter == abi::Counter::kOptimized)
       keepApart(F);
   }
+  reportUnmatched(M, C->Ignored, Folder);
   return PreservedAnalyses::none();
 }
 

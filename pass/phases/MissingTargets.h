@@ -5,9 +5,7 @@
 
 namespace drts {
 
-/// Warns of the functions and files that the whole program lacks. If this
-/// module is not all of it, only the linker can tell, so the program warns as
-/// it starts.
+/// Warns of the functions and files that the whole program lacks.
 void reportMissingTargets(llvm::Module &M, llvm::ArrayRef<MarkerMatch> Matches);
 
 } // namespace drts

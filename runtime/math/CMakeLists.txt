@@ -4,17 +4,26 @@
 # operations whose result IEEE 754 fixes. The real functions are newlib's, from Debian's
 # newlib-source: Arm's Optimized Routines (BSD-3-Clause) and Sun's fdlibm (a notice to preserve).
 
-set(DRTS_NEWLIB_TARBALL /usr/src/newlib/newlib-3.3.0.tar.xz CACHE FILEPATH "The source of newlib")
-if(NOT EXISTS ${DRTS_NEWLIB_TARBALL})
-  message(FATAL_ERROR "${DRTS_NEWLIB_TARBALL} does not exist: install newlib-source")
+set(DRTS_NEWLIB_TARBALL "" CACHE FILEPATH "The source of newlib, if it is not Debian's")
+set(tarball ${DRTS_NEWLIB_TARBALL})
+# Debian's has its version in its name. test/math/stored-bits.test checks that each gives the same bits.
+if(NOT tarball OR tarball MATCHES "^/usr/src/newlib/")
+  file(GLOB tarballs CONFIGURE_DEPENDS /usr/src/newlib/newlib-*.tar.*)
+  list(POP_BACK tarballs tarball)
+endif()
+if(NOT EXISTS "${tarball}")
+  message(FATAL_ERROR "There is no source of newlib at '${tarball}'. Install newlib-source, or "
+    "name a tarball with DRTS_NEWLIB_TARBALL.")
 endif()
 
 set(newlib ${CMAKE_CURRENT_BINARY_DIR}/newlib)
-set(unpacked ${newlib}/unpacked)
-if(${DRTS_NEWLIB_TARBALL} IS_NEWER_THAN ${unpacked})
+file(SHA256 ${tarball} digest)
+set(unpacked ${newlib}/unpacked-${digest})
+if(NOT EXISTS ${unpacked})
+  file(REMOVE_RECURSE ${newlib})
   file(MAKE_DIRECTORY ${newlib})
   execute_process(
-    COMMAND tar -xf ${DRTS_NEWLIB_TARBALL} -C ${newlib} --touch --no-same-owner --strip-components=2
+    COMMAND tar -xf ${tarball} -C ${newlib} --touch --no-same-owner --strip-components=2
       --wildcards */newlib/libc/include */newlib/libm/common */newlib/libm/math
     COMMAND_ERROR_IS_FATAL ANY)
   file(TOUCH ${unpacked})
@@ -53,8 +62,12 @@ target_include_directories(drts_newlib PRIVATE ${newlib}/libc/include ${newlib}/
 target_compile_options(drts_newlib PRIVATE
   ${flags} -fno-strict-aliasing -fwrapv -w -include ${CMAKE_CURRENT_SOURCE_DIR}/newlib_setup.h)
 target_compile_definitions(drts_newlib PRIVATE ${plain_names} ${ieee754_names} ${kernel_names})
+set_source_files_properties(${newlib}/libm/math/k_tan.c PROPERTIES
+  COMPILE_DEFINITIONS __kernel_tan=newlib_kernel_tan)
+set_source_files_properties(${newlib}/libm/math/s_tan.c PROPERTIES
+  COMPILE_DEFINITIONS __kernel_tan=mended_kernel_tan)
 
-add_library(drts_math_objects OBJECT bessel.c complex.c complex_divide.c gamma.c real.c)
+add_library(drts_math_objects OBJECT bessel.c complex.c complex_divide.c gamma.c real.c tangent.c)
 target_link_libraries(drts_math_objects PRIVATE drts_headers drts_hardening)
 target_compile_options(drts_math_objects PRIVATE ${flags})
 target_compile_definitions(drts_math_objects PRIVATE _GNU_SOURCE)

@@ -12,3 +12,6 @@ double mended_jn(int order, double x);
 
 // newlib's has the wrong sign at 0 for an odd negative order.
 double mended_yn(int order, double x);
+
+// newlib's releases differ in the last bit, within 2^-28 of a pole.
+double mended_kernel_tan(double head, double tail, int kind);

@@ -48,3 +48,5 @@ float newlib_powf(float x, float y);
 // angle.
 double newlib_kernel_cos(double head, double tail);
 double newlib_kernel_sin(double head, double tail, int has_tail);
+// `kind` is 1 for the tangent, and -1 for minus its inverse.
+double newlib_kernel_tan(double head, double tail, int kind);

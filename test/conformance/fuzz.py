@@ -24,6 +24,7 @@ SAMPLES = {
     "phases": "unit/format/samples/phases-v*.json",
     "task-set": "analysis/Inputs/task-set-v*.json",
     "schedule": "explore/Inputs/pose-v*.drts",
+    "ignore-list": "fuzz/Inputs/ignored*.txt",
     "trace": "tools/Inputs/trace-v*.drts",
     "recording": "runtime/Inputs/udp-controller-v*.rec",
     "profile": "tools/Inputs/profile-v*.drts",

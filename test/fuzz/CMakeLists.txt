@@ -25,4 +25,5 @@ target_compile_options(parser_fuzzer PRIVATE ${sanitizers} -O1 -gline-tables-onl
 # drts_tool has these sources too, in one object with their neighbours. The first definition wins.
 target_link_options(parser_fuzzer PRIVATE ${sanitizers} LINKER:--allow-multiple-definition)
 target_include_directories(parser_fuzzer PRIVATE ${runtime})
-target_link_libraries(parser_fuzzer PRIVATE drts_tool)
+target_include_directories(parser_fuzzer SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(parser_fuzzer PRIVATE drts_tool LLVMSupport)

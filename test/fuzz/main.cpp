@@ -29,6 +29,7 @@ constexpr auto kParsers = std::to_array<Parser>({
     {"--parser=phases", fuzz_phases},
     {"--parser=task-set", fuzz_task_set},
     {"--parser=schedule", fuzz_schedule},
+    {"--parser=ignore-list", fuzz_ignore_list},
     {"--parser=trace", fuzz_trace},
     {"--parser=recording", fuzz_recording},
     {"--parser=profile", fuzz_profile},

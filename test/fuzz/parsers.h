@@ -13,6 +13,7 @@ void fuzz_prices(std::string_view bytes);
 void fuzz_phases(std::string_view bytes);
 void fuzz_task_set(std::string_view bytes);
 void fuzz_schedule(std::string_view bytes);
+void fuzz_ignore_list(std::string_view bytes);
 
 void fuzz_trace(std::string_view bytes);
 void fuzz_recording(std::string_view bytes);

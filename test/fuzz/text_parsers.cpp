@@ -1,4 +1,5 @@
 // DRTS_OPTIONS, and the files that people edit.
+#include "drts/format/ignore_list.h"
 #include "drts/format/phases.h"
 #include "drts/format/prices.h"
 #include "drts/format/schedule.h"
@@ -12,15 +13,15 @@ namespace {
 // Sets `problem`, or returns the gist of what it read.
 using Reader = std::string (*)(const char* path, Problem& problem);
 
-std::string as_windows_saves_it(std::string_view text) {
-  std::string saved = "\xef\xbb\xbf// A comment.\r\n\r\n";
+std::string as_windows_saves_it(std::string_view text, std::string_view comment) {
+  std::string saved = std::string("\xef\xbb\xbf").append(comment);
   for (const char c : text) {
     saved += c == '\n' ? std::string_view("\r\n") : std::string_view(&c, 1);
   }
   return saved;
 }
 
-void fuzz_edited_file(std::string_view bytes, Reader read) {
+void fuzz_edited_file(std::string_view bytes, Reader read, std::string_view comment = "// A comment.\r\n\r\n") {
   Problem problem;
   const std::string& path = file_of(bytes);
   const std::string gist = read(path.c_str(), problem);
@@ -28,9 +29,9 @@ void fuzz_edited_file(std::string_view bytes, Reader read) {
     require(problem.view().find(path) != std::string_view::npos, "a refusal names the file");
     return;
   }
-  const bool has_byte_order_mark = static_cast<unsigned char>(bytes.front()) >= 0x80;
+  const bool has_byte_order_mark = !bytes.empty() && static_cast<unsigned char>(bytes.front()) >= 0x80;
   if (!has_byte_order_mark) {
-    require(read(file_of(as_windows_saves_it(bytes)).c_str(), problem) == gist && problem.empty(),
+    require(read(file_of(as_windows_saves_it(bytes, comment)).c_str(), problem) == gist && problem.empty(),
             "a file reads the same with a byte order mark, a comment and CRLF");
   }
 }
@@ -149,6 +150,25 @@ void fuzz_schedule(std::string_view bytes) {
     }
     return gist + std::to_string(options.seed.value) + (schedule.has_model ? gist_of(model) : "");
   });
+}
+
+// Nothing may come before a first line that names the dialect, so this adds no comment.
+void fuzz_ignore_list(std::string_view bytes) {
+  const Reader read = [](const char* path, Problem& problem) {
+    std::string gist;
+    IgnoreList list;
+    if (!list.read(path, problem)) {
+      return gist;
+    }
+    const IgnoreList::Names names{{"fun", "log_flush"}, {"src", "/src/vendor/ab.c"}};
+    for (const IgnoreList::Entry& entry : list.entries()) {
+      require(!entry.is_exception || !entry.matches(names) || !list.ignores(names),
+              "an exception wins");
+      gist += entry.text + entry.place + (entry.is_optional ? "?" : "");
+    }
+    return gist + (list.ignores(names) ? "ignored" : "counted");
+  };
+  fuzz_edited_file(bytes, read, "");
 }
 
 }  // namespace drts::fuzz

@@ -32,4 +32,15 @@ int main(int argc, char** argv) {
     }
     printf("%s %016" PRIx64 "\n", function->name, hash);
   }
+
+  // Random arguments never come this close to a pole, where tan has a path of its own.
+  uint64_t hash = 0;
+  for (int i = 0; i < samples; ++i) {
+    const double result = tan((2 * i + 1) * M_PI_2 + i * 0x1p-42);
+    uint64_t bits = 0;
+    memcpy(&bits, &result, sizeof bits);
+    hash ^= bits;
+    hash = next_random(&hash);
+  }
+  printf("poles %016" PRIx64 "\n", hash);
 }

@@ -103,9 +103,12 @@ static void reportUnmatched(Module &M, const IgnoreList &List,
   ExpectedNames Expected;
   for (const IgnoreList::Entry &Entry : List.entries())
     if (!Entry.is_optional)
-      Expected.try_emplace(Entry.text, Expectation{Entry.matches(Names),
-          Entry.place + ": '" + Entry.text + "' matches nothing in the program; "
-          "correct it, or list it under [drts-optional]"});
+      Expected.try_emplace(
+          Entry.text,
+          Expectation{Entry.matches(Names),
+                      Entry.place + ": '" + Entry.text +
+                          "' matches nothing in the program; "
+                          "correct it, or list it under [drts-optional]"});
   reportMissingNames(M, Expected);
 }
 

@@ -24,8 +24,11 @@ void drts::reportMissingTargets(Module &M, ArrayRef<MarkerMatch> Matches) {
         Marker.function.empty()
             ? ("file '" + StringRef(Marker.file.view()) + "'").str()
             : ("function '" + StringRef(Marker.function.view()) + "'").str();
-    Targets.try_emplace(Target, Expectation{Match.IsOwn, "phase '" + std::string(Marker.phase.view()) +
-        "' is marked in " + Target + ", which the program does not have"});
+    Targets.try_emplace(
+        Target,
+        Expectation{Match.IsOwn, "phase '" + std::string(Marker.phase.view()) +
+                                     "' is marked in " + Target +
+                                     ", which the program does not have"});
   }
   reportMissingNames(M, Targets);
 }

@@ -21,7 +21,8 @@ std::string as_windows_saves_it(std::string_view text, std::string_view comment)
   return saved;
 }
 
-void fuzz_edited_file(std::string_view bytes, Reader read, std::string_view comment = "// A comment.\r\n\r\n") {
+void fuzz_edited_file(std::string_view bytes, Reader read,
+                      std::string_view comment = "// A comment.\r\n\r\n") {
   Problem problem;
   const std::string& path = file_of(bytes);
   const std::string gist = read(path.c_str(), problem);
@@ -29,9 +30,11 @@ void fuzz_edited_file(std::string_view bytes, Reader read, std::string_view comm
     require(problem.view().find(path) != std::string_view::npos, "a refusal names the file");
     return;
   }
-  const bool has_byte_order_mark = !bytes.empty() && static_cast<unsigned char>(bytes.front()) >= 0x80;
+  const bool has_byte_order_mark =
+      !bytes.empty() && static_cast<unsigned char>(bytes.front()) >= 0x80;
   if (!has_byte_order_mark) {
-    require(read(file_of(as_windows_saves_it(bytes, comment)).c_str(), problem) == gist && problem.empty(),
+    require(read(file_of(as_windows_saves_it(bytes, comment)).c_str(), problem) == gist &&
+                problem.empty(),
             "a file reads the same with a byte order mark, a comment and CRLF");
   }
 }

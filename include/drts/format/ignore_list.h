@@ -21,7 +21,8 @@ class IgnoreList {
   struct Entry {
     bool matches(const Names& names) const {
       return llvm::any_of(names, [&](const auto& name) {
-        return matcher->inSection(kSection, name.first, name.second, is_exception ? kException : "");
+        return matcher->inSection(kSection, name.first, name.second,
+                                  is_exception ? kException : "");
       });
     }
 
@@ -111,7 +112,8 @@ class IgnoreList {
       return false;
     }
     context.is_required = probe->inSection(kSection, "fun", "probe");
-    context.is_optional = !context.is_required && probe->inSection(kOptionalSection, "fun", "probe");
+    context.is_optional =
+        !context.is_required && probe->inSection(kOptionalSection, "fun", "probe");
     const llvm::StringRef name = line.trim("[] \t");
     return context.is_required || context.is_optional ||
            !(is_misspelt(name, kSection, problem) || is_misspelt(name, kOptionalSection, problem));

@@ -12,7 +12,7 @@ class Departures {
  public:
   // Takes at most Departure::kMaxCount, before the scheduler starts. Those of a schedule file of
   // version 1 may idle for each other.
-  void set(std::span<const Departure> departures, bool may_chain = true);
+  void set(std::span<const Departure> departures, bool may_chain);
 
   // For a task that has just been added.
   void admit(System& scheduler, Task& task);

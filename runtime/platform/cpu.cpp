@@ -27,6 +27,7 @@ bool set_affinity(const cpu_set_t& set) {
 
 bool pin_to_cpu(std::optional<int64_t> cpu) {
   DRTS_REAL(sched_getaffinity)(0, sizeof original_cpus, &original_cpus);
+  CPU_ZERO(&pinned_cpu);
   CPU_SET(cpu.value_or(DRTS_REAL(sched_getcpu)()), &pinned_cpu);
   return set_affinity(pinned_cpu);
 }

@@ -46,7 +46,8 @@ struct Mapping {
   uintptr_t begin;
   uintptr_t end;
   std::string_view access;  // As "rw-p".
-  bool is_anonymous;
+  bool is_anonymous;        // And has no name, as the heap and the stack do.
+  bool has_file;
 };
 
 template <typename Visit>
@@ -55,7 +56,8 @@ bool for_each_mapping(Visit visit) {
     const size_t space = line.find(' ');
     visit(Mapping{static_cast<uintptr_t>(number_in(line, 16)),
                   static_cast<uintptr_t>(number_in(slice(line, line.find('-') + 1), 16)),
-                  slice(line, space + 1, space + 5), trim(line).ends_with(" 00:00 0")});
+                  slice(line, space + 1, space + 5), trim(line).ends_with(" 00:00 0"),
+                  line.find(" 00:00 0 ") == std::string_view::npos});
   });
 }
 

@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 
 #include <memory>
+#include <utility>
 
 namespace drts::platform {
 
@@ -25,11 +26,10 @@ class Pool {
  public:
   // Null if there is no memory.
   T* make() {
-    if (free_ == nullptr && !grow()) {
+    if (free_ == nullptr && unused_ == 0 && !grow()) {
       return nullptr;
     }
-    Slot* const slot = free_;
-    free_ = slot->next;
+    Slot* const slot = free_ != nullptr ? std::exchange(free_, free_->next) : end_ - unused_--;
     return std::construct_at(reinterpret_cast<T*>(slot->bytes));
   }
 
@@ -48,14 +48,17 @@ class Pool {
   bool grow() {
     constexpr size_t kBatch = (size_t{32} << 10) / sizeof(Slot);
     auto* const slots = static_cast<Slot*>(map_zeros(kBatch * sizeof(Slot)));
-    for (size_t i = kBatch; slots != nullptr && i-- > 0;) {
-      slots[i].next = free_;
-      free_ = &slots[i];
+    if (slots != nullptr) {
+      end_ = slots + kBatch;
+      unused_ = kBatch;
     }
     return slots != nullptr;
   }
 
   Slot* free_ = nullptr;
+  // The last slots of the newest batch have not been touched, which would cost page faults.
+  Slot* end_ = nullptr;
+  size_t unused_ = 0;
 };
 
 }  // namespace drts::platform

@@ -78,6 +78,7 @@ int move(Entry& from, Entry& to, unsigned flags) {
   error = error != 0 ? error : copy_tree(from);
   error = error != 0 || (flags & RENAME_EXCHANGE) == 0 ? error : copy_tree(to);
   if (error == 0) {
+    keep_if_wanted(private_path(to.path.view()));
     error = static_cast<int>(system_call(SYS_renameat2, AT_FDCWD,
                                          private_path(from.path.view()).c_str(), AT_FDCWD,
                                          private_path(to.path.view()).c_str(), flags));
@@ -102,6 +103,7 @@ int remove_entry(int folder, const char* path, int flags) {
   }
   long error = prepare_parent(entry);
   if (error == 0 && entry.is_private) {
+    keep_if_wanted(private_path(entry.path.view()));
     error = system_call(SYS_unlinkat, AT_FDCWD, private_path(entry.path.view()).c_str(), flags);
   }
   return error != 0 ? static_cast<int>(error) : hide_live(entry);

@@ -132,6 +132,13 @@ bool strip_folder(Path& path) {
   return true;
 }
 
+void keep_if_wanted(const Path& file) {
+  if (const Status status = status_of(file.c_str()); status.mode != 0) {
+    system_call(SYS_linkat, AT_FDCWD, file.c_str(), AT_FDCWD,
+                Path(folder).format("/kept/%" PRIu64 "/file", status.inode).c_str(), 0);
+  }
+}
+
 int set_mark(std::string_view path, Mark mark) {
   const int fd = open_file(mark_path(path, mark).c_str(), O_WRONLY | O_CREAT, S_IRUSR | S_IWUSR);
   system_call(SYS_close, fd);

@@ -4,6 +4,7 @@
 //   marks/HASH.gone   the live file at that path has been removed, with all that is below it
 //   marks/HASH.own    that folder's mode, owner and times are those in files/
 //   views/HASH/PATH   what is opened in place of /PATH: a folder's listing, or a kernel setting
+//   kept/INODE/file   a link to a file that the run has removed, if a search has made kept/INODE
 #pragma once
 
 #include "sandbox/kernel.h"
@@ -29,6 +30,9 @@ Path view_path(std::string_view path);
 
 // Takes the start off a path within files/ or views/, and returns whether there was one.
 bool strip_folder(Path& path);
+
+// Comes before a file of files/ loses its name. A search can then put the same file back.
+void keep_if_wanted(const Path& file);
 
 enum class Mark : uint8_t { kGone, kOwn };
 int set_mark(std::string_view path, Mark mark);

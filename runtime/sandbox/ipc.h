@@ -41,6 +41,9 @@ bool owns_keyed_object(Keyed kind, int id);
 // The program is about to remove it.
 void forget_key(Keyed kind, int id);
 
+// Whether each is memory that is attached, and so lasts for as long as this process does.
+bool are_keyed_objects_attached();
+
 void remove_keyed_objects();
 
 }  // namespace drts::sandbox

@@ -135,6 +135,11 @@ void forget_key(Keyed kind, int id) {
   }
 }
 
+bool are_keyed_objects_attached() {
+  return std::ranges::all_of(objects(),
+                             [](auto& o) { return o.is_removed || is_attached(o.kind, o.id); });
+}
+
 void remove_keyed_objects() {
   for (const Object& object : objects()) {
     if (object.is_removed) {

@@ -31,6 +31,7 @@
 #include "posix/prebuilt/redirection.h"
 #include "posix/process/isolation.h"
 #include "posix/process/lifecycle.h"
+#include "posix/snapshots/search_snapshot.h"
 #include "signals/actions.h"
 #include "startup/modules.h"
 #include "startup/outputs.h"
@@ -164,6 +165,7 @@ void start(int /*argc*/, char** argv, char** environment) {
   open_outputs(argv);
   posix::start_sandbox(platform::find_variable(environment, "TMPDIR"));
   posix::note_start_for_files();
+  posix::plan_search_snapshot();
   if (is_replaying()) {
     begin_replay();
   }

@@ -30,6 +30,7 @@
 #include "posix/process/naming.h"
 #include "posix/process/policy.h"
 #include "posix/quick_call.h"
+#include "posix/snapshots/search_snapshot.h"
 #include "posix/snapshots/snapshots.h"
 #include "posix/sync/retry.h"
 #include "realtime/family.h"
@@ -53,7 +54,7 @@ using Executive = exec::Executive<
     // The trace has a switch before the incidents at it, and those before an end.
     host::Tracing, host::Incidents, posix::ExitedThreads, host::Releases, host::family::Feature,
     host::kernel_priority::Feature, host::TimeLimit, host::starvation::Feature,
-    host::steering::Feature, host::watchdog::Feature,
+    posix::SearchSnapshot, host::steering::Feature, host::watchdog::Feature,
     // An interval starts after all other work, and the log of accesses sees the final budget.
     host::Intervals, host::access_log::Feature, posix::ModelEntries, posix::aside::StandIns,
     posix::SharedMappings, posix::Snapshots, host::StuckTasks, host::SeededRandom, host::Summary>;

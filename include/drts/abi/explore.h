@@ -1,9 +1,14 @@
 // What `drts explore` and the fork server in a program agree on.
 //
-// The program is started with DRTS_EXPLORE=SOCKET,MEMORY, two descriptors. Before any constructor
-// its runtime maps the memory and sends kVersion as an int32_t. Then, for each byte that it gets,
-// it forks one run of Exchange::request, and sends that run's wait status as an int32_t. The run
-// keeps its report up to date as it goes, so the report is of use however the run dies.
+// The program is started with DRTS_EXPLORE=SOCKET,MEMORY,SPARE, three descriptors. Before any
+// constructor its runtime maps the memory and sends kVersion as an int32_t. Then, for each byte
+// that it gets, it forks one run of Exchange::request, and sends that run's wait status as an
+// int32_t. The run keeps its report up to date as it goes, so the report is of use however the run
+// dies.
+//
+// One request may be for a *snapshot*. It gets no answer on SOCKET. That run stops part of the way,
+// and is from then on a second server, on the socket SPARE, whose runs go on from where it stopped.
+// If it cannot be one, it ends.
 //
 // The layout is the same on every target, since the program may run under an emulator.
 #pragma once
@@ -14,7 +19,7 @@
 namespace drts::abi::explore {
 
 inline constexpr const char* kVariable = "DRTS_EXPLORE";
-inline constexpr int32_t kVersion = 2;
+inline constexpr int32_t kVersion = 3;
 
 // Later tasks run as usual, but the search does not see them.
 inline constexpr uint32_t kMaxTasks = 1024;
@@ -44,6 +49,8 @@ struct Request {
   int64_t time_limit_ns;
   int64_t observe_from_ns;
   uint8_t observes;
+  // The run is to become the snapshot: at `observe_from_ns`, or if that is 0, at its first thread.
+  uint8_t is_for_snapshot;
   List<Departure, Departure::kMaxCount> departures;
 };
 
@@ -52,6 +59,7 @@ struct Task {
   int64_t ticks;
   Point created_at;  // The point of the creating task.
   Point joined_at;   // That of the joiner.
+  Point reached;     // The last one at which the runtime looked for departures.
   uint64_t routine;  // The address of the function that it began in; 0 if that is a library's.
   uint32_t creator;
   uint32_t joiner;   // Its own id, until a task joins it.
@@ -83,15 +91,19 @@ struct Report {
   int64_t missed_by_ns;  // The first deadline miss that no hold accounts for, or 0.
   int64_t missed_deadline_ns;
   uint64_t pinned_cpus;  // A bit for each CPU that is all that some task may use.
+  int64_t peak_kib;      // Of memory.
   uint32_t missing_task;
   int32_t process;
   trace::Ending ending;
   uint8_t has_ended;
   uint8_t has_hung;
-  std::array<char, 157> why_unrepeatable;
+  uint8_t uses_outside;  // It has a socket, a device or a live object that another run might want.
+  std::array<char, 156> why_unrepeatable;
+  std::array<char, 128> why_no_snapshot;
 };
 
 struct Exchange {
+  alignas(8) int32_t server;  // Its process id.
   Report report;
   Request request;
   List<Build, Build::kMaxCount> builds;

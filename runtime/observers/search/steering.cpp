@@ -9,11 +9,11 @@
 #include "host/input_mode.h"
 #include "host/repeatability.h"
 #include "observers/search/access_log.h"
-#include "observers/search/fork_server.h"
 #include "observers/search/tear.h"
 #include "observers/stuck_tasks.h"
 #include "output/message.h"
 #include "platform/thread_state.h"
+#include "sandbox/state.h"
 
 // Places for a debugger's breakpoints. The thread is about to lose the CPU, at a preemption that
 // the schedule file names.
@@ -102,12 +102,21 @@ Point point_of(const Thread& thread) {
                    exec::part_of<access_log::LastCall>(thread).ticks == thread.stats.ticks);
 }
 
+// Null outside a search, and for a task that it does not see.
+explore::Task* task_in_report(const Thread& thread) {
+  return exchange != nullptr && thread.id < exchange->tasks.size ? &exchange->tasks.items[thread.id]
+                                                                 : nullptr;
+}
+
 void reach(Thread& thread) {
   if (exec::preemption_is_disabled(thread)) {
     return;
   }
   if (ticks_to_limit() < Ticks{0}) {
     end_in_hang(Text<63>().format("%" PRId64 " ticks", schedule.tick_limit.value).c_str());
+  }
+  if (explore::Task* const task = task_in_report(thread)) {
+    task->reached = point_of(thread);
   }
   if (departures.reach(scheduler, point_of(thread))) {
     is_departing = true;
@@ -144,12 +153,6 @@ void reach_or_tear(Thread& thread, const exec::Entry& entry) {
   }
 }
 
-// Null outside a search, and for a task that it does not see.
-explore::Task* task_in_report(const Thread& thread) {
-  return exchange != nullptr && thread.id < exchange->tasks.size ? &exchange->tasks.items[thread.id]
-                                                                 : nullptr;
-}
-
 void report_task(const Thread& thread) {
   if (explore::Task* const task = task_in_report(thread)) {
     task->name = {};
@@ -163,6 +166,7 @@ void report_progress() {
   report.hash = scheduler.hash();
   report.ticks = scheduler.ticks().value;
   report.virtual_ns = scheduler.now().value;
+  report.uses_outside |= sandbox::shares_live_object ? 1 : 0;
 }
 
 void begin_slice(const Thread& thread, VirtualTime start, std::optional<VirtualTime> release) {
@@ -245,7 +249,10 @@ bool has_set_model() {
 }
 
 void serve_if_asked(char** environment) {
-  const ServedRun run = serve_runs(environment);
+  follow(serve_runs(environment));
+}
+
+void follow(const ServedRun& run) {
   exchange = run.exchange;
   if (exchange == nullptr) {
     return;
@@ -259,6 +266,26 @@ void serve_if_asked(char** environment) {
   is_on = true;
   if (run.observation != nullptr) {
     access_log::start(*run.observation, {request.observe_from_ns});
+  }
+}
+
+std::optional<VirtualTime> time_of_snapshot() {
+  return exchange != nullptr && exchange->request.is_for_snapshot != 0
+             ? std::optional(VirtualTime{exchange->request.observe_from_ns})
+             : std::nullopt;
+}
+
+void note_snapshot(std::string_view why_not) {
+  auto& text = exchange->report.why_no_snapshot;
+  std::ranges::copy(slice(why_not, 0, text.size() - 1), text.begin());
+  if (self != nullptr) {
+    report_task(*self);
+  }
+}
+
+void note_outside() {
+  if (exchange != nullptr) {
+    exchange->report.uses_outside = 1;
   }
 }
 
@@ -315,7 +342,7 @@ void admit(Thread& thread) {
   if (exchange == nullptr) {
     return;
   }
-  exchange->tasks.add({{}, 0, point_of(*self), {}, 0, self->id, thread.id, 0});
+  exchange->tasks.add({{}, 0, point_of(*self), {}, {}, 0, self->id, thread.id, 0});
   report_task(thread);
   if (&thread == self) {
     begin_slice(thread, {}, std::nullopt);

@@ -3,6 +3,7 @@
 
 #include "exec/feature.h"
 #include "host/state.h"
+#include "observers/search/fork_server.h"
 
 namespace drts::host::steering {
 
@@ -14,6 +15,17 @@ bool has_set_model();
 
 // Under `drts explore`, becomes its fork server, and returns in each run.
 void serve_if_asked(char** environment);
+
+// Makes this the run that the search has asked for.
+void follow(const ServedRun& run);
+
+// Only if the search has asked for a snapshot: when it is to be taken. 0 is at the first thread.
+std::optional<VirtualTime> time_of_snapshot();
+// `why_not` is empty if it has been taken.
+void note_snapshot(std::string_view why_not);
+
+// The run has opened something that two runs at once could not share.
+void note_outside();
 
 // The rest are only for when it `is_on`.
 void note_build(const abi::Module& module);

@@ -15,6 +15,7 @@ struct Revival {
   ucontext_t place;
   stack_t signal_stack;
   void* thread_pointer;
+  std::array<char, 16> name;  // Of its kernel thread. Whoever makes the copy fills it in.
   volatile bool is_revived;
   alignas(16) std::array<char, 512> first_stack;
 };

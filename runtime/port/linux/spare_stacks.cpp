@@ -2,6 +2,8 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <utility>
@@ -35,6 +37,16 @@ char* take_spare_stack() {
 
 void give_back_spare_stack(char* stack) {
   link_in(stack) = std::exchange(first_free, stack);
+}
+
+void stock_spare_stacks() {
+  std::array<char*, 8> stacks{};
+  std::ranges::generate(stacks, take_spare_stack);
+  for (char* const stack : stacks) {
+    if (stack != nullptr) {
+      give_back_spare_stack(stack);
+    }
+  }
 }
 
 }  // namespace drts::port

@@ -12,4 +12,7 @@ inline constexpr size_t kSpareStackBytes = size_t{128} << 10;
 char* take_spare_stack();
 void give_back_spare_stack(char* stack);
 
+// Makes a few ahead of need, for a process that is about to be copied many times.
+void stock_spare_stacks();
+
 }  // namespace drts::port

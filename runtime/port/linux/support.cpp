@@ -12,6 +12,8 @@
 namespace drts::port {
 namespace {
 
+constinit bool may_be_traced = true;
+
 // Valgrind hides this ability.
 bool can_set_thread_pointer() {
 #if defined(__x86_64__)
@@ -42,10 +44,17 @@ bool has_shadow_stack() {
 // Sanitizers know a thread by its stack, and debuggers step one kernel thread.
 bool supports_user_switches() {
   return can_set_thread_pointer() && !has_shadow_stack() && !platform::has_sanitizer() &&
-         !platform::is_traced();
+         !(may_be_traced && platform::is_traced());
+}
+
+void expect_no_debugger() {
+  may_be_traced = false;
 }
 
 bool debugger_has_come() {
+  if (!may_be_traced) {
+    return false;
+  }
   constexpr RealTime kLong{100 * kNsPerMs};
   static constinit RealTime last_call;
   const RealTime now = platform::monotonic_now();

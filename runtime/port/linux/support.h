@@ -9,4 +9,7 @@ bool supports_user_switches();
 // it is after a debugger's stop.
 bool debugger_has_come();
 
+// From now on neither of those asks Linux about a debugger, which is slow.
+void expect_no_debugger();
+
 }  // namespace drts::port

@@ -13,6 +13,7 @@
 #include "io/seeded_random.h"
 #include "io/waiters.h"
 #include "observers/search/access_log.h"
+#include "observers/search/steering.h"
 #include "platform/pool.h"
 #include "posix/quick_call.h"
 #include "sandbox/kernel.h"
@@ -187,6 +188,10 @@ void set_descriptor(int fd, const Descriptor& descriptor) {
   forget_descriptor(fd);
   if (static_cast<size_t>(fd) >= table.size()) {
     make_room_for(fd);
+  }
+  if ((descriptor.outside || descriptor.is_local) && !descriptor.is_seeded &&
+      !host::is_replaying()) {
+    host::steering::note_outside();
   }
   table[fd].descriptor = descriptor;
   table[fd].notes.empty_at = host::scheduler.now();

@@ -16,6 +16,7 @@
 #include "platform/own_descriptor.h"
 #include "platform/pool.h"
 #include "platform/real_function.h"
+#include "sandbox/ipc.h"
 #include "sandbox/kernel.h"
 
 extern "C" {
@@ -97,7 +98,11 @@ bool look_out_for_others(Entry& entry) {
   return entry.watch >= 0;
 }
 
+// Only a search's snapshot can share one that the sandbox has made.
 void check_segment(Entry& entry) {
+  if (sandbox::owns_keyed_object(sandbox::Keyed::kMemory, entry.handle)) {
+    return;
+  }
   const auto own = std::ranges::count_if(entries(), [&](const Entry& other) {
     return other.kind == Kind::kSegment && other.handle == entry.handle;
   });
@@ -242,6 +247,10 @@ void note_fork_for_mappings() {
       note_other_user(entry);
     }
   }
+}
+
+void forget_openings() {
+  take_notices(false);
 }
 
 OwnOpening::OwnOpening() {

@@ -38,6 +38,9 @@ void check_segments();
 // The child of a fork can change them all.
 void note_fork_for_mappings();
 
+// In a run from a snapshot: whoever has opened their files so far was part of the search.
+void forget_openings();
+
 // While it lives, a file that is opened is opened by this process.
 class OwnOpening {
  public:

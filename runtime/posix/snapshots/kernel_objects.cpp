@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <utility>
 
+#include "observers/search/fork_server.h"
 #include "platform/memory_map.h"
 #include "platform/real_function.h"
 #include "posix/fd/descriptors.h"
@@ -31,7 +32,9 @@ struct Saved {
 
   // A file's offset, an eventfd's count, a pipe's size, a socket's type or a queue's length.
   int64_t number = 0;
-  int64_t detail = 0;  // A file's size, an eventfd's flags, or the size of a queue's messages.
+  // A file's size, an eventfd's flags, or the size of a socket's buffer or a queue's messages.
+  int64_t detail = 0;
+  bool holds_data = false;
 };
 
 struct Member {
@@ -40,23 +43,20 @@ struct Member {
   epoll_event event;
 };
 
-template <typename T>
-struct List {
-  bool add(const T& item) {
-    if (size < items.size()) {
-      items[size] = item;
-    }
-    return ++size <= items.size();
-  }
-
-  std::span<const T> view() const { return std::span(items).first(size); }
-
-  std::array<T, 8192> items;
+// What a pipe or a queue held. Its bytes are in `contents`, after those of the one before.
+struct Message {
+  uint64_t object;
   size_t size;
+  unsigned priority;
 };
+
+template <typename T>
+using List = abi::explore::List<T, 8192>;
 
 constinit List<Saved> saved{};
 constinit List<Member> members{};
+constinit List<Message> messages{};
+constinit std::span<char> contents;
 
 Text<31> details_of(int fd) {
   return Text<31>().format("/proc/self/fdinfo/%d", fd);
@@ -79,12 +79,19 @@ bool has_time_out(int fd, int option) {
   return limit[0] != 0 || limit[1] != 0;
 }
 
+int option_of(int fd, int option) {
+  int value = 0;
+  socklen_t size = sizeof value;
+  system_call(SYS_getsockopt, fd, SOL_SOCKET, option, &value, &size);
+  return value;
+}
+
+// Only a pair can be made again: any other has an address.
 bool describe_socket(Saved& item) {
-  int type = 0;
-  socklen_t size = sizeof type;
-  system_call(SYS_getsockopt, item.fd, SOL_SOCKET, SO_TYPE, &type, &size);
-  item.number = type;
-  return state_of(item.fd) == 0 && !has_time_out(item.fd, SO_RCVTIMEO_OLD) &&
+  item.number = option_of(item.fd, SO_TYPE);
+  item.detail = option_of(item.fd, SO_SNDBUF);
+  return !known_descriptor(item.fd).is_local && state_of(item.fd) == 0 &&
+         option_of(item.fd, SO_PASSCRED) == 0 && !has_time_out(item.fd, SO_RCVTIMEO_OLD) &&
          !has_time_out(item.fd, SO_SNDTIMEO_OLD);
 }
 
@@ -97,7 +104,7 @@ bool describe_epoll(int fd) {
                  fits &= members.add({fd,
                                       static_cast<int>(field_in(line, "tfd:", 10)),
                                       {static_cast<uint32_t>(field_in(line, "events:", 16)),
-                                       {.u64 = field_in(line, "data:", 16)}}});
+                                       {.u64 = field_in(line, "data:", 16)}}}) != nullptr;
                }
              }) &&
          fits && state_of(fd) == 0;
@@ -110,11 +117,15 @@ bool describe(Saved& item) {
   if (mq_attr queue{}; S_ISREG(file.mode) && DRTS_REAL(mq_getattr)(item.fd, &queue) == 0) {
     item = {item.fd, Kind::kQueue,    item.flags,      item.closes_on_exec, ~file.inode,
             0,       queue.mq_maxmsg, queue.mq_msgsize};
-    return queue.mq_curmsgs == 0;
+    item.holds_data = queue.mq_curmsgs != 0;
+    return true;
   }
   if (descriptor.channel.number <= Channel::kOutside || descriptor.kind == Kind::kQueue) {
-    const bool is_output = item.fd == STDOUT_FILENO || item.fd == STDERR_FILENO;
-    item.number = is_output ? -1 : DRTS_REAL(lseek64)(item.fd, 0, SEEK_CUR);
+    // What the user watches is not written over. A search collects it in a file with no name.
+    const bool is_output = (item.fd == STDOUT_FILENO || item.fd == STDERR_FILENO) &&
+                           descriptor.own == nullptr && file.links != 0;
+    const bool has_place = !is_output && (S_ISREG(file.mode) || S_ISDIR(file.mode));
+    item.number = has_place ? DRTS_REAL(lseek64)(item.fd, 0, SEEK_CUR) : -1;
     item.detail = static_cast<int64_t>(file.size);
     return descriptor.kind <= Kind::kFile || host::is_replaying() || descriptor.is_seeded;
   }
@@ -123,7 +134,8 @@ bool describe(Saved& item) {
   switch (descriptor.kind) {
     case Kind::kPipe:
       item.number = control(item.fd, F_GETPIPE_SZ);
-      return (state_of(item.fd) & POLLIN) == 0;
+      item.holds_data = (state_of(item.fd) & POLLIN) != 0;
+      return !item.holds_data || (item.flags & O_DIRECT) == 0;
     case Kind::kSocket:
       item.end = file.inode;
       return describe_socket(item);
@@ -137,6 +149,42 @@ bool describe(Saved& item) {
                           : item.number;
       });
   }
+}
+
+// Empties a pipe or a queue into `messages`. Returns false if there is no room.
+bool take_data(const Saved& item, size_t& used) {
+  constexpr size_t kRoom = size_t{64} << 20;
+  if (contents.empty()) {
+    contents = {static_cast<char*>(host::map_private_memory(kRoom)), kRoom};
+  }
+  const int fd = sandbox::open_file(sandbox::link_of(item.fd).c_str(), O_RDONLY | O_NONBLOCK);
+  long size = 0;
+  for (unsigned priority = 0;; used += size) {
+    char* const place = contents.data() + used;
+    size = item.kind == Kind::kPipe
+               ? system_call(SYS_read, fd, place, kRoom - used)
+               : system_call(SYS_mq_timedreceive, fd, place, kRoom - used, &priority, 0);
+    if (size < (item.kind == Kind::kPipe ? 1 : 0) ||
+        messages.add({item.object, static_cast<size_t>(size), priority}) == nullptr) {
+      break;
+    }
+  }
+  system_call(SYS_close, fd);
+  return used < kRoom && (size == -EAGAIN || (size == 0 && item.kind == Kind::kPipe));
+}
+
+bool give_data(const Saved& item, const std::array<int, 2>& ends) {
+  const char* bytes = contents.data();
+  bool can = true;
+  for (const Message& message : messages.view()) {
+    if (message.object == item.object) {
+      can &= (item.kind == Kind::kPipe ? system_call(SYS_write, ends[1], bytes, message.size)
+                                       : system_call(SYS_mq_timedsend, ends[0], bytes, message.size,
+                                                     message.priority, 0)) >= 0;
+    }
+    bytes += message.size;
+  }
+  return can;
 }
 
 // Gives its ends, above all that are to be made.
@@ -175,21 +223,29 @@ bool put_back(const Saved& item, const Saved& first, const std::array<int, 2>& e
     system_call(SYS_dup3, source, item.fd, 0);
     system_call(SYS_close, source);
   }
+  if (item.kind == Kind::kSocket) {
+    const auto half = static_cast<int>(item.detail / 2);  // Linux doubles it.
+    system_call(SYS_setsockopt, item.fd, SOL_SOCKET, SO_SNDBUF, &half, sizeof half);
+  }
   return control(item.fd, F_SETFL, item.flags) == 0 &&
          control(item.fd, F_SETFD, item.closes_on_exec ? FD_CLOEXEC : 0) == 0;
 }
 
 }  // namespace
 
-bool put_kernel_objects_away() {
+bool put_kernel_objects_away(Original original) {
   saved.size = members.size = 0;
   bool can = true;
   sandbox::for_each_descriptor([&](int fd) {
     Saved item{.fd = fd,
                .flags = control(fd, F_GETFL),
                .closes_on_exec = control(fd, F_GETFD) == FD_CLOEXEC};
-    can = can && (item.flags < 0 || (describe(item) && saved.add(item)));
+    can = can && (item.flags < 0 || (describe(item) && saved.add(item) != nullptr));
   });
+  size_t used = 0;
+  for (const Saved& item : saved.view()) {
+    can = can && (!item.holds_data || (original == Original::kIsCaller && take_data(item, used)));
+  }
   for (const Saved& item : can ? saved.view() : std::span<const Saved>()) {
     if (item.kind != Kind::kUnknown) {
       system_call(SYS_close, item.fd);
@@ -207,8 +263,9 @@ bool make_kernel_objects_again() {
   bool can = true;
   for (const Saved& first : saved.view()) {
     if (first.kind == Kind::kUnknown) {
-      if (first.number >= 0 && S_ISREG(sandbox::status_of(first.fd).mode)) {
+      if (first.number >= 0) {
         DRTS_REAL(lseek64)(first.fd, first.number, SEEK_SET);
+        control(first.fd, F_SETFL, first.flags);
         // What was added to a replay's own file since then is about to be written again.
         if (known_descriptor(first.fd).own != nullptr && sandbox::is_on &&
             std::cmp_greater(sandbox::status_of(first.fd).size, first.detail)) {
@@ -217,6 +274,7 @@ bool make_kernel_objects_again() {
       }
     } else if (control(first.fd, F_GETFD) < 0) {
       const std::array<int, 2> ends = make_object(first, above);
+      can &= give_data(first, ends);
       for (const Saved& item : std::span(&first, saved.view().data() + saved.size)) {
         can &= item.kind == Kind::kUnknown || item.object != first.object ||
                put_back(item, first, ends);

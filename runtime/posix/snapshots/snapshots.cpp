@@ -15,13 +15,13 @@
 #include "port/linux/revival.h"
 #include "posix/files/own_files.h"
 #include "posix/prebuilt/patch.h"
+#include "posix/snapshots/copy.h"
 #include "posix/snapshots/kernel_objects.h"
 #include "realtime/family.h"
 
 namespace drts::posix {
 namespace {
 
-using host::Thread;
 using platform::system_call;
 
 // Going back costs at most about this much running, and taking them a small share of it.
@@ -58,14 +58,6 @@ bool could_go_back() {
          !shares_memory;
 }
 
-bool are_all_parked() {
-  bool are_parked = !host::main_thread().has_ended();
-  host::threads.for_each([&](const Thread& thread) {
-    are_parked &= &thread == host::self || thread.has_ended() || thread.context->revival != nullptr;
-  });
-  return are_parked;
-}
-
 // The debugger does not know of this process, and so has left its breakpoints in it.
 void remove_breakpoints() {
   DRTS_REAL(dl_iterate_phdr)(
@@ -84,26 +76,10 @@ void remove_breakpoints() {
 }
 
 int run_copy(void* /*unused*/) {
-  Thread& taker = *host::self;
-  Thread& main = host::main_thread();
-  host::process_id = main.kernel_id = static_cast<pid_t>(system_call(SYS_getpid));
   system_call(SYS_prctl, PR_SET_PTRACER, __drts_debugger.debugger);
   __drts_debugger.is_attached = 0;
-  bool is_whole = make_kernel_objects_again();
-  host::threads.for_each([&](Thread& thread) {
-    if (&thread != &main && !thread.has_ended()) {
-      // A new thread takes its name from its maker.
-      system_call(SYS_prctl, PR_SET_NAME, thread.name.c_str());
-      thread.kernel_id = port::revive(*thread.context, thread.handle);
-      is_whole &= thread.kernel_id > 0;
-    }
-  });
-  if (!is_whole) {
-    system_call(SYS_exit_group, 1);
-  }
-  system_call(SYS_prctl, PR_SET_NAME, main.name.c_str());
-  taker.context->baton.pass();
-  port::revive_as_caller(*main.context, main.handle);
+  restore_copy();
+  run_tasks_of_copy();
 }
 
 // It tells the original that it is ready by a byte.
@@ -115,7 +91,7 @@ int run_snapshot(void* ready) {
   const auto [unused, fd] = *static_cast<const std::array<int, 2>*>(ready);
   system_call(SYS_close, unused);
   remove_breakpoints();
-  if (!put_kernel_objects_away()) {
+  if (!put_kernel_objects_away(Original::kGoesOn)) {
     system_call(SYS_exit_group, 1);
   }
   system_call(SYS_write, fd, "", 1);
@@ -134,7 +110,7 @@ void fork_snapshot(void* result) {
   while (system_call(SYS_wait4, -1, 0, WNOHANG | __WCLONE, 0) > 0) {
   }
   std::array<int, 2> ends{};
-  if (system_call(SYS_pipe2, ends.data(), O_CLOEXEC) != 0) {
+  if (!note_kernel_threads() || system_call(SYS_pipe2, ends.data(), O_CLOEXEC) != 0) {
     return;
   }
   reply_fd = ends[1];

@@ -66,19 +66,20 @@ def _compare_rates(settings: Settings) -> None:
         rounds = []
         for _ in range(settings.runs):
             pair = {"plain": loop([looped], SECONDS, {})}
-            pair["drts"] = _explore(settings, counted, "mix")
+            pair["alone"] = _explore(settings, counted, "mix")
+            pair["drts"] = _explore(settings, counted, "mix", jobs=())
             if any(search.found for search in pair.values()):
                 raise BenchError(f"the mended {name} failed")
             rounds.append({kind: search.runs / search.seconds for kind, search in pair.items()})
-        plain, explored = paired_medians(rounds, "plain").values()
-        verdict = report.verdict("≥ 1", explored >= plain)
-        rates = [f"{plain:.0f}", f"{explored:.0f}", report.ratio(explored / plain)]
-        rows.append([source.stem, *rates, verdict])
+        plain, alone, explored = paired_medians(rounds, "plain").values()
+        rates = [f"{plain:.0f}", f"{alone:.0f}", report.ratio(alone / plain)]
+        rates += [f"{explored:.0f}", report.ratio(explored / plain)]
+        rows.append([source.stem, *rates, report.verdict("≥ 3", explored >= 3 * plain)])
     report.table(
         "Runs a second",
-        "A mended program started in a loop, and under `drts explore` with one job. "
-        f"Median of {settings.runs} pairs.",
-        ["Program", "Linux", "drts", "Ratio", "Target"],
+        "A mended program started in a loop, and under `drts explore`: with one job, and with "
+        f"its default of one for each CPU. Median of {settings.runs} rounds.",
+        ["Program", "Linux", "One job", "Ratio", "Default", "Ratio", "Target"],
         rows,
     )
 
@@ -106,9 +107,11 @@ def _build(settings: Settings, source: Path, kind: str, flags: Sequence[str] = (
     return str(output)
 
 
-def _explore(settings: Settings, program: str, strategy: str) -> Search:
+def _explore(
+    settings: Settings, program: str, strategy: str, jobs: Sequence[str] = ("--jobs=1",)
+) -> Search:
     result = _folder(settings) / "result.json"
-    command = [str(settings.tool()), "explore", f"--strategy={strategy}"]
+    command = [str(settings.tool()), "explore", f"--strategy={strategy}", *jobs]
     command += [f"--time={SECONDS}s", "--runs=1000000", "--quiet", f"--json={result}"]
     command += ["-o", str(result.with_name("failure.drts")), "--", program]
     run(command, statuses=(0, 1))

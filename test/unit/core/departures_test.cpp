@@ -28,7 +28,7 @@ Departure until(Departure departure, uint32_t task, int64_t ticks, bool at_once 
 }
 
 struct DepartingMachine : Machine {
-  void depart(const std::vector<Departure>& list) { departures.set(list); }
+  void depart(const std::vector<Departure>& list) { departures.set(list, /*may_chain=*/true); }
 
   const Task* poll_after(int64_t ticks, bool after_call = false) {
     scheduler.charge({ticks});

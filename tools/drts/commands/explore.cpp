@@ -49,15 +49,16 @@ class Explore : public Command {
     request_.settle_isolation();
     Progress progress(!request_.is_quiet);
     std::optional<Explorer> explorer;
-    Runner runner(
-        launcher,
-        {request_.setup.program, request_.run_options, request_.settings.checks.reads_output()},
-        input.rewind(), static_cast<size_t>(request_.jobs),
-        std::chrono::nanoseconds(request_.timeout_ns), [&] {
-          const bool is_timed = request_.settings.time_ns.has_value();
-          progress.update(explorer->runs(),
-                          is_timed ? std::nullopt : std::optional(explorer->share()));
-        });
+    Runner runner(launcher,
+                  {request_.setup.program, request_.run_options,
+                   request_.settings.checks.reads_output(), request_.is_isolated},
+                  input.rewind(),
+                  request_.jobs != 0 ? std::optional<size_t>(request_.jobs) : std::nullopt,
+                  std::chrono::nanoseconds(request_.timeout_ns), [&] {
+                    const bool is_timed = request_.settings.time_ns.has_value();
+                    progress.update(explorer->runs(),
+                                    is_timed ? std::nullopt : std::optional(explorer->share()));
+                  });
     explorer.emplace(request_.settings, runner);
 
     std::vector<Finding> findings;
@@ -69,6 +70,11 @@ class Explore : public Command {
     try {
       explorer->search(findings);
       progress.finish();
+      if (const std::string why = runner.why_no_snapshot();
+          !why.empty() && request_.settings.bounds.from_ns != 0) {
+        print_warning("each run repeats the program's start, as it cannot be forked at --from: " +
+                      printable(why));
+      }
       Result result{name(), request_.settings.strategy, explorer->runs(), progress.seconds()};
       save_all();  // In case the shrinking is cut short.
       for (size_t i = 0; i < findings.size(); ++i) {

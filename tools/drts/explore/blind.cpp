@@ -185,12 +185,13 @@ Departures postponed(Departures departures, const History& history, const Bounds
   };
   const auto first =
       std::ranges::lower_bound(history.slices(), bounds.from_ns, {}, &wire::Slice::start_ns);
+  const auto index = static_cast<uint32_t>(first - history.slices().begin());
   std::set<uint32_t> moved;
   for (Departure& departure : departures) {
     if (departure.kind == Departure::Kind::kSpeed && is_early(departure) &&
-        moved.insert(departure.task).second) {
-      departure.point =
-          history.progress(departure.task, static_cast<uint32_t>(first - history.slices().begin()));
+        !history.slices_of(departure.task).empty() &&
+        history.slices_of(departure.task).back() >= index && moved.insert(departure.task).second) {
+      departure.point = Point::at(history.progress(departure.task, index).ticks(), true);
     }
   }
   std::erase_if(departures, is_early);

@@ -94,7 +94,9 @@ std::vector<Parameter> Request::parameters() {
                     max_ticks_, 1, Point::kMaxTicks),
       duration_option("timeout", "A run hangs past this much real time. Default: 60s.", timeout_ns,
                       false),
-      number_option("jobs", "How many runs to make at a time. Default: 1.", jobs, 1, kMaxJobs),
+      number_option("jobs",
+                    "How many runs to make at a time. Default: one on each CPU, if that is safe.",
+                    jobs, 1, kMaxJobs),
       {"--shard", "I/N", "Make only part I of N of the search. I counts from 0 or from 1.",
        [this](const std::string& text) { set_shard(text); }},
       file_option("--junit", "Write the result as JUnit XML.", junit),
@@ -202,6 +204,7 @@ void Request::read_recording(const Options& options) {
 
 void Request::settle_isolation() {
   const bool isolates = may_isolate_ && Isolation::suits("");
+  is_isolated = isolates || !recording_.empty();
   std::erase_if(setup.options, [](const auto& option) { return option.first == "isolate"; });
   if (isolates) {
     setup.options.emplace_back("isolate", "on");
@@ -214,6 +217,9 @@ void Request::complete() {
   settings.max_ticks = max_ticks_ != 0 ? std::optional(max_ticks_) : std::nullopt;
   if (settings.checks.deadline_miss && !has_slowdown_) {
     settings.bounds.slowest_percent = kSlowestPercentForDeadlines;
+  }
+  if (jobs == 0 && settings.shard.count != 1) {
+    jobs = 1;  // The other shards may have the other CPUs.
   }
   if (output.empty()) {
     output = shard_name.empty() ? "failure.drts" : "failure-" + shard_name + ".drts";

@@ -26,7 +26,8 @@ class Request {
   std::string output;
   std::optional<std::string> junit;
   std::optional<std::string> json;
-  int64_t jobs = 1;
+  bool is_isolated = false;  // Or a replay.
+  int64_t jobs = 0;          // 0 leaves it to the Runner.
   int64_t timeout_ns = 60 * kNsPerSecond;
   bool is_quiet = false;
 

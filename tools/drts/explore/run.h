@@ -68,6 +68,19 @@ struct Run {
   std::shared_ptr<const Observation> observation;
 };
 
+template <typename List>
+auto copy_of(const List& list) {
+  return std::vector(list.view().begin(), list.view().end());
+}
+
+template <typename List, typename Items>
+void fill(List& list, const Items& items) {
+  list.size = 0;
+  for (const auto& item : items) {
+    list.add(item);
+  }
+}
+
 // Reads a string from shared memory. The program may have overwritten its final NUL.
 template <size_t N>
 std::string text_of(const std::array<char, N>& chars) {

@@ -2,6 +2,8 @@
 
 #include <poll.h>
 
+#include <thread>
+
 #include "support/diagnostics.h"
 
 namespace drts::tool::explore {
@@ -9,16 +11,28 @@ namespace {
 
 constexpr int kTickMs = 100;
 
+// A short search does not repay the start of more workers, and large programs might not fit.
+constexpr int64_t kRunsAlone = 32;
+constexpr unsigned kMostAutomaticJobs = 8;
+constexpr int64_t kMostPeakKib = 128 << 10;
+
+// A failure may be due to what drts does not know that runs share, such as a limit on queues.
+bool is_self_contained(const Run& run) {
+  return run.status == ExitStatus{} && run.report.uses_outside == 0 &&
+         run.report.peak_kib <= kMostPeakKib;
+}
+
 }  // namespace
 
-Runner::Runner(const Launcher& launcher, Subject subject, int input, size_t jobs,
+Runner::Runner(const Launcher& launcher, Subject subject, int input, std::optional<size_t> jobs,
                std::chrono::nanoseconds timeout, std::function<void()> tick)
     : launcher_(launcher),
       subject_(std::move(subject)),
       input_(input),
       timeout_(timeout),
       tick_(std::move(tick)),
-      slots_(jobs) {}
+      slots_(jobs.value_or(1)),
+      is_automatic_(!jobs && subject_.is_isolated) {}
 
 void Runner::submit(Plan plan) {
   jobs_.push_back({std::move(plan)});
@@ -26,19 +40,49 @@ void Runner::submit(Plan plan) {
 
 std::pair<Plan, Run> Runner::take() {
   Job& job = jobs_.front();
-  begin_jobs();
-  while (!job.run) {
-    await_workers();
-    begin_jobs();
+  for (begin_jobs(); !job.run || !is_sound(*job.run); begin_jobs()) {
+    if (job.run) {
+      go_on_alone();
+    } else {
+      await_workers();
+    }
   }
   std::pair result(std::move(job.plan), std::move(*job.run));
   jobs_.pop_front();
+  is_automatic_ = is_automatic_ && is_self_contained(result.second);
+  if (is_automatic_ && ++taken_ == kRunsAlone && slots_.front().worker->is_direct()) {
+    slots_.resize(std::clamp(std::thread::hardware_concurrency(), 1U, kMostAutomaticJobs));
+  }
   return result;
 }
 
 void Runner::cancel() {
+  stop_runs();
+  jobs_.clear();
+}
+
+std::string Runner::why_no_snapshot() const {
+  return slots_.front().worker != nullptr ? slots_.front().worker->why_no_snapshot() : "";
+}
+
+// Whether the run cannot be the work of others, which the user has not asked to have beside it.
+bool Runner::is_sound(const Run& run) const {
+  return !is_automatic_ || slots_.size() == 1 || is_self_contained(run);
+}
+
+void Runner::go_on_alone() {
+  stop_runs();
+  slots_.resize(1);
+  is_automatic_ = false;
+  for (Job& job : jobs_) {
+    job = {std::move(job.plan)};
+  }
+}
+
+void Runner::stop_runs() {
   for (Slot& slot : slots_) {
     if (slot.job != nullptr) {
+      slot.is_cancelled = true;
       slot.deadline = {};
       attend(slot, false);
     }
@@ -46,7 +90,6 @@ void Runner::cancel() {
   while (std::ranges::any_of(slots_, [](const Slot& slot) { return slot.job != nullptr; })) {
     await_workers();
   }
-  jobs_.clear();
 }
 
 // The first worker makes every observation. Their addresses then agree even where Linux refuses to
@@ -71,7 +114,7 @@ void Runner::begin_jobs() {
     }
     slot->worker->begin(job.plan);
     slot->job = &job;
-    slot->is_killed = false;
+    slot->is_killed = slot->is_cancelled = false;
     job.is_begun = true;
   }
 }
@@ -105,8 +148,13 @@ void Runner::attend(Slot& slot, bool is_readable) {
     slot.worker->greet();
     slot.is_greeted = true;
   } else if (is_readable) {
-    Run run = slot.worker->finish();
-    run.timed_out = slot.is_killed && run.status == ExitStatus{true, SIGKILL};
+    std::optional<Run> run = slot.worker->finish(!slot.is_cancelled);
+    if (!run) {
+      slot.deadline = clock_.read() + timeout_;
+      slot.is_killed = false;
+      return;
+    }
+    run->timed_out = slot.is_killed && run->status == ExitStatus{true, SIGKILL};
     std::exchange(slot.job, nullptr)->run = std::move(run);
   } else {
     slot.is_killed = slot.worker->kill_run() || slot.is_killed;

@@ -14,8 +14,9 @@ using Clock = std::chrono::steady_clock;
 
 class Runner {
  public:
+  // With no `jobs`, it makes a run on each CPU for as long as they cannot disturb each other.
   // A run that takes longer than `timeout` is killed. `tick` is called often while it waits.
-  Runner(const Launcher& launcher, Subject subject, int input, size_t jobs,
+  Runner(const Launcher& launcher, Subject subject, int input, std::optional<size_t> jobs,
          std::chrono::nanoseconds timeout, std::function<void()> tick);
 
   void submit(Plan plan);
@@ -26,6 +27,9 @@ class Runner {
 
   // Forgets all that are pending.
   void cancel();
+
+  // As Worker::why_no_snapshot.
+  std::string why_no_snapshot() const;
 
  private:
   struct Job {
@@ -40,10 +44,14 @@ class Runner {
     Job* job = nullptr;
     std::chrono::nanoseconds deadline{};  // On `clock_`.
     bool is_killed = false;
+    bool is_cancelled = false;
 
     bool is_busy() const { return worker != nullptr && (!is_greeted || job != nullptr); }
   };
 
+  bool is_sound(const Run& run) const;
+  void go_on_alone();
+  void stop_runs();
   void begin_jobs();
   void await_workers();
   void attend(Slot& slot, bool is_readable);
@@ -55,6 +63,8 @@ class Runner {
   std::function<void()> tick_;
   AwakeClock clock_;
   std::vector<Slot> slots_;
+  bool is_automatic_;  // It may still change the number of slots.
+  int64_t taken_ = 0;
   std::deque<Job> jobs_;
 };
 

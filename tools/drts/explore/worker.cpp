@@ -1,11 +1,13 @@
 #include "explore/worker.h"
 
 #include <fcntl.h>
+#include <llvm/Support/Program.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 
 #include <atomic>
+#include <filesystem>
 
 #include "explore/variables.h"
 #include "support/diagnostics.h"
@@ -22,6 +24,21 @@ FileDescriptor make_memory_file() {
     throw_errno("cannot make a file in memory");
   }
   return file;
+}
+
+// A script may take the low numbers for files of its own before it starts the program.
+FileDescriptor beyond_scripts(const FileDescriptor& file) {
+  constexpr int kLeast = 64;
+  FileDescriptor copy(fcntl(file.get(), F_DUPFD_CLOEXEC, kLeast));
+  if (copy.get() < 0) {
+    throw_errno("cannot copy a descriptor");
+  }
+  return copy;
+}
+
+SocketPair make_server_socket() {
+  SocketPair pair = make_socket_pair();
+  return {std::move(pair.near), beyond_scripts(pair.far)};
 }
 
 void* map_shared(const FileDescriptor& file) {
@@ -48,19 +65,6 @@ std::string take_contents(const FileDescriptor& file) {
   }
   text.resize(static_cast<size_t>(count));
   return text;
-}
-
-template <typename List>
-auto copy_of(const List& list) {
-  return std::vector(list.view().begin(), list.view().end());
-}
-
-template <typename List, typename Items>
-void fill(List& list, const Items& items) {
-  list.size = 0;
-  for (const auto& item : items) {
-    list.add(item);
-  }
 }
 
 // Checks every index, and drops what is out of range, since a wild pointer in the program may have
@@ -91,26 +95,37 @@ Observation read_observation(const wire::Observation& raw) {
   return observation;
 }
 
+// A run that is killed from outside stops at no particular place.
+bool is_same_run(const Run& a, const Run& b) {
+  return a.status == b.status && (a.status == ExitStatus{true, SIGKILL} ||
+                                  (a.report.hash == b.report.hash && a.output == b.output));
+}
+
 }  // namespace
 
 Worker::Worker(const Launcher& launcher, const Subject& subject, int input)
-    : Worker(launcher, subject, input, make_socket_pair(), make_memory_file()) {}
+    : Worker(launcher, subject, input, make_server_socket(), make_server_socket(),
+             beyond_scripts(make_memory_file())) {}
 
 Worker::Worker(const Launcher& launcher, const Subject& subject, int input, SocketPair sockets,
-               const FileDescriptor& memory)
-    : name_(quote(subject.program.front())),
+               SocketPair spare, const FileDescriptor& memory)
+    : program_(subject.program.front()),
+      name_(quote(subject.program.front())),
       socket_(std::move(sockets.near)),
+      spare_(std::move(spare.near)),
       // Opened again, so that it has an offset of its own.
       input_(open_file("/proc/self/fd/" + std::to_string(input), O_RDONLY)),
       output_(subject.keeps_output ? make_memory_file() : open_file("/dev/null", O_WRONLY)),
       errors_(make_memory_file()),
       input_start_(lseek(input, 0, SEEK_CUR)),
       memory_(map_shared(memory), [](void* pages) { munmap(pages, wire::kMemoryBytes); }),
-      server_(
-          launcher.start(subject.program, isolation_.apply(subject.options),
-                         {input_.get(), output_.get(), errors_.get()},
-                         {{format("%s=%d,%d", wire::kVariable, sockets.far.get(), memory.get())},
-                          {sockets.far.get(), memory.get()}})) {}
+      server_(launcher.start(subject.program, isolation_.apply(subject.options),
+                             {input_.get(), output_.get(), errors_.get()},
+                             {{format("%s=%d,%d,%d", wire::kVariable, sockets.far.get(),
+                                      memory.get(), spare.far.get())},
+                              {sockets.far.get(), memory.get(), spare.far.get()}})),
+      may_take_snapshot_(subject.is_isolated),
+      why_no_snapshot_(subject.is_isolated ? "" : "its runs are not isolated") {}
 
 void Worker::greet() {
   const std::optional<int32_t> version = receive();
@@ -130,16 +145,45 @@ void Worker::greet() {
               (errors.empty() ? "" : "\n  it said: " + printable(errors)));
 }
 
+bool Worker::is_direct() const {
+  const llvm::ErrorOr<std::string> file = llvm::sys::findProgramByName(program_);
+  std::error_code ignored;
+  return file &&
+         std::filesystem::equivalent(*file, format("/proc/%d/exe", exchange().server), ignored);
+}
+
 void Worker::begin(const Plan& plan) {
+  plan_ = &plan;
+  if (!Snapshot::could_serve(plan)) {
+    request(Step::kFromStart);
+  } else if (std::exchange(may_take_snapshot_, false)) {
+    request(Step::kTakeSnapshot);
+  } else {
+    if (snapshot_ && snapshot_->serves(plan) && !snapshot_->restore_files()) {
+      drop_snapshot("a run has removed one of its folders");
+    }
+    request(snapshot_ && snapshot_->serves(plan) ? Step::kFromSnapshot : Step::kFromStart);
+  }
+}
+
+void Worker::request(Step step) {
+  step_ = step;
+  const Plan& plan = *plan_;
+  const bool stops = step == Step::kTakeSnapshot;
   wire::Exchange& shared = exchange();
   shared.report = {};
   shared.builds.size = shared.tasks.size = shared.slices.size = 0;
+  if (snapshot_ && step == Step::kFromSnapshot) {
+    snapshot_->restore(shared);
+  }
+  shared.request.is_for_snapshot = stops ? 1 : 0;
   shared.request.seed = plan.seed;
   shared.request.tick_limit = plan.tick_limit;
   shared.request.time_limit_ns = plan.time_limit_ns;
   shared.request.observe_from_ns = plan.observe_from_ns;
-  shared.request.observes = plan.observes ? 1 : 0;
-  fill(shared.request.departures, plan.departures);
+  shared.request.observes = plan.observes && !stops ? 1 : 0;
+  fill(shared.request.departures,
+       std::span(plan.departures).first(stops ? 0 : plan.departures.size()));
   if (plan.observes) {
     wire::Observation& seen = observation();
     seen.text.size = seen.sites.size = seen.spots.size = seen.events.size = 0;
@@ -148,7 +192,7 @@ void Worker::begin(const Plan& plan) {
   }
   lseek(input_.get(), input_start_, SEEK_SET);
   // If the server is gone, `finish` says so.
-  send(socket_.get(), "r", 1, MSG_NOSIGNAL);
+  send((step == Step::kFromSnapshot ? spare_ : socket_).get(), "r", 1, MSG_NOSIGNAL);
 }
 
 bool Worker::kill_run() {
@@ -159,16 +203,62 @@ bool Worker::kill_run() {
          run != getpgrp() && kill(-run, SIGKILL) == 0;
 }
 
-Run Worker::finish() {
+std::optional<Run> Worker::finish(bool is_wanted) {
   const std::optional<int32_t> status = receive();
+  if (!status && socket() == socket_.get()) {
+    const std::string errors = take_contents(errors_);
+    throw Error("the fork server in " + name_ + " has ended" +
+                (errors.empty() ? "" : ": " + printable(trim(slice(errors, 0, 2000)))));
+  }
+  if (step_ == Step::kTakeSnapshot) {
+    keep_snapshot(status.has_value());
+  } else if (step_ == Step::kFromSnapshot && (!status || exchange().report.process == 0)) {
+    drop_snapshot("a run could not be forked from there");
+  } else {
+    Run run = read_run(status.value_or(0));
+    if (is_wanted && step_ == Step::kFromSnapshot && !checked_codes_.contains(run.status.code())) {
+      unchecked_ = std::move(run);
+      request(Step::kCheck);
+      return std::nullopt;
+    }
+    if (is_wanted && step_ == Step::kCheck) {
+      checked_codes_.insert(run.status.code());
+      if (!is_same_run(run, unchecked_)) {
+        drop_snapshot("a run from there differs from one from the start");
+      }
+    }
+    return run;
+  }
+  read_run(0);
+  if (!is_wanted) {
+    return Run{};
+  }
+  begin(*plan_);
+  return std::nullopt;
+}
+
+void Worker::keep_snapshot(bool is_taken) {
+  const std::string why = text_of(exchange().report.why_no_snapshot);
+  if (!is_taken) {
+    drop_snapshot(why.empty() ? "no task runs after that time" : why);
+  } else if (!snapshot_.emplace(exchange()).save_files(isolation_.run_folders())) {
+    drop_snapshot("its files are too large, or cannot be read");
+  }
+}
+
+// Its process ends when it finds the socket shut.
+void Worker::drop_snapshot(const std::string& why) {
+  snapshot_.reset();
+  why_no_snapshot_ = why;
+  shutdown(spare_.get(), SHUT_RDWR);
+}
+
+// Also clears up after the run.
+Run Worker::read_run(int32_t status) {
   Run run;
   run.errors = take_contents(errors_);
-  if (!status) {
-    throw Error("the fork server in " + name_ + " has ended" +
-                (run.errors.empty() ? "" : ": " + printable(trim(slice(run.errors, 0, 2000)))));
-  }
-  run.status = ExitStatus::from_wait_status(*status);
-  isolation_.finish(run.status);
+  run.status = ExitStatus::from_wait_status(status);
+  isolation_.finish(run.status, snapshot_ ? snapshot_->folder() : "");
   run.output = take_contents(output_);
   const wire::Exchange& shared = exchange();
   run.report = shared.report;
@@ -181,9 +271,9 @@ Run Worker::finish() {
   return run;
 }
 
-std::optional<int32_t> Worker::receive() {
+std::optional<int32_t> Worker::receive() const {
   int32_t message = 0;
-  const ssize_t count = recv(socket_.get(), &message, sizeof message, MSG_DONTWAIT);
+  const ssize_t count = recv(socket(), &message, sizeof message, MSG_DONTWAIT);
   return count == sizeof message ? std::optional(message) : std::nullopt;
 }
 

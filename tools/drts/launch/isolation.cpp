@@ -12,28 +12,45 @@ namespace fs = std::filesystem;
 
 bool has_given_up = false;
 
+// The last setting wins.
+Options isolated_by_default(const std::string& options) {
+  return parse_options("isolate=on:" + options);
+}
+
+bool isolates(const Options& options) {
+  return !has_given_up && options.isolate.on && options.record.empty() && options.replay.empty() &&
+         options.schedule.empty();
+}
+
 }  // namespace
 
 bool Isolation::suits(const std::string& options) {
-  // The last setting wins.
-  const Options parsed = parse_options("isolate=on:" + options);
-  return !has_given_up && parsed.isolate.on && parsed.record.empty() && parsed.replay.empty() &&
-         parsed.schedule.empty();
+  return isolates(isolated_by_default(options));
 }
 
 std::string Isolation::apply(const std::string& options) const {
-  is_applied_ = suits(options);
+  const Options parsed = isolated_by_default(options);
+  is_applied_ = isolates(parsed);
   const std::string with_folder = with_option(options, "sandbox", folder_.file("."));
-  return parse_options(options).schedule.empty()
-             ? with_option(with_folder, "isolate", is_applied_ ? "on" : "off")
-             : with_folder;
+  return parsed.schedule.empty() ? with_option(with_folder, "isolate", is_applied_ ? "on" : "off")
+                                 : with_folder;
 }
 
-void Isolation::finish(const ExitStatus& status) const {
+std::vector<std::string> Isolation::run_folders() const {
+  std::vector<std::string> folders;
   std::error_code ignored;
   for (const fs::directory_entry& runs : fs::directory_iterator(folder_.file("."), ignored)) {
     for (const fs::directory_entry& run : fs::directory_iterator(runs, ignored)) {
-      fs::remove_all(run, ignored);
+      folders.push_back(run.path());
+    }
+  }
+  return folders;
+}
+
+void Isolation::finish(const ExitStatus& status, std::string_view spared) const {
+  for (const std::string& folder : run_folders()) {
+    if (std::error_code ignored; folder != spared) {
+      fs::remove_all(folder, ignored);
     }
   }
   if (is_applied_ && status == ExitStatus{false, kExitNeedsLiveFiles}) {

@@ -22,8 +22,11 @@ class Isolation {
 
   std::string apply(const std::string& options) const;
 
-  // Comes after each run, and removes what it has left. Throws NeedsLiveFiles.
-  void finish(const ExitStatus& status) const;
+  // The folders of the runs that have changed a file.
+  std::vector<std::string> run_folders() const;
+
+  // Comes after each run, and removes those but for `spared`. Throws NeedsLiveFiles.
+  void finish(const ExitStatus& status, std::string_view spared = {}) const;
 
  private:
   TemporaryFolder folder_;

@@ -8,6 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <functional>
+
 #include "drts/format/text_file.h"
 #include "output/message.h"
 #include "output/scribe.h"

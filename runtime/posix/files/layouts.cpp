@@ -29,7 +29,7 @@ template <typename System>
 void copy_system(void* object, FieldCopier& copier) {
   auto& s = *static_cast<System*>(object);
   copier.copy(s.f_bsize, s.f_frsize, s.f_blocks, s.f_bfree, s.f_bavail, s.f_files, s.f_ffree);
-  if constexpr (requires { s.f_type; }) {
+  if constexpr (requires { s.f_namelen; }) {
     copier.copy(s.f_type, s.f_namelen, s.f_flags, s.f_fsid.__val[0], s.f_fsid.__val[1]);
   } else {
     copier.copy(s.f_favail, s.f_namemax, s.f_flag, s.f_fsid);

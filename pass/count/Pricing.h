@@ -4,6 +4,9 @@
 // caller makes of it: next to nothing in a vectorized loop, and much in one
 // that misses the cache. So it is *folded*: its weights are its caller's work,
 // at the price of the place that calls it.
+//
+// Prices are whole numbers. The rounding of a fraction would depend on how a
+// target splits the work into instructions and blocks.
 #pragma once
 
 #include "count/PriceList.h"

@@ -1,6 +1,23 @@
 // Tells the user's code from what the target and the -O level add to the front
 // end's IR. The portable counter neither charges for the latter nor polls in
 // it.
+//
+// These are free, each with a program in test/hazards/:
+// - Accesses to locals, parameters and the return value, which the optimizer
+//   keeps in registers.
+// - Passing and returning a struct by value, and va_arg and its kin, which each
+//   ABI does in its own way.
+// - The masks and shifts of a bit-field, and the size of a copy of up to 256
+//   bytes, since layouts differ. Each is a plain load or store.
+// - Decoding a pointer to a member function, and testing a static's guard,
+//   where Arm's C++ ABI differs.
+// - The branches that leave a scope through its clean-ups.
+// - std::string's test for overlapping buffers, which compares addresses, and
+//   the pause in libstdc++'s atomic waits, which is a yield except on x86.
+// - The pthread key that Asio uses off x86, beyond the cost of x86's
+//   thread-local pointer.
+// - __builtin_expect, __builtin_assume and lifetime markers, which exist only
+//   when optimizing.
 #pragma once
 
 #include "count/ByValue.h"

@@ -1,4 +1,16 @@
 // Decides which code gets a poll-free copy.
+//
+// A loop with one exit and a count known on entry runs in strips. One guard
+// also covers a nest with two levels of run-time bounds inside, or a region
+// with several polls and at most 4G ticks.
+//
+// These were measured, and do not pay:
+// - Strips for loops with several exits. They are not vectorized and mostly
+//   short, so the guard costs what the polls did.
+// - A third level of run-time bounds. The guard and its registers cost more
+//   than the polls.
+// - Copies under the optimized counter, whose loops are vectorized already. The
+//   guards made it slower, and a third larger.
 #pragma once
 
 #include "Config.h"

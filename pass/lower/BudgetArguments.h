@@ -2,6 +2,9 @@
 // counted code can call. Such a function takes it as its last argument, and
 // returns it after its own result. While an exception is thrown it is in
 // memory, since every throw comes from a call of another kind.
+//
+// Calls into other files and through pointers cannot do this: uncounted code
+// may make them, and objects of different releases must link.
 #pragma once
 
 #include "llvm/IR/IRBuilder.h"

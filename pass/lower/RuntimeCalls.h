@@ -1,4 +1,7 @@
 // The code that lowering emits to reach the runtime.
+//
+// A poll's cold path saves every register, with plain moves where it can, since
+// xsave takes as long as a short slice.
 #pragma once
 
 #include "Config.h"

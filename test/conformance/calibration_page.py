@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Runs the commands of docs/calibration.md as they stand, which takes some minutes."""
+"""Runs the commands of docs/fitting.md as they stand, which takes some minutes."""
 
 import os
 import subprocess
@@ -10,10 +10,7 @@ from suite.builds import Failure, succeed
 from suite.cases import kept_on_failure, make_parser, run_cases, run_main, select
 
 TEST = Path(__file__).resolve().parent.parent
-DOCS = TEST.parent / "docs"
-
-# The first makes the program and the profile that the second starts from.
-PAGES = ["wcei.md", "calibration.md"]
+PAGE = TEST.parent / "docs" / "fitting.md"
 
 
 def follow(page: Path, folder: Path, bin_dir: Path) -> None:
@@ -35,8 +32,7 @@ def main() -> int:
     def check(_name: str) -> str:
         with kept_on_failure(arguments.build_dir / "conformance" / "calibration_page") as folder:
             succeed([TEST / "docs" / "Inputs" / "prepare-folder"], folder)
-            for page in PAGES:
-                follow(DOCS / page, folder, arguments.build_dir / "bin")
+            follow(PAGE, folder, arguments.build_dir / "bin")
         return ""
 
     return run_cases(select(parser, ["calibration"], arguments.only or []), check, 1)

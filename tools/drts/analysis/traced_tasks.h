@@ -1,4 +1,9 @@
 // The task set that a trace shows, with the worst observed value of each quantity.
+//
+// A task's first job is not a recurring one, nor is its last unless that is late, nor those between
+// two joins. Where such work or a lower task held up a job, that is the job's blocking. So is the b
+// + G of each interruption by a timer's signal. A wait for the next period after a spent runtime is
+// a suspension.
 #pragma once
 
 #include "analysis/timeline.h"

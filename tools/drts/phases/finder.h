@@ -1,4 +1,8 @@
 // Finds a program's phases in a profile, and the lines that run in each.
+//
+// It cuts each task's run where the rate steps or the code changes, and groups the pieces that run
+// the same lines, so a phase may recur in every job. It keeps each group's hot lines, except those
+// that other groups run too.
 #pragma once
 
 #include <string>

@@ -1,4 +1,15 @@
 // Fits a WCEI function to each task and phase of some profiles.
+//
+// A thread's intervals in one phase, end to end, make a curve k(t). With margin m, and L the 99th
+// percentile of the slices' median latency:
+// - The WCEI rate is the least (k(t + T_unit) - k(t)) / T_unit. A shorter curve is one window.
+// - a = WCEI rate / (1 + m).
+// - b = max(WCEI rate * dt - dk) + WCEI rate * L, over every part of a curve between two waits.
+//
+// Start-up, page faults that stop early, blocking calls, and what follows a task's loop are left
+// out. b pays for stalls only if that at least halves the virtual time, and if b and G then take no
+// more than a quarter of a higher task's period. Threads with one name share a function. So do the
+// least used ones past the model's limit, and those whose name the file cannot hold.
 #pragma once
 
 #include <cmath>

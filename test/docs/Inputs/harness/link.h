@@ -1,4 +1,4 @@
-// What the harness in docs/calibration.md takes for granted.
+// What the harness in docs/fitting.md takes for granted.
 #pragma once
 
 #include <stddef.h>

@@ -1,3 +1,7 @@
+// libFuzzer looks for new paths on the covered copies. For each block, the driver keeps the input
+// that has run it most often, so that a slow path can grow while it is still cheaper than the usual
+// one. From those inputs, simulated annealing climbs towards more ticks on the uninstrumented code,
+// and hands back what it finds.
 #pragma once
 
 #include <functional>

@@ -20,7 +20,7 @@ void System::cancel_alarm(Alarm& alarm) {
 void System::ring(QueueNode& timer, VirtualTime now) {
   auto& alarm = static_cast<Alarm&>(timer);
   ringing_ = time_of(&timer);
-  cpu_.rung = std::max(cpu_.rung, ringing_);
+  rung_ = std::max(rung_, ringing_);
   timers_.erase(timer);
   alarm.ring_(alarm, now);
   ringing_.reset();

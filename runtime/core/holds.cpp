@@ -19,7 +19,7 @@ void System::hold(Task& task, Hold& hold) {
   if (hold.lifts_priorities || task.is_ordinary()) {
     set_aside(task, hold.end);
   }
-  for (const QueueNode* node = hold.favours_awaited ? cpu_.ready.first() : nullptr; node != nullptr;
+  for (const QueueNode* node = hold.favours_awaited ? ready_.first() : nullptr; node != nullptr;
        node = TaskQueue::next(*node)) {
     if (Task& other = node->task(); other.id == hold.awaited && other.is_ordinary()) {
       requeue(other, End::kFront);
@@ -44,21 +44,23 @@ void System::end_hold(Hold& hold, bool at_once) {
     return;
   }
   finish_hold(hold, now());
+  overtaker_ = at_once && has_several_cpus() ? task : overtaker_;
   if (at_once && (task->is_ordinary() || hold.lifts_priorities)) {
     requeue(*task, End::kFront);
-  } else if (task->is_ordinary() && cpu_.current->is_ordinary()) {
-    begin_turn(now());
+  } else if (task->is_ordinary() && cpu_->current->is_ordinary()) {
+    begin_turn(*cpu_, now());
   }
 }
 
 void System::set_speed(uint32_t percent) {
-  cpu_.current->speed = percent;
-  cpu_.change_wcei(job_wcei(*cpu_.current));
+  cpu_->current->speed = percent;
+  change_wcei(*cpu_, job_wcei(*cpu_->current));
 }
 
 void System::begin_hold(Task& task, Hold& hold, VirtualTime at) {
   DRTS_CHECK(task.state == Task::State::kReady);
   DRTS_CHECK(task.hold == nullptr);
+  forget_plan();
   task.hold = &hold;
   hold.task = &task;
   hold.priority = task.priority;
@@ -78,7 +80,7 @@ void System::hold_release(Task& task, VirtualTime at) {
 }
 
 void System::set_aside(Task& task, VirtualTime until) {
-  cpu_.ready.erase(task.place);
+  ready_.erase(task.place);
   task.state = Task::State::kThrottled;
   timers_.insert(task.timer, task, {static_cast<uint64_t>(until.value), task.priority, task.id});
 }
@@ -94,6 +96,7 @@ void System::finish_hold(Hold& hold, VirtualTime at) {
 
 void System::forget_hold(Task& task, VirtualTime at) {
   Hold& hold = *std::exchange(task.hold, nullptr);
+  forget_plan();
   hold.task = nullptr;
   hold.end = std::min(hold.end, at);
   Hold** link = &holds_;
@@ -153,17 +156,46 @@ bool System::awaits_held_task(const Hold& hold) const {
   return other != nullptr;
 }
 
+// For when no task can run. Ends a hold that has no reason to go on, if there is one.
+bool System::end_idle_hold(VirtualTime now) {
+  for (Hold* hold = holds_; hold != nullptr; hold = hold->next) {
+    if (!is_worth_idling(*hold) || (hold->ends_with_chain && awaits_held_task(*hold))) {
+      finish_hold(*hold, now);
+      return true;
+    }
+  }
+  return false;
+}
+
+// With several CPUs, none of which can execute before the barrier: ends a hold that must not last
+// beyond it, if there is one.
+bool System::end_hold_before(VirtualTime barrier) {
+  bool all_idle = true;
+  for (const uint32_t number : EachCpu{taken_}) {
+    all_idle = all_idle && cpus_[number].state == Cpu::State::kHeld;
+  }
+  if (all_idle) {
+    return end_idle_hold(now());
+  }
+  bool times_out = false;
+  for (const QueueNode* timer = timers_.first(); timer != nullptr && time_of(timer) <= barrier;
+       timer = TaskQueue::next(*timer)) {
+    times_out = times_out || (timer->is_task() && timer->task().state == Task::State::kBlocked);
+  }
+  for (Hold* hold = times_out ? holds_ : nullptr; hold != nullptr; hold = hold->next) {
+    if (!hold->outlasts_time_outs) {
+      finish_hold(*hold, now());
+      return true;
+    }
+  }
+  return false;
+}
+
 // Takes one step through time in which holds leave nobody to run. Returns false if there is none.
 bool System::pass_held_time(VirtualTime& now) {
-  Task* const first = cpu_.ready.first() != nullptr ? &cpu_.ready.first()->task() : nullptr;
+  Task* const first = ready_.first() != nullptr ? &ready_.first()->task() : nullptr;
   if (first == nullptr) {
-    for (Hold* hold = holds_; hold != nullptr; hold = hold->next) {
-      if (!is_worth_idling(*hold) || (hold->ends_with_chain && awaits_held_task(*hold))) {
-        finish_hold(*hold, now);
-        return true;
-      }
-    }
-    return false;
+    return end_idle_hold(now);
   }
   if (first->hold == nullptr) {
     return false;
@@ -173,13 +205,13 @@ bool System::pass_held_time(VirtualTime& now) {
     finish_hold(hold, now);
     return true;
   }
-  begin_slice(*first, now);
+  begin_slice(*cpu_, *first, now);
   Event event = next_event();
   if (hold.end < event.time) {
     event = {hold.end, false};
     first->woken_at = hold.end;
   }
-  first->quantum_left = std::max(cpu_.turn_end - event.time, VirtualTime{0});
+  first->quantum_left = std::max(cpu_->turn_end - event.time, VirtualTime{0});
   now = idle_until(event, now);
   return true;
 }

@@ -36,15 +36,15 @@ bool System::takes_turns(const Task& task) {
 }
 
 void System::set_policy(Task& task, Policy policy) {
-  const bool running = &task == cpu_.current;
+  const bool running = &task == cpu_->current;
   if (policy.kind != task.policy.kind) {
     task.quantum_left.reset();
-    if (running) {
-      begin_turn(now());
+    if (has_cpu(task)) {
+      begin_turn(cpus_[task.cpu], now());
     }
   }
   task.policy = policy;
-  cpu_.forget_plan();
+  forget_plan();
   if (task.has_reservation()) {
     enter_period(task, new_period(task, now(), cpu_time(task)));
   }
@@ -56,13 +56,13 @@ void System::set_policy(Task& task, Policy policy) {
 
 void System::set_ceiling(Task& task, int ceiling) {
   task.ceiling = ceiling;
-  cpu_.forget_plan();
+  forget_plan();
   update_priority(task, End::kFront);
 }
 
 void System::wait_for_mutex(Mutex& mutex, Protocol protocol, VirtualTime time_out, bool again) {
   DRTS_CHECK(mutex.owner != nullptr);
-  Task& task = *cpu_.current;
+  Task& task = *cpu_->current;
   if (holds_ != nullptr) [[unlikely]] {
     end_holds_that_block(task, mutex);
   }

@@ -5,21 +5,21 @@
 namespace drts::core {
 
 void System::set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset) {
-  Task& task = *cpu_.current;
+  Task& task = *cpu_->current;
   end_job(VirtualTime::infinite());
   if (!task.is_periodic()) {
     task.stats.worst_response = {};  // Its start-up was no periodic job.
   }
   task.period = period;
-  cpu_.forget_plan();
+  forget_plan();
   task.relative_deadline = deadline;
   update_priority(task, End::kFront);
   sleep_until(now() + offset);
 }
 
 void System::wait_next_period() {
-  end_job(cpu_.current->deadline());
-  sleep_until(cpu_.current->release + cpu_.current->period);
+  end_job(cpu_->current->deadline());
+  sleep_until(cpu_->current->release + cpu_->current->period);
 }
 
 void System::begin_job(Task& task, VirtualTime release) {
@@ -35,7 +35,7 @@ void System::begin_job(Task& task, VirtualTime release) {
 }
 
 bool System::end_job(VirtualTime deadline) {
-  Task& task = *cpu_.current;
+  Task& task = *cpu_->current;
   if (!task.in_job) {
     return false;
   }
@@ -44,15 +44,15 @@ bool System::end_job(VirtualTime deadline) {
   deadline = std::min(deadline, std::exchange(task.deadlines.due, VirtualTime::infinite()));
   task.deadlines.presumed = VirtualTime::infinite();
   task.deadlines.was_late = end > deadline;
-  cpu_.has_ended_job = true;
-  cpu_.ended_job = {task.release, end, deadline};
+  has_ended_job_ = true;
+  ended_job_ = {task.release, end, deadline};
   task.stats.worst_response = std::max(task.stats.worst_response, end - task.release);
   task.stats.deadline_misses += end > deadline ? 1 : 0;
   return end > deadline;
 }
 
 void System::split_job(VirtualTime deadline, VirtualTime release) {
-  Task& task = *cpu_.current;
+  Task& task = *cpu_->current;
   if (task.in_job) {
     end_job(deadline);
     begin_job(task, std::max(release, task.release));
@@ -68,15 +68,15 @@ bool System::abandon_job(Task& task, bool stopped) {
   }
   const bool held_up = task.state == Task::State::kReady || task.mutex != nullptr || is_released;
   const bool missed =
-      (&task != cpu_.current || stopped) && task.in_job && held_up && now() > task.deadline();
+      (&task != cpu_->current || stopped) && task.in_job && held_up && now() > task.deadline();
   task.stats.deadline_misses += missed ? 1 : 0;
   return missed;
 }
 
 void System::set_wcei(Task& task, Wcei wcei) {
   task.wcei = wcei;
-  if (&task == cpu_.current) {
-    cpu_.change_wcei(job_wcei(task));
+  if (has_cpu(task)) {
+    change_wcei(cpus_[task.cpu], job_wcei(task));
   }
 }
 

@@ -35,15 +35,14 @@ void System::rank_for_waking(Task& task, VirtualTime at) {
   task.priority = due_priority(task);
 }
 
-// The running task waits for its next period.
-void System::throttle(VirtualTime now, VirtualTime cpu_time) {
-  Task& task = *cpu_.current;
+// A running task waits for its next period.
+void System::throttle(Task& task, VirtualTime now, VirtualTime cpu_time) {
   const Reservation& reservation = task.policy.reservation;
   const VirtualTime start =
       std::max(task.reserved.deadline - reservation.deadline + reservation.period, now);
   enter_period(task, new_period(task, start, cpu_time));
   if (start > now) {
-    suspend(Task::State::kThrottled, start);
+    suspend(task, Task::State::kThrottled, start);
     return;
   }
   update_priority(task, End::kBack);

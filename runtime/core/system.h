@@ -1,6 +1,5 @@
 // The scheduler: a pure state machine, with no thread, no system call and no real time in it. The
-// System has what all processors share: timers, waiters, inheritance and the hash. A Cpu has the
-// rest.
+// System has what all processors share: the queues, inheritance and the hash. A Cpu has the rest.
 //
 // Priorities. SCHED_DEADLINE tasks come first, earliest deadline first. SCHED_FIFO and SCHED_RR
 // tasks follow, by their priority. Then come tasks that declare a period and no priority, shortest
@@ -33,6 +32,15 @@
 // could preempt it run. A hold ends early if a higher task or the one that it awaits waits for the
 // held task's mutex; and rather than leave the CPU idle in vain, or until a time-out expires.
 //
+// Several CPUs. A ready task takes an idle CPU of those that it may use, or else the one that runs
+// the lowest priority below its own. It keeps that CPU against its equals, unless its turn ends or
+// it can move to an idle one. Each CPU has its own clock, but only one executes at a time: the one
+// that is furthest behind, until it is kCpuStep ahead of the next. The system's time is the
+// furthest that any has come, so it never runs back, and all that a task does is stamped with it.
+// Every timer is an event for every CPU: each stops within G ticks of it, and then it fires. That
+// costs nothing to a CPU whose task stays. A CPU that a library charge has carried ahead keeps its
+// task, and waits for the others.
+//
 // The host reports what the running task does, in this order:
 //   at a poll:  charge, decide.
 //   at a call:  charge; decide if slice_is_spent; fire_due_timers; any actions; decide.
@@ -40,6 +48,8 @@
 // who runs give the same result when they are fired later.
 #pragma once
 
+#include <array>
+#include <span>
 #include <utility>
 
 #include "core/cpu.h"
@@ -57,35 +67,68 @@ struct Switch {
   VirtualTime start;
 };
 
+// One of several CPUs changed its task. Null stands for idling.
+struct Move {
+  Task* from;
+  Task* to;
+  VirtualTime time;
+  std::optional<VirtualTime> release;  // The timer that woke `to`.
+  Reason reason;
+  bool for_mutex;
+  uint8_t cpu;
+};
+
+struct EndedJob {
+  VirtualTime release;
+  VirtualTime end;
+  VirtualTime deadline;
+};
+
 struct Decision {
   Task* next = nullptr;  // Null: every task waits for ever.
   std::optional<Switch> change;
   std::optional<VirtualTime> release;  // `next` must not run before this is real time too.
   Task* delayed = nullptr;             // A list of those whose wake-up was late.
   Task* starved = nullptr;             // Given once for each task.
+  bool resumes_slice = false;          // `next` has had one of several CPUs all along.
 };
 
 class System {
  public:
   static constexpr uint32_t kStarvationStreak = 10;
 
+  constexpr System() = default;
+  System(const System&) = delete;
+  System& operator=(const System&) = delete;
+
   // Begins the first slice, at time 0. Seed 0 varies nothing.
   void start(Task& first, VirtualTime quantum, uint64_t seed);
+
+  // There is one CPU until this is called. That one then gets the number `first`.
+  void add_cpus(CpuSet cpus, uint32_t first);
+  // The set must have one of the system's CPUs, by the time that there are several.
+  void set_affinity(Task& task, CpuSet cpus);
+  bool has_several_cpus() const { return online_ != 0; }
+  CpuSet cpus() const { return online_; }
+  bool has_cpu(const Task& task) const { return cpus_[task.cpu].is_taken_by(task); }
+  // What the last decision did to several CPUs, in order of time. Its `change` only says which task
+  // executes next, with Reason::kPause if the last one has kept its CPU.
+  std::span<const Move> moves() const { return {moves_.data(), move_count_}; }
 
   // G, which can only grow.
   void raise_poll_bound(Ticks bound) {
     poll_bound_ = std::max(poll_bound_, bound);
-    cpu_.forget_plan();
+    forget_plan();
   }
 
   void charge(Ticks ticks) {
-    cpu_.charge(ticks);
+    cpu_->charge(ticks);
     ticks_ += ticks;
   }
-  bool slice_is_spent() const { return cpu_.slice_is_spent(); }
+  bool slice_is_spent() const { return cpu_->slice_is_spent(); }
   void fire_due_timers() {
     if (timers_.first() != nullptr) {
-      fire_timers(cpu_.present());
+      fire_timers(present());
     }
   }
 
@@ -101,7 +144,7 @@ class System {
   }
 
   // The ticks that the running task may execute before it must report again.
-  Ticks budget() const { return cpu_.budget(); }
+  Ticks budget() const { return cpu_->budget(); }
 
   // Actions of the running task.
   void add(Task& task);
@@ -140,7 +183,7 @@ class System {
   void split_job(VirtualTime deadline, VirtualTime release);
   // The job that the running task has ended, if it has ended one since this was last called.
   const EndedJob* take_ended_job() {
-    return std::exchange(cpu_.has_ended_job, false) ? &cpu_.ended_job : nullptr;
+    return std::exchange(has_ended_job_, false) ? &ended_job_ : nullptr;
   }
   // For the end of the run: counts a miss if the task is still held up in a job that is overdue.
   // The running task's job counts only if the run was `stopped`, since an exit is no part of a job.
@@ -175,7 +218,7 @@ class System {
 
   // If no task is ready: the time of the next timer, which may be infinite.
   std::optional<VirtualTime> idle_end() const {
-    return cpu_.ready.first() == nullptr ? std::optional(end_of_idling()) : std::nullopt;
+    return ready_.first() == nullptr ? std::optional(end_of_idling()) : std::nullopt;
   }
   // Whether that timer is an alarm.
   bool idles_for_alarm() const {
@@ -184,23 +227,39 @@ class System {
   }
   // Whether no other task is ready, and no timer is set.
   bool is_alone() const {
-    return timers_.first() == nullptr && cpu_.ready.first() == &cpu_.current->place &&
-           TaskQueue::next(cpu_.current->place) == nullptr;
+    return timers_.first() == nullptr && ready_.first() == &cpu_->current->place &&
+           TaskQueue::next(cpu_->current->place) == nullptr;
   }
   // For a wake-up from outside the schedule: no task was ready up to this time, at most idle_end.
   // fire_due_timers then fires those up to that time.
-  void pass_idle_time(VirtualTime time) { cpu_.outside_wake_up = std::max(time, cpu_.present()); }
+  void pass_idle_time(VirtualTime time) { outside_wake_up_ = std::max(time, present()); }
   // Whether every task has exited.
   bool is_empty() const { return tasks_exited_ == tasks_added_; }
 
   // Ends the run. The hash then also covers the last slice.
   void finish();
 
-  Task& current() const { return *cpu_.current; }
-  VirtualTime now() const { return cpu_.clock.now(); }
-  Ticks ticks_until(VirtualTime instant) const { return cpu_.clock.ticks_until(instant); }
-  VirtualTime cpu_time(const Task& task) const { return cpu_.time_used_by(task); }
-  VirtualTime busy_time() const { return cpu_.busy_time(); }
+  Task& current() const { return *cpu_->current; }
+  VirtualTime now() const {
+    if (has_several_cpus()) [[unlikely]] {
+      return std::max(floor_, std::min(cpu_->now(), horizon_));
+    }
+    return cpu_->now();
+  }
+  // How many more ticks keep now() at or before `instant`. Negative once it is past.
+  Ticks ticks_until(VirtualTime instant) const {
+    if (has_several_cpus() && (instant < floor_ || instant >= horizon_)) [[unlikely]] {
+      return instant < floor_ ? Ticks{-1} : Ticks::infinite();
+    }
+    return cpu_->clock.ticks_until(instant);
+  }
+  VirtualTime cpu_time(const Task& task) const {
+    return task.stats.cpu_time + (has_cpu(task) ? cpus_[task.cpu].time_used() : VirtualTime{0});
+  }
+  // Of all CPUs together.
+  VirtualTime busy_time() const {
+    return has_several_cpus() ? busy_time_of_all() : now() - idle_time_;
+  }
   VirtualTime quantum() const { return quantum_; }
   Ticks poll_bound() const { return poll_bound_; }
   Ticks ticks() const { return ticks_; }
@@ -240,26 +299,69 @@ class System {
     return true;
   }
 
+  void forget_plan() { planned_at_ = 0; }
+  void change_wcei(Cpu& cpu, Wcei wcei) {
+    cpu.clock.change(wcei);
+    forget_plan();
+  }
+  // Unlike now(), this goes on through idle time that has been passed.
+  VirtualTime present() const { return outside_wake_up_ ? *outside_wake_up_ : now(); }
+
   // system.cpp: who runs, and until when.
+  bool current_leads() const {
+    const Task& task = *cpu_->current;
+    return ready_.first() == &task.place && !outside_wake_up_ && task.hold == nullptr;
+  }
+  Reason reason_to_leave(const Task& task) const;
   uint64_t count_changes() const {
-    return cpu_.ready.changes() + timers_.changes() + waiters_.changes() + loans_.changes();
+    return ready_.changes() + timers_.changes() + waiters_.changes() + loans_.changes();
   }
   Event plan();
   Event next_event() const;
-  void begin_slice(Task& task, VirtualTime start);
-  void begin_turn(VirtualTime start);
-  void measure_turn();
+  void begin_slice(Cpu& cpu, Task& task, VirtualTime start);
+  void begin_turn(Cpu& cpu, VirtualTime start);
+  void measure_turn(const Task& task);
   VirtualTime shortest_turn(const Task& task) const;
   void end_slice(Reason reason, VirtualTime stop, uint64_t site);
   VirtualTime idle_until(Event event, VirtualTime now);
   void dispatch(Decision& decision, Switch& change);
-  void add_to_hash(Reason reason, VirtualTime time, uint64_t site);
+  static void count_empty_budget(Task& task, Decision& decision);
+  void take_release(Decision& decision);
+  void add_to_hash(const Task& task, Reason reason, VirtualTime time, uint64_t site);
+
+  // steps.cpp: which of several CPUs executes, and until when.
+  void decide_among_cpus(uint64_t site, Decision& decision);
+  bool step_goes_on() const;
+  Cpu* find_next_cpu(Decision& decision);
+  VirtualTime next_barrier() const;
+  bool can_execute(const Cpu& cpu, VirtualTime barrier) const;
+  Cpu* furthest_behind(VirtualTime barrier, const Cpu* except);
+  void plan_step(VirtualTime barrier);
+  void advance_to(VirtualTime time);
+  VirtualTime busy_time_of_all() const;
+
+  // placement.cpp: which task each of several CPUs has.
+  template <typename Visit>
+  void for_each_waiting(Visit visit) const;
+  void place_tasks(Decision& decision);
+  void settle(Cpu& cpu, Decision& decision);
+  bool place_one(Decision& decision);
+  Cpu* find_cpu_for(const Task& task, CpuSet sought);
+  void find_rivals();
+  bool end_a_turn(Decision& decision);
+  VirtualTime end_of_turn(const Cpu& cpu) const;
+  bool is_ahead(const Cpu& cpu) const { return cpu.has_executed() && cpu.now() > floor_; }
+  bool may_use(const Task& task, const Cpu& cpu) const { return task.cpus >> number_of(cpu) & 1; }
+  uint8_t number_of(const Cpu& cpu) const { return static_cast<uint8_t>(&cpu - cpus_.data()); }
+  void occupy(Cpu& cpu, Task& task);
+  void vacate(Cpu& cpu, Reason reason, Decision& decision);
+  bool withdraw_move_to(const Task& task);
 
   // waiting.cpp: the queues.
   int64_t turn_at(End end) { return end == End::kFront ? -++turns_ : ++turns_; }
   void make_ready(Task& task, End end);
   void requeue(Task& task, End end);
-  void suspend(Task::State state, VirtualTime until);
+  void suspend(Task& task, Task::State state, VirtualTime until);
   void wake(Task& task, VirtualTime at);
   Task* fire_first_timer(VirtualTime now);
   void fire_timers(VirtualTime now);
@@ -275,7 +377,7 @@ class System {
   ReservedPeriod period_on_waking(const Task& task, VirtualTime at) const;
   static void enter_period(Task& task, const ReservedPeriod& period);
   void rank_for_waking(Task& task, VirtualTime at);
-  void throttle(VirtualTime now, VirtualTime cpu_time);
+  void throttle(Task& task, VirtualTime now, VirtualTime cpu_time);
 
   // holds.cpp
   void begin_hold(Task& task, Hold& hold, VirtualTime at);
@@ -287,7 +389,9 @@ class System {
   void end_holds_that_block(const Task& waiter, const Mutex& mutex);
   bool is_worth_idling(const Hold& hold) const;
   bool awaits_held_task(const Hold& hold) const;
+  bool end_idle_hold(VirtualTime now);
   bool pass_held_time(VirtualTime& now);
+  bool end_hold_before(VirtualTime barrier);
 
   // jobs.cpp
   void begin_job(Task& task, VirtualTime release);
@@ -301,13 +405,24 @@ class System {
   void leave_mutex_queue(Task& task);
   VirtualTime end_of_loans(const Task& task) const;
 
-  Cpu cpu_;
+  std::array<Cpu, kMaxCpus> cpus_{};
+  Cpu* cpu_ = cpus_.data();  // The one that executes.
+  // With the tasks that have a CPU. If there are several, it is grouped by affinity.
+  TaskQueue ready_;
   TaskQueue timers_;   // Grouped by time.
   TaskQueue waiters_;  // Grouped by object.
   TaskQueue loans_;    // Grouped by the borrower's id.
   int64_t turns_ = 0;
   Hold* holds_ = nullptr;  // Those in force, oldest first.
 
+  // The count of changes to the queues when the budget was planned. 0 if anything else has changed.
+  uint64_t planned_at_ = 0;
+  bool yielded_ = false;
+  bool has_ended_job_ = false;
+  EndedJob ended_job_;
+  std::optional<VirtualTime> outside_wake_up_;  // No task was ready up to then.
+  std::optional<VirtualTime> rung_;     // The time of the last alarm, until a task runs after it.
+  VirtualTime idle_time_;               // While there was one CPU.
   std::optional<VirtualTime> ringing_;  // The time of the alarm that is ringing.
 
   // The length of a turn, as it was last worked out.
@@ -326,6 +441,18 @@ class System {
   Ticks ticks_;
   uint64_t switches_ = 0;
   uint64_t hash_ = 0;
+
+  // The rest is for several CPUs.
+  CpuSet online_ = 0;
+  CpuSet taken_ = 0;     // Those that are not idle.
+  VirtualTime floor_;    // now() is at least this,
+  VirtualTime horizon_;  // and otherwise at most this, where the step ends.
+  VirtualTime step_start_;
+  VirtualTime busy_time_;      // In slices that have ended.
+  Task* overtaker_ = nullptr;  // A hold has ended, and this task is to execute at once.
+  size_t move_count_ = 0;
+  // In one decision, a CPU's task may leave, and one other may come to stay.
+  std::array<Move, 2 * kMaxCpus> moves_{};
 };
 
 }  // namespace drts::core

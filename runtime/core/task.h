@@ -6,6 +6,7 @@
 
 #include "core/task_queue.h"
 #include "core/wait_key.h"
+#include "drts/format/cpu_set.h"
 #include "drts/format/units.h"
 
 namespace drts::core {
@@ -101,8 +102,8 @@ struct JobDeadlines {
   bool repeats_wait = false;                      // The same did the time before.
 };
 
-// The host sets `policy` and `wcei` before it adds a task, and `deadlines` and `wakes_first`
-// at any time. It only reads the rest.
+// The host sets `policy`, `wcei` and `cpus` before it adds a task, and `deadlines` and
+// `wakes_first` at any time. It only reads the rest.
 struct Task {
   // A throttled task waits only for its timer: its reservation is spent, or a hold has it aside.
   enum class State : uint8_t { kReady, kSleeping, kBlocked, kThrottled, kExited };
@@ -115,6 +116,8 @@ struct Task {
   bool in_job = false;
   bool timed_out = false;    // How its last wait ended.
   bool wakes_first = false;  // Its timer goes before its equals' of the same time.
+  uint8_t cpu = 0;           // The one that it has, or had last.
+  CpuSet cpus = kAnyCpu;     // Those that it may use.
   Policy policy;
   Priority priority = 0;                    // With what it inherits.
   Wcei wcei;                                // From the model, before the seed varies it.
@@ -135,7 +138,8 @@ struct Task {
   uint32_t speed = 0;            // In percent of its model's. 0: it has not been set.
   VirtualTime busy_since;        // When a timer last released it.
 
-  VirtualTime delay;  // With `next_delayed`: only for the list in a Decision.
+  VirtualTime delay;  // With the next two: only for the list in a Decision.
+  const Task* delayed_by = nullptr;
   Task* next_delayed = nullptr;
 
   uint32_t empty_streak = 0;

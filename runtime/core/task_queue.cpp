@@ -67,6 +67,16 @@ QueueNode* TaskQueue::first_in(uint64_t group) const {
   return found;
 }
 
+QueueNode* TaskQueue::first_after(uint64_t group) const {
+  QueueNode* found = nullptr;
+  for (QueueNode* node = root_; node != nullptr;) {
+    const bool is_after = node->key_.group > group;
+    found = is_after ? node : found;
+    node = node->child_[is_after ? kLeft : kRight];
+  }
+  return found;
+}
+
 QueueNode* TaskQueue::first_above(Priority priority) const {
   const auto holds_one = [&](const QueueNode* n) { return n != nullptr && n->highest_ > priority; };
   if (!holds_one(root_)) {

@@ -71,6 +71,7 @@ class TaskQueue {
   // Each of these gives null if there is no such node.
   QueueNode* first() const { return first_; }
   QueueNode* first_in(uint64_t group) const;
+  QueueNode* first_after(uint64_t group) const;
   QueueNode* first_above(Priority priority) const;
   static QueueNode* next(const QueueNode& node);
 

@@ -21,41 +21,41 @@ void System::exit(Task& task) {
   if (task.release_hold != nullptr) {
     end_hold(*task.release_hold, false);
   }
-  cpu_.ready.erase(task.place);
+  ready_.erase(task.place);
   task.state = Task::State::kExited;
   ++tasks_exited_;
 }
 
 void System::yield() {
-  if (cpu_.current->has_reservation()) {
+  if (cpu_->current->has_reservation()) {
     end_job(VirtualTime::infinite());
-    throttle(now(), cpu_time(*cpu_.current));
+    throttle(*cpu_->current, now(), cpu_time(*cpu_->current));
   } else {
-    requeue(*cpu_.current, End::kBack);
+    requeue(*cpu_->current, End::kBack);
   }
-  begin_turn(now());
-  cpu_.yielded = true;
+  begin_turn(*cpu_, now());
+  yielded_ = true;
 }
 
 void System::sleep_until(VirtualTime wake_up) {
-  Task& task = *cpu_.current;
+  Task& task = *cpu_->current;
   if (!task.is_periodic()) {
     end_job(VirtualTime::infinite());
   }
   if (wake_up > now()) {
-    suspend(Task::State::kSleeping, wake_up);
+    suspend(task, Task::State::kSleeping, wake_up);
     return;
   }
   // The task keeps the CPU. Real time may still be short of the wake-up.
   task.woken_at = wake_up;
   if (!task.in_job) {
     begin_job(task, std::max(wake_up, task.release));
-    cpu_.change_wcei(job_wcei(task));
+    change_wcei(*cpu_, job_wcei(task));
   }
 }
 
 void System::wait(WaitKey key, VirtualTime time_out) {
-  Task& task = *cpu_.current;
+  Task& task = *cpu_->current;
   task.timed_out = time_out <= now();
   if (task.timed_out) [[unlikely]] {
     task.woken_at = time_out;
@@ -65,7 +65,7 @@ void System::wait(WaitKey key, VirtualTime time_out) {
     end_job(VirtualTime::infinite());
     task.deadlines.repeats_wait = std::exchange(task.deadlines.last_wait, key) == key;
   }
-  suspend(Task::State::kBlocked, time_out);
+  suspend(task, Task::State::kBlocked, time_out);
   const End end = task.mutex != nullptr && task.lost_mutex ? End::kFront : End::kBack;
   waiters_.insert(task.place, task, {key.bits(), task.priority, turn_at(end)});
 }
@@ -142,8 +142,9 @@ void System::fire_timers(VirtualTime now) {
   while (time_of(timers_.first()) < now) {
     const VirtualTime delay = now - time_of(timers_.first());
     if (Task* task = fire_first_timer(now);
-        task != nullptr && task->priority > cpu_.current->priority) {
+        task != nullptr && task->priority > cpu_->current->priority) {
       task->delay = delay;
+      task->delayed_by = cpu_->current;
       task->stats.blocking += delay;
       *end = task;
       end = &task->next_delayed;
@@ -153,10 +154,9 @@ void System::fire_timers(VirtualTime now) {
   return delayed;
 }
 
-[[gnu::always_inline]] void System::suspend(Task::State state, VirtualTime until) {
-  Task& task = *cpu_.current;
+[[gnu::always_inline]] void System::suspend(Task& task, Task::State state, VirtualTime until) {
   DRTS_CHECK(task.state == Task::State::kReady);
-  cpu_.ready.erase(task.place);
+  ready_.erase(task.place);
   task.state = state;
   if (!until.is_infinite()) {
     if (task.has_reservation() && task.mutex == nullptr) [[unlikely]] {
@@ -179,7 +179,7 @@ void System::wake(Task& task, VirtualTime at) {
   } else if (!task.in_job && is_on_time) {
     task.busy_since = at;
   }
-  const VirtualTime release = std::max(at, cpu_.outside_wake_up.value_or(at));
+  const VirtualTime release = std::max(at, outside_wake_up_.value_or(at));
   if (task.mutex != nullptr) {
     leave_mutex_queue(task);
   } else {
@@ -199,7 +199,8 @@ void System::wake(Task& task, VirtualTime at) {
 
 void System::make_ready(Task& task, End end) {
   task.state = Task::State::kReady;
-  cpu_.ready.insert(task.place, task, {0, task.priority, turn_at(end)});
+  ready_.insert(task.place, task,
+                {has_several_cpus() ? task.cpus : 0, task.priority, turn_at(end)});
 }
 
 // Files the task again under its present priority. `end` is for the ready queue; among the waiters
@@ -213,7 +214,7 @@ void System::requeue(Task& task, End end) {
     }
   };
   if (task.state == Task::State::kReady) {
-    cpu_.ready.erase(task.place);
+    ready_.erase(task.place);
     make_ready(task, end);
   } else {
     refile(waiters_, task.place, task.priority);

@@ -13,6 +13,7 @@
 #include <string_view>
 
 #include "drts/abi/abi.h"
+#include "drts/format/cpu_set.h"
 
 namespace drts::trace {
 
@@ -52,6 +53,7 @@ enum class Kind : uint16_t {
   kAsidePart,
   kStanding,
   kResume,
+  kCpus,
 };
 
 struct RecordHeader {
@@ -69,16 +71,25 @@ enum class Reason : uint8_t {
   kSleep,
   kBlock,
   kExit,
+  kPause,  // It keeps one of several CPUs. A trace has this only where the run ends.
 };
-inline constexpr std::array<std::string_view, 7> kReasonNames{
-    "budget", "quantum", "displaced", "yield", "sleep", "block", "exit"};
+inline constexpr std::array<std::string_view, 8> kReasonNames{
+    "budget", "quantum", "displaced", "yield", "sleep", "block", "exit", "pause"};
 
 constexpr bool is_preemption(Reason reason) {
   return reason <= Reason::kDisplaced;
 }
 
+// Whether the task goes on with its work as soon as it may.
+constexpr bool is_interruption(Reason reason) {
+  return is_preemption(reason) || reason == Reason::kPause;
+}
+
 // Times are nanoseconds from the start. A task is its creation index, and main is 0. A site is an
 // abi::Site::id, or 0 if the place is not known. `ticks` is the total of the record's task.
+
+// Stands for the task of a CPU that idles.
+inline constexpr uint32_t kNoTask = UINT32_MAX;
 
 // Comes first.
 struct Setup {
@@ -88,8 +99,12 @@ struct Setup {
   int64_t tolerance_ns;
   uint8_t virtual_clock;
   uint8_t has_epoch = 0;
-  uint16_t reserved = 0;
+  static constexpr uint16_t kAutoCpus = UINT16_MAX;
+  uint16_t cpus = 0;   // The option. Older files have 0, which means one CPU.
   uint32_t epoch = 0;  // What CLOCK_REALTIME showed at the start, in seconds.
+
+  // As option::CpuCount has it.
+  uint32_t cpu_count() const { return cpus == kAutoCpus ? 0 : cpus != 0 ? cpus : 1; }
 };
 
 // One entry of the model. Text: the task's name, a NUL, and the phase's name.
@@ -128,7 +143,17 @@ struct Task {
   int64_t deadline_ns;
   // Older records end before this field, and do not tell SCHED_RR from SCHED_FIFO.
   uint8_t round_robin = 0;
-  std::array<uint8_t, 7> reserved{};
+  std::array<uint8_t, 3> reserved{};
+  uint32_t by = 0;         // With several CPUs: the task that did so.
+  CpuSet barred_cpus = 0;  // Those that it may not use.
+};
+
+// The run has several CPUs from here on, or more than before.
+struct Cpus {
+  static constexpr Kind kKind = Kind::kCpus;
+  CpuSet cpus;
+  uint32_t first;  // The number of the one that it had until then.
+  uint32_t reserved = 0;
 };
 
 // Comes before the site's first use, and may come again. Text: the file.
@@ -139,7 +164,8 @@ struct Site {
   uint32_t reserved = 0;
 };
 
-// A slice of `task` ended, and one of `next` began.
+// A slice of `task` ended, and one of `next` began. After a Cpus record, either may be kNoTask, and
+// the two times are the same.
 struct Switch {
   static constexpr Kind kKind = Kind::kSwitch;
   uint32_t task;
@@ -152,7 +178,8 @@ struct Switch {
   int64_t real_start_ns;  // The only field that differs between two runs of one schedule.
   Reason reason;
   uint8_t for_mutex = 0;  // With kBlock: what `task` waits for is a mutex.
-  std::array<uint8_t, 6> reserved{};
+  uint8_t cpu = 0;        // 0 before a Cpus record.
+  std::array<uint8_t, 5> reserved{};
 };
 
 // A job ended. This comes before the Switch that ends its slice, if the task gives up the CPU at
@@ -315,11 +342,12 @@ struct Standing {
   int64_t ticks;
 };
 
-// Follows those. The trace goes on with a slice of `task`, as after a Switch.
+// Follows those. The trace goes on with a slice of `task`, as after a Switch. With several CPUs
+// there is one for each, and its task may be kNoTask.
 struct Resume {
   static constexpr Kind kKind = Kind::kResume;
   uint32_t task;
-  uint32_t reserved = 0;
+  uint32_t cpu = 0;
   int64_t start_ns;
   int64_t release_ns;
   int64_t real_start_ns;

@@ -10,6 +10,7 @@ namespace drts::test {
 
 inline constexpr int64_t kForEver = INT64_MAX;
 inline constexpr int64_t kCallTicks = 3;
+inline constexpr int64_t kStepNs = 10'000;
 inline constexpr int kMutexes = 4;  // Those with an odd number have inheritance.
 inline constexpr int kObjects = 2;
 
@@ -29,6 +30,7 @@ struct Step {
     kSleepUntil,     // Time `amount`, which may be past.
     kYield,
     kSetPolicy,  // Of task `target`, if it is alive, to `policy` with priority `amount`.
+    kPin,        // Task `target`, if it has been started, to the CPUs in the mask `amount`.
     kSetPeriod,  // To `amount`, with `deadline` and `offset`.
     kNextPeriod,
     kPhase,   // Goes on under `function`.
@@ -52,6 +54,7 @@ struct Script {
   int priority = 0;
   Function function;
   std::vector<Step> steps;
+  int64_t cpus = 1;  // A mask.
 };
 
 // Task 0 starts the others, in order.
@@ -59,6 +62,7 @@ struct Program {
   int64_t quantum = 0;
   int64_t poll_bound = 0;
   std::vector<Script> tasks;
+  int cpus = 1;
 };
 
 // A line for each switch, each delayed wake-up and each finished wait, and then each task's totals.
@@ -76,8 +80,9 @@ struct HostHabits {
   int64_t stop_interval = 0;  // Stops each task every so many ticks.
 };
 
-Program random_program(uint64_t seed);
-Log run_on_reference(const Program& program);
+Program random_program(uint64_t seed, int cpus = 1);
+Log run_on_one_reference_cpu(const Program& program);
+Log run_on_reference_cpus(const Program& program);
 Log run_on_core(const Program& program, HostHabits habits);
 
 }  // namespace drts::test

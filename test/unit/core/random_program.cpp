@@ -10,14 +10,18 @@ using Kind = Step::Kind;
 
 class Generator {
  public:
-  explicit Generator(uint64_t seed) : random_(seed) {}
+  Generator(uint64_t seed, int cpus) : random_(seed), cpus_(cpus) {}
 
   Program program() {
     // As in a real program, G lasts at least a nanosecond at the fastest rate.
-    Program program{between(1, 8) * 5 * grain_, between(4, 12), {}};
+    Program program{between(1, 8) * 5 * grain_ * stretch_, between(4, 12), {}, cpus_};
     for (int id = 0; id < task_count_; ++id) {
       const Step policy = policy_change();
-      Script script{policy.policy, static_cast<int>(policy.amount), function(), {}};
+      Script script{policy.policy,
+                    static_cast<int>(policy.amount),
+                    function(),
+                    {},
+                    id == 0 ? (1 << cpus_) - 1 : affinity()};
       for (int other = 1; id == 0 && other < task_count_; ++other) {
         script.steps.push_back({.kind = Kind::kStart, .target = other});
       }
@@ -32,11 +36,19 @@ class Generator {
     return least + static_cast<int>(random_() % static_cast<uint64_t>(most - least + 1));
   }
   bool one_in(int count) { return between(1, count) == 1; }
-  int64_t duration(int most) { return between(0, most / grain_) * grain_; }
+  int64_t duration(int most) { return between(0, most / grain_) * grain_ * stretch_; }
   int64_t time_out() { return one_in(3) ? kForEver : duration(400); }
 
   Function function() {
-    return {one_in(2) ? 1'000'000 : between(300'000, 4'000'000), one_in(3) ? 0 : between(1, 30)};
+    return {(one_in(2) ? 1'000'000 : between(300'000, 4'000'000)) / stretch_,
+            one_in(3) ? 0 : between(1, 30)};
+  }
+
+  int64_t affinity() {
+    if (cpus_ == 1 || one_in(3)) {
+      return (1 << cpus_) - 1;
+    }
+    return one_in(3) ? between(1, (1 << cpus_) - 1) : 1 << between(0, cpus_ - 1);
   }
 
   Step policy_change() {
@@ -50,7 +62,7 @@ class Generator {
   void add_body(std::vector<Step>& steps) {
     const bool periodic = one_in(3);
     if (periodic) {
-      const int64_t period = 50 + duration(500);
+      const int64_t period = 50 * stretch_ + duration(500);
       steps.push_back({.kind = Kind::kSetPeriod,
                        .amount = period,
                        .deadline = period / between(1, 2),
@@ -96,12 +108,20 @@ class Generator {
       case 7:
       case 8:
         return {Kind::kWake, 0, between(0, kObjects - 1)};
+      case 9:
+        if (cpus_ > 1) {
+          return {Kind::kPin, affinity(), between(0, task_count_ - 1)};
+        }
+        [[fallthrough]];
       default:
         return {Kind::kCompute, between(1, 60)};
     }
   }
 
   std::mt19937_64 random_;
+  int cpus_;
+  // Most programs for several CPUs are slowed down, so that their steps end.
+  int64_t stretch_ = cpus_ == 1 || one_in(4) ? 1 : 500;
   int task_count_ = between(2, 8);
   int lock_rarity_ = between(2, 5);
   int grain_ = one_in(2) ? 1 : 10;  // Coarse times make events coincide.
@@ -109,8 +129,8 @@ class Generator {
 
 }  // namespace
 
-Program random_program(uint64_t seed) {
-  return Generator(seed).program();
+Program random_program(uint64_t seed, int cpus) {
+  return Generator(seed, cpus).program();
 }
 
 }  // namespace drts::test

@@ -19,6 +19,7 @@ struct World {
   struct Task {
     Class policy = Class::kOrdinary;
     int64_t priority = 0;
+    int64_t cpus = 1;
     int64_t period = 0;
     int64_t wake_up = kForEver;
     int waits_for = kNobody;  // A mutex, or kMutexes + an object.
@@ -82,10 +83,12 @@ struct World {
     return id == kNobody ? kForEver : tasks[id].wake_up;
   }
 
+  bool takes_turns(int id) const {
+    return (tasks[id].policy == Class::kRoundRobin || own_rank(id).first == 0) &&
+           rank(id) == own_rank(id);
+  }
   bool must_share(int id) const {
-    const bool takes_turns = (tasks[id].policy == Class::kRoundRobin || own_rank(id).first == 0) &&
-                             rank(id) == own_rank(id);
-    return takes_turns && std::ranges::any_of(ready, [&](int other) {
+    return takes_turns(id) && std::ranges::any_of(ready, [&](int other) {
              return other != id && rank(other) == rank(id);
            });
   }

@@ -18,6 +18,10 @@ Wcei to_wcei(Function function) {
   return {static_cast<uint32_t>(function.millionths), {function.b}};
 }
 
+std::string name_of(trace::Reason reason) {
+  return std::string(trace::kReasonNames[static_cast<size_t>(reason)]);
+}
+
 struct Actor : core::Task {
   enum class Stage { kBefore, kCharged, kWaited };
   size_t step = 0;
@@ -35,6 +39,9 @@ class Host {
   Log run() {
     scheduler_.start(prepare(0), {program_.quantum}, 0);
     scheduler_.raise_poll_bound({program_.poll_bound});
+    if (program_.cpus > 1) {
+      scheduler_.add_cpus(first_cpus(program_.cpus), 0);
+    }
     decide();
     while (!ended_) {
       auto& actor = static_cast<Actor&>(scheduler_.current());
@@ -54,6 +61,7 @@ class Host {
     const Script& script = program_.tasks[id];
     actors_[id].policy = to_policy(script.policy, script.priority);
     actors_[id].wcei = to_wcei(script.function);
+    actors_[id].cpus = script.cpus;
     actors_[id].started = true;
     return actors_[id];
   }
@@ -69,9 +77,11 @@ class Host {
     for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
       log_.push_back(line("delayed", late->id, late->delay.value));
     }
-    if (const auto change = decision.change) {
-      const std::string reason(trace::kReasonNames[static_cast<size_t>(change->reason)]);
-      log_.push_back(line(reason, task.id, task.stats.ticks.value, change->stop.value));
+    if (scheduler_.has_several_cpus()) {
+      log_moves(task, decision);
+    } else if (const auto change = decision.change) {
+      log_.push_back(
+          line(name_of(change->reason), task.id, task.stats.ticks.value, change->stop.value));
       if (decision.next != nullptr) {
         log_.push_back(line("run", decision.next->id, change->start.value));
       }
@@ -82,6 +92,24 @@ class Host {
     ended_ = decision.next == nullptr;
     if (core::Task* next = decision.next; next != nullptr && habits_.stop_interval != 0) {
       stop_at_ = next->stats.ticks + Ticks{habits_.stop_interval};
+    }
+  }
+
+  void log_moves(const core::Task& from, const core::Decision& decision) {
+    for (const core::Move& move : scheduler_.moves()) {
+      if (move.from != nullptr) {
+        log_.push_back(line(name_of(move.reason), move.from->id, move.from->stats.ticks.value,
+                            move.time.value, move.cpu));
+      }
+      if (move.to != nullptr) {
+        log_.push_back(line("run", move.to->id, move.time.value, move.cpu));
+      }
+    }
+    if (decision.next != nullptr && decision.next != &from) {
+      log_.push_back(line("step", decision.next->id, scheduler_.now().value));
+    }
+    if (scheduler_.now() < std::exchange(last_time_, scheduler_.now())) {
+      log_.emplace_back("time ran back");
     }
   }
 
@@ -184,6 +212,11 @@ class Host {
           scheduler_.set_policy(other, to_policy(step.policy, step.amount));
         }
         break;
+      case Kind::kPin:
+        if (Actor& other = actors_[step.target]; other.started) {
+          scheduler_.set_affinity(other, step.amount);
+        }
+        break;
       case Kind::kSetPeriod:
         scheduler_.set_period({step.amount}, {step.deadline}, {step.offset});
         break;
@@ -223,6 +256,7 @@ class Host {
   System scheduler_;
   Log log_;
   Ticks stop_at_ = Ticks::infinite();
+  VirtualTime last_time_;
   bool ended_ = false;
 };
 

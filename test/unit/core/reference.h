@@ -1,18 +1,18 @@
-// The policy of core/scheduler.h, followed to the letter and with no thought for speed. It steps
-// tick by tick, fires each timer as it falls due, and finds the event by trying out the future.
+// The policy of core/system.h, followed to the letter and with no thought for speed. It steps tick
+// by tick, and fires each timer as it falls due. This is all of it but who runs where.
+#pragma once
+
 #include <optional>
 #include <utility>
 
 #include "reference_world.h"
 
 namespace drts::test {
-namespace {
 
-using Kind = Step::Kind;
 using Wide = __int128;
-constexpr int64_t kMillion = 1'000'000;
+inline constexpr int64_t kMillion = 1'000'000;
 
-int64_t divide_up(Wide dividend, Wide divisor) {
+inline int64_t divide_up(Wide dividend, Wide divisor) {
   return static_cast<int64_t>((dividend + divisor - 1) / divisor);
 }
 
@@ -24,6 +24,7 @@ struct Record {
   bool lost_mutex = false;
   int64_t time_out = 0;
   bool exited = false;
+  int last_cpu = 0;
   Function function;
   std::optional<int64_t> turn_left;
   std::optional<int64_t> timer_fired;
@@ -36,14 +37,20 @@ struct Record {
   int64_t blocking = 0, empty_budgets = 0;
 };
 
-struct Event {
-  int64_t time;
-  bool ends_turn;
+struct Slice {
+  int task = kNobody;
+  int64_t start = 0;
+  int64_t turn_end = 0;
+  int64_t base = 0;
+  Wide millionths = 0;  // Of a tick, since `base`.
+  int64_t b_paid = 0;
 };
 
 class Reference {
  public:
-  explicit Reference(const Program& program) : program_(program), records_(program.tasks.size()) {}
+  explicit Reference(const Program& program)
+      : program_(program), records_(program.tasks.size()), slices_(program.cpus) {}
+  virtual ~Reference() = default;
 
   Log run() {
     start_task(0, 0);
@@ -51,8 +58,8 @@ class Reference {
     begin_slice(0, 0);
     poll_bound_ = program_.poll_bound;
     decide("");
-    while (running_ != kNobody) {
-      advance(program_.tasks[running_].steps[me().step]);
+    while (slice().task != kNobody) {
+      advance(program_.tasks[slice().task].steps[me().step]);
     }
     for (const Record& r : records_) {
       log_.push_back(line("totals", r.ticks, r.cpu_time, r.jobs, r.preemptions, r.misses,
@@ -61,61 +68,47 @@ class Reference {
     return log_;
   }
 
- private:
-  Record& me() { return records_[running_]; }
+ protected:
+  using Kind = Step::Kind;
+
+  // `reason` is why the running task leaves, if it is no longer the one to run.
+  virtual void decide(const std::string& reason) = 0;
+
+  Slice& slice() { return slices_[cpu_]; }
+  Record& me() { return records_[slice().task]; }
 
   // Time.
 
-  int64_t time_after(int64_t ticks) {
-    return base_ + divide_up(millionths_ + Wide{ticks} * kMillion, me().function.millionths);
+  int64_t time_after(int64_t ticks, const Slice& of) const {
+    return of.base +
+           divide_up(of.millionths + Wide{ticks} * kMillion, records_[of.task].function.millionths);
   }
-  int64_t now() { return time_after(0); }
+  virtual int64_t now() { return time_after(0, slice()); }
   int64_t from_now(int64_t span) { return span == kForEver ? kForEver : now() + span; }
 
   void begin_slice(int id, int64_t start) {
-    running_ = id;
-    slice_start_ = base_ = start;
-    b_paid_ = me().function.b;
-    millionths_ = Wide{b_paid_} * kMillion;
-    turn_end_ = start + me().turn_left.value_or(whole_turn());
+    slice().task = id;
+    slice().start = slice().base = start;
+    slice().b_paid = me().function.b;
+    slice().millionths = Wide{slice().b_paid} * kMillion;
+    slice().turn_end = start + me().turn_left.value_or(whole_turn(slice().task));
   }
 
-  int64_t whole_turn() {
-    const Function& f = me().function;
+  int64_t whole_turn(int id) const {
+    const Function& f = records_[id].function;
     return std::max(program_.quantum,
                     divide_up(Wide{f.b + 2 * poll_bound_} * kMillion, f.millionths));
   }
 
   void change_phase(Function next) {
     const int64_t rate = me().function.millionths;
-    base_ += static_cast<int64_t>(millionths_ / rate);
-    millionths_ = divide_up(millionths_ % rate * next.millionths, rate);
-    for (; b_paid_ < next.b; ++b_paid_) {
-      millionths_ += kMillion;
+    slice().base += static_cast<int64_t>(slice().millionths / rate);
+    slice().millionths = divide_up(slice().millionths % rate * next.millionths, rate);
+    for (; slice().b_paid < next.b; ++slice().b_paid) {
+      slice().millionths += kMillion;
     }
     me().function = next;
   }
-
-  Event find_event() const {
-    World future = world_;
-    int64_t time = 0;
-    for (;;) {
-      const int64_t wake_up = future.first_wake_up();
-      if (future.must_share(running_) && turn_end_ <= wake_up) {
-        return {std::max(time, turn_end_), true};
-      }
-      if (wake_up == kForEver) {
-        return {kForEver, false};
-      }
-      time = wake_up;
-      future.alter([&] { future.wake(future.first_timer()); });
-      if (future.leader() != running_) {
-        return {time, false};
-      }
-    }
-  }
-
-  bool has_room_before(Event event) { return time_after(poll_bound_) <= event.time; }
 
   // Jobs.
 
@@ -134,7 +127,7 @@ class Reference {
   }
 
   void end_job_unless_periodic() {
-    if (world_.tasks[running_].period == 0) {
+    if (world_.tasks[slice().task].period == 0) {
       end_job(kForEver);
     }
   }
@@ -156,69 +149,18 @@ class Reference {
     }
   }
 
-  void fire_late_timers() {
-    while (world_.first_wake_up() < now()) {
-      const int64_t delay = now() - world_.first_wake_up();
-      if (const int id = fire_first_timer(); world_.rank(id) > world_.rank(running_)) {
-        records_[id].blocking += delay;
-        log_.push_back(line("delayed", id, delay));
-      }
+  void note_release() {
+    if (const auto release = std::exchange(me().timer_fired, std::nullopt)) {
+      log_.push_back(line("released", *release));
     }
   }
 
   void stop(const std::string& reason) {
-    log_.push_back(line(reason, running_, me().ticks, now()));
-    me().cpu_time += now() - slice_start_;
+    me().cpu_time += time_after(0, slice()) - slice().start;
     me().turn_left.reset();
     if (reason == "budget" || reason == "quantum" || reason == "displaced") {
       ++me().preemptions;
-      me().turn_left = std::max<int64_t>(turn_end_ - now(), 0);
-    }
-  }
-
-  int64_t idle_until(Event event, int64_t time) {
-    time = std::max(time, event.time);
-    fire_timers(time);
-    if (event.ends_turn) {
-      me().turn_left.reset();
-      world_.move_to_back(running_);
-    }
-    return time;
-  }
-
-  void dispatch(int64_t time) {
-    for (;; fire_timers(time)) {
-      if (world_.leader() != kNobody) {
-        begin_slice(world_.leader(), time);
-        const Event event = find_event();
-        if (has_room_before(event)) {
-          log_.push_back(line("run", running_, time));
-          return;
-        }
-        me().empty_budgets += event.ends_turn ? 0 : 1;
-        time = idle_until(event, time);
-      } else if (time = world_.first_wake_up(); time == kForEver) {
-        running_ = kNobody;
-        return;
-      }
-    }
-  }
-
-  // `reason` is why the running task leaves, if it is no longer the one to run.
-  void decide(const std::string& reason) {
-    if (world_.leader() != running_) {
-      stop(reason);
-      dispatch(now());
-    } else if (const Event event = find_event(); !has_room_before(event)) {
-      fire_late_timers();
-      stop(event.ends_turn ? "quantum" : "budget");
-      dispatch(idle_until(event, now()));
-    }
-    if (running_ != kNobody) {
-      fire_timers(now());
-      if (const auto release = std::exchange(me().timer_fired, std::nullopt)) {
-        log_.push_back(line("released", *release));
-      }
+      me().turn_left = std::max<int64_t>(slice().turn_end - now(), 0);
     }
   }
 
@@ -229,7 +171,7 @@ class Reference {
     const int64_t cost = is_call ? kCallTicks : step.amount;
     Record& record = me();
     if (record.step_ticks < cost) {
-      millionths_ += kMillion;
+      slice().millionths += kMillion;
       ++record.ticks;
       if (++record.step_ticks == cost || step.kind == Kind::kCompute) {
         decide("");
@@ -247,18 +189,18 @@ class Reference {
   }
 
   std::string reason_to_leave(const Step& step) {
-    if (std::ranges::count(world_.ready, running_) != 0) {
+    if (std::ranges::count(world_.ready, slice().task) != 0) {
       return step.kind == Kind::kYield ? "yield" : "displaced";
     }
     if (me().exited) {
       return "exit";
     }
-    return world_.tasks[running_].waits_for != kNobody ? "block" : "sleep";
+    return world_.tasks[slice().task].waits_for != kNobody ? "block" : "sleep";
   }
 
   void start_task(int id, int64_t time) {
     const Script& script = program_.tasks[id];
-    world_.tasks.push_back({script.policy, script.priority});
+    world_.tasks.push_back({script.policy, script.priority, script.cpus});
     world_.ready.push_back(id);
     records_[id].function = script.function;
     // The first task is released before its slice has paid b.
@@ -268,11 +210,11 @@ class Reference {
   void sleep_until(int64_t time) {
     end_job_unless_periodic();
     if (time > now()) {
-      std::erase(world_.ready, running_);
-      world_.tasks[running_].wake_up = time;
+      std::erase(world_.ready, slice().task);
+      world_.tasks[slice().task].wake_up = time;
     } else {
       me().timer_fired = time;
-      begin_job(running_, std::max(time, me().release));
+      begin_job(slice().task, std::max(time, me().release));
     }
   }
 
@@ -290,12 +232,12 @@ class Reference {
       outcome = is_lock ? "gave-up" : "timed-out";
     } else if (!is_lock) {
       outcome = again ? "woken" : nullptr;
-    } else if (int& owner = world_.owners[step.target]; owner == kNobody || owner == running_) {
-      owner = running_;
+    } else if (int& owner = world_.owners[step.target]; owner == kNobody || owner == slice().task) {
+      owner = slice().task;
       outcome = again ? "locked-after-waiting" : "locked";
     }
     if (outcome != nullptr) {
-      log_.push_back(line(outcome, running_, now()));
+      log_.push_back(line(outcome, slice().task, now()));
       return true;
     }
     me().lost_mutex = again;
@@ -308,11 +250,11 @@ class Reference {
     if (!is_lock) {
       end_job_unless_periodic();
     }
-    std::erase(world_.ready, running_);
+    std::erase(world_.ready, slice().task);
     world_.alter([&] {
-      world_.tasks[running_].waits_for = is_lock ? step.target : kMutexes + step.target;
-      world_.tasks[running_].wake_up = me().time_out;
-      world_.waiting.insert(again ? world_.waiting.begin() : world_.waiting.end(), running_);
+      world_.tasks[slice().task].waits_for = is_lock ? step.target : kMutexes + step.target;
+      world_.tasks[slice().task].wake_up = me().time_out;
+      world_.waiting.insert(again ? world_.waiting.begin() : world_.waiting.end(), slice().task);
     });
     return false;
   }
@@ -322,7 +264,7 @@ class Reference {
     const bool hands_over =
         first != kNobody &&
         (World::has_inheritance(mutex) ||
-         (records_[first].lost_mutex && world_.rank(first) >= world_.rank(running_)));
+         (records_[first].lost_mutex && world_.rank(first) >= world_.rank(slice().task)));
     world_.alter([&] {
       world_.owners[mutex] = hands_over ? first : kNobody;
       if (first != kNobody) {
@@ -335,14 +277,17 @@ class Reference {
     World::Task& task = world_.tasks[id];
     if (task.policy != step.policy) {
       records_[id].turn_left.reset();
-      turn_end_ = id == running_ ? now() + whole_turn() : turn_end_;
+      for (Slice& each : slices_) {
+        each.turn_end = id == each.task ? now() + whole_turn(id) : each.turn_end;
+      }
     }
     const World::Rank before = world_.rank(id);
     world_.alter([&] {
       task.policy = step.policy;
       task.priority = step.amount;
     });
-    if (id != running_ && world_.rank(id) != before && std::ranges::count(world_.ready, id) != 0) {
+    if (id != slice().task && world_.rank(id) != before &&
+        std::ranges::count(world_.ready, id) != 0) {
       world_.move_to_back(id);
     }
   }
@@ -356,28 +301,33 @@ class Reference {
       case Kind::kSleepUntil:
         return sleep_until(step.amount);
       case Kind::kYield:
-        turn_end_ = now() + whole_turn();
-        return world_.move_to_back(running_);
+        slice().turn_end = now() + whole_turn(slice().task);
+        return world_.move_to_back(slice().task);
       case Kind::kSetPolicy:
         if (step.target < std::ssize(world_.tasks) && !records_[step.target].exited) {
           set_policy(step.target, step);
         }
         return;
+      case Kind::kPin:
+        if (step.target < std::ssize(world_.tasks)) {
+          world_.tasks[step.target].cpus = step.amount;
+        }
+        return;
       case Kind::kSetPeriod:
         end_job(kForEver);
-        if (world_.tasks[running_].period == 0) {
+        if (world_.tasks[slice().task].period == 0) {
           me().worst_response = 0;
         }
-        world_.alter([&] { world_.tasks[running_].period = step.amount; });
+        world_.alter([&] { world_.tasks[slice().task].period = step.amount; });
         me().deadline = step.deadline;
         return sleep_until(from_now(step.offset));
       case Kind::kNextPeriod:
         end_job(me().release + me().deadline);
-        return sleep_until(me().release + world_.tasks[running_].period);
+        return sleep_until(me().release + world_.tasks[slice().task].period);
       case Kind::kPhase:
         return change_phase(step.function);
       case Kind::kUnlock:
-        if (world_.owners[step.target] == running_) {
+        if (world_.owners[step.target] == slice().task) {
           unlock(step.target);
         }
         return;
@@ -388,7 +338,7 @@ class Reference {
         return;
       case Kind::kExit:
         me().exited = true;
-        std::erase(world_.ready, running_);
+        std::erase(world_.ready, slice().task);
         return;
       default:
         return;
@@ -399,19 +349,9 @@ class Reference {
   std::vector<Record> records_;
   World world_;
   Log log_;
-  int running_ = kNobody;
   int64_t poll_bound_ = 0;
-  int64_t slice_start_ = 0;
-  int64_t turn_end_ = 0;
-  int64_t base_ = 0;
-  Wide millionths_ = 0;  // Of a tick, since base_.
-  int64_t b_paid_ = 0;
+  std::vector<Slice> slices_;  // One for each CPU.
+  int cpu_ = 0;                // The one that executes.
 };
-
-}  // namespace
-
-Log run_on_reference(const Program& program) {
-  return Reference(program).run();
-}
 
 }  // namespace drts::test

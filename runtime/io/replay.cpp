@@ -293,6 +293,10 @@ void check_options(std::string_view given, uint64_t given_model,
   if (is_given(given, "seed") && options.seed.value != start.seed) {
     refuse_option("seed", Text<63>().format("seed %" PRIu64, start.seed).c_str());
   }
+  if (is_given(given, "cpus") && options.cpus.count != start.cpu_count) {
+    refuse_option(
+        "cpus", Text<63>("cpus=").append(option::CpuCount{start.cpu_count}.text().view()).c_str());
+  }
   const int64_t epoch = start.process.epoch_ns / (1000 * kNsPerMs);
   if (is_given(given, "epoch") && options.epoch.seconds.value_or(epoch) != epoch) {
     refuse_option("epoch", Text<63>().format("epoch %" PRId64, epoch).c_str());
@@ -329,6 +333,7 @@ void open_replay(std::string_view given) {
     check_options(given, given_model, *start);
     options.seed.value = start->seed;
   }
+  options.cpus.count = start->cpu_count;
   replayed_version = reader.version();
   follows_older_rules |= replayed_version < 3;
   const recording::Process& process = start->process;

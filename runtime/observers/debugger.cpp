@@ -32,10 +32,16 @@ int64_t address_of(const void* pointer) {
   return static_cast<int64_t>(reinterpret_cast<uintptr_t>(pointer));
 }
 
+int64_t cpu_of(const Thread& thread) {
+  return scheduler.has_several_cpus() && scheduler.has_cpu(thread) ? thread.cpu : -1;
+}
+
 const char* state_of(const Thread& thread) {
   switch (thread.state) {
     case State::kReady:
-      return thread.id == view.task ? "runs" : "is ready";
+      return (scheduler.has_several_cpus() ? cpu_of(thread) >= 0 : thread.id == view.task)
+                 ? "runs"
+                 : "is ready";
     case State::kSleeping:
       return "sleeps";
     case State::kThrottled:
@@ -70,7 +76,8 @@ TaskView view_of(const Thread& thread) {
           .holder = holder != nullptr ? int64_t{holder->id} : -1,
           .ticks = thread.stats.ticks.value,
           .file = address_of(place != nullptr ? place->file() : nullptr),
-          .line = place != nullptr ? place->line() : 0};
+          .line = place != nullptr ? place->line() : 0,
+          .cpu = cpu_of(thread)};
 }
 
 // Real time goes on while the program is stopped, and that is no overrun.
@@ -103,6 +110,15 @@ void stop(Event event) {
   view.event = event;
   __drts_debugger_stop();
   view.event = Event::kInRuntime;
+}
+
+// There is no reason if a CPU has been idle.
+void stop_at_switch(const core::Task& task, const core::Task* next,
+                    std::optional<trace::Reason> reason, VirtualTime time) {
+  refresh(Event::kInRuntime, task, time);
+  view.next_task = next != nullptr ? int64_t{next->id} : -1;
+  view.cause = reason ? address_of(trace::kReasonNames[static_cast<size_t>(*reason)].data()) : 0;
+  stop(Event::kSwitch);
 }
 
 // Until the tick at which the debugger wants a stop.
@@ -148,10 +164,15 @@ void note_resumption(const Thread& thread) {
 }
 
 void stop_if_asked(const Thread& from, const core::Switch& change) {
-  if (view.switches == view.stop_at_switch) {
-    refresh(Event::kInRuntime, from, change.stop);
-    view.cause = address_of(trace::kReasonNames[static_cast<size_t>(change.reason)].data());
-    stop(Event::kSwitch);
+  if (!scheduler.has_several_cpus() && view.switches == view.stop_at_switch) {
+    stop_at_switch(from, &scheduler.current(), change.reason, change.stop);
+  }
+  view.switches -= std::ssize(scheduler.moves());
+  for (const core::Move& move : scheduler.moves()) {
+    if (++view.switches == view.stop_at_switch) {
+      move.from != nullptr ? stop_at_switch(*move.from, move.to, move.reason, move.time)
+                           : stop_at_switch(*move.to, move.to, std::nullopt, move.time);
+    }
   }
   skip_lost_time();
 }

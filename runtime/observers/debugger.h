@@ -14,7 +14,7 @@ enum class Event : int64_t { kInProgram, kInRuntime, kStart, kTick, kSwitch, kEn
 
 // Every field is 64 bits wide on every target. Text is the address of a C string, or 0.
 struct View {
-  int64_t version = 2;
+  int64_t version = 3;
 
   // The debugger writes these. A negative number asks for nothing.
   int64_t is_attached = 0;
@@ -52,6 +52,7 @@ struct TaskView {
   int64_t ticks;
   int64_t file;  // Text.
   int64_t line;
+  int64_t cpu;  // The one of several that it has, or -1.
 };
 
 }  // namespace drts::host::debugger
@@ -89,7 +90,9 @@ struct Detection : exec::Feature {
     }
   }
   // It counts when none is attached too, so that a switch has the number that it has in a trace.
-  static void on_switch(exec::Task&, const core::Decision&) { ++__drts_debugger.switches; }
+  static void on_switch(exec::Task&, const core::Decision&) {
+    __drts_debugger.switches += scheduler.has_several_cpus() ? std::ssize(scheduler.moves()) : 1;
+  }
 };
 
 struct Feature : exec::Extra {

@@ -109,7 +109,10 @@ void report_totals() {
     output::warning("%" PRIu64 " overrun%s: real time was up to %s past virtual time",
                     totals.overruns, totals.overruns == 1 ? "" : "s",
                     format_ms(totals.worst_overrun).c_str());
-    output::detail("the schedule is unchanged; the machine is busy, or slower than the model says");
+    output::detail(
+        "the schedule is unchanged; the machine is busy, or slower than the model says%s",
+        scheduler.has_several_cpus() ? ", or its one CPU cannot keep up with the virtual ones"
+                                     : "");
   }
 }
 
@@ -141,9 +144,9 @@ void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealT
   }
 }
 
-[[gnu::noinline]] void note_delays(const Thread& from, const core::Decision& decision) {
+[[gnu::noinline]] void note_delays(const core::Decision& decision) {
   for (const core::Task* late = decision.delayed; late != nullptr; late = late->next_delayed) {
-    note_blocking(thread_of(*late), late->delay, from);
+    note_blocking(thread_of(*late), late->delay, thread_of(*late->delayed_by));
   }
   if (decision.starved != nullptr) {
     note_starvation(thread_of(*decision.starved));

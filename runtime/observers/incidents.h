@@ -29,7 +29,7 @@ void split_job(Thread& thread, VirtualTime deadline, VirtualTime release);
 void trace_ended_job(Thread& thread);
 
 // Reports the tasks that a decision has found late or starved.
-void note_delays(const Thread& from, const core::Decision& decision);
+void note_delays(const core::Decision& decision);
 
 // Takes how far real time was past virtual time at the end of one slice and the start of the next.
 void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealTime at_start);
@@ -37,21 +37,34 @@ void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealT
 struct Incidents : exec::Feature {
   static inline constinit RealTime late_at_stop;
 
+  // Not at each step of several CPUs, but where one of them changes its task.
+  static bool can_overrun() {
+    return !options.clock.is_virtual &&
+           (!scheduler.has_several_cpus() || !scheduler.moves().empty());
+  }
+
   static void on_dispatch(exec::Task& task) { trace_ended_job(thread_of(task)); }
-  static void on_switch(exec::Task& from, const core::Decision& decision) {
-    totals.preemptions += decision.change && trace::is_preemption(decision.change->reason) ? 1 : 0;
+  static void on_switch(exec::Task&, const core::Decision& decision) {
+    if (scheduler.has_several_cpus()) [[unlikely]] {
+      for (const core::Move& move : scheduler.moves()) {
+        totals.preemptions += trace::is_preemption(move.reason) ? 1 : 0;
+      }
+    } else {
+      totals.preemptions +=
+          decision.change && trace::is_preemption(decision.change->reason) ? 1 : 0;
+    }
     if (decision.delayed != nullptr || decision.starved != nullptr) [[unlikely]] {
-      note_delays(thread_of(from), decision);
+      note_delays(decision);
     }
   }
   static void on_arrival(const exec::Handoff& handoff) {
-    if (!options.clock.is_virtual) {
+    if (can_overrun()) {
       late_at_stop = (handoff.real_stop ? *handoff.real_stop : handoff.real_now()) -
                      real_time_of(handoff.change().stop);
     }
   }
   static void on_slice_start(exec::Task& task, const exec::Handoff& handoff) {
-    if (!options.clock.is_virtual) {
+    if (can_overrun()) {
       check_overrun(thread_of(*handoff.from), thread_of(task), late_at_stop,
                     handoff.real_now() - real_time_of(handoff.change().start));
     }

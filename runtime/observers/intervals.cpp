@@ -234,9 +234,11 @@ void note_dispatch(const exec::Handoff& handoff) {
   const std::optional<VirtualTime> release = handoff.decision.release;
   const bool has_waited = release && !options.clock.is_virtual;
   const RealTime due = has_waited ? std::max(stopped_at, real_time_of(*release)) : stopped_at;
-  latency = std::max(handoff.real_now() - due, {});
-  marks = profile::kBeginsSlice |
-          (handoff.change().start > handoff.change().stop ? profile::kAfterIdle : 0);
+  if (!handoff.decision.resumes_slice) {
+    latency = std::max(handoff.real_now() - due, {});
+    marks = profile::kBeginsSlice |
+            (handoff.change().start > handoff.change().stop ? profile::kAfterIdle : 0);
+  }
   if (is_first_run()) {
     planned = 0;  // It may have been chosen for another task. A plan has that choice made.
   }

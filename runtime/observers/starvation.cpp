@@ -1,5 +1,6 @@
 #include "observers/starvation.h"
 
+#include "host/cpus.h"
 #include "host/describe.h"
 #include "observers/intervals.h"
 #include "output/message.h"
@@ -9,14 +10,21 @@ namespace {
 
 constexpr int64_t kPollBoundsPerCheck = 8192;
 constexpr VirtualTime kPatience{kNsPerSecond};
+constexpr VirtualTime kWaitForSpareCpu{50 * kNsPerMs};
 
 // A timer that would not change who runs is fired late, so the task may not be in the queue yet.
 bool could_run(const Thread& thread, VirtualTime now) {
-  return thread.state == core::Task::State::kReady || core::System::wake_up_of(thread) <= now;
+  const bool is_elsewhere = scheduler.has_several_cpus() && scheduler.has_cpu(thread);
+  return !is_elsewhere &&
+         (thread.state == core::Task::State::kReady || core::System::wake_up_of(thread) <= now);
 }
 
-// Notes who has got on since the last check. Gives the most urgent of those that are starved.
-const Thread* find_starved(VirtualTime now) {
+bool may_use_cpu_of(const Thread& holder, const Thread& thread) {
+  return !scheduler.has_several_cpus() || (thread.cpus & only_cpu(holder.cpu)) != 0;
+}
+
+// Notes who has got on since the last check. Gives the most urgent of those that `holder` starves.
+const Thread* find_starved(const Thread& holder, VirtualTime now) {
   const Thread* starved = nullptr;
   threads.for_each([&](Thread& thread) {
     Stall& stall = exec::part_of<Stall>(thread);
@@ -24,7 +32,10 @@ const Thread* find_starved(VirtualTime now) {
       stall = {};
     } else if (!stall.since || stall.ticks != thread.stats.ticks) {
       stall = {now, thread.stats.ticks};
-    } else if (now - *stall.since >= kPatience &&
+    } else if (now - std::max(*stall.since, holder.release) >= kWaitForSpareCpu &&
+               cpus::add_spare(holder, thread)) {
+      stall = {};
+    } else if (now - *stall.since >= kPatience && may_use_cpu_of(holder, thread) &&
                (starved == nullptr || thread.priority > starved->priority)) {
       starved = &thread;
     }
@@ -37,7 +48,7 @@ const Thread* find_starved(VirtualTime now) {
 void check(const Thread& thread) {
   next_check = scheduler.ticks() + Ticks{kPollBoundsPerCheck * scheduler.poll_bound().value};
   const VirtualTime now = scheduler.now();
-  const Thread* const starved = find_starved(now);
+  const Thread* const starved = find_starved(thread, now);
   // A task that often preempts the one at fault is in a young job.
   if (starved == nullptr || now - thread.release < kPatience) {
     return;
@@ -48,8 +59,8 @@ void check(const Thread& thread) {
                   format_ms(now).c_str(), starved->name.c_str());
   output::detail("%s keeps the CPU%s", describe_task(thread).c_str(), at_site(thread.site).c_str());
   output::detail(
-      "all tasks share one CPU: if it spins until another task acts, it must sleep or wait "
-      "instead");
+      "the two share one CPU: if it spins until another task acts, it must sleep or wait instead, "
+      "or they need CPUs of their own (see the option 'cpus')");
 }
 
 }  // namespace drts::host::starvation

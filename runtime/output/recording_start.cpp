@@ -4,7 +4,8 @@ namespace drts::output {
 
 std::optional<RecordingStart> read_recording_start(RecordReader& reader, Model& model) {
   const auto setup = reader.peek<trace::Setup>();
-  if (!setup || !model.restart({setup->quantum_ns}, {setup->tolerance_ns})) {
+  if (!setup || setup->cpu_count() > kMaxCpus ||
+      !model.restart({setup->quantum_ns}, {setup->tolerance_ns})) {
     return std::nullopt;
   }
   for (reader.advance(); const auto function = reader.peek<trace::Function>(); reader.advance()) {
@@ -25,7 +26,7 @@ std::optional<RecordingStart> read_recording_start(RecordReader& reader, Model& 
     return std::nullopt;
   }
   reader.advance();
-  return RecordingStart{setup->seed, *process};
+  return RecordingStart{setup->seed, setup->cpu_count(), *process};
 }
 
 }  // namespace drts::output

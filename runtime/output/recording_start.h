@@ -9,6 +9,7 @@ namespace drts::output {
 
 struct RecordingStart {
   uint64_t seed;
+  uint32_t cpu_count;
   recording::Process process;
 };
 

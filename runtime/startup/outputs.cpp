@@ -73,6 +73,9 @@ void write_setup(output::TraceWriter& writer) {
                             .tolerance_ns = model.tolerance().value,
                             .virtual_clock = options.clock.is_virtual,
                             .has_epoch = 1,
+                            .cpus = options.cpus.count != 0
+                                        ? static_cast<uint16_t>(options.cpus.count)
+                                        : trace::Setup::kAutoCpus,
                             .epoch = static_cast<uint32_t>(calendar_epoch.value / kNsPerSecond)});
   for (size_t i = 0; i < model.size(); ++i) {
     const ModelEntry entry = model.entry(i);

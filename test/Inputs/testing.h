@@ -87,6 +87,15 @@ static inline pthread_t start(int priority, void* (*routine)(void*), void* argum
   return start_as(priority != 0 ? SCHED_FIFO : SCHED_OTHER, priority, routine, argument);
 }
 
+#ifdef CPU_SET
+static inline void pin(pthread_t thread, int cpu) {
+  cpu_set_t set;
+  CPU_ZERO(&set);
+  CPU_SET(cpu, &set);
+  EXPECT_OK(pthread_setaffinity_np(thread, sizeof set, &set));
+}
+#endif
+
 static inline void* join(pthread_t thread) {
   void* result = NULL;
   EXPECT_OK(pthread_join(thread, &result));

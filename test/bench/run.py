@@ -21,7 +21,7 @@ from harness.sources import overhead_programs
 # Each is a module in harness/, with a function measure(settings).
 SECTIONS = [
     *("overhead", "scaling"),
-    *("switch", "lock", "decision", "memory", "endurance"),
+    *("switch", "cpus", "lock", "decision", "memory", "endurance"),
     *("punctuality", "background", "recording", "flight"),
     *("prices", "tune", "wcei", "calibration", "worst_case", "report_page", "explore"),
 ]

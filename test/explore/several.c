@@ -10,11 +10,10 @@
 // RUN: { %exits 134 drts replay failure.drts -- ./app; %exits 134 drts replay failure.2.drts -- ./app; } \
 // RUN:   | grep Assertion | sort -u | wc -l | grep -x 2
 //
-// RUN: %explore --runs 30 --until 300ms -- ./app pinned < /dev/null | FileCheck %s --check-prefix=REACH
+// RUN: %explore --runs 30 --until 300ms -- ./app spin < /dev/null | FileCheck %s --check-prefix=REACH
 // REACH:      No failure
 // REACH:      1 task never ran, in any run: task-2
-// REACH-NEXT: Tasks are pinned to different CPUs
-// RUN: env DRTS_OPTIONS=clock=virtual:until=1s ./app pinned 2>&1 | grep 'task-1 made .* jobs up to .* and has waited for a semaphore'
+// RUN: env DRTS_OPTIONS=clock=virtual:until=1s ./app spin 2>&1 | grep 'task-1 made .* jobs up to .* and has waited for a semaphore'
 // RUN: %exits 2 drts explore --fail-on-match '(' -- ./app | grep "for option 'fail-on-match'"
 #include <assert.h>
 #include <semaphore.h>
@@ -31,15 +30,7 @@ static void* check(void* unused) {
   return unused;
 }
 
-static void pin(int cpu) {
-  cpu_set_t set;
-  CPU_ZERO(&set);
-  CPU_SET(cpu, &set);
-  EXPECT_OK(sched_setaffinity(0, sizeof set, &set));
-}
-
 static void* answer(void* unused) {
-  pin(1);
   while (sem_wait(&rung) == 0) {
   }
   return unused;
@@ -49,7 +40,6 @@ static void ring_and_spin(void) {
   pthread_t thread;
   EXPECT_OK(sem_init(&rung, 0, 0));
   EXPECT_OK(pthread_create(&thread, NULL, answer, NULL));
-  pin(0);
   for (int job = 0; job < 10; job++) {
     usleep(2000);
     EXPECT_OK(sem_post(&rung));
@@ -66,7 +56,7 @@ static void ring_and_spin(void) {
 }
 
 int main(int argc, char** argv) {
-  if (argc > 1 && strcmp(argv[1], "pinned") == 0) {
+  if (argc > 1 && strcmp(argv[1], "spin") == 0) {
     ring_and_spin();
   }
   pthread_t thread;

@@ -160,7 +160,9 @@ class Session:
             self._snapshots.add(view, self.preemptions, self.passed_fatal)
             return ""
         if view.event == Event.SWITCH:
-            following = view.name_of(view.next_task)
+            if not view.cause:
+                return f"Switch {view.switches}: an idle CPU goes to {name}"
+            following = view.name_of(view.next_task) if view.next_task >= 0 else "idling"
             return f"Switch {view.switches}: from {name} ({view.cause}) to {following}"
         if view.event == Event.TICK:
             return f"{name} runs"
@@ -200,6 +202,11 @@ class Session:
         if goal and is_missed and (self._saw_signal or view.event == Event.END):
             print(f"The run ends before {goal.name}.")
         print(f"{news}, at {describe_time(view)}.")
+        # With several CPUs, another task may have been the one to decide on the switch.
+        if view.event == Event.SWITCH and view.task in view.tasks:
+            for thread in gdb.selected_inferior().threads():
+                if thread.ptid[1] == view.tasks[view.task].kernel_id:
+                    thread.switch()
         if select_user_frame():
             print(gdb.execute("frame", to_string=True), end="")
         elif view.task in view.tasks and (place := place_of(view.tasks[view.task])):
@@ -220,7 +227,7 @@ def place_of(task: Task) -> str:
 
 
 def describe_state(view: View, task: Task) -> str:
-    text = task.state
+    text = task.state + (f" on CPU {task.cpu}" if task.cpu >= 0 else "")
     if task.waits_for:
         text += f" for {task.waits_for}" + (f" '{task.object}'" if task.object else "")
     return text + (f", held by {view.name_of(task.holder)}" if task.holder >= 0 else "")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import gdb
 
-VERSION = 2
+VERSION = 3
 WORD = 8
 
 
@@ -40,6 +40,7 @@ class Task(NamedTuple):
     ticks: int
     file: str
     line: int
+    cpu: int
 
 
 class View(NamedTuple):

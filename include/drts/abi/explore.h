@@ -66,7 +66,7 @@ struct Task {
   uint8_t is_stuck;  // It had been making jobs, and had stopped when the run was ended.
 };
 
-// A stretch in which one task had the CPU.
+// A stretch in which one task executed. With several CPUs, that is one step.
 struct Slice {
   static constexpr Point kOpen{INT64_MAX};
 
@@ -76,12 +76,14 @@ struct Slice {
   int64_t stop_ns;
   int64_t release_ns;  // Of the timer that it waited for, or -1.
   int64_t priority;    // The higher one runs first; 0 is an ordinary task's.
+  CpuSet cpus;         // Those that it may use; empty if there is only one.
   uint32_t task;
   uint32_t site;  // Where it ended, if the run was observed.
   trace::Reason reason;
   uint8_t takes_turns;
   uint8_t timed_out;  // The timer ended a wait for something else.
   uint8_t departed;   // A departure ended it.
+  uint8_t cpu;
 };
 
 struct Report {
@@ -90,8 +92,7 @@ struct Report {
   int64_t virtual_ns;
   int64_t missed_by_ns;  // The first deadline miss that no hold accounts for, or 0.
   int64_t missed_deadline_ns;
-  uint64_t pinned_cpus;  // A bit for each CPU that is all that some task may use.
-  int64_t peak_kib;      // Of memory.
+  int64_t peak_kib;  // Of memory.
   uint32_t missing_task;
   int32_t process;
   trace::Ending ending;

@@ -3,6 +3,7 @@
 
 #include <climits>
 
+#include "drts/format/cpu_set.h"
 #include "drts/format/number.h"
 
 namespace drts {
@@ -138,6 +139,16 @@ struct Cpu {
     number = parse_integer(text, 0, 1023);
     return number || is_keyword(text, "auto");
   }
+};
+
+struct CpuCount {
+  static constexpr const char* kSyntax = "'auto' or a number of CPUs, from 1 to 64";
+  uint32_t count = 0;  // 0 is auto.
+  bool parse(std::string_view text) {
+    count = static_cast<uint32_t>(parse_integer(text, 1, kMaxCpus).value_or(0));
+    return count != 0 || is_keyword(text, "auto");
+  }
+  Text<15> text() const { return count != 0 ? Text<15>().format("%u", count) : Text<15>("auto"); }
 };
 
 }  // namespace option

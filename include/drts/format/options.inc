@@ -9,6 +9,8 @@ DRTS_OPTION(Path, model, "FILE", "", "Read the WCEI functions from this file.")
 DRTS_OPTION(Rate, rate, "TICKS_PER_NS", "",
             "The program's a (1 without a model). The rest of the model is scaled with it.")
 DRTS_OPTION(Count, seed, "N", "0", "Vary each job's speed, for another schedule. 0 varies nothing.")
+DRTS_OPTION(CpuCount, cpus, "N|auto", "auto",
+            "Virtual CPUs. auto gives one for each CPU that the program pins a task to.")
 DRTS_OPTION(Randomness, random, "auto|seed|real", "auto",
             "Where random numbers come from. auto is the seed on the virtual clock or with a "
             "schedule file, and else the kernel.")

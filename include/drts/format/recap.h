@@ -24,7 +24,9 @@ class Recap {
       slot_of(standing->task).standing = *standing;
       slot_of(standing->task).phase = Name(record.text);
     } else if (const auto resume = record.as<Resume>()) {
-      resume_ = resume;
+      take(*resume);
+    } else if (const auto cpus = record.as<Cpus>()) {
+      take(*cpus);
     } else if (const auto change = record.as<Switch>()) {
       take(*change);
     } else if (holds_throughout(record)) {
@@ -48,8 +50,14 @@ class Recap {
       give(RawRecord::of(slot.task, slot.name.view()));
       give(RawRecord::of(slot.standing, slot.phase.view()));
     }
-    if (resume_) {
-      give(RawRecord::of(*resume_));
+    if (cpus_.cpus != 0) {
+      give(RawRecord::of(cpus_));
+    }
+    for (const uint32_t cpu : EachCpu{!resume_ ? 0 : cpus_.cpus != 0 ? cpus_.cpus : 1}) {
+      Resume resume = resume_.value_or(Resume{});
+      resume.task = running_[cpu];
+      resume.release_ns = std::exchange(resume.cpu, cpu) == cpu ? resume.release_ns : -1;
+      give(RawRecord::of(resume));
     }
   }
 
@@ -70,14 +78,30 @@ class Recap {
 
   void take(const Switch& change) {
     const bool is_ready = is_preemption(change.reason) || change.reason == Reason::kYield;
-    slot_of(change.task).standing = {change.task, is_ready ? 1U : 0U, change.ticks};
+    if (change.task != kNoTask) {
+      slot_of(change.task).standing = {change.task, is_ready ? 1U : 0U, change.ticks};
+    }
     if (change.reason == Reason::kExit) {
       remove(change.task);
     }
-    resume_ = Resume{.task = change.next,
-                     .start_ns = change.start_ns,
-                     .release_ns = change.release_ns,
-                     .real_start_ns = change.real_start_ns};
+    take(Resume{.task = change.next,
+                .cpu = change.cpu,
+                .start_ns = change.start_ns,
+                .release_ns = change.release_ns,
+                .real_start_ns = change.real_start_ns});
+  }
+
+  void take(const Resume& resume) {
+    resume_ = resume;
+    running_[resume.cpu % kMaxCpus] = resume.task;
+  }
+
+  void take(const Cpus& cpus) {
+    if (std::exchange(cpus_, cpus).cpus == 0) {
+      const uint32_t task = running_[0];
+      running_.fill(kNoTask);
+      running_[cpus.first % kMaxCpus] = task;
+    }
   }
 
   Entry* find(uint32_t task) {
@@ -141,7 +165,9 @@ class Recap {
     }
   }
 
-  std::optional<Resume> resume_;
+  std::optional<Resume> resume_;  // The latest.
+  Cpus cpus_;
+  std::array<uint32_t, kMaxCpus> running_;
   size_t kept_size_;
   uint32_t task_count_;
   uint32_t slots_used_;

@@ -30,8 +30,9 @@ struct Schedule {
   static constexpr size_t kMaxPreemptions = 16;
 
   // The options that change the schedule or what the program sees, other than the model.
-  static constexpr std::array kOptionNames = json::keys(
-      "rate", "seed", "epoch", "until", "fix_addresses", "isolate", "replay", "inputs_only");
+  static constexpr std::array kOptionNames =
+      json::keys("rate", "seed", "cpus", "epoch", "until", "fix_addresses", "isolate", "replay",
+                 "inputs_only");
 
   // A preemption that the explanation names. The last is the fatal one.
   struct Preemption {
@@ -129,6 +130,7 @@ struct Schedule {
     // A schedule with no epoch was found with the virtual clock's default one, so it gets that on
     // the real clock too.
     options.epoch = {true, options.epoch.seconds.value_or(option::Epoch::kVirtualDefault)};
+    options.cpus.count = 1;  // In a file from before there could be more.
     for (const json::Value& setting : settings.fields(kOptionNames)) {
       // Only a path can have escapes.
       const bool is_path = setting && is_keyword(setting.key().raw(), "replay");

@@ -177,12 +177,14 @@ void begin_slice(const Thread& thread, VirtualTime start, std::optional<VirtualT
       .stop_ns = start.value,
       .release_ns = release.value_or(VirtualTime{-1}).value,
       .priority = thread.priority,
+      .cpus = thread.cpus & scheduler.cpus(),
       .task = thread.id,
       .site = 0,
       .reason = trace::Reason::kExit,
       .takes_turns = thread.policy.kind == core::Policy::Kind::kRoundRobin,
       .timed_out = release && thread.timed_out,
       .departed = 0,
+      .cpu = thread.cpu,
   });
 }
 
@@ -313,12 +315,6 @@ void note_join(const Thread& thread) {
   if (explore::Task* const task = task_in_report(thread)) {
     task->joiner = self->id;
     task->joined_at = Point::at(self->stats.ticks.value);
-  }
-}
-
-void note_pinning(int cpu) {
-  if (exchange != nullptr) {
-    exchange->report.pinned_cpus |= uint64_t{1} << cpu % 64;
   }
 }
 

@@ -33,7 +33,6 @@ void note_deadline_miss(const Thread& thread, VirtualTime deadline);
 
 void note_routine(const Thread& thread, const void* routine);
 void note_join(const Thread& thread);
-void note_pinning(int cpu);
 
 void admit(Thread& thread);
 // The exit is one more place for a departure, and no poll: nothing else happens there.

@@ -6,11 +6,11 @@
 #include <climits>
 
 #include "drts/format/number.h"
+#include "host/cpus.h"
 #include "host/input_mode.h"
 #include "output/message.h"
 #include "platform/no_cancellation.h"
 #include "platform/real_function.h"
-#include "posix/process/affinity.h"
 #include "sandbox/kernel.h"
 
 namespace drts::posix {
@@ -29,7 +29,7 @@ std::optional<int> value_for(std::string_view key, int cpu) {
     return cpu;
   }
   if (key == "siblings" || key == "cpu cores") {
-    return kShownCpus;
+    return host::cpus::shown();
   }
   return key == "physical id" ? std::optional(0) : std::nullopt;
 }
@@ -53,7 +53,7 @@ void write_descriptions(int real, int shown) {
     part = DRTS_REAL(read)(real, buffer.data() + size, buffer.size() - size);
   }
   const std::string_view all(buffer.data(), size);
-  for (int cpu = 0; cpu < kShownCpus; ++cpu) {
+  for (int cpu = 0; cpu < host::cpus::shown(); ++cpu) {
     for (std::string_view rest = slice(all, 0, all.find("\n\n")); !rest.empty();) {
       const std::string_view line = slice(rest, 0, rest.find('\n'));
       const std::string_view key = slice(line, 0, line.find(':'));
@@ -84,10 +84,10 @@ CpuPath::CpuPath(const char* path) : given_(path) {
   }
   const size_t end = whole.find('/', kCpuFolder.size() + 1);
   const std::optional<int> cpu = cpu_named(slice(whole, kCpuFolder.size() + 1, end));
-  if (cpu && (*cpu >= kShownCpus ||
+  if (cpu && (*cpu >= host::cpus::shown() ||
               sandbox::status_of(Text<63>(slice(whole, 0, end)).c_str()).mode == 0)) {
     other_.append(kCpuFolder)
-        .append(*cpu < kShownCpus ? "/cpu0" : "/none")
+        .append(*cpu < host::cpus::shown() ? "/cpu0" : "/none")
         .append(slice(whole, end));
   }
 }
@@ -103,7 +103,7 @@ void show_own_cpus(const char* path, int fd) {
     return;
   }
   if (is_list) {
-    output::write_all(shown, Text<15>().format("0-%d\n", kShownCpus - 1).view());
+    output::write_all(shown, Text<15>().format("0-%d\n", host::cpus::shown() - 1).view());
   } else {
     write_descriptions(fd, shown);
   }

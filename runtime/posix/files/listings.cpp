@@ -5,10 +5,10 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "host/cpus.h"
 #include "platform/real_function.h"
 #include "posix/fd/cpu_files.h"
 #include "posix/files/file_inputs.h"
-#include "posix/process/affinity.h"
 #include "posix/quick_call.h"
 #include "posix/raw_call.h"
 #include "sandbox/files.h"
@@ -70,7 +70,7 @@ Kind* next_among_cpus(Kind* (*real)(DIR*), DIR* folder) {
       return entry;
     }
   }
-  Kind* const entry = listed < kShownCpus ? room_in<Kind>(folder) : nullptr;
+  Kind* const entry = std::cmp_less(listed, host::cpus::shown()) ? room_in<Kind>(folder) : nullptr;
   if (entry != nullptr) {
     fill(*entry, listed + 1, DT_DIR, Text<15>().format("cpu%u", listed).view());
     ++listed;

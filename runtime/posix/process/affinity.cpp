@@ -6,9 +6,10 @@
 
 #include <cstring>
 
+#include "host/cpus.h"
 #include "host/input_mode.h"
 #include "host/repeatability.h"
-#include "observers/search/steering.h"
+#include "observers/trace.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
 #include "posix/process/by_id.h"
@@ -21,7 +22,7 @@ using host::Thread;
 
 // Each of these two returns an error number.
 
-int set_affinity(Thread& thread, size_t size, const cpu_set_t* wanted) {
+int set_affinity(const Call& call, Thread& thread, size_t size, const cpu_set_t* wanted) {
   if (wanted == nullptr) {
     return EFAULT;
   }
@@ -31,7 +32,11 @@ int set_affinity(Thread& thread, size_t size, const cpu_set_t* wanted) {
     return EINVAL;
   }
   scheduling_of(thread).affinity = set;
-  note_affinity(thread);
+  // What a background task does must not change the schedule.
+  if (call.is_scheduled() && thread.role == Thread::Role::kDeterministic) {
+    host::cpus::pin(thread, set);
+    host::trace_task(thread);
+  }
   return 0;
 }
 
@@ -48,34 +53,29 @@ int get_affinity(const Thread& thread, size_t size, cpu_set_t* result) {
   return 0;
 }
 
-// The first one of the caller's mask. One that is not shown stands for one that is.
+// With one virtual CPU, the first of the caller's mask. One that is not shown stands for one that
+// is.
 int shown_cpu() {
   if (host::self == nullptr) {
     return 0;
+  }
+  if (host::scheduler.has_several_cpus() && !host::self->is_background()) {
+    return host::self->cpu % host::cpus::shown();
   }
   const cpu_set_t set = affinity_of(*host::self);
   int cpu = 0;
   while (!CPU_ISSET(cpu, &set)) {
     ++cpu;
   }
-  return host::follows_older_rules ? cpu : cpu % kShownCpus;
+  return host::follows_older_rules ? cpu : cpu % host::cpus::shown();
 }
 
 }  // namespace
 
-void note_affinity(const Thread& thread) {
-  const cpu_set_t& set = scheduling_of(thread).affinity;
-  for (int cpu = 0; host::steering::is_on && CPU_COUNT(&set) == 1 && cpu < CPU_SETSIZE; ++cpu) {
-    if (CPU_ISSET(cpu, &set)) {
-      host::steering::note_pinning(cpu);
-    }
-  }
-}
-
 cpu_set_t affinity_of(const Thread& thread) {
   cpu_set_t set = scheduling_of(thread).affinity;
   if (CPU_COUNT(&set) == 0) {
-    for (int cpu = 0; cpu < kShownCpus; ++cpu) {
+    for (int cpu = 0; cpu < host::cpus::shown(); ++cpu) {
       CPU_SET(cpu, &set);
     }
   }
@@ -87,7 +87,7 @@ cpu_set_t affinity_of(const Thread& thread) {
 DRTS_INTERCEPTOR_AS(int, sched_setaffinity, pid_t id, size_t size, const cpu_set_t* set) {
   Call call("sched_setaffinity");
   Thread* const thread = task_for(call, id);
-  return thread != nullptr ? call.finish_with(set_affinity(*thread, size, set))
+  return thread != nullptr ? call.finish_with(set_affinity(call, *thread, size, set))
                            : on_process(call, id, kChanges, [&](pid_t real) {
                                return DRTS_REAL(sched_setaffinity)(real, size, set);
                              });
@@ -105,7 +105,7 @@ DRTS_INTERCEPTOR_AS(int, sched_getaffinity, pid_t id, size_t size, cpu_set_t* se
 DRTS_INTERCEPTOR_AS(int, pthread_setaffinity_np, pthread_t handle, size_t size,
                     const cpu_set_t* set) {
   const Call call("pthread_setaffinity_np");
-  return on_thread(handle, [&](Thread& thread) { return set_affinity(thread, size, set); });
+  return on_thread(handle, [&](Thread& thread) { return set_affinity(call, thread, size, set); });
 }
 
 DRTS_INTERCEPTOR_AS(int, pthread_getaffinity_np, pthread_t handle, size_t size, cpu_set_t* set) {
@@ -130,16 +130,16 @@ DRTS_INTERCEPTOR int getcpu(unsigned* cpu, unsigned* node) noexcept {
 }
 
 DRTS_INTERCEPTOR int get_nprocs() noexcept {
-  return kShownCpus;
+  return host::cpus::shown();
 }
 
 DRTS_INTERCEPTOR int get_nprocs_conf() noexcept {
-  return kShownCpus;
+  return host::cpus::shown();
 }
 
 DRTS_INTERCEPTOR long sysconf(int name) noexcept {
   if (name == _SC_NPROCESSORS_CONF || name == _SC_NPROCESSORS_ONLN) {
-    return kShownCpus;
+    return host::cpus::shown();
   }
   if (name == _SC_AVPHYS_PAGES) {
     host::note_outside_input("sysconf(_SC_AVPHYS_PAGES) gives other values in every run");

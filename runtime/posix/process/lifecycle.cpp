@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "background/tasks.h"
+#include "host/cpus.h"
 #include "host/deadlock.h"
 #include "observers/incidents.h"
 #include "observers/intervals.h"
@@ -17,7 +18,6 @@
 #include "platform/sanitizer.h"
 #include "port/linux/threads.h"
 #include "posix/background_entry.h"
-#include "posix/process/affinity.h"
 #include "posix/process/keys.h"
 #include "posix/process/naming.h"
 #include "posix/process/scheduling_state.h"
@@ -190,6 +190,7 @@ void adopt_main_thread() {
   name_new_task(thread);
   scheduler.start(thread, model.quantum(), options.seed.value);
   enter_task(thread);
+  cpus::start();
 }
 
 int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attributes) {
@@ -213,10 +214,12 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
     }
     name_new_task(thread);
     core.add(thread);
+    if (thread.role == Thread::Role::kDeterministic) {
+      cpus::pin(thread, scheduling_of(thread).affinity);
+    }
     enter_task(thread);
     if (steering::is_on) {
       steering::note_routine(thread, reinterpret_cast<const void*>(lifecycle_of(thread).routine));
-      note_affinity(thread);
     }
     signals::redirect();
   }

@@ -1,5 +1,5 @@
 // sched_setattr and sched_getattr, the way to SCHED_DEADLINE. They refuse what Linux would refuse
-// root on a machine with one CPU.
+// root on a machine with the virtual CPUs.
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -109,7 +109,7 @@ bool is_admitted(const Thread& thread, const core::Policy& policy) {
   host::threads.for_each([&](const Thread& other) {
     reserved += &other != &thread && !other.has_ended() ? share_of(other.policy) : 0;
   });
-  return reserved <= kMostReserved;
+  return reserved <= kMostReserved * std::max(std::popcount(host::scheduler.cpus()), 1);
 }
 
 // Returns an error number.

@@ -18,7 +18,8 @@ TimeUse::TimeUse(const Timeline& timeline) {
     }
     busy += slice.stop - slice.start;
     switching += std::min(cost->second, slice.stop - slice.start);
-    if (last != nullptr && trace::is_preemption(last->reason)) {
+    // With several CPUs, a slice lasts until the event that ends it.
+    if (last != nullptr && trace::is_preemption(last->reason) && !timeline.has_several_cpus()) {
       budget_idle += slice.start - last->stop;
     }
     last = &slice;

@@ -26,6 +26,7 @@ struct Timeline {
     uint32_t phase = 0;  // As it starts.
     trace::Reason reason = trace::Reason::kExit;
     bool for_mutex = false;
+    uint8_t cpu = 0;
   };
 
   struct Job {
@@ -71,6 +72,7 @@ struct Timeline {
     std::string name;      // The last that it had.
     int64_t priority = 0;  // As in its last job.
     bool priority_changed = false;
+    CpuSet cpus = kAnyCpu;  // Those that it may use, in any job after its start-up.
     // Of its last SCHED_DEADLINE reservation, if the trace has that.
     int64_t reserved_period = 0;
     int64_t reserved_deadline = 0;
@@ -129,7 +131,8 @@ struct Timeline {
     visit(phase, to - from);
   }
 
-  int64_t duration() const { return slices.back().stop; }
+  int64_t duration() const { return std::max(slices.back().stop, last_stop); }
+  bool has_several_cpus() const { return !std::has_single_bit(cpus); }
 
   // Whether it lacks the start or the end of its trace's run, on purpose.
   bool is_part() const { return origin != 0 || ends_early; }
@@ -142,14 +145,17 @@ struct Timeline {
   Functions functions;
   std::vector<Profile::Counter> counters;
   int64_t poll_bound = 0;
+  CpuSet cpus = only_cpu(0);
+  int64_t last_stop = 0;  // Of any slice.
 
   // In each of these, entry 0 stands for none.
   std::vector<std::string> phases = std::vector<std::string>(1);
   std::vector<std::string> calls = std::vector<std::string>(1);  // "compress2 at link.c:41"
   std::vector<SourceLocation> sites = std::vector<SourceLocation>(1);
 
-  std::vector<Task> tasks;    // In order of creation.
-  std::vector<Slice> slices;  // Never empty.
+  std::vector<Task> tasks;  // In order of creation.
+  // Never empty, and in order of their starts. Those of different CPUs overlap.
+  std::vector<Slice> slices;
   std::vector<Sample> samples;
   std::vector<Incident> incidents;
 };

@@ -24,7 +24,7 @@ class TimelineBuilder {
   }
 
   Timeline build() {
-    slice_.task = index_of(0);
+    begin_slice(0, 0, -1, 0);
     while (std::optional<Record> record = reader_.next()) {
       origin_.shift(record->body);
       std::visit([&](const auto& body) { add(body, record->text); }, record->body);
@@ -32,9 +32,13 @@ class TimelineBuilder {
     require(has_function_, "it ends before the program began");
     timeline_.origin = origin_.time();
     timeline_.ends_early = reader_.is_past_window();
-    slice_.stop = now_;
-    slice_.ticks = timeline_.tasks[slice_.task].ticks;
-    timeline_.slices.push_back(slice_);
+    require(!timeline_.slices.empty(), "no task runs in this part of it");
+    timeline_.last_stop = now_;
+    for (const auto& [cpu, index] : open_slices_) {
+      Timeline::Slice& slice = timeline_.slices[index];
+      slice.stop = now_;
+      slice.ticks = timeline_.tasks[slice.task].ticks;
+    }
     for (uint32_t index = 0; index < states_.size(); ++index) {
       end_wait(index);
     }
@@ -47,7 +51,9 @@ class TimelineBuilder {
   // What is known of a task now, as opposed to in its last job.
   struct State {
     int64_t priority = 0;
+    CpuSet cpus = kAnyCpu;
     uint32_t phase = 0;
+    size_t slice = 0;       // Its last.
     int64_t ready_at = -1;  // When it can run again, if that is known and it does not run.
   };
 
@@ -65,7 +71,7 @@ class TimelineBuilder {
       states_.emplace_back();
       if (id != 0 && id < kFirstUnscheduledId) {
         created_in_slice_.push_back(found->second);
-        timeline_.tasks.back().creator = slice_.task;
+        timeline_.tasks.back().creator = running_;
         timeline_.tasks.back().created_at = now_;
       }
     }
@@ -152,13 +158,17 @@ class TimelineBuilder {
   void add(const trace::Task& record, const std::string& text) {
     require(record.period_ns == 0 || (record.period_ns > 0 && record.deadline_ns > 0),
             "it is corrupt: a period or a deadline is out of range");
+    running_ = timeline_.has_several_cpus() ? index_of(record.by) : running_;
     const uint32_t index = index_of(record.task);
     Task& task = timeline_.tasks[index];
     task.name = text;
     task.takes_turns = record.round_robin != 0;
     states_[index].priority = record.priority;
+    states_[index].cpus = ~record.barred_cpus;
+    task.cpus |= states_[index].cpus;
     if (task.later_jobs().empty()) {
       task.priority = record.priority;
+      task.cpus = states_[index].cpus;
     }
     if (record.period_ns == 0) {
       return;
@@ -185,7 +195,7 @@ class TimelineBuilder {
   }
 
   void add(const trace::Standing& standing, const std::string& phase) {
-    require(now_ == 0 && timeline_.slices.empty(), "it is corrupt: it begins twice");
+    require(now_ == 0 && !has_switch_, "it is corrupt: it begins twice");
     const uint32_t index = index_of(standing.task);
     timeline_.tasks[index].creator.reset();
     created_in_slice_.clear();
@@ -195,51 +205,83 @@ class TimelineBuilder {
   }
 
   void add(const trace::Resume& resume, const std::string& /*text*/) {
-    require(now_ == 0 && timeline_.slices.empty(), "it is corrupt: it begins twice");
-    begin_slice(resume.task, resume.release_ns, resume.real_start_ns);
+    require(now_ == 0 && !has_switch_, "it is corrupt: it begins twice");
+    if (!std::exchange(has_resume_, true)) {
+      timeline_.slices.clear();
+      open_slices_.clear();
+    }
+    begin_slice(resume.cpu, resume.task, resume.release_ns, resume.real_start_ns);
+  }
+
+  void add(const trace::Cpus& cpus, const std::string& /*text*/) {
+    if (!timeline_.has_several_cpus() && !open_slices_.empty()) {
+      for (Timeline::Slice& slice : timeline_.slices) {
+        slice.cpu = static_cast<uint8_t>(cpus.first);
+      }
+      open_slices_ = {{cpus.first, open_slices_.begin()->second}};
+    }
+    timeline_.cpus = cpus.cpus;
   }
 
   void add(const trace::Switch& change, const std::string& /*text*/) {
-    slice_.task = advance(change.task, change.ticks, change.stop_ns);
-    slice_.stop = change.stop_ns;
-    slice_.ticks = change.ticks;
-    slice_.site = site_index(change.site);
-    slice_.reason = change.reason;
-    slice_.for_mutex = change.for_mutex != 0;
-    timeline_.slices.push_back(slice_);
-    for (const uint32_t created : std::exchange(created_in_slice_, {})) {
-      states_[created].ready_at = created != slice_.task ? now_ : -1;
+    has_switch_ = true;
+    const auto open = open_slices_.extract(change.cpu);
+    require(open.empty() == (change.task == trace::kNoTask), "it is corrupt: a switch is missing");
+    if (!open.empty()) {
+      end_slice(timeline_.slices[open.mapped()], change);
     }
-    Task& task = timeline_.tasks[slice_.task];
+    advance(change.start_ns);
+    begin_slice(change.cpu, change.next, change.release_ns, change.real_start_ns);
+  }
+
+  void end_slice(Timeline::Slice& slice, const trace::Switch& change) {
+    slice.task = advance(change.task, change.ticks, change.stop_ns);
+    slice.stop = change.stop_ns;
+    slice.ticks = change.ticks;
+    slice.site = site_index(change.site);
+    slice.reason = change.reason;
+    slice.for_mutex = change.for_mutex != 0;
+    if (const auto delayed = delayed_.extract(change.next); !delayed.empty()) {
+      timeline_.incidents[delayed.mapped()].running = slice.task;
+    }
+    for (const uint32_t created : std::exchange(created_in_slice_, {})) {
+      states_[created].ready_at = created != slice.task ? now_ : -1;
+    }
+    Task& task = timeline_.tasks[slice.task];
     task.takes_turns |= change.reason == trace::Reason::kQuantum;
     if (change.reason == trace::Reason::kExit) {
       note_exit(task);
     } else if (trace::is_preemption(change.reason)) {
-      states_[slice_.task].ready_at = now_;
+      states_[slice.task].ready_at = now_;
     } else if (change.reason == trace::Reason::kSleep && task.first_sleep == now_) {
-      states_[slice_.task].ready_at = task.first_release;
+      states_[slice.task].ready_at = task.first_release;
     }
     if (change.reason == trace::Reason::kSleep ||
-        (change.reason == trace::Reason::kBlock && !slice_.for_mutex)) {
+        (change.reason == trace::Reason::kBlock && !slice.for_mutex)) {
       task.blocked_at = change.reason == trace::Reason::kBlock ? now_ : -1;
       task.resumed_at = -1;
     }
-
-    advance(change.start_ns);
-    begin_slice(change.next, change.release_ns, change.real_start_ns);
   }
 
-  void begin_slice(uint32_t id, int64_t release, int64_t real_start) {
-    const uint32_t next = index_of(id);
+  void begin_slice(uint32_t cpu, uint32_t id, int64_t release, int64_t real_start) {
+    if (id == trace::kNoTask) {
+      return;
+    }
+    const uint32_t next = running_ = index_of(id);
+    if (timeline_.has_several_cpus()) {
+      std::erase(created_in_slice_, next);
+    }
     if (Task& resumed = timeline_.tasks[next]; resumed.blocked_at >= 0 && resumed.resumed_at < 0) {
       resumed.resumed_at = now_;
     }
     end_wait(next);
-    slice_ = {.start = now_,
-              .timer = std::min(release, now_),
-              .real_start = std::max<int64_t>(real_start, 0),
-              .task = next,
-              .phase = states_[next].phase};
+    open_slices_[cpu] = states_[next].slice = timeline_.slices.size();
+    timeline_.slices.push_back({.start = now_,
+                                .timer = std::min(release, now_),
+                                .real_start = std::max<int64_t>(real_start, 0),
+                                .task = next,
+                                .phase = states_[next].phase,
+                                .cpu = static_cast<uint8_t>(cpu)});
   }
 
   void add(const trace::Job& job, const std::string& /*text*/) {
@@ -269,7 +311,7 @@ class TimelineBuilder {
 
   void add(const trace::Sample& sample, const std::string& /*text*/) {
     const uint32_t index = advance(sample.task, sample.ticks, sample.virtual_ns);
-    timeline_.samples.push_back({timeline_.slices.size(), sample.ticks,
+    timeline_.samples.push_back({states_[index].slice, sample.ticks,
                                  std::max<int64_t>(sample.real_ns, 0), states_[index].phase});
   }
 
@@ -281,8 +323,13 @@ class TimelineBuilder {
     if (is_new) {
       timeline_.calls.push_back(text);
     }
-    timeline_.incidents.push_back({incident.virtual_ns, incident.late_ns, index_of(incident.task),
-                                   slice_.task, incident.problem, call->second});
+    const uint32_t task = index_of(incident.task);
+    if (timeline_.has_several_cpus() && incident.problem == trace::Problem::kBlocking) {
+      delayed_[incident.task] = timeline_.incidents.size();
+    }
+    timeline_.incidents.push_back({incident.virtual_ns, incident.late_ns, task,
+                                   timeline_.has_several_cpus() ? task : running_, incident.problem,
+                                   call->second});
   }
 
   // A signal can end the run between a decision and its Switch.
@@ -306,7 +353,12 @@ class TimelineBuilder {
   TraceReader reader_;
   Origin origin_;
   Timeline timeline_;
-  Timeline::Slice slice_;  // The one that has not ended.
+  std::map<uint32_t, size_t> open_slices_;  // By CPU.
+  // By task: a release that was late on one of several CPUs. Its Switch tells who was in the way.
+  std::map<uint32_t, size_t> delayed_;
+  uint32_t running_ = 0;  // With several CPUs, only for a Task record.
+  bool has_switch_ = false;
+  bool has_resume_ = false;
   int64_t now_ = 0;
   bool has_function_ = false;
   std::vector<State> states_;

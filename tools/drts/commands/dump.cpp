@@ -25,6 +25,9 @@ class RecordPrinter {
     if (setup.has_epoch != 0) {
       std::printf(" epoch=%" PRIu32, setup.epoch);
     }
+    if (setup.cpus != 0 && setup.cpu_count() != 0) {
+      std::printf(" cpus=%" PRIu32, setup.cpu_count());
+    }
     std::putchar('\n');
   }
 
@@ -54,19 +57,25 @@ class RecordPrinter {
   }
 
   void operator()(const trace::Task& task) const {
-    std::printf("task id=%u name=%s priority=%u period=%" PRId64 " deadline=%" PRId64 "\n",
-                task.task, name(task.task).c_str(), task.priority, task.period_ns,
-                task.deadline_ns);
+    std::printf("task id=%u name=%s priority=%u period=%" PRId64 " deadline=%" PRId64 "%s\n",
+                task.task, name(task.task).c_str(), task.priority, task.period_ns, task.deadline_ns,
+                task.barred_cpus != 0 ? (" cpus=" + cpu_list(~task.barred_cpus)).c_str() : "");
+  }
+
+  void operator()(const trace::Cpus& cpus) const {
+    std::printf("cpus all=%s first=%u\n", cpu_list(cpus.cpus).c_str(), cpus.first);
   }
 
   void operator()(const trace::Switch& change) const {
     const std::string release = change.release_ns < 0 ? "-" : std::to_string(change.release_ns);
-    std::printf("switch stop=%" PRId64 " task=%s reason=%s ticks=%" PRId64
-                " site=%s next=%s start=%" PRId64 " release=%s real=%" PRId64 "%s\n",
-                change.stop_ns, name(change.task).c_str(),
-                name_of(trace::kReasonNames, change.reason).c_str(), change.ticks,
-                place(change.site).c_str(), name(change.next).c_str(), change.start_ns,
-                release.c_str(), change.real_start_ns, change.for_mutex != 0 ? " for=mutex" : "");
+    std::printf(
+        "switch stop=%" PRId64 " task=%s reason=%s ticks=%" PRId64 " site=%s next=%s start=%" PRId64
+        " release=%s real=%" PRId64 "%s%s\n",
+        change.stop_ns, name(change.task).c_str(),
+        change.task != trace::kNoTask ? name_of(trace::kReasonNames, change.reason).c_str() : "-",
+        change.ticks, place(change.site).c_str(), name(change.next).c_str(), change.start_ns,
+        release.c_str(), change.real_start_ns, change.for_mutex != 0 ? " for=mutex" : "",
+        cpu(change.cpu).c_str());
   }
 
   void operator()(const trace::Phase& phase) const {
@@ -143,8 +152,8 @@ class RecordPrinter {
   }
 
   void operator()(const trace::Resume& resume) const {
-    std::printf("resume task=%s start=%" PRId64 " real=%" PRId64 "\n", name(resume.task).c_str(),
-                resume.start_ns, resume.real_start_ns);
+    std::printf("resume task=%s start=%" PRId64 " real=%" PRId64 "%s\n", name(resume.task).c_str(),
+                resume.start_ns, resume.real_start_ns, cpu(resume.cpu).c_str());
   }
 
   void operator()(const trace::Image& image) const {
@@ -208,6 +217,9 @@ class RecordPrinter {
   }
 
  private:
+  std::string cpu(uint32_t number) const {
+    return reader_.cpus() != 0 ? " cpu=" + std::to_string(number) : "";
+  }
   std::string name(uint32_t task) const { return reader_.task_name(task); }
 
   std::string place(uint64_t site) const {

@@ -210,12 +210,6 @@ class Explore : public Command {
       text += "In some runs " + printable(explorer.stuck_task()) +
               " stopped making jobs; --fail-on stuck shows how.\n";
     }
-    if (run.report.pinned_cpus != 0 && !std::has_single_bit(run.report.pinned_cpus) &&
-        !request_.settings.bounds.lifts_priorities) {
-      text +=
-          "Tasks are pinned to different CPUs, and drts runs them on one; --ignore-priorities "
-          "finds the races that need two.\n";
-    }
     if (!polls_for_accesses(run)) {
       text +=
           "Code that was built without --drts-preempt=access was preempted only at loops and "

@@ -198,7 +198,13 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
   aim.is_doubtful = is_joined_between(held, other);
   aim.effect = mix(other.task, departure.until.order);
 
-  const bool stands_aside = are_ordinary || (!can_preempt && bounds_.lifts_priorities);
+  const bool runs_beside = (other.slice->cpus & ~only_cpu(held.slice->cpu % kMaxCpus)) != 0;
+  const bool stands_aside =
+      are_ordinary || (!can_preempt && !runs_beside && bounds_.lifts_priorities);
+  const Side last = runs_beside && is_in_turn ? end_of_turn(other) : other;
+  if (runs_beside && is_in_turn) {
+    departure.until = last.point;
+  }
   if (stands_aside) {
     // Only the time that the other task spends waiting for a timer counts against the bound on
     // delays. In the rest, the held task merely gives up its share of the CPU.
@@ -210,6 +216,8 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
     if (is_in_turn && other.slice->priority < priority) {
       return std::nullopt;
     }
+  } else if (runs_beside) {
+    departure.at_once = !is_in_turn;
   } else if (can_preempt ? !is_in_turn : (is_in_turn || !make_late(move, held, other, aim))) {
     return std::nullopt;
   }
@@ -225,10 +233,25 @@ std::optional<Aim> Aimer::await_task(const Move& move, const Side& held, const S
         behaviour_.site(move.held).only_reads() ? Departure::Tear::kRead : Departure::Tear::kWrite;
     aim.effect = mix(aim.effect, 1 + static_cast<uint64_t>(departure.tears));
   }
-  const int64_t distance = other.moment.ns - aim.start_ns;
+  const int64_t distance = last.moment.ns - aim.start_ns;
   const bool takes_turns = stands_aside || other.slice->priority == priority;
   departure.limit_ns = distance + distance / 4 + (takes_turns ? kSlackForTurnsNs : kSlackNs);
   return aim;
+}
+
+// A task on another CPU does not keep the held one waiting, as one that has preempted it would. So
+// the hold itself must last until that task gives up its CPU, or has gone well past the event.
+Aimer::Side Aimer::end_of_turn(const Side& side) const {
+  const std::vector<wire::Slice>& slices = history_.slices();
+  uint32_t last = side.moment.slice;
+  while (slices[last].reason == trace::Reason::kPause &&
+         history_.resumption(last) < slices.size() &&
+         slices[last].stop_ns < side.moment.ns + kSlackNs) {
+    last = history_.resumption(last);
+  }
+  const wire::Slice& slice = slices[last];
+  const Point end = slice.end != wire::Slice::kOpen ? Point::at(slice.end.ticks()) : slice.begin;
+  return {side.task, std::max(end, side.point.next()), {last, slice.stop_ns}, &slice};
 }
 
 // The other task cannot preempt a task of higher priority, so the only way to reorder them is to

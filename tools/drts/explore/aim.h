@@ -59,6 +59,7 @@ class Aimer {
   std::optional<Aim> aim_event(const Move& move, const wire::Event& event, uint64_t skipped);
   std::optional<Aim> await_handler(const Side& held, const Side& handler) const;
   std::optional<Aim> await_task(const Move& move, const Side& held, const Side& other) const;
+  Side end_of_turn(const Side& side) const;
   bool make_late(const Move& move, const Side& held, const Side& other, Aim& aim) const;
   bool is_joined_between(const Side& held, const Side& other) const;
   // Whether another ordinary task would run before the other one.

@@ -28,7 +28,7 @@ std::vector<Point> job_starts(const History& history, uint32_t task) {
   std::vector<Point> points{Point{}};
   for (const uint32_t index : history.slices_of(task)) {
     if (const wire::Slice& slice = history.slices()[index];
-        !trace::is_preemption(slice.reason) && slice.end != wire::Slice::kOpen) {
+        !trace::is_interruption(slice.reason) && slice.end != wire::Slice::kOpen) {
       points.push_back(slice.end);
     }
   }

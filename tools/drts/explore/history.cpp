@@ -11,7 +11,7 @@ History::History(const Run& run) : tasks_(run.tasks), by_task_(run.tasks.size())
     std::optional<Release> release;
     if (!own.empty()) {
       const wire::Slice& before = slices_[own.back()];
-      if (trace::is_preemption(before.reason) || before.reason == trace::Reason::kYield) {
+      if (trace::is_interruption(before.reason) || before.reason == trace::Reason::kYield) {
         release = releases_[own.back()];
       } else if (slice.release_ns >= 0) {
         release = {Point::at(before.end.ticks()), slice.release_ns};

@@ -245,6 +245,7 @@ void Request::complete() {
   if (options.until.ns) {
     setup.options.emplace_back("until", std::to_string(*options.until.ns) + "ns");
   }
+  setup.options.emplace_back("cpus", options.cpus.text().view());
   if (!options.fix_addresses.on) {
     setup.options.emplace_back("fix_addresses", "off");
   }

@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "export/cpu_track.h"
 #include "export/task_track.h"
 #include "support/diagnostics.h"
 #include "support/source_line.h"
@@ -29,9 +30,12 @@ class Exporter {
     while (const std::optional<Record> record = reader_.next()) {
       std::visit([&](const auto& body) { add(body, printable(record->text)); }, record->body);
     }
-    begin(0, 0);
+    begin();
     for (auto& [id, each] : tasks_) {
       each.finish(now_);
+    }
+    for (auto& [number, each] : cpus_) {
+      each.enter(now_, "");
     }
     return output_.serialize();
   }
@@ -50,15 +54,15 @@ class Exporter {
     }
   }
 
-  // Only the first call counts.
-  void begin(uint32_t running, int64_t time) {
+  // A trace that has no Resume begins in main.
+  void begin() {
     if (!std::exchange(has_begun_, true)) {
-      task(running).enter_state(time, kRuns);
+      task(0).enter_state(0, kRuns);
     }
   }
 
   int64_t advance(int64_t time) {
-    begin(0, 0);
+    begin();
     require(time >= now_);
     return now_ = time;
   }
@@ -91,35 +95,69 @@ class Exporter {
   }
 
   void add(const trace::Resume& resume, const std::string& /*text*/) {
-    require(!has_begun_ && resume.start_ns >= 0);
+    require(switches_ == 0 && resume.start_ns >= now_);
     now_ = resume.start_ns;
-    for (const auto& [standing, phase] : standings_) {
+    has_begun_ = true;
+    for (const auto& [standing, phase] : std::exchange(standings_, {})) {
       task(standing.task)
           .enter_state(
               now_, standing.is_ready != 0 && standing.task != resume.task ? "is preempted" : "");
       task(standing.task).enter_phase(now_, phase, {});
     }
-    begin(resume.task, now_);
+    run_on(resume.cpu, resume.task);
+  }
+
+  void add(const trace::Cpus& cpus, const std::string& /*text*/) {
+    if (cpus_.empty() && standings_.empty()) {
+      begin();
+      enter_cpu(cpus.first, running_, running_since_);
+    }
+  }
+
+  void enter_cpu(uint32_t cpu, uint32_t id, int64_t time) {
+    cpus_.try_emplace(cpu, output_, cpu)
+        .first->second.enter(time, id != trace::kNoTask ? reader_.task_name(id) : "");
+  }
+
+  void run_on(uint32_t cpu, uint32_t id) {
+    if (id != trace::kNoTask) {
+      task(id).enter_state(now_, kRuns);
+    }
+    if (reader_.cpus() != 0) {
+      enter_cpu(cpu, id, now_);
+    }
+    running_ = id;
+    running_since_ = now_;
   }
 
   void add(const trace::Switch& change, const std::string& /*text*/) {
+    ++switches_;
+    if (change.task != trace::kNoTask) {
+      end_slice(change);
+    }
+    advance(change.start_ns);
+    run_on(change.cpu, change.next);
+    if (change.next != trace::kNoTask && change.release_ns >= 0) {
+      task(change.next).note_timer(std::min(change.release_ns, now_));
+    }
+  }
+
+  void end_slice(const trace::Switch& change) {
+    Notes notes{{"switch", switches_},
+                {"reason", name_of(trace::kReasonNames, change.reason)},
+                {"task_ticks", change.ticks}};
+    if (reader_.cpus() != 0) {
+      notes.push_back({"cpu", change.cpu});
+    }
     TaskTrack& from = task(change.task);
-    from.enter_state(
-        advance(change.stop_ns), state_after(change),
-        with_place(change.site, {{"switch", ++switches_},
-                                 {"reason", name_of(trace::kReasonNames, change.reason)},
-                                 {"task_ticks", change.ticks}}));
+    from.enter_state(advance(change.stop_ns), state_after(change),
+                     with_place(change.site, std::move(notes)));
     // Early traces have no Job records.
     if (change.reason == trace::Reason::kSleep || change.reason == trace::Reason::kExit) {
       from.end_open_job(now_);
     }
     if (change.reason == trace::Reason::kExit) {
       from.enter_phase(now_, "", {});
-    }
-    TaskTrack& next = task(change.next);
-    next.enter_state(advance(change.start_ns), kRuns);
-    if (change.release_ns >= 0) {
-      next.note_timer(std::min(change.release_ns, now_));
     }
   }
 
@@ -195,6 +233,9 @@ class Exporter {
   TraceReader reader_;
   PerfettoTrace output_;
   std::map<uint32_t, TaskTrack> tasks_;
+  std::map<uint32_t, CpuTrack> cpus_;
+  uint32_t running_ = 0;  // The last task to begin a slice, and when.
+  int64_t running_since_ = 0;
   std::unordered_map<uint64_t, LockState> locks_;
   std::string coming_wait_;  // Of the running task.
   std::vector<std::pair<trace::Standing, std::string>> standings_;

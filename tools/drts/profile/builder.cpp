@@ -127,7 +127,7 @@ void ProfileBuilder::add(const Record& record, const TraceReader& reader) {
   } else if (const auto* part = std::get_if<trace::AsidePart>(&record.body)) {
     profile_.asides.push_back({call_index(part->site, text, reader), part->part});
   } else if (const auto* change = std::get_if<trace::Switch>(&record.body)) {
-    tasks_[change->task].has_waited = !trace::is_preemption(change->reason);
+    tasks_[change->task].has_waited = !trace::is_interruption(change->reason);
   } else if (const auto* task = std::get_if<trace::Task>(&record.body)) {
     add_task(*task, text);
   } else if (const auto* phase = std::get_if<trace::Phase>(&record.body)) {

@@ -67,6 +67,14 @@ std::string milliseconds(int64_t ns) {
   return format_ms(VirtualTime{ns}).c_str();
 }
 
+std::string cpu_list(CpuSet cpus) {
+  std::string text;
+  for (const uint32_t cpu : EachCpu{cpus}) {
+    text += (text.empty() ? "" : ",") + std::to_string(cpu);
+  }
+  return text;
+}
+
 std::string join(const std::vector<std::string>& parts, std::string_view separator) {
   std::string text;
   for (const std::string& part : parts) {

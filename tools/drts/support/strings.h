@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "drts/format/cpu_set.h"
+
 namespace drts::tool {
 
 __attribute__((format(printf, 1, 2))) std::string format(const char* pattern, ...);
@@ -24,6 +26,9 @@ std::string count_of(int64_t count, std::string_view singular, std::string_view 
 
 // "12.400 ms"
 std::string milliseconds(int64_t ns);
+
+// "0,2,3"
+std::string cpu_list(CpuSet cpus);
 
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 

@@ -61,6 +61,9 @@ std::optional<Record> TraceReader::next() {
 }
 
 std::string TraceReader::task_name(uint32_t task) const {
+  if (task == trace::kNoTask) {
+    return "-";
+  }
   const auto found = task_names_.find(task);
   return found != task_names_.end() ? found->second : "#" + std::to_string(task);
 }
@@ -94,6 +97,12 @@ void TraceReader::check_range(const Names& names, Enum value, const char* what) 
   }
 }
 
+void TraceReader::check_cpu(uint32_t cpu, bool idles) const {
+  if (cpus_ == 0 ? cpu != 0 || idles : cpu >= kMaxCpus || (cpus_ & only_cpu(cpu)) == 0) {
+    file_.corrupt("a record is for a CPU that the run lacks");
+  }
+}
+
 std::optional<Record> TraceReader::decode() {
   const std::string text(record_.text);
   switch (record_.kind) {
@@ -120,6 +129,7 @@ std::optional<Record> TraceReader::decode() {
     case trace::Kind::kSwitch: {
       const auto change = body<trace::Switch>();
       check_range(trace::kReasonNames, change.reason, "reason for a switch");
+      check_cpu(change.cpu, change.task == trace::kNoTask || change.next == trace::kNoTask);
       if (change.reason == trace::Reason::kExit) {
         retire(change.task);
       }
@@ -180,7 +190,14 @@ std::optional<Record> TraceReader::decode() {
       if (!request_.window) {
         file_.refuse("it has only the end of its run; trace it without --trace-last");
       }
+      check_cpu(body<trace::Resume>().cpu, body<trace::Resume>().task == trace::kNoTask);
       return Record{body<trace::Resume>(), text};
+    case trace::Kind::kCpus: {
+      const auto cpus = body<trace::Cpus>();
+      cpus_ = cpus.cpus;
+      check_cpu(cpus.first, true);
+      return Record{cpus, text};
+    }
     default:
       if (const std::optional<RecordBody> input =
               file_.is_recording() ? decode_input() : std::nullopt) {

@@ -17,9 +17,9 @@ using RecordBody =
                  trace::Phase, trace::Sample, trace::Incident, trace::End, trace::Job,
                  trace::Interval, trace::Image, trace::Lock, trace::Timing, trace::Wait,
                  trace::LastCall, trace::Place, trace::Tallies, trace::AsidePart, trace::Standing,
-                 trace::Resume, recording::Process, recording::Result, recording::Bytes,
-                 recording::Arrival, recording::Killed, recording::Sent, recording::Ready,
-                 recording::Extent>;
+                 trace::Resume, trace::Cpus, recording::Process, recording::Result,
+                 recording::Bytes, recording::Arrival, recording::Killed, recording::Sent,
+                 recording::Ready, recording::Extent>;
 
 inline constexpr std::array<std::string_view, 4> kAccessNames{"none", "read", "write",
                                                               "read-write"};
@@ -75,6 +75,9 @@ class TraceReader {
   // Printable, and as of the last record that was read.
   std::string task_name(uint32_t task) const;
 
+  // Empty until the run has several.
+  CpuSet cpus() const { return cpus_; }
+
   // Null if the place is not known.
   const SourceLocation* location(uint64_t site) const;
 
@@ -86,6 +89,7 @@ class TraceReader {
   Body body(size_t least_size = sizeof(Body)) const;
   template <typename Names, typename Enum>
   void check_range(const Names& names, Enum value, const char* what) const;
+  void check_cpu(uint32_t cpu, bool idles) const;
   void retire(uint32_t task);
 
   Request request_;
@@ -93,6 +97,7 @@ class TraceReader {
   bool finished_ = false;
   uint64_t flat_bytes_ = sizeof(trace::FileHeader);
   trace::RawRecord record_;
+  CpuSet cpus_ = 0;
 
   std::unordered_map<uint32_t, std::string> task_names_;
   std::deque<uint32_t> exited_tasks_;

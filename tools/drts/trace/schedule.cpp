@@ -10,10 +10,12 @@ namespace drts::tool {
 namespace {
 
 constexpr std::array<std::string_view, trace::kReasonNames.size()> kReasonPhrases{
-    "is preempted", "ends its quantum", "is displaced", "yields", "sleeps", "blocks", "exits"};
+    "is preempted", "ends its quantum", "is displaced", "yields",
+    "sleeps",       "blocks",           "exits",        "is running"};
 
 auto key_of(const trace::Switch& s) {
-  return std::tie(s.task, s.next, s.ticks, s.site, s.stop_ns, s.start_ns, s.release_ns, s.reason);
+  return std::tie(s.task, s.next, s.ticks, s.site, s.stop_ns, s.start_ns, s.release_ns, s.reason,
+                  s.cpu);
 }
 
 auto key_of(const trace::Sample& s) {
@@ -110,12 +112,23 @@ std::optional<std::string> ScheduleReader::source_of(const Step& step) const {
 }
 
 std::string ScheduleReader::describe_switch(const trace::Switch& change) const {
-  std::string text = instant(change.stop_ns) + ": " + reader_.task_name(change.task) + " " +
-                     name_of(kReasonPhrases, change.reason);
+  const std::string when = instant(change.stop_ns) +
+                           (reader_.cpus() != 0 ? ", CPU " + std::to_string(change.cpu) : "") +
+                           ": ";
+  if (change.task == trace::kNoTask) {
+    return when + reader_.task_name(change.next) +
+           (change.release_ns >= 0 ? " is released" : " runs");
+  }
+  std::string text =
+      when + reader_.task_name(change.task) + " " + name_of(kReasonPhrases, change.reason);
   if (const SourceLocation* location = reader_.location(change.site)) {
     text += " at " + place_text(location->file, location->line);
   }
-  text += ", tick " + std::to_string(change.ticks) + "; " + reader_.task_name(change.next);
+  text += ", tick " + std::to_string(change.ticks);
+  if (change.next == trace::kNoTask) {
+    return text;
+  }
+  text += "; " + reader_.task_name(change.next);
   if (change.release_ns >= 0 && change.release_ns != change.start_ns) {
     text += ", released at " + instant(change.release_ns) + ",";
   }

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "drts/format/cpu_set.h"
 #include "drts/format/model.h"
 
 namespace drts {
@@ -47,7 +48,8 @@ struct TaskSet {
   struct Task {
     std::string name;
     Policy policy = Policy::kOrdinary;
-    int64_t priority = 0;  // From 1, for kFifo and kRoundRobin.
+    int64_t priority = 0;   // From 1, for kFifo and kRoundRobin.
+    CpuSet cpus = kAnyCpu;  // Those that it may use.
 
     // Any n + 1 consecutive releases span at least max(n * period - jitter, n * min_gap).
     VirtualTime period;
@@ -71,6 +73,16 @@ struct TaskSet {
   VirtualTime quantum{Model::kDefaultQuantumNs};
   std::vector<Mutex> mutexes;
   std::vector<Task> tasks;
+
+  // Those that some task names, or else one.
+  CpuSet cpus() const {
+    CpuSet named = 0;
+    for (const Task& task : tasks) {
+      named |= task.cpus != kAnyCpu ? task.cpus : 0;
+    }
+    return named != 0 ? named : only_cpu(0);
+  }
+  bool has_several_cpus() const { return !std::has_single_bit(cpus()); }
 
   bool read(const char* path, Problem& problem);
 };
@@ -153,10 +165,10 @@ class TaskSetReader {
 
   Task read_task(const json::Value& source, Wcei program) const {
     const auto [name, policy, priority, period, jitter, min_gap, sleep, deadline, ticks, a, b,
-                phases, locks, library, blocking, suspension, suspensions] =
+                phases, locks, library, blocking, suspension, suspensions, cpus] =
         source.fields(json::keys("name", "policy", "priority", "period", "jitter", "min_gap",
                                  "sleep", "deadline", "ticks", "a", "b", "phases", "locks",
-                                 "library", "blocking", "suspension", "suspensions"));
+                                 "library", "blocking", "suspension", "suspensions", "cpus"));
     Task task;
     task.name = text(name);
     if (!name) {
@@ -178,6 +190,7 @@ class TaskSetReader {
       task.deadline = positive(deadline, period ? task.period : task.deadline);
     }
     read_rank(task, source, policy, priority);
+    task.cpus = cpus ? read_cpus(cpus) : kAnyCpu;
 
     read_phases(task, phases, {"", ticks_of(ticks), function(program, a, b)}, bool{ticks});
     const bool has_work = std::ranges::any_of(task.phases, [](auto& p) { return p.ticks.value; });
@@ -203,6 +216,17 @@ class TaskSetReader {
     const int64_t least = task.suspension.value != 0 ? 1 : 0;
     task.suspensions = suspensions.integer(least, TaskSet::kMaxCount, least);
     return task;
+  }
+
+  static CpuSet read_cpus(const json::Value& list) {
+    CpuSet cpus = 0;
+    list.for_each_element([&](const json::Value& cpu) {
+      cpus |= only_cpu(static_cast<uint32_t>(cpu.integer(0, kMaxCpus - 1, 0)));
+    });
+    if (cpus == 0) {
+      list.expected("a list of one CPU or more, such as [1]");
+    }
+    return cpus;
   }
 
   static void read_rank(Task& task, const json::Value& source, const json::Value& policy,

@@ -1,5 +1,7 @@
 #include "analysis/delays.h"
 
+#include <ranges>
+
 #include "analysis/costs.h"
 
 namespace drts::tool {
@@ -39,12 +41,6 @@ struct Cursor {
   // rank, which may have later deadlines.
   int64_t blocked_below() const { return rank + (has_reservation ? 1 : 0); }
 };
-
-// Whether a timer ended the slice and the same task ran on, since no task of higher priority woke.
-// The slice must not be the last.
-bool is_interrupted(const Slice& slice) {
-  return slice.reason == trace::Reason::kBudget && (&slice + 1)->task == slice.task;
-}
 
 class DelayFinder {
  public:
@@ -88,6 +84,7 @@ class DelayFinder {
         add_gap_before(slice, cursor);
       }
       cursor.last_slice = &slice;
+      earlier_[slice.cpu].push_back(&slice);
     }
     add_late_events();
   }
@@ -98,6 +95,13 @@ class DelayFinder {
     VirtualTime uncounted;
     VirtualTime idle;
   };
+
+  // Whether a timer ended the slice and the same task ran on, since no task of higher priority
+  // woke. That costs nothing with several CPUs. The slice must not be the last.
+  bool is_interrupted(const Slice& slice) const {
+    return slice.reason == trace::Reason::kBudget && (&slice + 1)->task == slice.task &&
+           !timeline_.has_several_cpus();
+  }
 
   // The part of `time`, spent in a higher task's start-up or shutdown, that counts as blocking of
   // `victim`. The victim's bound already allows for one job of that task. If the start-up or
@@ -117,11 +121,13 @@ class DelayFinder {
     return time - covered;
   }
 
-  // Classifies the time from `since` until the victim's `slice` starts.
+  // Classifies the time from `since` until the victim's `slice` starts, on its CPU.
   Gap look_back(const Slice& slice, int64_t since, int64_t rank, Cursor& victim) const {
     Gap gap{.uncounted = {}, .idle = {slice.start - since}};
-    for (const Slice* other = &slice; other != timeline_.slices.data() && other[-1].stop > since;) {
-      --other;
+    for (const Slice* other : std::views::reverse(earlier_[slice.cpu])) {
+      if (other->stop <= since) {
+        break;
+      }
       const Cursor& owner = cursors_[other->task];
       const int64_t start = std::max(other->start, since);
       const VirtualTime length{other->stop - start};
@@ -181,9 +187,23 @@ class DelayFinder {
   // A long library call that delayed one release could delay a release of any task above its
   // caller, so each of those gets it as blocking.
   void add_late_events() {
+    std::vector<VirtualTime> worst(cursors_.size());
+    for (const uint32_t cpu : EachCpu{timeline_.cpus}) {
+      find_late_events(timeline_.has_several_cpus() ? only_cpu(cpu) : kAnyCpu, worst);
+    }
+    for (size_t i = 0; i < cursors_.size(); ++i) {
+      if (cursors_[i].task != nullptr) {
+        cursors_[i].task->blocking += worst[i];
+      }
+    }
+  }
+
+  // Among the tasks that may use one of these CPUs.
+  void find_late_events(CpuSet cpus, std::vector<VirtualTime>& worst_of_task) const {
+    const auto is_there = [&](size_t task) { return (timeline_.tasks[task].cpus & cpus) != 0; };
     std::map<int64_t, VirtualTime> worst_of_rank;
     for (const Timeline::Incident& incident : timeline_.incidents) {
-      if (incident.problem == trace::Problem::kBlocking) {
+      if (incident.problem == trace::Problem::kBlocking && is_there(incident.running)) {
         VirtualTime& worst = worst_of_rank[cursors_[incident.running].rank];
         worst = std::max(worst, VirtualTime{incident.late});
       }
@@ -192,16 +212,17 @@ class DelayFinder {
     for (auto& [rank, worst] : worst_of_rank) {
       worst = worst_below = std::max(worst_below, worst);
     }
-    for (const Cursor& cursor : cursors_) {
-      const auto above = worst_of_rank.lower_bound(cursor.blocked_below());
-      if (cursor.task != nullptr && above != worst_of_rank.begin()) {
-        cursor.task->blocking += std::prev(above)->second;
+    for (size_t i = 0; i < cursors_.size(); ++i) {
+      const auto above = worst_of_rank.lower_bound(cursors_[i].blocked_below());
+      if (is_there(i) && above != worst_of_rank.begin()) {
+        worst_of_task[i] = std::max(worst_of_task[i], std::prev(above)->second);
       }
     }
   }
 
   const Timeline& timeline_;
   std::vector<Cursor> cursors_;
+  std::array<std::vector<const Slice*>, kMaxCpus> earlier_;  // The slices so far, by CPU.
   VirtualTime preemption_;  // The highest cost of preempting any task.
 };
 

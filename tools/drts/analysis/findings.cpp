@@ -3,6 +3,7 @@
 #include <set>
 
 #include "analysis/costs.h"
+#include "analysis/partitions.h"
 #include "analysis/run_faults.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -116,7 +117,7 @@ std::optional<std::string> why_not_analyzable(const Timeline& timeline, const Tr
 }
 
 Findings::Findings(TaskSet task_set) : set(std::move(task_set)) {
-  const std::vector<TaskBound> bounds = bound_responses(set);
+  const std::vector<TaskBound> bounds = bound_responses_on_cpus(set);
   for (size_t i = 0; i < bounds.size(); ++i) {
     tasks.push_back({bounds[i], judge(set.tasks[i], bounds[i].response), {}, {}});
     const std::string name = quote(set.tasks[i].name);
@@ -308,6 +309,25 @@ void Findings::add_real_shares(const Profile& profile) {
   if (!missing.empty()) {
     notes.push_back("The profile lacks " + join(missing, ", ") + ", for which a is taken as true.");
   }
+}
+
+void Findings::judge_real_cpu(const Timeline* timeline) {
+  if (!set.has_several_cpus() && (timeline == nullptr || !timeline->has_several_cpus())) {
+    return;
+  }
+  const RealCpu& cpu = real_cpu.emplace(*this, run ? timeline : nullptr);
+  const std::string need =
+      format(" with all the virtual ones: at the %s rates they need %.2f%% of it",
+             real_share() ? "profile's" : "model's", cpu.share * 100);
+  const std::string lag =
+      cpu.lag.is_infinite() ? "" : ", and can put it " + milliseconds(cpu.lag.value) + " behind";
+  if (cpu.keeps_up()) {
+    notes.push_back("The one real CPU can keep up" + need + lag + ", which the deadlines allow.");
+    return;
+  }
+  faults.push_back(
+      "The one real CPU cannot keep up" + need + lag +
+      (lag.empty() ? "." : ", which is too late for " + quote(cpu.late_tasks.front()) + "."));
 }
 
 bool Findings::all_schedulable() const {

@@ -1,6 +1,7 @@
 // The results of `drts analyze`, as text and as JSON.
 #pragma once
 
+#include "analysis/real_cpu.h"
 #include "analysis/response_times.h"
 #include "analysis/traced_tasks.h"
 
@@ -43,6 +44,9 @@ struct Findings {
   // allows. Throws Error if the profile has none of the tasks.
   void add_real_shares(const Profile& profile);
 
+  // Comes last. `timeline` is the run, if there is one.
+  void judge_real_cpu(const Timeline* timeline);
+
   // Whether all is well: no task may miss, and there is no fault.
   bool all_schedulable() const;
 
@@ -54,6 +58,7 @@ struct Findings {
   TaskSet set;
   std::vector<Task> tasks;  // In the order of the set's.
   std::optional<Run> run;
+  std::optional<RealCpu> real_cpu;  // With several virtual ones.
   // Whole, printable sentences. Any fault makes the task set not schedulable.
   std::vector<std::string> notes;
   std::vector<std::string> faults;

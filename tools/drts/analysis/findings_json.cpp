@@ -12,6 +12,14 @@ Json nanoseconds(VirtualTime time) {
   return time.is_infinite() ? Json() : Json(time.value);
 }
 
+Json numbers_of(CpuSet cpus) {
+  Json json = Json::array();
+  for (const uint32_t cpu : EachCpu{cpus}) {
+    json.push_back(cpu);
+  }
+  return json;
+}
+
 void put_phase(Json& json, const TaskSet::Phase& phase) {
   json["ticks"] = phase.ticks.value;
   json["a"] = static_cast<double>(phase.wcei.rate) / Wcei::kRateUnit;
@@ -32,6 +40,9 @@ Json task_json(const TaskSet& set, const TaskSet::Task& task) {
     }
   };
   put_count("priority", task.priority);
+  if (task.cpus != kAnyCpu) {
+    json["cpus"] = numbers_of(task.cpus);
+  }
   put_time("period", task.period);
   put_time("jitter", task.jitter);
   put_time("min_gap", task.min_gap);
@@ -83,6 +94,10 @@ std::string as_json(const Findings& findings) {
       json["run"]["from_ns"] = run->from;
     }
   }
+  if (const std::optional<RealCpu>& cpu = findings.real_cpu) {
+    json["real_cpu"] = {
+        {"keeps_up", cpu->keeps_up()}, {"share", cpu->share}, {"lag_ns", nanoseconds(cpu->lag)}};
+  }
   for (size_t i = 0; i < findings.tasks.size(); ++i) {
     const auto& [bound, verdict, seen, real_share] = findings.tasks[i];
     Json task{{"name", findings.set.tasks[i].name},
@@ -91,6 +106,9 @@ std::string as_json(const Findings& findings) {
               {"blocking_ns", nanoseconds(bound.blocking)},
               {"response_ns", nanoseconds(bound.response)},
               {"deadline_ns", nanoseconds(findings.set.tasks[i].deadline)}};
+    if (findings.real_cpu) {
+      task["cpus"] = numbers_of(findings.set.tasks[i].cpus & findings.set.cpus());
+    }
     if (seen) {
       task["worst_seen_ns"] = seen->worst_response.value;
       task["deadline_misses"] = seen->misses;

@@ -43,6 +43,10 @@ std::string task_table(const Findings& findings) {
   if (has_seen) {
     heading.insert(heading.end() - 2, "Worst seen");
   }
+  const bool has_cpus = findings.real_cpu.has_value();
+  if (has_cpus) {
+    heading.insert(heading.begin() + 3, "CPU");
+  }
   Table table(heading, 3);
   std::vector<size_t> order(findings.tasks.size());
   std::iota(order.begin(), order.end(), 0);
@@ -63,16 +67,37 @@ std::string task_table(const Findings& findings) {
       row.insert(row.end() - 2,
                  seen->worst_response.value != 0 ? shown(seen->worst_response) : "-");
     }
+    if (has_cpus) {
+      row.insert(row.begin() + 3, cpu_list(task.cpus & findings.set.cpus()));
+    }
     table.add(std::move(row));
   }
   return table.render();
+}
+
+std::string shares_by_cpu(const Findings& findings) {
+  std::map<CpuSet, double> shares;
+  const CpuSet cpus = findings.set.cpus();
+  for (size_t i = 0; i < findings.tasks.size(); ++i) {
+    const TaskBound& bound = findings.tasks[i].bound;
+    shares[findings.set.tasks[i].cpus & cpus] += bound.work_share + bound.overhead_share;
+  }
+  std::vector<std::string> parts;
+  parts.reserve(shares.size());
+  for (const auto& [set, share] : shares) {
+    parts.push_back(percent(share) + (std::has_single_bit(set) ? " on CPU " : " on CPUs ") +
+                    cpu_list(set));
+  }
+  return " (" + join(parts, "; ") + ")";
 }
 
 std::string utilization(const Findings& findings) {
   const double work = findings.work_share();
   const double overhead = findings.overhead_share();
   std::string text = "Utilization at worst: " + percent(work + overhead);
-  if (work + overhead > 1) {
+  if (findings.real_cpu) {
+    text += " of one CPU" + shares_by_cpu(findings);
+  } else if (work + overhead > 1) {
     text += findings.all_schedulable() ? ", so tasks that sleep between jobs will run less often"
                                        : ", an overload";
   }
@@ -115,6 +140,10 @@ std::string conclusion(const Findings& findings) {
     return judged == 0
                ? "No task has a deadline to miss. A model can give a task one, by its name.\n"
                : "Schedulable: every deadline is met, in virtual time.\n";
+  }
+  if (failed == 0 && findings.faults.size() == 1 && findings.real_cpu &&
+      !findings.real_cpu->keeps_up()) {
+    return "Not schedulable on the real clock. In virtual time, every deadline is met.\n";
   }
   if (failed == 0) {
     return "Not schedulable, for the reason" + std::string(findings.faults.size() > 1 ? "s" : "") +

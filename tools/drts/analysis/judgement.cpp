@@ -55,13 +55,18 @@ Judgement judge_run(const Timeline& timeline, const Functions& functions, const 
   if (profile != nullptr) {
     add_profile(judgement, *profile);
   }
+  judgement.findings.judge_real_cpu(&timeline);
   return judgement;
 }
 
-Judgement judge_set(TaskSet set, const Profile& profile) {
-  std::vector<Blocker> blockers = add_long_calls(profile, set);
+Judgement judge_set(TaskSet set, const Profile* profile) {
+  std::vector<Blocker> blockers =
+      profile != nullptr ? add_long_calls(*profile, set) : std::vector<Blocker>();
   Judgement judgement{Findings(std::move(set)), std::move(blockers)};
-  add_profile(judgement, profile);
+  if (profile != nullptr) {
+    add_profile(judgement, *profile);
+  }
+  judgement.findings.judge_real_cpu(nullptr);
   return judgement;
 }
 

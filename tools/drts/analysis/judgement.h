@@ -13,6 +13,6 @@ struct Judgement {
 
 // `profile` may be null. Both throw Error if there is nothing to judge.
 Judgement judge_run(const Timeline& timeline, const Functions& functions, const Profile* profile);
-Judgement judge_set(TaskSet set, const Profile& profile);
+Judgement judge_set(TaskSet set, const Profile* profile);
 
 }  // namespace drts::tool

@@ -190,6 +190,10 @@ class Tracer {
     TaskSet::Task task;
     task.name = traced.name;
     task.priority = traced.priority;
+    if (timeline_.has_several_cpus()) {
+      task.cpus =
+          (traced.cpus & timeline_.cpus) != 0 ? traced.cpus & timeline_.cpus : timeline_.cpus;
+    }
     if (traced.has_reservation()) {
       task.policy = Policy::kDeadline;
       task.priority = 0;

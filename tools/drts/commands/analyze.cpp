@@ -115,8 +115,8 @@ class Analyze : public Command {
       }
       apply_timings(functions->timings, set);
     }
-    return profile_ ? judge_set(std::move(set), read_profile(*profile_)).findings
-                    : Findings(std::move(set));
+    const auto profile = profile_ ? std::optional(read_profile(*profile_)) : std::nullopt;
+    return judge_set(std::move(set), profile ? &*profile : nullptr).findings;
   }
 
   std::string input_;

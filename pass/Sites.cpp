@@ -126,6 +126,29 @@ Constant *SiteTable::getString(StringRef Text) {
   return Slot;
 }
 
+/// Room for \p Count sites, with no initializer yet.
+GlobalVariable *SiteTable::create(unsigned Count) {
+  const SmallVector<Type *, 8> Fields(Count * sizeof(abi::Site) / 4,
+                                      Type::getInt32Ty(M.getContext()));
+  auto *Var =
+      new GlobalVariable(M, StructType::get(M.getContext(), Fields), true,
+                         GlobalValue::PrivateLinkage, nullptr, "drts.site");
+  Var->setAlignment(Align(alignof(abi::Site)));
+  omitRedZone(*Var);
+  return Var;
+}
+
+static Constant *getOffset(Constant *Text, GlobalVariable &From) {
+  IntegerType *Int32 = Type::getInt32Ty(From.getContext());
+  if (!Text)
+    return ConstantInt::get(Int32, 0);
+  Type *IntPtr = From.getDataLayout().getIntPtrType(From.getContext());
+  return ConstantExpr::getTruncOrBitCast(
+      ConstantExpr::getSub(ConstantExpr::getPtrToInt(Text, IntPtr),
+                           ConstantExpr::getPtrToInt(&From, IntPtr)),
+      Int32);
+}
+
 Constant *SiteTable::get(const Instruction &I, const Value *Address,
                          abi::Access Direction) {
   std::string Variable = describeVariable(Address, M.getDataLayout());
@@ -150,23 +173,48 @@ Constant *SiteTable::getNamed(const Instruction &I, StringRef Name,
   if (Site)
     return Site;
   IntegerType *Int32 = Type::getInt32Ty(M.getContext());
-  Type *IntPtr = M.getDataLayout().getIntPtrType(M.getContext());
-  auto *Ty = StructType::get(Int32, Int32, Int32, Int32);
-  auto *Var = new GlobalVariable(M, Ty, true, GlobalValue::PrivateLinkage,
-                                 nullptr, "drts.site");
-  auto OffsetOf = [&](Constant *Text) -> Constant * {
-    if (!Text)
-      return ConstantInt::get(Int32, 0);
-    return ConstantExpr::getTruncOrBitCast(
-        ConstantExpr::getSub(ConstantExpr::getPtrToInt(Text, IntPtr),
-                             ConstantExpr::getPtrToInt(Var, IntPtr)),
-        Int32);
-  };
+  GlobalVariable *Var = create(1);
   const auto FileHash = static_cast<uint32_t>(hash_text(base_name(Path)));
-  Var->setInitializer(ConstantStruct::get(Ty, OffsetOf(File), OffsetOf(Object),
-                                          ConstantInt::get(Int32, FileHash),
-                                          ConstantInt::get(Int32, Packed)));
-  Var->setAlignment(Align(alignof(abi::Site)));
-  omitRedZone(*Var);
+  Var->setInitializer(ConstantStruct::getAnon(
+      {getOffset(File, *Var), getOffset(Object, *Var),
+       ConstantInt::get(Int32, FileHash), ConstantInt::get(Int32, Packed)}));
   return Site = Var;
+}
+
+/// The fields of a site that SiteTable has made, or null.
+static const ConstantStruct *getFields(const Value *Site) {
+  const auto *Var = dyn_cast<GlobalVariable>(Site);
+  return Var && Var->hasInitializer()
+             ? dyn_cast<ConstantStruct>(Var->getInitializer())
+             : nullptr;
+}
+
+/// Undoes getOffset for the site's file.
+static Constant *getFileText(const ConstantStruct &Fields) {
+  Constant *Text = Fields.getOperand(0);
+  while (isa<ConstantExpr>(Text))
+    Text = cast<Constant>(Text->getOperand(0));
+  return Text;
+}
+
+Constant *SiteTable::getWithCaller(Value *Site, const Instruction &I) {
+  const ConstantStruct *Own = getFields(Site);
+  if (!Own || !Own->getOperand(1)->isNullValue())
+    return nullptr;
+  Constant *CallerSite = get(I);
+  Constant *&Copy = WithCallers[{Site, CallerSite}];
+  if (Copy)
+    return Copy;
+  const ConstantStruct &Caller = *getFields(CallerSite);
+  IntegerType *Int32 = Type::getInt32Ty(M.getContext());
+  GlobalVariable *Var = create(2);
+  Var->setInitializer(ConstantStruct::getAnon(
+      {getOffset(getFileText(*Own), *Var),
+       ConstantInt::get(Int32, abi::Site::kCallerFollows), Own->getOperand(2),
+       Own->getOperand(3),
+       ConstantExpr::getSub(getOffset(getFileText(Caller), *Var),
+                            ConstantInt::get(Int32, sizeof(abi::Site))),
+       ConstantInt::get(Int32, 0), Caller.getOperand(2),
+       Caller.getOperand(3)}));
+  return Copy = Var;
 }

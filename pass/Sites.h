@@ -22,14 +22,21 @@ public:
   llvm::Constant *getNamed(const llvm::Instruction &I, llvm::StringRef Name,
                            abi::Access Direction = abi::Access::kNone);
 
+  /// A copy of \p Site, which is in a library header, that has the site of
+  /// \p I as its caller. Null if \p Site cannot have one.
+  llvm::Constant *getWithCaller(llvm::Value *Site, const llvm::Instruction &I);
+
 private:
   llvm::Constant *getString(llvm::StringRef Text);
+  llvm::GlobalVariable *create(unsigned Count);
 
   llvm::Module &M;
   llvm::StringMap<llvm::Constant *> Strings;
   llvm::DenseMap<std::tuple<llvm::Constant *, llvm::Constant *, uint32_t>,
                  llvm::Constant *>
       Sites;
+  llvm::DenseMap<std::pair<llvm::Value *, llvm::Value *>, llvm::Constant *>
+      WithCallers;
 };
 
 /// Whether \p I, with all that it was inlined into, is in a header of the C++

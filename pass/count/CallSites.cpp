@@ -77,7 +77,7 @@ static void markHeaderCalls(Module &M, SiteTable &Sites) {
   SetVector<Function *> Polling;
   for (Function &F : M)
     if (any_of(instructions(F), [](const Instruction &I) {
-          return getMarker(I) == Marker::PollAccess && isInLibraryHeader(I);
+          return isPoll(I) && isInLibraryHeader(I);
         }))
       Polling.insert(&F);
   for (CallBase *Call : findUserCalls(std::move(Polling))) {
@@ -91,7 +91,7 @@ static void markHeaderCalls(Module &M, SiteTable &Sites) {
   }
 }
 
-void drts::markCallSites(Module &M, SiteTable &Sites) {
+void drts::markCallSites(Module &M, const Config &C, SiteTable &Sites) {
   SetVector<Function *> Leading;
   for (Function &F : M)
     if ((F.isDeclaration() || isFortifyOverload(F)) &&
@@ -104,5 +104,6 @@ void drts::markCallSites(Module &M, SiteTable &Sites) {
     clearAfter(*Call);
   for (CallBase *Call : Calls)
     setBefore(*Call, Sites);
-  markHeaderCalls(M, Sites);
+  if (C.Preempt == abi::Preempt::kAccess)
+    markHeaderCalls(M, Sites);
 }

@@ -88,7 +88,7 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
       skipUnmatchedPads(*F);
   }
   markLibcLocks(M, Sites);
-  markCallSites(M, Sites);
+  markCallSites(M, *C, Sites);
   markSleepUntil(M);
   if (C->Tariff) {
     markAsideCalls(Priced.Aside, *C->Tariff, Sites);

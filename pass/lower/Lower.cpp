@@ -7,6 +7,7 @@
 #include "count/TallyCopies.h"
 #include "lower/BudgetArguments.h"
 #include "lower/BudgetLowering.h"
+#include "lower/HeaderSites.h"
 #include "lower/ThreadLocals.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/InstIterator.h"
@@ -104,6 +105,7 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
     return PreservedAnalyses::all();
   M.addModuleFlag(Module::Max, LoweredFlag, 1);
 
+  markEntriesToHeaders(M, *C);
   widenMemoryEffects(M);
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
   for (Function &F : M)

@@ -69,6 +69,7 @@ bool Departures::reach(System& scheduler, Point point) {
     act(entry, Stage::kBegun);
     if (entry.departure.kind == Departure::Kind::kSpeed) {
       scheduler.set_speed(entry.departure.percent);
+      entry.hold.start = entry.hold.end = scheduler.now();
     } else if (entry.departure.kind == Departure::Kind::kLate) {
       scheduler.hold_next_release(task, entry.hold);
     } else if (task.hold == nullptr) {

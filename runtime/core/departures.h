@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 
 #include "core/system.h"
 #include "drts/format/departure.h"
@@ -35,6 +36,19 @@ class Departures {
   // timer last released it, and earlier holds whose backlog has kept its priority busy since.
   VirtualTime time_held(const Task& task, VirtualTime now) const;
 
+  // Calls visit(departure, hold) once for each that has had an effect and is over, or with
+  // `or_begun` is still going on. A change of speed is a hold of no length.
+  template <typename Visit>
+  void take_finished(bool or_begun, Visit visit) {
+    for (Entry& entry : entries()) {
+      const Hold& hold = entry.hold;
+      if (hold.end != VirtualTime{} && (or_begun || hold.task == nullptr) &&
+          !std::exchange(entry.is_taken, true)) {
+        visit(entry.departure, hold);
+      }
+    }
+  }
+
  private:
   enum class Stage : uint8_t { kAhead, kBegun, kOver };
 
@@ -45,6 +59,7 @@ class Departures {
     // Since the hold ended: whether the CPU has idled, and the lowest priority that has run.
     bool has_idled = false;
     std::optional<Priority> lowest_run{};
+    bool is_taken = false;
 
     bool leaves_backlog_for(const Task& task) const {
       return !has_idled &&

@@ -21,6 +21,8 @@ struct Thread : exec::Task {
   bool site_names_call = false;     // It is a poll after a long library call, which `site` names.
   bool is_interruptible = false;    // A signal handler could make its wait fail.
 
+  const abi::Site* header_site = nullptr;  // __drts_header_site, at its last poll.
+
   pthread_t handle{};
   pid_t kernel_id = 0;
   pid_t shown_id = 0;  // What gettid gives it, once it has asked. In a replay, the recorded one.

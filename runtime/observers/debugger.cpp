@@ -1,11 +1,9 @@
 #include "observers/debugger.h"
 
-#include "drts/abi/header_site.h"
 #include "host/describe.h"
+#include "host/user_line.h"
 #include "platform/real_time.h"
 #include "port/linux/threads.h"
-
-extern "C" __thread const drts::abi::Site* __drts_header_site;
 
 constinit drts::host::debugger::View __drts_debugger;
 
@@ -24,9 +22,6 @@ constexpr int64_t kMostBudget = 4096;
 
 constinit View& view = __drts_debugger;
 constinit std::array<TaskView, ThreadTable::kListed> task_views{};
-
-// By task: the user's line, if its last poll was in a header of the C++ library.
-constinit std::array<const abi::Site*, ThreadTable::kListed> callers{};
 
 int64_t address_of(const void* pointer) {
   return static_cast<int64_t>(reinterpret_cast<uintptr_t>(pointer));
@@ -62,9 +57,7 @@ TaskView view_of(const Thread& thread) {
       (view.event == Event::kEnd && thread.state == State::kReady && thread.id == view.task);
   const abi::Site* const site = has_run_on ? nullptr : thread.site;
   const bool names_object = waits && site != nullptr && thread.site_names_object;
-  const bool has_caller =
-      site != nullptr && thread.id < callers.size() && callers[thread.id] != nullptr;
-  const abi::Site* const place = has_caller ? callers[thread.id] : site;
+  const abi::Site* const place = has_run_on ? nullptr : user_site(thread);
   return {.id = thread.id,
           .kernel_id = thread.kernel_id,
           .name = address_of(thread.name.c_str()),
@@ -143,10 +136,6 @@ void announce_start() {
 }
 
 void note_poll(const Thread& thread) {
-  if (thread.id < callers.size()) {
-    const bool in_header = thread.site != nullptr && abi::is_library_header(thread.site->file());
-    callers[thread.id] = in_header ? __drts_header_site : nullptr;
-  }
   refresh(Event::kInRuntime, thread, scheduler.now());
   if (ticks_to_go(thread).value_or(1) <= 0) {
     stop(Event::kTick);

@@ -1,6 +1,7 @@
 #include "observers/incidents.h"
 
 #include "host/describe.h"
+#include "host/user_line.h"
 #include "observers/intervals.h"
 #include "observers/search/steering.h"
 #include "output/message.h"
@@ -85,7 +86,7 @@ void note_blocking(const Thread& thread, VirtualTime delay, const Thread& culpri
   totals.blocking += delay;
   Text<511> call;
   if (culprit.site_names_call && culprit.site != nullptr) {
-    call.format("%.200s%s", culprit.site->object(), at_site(culprit.site).c_str());
+    call.format("%.200s%s", culprit.site->object(), at_site(user_site(culprit)).c_str());
   }
   tracer.write(
       trace::Incident{thread.id, trace::Problem::kBlocking, scheduler.now().value, delay.value},

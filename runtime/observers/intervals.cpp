@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <unistd.h>
+#include "host/user_line.h"
 
 #include "drts/abi/prices.h"
 #include "host/ending.h"
@@ -222,7 +223,8 @@ void end_interval(Thread& thread) {
                                  .start_ns = interval.start.value,
                                  .real_ns = took.value,
                                  .latency_ns = std::exchange(latency, {}).value,
-                                 .site = tracer.introduce(thread.site)},
+                                 .site = tracer.introduce(thread.site),
+                                 .caller = tracer.introduce(header_caller(thread))},
                  call_chain);
     adapt_length(thread, length, took);
     planned = 0;

@@ -1,6 +1,7 @@
 #include "observers/sampling.h"
 
 #include "host/state.h"
+#include "host/user_line.h"
 #include "platform/real_time.h"
 
 namespace drts::host::sampling {
@@ -24,6 +25,7 @@ void take(const exec::Task& task, const exec::Entry& entry) {
       .site = tracer.introduce(task.site),
       .address = reinterpret_cast<uintptr_t>(entry.address),
       .size = entry.size,
+      .caller = tracer.introduce(header_caller(thread_of(task))),
   });
   schedule(task);
 }

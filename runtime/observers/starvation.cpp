@@ -2,6 +2,7 @@
 
 #include "host/cpus.h"
 #include "host/describe.h"
+#include "host/user_line.h"
 #include "observers/intervals.h"
 #include "output/message.h"
 
@@ -57,7 +58,8 @@ void check(const Thread& thread) {
   note_uncounted_time();
   output::warning("starvation at %s: %s has been ready for a second, and has not run",
                   format_ms(now).c_str(), starved->name.c_str());
-  output::detail("%s keeps the CPU%s", describe_task(thread).c_str(), at_site(thread.site).c_str());
+  output::detail("%s keeps the CPU%s", describe_task(thread).c_str(),
+                 at_site(user_site(thread)).c_str());
   output::detail(
       "the two share one CPU: if it spins until another task acts, it must sleep or wait instead, "
       "or they need CPUs of their own (see the option 'cpus')");

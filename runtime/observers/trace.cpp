@@ -1,6 +1,7 @@
 #include "observers/trace.h"
 
 #include "host/ending.h"
+#include "host/user_line.h"
 #include "platform/real_time.h"
 
 namespace drts::host {
@@ -21,6 +22,7 @@ void trace_move(const core::Move& move, RealTime real_start) {
       .reason = move.reason,
       .for_mutex = move.for_mutex,
       .cpu = move.cpu,
+      .caller = from != nullptr ? tracer.introduce(header_caller(thread_of(*from))) : 0,
   });
 }
 
@@ -79,6 +81,7 @@ void trace_switch(const exec::Task& next, const exec::Handoff& handoff) {
       .real_start_ns = real_start.value,
       .reason = handoff.change().reason,
       .for_mutex = handoff.for_mutex,
+      .caller = tracer.introduce(header_caller(thread_of(from))),
   });
 }
 

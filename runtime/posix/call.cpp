@@ -6,6 +6,7 @@
 #include "exec/preemption.h"
 #include "host/ending.h"
 #include "host/repeatability.h"
+#include "host/user_line.h"
 #include "io/waiters.h"
 #include "observers/search/access_log.h"
 #include "posix/background_entry.h"
@@ -58,13 +59,13 @@ Call::Call(const char* name, unsigned traits) : name_(name), traits_(traits) {
     give_way(*background_);
     lock_runtime();
     background_->site = __drts_call_site;
-    background_->site_names_object =
-        __drts_call_site != nullptr && __drts_call_site->object_offset != 0;
+    background_->site_names_object = __drts_call_site != nullptr && __drts_call_site->has_object();
   }
 }
 
 Call::Call(const exec::Entry& poll) : name_("a poll"), is_poll_(true) {
   if (is_scheduled()) {
+    thread_->header_site = __drts_header_site;
     enter(poll);
     return;
   }
@@ -82,7 +83,7 @@ Call::Call(const exec::Entry& poll) : name_("a poll"), is_poll_(true) {
 
 [[gnu::always_inline]] void Call::enter(const exec::Entry& entry) {
   counted_ = __drts_budget <= abi::kMaxBudget;
-  thread_->site_names_object = entry.site != nullptr && entry.site->object_offset != 0;
+  thread_->site_names_object = entry.site != nullptr && entry.site->has_object();
   thread_->site_names_call = entry.call == nullptr && thread_->site_names_object &&
                              entry.site->access() == abi::Access::kNone;
   exec::enter(*thread_, entry);

@@ -69,6 +69,9 @@ struct Site {
   uint32_t file_hash;     // Of the file's base name, as folders differ between machines.
   uint32_t line_and_access;
 
+  // As `object_offset`: there is no variable, and the user's own site comes right after this one.
+  // See header_site.h.
+  static constexpr int32_t kCallerFollows = 1;
   static constexpr uint32_t kMaxLine = (1U << 30) - 1;
   static constexpr uint32_t pack(uint32_t line, Access access) {
     return line << 2 | static_cast<uint32_t>(access);
@@ -77,7 +80,9 @@ struct Site {
   uint32_t line() const { return line_and_access >> 2; }
   Access access() const { return static_cast<Access>(line_and_access & 3); }
   const char* file() const { return text_at(file_offset); }
-  const char* object() const { return object_offset != 0 ? text_at(object_offset) : nullptr; }
+  bool has_object() const { return object_offset != 0 && object_offset != kCallerFollows; }
+  const char* object() const { return has_object() ? text_at(object_offset) : nullptr; }
+  const Site* caller() const { return object_offset == kCallerFollows ? this + 1 : nullptr; }
 
   // The same on every target, and with or without -g.
   uint64_t id() const { return uint64_t{file_hash} << 32 | line(); }

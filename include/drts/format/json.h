@@ -43,6 +43,11 @@ class Value {
   template <typename TextType>
   TextType string() const;
 
+  // For text that nothing depends on. Calls visit(text) for this string, or for each string in this
+  // list, and takes any other value for none.
+  template <typename Visit>
+  void for_each_string(Visit visit) const;
+
   // The text as written, without quotes.
   std::string_view raw() const;
 
@@ -188,6 +193,19 @@ template <typename Visit>
 void Value::for_each_element(Visit visit) const {
   if (is(Token::Kind::kArray, "a list in [ ]")) {
     for_each_child(false, visit);
+  }
+}
+
+template <typename Visit>
+void Value::for_each_string(Visit visit) const {
+  if (*this && token_->kind == Token::Kind::kString) {
+    visit(unescaped());
+  } else if (*this && token_->kind == Token::Kind::kArray) {
+    for_each_child(false, [&](const Value& element) {
+      if (element.token_->kind == Token::Kind::kString) {
+        visit(element.unescaped());
+      }
+    });
   }
 }
 

@@ -21,10 +21,10 @@
 //                       list of {phase, ticks}}
 //   intervals  list of {marks, task, phase, site, frame, ticks, start_ns less the one before,
 //                       a time for each run, a latency for each run if it begins a slice,
-//                       call, list of {place, work, count, library_ns}}
+//                       call, list of {place, work, count, library_ns}, caller if it has one}
 //   timings    {task, period_ns, deadline_ns} for each that the model has, up to the end
 //
-// Version 3 added the lists from `calls` to `loops`, and the last two fields of an interval.
+// Version 3 added the lists from `calls` to `loops`, and the last three fields of an interval.
 #pragma once
 
 #include <array>
@@ -71,6 +71,7 @@ enum Mark : uint16_t {
   kAside = 1 << 6,        // It has a share of the time of a call that runs aside.
   kFirstJob = 1 << 7,     // It is outside the loop, and part of its task's first job.
   kAfterWait = 1 << 8,  // It begins a slice, and its task gave up the CPU of its own accord before.
+  kHasCaller = 1 << 9,  // It ends in a header of the C++ library, and the user's line is known.
 };
 
 }  // namespace drts::profile

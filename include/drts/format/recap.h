@@ -140,6 +140,9 @@ class Recap {
         Kind::kSetup, Kind::kFunction,          Kind::kTiming, Kind::kCounter, Kind::kImage,
         Kind::kPlace, recording::Process::kKind};
     const std::optional<Site> site = record.as<Site>();
+    if (const std::optional<Story> story = record.as<Story>()) {
+      return story->part <= Story::Part::kLine;
+    }
     return site ? is_new(site->site) : std::ranges::count(kKinds, record.kind) != 0;
   }
 

@@ -44,7 +44,7 @@ struct Schedule {
   bool read(const char* path, Options& options, Model& model, Problem& problem) {
     json::Document document(path, "schedule", kVersion, problem);
     const auto [version, program, settings, functions, build_list, limits, departure_list,
-                preemption_list, failure, explanation] =
+                preemption_list, failure, lines] =
         document.root().fields(json::keys("version", "program", "options", "model", "builds",
                                           "limits", "departures", "preemptions", "failure",
                                           "explanation"));
@@ -65,6 +65,9 @@ struct Schedule {
     read_list(preemption_list, preemptions, preemption_count, read_preemption);
     const auto [kind, code, digits] = failure.fields(json::keys("kind", "code", "hash"));
     hash = digits.string<Text<16>>();
+    failure_kind = Name(kind.raw());
+    explanation.clear();
+    lines.for_each_string([&](std::string_view line) { explanation.append(line).append('\n'); });
     return document.ok();
   }
 
@@ -79,6 +82,8 @@ struct Schedule {
   Ticks tick_limit;        // 0 is none.
   VirtualTime time_limit;  // 0 is none.
   Text<16> hash;           // Of the run that the file was written for. It may be empty.
+  Name failure_kind;
+  Text<65535> explanation;  // Its lines, as far as they fit.
 
  private:
   template <typename T, size_t N, typename Read>

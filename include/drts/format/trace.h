@@ -14,6 +14,7 @@
 
 #include "drts/abi/abi.h"
 #include "drts/format/cpu_set.h"
+#include "drts/format/departure.h"
 
 namespace drts::trace {
 
@@ -54,6 +55,8 @@ enum class Kind : uint16_t {
   kStanding,
   kResume,
   kCpus,
+  kDeparted,
+  kStory,
 };
 
 struct RecordHeader {
@@ -87,6 +90,9 @@ constexpr bool is_interruption(Reason reason) {
 
 // Times are nanoseconds from the start. A task is its creation index, and main is 0. A site is an
 // abi::Site::id, or 0 if the place is not known. `ticks` is the total of the record's task.
+//
+// If a site is in a header of the C++ library, `caller` is the user's line that led there, or else
+// 0. It is only for people, and no part of the schedule. Older records end before it.
 
 // Stands for the task of a CPU that idles.
 inline constexpr uint32_t kNoTask = UINT32_MAX;
@@ -180,6 +186,9 @@ struct Switch {
   uint8_t for_mutex = 0;  // With kBlock: what `task` waits for is a mutex.
   uint8_t cpu = 0;        // 0 before a Cpus record.
   std::array<uint8_t, 5> reserved{};
+  uint64_t caller = 0;
+
+  uint64_t user_site() const { return caller != 0 ? caller : site; }
 };
 
 // A job ended. This comes before the Switch that ends its slice, if the task gives up the CPU at
@@ -231,6 +240,9 @@ struct Sample {
   uint64_t site;
   uint64_t address;
   uint64_t size;
+  uint64_t caller = 0;
+
+  uint64_t user_site() const { return caller != 0 ? caller : site; }
 };
 
 // A stretch of one slice and one phase that the `interval` or `plan` option had timed. With
@@ -246,6 +258,9 @@ struct Interval {
   int64_t real_ns;     // How long it took.
   int64_t latency_ns;  // If it begins a slice: the real time that the dispatch took.
   uint64_t site;
+  uint64_t caller = 0;
+
+  uint64_t user_site() const { return caller != 0 ? caller : site; }
 };
 
 // The library call that the next Interval spent its time in, if it was long. Text: the function.
@@ -351,6 +366,35 @@ struct Resume {
   int64_t start_ns;
   int64_t release_ns;
   int64_t real_start_ns;
+};
+
+// What a departure of the run's schedule file did. It comes once that is over.
+struct Departed {
+  static constexpr Kind kKind = Kind::kDeparted;
+  uint32_t task;
+  Departure::Kind what;
+  std::array<uint8_t, 3> reserved{};
+  int64_t start_ns;  // The task was kept from running between these.
+  int64_t end_ns;
+  uint64_t percent;  // For a change of speed, which lasts from `start_ns` on.
+};
+
+// What the run's schedule file says of its failure.
+struct Story {
+  static constexpr Kind kKind = Kind::kStory;
+  enum class Part : uint8_t {
+    kHash,        // Text: the schedule hash of the run that failed.
+    kFailure,     // Text: its kind.
+    kLine,        // Text: the next line of the explanation.
+    kPreemption,  // The explanation names the preemption of `task` at `ticks`.
+    kMiss,        // The next Incident is the first deadline miss that no departure accounts for.
+  };
+  static constexpr std::array<std::string_view, 5> kPartNames{"hash", "failure", "line",
+                                                              "preemption", "miss"};
+  Part part;
+  std::array<uint8_t, 3> reserved{};
+  uint32_t task = 0;
+  int64_t ticks = 0;
 };
 
 enum class Ending : uint8_t { kExit, kSignal, kDeadlock, kUnsupported, kStopped };

@@ -6,13 +6,12 @@
 #include "drts/abi/header_site.h"
 #include "exec/preemption.h"
 #include "exec/runtime.h"
+#include "host/user_line.h"
 #include "observers/search/fork_server.h"
 #include "platform/call_chain.h"
 #include "signals/state.h"
 
 extern "C" {
-__attribute__((visibility("default"))) __thread const drts::abi::Site* __drts_header_site = nullptr;
-
 // A poll that finds the budget at or above this has nothing to do, so its trampoline returns before
 // it has saved the registers.
 __attribute__((visibility("default"))) __thread int64_t __drts_quiet_budget = 0;
@@ -147,6 +146,9 @@ uint32_t site_number(const Thread& thread, const abi::Site* site, const char* ca
     }
     return number;
   };
+  if (site != nullptr && site->caller() != nullptr) {
+    return find(site->caller());
+  }
   const uint32_t number = find(site);
   return tables->in_header[number] && __drts_header_site != nullptr ? find(__drts_header_site)
                                                                     : number;

@@ -8,7 +8,9 @@
 #include "host/export.h"
 #include "host/input_mode.h"
 #include "host/repeatability.h"
+#include "host/user_line.h"
 #include "observers/search/access_log.h"
+#include "observers/search/story_trace.h"
 #include "observers/search/tear.h"
 #include "observers/stuck_tasks.h"
 #include "output/message.h"
@@ -41,6 +43,7 @@ constinit explore::Exchange* exchange = nullptr;
 constinit explore::Slice* open_slice = nullptr;
 
 constinit bool is_departing = false;
+constinit bool has_missed = false;
 constinit size_t preemptions_passed = 0;
 
 Build build_of(const abi::Module& module) {
@@ -83,7 +86,7 @@ void describe_difference(const char* source, const Build& found, const Build& wa
     if (thread.state == core::Task::State::kBlocked) {
       output::detail("%s waits%s", thread.name.c_str(), at_site(thread.site).c_str());
     } else if (&thread == self && !thread.has_ended()) {
-      output::detail("%s is running%s", thread.name.c_str(), at_site(thread.site).c_str());
+      output::detail("%s is running%s", thread.name.c_str(), at_site(user_site(thread)).c_str());
     }
   });
   if (exchange != nullptr) {
@@ -220,9 +223,11 @@ void end_slice(const Thread& thread, trace::Reason reason, VirtualTime stop) {
   }
 }
 
-void tell_debugger(const Thread& thread) {
+void pass_named_preemption(const Thread& thread) {
   const Schedule::Preemption& next = schedule.preemptions[preemptions_passed];
   if (next.task == thread.id && next.ticks == thread.stats.ticks) {
+    tracer.write(trace::Story{
+        .part = trace::Story::Part::kPreemption, .task = next.task, .ticks = next.ticks.value});
     __drts_preempted(static_cast<unsigned>(++preemptions_passed),
                      static_cast<unsigned>(schedule.preemption_count));
     if (preemptions_passed == schedule.preemption_count) {
@@ -335,6 +340,9 @@ void end_torn_read(const Thread& thread, const exec::Entry& entry) {
 
 void admit(Thread& thread) {
   departures.admit(scheduler, thread);
+  if (thread.id == 0) {
+    trace_explanation(schedule);
+  }
   if (exchange == nullptr) {
     return;
   }
@@ -377,15 +385,16 @@ void note_switch(Thread& from, const core::Decision& decision) {
   if ((tear.is_write_of(from) && !is_departing) || (tear.is_read_of(from) && tear.shows_old())) {
     tear.end();
   }
+  departures.note_switch(change, *decision.next);
   if (exchange != nullptr) {
-    departures.note_switch(change, *decision.next);
     end_slice(from, change.reason, change.stop);
     begin_slice(thread_of(*decision.next), change.start, decision.release);
     report_progress();
   }
   is_departing = false;
+  trace_departures(departures, change.start, /*is_end=*/false);
   if (preemptions_passed < schedule.preemption_count && trace::is_preemption(change.reason)) {
-    tell_debugger(from);
+    pass_named_preemption(from);
   }
 }
 
@@ -397,12 +406,20 @@ void check_time_limit() {
 
 void note_deadline_miss(const Thread& thread, VirtualTime deadline) {
   const VirtualTime late = scheduler.now() - deadline;
-  if (exchange != nullptr && exchange->report.missed_by_ns == 0 &&
-      late > departures.time_held(thread, scheduler.now())) {
+  if (has_missed || late <= departures.time_held(thread, scheduler.now())) {
+    return;
+  }
+  has_missed = true;
+  tracer.write(trace::Story{.part = trace::Story::Part::kMiss});
+  if (exchange != nullptr) {
     exchange->report.missed_by_ns = late.value;
     exchange->report.missed_deadline_ns = deadline.value;
     exchange->report.missing_task = thread.id;
   }
+}
+
+void end_last_slice() {
+  trace_departures(departures, scheduler.now(), /*is_end=*/true);
 }
 
 void finish(trace::Ending ending) {

@@ -46,6 +46,7 @@ void enter(Thread& thread, const exec::Entry& entry);
 void leave(Thread& thread);
 void note_switch(Thread& from, const core::Decision& decision);
 void check_time_limit();
+void end_last_slice();
 void finish(trace::Ending ending);
 
 struct Feature : exec::Extra {
@@ -85,6 +86,9 @@ struct Feature : exec::Extra {
   // The child of the program's own fork runs by the default schedule.
   static void on_fork() { is_on = false; }
   static void on_end(exec::End& end) {
+    if (is_on && end.stage == exec::End::Stage::kLastSlice && end.has_cpu) {
+      end_last_slice();
+    }
     if (is_on && end.stage == exec::End::Stage::kRecord && end.has_cpu) {
       finish(end.ending);
     }

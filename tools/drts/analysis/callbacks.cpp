@@ -117,6 +117,15 @@ class Joiner {
       incident.task = new_index[owner_[answers_for_[incident.task]]];
       incident.running = new_index[owner_[incident.running]];
     }
+    for (Timeline::LockWait& wait : timeline_.lock_waits) {
+      wait.task = new_index[owner_[wait.task]];
+      if (wait.holder) {
+        wait.holder = new_index[owner_[*wait.holder]];
+      }
+    }
+    for (Timeline::Departed& departure : timeline_.departures) {
+      departure.task = new_index[owner_[departure.task]];
+    }
   }
 
  private:

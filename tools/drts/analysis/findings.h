@@ -28,6 +28,8 @@ struct Findings {
     double busy = 0;
     double switching = 0;
     double budget_idle = 0;
+    // What the ticks were charged beyond their real time in a profile. It may be negative.
+    std::optional<double> surplus{};
   };
 
   explicit Findings(TaskSet task_set);

@@ -90,6 +90,9 @@ std::string as_json(const Findings& findings) {
                    {"busy_share", run->busy},
                    {"b_share", run->switching},
                    {"held_share", run->budget_idle}};
+    if (run->surplus) {
+      json["run"]["surplus_share"] = *run->surplus;
+    }
     if (run->from != 0) {
       json["run"]["from_ns"] = run->from;
     }

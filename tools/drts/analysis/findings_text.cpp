@@ -120,11 +120,15 @@ std::string utilization(const Findings& findings) {
 }
 
 std::string run_line(const Findings::Run& run) {
+  const double surplus = std::max(run.surplus.value_or(0), 0.0);
   return "Utilization in the " + milliseconds(run.duration) +
          " of the trace: " + percent(run.busy + run.budget_idle) + "\n  " +
-         percent(run.switching + run.budget_idle) +
-         " was lost to determinism: " + percent(run.switching) + " in b, " +
-         percent(run.budget_idle) + " idle after a spent budget\n";
+         (run.surplus ? "" : "At least ") + percent(surplus + run.switching + run.budget_idle) +
+         " was lost to determinism: " +
+         (run.surplus ? percent(surplus) + " as a is below the real rates, " : "") +
+         percent(run.switching) + " in b, " + percent(run.budget_idle) +
+         " idle after a spent budget\n" +
+         (run.surplus ? "" : "  --profile adds what is lost as a is below the real rates\n");
 }
 
 std::string conclusion(const Findings& findings) {

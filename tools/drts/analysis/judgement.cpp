@@ -1,5 +1,6 @@
 #include "analysis/judgement.h"
 
+#include "analysis/real_work.h"
 #include "analysis/task_tracer.h"
 #include "support/strings.h"
 
@@ -54,6 +55,10 @@ Judgement judge_run(const Timeline& timeline, const Functions& functions, const 
   }
   if (profile != nullptr) {
     add_profile(judgement, *profile);
+    if (std::optional<Findings::Run>& run = judgement.findings.run) {
+      run->surplus = run->busy - run->switching -
+                     real_work_ns(timeline, *profile) / static_cast<double>(run->duration);
+    }
   }
   judgement.findings.judge_real_cpu(&timeline);
   return judgement;

@@ -50,6 +50,12 @@ void Origin::shift(RecordBody& body) {
     real_time = &sample->real_ns;
   } else if (auto* incident = std::get_if<trace::Incident>(&body)) {
     shift_times(incident->virtual_ns);
+  } else if (auto* lock = std::get_if<trace::Lock>(&body)) {
+    shift_times(lock->virtual_ns);
+  } else if (auto* story = std::get_if<trace::Story>(&body)) {
+    shift_ticks(story->task, story->ticks);
+  } else if (auto* departed = std::get_if<trace::Departed>(&body)) {
+    shift_times(departed->start_ns, departed->end_ns);
   } else if (auto* end = std::get_if<trace::End>(&body)) {
     shift_times(end->virtual_ns);
     shift_ticks(end->task, end->ticks);

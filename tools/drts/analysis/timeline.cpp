@@ -5,6 +5,18 @@
 #include "analysis/costs.h"
 
 namespace drts::tool {
+namespace {
+
+// The part of a stretch of idling that a departure asked for.
+int64_t held_time(const Timeline& timeline, int64_t from, int64_t to) {
+  int64_t held = 0;
+  for (const Timeline::Departed& departure : timeline.departures) {
+    held = std::max(held, std::min(departure.end, to) - std::max(departure.start, from));
+  }
+  return held;
+}
+
+}  // namespace
 
 TimeUse::TimeUse(const Timeline& timeline) {
   std::map<std::pair<uint32_t, uint32_t>, int64_t> switch_times;
@@ -20,7 +32,7 @@ TimeUse::TimeUse(const Timeline& timeline) {
     switching += std::min(cost->second, slice.stop - slice.start);
     // With several CPUs, a slice lasts until the event that ends it.
     if (last != nullptr && trace::is_preemption(last->reason) && !timeline.has_several_cpus()) {
-      budget_idle += slice.start - last->stop;
+      budget_idle += slice.start - last->stop - held_time(timeline, last->stop, slice.start);
     }
     last = &slice;
   }

@@ -27,6 +27,7 @@ struct Timeline {
     trace::Reason reason = trace::Reason::kExit;
     bool for_mutex = false;
     uint8_t cpu = 0;
+    bool is_in_story = false;  // The story names the preemption that ends it.
   };
 
   struct Job {
@@ -56,6 +57,31 @@ struct Timeline {
     int64_t ticks = 0;
     int64_t real_ns = 0;
     uint32_t phase = 0;
+    uint32_t site = 0;
+  };
+
+  // It begins where a slice of the task stops.
+  struct LockWait {
+    int64_t time = 0;
+    uint32_t task = 0;
+    uint32_t lock = 0;  // In `locks`.
+    std::optional<uint32_t> holder;
+  };
+
+  // What a departure of the run's schedule file did. See trace::Departed.
+  struct Departed {
+    int64_t start = 0;
+    int64_t end = 0;
+    uint32_t task = 0;
+    Departure::Kind kind = Departure::Kind::kHold;
+    uint64_t percent = 0;
+  };
+
+  // What that file says of the failure that `drts explore` found. Any part may be empty.
+  struct Story {
+    std::string hash;
+    std::string failure;
+    std::vector<std::string> lines;
   };
 
   struct Incident {
@@ -65,6 +91,7 @@ struct Timeline {
     uint32_t running = 0;  // The task whose slice it came in.
     trace::Problem problem = trace::Problem::kDeadlineMiss;
     uint32_t call = 0;  // In `calls`: the one that blocked the task.
+    bool is_in_story = false;
   };
 
   struct Task {
@@ -151,6 +178,7 @@ struct Timeline {
   // In each of these, entry 0 stands for none.
   std::vector<std::string> phases = std::vector<std::string>(1);
   std::vector<std::string> calls = std::vector<std::string>(1);  // "compress2 at link.c:41"
+  std::vector<std::string> locks = std::vector<std::string>(1);
   std::vector<SourceLocation> sites = std::vector<SourceLocation>(1);
 
   std::vector<Task> tasks;  // In order of creation.
@@ -158,6 +186,9 @@ struct Timeline {
   std::vector<Slice> slices;
   std::vector<Sample> samples;
   std::vector<Incident> incidents;
+  std::vector<LockWait> lock_waits;
+  std::vector<Departed> departures;
+  Story story;
 };
 
 // Where the virtual time of a run went.

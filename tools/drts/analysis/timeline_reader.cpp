@@ -2,8 +2,10 @@
 
 #include <filesystem>
 #include <fstream>
+#include <set>
 #include <utility>
 
+#include "analysis/lock_owners.h"
 #include "analysis/loops.h"
 #include "analysis/origin.h"
 #include "drts/format/model.h"
@@ -38,6 +40,11 @@ class TimelineBuilder {
       Timeline::Slice& slice = timeline_.slices[index];
       slice.stop = now_;
       slice.ticks = timeline_.tasks[slice.task].ticks;
+    }
+    for (Timeline::Slice& slice : timeline_.slices) {
+      slice.is_in_story =
+          trace::is_preemption(slice.reason) &&
+          named_preemptions_.erase({timeline_.tasks[slice.task].id, slice.ticks}) != 0;
     }
     for (uint32_t index = 0; index < states_.size(); ++index) {
       end_wait(index);
@@ -238,7 +245,7 @@ class TimelineBuilder {
     slice.task = advance(change.task, change.ticks, change.stop_ns);
     slice.stop = change.stop_ns;
     slice.ticks = change.ticks;
-    slice.site = site_index(change.site);
+    slice.site = site_index(change.user_site());
     slice.reason = change.reason;
     slice.for_mutex = change.for_mutex != 0;
     if (const auto delayed = delayed_.extract(change.next); !delayed.empty()) {
@@ -312,7 +319,32 @@ class TimelineBuilder {
   void add(const trace::Sample& sample, const std::string& /*text*/) {
     const uint32_t index = advance(sample.task, sample.ticks, sample.virtual_ns);
     timeline_.samples.push_back({states_[index].slice, sample.ticks,
-                                 std::max<int64_t>(sample.real_ns, 0), states_[index].phase});
+                                 std::max<int64_t>(sample.real_ns, 0), states_[index].phase,
+                                 site_index(sample.user_site())});
+  }
+
+  void add(const trace::Lock& lock, const std::string& name) {
+    lock_owners_.add(lock, index_of(lock.task), name, timeline_);
+  }
+
+  void add(const trace::Departed& departed, const std::string& /*text*/) {
+    require(timeline_.departures.size() < Departure::kMaxCount,
+            "it is corrupt: it has too many departures");
+    timeline_.departures.push_back({departed.start_ns, departed.end_ns, index_of(departed.task),
+                                    departed.what, departed.percent});
+  }
+
+  void add(const trace::Story& story, const std::string& text) {
+    using enum trace::Story::Part;
+    if (story.part == kPreemption) {
+      named_preemptions_.emplace(story.task, story.ticks);
+    } else if (story.part == kMiss) {
+      names_next_miss_ = timeline_.story.failure == "deadline-miss";
+    } else if (story.part == kLine) {
+      timeline_.story.lines.push_back(text);
+    } else {
+      (story.part == kHash ? timeline_.story.hash : timeline_.story.failure) = text;
+    }
   }
 
   // The runtime may note an incident once it has decided on the next slice, and before its Switch.
@@ -329,7 +361,7 @@ class TimelineBuilder {
     }
     timeline_.incidents.push_back({incident.virtual_ns, incident.late_ns, task,
                                    timeline_.has_several_cpus() ? task : running_, incident.problem,
-                                   call->second});
+                                   call->second, std::exchange(names_next_miss_, false)});
   }
 
   // A signal can end the run between a decision and its Switch.
@@ -352,6 +384,7 @@ class TimelineBuilder {
 
   TraceReader reader_;
   Origin origin_;
+  LockOwners lock_owners_;
   Timeline timeline_;
   std::map<uint32_t, size_t> open_slices_;  // By CPU.
   // By task: a release that was late on one of several CPUs. Its Switch tells who was in the way.
@@ -361,6 +394,8 @@ class TimelineBuilder {
   bool has_resume_ = false;
   int64_t now_ = 0;
   bool has_function_ = false;
+  bool names_next_miss_ = false;
+  std::set<std::pair<uint32_t, int64_t>> named_preemptions_;  // By a task's id and its ticks.
   std::vector<State> states_;
   std::vector<uint32_t> created_in_slice_;
   std::unordered_map<uint32_t, uint32_t> task_indices_;

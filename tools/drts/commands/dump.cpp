@@ -73,7 +73,7 @@ class RecordPrinter {
         " release=%s real=%" PRId64 "%s%s\n",
         change.stop_ns, name(change.task).c_str(),
         change.task != trace::kNoTask ? name_of(trace::kReasonNames, change.reason).c_str() : "-",
-        change.ticks, place(change.site).c_str(), name(change.next).c_str(), change.start_ns,
+        change.ticks, place(change.user_site()).c_str(), name(change.next).c_str(), change.start_ns,
         release.c_str(), change.real_start_ns, change.for_mutex != 0 ? " for=mutex" : "",
         cpu(change.cpu).c_str());
   }
@@ -87,7 +87,7 @@ class RecordPrinter {
   void operator()(const trace::Sample& sample) const {
     std::printf("sample at=%" PRId64 " task=%s ticks=%" PRId64 " site=%s real=%" PRId64,
                 sample.virtual_ns, name(sample.task).c_str(), sample.ticks,
-                place(sample.site).c_str(), sample.real_ns);
+                place(sample.user_site()).c_str(), sample.real_ns);
     if (sample.access != abi::Access::kNone) {
       std::printf(" access=%s address=0x%" PRIx64 " size=%" PRIu64,
                   name_of(kAccessNames, sample.access).c_str(), sample.address, sample.size);
@@ -120,7 +120,7 @@ class RecordPrinter {
     std::printf("interval start=%" PRId64 " task=%s length=%" PRId64
                 " site=%s marks=%u took=%" PRId64 " latency=%" PRId64 "\n",
                 interval.start_ns, name(interval.task).c_str(), interval.length,
-                place(interval.site).c_str(), interval.marks, interval.real_ns,
+                place(interval.user_site()).c_str(), interval.marks, interval.real_ns,
                 interval.latency_ns);
   }
 
@@ -154,6 +154,26 @@ class RecordPrinter {
   void operator()(const trace::Resume& resume) const {
     std::printf("resume task=%s start=%" PRId64 " real=%" PRId64 "%s\n", name(resume.task).c_str(),
                 resume.start_ns, resume.real_start_ns, cpu(resume.cpu).c_str());
+  }
+
+  void operator()(const trace::Departed& departed) const {
+    std::printf("departure task=%s kind=%s start=%" PRId64, name(departed.task).c_str(),
+                name_of(Departure::kKindNames, departed.what).c_str(), departed.start_ns);
+    if (departed.what == Departure::Kind::kSpeed) {
+      std::printf(" percent=%" PRIu64 "\n", departed.percent);
+    } else {
+      std::printf(" end=%" PRId64 "\n", departed.end_ns);
+    }
+  }
+
+  void operator()(const trace::Story& story) const {
+    if (story.part == trace::Story::Part::kPreemption) {
+      std::printf("story part=preemption task=%s ticks=%" PRId64 "\n", name(story.task).c_str(),
+                  story.ticks);
+      return;
+    }
+    std::printf("story part=%s text=%s\n", name_of(trace::Story::kPartNames, story.part).c_str(),
+                printable(text_).c_str());
   }
 
   void operator()(const trace::Image& image) const {

@@ -151,7 +151,7 @@ class Exporter {
     }
     TaskTrack& from = task(change.task);
     from.enter_state(advance(change.stop_ns), state_after(change),
-                     with_place(change.site, std::move(notes)));
+                     with_place(change.user_site(), std::move(notes)));
     // Early traces have no Job records.
     if (change.reason == trace::Reason::kSleep || change.reason == trace::Reason::kExit) {
       from.end_open_job(now_);

@@ -188,6 +188,10 @@ void ProfileBuilder::add_interval(const trace::Interval& interval, std::string_v
   profile_.intervals.push_back({*task.entry, task.phase, site_index(interval.site, reader),
                                 calls_.add(call_chain), interval.length, interval.start_ns,
                                 interval.marks, std::exchange(next_call_, 0)});
+  if (interval.caller != 0) {
+    profile_.intervals.back().marks |= profile::kHasCaller;
+    profile_.intervals.back().caller = site_index(interval.caller, reader);
+  }
   if (profile_.intervals.back().begins_slice() && task.has_waited) {
     profile_.intervals.back().marks |= profile::kAfterWait;
   }

@@ -109,7 +109,9 @@ struct Profile {
     uint16_t marks = 0;
     uint32_t call = 0;  // In `calls`, if the interval is long: where its time most likely went.
     std::vector<Tally> tallies{};
+    uint32_t caller = 0;  // In `sites`: the user's line, if `site` is in a header of the library.
 
+    uint32_t user_site() const { return caller != 0 ? caller : site; }
     bool has(profile::Mark mark) const { return (marks & mark) != 0; }
     bool begins_slice() const { return has(profile::kBeginsSlice); }
   };

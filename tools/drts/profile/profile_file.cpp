@@ -282,6 +282,9 @@ void transfer(Codec& io, AnyProfile& p, uint32_t version) {
         io.number(tally.count);
         io.number(tally.library_ns);
       });
+      if (interval.has(profile::kHasCaller)) {
+        io.number(interval.caller, p.sites.size() - 1);
+      }
     }
   });
   io.timings_to_the_end(p.timings);

@@ -44,7 +44,7 @@ void PartingFinder::remember(const Place& place) {
   }
   history.recent.push_back(place);
   if (history.recent.size() > kContextPlaces) {
-    if (is_in_program(a_.location(history.recent.front().site))) {
+    if (is_in_program(a_.location(history.recent.front().user_site))) {
       history.last_in_program = history.recent.front();
     }
     history.recent.pop_front();
@@ -58,12 +58,12 @@ std::string PartingFinder::show_history(uint32_t task) const {
     return heading + " before its first sample:\n";
   }
   const auto show = [&](const Place& place) {
-    return format("    tick %" PRId64 " at %s\n", place.ticks, a_.cite(place.site).c_str());
+    return format("    tick %" PRId64 " at %s\n", place.ticks, a_.cite(place.user_site).c_str());
   };
   const History& history = found->second;
   std::string text = heading + ". The last places where they agree:\n";
   if (history.last_in_program && std::ranges::none_of(history.recent, [&](const Place& place) {
-        return is_in_program(a_.location(place.site));
+        return is_in_program(a_.location(place.user_site));
       })) {
     text += show(*history.last_in_program) + "    ...\n";
   }
@@ -80,8 +80,8 @@ std::string PartingFinder::show_step(const char* side, const ScheduleReader& rea
   const int64_t before = history != histories_.end() ? history->second.recent.back().ticks : 0;
   // Unsigned, as a corrupt trace may have any two numbers.
   const uint64_t since = static_cast<uint64_t>(place.ticks) - static_cast<uint64_t>(before);
-  const std::string where =
-      std::holds_alternative<trace::End>(step) ? "the end of the run" : reader.cite(place.site);
+  const std::string where = std::holds_alternative<trace::End>(step) ? "the end of the run"
+                                                                     : reader.cite(place.user_site);
   return format("  %s tick %" PRId64 " (+%" PRIu64 ") at %s%s\n", side, place.ticks, since,
                 std::holds_alternative<trace::Switch>(step) ? "a switch, " : "", where.c_str());
 }

@@ -127,7 +127,7 @@ std::optional<Record> TraceReader::decode() {
       return std::nullopt;
     }
     case trace::Kind::kSwitch: {
-      const auto change = body<trace::Switch>();
+      const auto change = body<trace::Switch>(offsetof(trace::Switch, caller));
       check_range(trace::kReasonNames, change.reason, "reason for a switch");
       check_cpu(change.cpu, change.task == trace::kNoTask || change.next == trace::kNoTask);
       if (change.reason == trace::Reason::kExit) {
@@ -138,7 +138,7 @@ std::optional<Record> TraceReader::decode() {
     case trace::Kind::kPhase:
       return Record{body<trace::Phase>(), text};
     case trace::Kind::kSample: {
-      const auto sample = body<trace::Sample>();
+      const auto sample = body<trace::Sample>(offsetof(trace::Sample, caller));
       check_range(kAccessNames, sample.access, "kind of access");
       return Record{sample, text};
     }
@@ -156,7 +156,7 @@ std::optional<Record> TraceReader::decode() {
     case trace::Kind::kJob:
       return Record{body<trace::Job>(), text};
     case trace::Kind::kInterval:
-      return Record{body<trace::Interval>(), text};
+      return Record{body<trace::Interval>(offsetof(trace::Interval, caller)), text};
     case trace::Kind::kImage:
       return Record{body<trace::Image>(), text};
     case trace::Kind::kLock: {
@@ -197,6 +197,19 @@ std::optional<Record> TraceReader::decode() {
       cpus_ = cpus.cpus;
       check_cpu(cpus.first, true);
       return Record{cpus, text};
+    }
+    case trace::Kind::kDeparted: {
+      const auto departed = body<trace::Departed>();
+      check_range(Departure::kKindNames, departed.what, "kind of departure");
+      if (departed.start_ns < 0 || departed.end_ns < departed.start_ns) {
+        file_.corrupt("a departure is out of range");
+      }
+      return Record{departed, text};
+    }
+    case trace::Kind::kStory: {
+      const auto story = body<trace::Story>();
+      check_range(trace::Story::kPartNames, story.part, "part of a story");
+      return Record{story, text};
     }
     default:
       if (const std::optional<RecordBody> input =

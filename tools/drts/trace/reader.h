@@ -17,9 +17,9 @@ using RecordBody =
                  trace::Phase, trace::Sample, trace::Incident, trace::End, trace::Job,
                  trace::Interval, trace::Image, trace::Lock, trace::Timing, trace::Wait,
                  trace::LastCall, trace::Place, trace::Tallies, trace::AsidePart, trace::Standing,
-                 trace::Resume, trace::Cpus, recording::Process, recording::Result,
-                 recording::Bytes, recording::Arrival, recording::Killed, recording::Sent,
-                 recording::Ready, recording::Extent>;
+                 trace::Resume, trace::Cpus, trace::Departed, trace::Story, recording::Process,
+                 recording::Result, recording::Bytes, recording::Arrival, recording::Killed,
+                 recording::Sent, recording::Ready, recording::Extent>;
 
 inline constexpr std::array<std::string_view, 4> kAccessNames{"none", "read", "write",
                                                               "read-write"};

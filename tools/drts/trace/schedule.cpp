@@ -47,10 +47,10 @@ bool same_step(const Step& a, const Step& b) {
 
 std::optional<Place> place_of(const Step& step) {
   if (const auto* change = std::get_if<trace::Switch>(&step)) {
-    return Place{change->task, change->ticks, change->site};
+    return Place{change->task, change->ticks, change->site, change->user_site()};
   }
   if (const auto* sample = std::get_if<trace::Sample>(&step)) {
-    return Place{sample->task, sample->ticks, sample->site};
+    return Place{sample->task, sample->ticks, sample->site, sample->user_site()};
   }
   if (const auto* end = std::get_if<trace::End>(&step)) {
     return Place{end->task, end->ticks, 0};
@@ -100,7 +100,8 @@ std::string ScheduleReader::describe(const Step& step) const {
 
 std::optional<std::string> ScheduleReader::source_of(const Step& step) const {
   const auto* change = std::get_if<trace::Switch>(&step);
-  const SourceLocation* location = change != nullptr ? reader_.location(change->site) : nullptr;
+  const SourceLocation* location =
+      change != nullptr ? reader_.location(change->user_site()) : nullptr;
   if (location == nullptr) {
     return std::nullopt;
   }
@@ -121,7 +122,7 @@ std::string ScheduleReader::describe_switch(const trace::Switch& change) const {
   }
   std::string text =
       when + reader_.task_name(change.task) + " " + name_of(kReasonPhrases, change.reason);
-  if (const SourceLocation* location = reader_.location(change.site)) {
+  if (const SourceLocation* location = reader_.location(change.user_site())) {
     text += " at " + place_text(location->file, location->line);
   }
   text += ", tick " + std::to_string(change.ticks);

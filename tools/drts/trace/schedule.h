@@ -19,8 +19,11 @@ struct Place {
   uint32_t task = 0;
   int64_t ticks = 0;
   uint64_t site = 0;
+  uint64_t user_site = 0;  // The one to show.
 
-  friend bool operator==(const Place&, const Place&) = default;
+  friend bool operator==(const Place& a, const Place& b) {
+    return a.task == b.task && a.ticks == b.ticks && a.site == b.site;
+  }
 };
 
 std::optional<Place> place_of(const Step& step);

@@ -32,7 +32,7 @@ std::vector<const typename Map::value_type*> largest(const Map& map, size_t most
 std::string line_of(const Profile& profile, const Profile::Interval& interval) {
   const Profile::Call& call = profile.calls[interval.call];
   const bool names_call = !call.function.empty() && call.site == interval.site;
-  const Profile::Site& site = profile.sites[interval.site];
+  const Profile::Site& site = profile.sites[interval.user_site()];
   return (site.line != 0 ? place_text(site.file, site.line) : "(a library)") +
          (names_call ? ", " + printable(call.function) : "");
 }

@@ -189,7 +189,7 @@ class Fitter {
       if (rates.lowest < function.wcei_rate) {
         function.wcei_rate = rates.lowest;
         const uint32_t interval = curve->intervals[rates.slowest_stretch];
-        function.slowest_site = profile.sites[profile.intervals[interval].site];
+        function.slowest_site = profile.sites[profile.intervals[interval].user_site()];
       }
       function.best_rate = std::max(function.best_rate, rates.best);
 

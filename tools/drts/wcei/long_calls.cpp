@@ -79,7 +79,7 @@ std::string place_of_interval(const Profile& profile, size_t interval) {
   const uint32_t index = profile.intervals[interval].call;
   const Profile::Call& call = profile.calls[index];
   const Profile::Site& site =
-      profile.sites[index != 0 ? call.site : profile.intervals[interval].site];
+      profile.sites[index != 0 ? call.site : profile.intervals[interval].user_site()];
   const std::string line = site.line != 0 ? place_text(site.file, site.line) : "";
   if (index == 0) {
     return line.empty() ? "" : " near " + line;

@@ -37,10 +37,13 @@ class Report : public Command {
     const Timeline timeline = read_timeline(trace_, given.timings, window_);
     check_model_fits(given, timeline);
     const Functions& functions = model_ ? given : timeline.functions;
+    std::optional<Profile> profile;
+    if (profile_) {
+      profile = read_profile_for(timeline, *profile_);
+    }
     const TaskProgress progress =
-        profile_ ? progress_of(read_profile_for(timeline, *profile_), functions)
-                 : progress_of(timeline, functions);
-    replace_file(output, report_page(timeline, progress));
+        profile ? progress_of(*profile, functions) : progress_of(timeline, functions);
+    replace_file(output, report_page(timeline, progress, profile ? &*profile : nullptr));
     std::fprintf(stderr, "Wrote %s\n", quote(output).c_str());
     return 0;
   }

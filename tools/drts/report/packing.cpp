@@ -46,30 +46,66 @@ class Packer {
 };
 
 void put_slices(const Timeline& timeline, Packer& packer) {
+  constexpr int kForMutex = static_cast<int>(trace::Reason::kExit) + 1;
+  constexpr int kTraceEnds = kForMutex + 1;
   std::vector<int64_t> ticks(timeline.tasks.size());
   int64_t now = 0;
   packer.put(timeline.slices.size());
   for (const Timeline::Slice& slice : timeline.slices) {
-    const int reason = slice.for_mutex ? static_cast<int>(trace::Reason::kExit) + 1
-                                       : static_cast<int>(slice.reason);
+    const int reason = &slice == &timeline.slices.back() ? kTraceEnds
+                       : slice.for_mutex                 ? kForMutex
+                                                         : static_cast<int>(slice.reason);
     const bool is_late = timeline.setup.virtual_clock == 0 && slice.real_start > slice.start;
-    packer.put(slice.task, reason, slice.start - now, slice.stop - slice.start,
+    packer.put(slice.task, 0, reason, slice.start - now, slice.stop - slice.start,
                slice.ticks - ticks[slice.task], slice.site,
-               is_late ? slice.real_start - slice.start : 0);
+               is_late ? slice.real_start - slice.start : 0,
+               slice.timer >= 0 ? slice.start - slice.timer : 0, slice.is_in_story);
     now = slice.stop;
     ticks[slice.task] = slice.ticks;
   }
 }
 
-void put_incidents(std::vector<Timeline::Incident> incidents, Packer& packer) {
+void put_lock_waits(std::vector<Timeline::LockWait> waits, Packer& packer) {
+  std::ranges::sort(waits, {},
+                    [](const Timeline::LockWait& wait) { return std::pair(wait.time, wait.task); });
+  int64_t now = 0;
+  packer.put(waits.size());
+  for (const Timeline::LockWait& wait : waits) {
+    packer.put(wait.time - std::exchange(now, wait.time), wait.task, wait.lock,
+               wait.holder ? *wait.holder + 1 : 0);
+  }
+}
+
+// The release of the job that a miss is of. One that never ended has no record, so it is taken to
+// be one deadline before it was due, or else the end of the job before.
+int64_t release_of_missed(const Timeline::Task& task, const Timeline::Incident& miss) {
+  const auto job = std::ranges::lower_bound(task.jobs, miss.time, {}, &Timeline::Job::end);
+  if (job != task.jobs.end() && job->end == miss.time) {
+    return job->release;
+  }
+  const int64_t due = miss.time - miss.late;
+  const int64_t deadline = task.period != 0              ? task.deadline
+                           : task.reserved_deadline != 0 ? task.reserved_deadline
+                                                         : task.given.deadline.value;
+  const int64_t last_end = job != task.jobs.begin() ? job[-1].end : task.created_at;
+  const int64_t release = deadline != 0 && due > 0 ? due - deadline : std::min(last_end, due);
+  return std::clamp<int64_t>(release, 0, miss.time);
+}
+
+void put_incidents(const Timeline& timeline, Packer& packer) {
+  std::vector<Timeline::Incident> incidents = timeline.incidents;
   std::ranges::sort(incidents, {}, [](const Timeline::Incident& incident) {
     return std::tuple(incident.time, incident.task, incident.problem);
   });
   int64_t now = 0;
   packer.put(incidents.size());
   for (const Timeline::Incident& incident : incidents) {
-    packer.put(incident.time - std::exchange(now, incident.time), incident.task, incident.problem,
-               incident.late);
+    const bool is_miss = incident.problem <= trace::Problem::kRealDeadlineMiss;
+    packer.put(
+        incident.time - std::exchange(now, incident.time), incident.task, incident.problem,
+        incident.late,
+        is_miss ? incident.time - release_of_missed(timeline.tasks[incident.task], incident) : 0,
+        incident.running, incident.call, incident.is_in_story);
   }
 }
 
@@ -92,14 +128,15 @@ void put_task(const Timeline::Task& task, Packer& packer) {
 std::string pack(const Timeline& timeline, const TaskProgress& progress) {
   Packer packer;
   put_slices(timeline, packer);
-  put_incidents(timeline.incidents, packer);
+  put_lock_waits(timeline.lock_waits, packer);
+  put_incidents(timeline, packer);
   for (const Timeline::Task& task : timeline.tasks) {
     put_task(task, packer);
   }
   for (const ProgressCurve& curve : progress.curves) {
     packer.put(curve.points.size());
     for (const ProgressCurve::Point& point : curve.points) {
-      packer.put(point.phase, point.ticks, point.real_ns, point.latency_ns, point.model_ns);
+      packer.put(point.phase, point.ticks, point.real_ns, point.model_ns);
     }
   }
   return packer.finish();

@@ -5,16 +5,19 @@
 
 namespace drts::tool {
 
-// Unsigned LEB128 numbers, in base 64. A list is its length and its elements.
+// Unsigned LEB128 numbers, in base 64. A list is its length and its elements, in order of time.
 //
-//   slices     list of {task, reason (kExit + 1 for a mutex), idle time before it, length, ticks,
-//                       site, how late it began in real time}
-//   incidents  list of {time since the one before, task, problem, late}, in order of time
+//   slices     list of {task, CPU, reason, idle time of its CPU before it, length, ticks, site,
+//                       how late it began in real time, time since its timer, is in the story}
+//              The reason is kExit + 1 for a mutex, and kExit + 2 at the end of the trace.
+//   waits      list of {time since the one before, task, lock, 1 + holder or 0}
+//   incidents  list of {time since the one before, task, problem, late, time since its job's
+//                       release, task that ran, call, is in the story}
 //   for each task:
 //     jobs     list of {release since the one before, response, 1 + relative deadline or 0}
 //     markers  list of {time since the one before, phase}
 //   for each curve:
-//     points   list of {phase, ticks, real_ns, latency_ns, model_ns}
+//     points   list of {phase, ticks, real_ns, model_ns}
 std::string pack(const Timeline& timeline, const TaskProgress& progress);
 
 }  // namespace drts::tool

@@ -5,6 +5,8 @@
 
 namespace drts::tool {
 
-std::string report_page(const Timeline& timeline, const TaskProgress& progress);
+// `profile` may be null.
+std::string report_page(const Timeline& timeline, const TaskProgress& progress,
+                        const Profile* profile);
 
 }  // namespace drts::tool

@@ -1,6 +1,7 @@
 #include "report/progress.h"
 
 #include "analysis/costs.h"
+#include "drts/format/model.h"
 
 namespace drts::tool {
 namespace {
@@ -8,6 +9,7 @@ namespace {
 constexpr size_t kMostPoints = 200'000;
 constexpr size_t kUnmergedPoints = 1000;  // At the start of each curve, where the page opens.
 constexpr size_t kMostCurves = 64;
+constexpr size_t kMostOptimisticLines = 100;
 
 using Point = ProgressCurve::Point;
 
@@ -21,7 +23,10 @@ class CurveBuilder {
   CurveBuilder(const Functions& functions, size_t points)
       : functions_(functions), stride_(points / kMostPoints + 1) {}
 
-  void add(const std::string& task, const std::string& phase, bool begins_slice, Point point) {
+  void add(const TimedStep& step, int64_t latency_ns = 0) {
+    const std::string task(step.task);
+    const std::string phase(step.phase);
+    Point point{.ticks = step.ticks, .real_ns = step.real_ns};
     Draft& draft = drafts_[task];
     ProgressCurve& curve = draft.curve;
     const auto [index, is_new] = draft.phase_indices.try_emplace(phase, curve.phases.size());
@@ -33,8 +38,13 @@ class CurveBuilder {
     totals.ticks += static_cast<double>(point.ticks);
     totals.real_ns += static_cast<double>(point.real_ns);
     draft.ticks += {point.ticks};
+    if (step.begins_slice) {
+      curve.mean_latency_ns +=
+          (static_cast<double>(latency_ns) - curve.mean_latency_ns) / ++draft.slices;
+    }
+    optimism_.add(step, totals.wcei);
 
-    const Ticks paid = begins_slice ? Ticks{} : draft.b_paid;
+    const Ticks paid = step.begins_slice ? Ticks{} : draft.b_paid;
     draft.b_paid = std::max(paid, totals.wcei.b);
     point.model_ns = time_for(Ticks{point.ticks} + (draft.b_paid - paid), totals.wcei.rate).value;
     append(draft, point);
@@ -51,7 +61,7 @@ class CurveBuilder {
       return std::pair(-entry->second.ticks.value, std::string_view(entry->first));
     });
     order.resize(std::min(order.size(), kMostCurves));
-    TaskProgress progress{source, {}};
+    TaskProgress progress{source, {}, optimism_.finish(kMostOptimisticLines)};
     for (auto* entry : order) {
       progress.curves.push_back(std::move(entry->second.curve));
       progress.curves.back().task = entry->first;
@@ -66,6 +76,7 @@ class CurveBuilder {
     Ticks ticks;
     Ticks b_paid;  // In the present slice.
     size_t added = 0;
+    double slices = 0;
     // The most ticks of any point merged into the last point, which takes that point's phase.
     int64_t longest = 0;
   };
@@ -80,7 +91,6 @@ class CurveBuilder {
     Point& last = draft.curve.points.back();
     accumulate(last.ticks, point.ticks);
     accumulate(last.real_ns, point.real_ns);
-    accumulate(last.latency_ns, point.latency_ns);
     accumulate(last.model_ns, point.model_ns);
     if (point.ticks > draft.longest) {
       draft.longest = point.ticks;
@@ -91,6 +101,7 @@ class CurveBuilder {
   const Functions& functions_;
   size_t stride_;
   std::map<std::string, Draft> drafts_;
+  OptimismFinder optimism_;
 };
 
 // The end of a slice has no real time, so what follows its last sample is left out.
@@ -102,8 +113,12 @@ TaskProgress from_samples(const Timeline& timeline, const Functions& functions) 
     const Timeline::Slice& slice = timeline.slices[index];
     Timeline::Sample last{SIZE_MAX, ticks[slice.task], slice.real_start, slice.phase};
     for (; sample != timeline.samples.end() && sample->slice == index; last = *sample++) {
-      builder.add(timeline.tasks[slice.task].name, timeline.phases[last.phase], last.slice != index,
-                  {.ticks = std::max<int64_t>(sample->ticks - last.ticks, 0),
+      builder.add({.task = timeline.tasks[slice.task].name,
+                   .phase = timeline.phases[last.phase],
+                   .file = timeline.sites[sample->site].file,
+                   .line = timeline.sites[sample->site].line,
+                   .begins_slice = last.slice != index,
+                   .ticks = std::max<int64_t>(sample->ticks - last.ticks, 0),
                    .real_ns = std::max<int64_t>(sample->real_ns - last.real_ns, 0)});
     }
     ticks[slice.task] = slice.ticks;
@@ -122,8 +137,10 @@ TaskProgress from_slices(const Timeline& timeline, const Functions& functions) {
     const Timeline::Task& task = timeline.tasks[slice.task];
     bool first = true;
     const auto add = [&](uint32_t phase, int64_t length) {
-      builder.add(task.name, timeline.phases[phase], std::exchange(first, false),
-                  {.ticks = length});
+      builder.add({.task = task.name,
+                   .phase = timeline.phases[phase],
+                   .begins_slice = std::exchange(first, false),
+                   .ticks = length});
     };
     Timeline::for_each_phase(task, std::exchange(ticks[slice.task], slice.ticks), slice.ticks, add);
   }
@@ -140,11 +157,21 @@ TaskProgress progress_of(const Profile& profile, const Functions& functions) {
     const int64_t latency =
         interval.begins_slice() ? median_of_runs(profile.latencies_of(slice++)) : 0;
     if (!interval.has(profile::kUncounted)) {
-      builder.add(profile.tasks[interval.task].name, profile.phases[interval.phase],
-                  interval.begins_slice(),
-                  {.ticks = interval.ticks,
-                   .real_ns = median_of_runs(profile.times_of(i)),
-                   .latency_ns = latency});
+      const std::string& task = profile.tasks[interval.task].name;
+      const bool starts_up =
+          interval.has(profile::kFirstJob) && interval.phase == 0 &&
+          functions.find(task, std::string(Model::kStartUp)) != functions.find(task, "");
+      const Profile::Site& site =
+          profile
+              .sites[interval.call != 0 ? profile.calls[interval.call].site : interval.user_site()];
+      builder.add({.task = task,
+                   .phase = starts_up ? Model::kStartUp : profile.phases[interval.phase],
+                   .file = site.file,
+                   .line = site.line,
+                   .begins_slice = interval.begins_slice(),
+                   .ticks = interval.ticks,
+                   .real_ns = median_of_runs(profile.times_of(i))},
+                  latency);
     }
   }
   return builder.finish(TaskProgress::Source::kProfile);

@@ -1,7 +1,7 @@
 // Ticks against time for each task: what it really took, and what the model allows.
 #pragma once
 
-#include "analysis/timeline.h"
+#include "report/optimism.h"
 
 namespace drts::tool {
 
@@ -10,8 +10,7 @@ struct ProgressCurve {
     uint32_t phase = 0;  // In `phases`.
     int64_t ticks = 0;
     int64_t real_ns = 0;
-    int64_t latency_ns = 0;  // Of the dispatches before its slices.
-    int64_t model_ns = 0;    // With b.
+    int64_t model_ns = 0;  // With b.
   };
 
   struct Phase {
@@ -22,6 +21,7 @@ struct ProgressCurve {
   };
 
   std::string task;
+  double mean_latency_ns = 0;  // Of the dispatch before a slice, which is no part of the curve.
   std::vector<Phase> phases;
   std::vector<Point> points;  // Each since the one before.
 };
@@ -33,6 +33,7 @@ struct TaskProgress {
 
   Source source = Source::kNoRealTime;
   std::vector<ProgressCurve> curves;  // The one with the most ticks first.
+  std::vector<Optimism> optimism;
 };
 
 TaskProgress progress_of(const Profile& profile, const Functions& functions);

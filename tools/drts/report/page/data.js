@@ -1,8 +1,12 @@
 // Unpacks the run. report/packing.h has the layout.
 
-const Reason = {BUDGET: 0, QUANTUM: 1, DISPLACED: 2};
+const Reason = {BUDGET: 0, QUANTUM: 1, DISPLACED: 2, YIELD: 3, SLEEP: 4, BLOCK: 5, EXIT: 6,
+                MUTEX: 7, TRACE_END: 8};
 const isPreemption = reason => reason <= Reason.DISPLACED;
 const Problem = {MISS: 0, REAL_MISS: 1, OVERRUN: 2, BLOCKING: 3, STARVATION: 4};
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const sumOf = (items, measure) => items.reduce((sum, item) => sum + measure(item), 0);
 
 // How many of the ascending values are at most `value`.
 function countUpTo(values, value) {
@@ -28,7 +32,8 @@ function runningSums(values) {
   return sums;
 }
 
-// Sorts the indices below `length` into `groups` ascending lists. groupOf gives -1 to leave one out.
+// Sorts the indices below `length` into `groups` ascending lists. groupOf gives -1 to leave one
+// out.
 function groupIndices(length, groups, groupOf) {
   const sizes = new Uint32Array(groups);
   for (let i = 0; i < length; i++) {
@@ -55,6 +60,17 @@ function pick(values, indices) {
   return picked;
 }
 
+// The span that contains `time`, or else one that is within `slack` of it, or else -1.
+function nearestSpan(start, stop, time, slack) {
+  const next = countUpTo(start, time);
+  const after = next > 0 ? time - stop[next - 1] : Infinity;
+  const before = next < start.length ? start[next] - time : Infinity;
+  if (Math.min(after, before) > slack) {
+    return -1;
+  }
+  return after <= before ? next - 1 : next;
+}
+
 // Stretches of time in ascending order, none of which overlap.
 class Spans {
   constructor(start, stop) {
@@ -77,15 +93,8 @@ class Spans {
     return this.start[i] + amount - this.before[i];
   }
 
-  // The span that contains `time`, or else one that is within `slack` of it, or else -1.
   near(time, slack) {
-    const next = countUpTo(this.start, time);
-    const after = next > 0 ? time - this.stop[next - 1] : Infinity;
-    const before = next < this.start.length ? this.start[next] - time : Infinity;
-    if (Math.min(after, before) > slack) {
-      return -1;
-    }
-    return after <= before ? next - 1 : next;
+    return nearestSpan(this.start, this.stop, time, slack);
   }
 }
 
@@ -130,15 +139,16 @@ class NumberReader {
 
 const instantsFrom = gaps => runningSums(gaps).subarray(1);
 
-function readSlices(reader, tasks) {
-  const slices = reader.columns('task', 'reason', 'start', 'stop', 'ticks', 'site', 'late');
-  let now = 0;
+function readSlices(reader, {tasks, cpus}) {
+  const slices = reader.columns(
+      'task', 'cpu', 'reason', 'start', 'stop', 'ticks', 'site', 'late', 'waited', 'isInStory');
+  const now = cpus.map(() => 0);
   for (let i = 0; i < slices.length; i++) {
     const task = tasks[slices.task[i]];
     task.busy += slices.stop[i];
     task.preemptions += isPreemption(slices.reason[i]) ? 1 : 0;
-    now = slices.start[i] += now;
-    now = slices.stop[i] += now;
+    slices.start[i] += now[slices.cpu[i]];
+    now[slices.cpu[i]] = slices.stop[i] += slices.start[i];
   }
   return slices;
 }
@@ -172,16 +182,19 @@ function readRun() {
   run.tasks.forEach((task, index) =>
     Object.assign(task, {index, busy: 0, preemptions: 0, misses: 0}));
 
-  run.slices = readSlices(reader, run.tasks);
-  run.duration = Math.max(run.slices.stop.at(-1), 1);
-  const incidents = run.incidents = reader.columns('time', 'task', 'problem', 'late');
+  run.slices = readSlices(reader, run);
+  run.waits = reader.columns('time', 'task', 'lock', 'holder');
+  run.waits.time = instantsFrom(run.waits.time);
+  const incidents = run.incidents =
+      reader.columns('time', 'task', 'problem', 'late', 'since', 'running', 'call', 'isInStory');
   incidents.time = instantsFrom(incidents.time);
   run.problems = groupIndices(incidents.length, Object.keys(Problem).length,
                               i => incidents.problem[i]);
   run.problems[Problem.MISS].forEach(i => run.tasks[incidents.task[i]].misses++);
   run.tasks.forEach(task => readTask(reader, task));
+  run.departures.forEach(({task}) => run.tasks[task].departs = true);
   for (const curve of run.curves) {
-    curve.points = reader.columns('phase', 'ticks', 'real', 'latency', 'model');
+    curve.points = reader.columns('phase', 'ticks', 'real', 'model');
   }
 
   // A phase has one colour, in the trace and in the profile.
@@ -190,10 +203,11 @@ function readRun() {
   return run;
 }
 
-// The tasks with misses, and then the busiest, in order of priority.
+// The tasks with departures or misses, and then the busiest, in order of priority.
 function chiefTasks(tasks, most) {
+  const matters = task => task.departs ? 2 : Number(task.misses > 0);
   return [...tasks]
-      .sort((a, b) => (b.misses > 0) - (a.misses > 0) || b.busy - a.busy)
+      .sort((a, b) => matters(b) - matters(a) || b.busy - a.busy)
       .slice(0, most)
       .sort((a, b) => b.rank - a.rank || a.index - b.index);
 }

@@ -26,7 +26,11 @@ class Histogram {
       sum += jobs.response[i];
     }
 
-    const canvas = element('canvas', {role: 'img', ariaLabel: `Response times of ${task.name}`});
+    const canvas = element('canvas', {
+      role: 'img',
+      tabIndex: 0,
+      ariaLabel: `Response times of ${task.name}. Press n and p to step.`
+    });
     const facts = ` ${countOf(jobs.length, 'job')}` +
         [['mean', sum / jobs.length], ['worst', worst], ...far]
             .map(([name, time]) => `, ${name} ${duration(time)}`).join('');
@@ -34,7 +38,10 @@ class Histogram {
         element('div', {}, element('h3', {}, task.name, element('span', {}, facts)), canvas));
     this.plot = new Plot(canvas, {height: HISTOGRAM_BOTTOM + AXIS_HEIGHT, left: 6, extent},
                          () => this.draw());
-    this.plot.onHover(time => this.describe(Math.floor(time / this.binWidth)));
+    const describe = time => this.describe(Math.floor(time / this.binWidth));
+    const filled = [...this.counts.keys()].filter(bin => this.counts[bin] > 0);
+    this.plot.onHover(describe);
+    this.plot.allowSteps(() => filled.map(bin => (bin + 0.5) * this.binWidth), describe);
   }
 
   draw() {
@@ -61,11 +68,10 @@ class Histogram {
   }
 
   describe(bin) {
-    return this.counts[bin] > 0 ? [
-      countOf(this.counts[bin], 'job'),
+    return this.counts[bin] > 0 && {title: countOf(this.counts[bin], 'job'), lines: [
       `${duration(bin * this.binWidth)} to ${duration((bin + 1) * this.binWidth)}`,
       this.misses[bin] > 0 && `${count(this.misses[bin])} late`,
-    ] : [];
+    ]};
   }
 }
 

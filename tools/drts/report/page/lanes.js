@@ -1,6 +1,56 @@
-// The run, sorted into the lanes of the timeline.
+// The run, sorted into its CPUs and into the lanes of the timeline.
 
 const MOST_LANES = 32;
+
+const spansOf = ({start, stop}, indices) => new Spans(pick(start, indices), pick(stop, indices));
+
+// The gaps between a CPU's slices, by their cause.
+function idleSpans({slices, holds, duration: end}, cpu) {
+  const lists = {free: [[], []], afterBudget: [[], []], held: [[], []]};
+  const add = (kind, from, to) => {
+    if (from < to) {
+      lists[kind][0].push(from);
+      lists[kind][1].push(to);
+    }
+  };
+  const own = holds.filter(hold => hold.cpu === cpu);
+  const {start, stop} = cpu.running;
+  for (let i = 0; i <= start.length; i++) {
+    let from = stop[i - 1] ?? 0;
+    const to = start[i] ?? end;
+    const kind = isPreemption(slices.reason[cpu.slices[i - 1]]) ? 'afterBudget' : 'free';
+    for (const hold of own) {
+      if (hold.start < to && hold.end > from) {
+        add(kind, from, hold.start);
+        add('held', Math.max(from, hold.start), Math.min(hold.end, to));
+        from = hold.end;
+      }
+    }
+    add(kind, from, to);
+  }
+  return Object.fromEntries(
+      Object.entries(lists).map(([kind, list]) => [kind, new Spans(...list)]));
+}
+
+// Gives each task and each CPU its slices. A task's `cpu` is the one that it was last on.
+function sortSlices(run) {
+  const {slices, tasks, cpus} = run;
+  for (const [owners, field] of [[tasks, slices.task], [cpus, slices.cpu]]) {
+    groupIndices(slices.length, owners.length, i => field[i]).forEach((indices, i) =>
+      Object.assign(owners[i], {slices: indices, running: spansOf(slices, indices)}));
+  }
+  const cpuOf = slice => cpus[slices.cpu[slice] ?? 0];
+  tasks.forEach(task => task.cpu = cpuOf(task.slices.at(-1)));
+  run.holds = run.departures.filter(({start, end}) => start < end);
+  for (const hold of run.holds) {
+    const task = tasks[hold.task];
+    hold.cpu = cpuOf(task.slices[Math.max(countUpTo(task.running.stop, hold.start) - 1, 0)]);
+    // A hold lasts into the slice that it waited for. As in drts explore, that is a preemption.
+    const awaited = hold.cpu.running.start[hold.cpu.running.near(hold.end, 0)];
+    hold.end = hold.kind === 'hold' && awaited > hold.start ? awaited : hold.end;
+  }
+  cpus.forEach(cpu => cpu.idle = idleSpans(run, cpu));
+}
 
 // A job that begins late is pending only from the end of the one before.
 function pendingSpans(jobs) {
@@ -11,38 +61,49 @@ function pendingSpans(jobs) {
   return new Spans(start, jobs.end);
 }
 
-// A lane for each task. If there are too many, the rest share the last one, which has no `task`.
-function taskLanes({tasks, slices, incidents}) {
-  const chief = chiefTasks(tasks, tasks.length > MOST_LANES ? MOST_LANES - 1 : MOST_LANES);
-  const lanes = chief.map(task => ({task, name: task.name, pending: pendingSpans(task.jobs)}));
-  if (chief.length < tasks.length) {
-    lanes.push({name: countOf(tasks.length - chief.length, 'other task')});
-  }
-  const laneOf = new Int32Array(tasks.length).fill(chief.length);
-  chief.forEach((task, lane) => laneOf[task.index] = lane);
-
-  const ran = groupIndices(slices.length, lanes.length, i => laneOf[slices.task[i]]);
-  const preempted = groupIndices(slices.length, lanes.length,
-                                 i => isPreemption(slices.reason[i]) ? laneOf[slices.task[i]] : -1);
-  // Two groups for each lane: its misses in virtual time, and its other incidents.
-  const noted = groupIndices(incidents.length, 2 * lanes.length,
-      i => 2 * laneOf[incidents.task[i]] + (incidents.problem[i] === Problem.MISS ? 0 : 1));
-  const events = (indices, times) => ({indices, times: pick(times, indices)});
-  return lanes.map((lane, i) => ({
-    ...lane,
-    slices: ran[i],
-    running: new Spans(pick(slices.start, ran[i]), pick(slices.stop, ran[i])),
-    preemptions: events(preempted[i], slices.stop),
-    misses: events(noted[2 * i], incidents.time),
-    warnings: events(noted[2 * i + 1], incidents.time),
-  }));
+// From each of the slices to its task's next.
+function spansAfter({slices, duration: end}, task, indices) {
+  return new Spans(
+      pick(slices.stop, indices),
+      Float64Array.from(indices, i => task.running.start[countUpTo(task.slices, i)] ?? end));
 }
 
-// The idle time with nothing to do, and that after a spent budget.
-function idleSpans({slices}) {
-  const {start, stop, reason} = slices;
-  const [free, afterBudget] = groupIndices(slices.length - 1, 2,
-      i => start[i + 1] > stop[i] ? Number(isPreemption(reason[i])) : -1)
-      .map(indices => new Spans(pick(stop, indices), pick(start.subarray(1), indices)));
-  return {free, afterBudget};
+// A lane for each task. If there are too many, the rest of each CPU share one, which has no `task`.
+function taskLanes(run) {
+  const {tasks, slices, incidents, cpus} = run;
+  const chief = chiefTasks(tasks, tasks.length > MOST_LANES ? MOST_LANES - 1 : MOST_LANES);
+  const lanes = chief.map(task => task.lane = {task, cpu: task.cpu, name: task.name});
+  for (const cpu of chief.length < tasks.length ? cpus : []) {
+    const sharers = new Set(cpu.slices.map(i => slices.task[i]).filter(i => !tasks[i].lane));
+    tasks.filter(task => !task.lane && task.cpu === cpu).forEach(task => sharers.add(task.index));
+    if (sharers.size > 0) {
+      lanes.push(cpu.sharedLane = {cpu, name: countOf(sharers.size, 'other task')});
+    }
+  }
+  lanes.forEach((lane, index) => lane.index = index);
+
+  const laneOfSlice = i => (tasks[slices.task[i]].lane ?? cpus[slices.cpu[i]].sharedLane).index;
+  const laneOfTask = task => (task.lane ?? task.cpu.sharedLane).index;
+  const byLane = has =>
+      groupIndices(slices.length, lanes.length, i => has(i) ? laneOfSlice(i) : -1);
+  const ran = byLane(() => true);
+  const preempted = byLane(i => isPreemption(slices.reason[i]));
+  const waited = byLane(i => waitsForLock(run, i));
+  // Two groups for each lane: its misses in virtual time, and its other incidents.
+  const noted = groupIndices(
+      incidents.length, 2 * lanes.length,
+      i => 2 * laneOfTask(tasks[incidents.task[i]]) +
+          (incidents.problem[i] === Problem.MISS ? 0 : 1));
+  const marks = (indices, times) => ({indices, times: pick(times, indices)});
+  return lanes.map((lane, i) => Object.assign(lane, {
+    slices: ran[i],
+    running: lane.task?.running ?? spansOf(slices, ran[i]),
+    preemptions: marks(preempted[i], slices.stop),
+    misses: marks(noted[2 * i], incidents.time),
+    warnings: marks(noted[2 * i + 1], incidents.time),
+  }, lane.task && {
+    pending: pendingSpans(lane.task.jobs),
+    waits: {indices: waited[i], spans: spansAfter(run, lane.task, waited[i])},
+    departures: run.departures.filter(({task}) => task === lane.task.index),
+  }));
 }

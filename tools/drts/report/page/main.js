@@ -1,16 +1,18 @@
 // Puts the page together.
 
 addEventListener('error', event => {
-  byId('failure').hidden = false;
-  byId('failure').textContent = `This report failed to draw: ${event.message}`;
+  byId('script-error').hidden = false;
+  byId('script-error').textContent = `This report failed to draw: ${event.message}`;
 });
 
 function main() {
   const run = readRun();
+  sortSlices(run);
   fillHeader(run);
   fillTotals(run);
   const timeline = new Timeline(run);
-  new ProgressChart(run);
+  fillStory(run, timeline);
+  fillOptimism(run, new ProgressChart(run));
   addHistograms(run);
   fillTasks(run, timeline);
   fillSites(run, timeline);

@@ -1,8 +1,11 @@
 // What the charts share: a canvas with an axis, zooming and panning, and the tooltip.
 
+const AXIS_HEIGHT = 22;
 const PHASE_COLOURS = 7;
 const phaseColour = number => `phase-${number && 1 + (number - 1) % PHASE_COLOURS}`;
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+// A pointer that moves fewer pixels than this while it is down has clicked.
+const LEAST_DRAG = 6;
 
 function legendKey(symbol, colour) {
   const key = element('span', {className: 'key'}, symbol);
@@ -47,6 +50,9 @@ class Plot {
     this.style = getComputedStyle(canvas);
     this.colours = {};
     this.draw();
+    if (this.cursor !== undefined) {
+      this.use('text').fillRect(Math.round(this.x(this.cursor)), 0, 1, this.height - AXIS_HEIGHT);
+    }
   }
 
   get width() { return this.right - this.left; }
@@ -146,32 +152,34 @@ class Plot {
     return [event.clientX - box.left, event.clientY - box.top];
   }
 
-  // Calls move(x, the x before, the first x) while the pointer is dragged.
-  onDrag(move) {
-    let first = null;
-    let last = null;
+  // Calls move(x, the x before, the first x) while the pointer is dragged, or else click(x, y).
+  onDrag(move, click = () => {}) {
+    let drag = null;
     this.canvas.addEventListener('pointerdown', event => {
-      first = last = this.position(event)[0];
-      if (event.isTrusted) {
-        this.canvas.setPointerCapture(event.pointerId);
-      }
+      const [x, y] = this.position(event);
+      drag = event.button === 0 ? {first: x, last: x, y, hasMoved: false} : null;
+      this.canvas.setPointerCapture(event.pointerId);
     });
     this.canvas.addEventListener('pointermove', event => {
       const [x] = this.position(event);
-      if (first !== null && event.buttons === 1) {
-        move(x, last, first);
-        last = x;
-      } else {
-        first = null;
+      if (drag && (drag.hasMoved ||= Math.abs(x - drag.first) >= LEAST_DRAG)) {
+        move(x, drag.last, drag.first);
+        drag.last = x;
       }
     });
+    this.canvas.addEventListener('pointerup', () => {
+      if (drag && !drag.hasMoved && drag.first >= this.left) {
+        click(drag.first, drag.y);
+      }
+    });
+    this.canvas.addEventListener('lostpointercapture', () => drag = null);
   }
 
   // By wheel, drag and keys. Returns buttons that do the same.
-  allowZoom() {
+  allowZoom(onClick = undefined) {
     const whole = () => this.show(0, this.extent);
     const span = () => this.to - this.from;
-    this.onDrag((x, last) => this.pan((last - x) * this.perPixel));
+    this.onDrag((x, last) => this.pan((last - x) * this.perPixel), onClick);
     this.canvas.addEventListener('dblclick', whole);
     this.canvas.addEventListener('wheel', event => {
       const scale = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
@@ -192,33 +200,52 @@ class Plot {
       'ArrowLeft': () => this.pan(-span() / 5),
       'ArrowRight': () => this.pan(span() / 5),
     };
-    this.canvas.addEventListener('keydown', event => {
-      if (event.key in keys && !event.ctrlKey && !event.metaKey && !event.altKey) {
-        keys[event.key]();
-        event.preventDefault();
-      }
-    });
+    onKeys(this.canvas, keys);
     return [button('+', 'Zoom in (+)', keys['+']), button('−', 'Zoom out (-)', keys['-']),
             button('All', 'Show everything (0)', whole)];
   }
 
-  // describe(time, y) gives the tooltip's lines, which may be none.
-  onHover(describe) {
+  // Beside a point of the canvas.
+  showTip(facts, x, y) {
     const tip = byId('tip');
-    const hide = () => tip.hidden = true;
+    const box = this.canvas.getBoundingClientRect();
+    showFacts(tip, facts);
+    tip.style.left = '0';
+    const place = (at, size, room) => Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0);
+    tip.style.top = `${place(box.top + y, tip.offsetHeight, innerHeight)}px`;
+    tip.style.left = `${place(box.left + x, tip.offsetWidth, innerWidth - 20)}px`;
+  }
+
+  // describe(time, y) gives the tooltip's facts, or nothing.
+  onHover(describe) {
+    const hide = () => byId('tip').hidden = true;
     this.canvas.addEventListener('pointerleave', hide);
     this.canvas.addEventListener('wheel', hide, {passive: true});
+    this.canvas.addEventListener('keydown', hide, {capture: true});
     this.canvas.addEventListener('pointermove', event => {
       const [x, y] = this.position(event);
       const inside = x >= this.left && x <= this.right && !event.buttons;
-      const lines = inside ? describe(this.time(x), y).filter(Boolean) : [];
-      tip.replaceChildren(...lines.map(line => element('div', {}, line)));
-      tip.hidden = lines.length === 0;
-      tip.style.left = '0';
-      const place = (at, size, room) =>
-        Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0);
-      tip.style.top = `${place(event.clientY, tip.offsetHeight, innerHeight)}px`;
-      tip.style.left = `${place(event.clientX, tip.offsetWidth, innerWidth - 20)}px`;
+      this.showTip(inside && describe(this.time(x), y), x, y);
     });
+  }
+
+  // Lets n and p move a cursor, with the tooltip, over the ascending times that stops() gives.
+  allowSteps(stops, describe) {
+    const step = direction => {
+      const times = stops();
+      const now = this.cursor ?? -direction * Infinity;
+      const next =
+          direction > 0 ? times.find(time => time > now) : times.findLast(time => time < now);
+      this.cursor = next ?? times.at(direction > 0 ? 0 : -1);
+      this.paint();
+      this.showTip(describe(this.cursor), this.x(this.cursor), this.height / 4);
+    };
+    const leave = () => {
+      this.cursor = undefined;
+      byId('tip').hidden = true;
+      this.paint();
+    };
+    onKeys(this.canvas, {n: () => step(1), p: () => step(-1), Escape: leave});
+    this.canvas.addEventListener('blur', leave);
   }
 }

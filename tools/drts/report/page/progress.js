@@ -3,10 +3,16 @@
 const TICKS_BOTTOM = 230;
 const RATE_TOP = 254;
 const RATE_BOTTOM = 340;
+const KEY_STOPS = 40;
 
+const WCEI_NOTE = 'The dashed line is the WCEI: the ticks that the model promises from the left ' +
+    'edge on, at its rate *a*, less its cost of a switch *b*. Where the curve falls below it, ' +
+    'the model is too optimistic. Real time is ';
 const PROGRESS_NOTES = {
-  profile: 'Real time is the median over the runs of the profile. ',
-  samples: 'Real time is from the samples of one run, so it includes their cost and the noise. ',
+  profile: `${WCEI_NOTE}the median over the runs of the profile. `,
+  samples: `${WCEI_NOTE}from the samples of one run, so it includes their cost and the noise. `,
+  none: 'This is the model alone, in virtual time. To set real time beside it, give drts report ' +
+      'a profile, or a trace with samples.',
 };
 
 // `ys` at `x`, along the straight lines between the points.
@@ -29,12 +35,10 @@ class ProgressChart {
     this.plot = new Plot(byId('progress'), {height: this.bottom + AXIS_HEIGHT, left: 62, extent: 1},
                          () => this.draw());
     this.plot.onHover(time => this.describe(time));
+    const stops = () => Array.from({length: KEY_STOPS},
+        (_, i) => this.plot.time(this.plot.left + (i + 0.5) * this.plot.width / KEY_STOPS));
+    this.plot.allowSteps(stops, time => this.describe(time));
     byId('progress-buttons').append(...this.plot.allowZoom());
-    byId('progress-note').textContent = this.isTimed ?
-        `${PROGRESS_NOTES[run.curveSource]}The dashed WCEI line starts afresh at the left edge. ` +
-            'Where the curve falls below it, the model is too optimistic.' :
-        'This is the model alone, in virtual time. To set real time beside it, give drts report ' +
-            'a profile, or a trace with samples.';
 
     const menu = byId('curve');
     menu.append(...run.curves.map(curve => element('option', {}, curve.task)));
@@ -49,8 +53,8 @@ class ProgressChart {
     const {points} = this.curve = curve;
     this.ticks = runningSums(points.ticks);
     this.model = runningSums(points.model);
-    this.time =
-        this.isTimed ? runningSums(points.real.map((ns, i) => ns + points.latency[i])) : this.model;
+    this.time = this.isTimed ? runningSums(points.real) : this.model;
+    this.stretch = null;
     this.colours = curve.phases.map(({name}) => phaseColour(this.run.phaseNumbers.get(name)));
 
     // Open on the first few phase changes. In a view of the whole run, those of every job would
@@ -61,7 +65,26 @@ class ProgressChart {
     }
     const extent = Math.max(this.time.at(-1), 1);
     Object.assign(this.plot, {extent, from: 0, to: this.time[end] || extent});
+    this.fillNote();
     this.fillPhases();
+  }
+
+  // Shows a stretch of real time in a curve. It begins at the left edge, as the WCEI line does.
+  visit(curve, from, to) {
+    byId('curve').selectedIndex = this.run.curves.indexOf(curve);
+    this.select(curve);
+    this.stretch = {from, to};
+    this.plot.show(from, Math.min(to + (to - from) / 2, this.plot.extent));
+    this.plot.canvas.scrollIntoView({block: 'nearest'});
+    this.plot.canvas.focus();
+  }
+
+  fillNote() {
+    const {latency} = this.curve;
+    const leftOut = latency > 0 ? `It leaves out the ${duration(latency)} that it took, on ` +
+        'average, to give this task the CPU.' : '';
+    const note = PROGRESS_NOTES[this.run.curveSource] + leftOut;
+    byId('progress-note').replaceChildren(withSymbols(note));
   }
 
   fillPhases() {
@@ -79,7 +102,9 @@ class ProgressChart {
       const hasRate = phase.ticks >= this.run.pollBound && phase.real > 0;
       return [...row, ...(hasRate ? [rounded(rate), ratio] : ['–', '–'])];
     });
-    const heading = ['Phase', 'Ticks', 'a (ticks/ns)', 'b (ticks)', 'Mean real rate', 'Over a'];
+    const heading = [
+      'Phase', 'Ticks', 'Rate *a* (ticks/ns)', 'Switch *b* (ticks)', 'Mean real rate', 'Over *a*'
+    ].map(withSymbols);
     fillTable(byId('phases'), heading.slice(0, rows[0].length), rows.slice(0, 1000), [0]);
   }
 
@@ -127,6 +152,10 @@ class ProgressChart {
       for (const {x, phase} of columns) {
         plot.use(this.colours[phase], 0.1).fillRect(x, 0, 1, this.bottom);
       }
+    }
+    if (this.stretch?.to > plot.from && this.stretch.from < plot.to) {
+      plot.use('miss', 0.12);
+      plot.bar(this.stretch.from, this.stretch.to, 0, this.bottom);
     }
     plot.timeAxis(0, this.bottom);
     this.drawTicks(columns);
@@ -202,14 +231,13 @@ class ProgressChart {
     const phase = phases[points.phase[point]];
     const [ticks, promised] = this.ticksAt(time);
     const [origin] = this.ticksAt(this.plot.from);
-    return [
-      task + (phase.name ? `, in phase ${phase.name}` : ''),
+    return {title: task + (phase.name ? `, in phase ${phase.name}` : ''), lines: [
       `${countOf(Math.round(ticks - origin), 'tick')} in the ${duration(time - this.plot.from)} ` +
           'since the left edge',
       this.isTimed && `The model promises ${count(promised - origin)}`,
       points.real[point] > 0 && `${rounded(points.ticks[point] / points.real[point])} ticks/ns ` +
           `over ${countOf(points.ticks[point], 'tick')} here`,
-      `a = ${phase.a}, b = ${count(phase.b)}`,
-    ];
+      `The model has a = ${phase.a} ticks/ns and b = ${countOf(phase.b, 'tick')}`,
+    ]};
   }
 }

@@ -1,4 +1,4 @@
-// The totals, and the tables of tasks and of source lines.
+// The totals, and the tables of tasks, of source lines and of the model's optimism.
 
 const MOST_TASK_ROWS = 500;
 const MOST_SITE_ROWS = 100;
@@ -7,31 +7,45 @@ function fillHeader(run) {
   document.title = `${run.trace} – drts report`;
   byId('name').textContent = run.trace;
   const {end} = run;
-  const endings = {exit: `exit status ${end?.status}`, signal: `killed by signal ${end?.status}`};
   const fact = (text, isBad) => element('span', {className: isBad ? 'bad' : ''}, text);
   const facts = [
     end && fact(`schedule ${end.hash}`),
     fact(`seed ${run.seed}`),
     fact(run.realClock ? 'real clock' : 'virtual clock'),
     (ORIGIN || run.endsEarly) && fact(`only from ${instant(0)} to ${instant(run.duration)}`),
-    end && fact(endings[end.ending] ?? end.ending, end.ending !== 'exit' || end.status !== 0),
+    end && fact(endingText(end), endsBadly(end)),
     !end && !run.endsEarly && fact('the trace was cut short', true),
     end && !end.repeatable && fact('not repeatable', true),
   ].filter(Boolean);
   byId('run').append(...facts.flatMap(each => [' · ', each]).slice(1));
 }
 
+// The share that determinism costs, and its parts. Most of it shows only beside real times.
+function lossTotal({busy, switching, budgetIdle, realWork}, share) {
+  const known = `${share(switching)} in *b*, ${share(budgetIdle)} idle after spent budgets`;
+  if (realWork === undefined) {
+    return ['Unknown', `without --profile. At least ${share(switching + budgetIdle)}: ${known}`];
+  }
+  const surplus = busy - switching - realWork;
+  const need =
+      `The ticks need ${duration(realWork)}, and are charged ${duration(busy - switching)}`;
+  return [share(Math.max(surplus, 0) + switching + budgetIdle),
+          surplus >= 0 ? `${share(surplus)} as *a* is below the real rates, ${known}. ${need}.` :
+                         `${known}. ${need}: the model is too optimistic.`];
+}
+
 function fillTotals(run) {
   const incidents = problem => run.problems[problem].length;
-  const preemptions = run.tasks.reduce((sum, task) => sum + task.preemptions, 0);
-  const jobs = run.tasks.reduce((sum, task) => sum + task.jobs.length, 0);
-  const share = time => percent(time, run.duration);
+  const preemptions = sumOf(run.tasks, task => task.preemptions);
+  const jobs = sumOf(run.tasks, task => task.jobs.length);
+  const {cpus} = run;
+  const share = time => percent(time, run.duration * cpus.length);
+  const busyOf = cpu => `${cpu.name} ${percent(cpu.running.covered(run.duration), run.duration)}`;
   const totals = [
     ['Virtual time', duration(run.duration), countOf(run.tasks.length, 'task')],
-    ['Switches', count(run.slices.length - 1), countOf(preemptions, 'preemption')],
-    ['CPU busy', share(run.busy), 'of virtual time'],
-    ['Lost to determinism', share(run.switching + run.budgetIdle),
-     `b ${share(run.switching)}, idling ${share(run.budgetIdle)}`],
+    ['Switches', count(run.switches), countOf(preemptions, 'preemption')],
+    ['CPU busy', share(run.busy),
+     cpus.length > 1 ? cpus.map(busyOf).join(', ') : 'of virtual time'],
     ['Deadline misses', count(incidents(Problem.MISS)), `in ${countOf(jobs, 'job')}`,
      incidents(Problem.MISS) > 0 ? 'bad' : 'good'],
   ];
@@ -39,21 +53,22 @@ function fillTotals(run) {
     totals.push(['Overruns', count(incidents(Problem.OVERRUN)),
                  `${count(incidents(Problem.REAL_MISS))} missed in real time`]);
   }
+  totals.push(['Lost to determinism', ...lossTotal(run, share)]);
   byId('totals').append(...totals.map(([name, value, detail, className = '']) =>
-    element('div', {}, element('dt', {}, name), element('dd', {className}, value),
-            element('dd', {}, detail))));
+    element('div', {className: detail.length > 40 ? 'wide' : ''}, element('dt', {}, name),
+            element('dd', {className}, value), element('dd', {}, withSymbols(detail)))));
 }
 
-function fillTasks(run, timeline) {
+function fillTasks(run, {stepper, jobsOf}) {
   const time = ns => ns > 0 && isFinite(ns) ? duration(ns) : '–';
   const looks = {'schedulable': 'good', 'may miss': 'bad', 'missed': 'bad'};
   const rows = chiefTasks(run.tasks, MOST_TASK_ROWS).map(task => {
     const {jobs, worstJob, verdict} = task;
-    const visit = () => timeline.visit(jobs.release[worstJob], jobs.end[worstJob]);
+    const visit = () => stepper.visit(jobsOf(task), worstJob);
     return [
       task.name,
       element('span', {className: looks[verdict] ?? ''}, verdict ?? '–'),
-      priorityOf(task),
+      priorityOf(task) + (run.cpus.length > 1 ? `, ${task.cpu.name}` : ''),
       time(task.period),
       percent(task.busy, run.duration),
       count(jobs.length),
@@ -70,9 +85,11 @@ function fillTasks(run, timeline) {
     byId('tasks').createCaption().textContent =
         `The busiest ${count(rows.length)} of ${count(run.tasks.length)}`;
   }
+  byId('remarks').append(...run.faults.map(text => element('li', {className: 'bad'}, text)),
+                         ...run.notes.map(text => element('li', {}, text)));
 }
 
-function fillSites({sites, slices, tasks}, timeline) {
+function fillSites({sites, slices, tasks}, {stepper, events}) {
   const groups = groupIndices(slices.length, sites.length,
                               i => isPreemption(slices.reason[i]) ? slices.site[i] : -1)
       .filter(group => group.length > 0)
@@ -85,14 +102,35 @@ function fillSites({sites, slices, tasks}, timeline) {
     const site = sites[slices.site[group[0]]];
     const victims = new Set();
     group.forEach(i => victims.add(tasks[slices.task[i]].name));
-    let clicks = 0;
-    const visit = () => {
-      const i = group[clicks++ % group.length];
-      timeline.visit(slices.start[i], slices.stop[i + 1]);
-    };
+    let series;
+    const visit = () => stepper.visit(series ??= events.gaps(`At ${placeOf(site)}`, group), 0);
     const names = [...victims].slice(0, 3).join(', ') + (victims.size > 3 ? ', …' : '');
     return [count(group.length), button(placeOf(site), site.file, visit), names,
             element('code', {}, site.source ?? '')];
   });
   fillTable(byId('sites'), ['Preemptions', 'Line', 'Tasks', 'Source'], rows, [1, 2, 3]);
+}
+
+function fillOptimism({optimism, curves, curveSource, tolerance}, chart) {
+  byId('optimism-section').hidden = curveSource === 'none';
+  byId('optimism-note').textContent = optimism.length === 0 ?
+      'Nowhere: no part of a slice took longer than the model allows.' :
+      'Parts of a slice that took longer than the model allows, by the line that was slowest. ' +
+          `An excess over the tolerance of ${duration(tolerance)} makes an overrun.`;
+  const rows = optimism.map(({task, phase, site, times, excess, from, length, ticks, a}) => {
+    const curve = curves.find(each => each.task === task);
+    const visit = () => chart.visit(curve, from, from + length);
+    return [
+      element('span', {className: excess > tolerance ? 'bad' : ''}, duration(excess)),
+      curve ? button(placeOf(site), 'Show the worst stretch', visit) : placeOf(site),
+      task + (phase ? `, in ${phase}` : ''),
+      count(times), duration(length), rounded(ticks / length), rounded(a, 4),
+      element('code', {}, site.source ?? ''),
+    ];
+  });
+  if (rows.length > 0) {
+    const heading = ['Worst excess', 'Line', 'Task', 'Stretches', 'The worst took', 'Its rate',
+                     'Model\'s *a*', 'Source'];
+    fillTable(byId('optimism'), heading.map(withSymbols), rows, [1, 2, 7]);
+  }
 }

@@ -10,6 +10,29 @@ function element(tag, properties, ...children) {
 
 const button = (label, title, onclick) => element('button', {title, onclick}, label);
 
+// Sets the letters between stars in italics, for the page's own sentences about *a* and *b*.
+const withSymbols = text =>
+  element('span', {}, ...text.split('*').map((part, i) => i % 2 ? element('i', {}, part) : part));
+
+// Calls keys[name]() for a key that is pressed in `node`.
+function onKeys(node, keys) {
+  node.addEventListener('keydown', event => {
+    if (Object.hasOwn(keys, event.key) && !event.ctrlKey && !event.metaKey && !event.altKey) {
+      keys[event.key]();
+      event.preventDefault();
+    }
+  });
+}
+
+// Shows {title, lines, isBad} in `box`, or hides the box if there is nothing. A line may be false.
+function showFacts(box, facts) {
+  box.hidden = !facts;
+  if (facts) {
+    box.replaceChildren(element('div', {className: facts.isBad ? 'bad' : ''}, facts.title),
+                        ...facts.lines.filter(Boolean).map(line => element('div', {}, line)));
+  }
+}
+
 // `textColumns` are set to the left.
 function fillTable(table, heading, rows, textColumns) {
   const line = (tag, cells) => element('tr', {}, ...cells.map(
@@ -18,13 +41,14 @@ function fillTable(table, heading, rows, textColumns) {
 }
 
 const COUNT_FORMAT = new Intl.NumberFormat('en-US', {maximumFractionDigits: 0});
+const LIST_FORMAT = new Intl.ListFormat('en-GB');
 const count = number => COUNT_FORMAT.format(number);
 const countOf = (number, word) => `${count(number)} ${word}${number === 1 ? '' : 's'}`;
 const rounded = (number, digits = 3) => String(Number(number.toPrecision(digits)));
 
 function percent(part, whole) {
   const share = whole > 0 ? 100 * part / whole : 0;
-  return share > 0 && share < 0.005 ? '<0.01%' : `${share.toFixed(share < 10 ? 2 : 1)}%`;
+  return share > 0 && share < 0.005 ? '<0.01%' : `${share.toFixed(2)}%`;
 }
 
 const TIME_UNITS = [[1e9, ' s'], [1e6, ' ms'], [1e3, ' µs'], [1, ' ns']];
@@ -40,10 +64,16 @@ function duration(ns) {
 const {origin: ORIGIN} = JSON.parse(byId('facts').textContent);
 
 // As drts dump and the runtime's messages give it, so that it can be found there.
-const instant = ns => `${((ORIGIN + ns) / 1e6).toFixed(3)} ms`;
+const instant = ns => `${(Math.floor((ORIGIN + ns) / 1e3) / 1e3).toFixed(3)} ms`;
 
 const baseName = path => path.slice(path.lastIndexOf('/') + 1);
 const placeOf = site => site.file ? `${baseName(site.file)}:${site.line}` : 'an unknown place';
+
+const endsBadly = end => Boolean(end) && end.status !== 0;
+
+function endingText({ending, status}) {
+  return {exit: `exit status ${status}`, signal: `killed by signal ${status}`}[ending] ?? ending;
+}
 
 // As in drts/format/trace.h.
 const DEADLINE_PRIORITY = 100;

@@ -2,103 +2,211 @@
 
 const LABEL_WIDTH = 140;
 const IDLE_HEIGHT = 22;
-const AXIS_HEIGHT = 22;
-
-const ENDINGS = ['Preempted, its budget spent,', 'Preempted, its turn over,',
-                 'Displaced by its own call', 'Yields', 'Sleeps', 'Waits', 'Ends',
-                 'Waits for a mutex'];
-const INCIDENTS = [
-  late => `Deadline missed by ${duration(late)}`,
-  late => `Deadline missed by ${duration(late)} in real time`,
-  late => `Overrun: real time was ${duration(late)} past virtual time`,
-  late => `A library charge made this release ${duration(late)} late`,
-  () => 'Starvation: ten empty budgets in a row',
-];
+const MARKS_HEIGHT = 16;  // Above the bars of a lane.
+const IDLE_COLOURS = {free: 'idle', afterBudget: 'preempt', held: 'departure'};
 
 class Timeline {
   constructor(run) {
     this.run = run;
+    this.events = new Events(run);
     this.lanes = taskLanes(run);
-    this.idle = idleSpans(run);
-    this.laneHeight = this.lanes.length > 12 ? 34 : 44;
-    this.idleTop = this.lanes.length * this.laneHeight;
-    this.missTimes = pick(run.incidents.time, run.problems[Problem.MISS]);
-
     const frame = {left: LABEL_WIDTH, extent: run.duration};
+    this.bottom = this.layOutRows();
     this.overview = new Plot(byId('overview'), {...frame, height: 36}, () => this.drawOverview());
-    this.plot = new Plot(byId('timeline'),
-        {...frame, height: this.idleTop + IDLE_HEIGHT + AXIS_HEIGHT}, () => this.draw());
-    this.plot.onHover((time, y) => this.describe(time, y));
-    this.overview.onDrag((x, _, first) => this.plot.show(
-        this.overview.time(Math.min(x, first)), this.overview.time(Math.max(x, first))));
+    this.plot = new Plot(
+        byId('timeline'), {...frame, height: this.bottom + AXIS_HEIGHT}, () => this.draw());
+    this.stepper = new Stepper(this);
+    this.offerSeries();
 
-    const buttons = byId('timeline-buttons');
-    if (this.missTimes.length > 0) {
-      buttons.append(button('Next miss', 'Go to the next deadline miss', () => this.nextMiss()));
-    }
-    buttons.append(...this.plot.allowZoom());
+    const {plot, overview} = this;
+    plot.onHover((time, y) => {
+      const [series, index] = this.find(time, y) ?? [];
+      return series?.at(index, time);
+    });
+    byId('timeline-buttons').append(...plot.allowZoom((x, y) => {
+      const [series, index] = this.find(plot.time(x), y) ?? [this.stepper.series, -1];
+      this.stepper.choose(series, index, plot.time(x));
+    }));
+    overview.onDrag((x, _, first) => {
+      const width = Math.max(Math.abs(x - first), LEAST_DRAG);
+      plot.show(overview.time(Math.min(x, first)), overview.time(Math.min(x, first) + width));
+    }, x => plot.pan(overview.time(x) - (plot.from + plot.to) / 2));
     this.fillLegend();
-    this.chooseFirstView();
+    this.open();
   }
 
-  // As many slices as can be told apart, around the first miss if there is one.
-  chooseFirstView() {
+  // Each CPU has the lanes of its tasks, and then one for its idle time. Returns their height.
+  layOutRows() {
+    this.rows = this.run.cpus.flatMap(cpu => [...this.lanes.filter(lane => lane.cpu === cpu),
+                                              cpu.idleLane = {cpu, isIdle: true}]);
+    let top = 0;
+    for (const row of this.rows) {
+      row.top = top;
+      top += row.height = row.isIdle ? IDLE_HEIGHT : this.lanes.length > 12 ? 34 : 44;
+    }
+    return top;
+  }
+
+  offerSeries() {
+    const {run, events} = this;
+    const offer = series => this.stepper.offer(series);
+    const slicesThat = has => groupIndices(run.slices.length, 1, i => has(i) ? 0 : -1)[0];
+    this.failure = offer(events.failure());
+    this.incidents = Object.values(Problem).map(problem => offer(events.incidents(problem)));
+    this.departures = offer(events.departures());
+    this.preemptions =
+        offer(events.gaps('Preemptions', slicesThat(i => isPreemption(run.slices.reason[i]))));
+    this.lockWaits = offer(events.gaps('Waits for a lock', slicesThat(i => waitsForLock(run, i))));
+    this.jobsOf = task => task.jobSeries ??= events.jobsOf(task);
+    this.lanes.filter(lane => lane.task).forEach(lane => offer(this.jobsOf(lane.task)));
+    this.lanes.forEach(lane => lane.series = offer(events.slicesOf(lane)));
+    for (const cpu of run.cpus) {
+      cpu.idleLane.series =
+          Object.keys(cpu.idle).map(kind => [kind, offer(events.idlingOf(cpu, kind))]);
+    }
+  }
+
+  // At the failure, or else at the first miss, or else on as many slices as can be told apart.
+  open() {
+    const {plot, stepper, failure} = this;
     const {start, stop, length} = this.run.slices;
-    const shown = Math.min(length, 12 + 4 * this.lanes.length);
-    const centre = this.missTimes.length > 0 ? countUpTo(start, this.missTimes[0]) : 0;
-    const first = clamp(centre - (shown >> 1), 0, length - shown);
-    this.plot.from = start[first];
-    this.plot.to = Math.max(stop[first + shown - 1], start[first] + 1);
+    plot.to = Math.max(stop[Math.min(length, 12 + 4 * this.lanes.length) - 1], start[0] + 1);
+    const misses = this.incidents[Problem.MISS];
+    // A program may well exit with an error because it missed a deadline.
+    const prefersMiss =
+        misses.times.length > 0 && !this.run.story && this.run.end?.ending === 'exit';
+    const [series, index] = failure.times.length > 0 && !prefersMiss ? [failure, failure.fatal] :
+        misses.times.length > 0 ? [misses, 0] : [stepper.all[0], -1];
+    const event = stepper.choose(series, index);
+    if (event) {
+      this.frame(event, true);
+    }
   }
 
   fillLegend() {
-    const {phases, problems} = this.run;
+    const {phases, problems, incidents, cpus, departures} = this.run;
+    const hasMisses = problems[Problem.MISS].length > 0;
     const keys = [
       ['■', phaseColour(0), phases.length > 1 ? 'runs, in no phase' : 'runs'],
       ...phases.slice(1, 2 * PHASE_COLOURS + 1).map((name, i) => ['■', phaseColour(i + 1), name]),
       ['■', 'pending', 'job pending'],
+      this.lockWaits.times.length > 0 && ['▬', 'lock', 'waits for a lock'],
       ['↑', 'text', 'release'],
       ['▼', 'preempt', 'preemption'],
-      ['■', 'preempt', 'idle after a spent budget'],
-      ['✕', 'miss', 'deadline miss'],
-    ];
-    if (problems[Problem.MISS].length < this.run.incidents.length) {
-      keys.push(['◆', 'late', 'overrun, miss in real time, blocking or starvation']);
-    }
+      ['■', 'idle', 'idle'],
+      cpus.some(cpu => cpu.idle.afterBudget.start.length > 0) &&
+          ['■', 'preempt', 'idle after a spent budget'],
+      departures.length > 0 && ['■', 'departure', 'departure'],
+      hasMisses && ['━', 'miss', 'lateness, from the deadline on'],
+      hasMisses && ['✕', 'miss', 'end of a late job'],
+      problems[Problem.MISS].length < incidents.length &&
+          ['◆', 'late', 'overrun, miss in real time, late release or starvation'],
+      ['□', 'chosen', 'chosen'],
+    ].filter(Boolean);
     byId('timeline-legend').replaceChildren(...keys.map(
         ([symbol, colour, label]) => element('li', {}, legendKey(symbol, colour), label)));
   }
 
-  // Brings a stretch of the run into view, with some room on either side.
-  visit(from, to) {
-    const room = (to - from) / 4;
-    this.plot.show(from - room, to + room);
-    this.plot.canvas.scrollIntoView({block: 'nearest'});
+  rowOf({task, cpu = task.cpu}) {
+    return task ? task.lane ?? cpu.sharedLane ?? task.cpu.sharedLane : cpu.idleLane;
   }
 
-  nextMiss() {
-    this.miss = ((this.miss ?? -1) + 1) % this.missTimes.length;
-    const {incidents, problems, tasks} = this.run;
-    const index = problems[Problem.MISS][this.miss];
-    const time = incidents.time[index];
-    const {deadline} = tasks[incidents.task[index]];
-    this.visit(time - incidents.late[index] - (isFinite(deadline) ? deadline : 0), time);
+  mark(event) {
+    this.marked = event;
+    this.plot.paint();
+  }
+
+  // Brings the event into view. The scale stays if it can, so that steps are easy to follow.
+  frame({from, to}, rescales = false) {
+    const {plot} = this;
+    const shown = plot.to - plot.from;
+    const length = to - from;
+    const keepsScale = length === 0 || (!rescales && length * 1.2 <= shown && shown <= length * 40);
+    if (!keepsScale || from < plot.from || to > plot.to) {
+      const room = keepsScale ? (shown - length) / 2 : length * 0.75;
+      plot.show(from - room, to + room);
+    }
+  }
+
+  // Scrolls the page until the event's lane is clear of the buttons above and the details below.
+  scrollTo(event) {
+    const {top, height} = this.rowOf(event);
+    const y = this.plot.canvas.getBoundingClientRect().top;
+    const room = innerHeight - byId('details').offsetHeight - AXIS_HEIGHT;
+    const bar = byId('stepper').offsetHeight;
+    // All the lanes, if they fit.
+    const [first, last] = this.bottom + this.overview.height + bar <= room ?
+        [y - this.overview.height - 8, y + this.bottom] : [y + top, y + top + height];
+    scrollBy(0, Math.min(first - bar, Math.max(last - room, 0)));
+  }
+
+  // The series and the index of what is drawn at a point, if anything is.
+  find(time, y) {
+    const row = this.rows.find(({top, height}) => y < top + height);
+    const slack = 4 * this.plot.perPixel;
+    if (row?.isIdle) {
+      // The gaps after a budget are too thin to hit.
+      const near = kind => row.cpu.idle[kind].near(time, kind === 'afterBudget' ? slack : 0);
+      return row.series.map(([kind, series]) => [series, near(kind)])
+          .findLast(([, index]) => index >= 0);
+    }
+    return row && (this.findMark(row, time, y - row.top) ?? this.findBar(row, time, slack));
+  }
+
+  // A miss takes all of its mark, though the task's next job may begin under half of that.
+  findMark(lane, time, y) {
+    const {incidents, problems} = this.run;
+    const near = ({times}) => nearestSpan(times, times, time, 7 * this.plot.perPixel);
+    const incident = i =>
+        [this.incidents[incidents.problem[i]], countUpTo(problems[incidents.problem[i]], i) - 1];
+    const next = lane.misses.indices[countUpTo(lane.misses.times, time)];
+    if (y > lane.height - 6 && time >= incidents.time[next] - incidents.late[next]) {
+      return incident(next);
+    }
+    if (near(lane.misses) >= 0) {
+      return incident(lane.misses.indices[near(lane.misses)]);
+    }
+    if (y >= MARKS_HEIGHT) {
+      return undefined;
+    }
+    if (near(lane.warnings) >= 0) {
+      return incident(lane.warnings.indices[near(lane.warnings)]);
+    }
+    const slice = lane.preemptions.indices[near(lane.preemptions)];
+    return slice === undefined ? undefined : [this.preemptions, this.preemptions.indexOf(slice)];
+  }
+
+  findBar(lane, time, slack) {
+    const found = (series, index) => index >= 0 ? [series, index] : undefined;
+    const within = reach => {
+      const departure =
+          lane.departures?.find(({start, end}) => start - reach <= time && time <= end + reach);
+      const wait = lane.waits?.indices[lane.waits.spans.near(time, reach)];
+      return found(lane.series, lane.running.near(time, reach)) ??
+          found(this.departures, this.run.departures.indexOf(departure)) ??
+          found(this.lockWaits, wait === undefined ? -1 : this.lockWaits.indexOf(wait));
+    };
+    return within(0) ?? within(slack) ??
+        (lane.task && found(this.jobsOf(lane.task), lane.pending.near(time, slack)));
   }
 
   drawOverview() {
-    const {overview, plot, idle} = this;
+    const {overview, plot, run: {cpus, departures}} = this;
     const height = overview.height - 6;
     overview.text('Whole run', 0, height / 2);
     overview.use('page').fillRect(overview.left, 0, overview.width, height);
-    const idleUpTo = time => idle.free.covered(time) + idle.afterBudget.covered(time);
+    const busyUpTo = time => sumOf(cpus, cpu => cpu.running.covered(time)) / cpus.length;
     const context = overview.use('phase-0', 0.45);
     for (let x = overview.left; x < overview.right; x++) {
-      const unused = idleUpTo(overview.time(x + 1)) - idleUpTo(overview.time(x));
-      const bar = height * (1 - unused / overview.perPixel);
+      const bar = height * (busyUpTo(overview.time(x + 1)) - busyUpTo(overview.time(x))) /
+          overview.perPixel;
       context.fillRect(x, height - bar, 1, bar);
     }
+    overview.use('departure');
+    departures.forEach(({start}) => context.fillRect(overview.x(start) - 1, 0, 2, 8));
     overview.use('miss');
-    overview.eachInView(this.missTimes, 1, (_, x) => context.fillRect(x - 1, 0, 2, 8));
+    overview.eachInView(
+        this.incidents[Problem.MISS].times, 1, (_, x) => context.fillRect(x - 1, 0, 2, 8));
     const x = overview.x(plot.from);
     const box = [x, 0.5, Math.max(overview.x(plot.to) - x, 2), height - 1];
     overview.use('text', 0.1).fillRect(...box);
@@ -106,19 +214,42 @@ class Timeline {
   }
 
   draw() {
-    const {plot, idleTop} = this;
-    plot.timeAxis(0, idleTop + IDLE_HEIGHT, ORIGIN);
-    this.lanes.forEach((lane, i) => {
-      const top = i * this.laneHeight;
-      plot.use('grid').fillRect(0, top, plot.right, 1);
-      this.drawLabel(lane, top + this.laneHeight / 2);
-      plot.clipped(top, top + this.laneHeight, () => this.drawLane(lane, top));
+    const {plot} = this;
+    plot.timeAxis(0, this.bottom, ORIGIN);
+    if (this.marked) {
+      plot.clipped(0, this.bottom + 2, () => this.drawMarked(this.marked));
+    }
+    this.rows.forEach((row, i) => {
+      const {top, height} = row;
+      plot.use(this.rows[i - 1]?.isIdle ? 'faint' : 'grid').fillRect(0, top, plot.right, 1);
+      if (row.isIdle) {
+        this.drawIdling(row);
+      } else {
+        this.drawLabel(row, top + height / 2);
+        plot.clipped(top, top + height, () => this.drawLane(row));
+      }
     });
-    plot.use('grid').fillRect(0, idleTop, plot.right, 1);
-    plot.text('idle', 0, idleTop + IDLE_HEIGHT / 2, {font: '12px'});
-    this.drawSpans(this.idle.free, 'idle', idleTop + 6, IDLE_HEIGHT - 12);
-    this.drawSpans(this.idle.afterBudget, 'preempt', idleTop + 6, IDLE_HEIGHT - 12);
     this.overview.paint();
+  }
+
+  drawMarked(event) {
+    const {plot} = this;
+    const {top, height} = this.rowOf(event);
+    const [left, right] =
+        [event.from, event.to].map(time => clamp(plot.x(time), -10, plot.right + 10));
+    plot.use('chosen', 0.07).fillRect(left, 0, Math.max(right - left, 1), this.bottom);
+    const context = plot.use('chosen');
+    context.lineWidth = 2;
+    context.setLineDash([]);
+    context.strokeRect(Math.round(left) - 7, top + 2, Math.round(right - left) + 14, height - 2);
+  }
+
+  drawIdling({cpu, top}) {
+    const name = this.run.cpus.length > 1 ? `${cpu.name} idle` : 'idle';
+    this.plot.text(name, 0, top + IDLE_HEIGHT / 2, {font: '12px'});
+    for (const [kind, spans] of Object.entries(cpu.idle)) {
+      this.drawSpans(spans, IDLE_COLOURS[kind], top + 6, IDLE_HEIGHT - 12);
+    }
   }
 
   drawLabel({name, task}, middle) {
@@ -157,12 +288,14 @@ class Timeline {
     return false;
   }
 
-  drawLane(lane, laneTop) {
+  drawLane(lane) {
     const {task} = lane;
-    const top = laneTop + 16;
-    const height = this.laneHeight - 21;
+    const top = lane.top + MARKS_HEIGHT;
+    const height = lane.height - MARKS_HEIGHT - 5;
     if (task) {
       this.drawSpans(lane.pending, 'pending', top, height);
+      this.drawSpans(lane.waits.spans, 'lock', top + height / 3, height / 3);
+      this.drawDepartures(lane.departures, top, height);
     }
     const colourAt = time => phaseColour(task ? phaseAt(task, time) : 0);
     if (this.drawSpans(lane.running, colourAt, top, height) && task) {
@@ -173,6 +306,22 @@ class Timeline {
     }
     this.drawPreemptions(lane, top);
     this.drawIncidents(lane, top, height);
+  }
+
+  drawDepartures(departures, top, height) {
+    const {plot} = this;
+    for (const {start, end, kind, percent: speed} of departures) {
+      if (end >= plot.from && start <= plot.to) {
+        plot.use('departure');
+        plot.bar(start, end, top, height);
+        const x = Math.max(plot.x(start), plot.left) + 4;
+        if (kind === 'speed') {
+          plot.text(`speed ${speed}%`, x, top - 7, {colour: 'departure', font: '10px'});
+        } else if (Math.min(plot.x(end), plot.right) - x > 50) {
+          plot.text(kind === 'late' ? 'late' : 'held up', x, top + height / 2, {colour: 'card'});
+        }
+      }
+    }
   }
 
   // Paints over each slice from its markers on.
@@ -254,61 +403,5 @@ class Timeline {
     if (next < misses.times.length) {
       underline(next);
     }
-  }
-
-  describe(time, y) {
-    const slack = 4 * this.plot.perPixel;
-    if (y >= this.idleTop) {
-      return y < this.idleTop + IDLE_HEIGHT ? this.describeIdling(time, slack) : [];
-    }
-    const lane = this.lanes[Math.max(Math.floor(y / this.laneHeight), 0)];
-    const slice = lane.running.near(time, slack);
-    const job = lane.task ? lane.pending.near(time, slack) : -1;
-    const lines = [
-      ...(slice >= 0 ? this.describeSlice(lane.slices[slice]) : []),
-      job >= 0 && this.describeJob(lane.task.jobs, job),
-      ...[lane.misses, lane.warnings].map(events => this.describeIncident(events, time, slack)),
-    ].filter(Boolean);
-    const task = slice >= 0 ? this.run.tasks[this.run.slices.task[lane.slices[slice]]] : lane.task;
-    const phase = task && this.run.phases[phaseAt(task, time)];
-    const title = (task ?? lane).name + (phase ? `, in phase ${phase}` : '');
-    return lines.length > 0 ? [title, ...lines] : [];
-  }
-
-  describeSlice(i) {
-    const {start, stop, ticks, reason, site, late, length} = this.run.slices;
-    const place = this.run.sites[site[i]];
-    return [
-      `Runs for ${duration(stop[i] - start[i])} from ${instant(start[i])}: ` +
-          countOf(ticks[i], 'tick'),
-      late[i] > 0 && `Began ${duration(late[i])} late in real time`,
-      i === length - 1 ? 'The trace ends here' : `${ENDINGS[reason[i]]} at ${placeOf(place)}`,
-      place.source && element('code', {}, place.source),
-    ];
-  }
-
-  describeJob({release, response, deadline}, i) {
-    return `Job ${count(i + 1)}, released at ${instant(release[i])}: response ` +
-        duration(response[i]) +
-        (isFinite(deadline[i]) ? `, deadline ${duration(deadline[i] - release[i])}` : '');
-  }
-
-  describeIncident({indices, times}, time, slack) {
-    const i = countUpTo(times, time + slack) - 1;
-    const {problem, late} = this.run.incidents;
-    return times[i] >= time - slack &&
-        element('span', {className: 'bad'}, INCIDENTS[problem[indices[i]]](late[indices[i]]));
-  }
-
-  describeIdling(time, slack) {
-    for (const [spans, near, why] of [[this.idle.afterBudget, slack, 'A task has spent its budget'],
-                                      [this.idle.free, 0, 'No task can run']]) {
-      const i = spans.near(time, near);
-      if (i >= 0) {
-        const length = duration(spans.stop[i] - spans.start[i]);
-        return [`Idle for ${length} from ${instant(spans.start[i])}`, why];
-      }
-    }
-    return [];
   }
 }

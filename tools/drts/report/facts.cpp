@@ -5,6 +5,7 @@
 #include "analysis/real_work.h"
 #include "analysis/run_faults.h"
 #include "analysis/task_tracer.h"
+#include "report/packing.h"
 #include "support/diagnostics.h"
 #include "support/source_line.h"
 #include "support/strings.h"
@@ -22,6 +23,14 @@ Json texts_json(const std::vector<std::string>& texts) {
 
 double rate_of(Wcei wcei) {
   return static_cast<double>(wcei.rate) / Wcei::kRateUnit;
+}
+
+Json cpus_json(const Timeline& timeline) {
+  Json cpus = Json::array();
+  for (const uint32_t cpu : EachCpu{cpus_shown(timeline)}) {
+    cpus.push_back({{"name", "CPU " + std::to_string(cpu)}});
+  }
+  return cpus;
 }
 
 Json tasks_json(const Timeline& timeline) {
@@ -170,11 +179,10 @@ Json facts_of(const Timeline& timeline, const TaskProgress& progress, const Prof
              {"realClock", timeline.setup.virtual_clock == 0},
              {"pollBound", timeline.poll_bound},
              {"tolerance", timeline.setup.tolerance_ns},
-             {"switches", timeline.slices.size() - 1},
              {"busy", use.busy},
              {"switching", use.switching},
              {"budgetIdle", use.budget_idle},
-             {"cpus", Json::array({{{"name", "CPU 0"}}})},
+             {"cpus", cpus_json(timeline)},
              {"tasks", tasks_json(timeline)},
              {"sites", sites_json(timeline)},
              {"phases", texts_json(timeline.phases)},

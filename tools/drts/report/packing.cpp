@@ -45,23 +45,28 @@ class Packer {
   int bytes_in_group_ = 0;
 };
 
+// A slice that the end of the trace cuts off has no reason of its own.
+int reason_of(const Timeline& timeline, const Timeline::Slice& slice) {
+  constexpr int kForMutex = static_cast<int>(trace::kReasonNames.size());
+  const bool is_open =
+      slice.reason == trace::Reason::kExit && slice.site == 0 && slice.stop == timeline.duration();
+  return slice.for_mutex ? kForMutex
+                         : static_cast<int>(is_open ? trace::Reason::kPause : slice.reason);
+}
+
 void put_slices(const Timeline& timeline, Packer& packer) {
-  constexpr int kForMutex = static_cast<int>(trace::Reason::kExit) + 1;
-  constexpr int kTraceEnds = kForMutex + 1;
+  const CpuSet cpus = cpus_shown(timeline);
   std::vector<int64_t> ticks(timeline.tasks.size());
-  int64_t now = 0;
+  std::array<int64_t, kMaxCpus> now{};
   packer.put(timeline.slices.size());
   for (const Timeline::Slice& slice : timeline.slices) {
-    const int reason = &slice == &timeline.slices.back() ? kTraceEnds
-                       : slice.for_mutex                 ? kForMutex
-                                                         : static_cast<int>(slice.reason);
     const bool is_late = timeline.setup.virtual_clock == 0 && slice.real_start > slice.start;
-    packer.put(slice.task, 0, reason, slice.start - now, slice.stop - slice.start,
-               slice.ticks - ticks[slice.task], slice.site,
+    packer.put(slice.task, std::popcount(cpus & (only_cpu(slice.cpu) - 1)),
+               reason_of(timeline, slice), slice.start - std::exchange(now[slice.cpu], slice.stop),
+               slice.stop - slice.start,
+               slice.ticks - std::exchange(ticks[slice.task], slice.ticks), slice.site,
                is_late ? slice.real_start - slice.start : 0,
                slice.timer >= 0 ? slice.start - slice.timer : 0, slice.is_in_story);
-    now = slice.stop;
-    ticks[slice.task] = slice.ticks;
   }
 }
 
@@ -124,6 +129,14 @@ void put_task(const Timeline::Task& task, Packer& packer) {
 }
 
 }  // namespace
+
+CpuSet cpus_shown(const Timeline& timeline) {
+  CpuSet cpus = timeline.has_several_cpus() ? timeline.cpus : 0;
+  for (const Timeline::Slice& slice : timeline.slices) {
+    cpus |= only_cpu(slice.cpu);
+  }
+  return cpus;
+}
 
 std::string pack(const Timeline& timeline, const TaskProgress& progress) {
   Packer packer;

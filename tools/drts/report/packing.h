@@ -5,11 +5,14 @@
 
 namespace drts::tool {
 
+// The page knows a CPU by its place among these.
+CpuSet cpus_shown(const Timeline& timeline);
+
 // Unsigned LEB128 numbers, in base 64. A list is its length and its elements, in order of time.
 //
 //   slices     list of {task, CPU, reason, idle time of its CPU before it, length, ticks, site,
 //                       how late it began in real time, time since its timer, is in the story}
-//              The reason is kExit + 1 for a mutex, and kExit + 2 at the end of the trace.
+//              The reason is kPause at the end of the trace, and kPause + 1 for a mutex.
 //   waits      list of {time since the one before, task, lock, 1 + holder or 0}
 //   incidents  list of {time since the one before, task, problem, late, time since its job's
 //                       release, task that ran, call, is in the story}

@@ -178,8 +178,10 @@ TaskProgress progress_of(const Profile& profile, const Functions& functions) {
 }
 
 TaskProgress progress_of(const Timeline& timeline, const Functions& functions) {
-  return timeline.samples.empty() ? from_slices(timeline, functions)
-                                  : from_samples(timeline, functions);
+  // With several CPUs, the time between two samples of a task includes the steps of the others.
+  return timeline.samples.empty() || timeline.has_several_cpus()
+             ? from_slices(timeline, functions)
+             : from_samples(timeline, functions);
 }
 
 }  // namespace drts::tool

@@ -1,7 +1,7 @@
 // Unpacks the run. report/packing.h has the layout.
 
 const Reason = {BUDGET: 0, QUANTUM: 1, DISPLACED: 2, YIELD: 3, SLEEP: 4, BLOCK: 5, EXIT: 6,
-                MUTEX: 7, TRACE_END: 8};
+                TRACE_END: 7, MUTEX: 8};
 const isPreemption = reason => reason <= Reason.DISPLACED;
 const Problem = {MISS: 0, REAL_MISS: 1, OVERRUN: 2, BLOCKING: 3, STARVATION: 4};
 

@@ -5,7 +5,7 @@
 // A series is {name, times, at(i)}: its events, and an ascending time for each.
 
 const ENDINGS = ['Preempted, its budget spent,', 'Preempted, its turn over,',
-                 'Displaced by its own call', 'Yields', 'Sleeps', 'Waits', 'Ends', 'Waits'];
+                 'Displaced by its own call', 'Yields', 'Sleeps', 'Waits', 'Ends', '', 'Waits'];
 const IDLE_CAUSES = {free: 'No task is ready', afterBudget: 'A task has spent its budget'};
 
 const sourceOf = site => site.source && element('code', {}, site.source);

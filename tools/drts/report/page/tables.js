@@ -39,12 +39,12 @@ function fillTotals(run) {
   const preemptions = sumOf(run.tasks, task => task.preemptions);
   const jobs = sumOf(run.tasks, task => task.jobs.length);
   const {cpus} = run;
-  const share = time => percent(time, run.duration * cpus.length);
+  const share = time => percent(time, run.duration);
   const busyOf = cpu => `${cpu.name} ${percent(cpu.running.covered(run.duration), run.duration)}`;
   const totals = [
     ['Virtual time', duration(run.duration), countOf(run.tasks.length, 'task')],
-    ['Switches', count(run.switches), countOf(preemptions, 'preemption')],
-    ['CPU busy', share(run.busy),
+    ['Switches', count(run.slices.length - 1), countOf(preemptions, 'preemption')],
+    [cpus.length > 1 ? 'CPUs busy, in all' : 'CPU busy', share(run.busy),
      cpus.length > 1 ? cpus.map(busyOf).join(', ') : 'of virtual time'],
     ['Deadline misses', count(incidents(Problem.MISS)), `in ${countOf(jobs, 'job')}`,
      incidents(Problem.MISS) > 0 ? 'bad' : 'good'],

@@ -109,7 +109,8 @@ class System {
   // The set must have one of the system's CPUs, by the time that there are several.
   void set_affinity(Task& task, CpuSet cpus);
   bool has_several_cpus() const { return online_ != 0; }
-  CpuSet cpus() const { return online_; }
+  CpuSet cpus() const { return online_; }  // Empty if there is only one.
+  int cpu_count() const { return std::max(std::popcount(online_), 1); }
   bool has_cpu(const Task& task) const { return cpus_[task.cpu].is_taken_by(task); }
   // What the last decision did to several CPUs, in order of time. Its `change` only says which task
   // executes next, with Reason::kPause if the last one has kept its CPU.

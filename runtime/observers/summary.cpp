@@ -62,7 +62,7 @@ void write_run(output::JsonWriter& json, trace::Ending ending, int status) {
   json.text("ending", trace::kEndingNames[static_cast<size_t>(ending)]);
   json.number("status", status);
   json.text("clock", options.clock.is_virtual ? "virtual" : "real");
-  json.number("cpus", std::max(std::popcount(scheduler.cpus()), 1));
+  json.number("cpus", scheduler.cpu_count());
   json.count("seed", options.seed.value);
   json.number("epoch", calendar_epoch.value / kNsPerSecond);
   json.literal("rate", format_rate(model.wcei(0).rate).view());

@@ -109,7 +109,7 @@ bool is_admitted(const Thread& thread, const core::Policy& policy) {
   host::threads.for_each([&](const Thread& other) {
     reserved += &other != &thread && !other.has_ended() ? share_of(other.policy) : 0;
   });
-  return reserved <= kMostReserved * std::max(std::popcount(host::scheduler.cpus()), 1);
+  return reserved <= kMostReserved * host::scheduler.cpu_count();
 }
 
 // Returns an error number.

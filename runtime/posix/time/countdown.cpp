@@ -47,7 +47,8 @@ VirtualTime Clock::earliest(VirtualTime elapsed, VirtualTime now) const {
     return elapsed;
   }
   const VirtualTime left = elapsed - this->elapsed(now);
-  return left.value <= 0 ? now : now + std::max(left, kResolution);
+  const int fastest = kind_ == Kind::kProcess ? host::scheduler.cpu_count() : 1;
+  return left.value <= 0 ? now : now + std::max(VirtualTime{left.value / fastest}, kResolution);
 }
 
 bool Countdown::set(VirtualTime now, bool absolute, const itimerspec& setting) {

@@ -3,10 +3,13 @@
 // RUN: %both-clocks %t pinned | grep '"cpus": 2'
 // RUN: %both-clocks --options cpus=3 %t global | grep '"cpus": 3'
 // RUN: %both-clocks --options cpus=2 %t clocks
+// RUN: %both-clocks --options cpus=2 %t timer
 // RUN: %exits 1 %virtual:cpus=1 %t pinned
 // RUN: %exits 2 %virtual:cpus=65 %t pinned | grep "bad value '65' for option 'cpus'"
 #include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
+#include <sys/time.h>
 
 #include "testing.h"
 
@@ -61,6 +64,28 @@ static void* compare_clocks(void* step) {
   return NULL;
 }
 
+static void note_time(int signal) {
+  (void)signal;
+  latest = now();
+}
+
+static void* await_timer(void* unused) {
+  while (latest == 0) {
+  }
+  return unused;
+}
+
+// Two busy CPUs use 10 ms of CPU time in 5 ms.
+static void time_the_process(void) {
+  const int64_t began = now();
+  signal(SIGPROF, note_time);
+  EXPECT_OK(setitimer(ITIMER_PROF, &(struct itimerval){.it_value = {0, 10000}}, NULL));
+  const pthread_t other = start(0, await_timer, NULL);
+  await_timer(NULL);
+  join(other);
+  EXPECT_FROM(latest - began, DRTS_MS(5), DRTS_US(300));
+}
+
 int main(int argc, char** argv) {
   EXPECT_EQ(argc, 2);
   if (strcmp(argv[1], "pinned") == 0) {
@@ -68,6 +93,8 @@ int main(int argc, char** argv) {
   } else if (strcmp(argv[1], "global") == 0) {
     EXPECT_EQ(sysconf(_SC_NPROCESSORS_ONLN), 3);
     expect_ends((int[]){-1, -1, -1, -1}, (int[]){10, 10, 10, 20});
+  } else if (strcmp(argv[1], "timer") == 0) {
+    time_the_process();
   } else {
     const pthread_t other = start(0, compare_clocks, (void*)700);
     compare_clocks((void*)300);

@@ -45,6 +45,7 @@ DRTS_INTERCEPTOR int wordexp(const char* words, wordexp_t* result, int flags) {
 #if __GLIBC_PREREQ(2, 39)
 #define DRTS_PIDFD_SPAWN(name)                                                                 \
   DRTS_INTERCEPTOR_AS(int, name, void* a, void* b, void* c, void* d, void* e, void* f) {       \
+    leave_isolation();                                                                         \
     host::note_outside_input(#name " starts a child that drts does not see; use posix_spawn"); \
     return sandbox::is_sealed                                                                  \
                ? EPERM                                                                         \

@@ -61,6 +61,11 @@ inline Thread* running() {
 // The same for a thread that has left the schedule, and runs beside it.
 extern constinit thread_local Thread* in_background;
 
+// The site of the call in hand, or else of the program's last call into the library that makes it.
+inline const abi::Site* nearest_call_site() {
+  return __drts_call_site != nullptr ? __drts_call_site : __drts_last_call;
+}
+
 // Whether the program was built with prices, whose ticks are much finer.
 inline constinit bool is_priced = false;
 

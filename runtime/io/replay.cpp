@@ -218,9 +218,11 @@ void look_ahead(bool runs_to_it) {
   rewind();
 }
 
+// How much earlier or later than the recorded run changed code may do a thing.
+constexpr VirtualTime kLeeway{10 * kNsPerMs};
+
 // Changed code may take longer to come to the recorded exit or failure.
 void prepare_for_changed_code() {
-  constexpr VirtualTime kLeeway{10 * kNsPerMs};
   if (replayed_version < 3) {
     refuse_replay(
         "it does not say where its inputs came from, which inputs_only needs; record again");
@@ -382,7 +384,6 @@ static bool check_changed_ending(const trace::End& end) {
     return true;
   }
   // What is only a little late is no difference, if the run is stopped before it.
-  constexpr VirtualTime kLeeway{10 * kNsPerMs};
   const bool is_stopped = end.ending == trace::Ending::kStopped;
   const VirtualTime limit =
       std::min(end_of_comparison, is_stopped ? scheduler.now() - kLeeway : VirtualTime::infinite());

@@ -83,9 +83,8 @@ void compare_sent(const char* call, const recording::Sent& sent,
   }
   output::warning("what the program sends first differs at %s, after %" PRIu64 " sends that agree",
                   format_ms(scheduler.now()).c_str(), sends - 1);
-  output::detail(
-      "%s sends %" PRIu64 " bytes with %s%s", self->name.c_str(), sent.size, call,
-      at_site(__drts_call_site != nullptr ? __drts_call_site : __drts_last_call).c_str());
+  output::detail("%s sends %" PRIu64 " bytes with %s%s", self->name.c_str(), sent.size, call,
+                 at_site(nearest_call_site()).c_str());
   if (recorded) {
     output::detail("the recorded run sent %" PRIu64 "%s bytes there at %s%s", recorded->size,
                    recorded->size == sent.size ? " other" : "", format_ms(recorded_at).c_str(),

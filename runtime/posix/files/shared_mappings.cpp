@@ -186,7 +186,7 @@ uint64_t take_load(Entry& entry, size_t offset, uint64_t value, size_t size) {
 }  // namespace
 
 std::span<char> add_shared_mapping(const SharedMapping& mapping) {
-  Entry entry{mapping, __drts_call_site != nullptr ? __drts_call_site : __drts_last_call};
+  Entry entry{mapping, host::nearest_call_site()};
   if (used == table.size()) {
     report(entry, "as may be any of more than 256 shared mappings");
     return {};

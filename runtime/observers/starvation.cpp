@@ -24,18 +24,22 @@ bool may_use_cpu_of(const Thread& holder, const Thread& thread) {
   return !scheduler.has_several_cpus() || (thread.cpus & only_cpu(holder.cpu)) != 0;
 }
 
+bool gets_spare_cpu(const Thread& holder, const Thread& thread, VirtualTime now) {
+  const Stall& stall = exec::part_of<Stall>(thread);
+  return stall.since && stall.ticks == thread.stats.ticks &&
+         now - std::max(*stall.since, holder.release) >= kWaitForSpareCpu &&
+         cpus::add_spare(holder, thread);
+}
+
 // Notes who has got on since the last check. Gives the most urgent of those that `holder` starves.
 const Thread* find_starved(const Thread& holder, VirtualTime now) {
   const Thread* starved = nullptr;
   threads.for_each([&](Thread& thread) {
     Stall& stall = exec::part_of<Stall>(thread);
-    if (!could_run(thread, now)) {
+    if (!could_run(thread, now) || gets_spare_cpu(holder, thread, now)) {
       stall = {};
     } else if (!stall.since || stall.ticks != thread.stats.ticks) {
       stall = {now, thread.stats.ticks};
-    } else if (now - std::max(*stall.since, holder.release) >= kWaitForSpareCpu &&
-               cpus::add_spare(holder, thread)) {
-      stall = {};
     } else if (now - *stall.since >= kPatience && may_use_cpu_of(holder, thread) &&
                (starved == nullptr || thread.priority > starved->priority)) {
       starved = &thread;

@@ -31,8 +31,8 @@ def _row(settings: Settings, title: str, options: str) -> list[str]:
     executable = build(settings, program, DEFAULT_COUNTER).executable
 
     def time_on(cpus: str, count: int) -> float:
-        command = [executable, str(count)]
-        outcome, _ = run_with_summary(settings, command, f"{VIRTUAL_CLOCK}:cpus={cpus}{options}")
+        text = f"{VIRTUAL_CLOCK}:cpus={cpus}{options}"
+        outcome, _ = run_with_summary(settings, [executable, str(count)], text)
         return outcome.wall_seconds
 
     timers = {cpus: partial(time_on, cpus) for cpus in ("1", "4")}

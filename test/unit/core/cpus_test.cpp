@@ -38,7 +38,7 @@ TEST_F(CpusTest, ALowTaskOnAnotherCpuGetsAllOfItsTime) {
   const Task& high = add_on(only_cpu(0), fifo(9));
   run_until(kNsPerMs);
   EXPECT_NEAR(high.stats.ticks.value, kNsPerMs, kCpuStep.value + 1);
-  EXPECT_NEAR(low.stats.ticks.value + first.stats.ticks.value, kNsPerMs, kNsPerMs / 10);
+  EXPECT_NEAR(low.stats.ticks.value + first.stats.ticks.value, kNsPerMs, 100 * kNsPerUs);
   EXPECT_EQ(high.stats.preemptions, 0);
 }
 

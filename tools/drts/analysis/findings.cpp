@@ -311,25 +311,6 @@ void Findings::add_real_shares(const Profile& profile) {
   }
 }
 
-void Findings::judge_real_cpu(const Timeline* timeline) {
-  if (!set.has_several_cpus() && (timeline == nullptr || !timeline->has_several_cpus())) {
-    return;
-  }
-  const RealCpu& cpu = real_cpu.emplace(*this, run ? timeline : nullptr);
-  const std::string need =
-      format(" with all the virtual ones: at the %s rates they need %.2f%% of it",
-             real_share() ? "profile's" : "model's", cpu.share * 100);
-  const std::string lag =
-      cpu.lag.is_infinite() ? "" : ", and can put it " + milliseconds(cpu.lag.value) + " behind";
-  if (cpu.keeps_up()) {
-    notes.push_back("The one real CPU can keep up" + need + lag + ", which the deadlines allow.");
-    return;
-  }
-  faults.push_back(
-      "The one real CPU cannot keep up" + need + lag +
-      (lag.empty() ? "." : ", which is too late for " + quote(cpu.late_tasks.front()) + "."));
-}
-
 bool Findings::all_schedulable() const {
   return faults.empty() && std::ranges::none_of(tasks, [](const Task& task) {
            return task.verdict == Verdict::kMayMiss || task.verdict == Verdict::kMissed;

@@ -1,7 +1,6 @@
 // The results of `drts analyze`, as text and as JSON.
 #pragma once
 
-#include "analysis/real_cpu.h"
 #include "analysis/response_times.h"
 #include "analysis/traced_tasks.h"
 
@@ -32,6 +31,15 @@ struct Findings {
     std::optional<double> surplus{};
   };
 
+  // What several virtual CPUs ask of the real one.
+  struct RealCpu {
+    bool keeps_up() const { return !lag.is_infinite() && late_tasks.empty(); }
+
+    double share = 0;                     // Of its time, at worst.
+    VirtualTime lag;                      // The most that real time can be past virtual time.
+    std::vector<std::string> late_tasks;  // Those that the lag can take past their deadlines.
+  };
+
   explicit Findings(TaskSet task_set);
 
   // `same_model` is false if the task set uses another model than the traced run did. The run's
@@ -46,9 +54,6 @@ struct Findings {
   // allows. Throws Error if the profile has none of the tasks.
   void add_real_shares(const Profile& profile);
 
-  // Comes last. `timeline` is the run, if there is one.
-  void judge_real_cpu(const Timeline* timeline);
-
   // Whether all is well: no task may miss, and there is no fault.
   bool all_schedulable() const;
 
@@ -60,7 +65,7 @@ struct Findings {
   TaskSet set;
   std::vector<Task> tasks;  // In the order of the set's.
   std::optional<Run> run;
-  std::optional<RealCpu> real_cpu;  // With several virtual ones.
+  std::optional<RealCpu> real_cpu;
   // Whole, printable sentences. Any fault makes the task set not schedulable.
   std::vector<std::string> notes;
   std::vector<std::string> faults;

@@ -97,7 +97,7 @@ std::string as_json(const Findings& findings) {
       json["run"]["from_ns"] = run->from;
     }
   }
-  if (const std::optional<RealCpu>& cpu = findings.real_cpu) {
+  if (const std::optional<Findings::RealCpu>& cpu = findings.real_cpu) {
     json["real_cpu"] = {
         {"keeps_up", cpu->keeps_up()}, {"share", cpu->share}, {"lag_ns", nanoseconds(cpu->lag)}};
   }

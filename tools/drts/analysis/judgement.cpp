@@ -1,5 +1,6 @@
 #include "analysis/judgement.h"
 
+#include "analysis/real_cpu.h"
 #include "analysis/real_work.h"
 #include "analysis/task_tracer.h"
 #include "support/strings.h"
@@ -60,7 +61,7 @@ Judgement judge_run(const Timeline& timeline, const Functions& functions, const 
                      real_work_ns(timeline, *profile) / static_cast<double>(run->duration);
     }
   }
-  judgement.findings.judge_real_cpu(&timeline);
+  judge_real_cpu(judgement.findings, &timeline);
   return judgement;
 }
 
@@ -71,7 +72,7 @@ Judgement judge_set(TaskSet set, const Profile* profile) {
   if (profile != nullptr) {
     add_profile(judgement, *profile);
   }
-  judgement.findings.judge_real_cpu(nullptr);
+  judge_real_cpu(judgement.findings, nullptr);
   return judgement;
 }
 

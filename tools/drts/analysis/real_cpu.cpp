@@ -1,7 +1,7 @@
 #include "analysis/real_cpu.h"
 
 #include "analysis/costs.h"
-#include "analysis/findings.h"
+#include "support/strings.h"
 
 namespace drts::tool {
 namespace {
@@ -76,24 +76,48 @@ double lag_in(const Timeline& run, double speed) {
   return worst;
 }
 
-}  // namespace
-
-RealCpu::RealCpu(const Findings& findings, const Timeline* run) {
+Findings::RealCpu load_of(const Findings& findings, const Timeline* run) {
+  Findings::RealCpu cpu;
   const std::map<CpuSet, Demand> demands = demands_of(findings);
   for (const auto& [cpus, demand] : demands) {
-    share += demand.share;
+    cpu.share += demand.share;
   }
   const double speed = speed_of(findings.real_share(), findings.work_share());
-  lag = share > 1
-            ? VirtualTime::infinite()
-            : rounded_up(std::max(bound_lag(demands), run != nullptr ? lag_in(*run, speed) : 0));
+  cpu.lag =
+      cpu.share > 1
+          ? VirtualTime::infinite()
+          : rounded_up(std::max(bound_lag(demands), run != nullptr ? lag_in(*run, speed) : 0));
   for (size_t i = 0; i < findings.tasks.size(); ++i) {
     const TaskSet::Task& task = findings.set.tasks[i];
     if (findings.tasks[i].verdict == Verdict::kSchedulable &&
-        findings.tasks[i].bound.response + lag > task.deadline) {
-      late_tasks.push_back(task.name);
+        findings.tasks[i].bound.response + cpu.lag > task.deadline) {
+      cpu.late_tasks.push_back(task.name);
     }
   }
+  return cpu;
+}
+
+}  // namespace
+
+void judge_real_cpu(Findings& findings, const Timeline* timeline) {
+  if (!findings.set.has_several_cpus() && (timeline == nullptr || !timeline->has_several_cpus())) {
+    return;
+  }
+  const Findings::RealCpu& cpu =
+      findings.real_cpu.emplace(load_of(findings, findings.run ? timeline : nullptr));
+  const std::string need =
+      format(" with all the virtual ones: at the %s rates they need %.2f%% of it",
+             findings.real_share() ? "profile's" : "model's", cpu.share * 100);
+  const std::string lag =
+      cpu.lag.is_infinite() ? "" : ", and can put it " + milliseconds(cpu.lag.value) + " behind";
+  if (cpu.keeps_up()) {
+    findings.notes.push_back("The one real CPU can keep up" + need + lag +
+                             ", which the deadlines allow.");
+    return;
+  }
+  findings.faults.push_back(
+      "The one real CPU cannot keep up" + need + lag +
+      (lag.empty() ? "." : ", which is too late for " + quote(cpu.late_tasks.front()) + "."));
 }
 
 }  // namespace drts::tool

@@ -8,15 +8,23 @@ void Departures::set(std::span<const Departure> departures, bool may_chain) {
   DRTS_CHECK(departures.size() <= entries_.size());
   count_ = 0;
   for (const Departure& departure : departures) {
-    Hold hold;
-    hold.limit = {departure.limit_ns};
-    hold.awaited = departure.awaits ? std::optional(departure.awaited) : std::nullopt;
-    hold.lifts_priorities = departure.kind == Departure::Kind::kSuspend;
-    hold.outlasts_time_outs = departure.past_time_outs;
-    hold.ends_with_chain = !may_chain && !departure.past_time_outs;
-    hold.favours_awaited = departure.goes_first;
-    entries_[count_++] = {departure, hold};
+    add(departure, may_chain);
   }
+}
+
+bool Departures::add(const Departure& departure, bool may_chain) {
+  if (count_ == entries_.size()) {
+    return false;
+  }
+  Hold hold;
+  hold.limit = {departure.limit_ns};
+  hold.awaited = departure.awaits ? std::optional(departure.awaited) : std::nullopt;
+  hold.lifts_priorities = departure.kind == Departure::Kind::kSuspend;
+  hold.outlasts_time_outs = departure.past_time_outs;
+  hold.ends_with_chain = !may_chain && !departure.past_time_outs;
+  hold.favours_awaited = departure.goes_first;
+  entries_[count_++] = {departure, hold};
+  return true;
 }
 
 // Only an ordinary task can start late: any other has the CPU as soon as its priority allows.
@@ -63,7 +71,8 @@ bool Departures::reach(System& scheduler, Point point) {
     // The return from a call may have the same point as the copy after it.
     const bool awaits_copy =
         entry.departure.tears != Departure::Tear::kNone && point == entry.departure.point;
-    if (!entry.begins_in(task) || point < entry.departure.point || awaits_copy) {
+    if (!entry.begins_in(task) || point < entry.departure.point || awaits_copy ||
+        (entry.departure.is_switch() && task.hold != nullptr)) {
       continue;
     }
     act(entry, Stage::kBegun);

@@ -15,6 +15,9 @@ class Departures {
   // version 1 may idle for each other.
   void set(std::span<const Departure> departures, bool may_chain);
 
+  // One more, whose point no task has passed. Returns false if there is no room.
+  bool add(const Departure& departure, bool may_chain);
+
   // For a task that has just been added.
   void admit(System& scheduler, Task& task);
 

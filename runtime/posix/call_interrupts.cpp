@@ -2,6 +2,7 @@
 #include <tuple>
 
 #include "host/ending.h"
+#include "observers/search/deeds.h"
 #include "posix/call.h"
 #include "signals/actions.h"
 #include "signals/cancellation.h"
@@ -42,6 +43,7 @@ void Call::take_interrupts(bool at_cancellation_point) const {
     reschedule();
     thread.has_interrupt = false;
     if (const std::optional<siginfo_t> info = signals::take_due(thread)) {
+      deeds::note_signal_taken(info->si_signo);
       if (disposition_of(info->si_signo) == Disposition::kHandled) {
         interruption_ =
             std::max(interruption_, restarts_calls(info->si_signo) ? Interruption::kRestarts

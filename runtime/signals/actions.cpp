@@ -88,6 +88,7 @@ void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
     constexpr timespec kPatience{0, 100 * kNsPerMs};
     DRTS_REAL(nanosleep)(&kPatience, nullptr);
   }
+  signals::fault_address = kRecurringFaults.has(signal) ? info->si_addr : nullptr;
   finish_run(trace::Ending::kSignal, signal, untimely);
   if (is_run) {
     port::go_home_from_handler();  // A core dump ties thread-local storage to the kernel thread.

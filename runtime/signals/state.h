@@ -14,6 +14,9 @@ struct State {
   bool was_interrupted = false;  // `interrupt` ended its wait.
 };
 
+// That of the fault of which the run dies.
+inline constinit const void* fault_address = nullptr;
+
 inline State& state_of(const Thread& thread) {
   return exec::part_of<State>(thread);
 }

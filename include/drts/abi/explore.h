@@ -43,12 +43,41 @@ struct List {
   alignas(8) std::array<T, Capacity> items;
 };
 
+// After a step at this line, the task has always run for so many ticks without another.
+struct Lull {
+  static constexpr uint32_t kAtStart = UINT32_MAX;
+
+  alignas(8) int64_t ticks;
+  uint32_t task;
+  uint32_t line;
+};
+
+// Asks a run to add departures of its own choice to those of the request. See sampler.h.
+struct Sampling {
+  enum class Method : uint8_t {
+    kPos,   // Partial-order sampling: a new lot for each step, and for those that it races with.
+    kPct,   // A task keeps its lot, but at a few steps it falls behind all others.
+    kWalk,  // At some steps, all lots are drawn anew.
+  };
+  static constexpr uint32_t kAlways = 1 << 20;
+  static constexpr uint32_t kMostSteps = 2000;
+
+  alignas(8) uint64_t seed;  // 0: it adds none.
+  int64_t from_ns;
+  uint32_t odds;  // That a step is one of those, out of kAlways.
+  Method method;
+  uint8_t spares_creators;  // No task loses the CPU at pthread_create.
+  List<Lull, 256> lulls;
+};
+
 struct Request {
   uint64_t seed;
   int64_t tick_limit;
   int64_t time_limit_ns;
   int64_t observe_from_ns;
+  Sampling sampling;
   uint8_t observes;
+  uint8_t explains;  // It also observes what only an explanation needs.
   // The run is to become the snapshot: at `observe_from_ns`, or if that is 0, at its first thread.
   uint8_t is_for_snapshot;
   List<Departure, Departure::kMaxCount> departures;
@@ -104,7 +133,8 @@ struct Report {
 };
 
 struct Exchange {
-  alignas(8) int32_t server;  // Its process id.
+  alignas(8) uint64_t layout;  // A hash of the server's addresses.
+  alignas(8) int32_t server;   // Its process id.
   Report report;
   Request request;
   List<Build, Build::kMaxCount> builds;
@@ -126,6 +156,7 @@ struct Site {
 // spot, so that a hot path cannot crowd out a rare one.
 struct Spot {
   uint64_t count;
+  int64_t gap_after;  // The fewest ticks up to its task's next event, or 0 if none has followed.
   uint32_t task;
   uint32_t site;
 };
@@ -139,6 +170,21 @@ struct Event {
   uint32_t locks;  // A bit for each mutex that the task has locked.
 };
 
+// In a run that explains, an event may be of a descriptor or a signal. Its address is then one of
+// these and the number. A call that only uses a descriptor counts as a read.
+inline constexpr uint64_t kDescriptors = uint64_t{1} << 62;
+inline constexpr uint64_t kSignals = kDescriptors + (uint64_t{1} << 32);
+inline constexpr const char* kTakesSignal = "takes";  // In place of the name of a call.
+
+// Clues to what a thread runs, from the object that a library's routine is given for it.
+struct Origin {
+  static constexpr size_t kWords = 32;
+
+  alignas(8) uint32_t task;
+  alignas(8) uint64_t type;           // Its first word, which may point to its virtual functions.
+  std::array<uint64_t, 6> functions;  // The next words that point into the executable's code.
+};
+
 // What an observing run records: the tasks' calls, and their accesses to shared memory. Other runs
 // do not map it.
 struct Observation {
@@ -149,9 +195,11 @@ struct Observation {
   List<Site, 1 << 14> sites;
   List<Spot, 1 << 16> spots;
   List<Event, 1 << 18> events;
-  uint64_t bias;        // Subtract it from an address to get one in the executable's file.
-  uint32_t executable;  // Its path, as a text.
-  uint8_t is_partial;   // The run was too long to be observed to its end.
+  List<Origin, kMaxTasks> origins;
+  uint64_t unloaded_library;  // Where the one that the run has crashed in began, or 0.
+  uint64_t bias;              // Subtract it from an address to get one in the executable's file.
+  uint32_t executable;        // Its path, as a text.
+  uint8_t is_partial;         // The run was too long to be observed to its end.
 };
 
 // The shared memory starts with an Exchange, and has an Observation at this offset.

@@ -57,6 +57,18 @@ struct Departure {
   // If not set, the delay ends early rather than let some task's time-out expire.
   bool past_time_outs = false;
 
+  // A hold that only lets another ordinary task go first. Several at one point come one by one.
+  static constexpr Departure switch_to(uint32_t next, uint32_t task, Point point) {
+    return {.point = point,
+            .until = Point::at(Point::kMaxTicks),
+            .limit_ns = 1,
+            .task = task,
+            .awaited = next,
+            .awaits = true,
+            .goes_first = true};
+  }
+  constexpr bool is_switch() const { return kind == Kind::kHold && goes_first && limit_ns == 1; }
+
   friend constexpr auto operator<=>(const Departure&, const Departure&) = default;
 };
 

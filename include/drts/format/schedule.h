@@ -1,5 +1,5 @@
 // A schedule file: departures from the default schedule, and all else that one run needs in order
-// to repeat. `drts explore` writes it, and docs/explore.md describes it.
+// to repeat. `drts explore` writes it, and docs/formats.md describes it.
 #pragma once
 
 #include "drts/abi/abi.h"

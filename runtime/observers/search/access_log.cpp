@@ -7,7 +7,9 @@
 #include "exec/preemption.h"
 #include "exec/runtime.h"
 #include "host/user_line.h"
+#include "observers/search/deeds.h"
 #include "observers/search/fork_server.h"
+#include "observers/search/sampler.h"
 #include "platform/call_chain.h"
 #include "signals/state.h"
 
@@ -71,9 +73,11 @@ struct Granule {
 struct TaskState {
   uint64_t last_place;
   int64_t last_ticks;
+  uint32_t last_spot;  // Counted from 1.
   uint32_t lock_depth;
   std::array<uint32_t, kLockDepth> locks;
   uint64_t call_object;
+  const char* call;  // The one that it is in.
 };
 
 struct SpotState {
@@ -131,17 +135,21 @@ uint32_t add_text(const char* text) {
 }
 
 // An access in a header of the C++ library is told as the line that called there.
-uint32_t site_number(const Thread& thread, const abi::Site* site, const char* call) {
+uint32_t site_number(const Thread& thread, const abi::Site* site, const char* call,
+                     bool only_uses = false) {
   const bool in_handler = signals::state_of(thread).is_in_handler;
   const auto find = [&](const abi::Site* place) {
-    uint32_t& number =
-        tables->sites[mix(mix(mix(key_of(site), in_handler), key_of(call)), key_of(place))];
+    uint32_t& number = tables->sites[mix(
+        mix(mix(key_of(site), 2 * only_uses + in_handler), key_of(call)), key_of(place))];
     if (number == 0 && out->sites.size < out->sites.kCapacity) {
       number = out->sites.size;
       const bool known = place != nullptr;
       out->sites.add({known ? add_text(place->file()) : 0, known ? place->line() : 0,
                       known ? add_text(place->object()) : 0, add_text(call),
-                      known ? site->access() : abi::Access::kNone, in_handler});
+                      only_uses ? abi::Access::kRead
+                      : known   ? site->access()
+                                : abi::Access::kNone,
+                      in_handler});
       tables->in_header[number] = known && abi::is_library_header(place->file());
     }
     return number;
@@ -226,9 +234,10 @@ void keep(uint32_t spot, const Event& event) {
 }
 
 constinit VirtualTime first_time;
+constinit bool keeps_events = false;
 
 void record(const Thread& thread, uint32_t site, Point point, uint64_t address, uint64_t size) {
-  if (scheduler.now() < first_time) {
+  if (scheduler.now() < first_time || !keeps_events) {
     return;
   }
   TaskState& task = tables->tasks[thread.id];
@@ -239,11 +248,15 @@ void record(const Thread& thread, uint32_t site, Point point, uint64_t address, 
   const uint64_t path = gap <= kShortPath && plain_polls <= kExactPolls ? mix(before, gap) : 0;
   uint32_t& spot = tables->spots[mix(path, place << 16 | thread.id)];
   if (spot == 0) {
-    if (out->spots.add({0, thread.id, site}) == nullptr) {
+    if (out->spots.add({0, 0, thread.id, site}) == nullptr) {
       out->is_partial = 1;
       return;
     }
     spot = out->spots.size;
+  }
+  if (const uint32_t last = std::exchange(task.last_spot, spot)) {
+    int64_t& shortest = out->spots.items[last - 1].gap_after;
+    shortest = std::max<int64_t>(shortest != 0 ? std::min(shortest, gap) : gap, 1);
   }
   uint32_t locks = 0;
   for (const uint32_t bit : std::span(task.locks).first(task.lock_depth)) {
@@ -274,7 +287,8 @@ void look_away() {
 
 }  // namespace
 
-void start(Observation& observation, VirtualTime from) {
+void start(Observation& observation, VirtualTime from, bool only_sharing) {
+  keeps_events = !only_sharing;
   first_time = from;
   out = &observation;
   tables = static_cast<Tables*>(map_private_memory(sizeof(Tables)));
@@ -284,16 +298,29 @@ void start(Observation& observation, VirtualTime from) {
       granule->is_written = 1;
     }
   }
+  is_on = true;
   out->text.add('\0');
   out->sites.add({});
+  if (only_sharing) {
+    return;
+  }
   Text<PATH_MAX> path;
   out->bias = platform::find_image(&is_on, path).bias;
   out->executable = add_text(path.c_str());
-  is_on = true;
+}
+
+Observation& observation() {
+  return *out;
+}
+
+bool is_shared(const void* address) {
+  const Granule* const granule =
+      address != nullptr ? find_granule(key_of(address) / kGranuleBytes) : nullptr;
+  return granule != nullptr && granule->is_shared();
 }
 
 void Feature::on_fork() {
-  is_on = false;
+  is_on = deeds::is_on = false;
   look_away();
 }
 
@@ -310,6 +337,10 @@ int64_t spend_early(const exec::Task& task, int64_t budget) {
     look_away();
     return std::min(budget, scheduler.ticks_until(first_time).value);
   }
+  if (const int64_t quiet = keeps_events ? 0 : sampler::quiet_ticks(thread_of(task)); quiet > 0) {
+    look_away();
+    return std::min(budget, quiet);
+  }
   if (accesses > kMostAccesses) {
     out->is_partial = 1;
     look_away();
@@ -317,7 +348,7 @@ int64_t spend_early(const exec::Task& task, int64_t budget) {
   }
   const int64_t granted = std::min<int64_t>(budget, -1);
   true_end = granted - budget;
-  __drts_quiet_budget = sees_plain_polls ? 0 : true_end;
+  __drts_quiet_budget = sees_plain_polls && keeps_events ? 0 : true_end;
   return granted;
 }
 
@@ -338,9 +369,12 @@ bool passes_poll(const abi::Site* site, const void* address, size_t size) {
     const uint64_t length = std::clamp<uint64_t>(size, 1, abi::explore::kMaxAccessBytes);
     if (address != nullptr &&
         touch(*thread, key_of(address), length, site->access() != abi::Access::kRead)) {
+      if (!keeps_events) {
+        return false;
+      }
       record(*thread, site_number(*thread, site, nullptr), point, key_of(address), length);
     }
-  } else if (sees_plain_polls && __drts_budget < __drts_quiet_budget) {
+  } else if (sees_plain_polls && keeps_events && __drts_budget < __drts_quiet_budget) {
     ++plain_polls;
     record(*thread, site_number(*thread, site, nullptr), point, 0, 0);
     __drts_quiet_budget = std::max(true_end, __drts_budget - ticks_unseen());
@@ -351,6 +385,7 @@ bool passes_poll(const abi::Site* site, const void* address, size_t size) {
 void before_call(const Thread& thread, const char* name) {
   record_pending_call(nullptr);
   if (thread.id < abi::explore::kMaxTasks) {
+    tables->tasks[thread.id].call = name;
     pending = {&thread, site_number(thread, thread.site, name),
                Point::at(thread.stats.ticks.value)};
   }
@@ -368,6 +403,22 @@ void note_channel(uint64_t number) {
   note_use(std::bit_cast<const void*>(static_cast<uintptr_t>(number)));
 }
 
+void note_deed(const char* name, bool may_join, uint64_t object, bool changes) {
+  if (self != &scheduler.current() || self->id >= abi::explore::kMaxTasks) {
+    return;
+  }
+  const Thread& thread = *self;
+  const char* const present = tables->tasks[thread.id].call;
+  const bool is_part = may_join && present != nullptr;
+  const Ticks ticks = running_now() != nullptr ? exec::executed_ticks(thread) : thread.stats.ticks;
+  const bool is_after = !is_part && ticks == exec::part_of<LastCall>(thread).ticks;
+  const abi::Site* const site = __drts_call_site != nullptr ? __drts_call_site : thread.site;
+  if (const char* const call = is_part ? present : name) {
+    record(thread, site_number(thread, site, call, !changes), Point::at(ticks.value, is_after),
+           object, 1);
+  }
+}
+
 // It takes for granted that mutexes are unlocked in the opposite order. The search only ranks by
 // it.
 void after_call(const Thread& thread) {
@@ -376,6 +427,7 @@ void after_call(const Thread& thread) {
     return;
   }
   TaskState& task = tables->tasks[thread.id];
+  task.call = nullptr;
   const auto depth = std::min<uint32_t>(thread.mutexes_held, kLockDepth);
   if (depth > task.lock_depth) {
     const size_t rank = rank_among(tables->locks, task.call_object);

@@ -15,7 +15,10 @@ struct LastCall {
   std::optional<Ticks> ticks;
 };
 
-void start(abi::explore::Observation& observation, VirtualTime from);
+// With `only_sharing` it keeps no events, and lets the sampler see each access to shared memory.
+void start(abi::explore::Observation& observation, VirtualTime from, bool only_sharing);
+abi::explore::Observation& observation();
+bool is_shared(const void* address);
 void note_build(const abi::Module& module);
 
 // The budget to give in place of the true one.
@@ -28,6 +31,9 @@ void before_call(const Thread& thread, const char* name);
 void note_use(const void* object);
 // The same for the descriptors of one pipe, connection or other such object.
 void note_channel(uint64_t number);
+// One more event of the task that has the CPU. With `may_join` it is part of the present call, if
+// there is one. Otherwise it is a call of that name, or with null, nothing.
+void note_deed(const char* name, bool may_join, uint64_t object, bool changes);
 void after_call(const Thread& thread);
 
 // Returns the site at which the thread stops.

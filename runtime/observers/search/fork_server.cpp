@@ -12,6 +12,7 @@
 #include <csignal>
 #include <cstdlib>
 
+#include "core/mix.h"
 #include "host/ending.h"
 #include "platform/cpu.h"
 #include "platform/environment.h"
@@ -178,6 +179,10 @@ ServedRun serve_runs(char** environment) {
   spare_socket = spare;
   exchange = static_cast<explore::Exchange*>(
       map_far_away(sizeof(explore::Exchange), MAP_SHARED, memory, 0));
+  exchange->layout = 0;
+  for (const void* place : std::initializer_list<const void*>{sbrk(0), &exchange, &errno}) {
+    exchange->layout = core::mix(exchange->layout, reinterpret_cast<uintptr_t>(place));
+  }
   exchange->server = static_cast<int32_t>(DRTS_REAL(syscall)(SYS_getpid));
   DRTS_REAL(prctl)(PR_SET_PDEATHSIG, SIGKILL);
   if (rlimit cores{}; getrlimit(RLIMIT_CORE, &cores) == 0) {

@@ -10,12 +10,15 @@
 #include "host/repeatability.h"
 #include "host/user_line.h"
 #include "observers/search/access_log.h"
+#include "observers/search/deeds.h"
+#include "observers/search/sampler.h"
 #include "observers/search/story_trace.h"
 #include "observers/search/tear.h"
 #include "observers/stuck_tasks.h"
 #include "output/message.h"
 #include "platform/thread_state.h"
 #include "sandbox/state.h"
+#include "signals/state.h"
 
 // Places for a debugger's breakpoints. The thread is about to lose the CPU, at a preemption that
 // the schedule file names.
@@ -121,7 +124,7 @@ void reach(Thread& thread) {
   if (explore::Task* const task = task_in_report(thread)) {
     task->reached = point_of(thread);
   }
-  if (departures.reach(scheduler, point_of(thread))) {
+  while (departures.reach(scheduler, point_of(thread))) {
     is_departing = true;
     exec::dispatch(thread);
     is_departing = false;
@@ -152,6 +155,20 @@ void reach_or_tear(Thread& thread, const exec::Entry& entry) {
       tear.end();
     }
   } else {
+    reach(thread);
+  }
+}
+
+// A task that gets the CPU back as the first in the queue may not be the one that is to go next.
+void sample(Thread& thread, const exec::Entry& entry) {
+  if ((entry.call == nullptr && !access_log::is_shared(entry.address)) ||
+      exec::preemption_is_disabled(thread) || !sampler::come_to_step(thread, entry)) {
+    return;
+  }
+  while (const Thread* const next = sampler::is_on ? sampler::rival_of(thread) : nullptr) {
+    const Departure departure = Departure::switch_to(next->id, thread.id, point_of(thread));
+    sampler::is_on = departures.add(departure, /*may_chain=*/false);
+    exchange->request.departures.add(departure);
     reach(thread);
   }
 }
@@ -272,7 +289,11 @@ void follow(const ServedRun& run) {
   departures.set(request.departures.view(), /*may_chain=*/false);
   is_on = true;
   if (run.observation != nullptr) {
-    access_log::start(*run.observation, {request.observe_from_ns});
+    access_log::start(*run.observation, {request.observe_from_ns}, request.sampling.seed != 0);
+  }
+  deeds::is_on = request.explains != 0;
+  if (request.sampling.seed != 0) {
+    sampler::start(request.sampling);
   }
 }
 
@@ -308,11 +329,13 @@ void note_build(const abi::Module& module) {
   }
 }
 
-void note_routine(const Thread& thread, const void* routine) {
+void note_routine(const Thread& thread, const void* routine, const void* argument) {
   const auto address = reinterpret_cast<uintptr_t>(routine);
   if (explore::Task* const task = task_in_report(thread);
       task != nullptr && platform::is_in_executable_code(address)) {
     task->routine = address;
+  } else {
+    deeds::note_origin(thread.id, argument);
   }
 }
 
@@ -363,6 +386,9 @@ Ticks ticks_to_departure(const Thread& thread) {
 }
 
 void enter(Thread& thread, const exec::Entry& entry) {
+  if (sampler::is_on) {
+    sample(thread, entry);
+  }
   reach_or_tear(thread, entry);
   if (entry.call != nullptr) {
     if (access_log::is_on) {
@@ -437,6 +463,7 @@ void finish(trace::Ending ending) {
   if (ending != trace::Ending::kSignal) {
     end_slice(last, trace::Reason::kExit, scheduler.now());
   }
+  deeds::note_fault(signals::fault_address);
   report_task(last);
   report_progress();
   threads.for_each([&](const Thread& thread) {

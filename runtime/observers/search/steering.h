@@ -31,7 +31,7 @@ void note_outside();
 void note_build(const abi::Module& module);
 void note_deadline_miss(const Thread& thread, VirtualTime deadline);
 
-void note_routine(const Thread& thread, const void* routine);
+void note_routine(const Thread& thread, const void* routine, const void* argument);
 void note_join(const Thread& thread);
 
 void admit(Thread& thread);

@@ -13,6 +13,7 @@
 #include "io/seeded_random.h"
 #include "io/waiters.h"
 #include "observers/search/access_log.h"
+#include "observers/search/deeds.h"
 #include "observers/search/steering.h"
 #include "platform/pool.h"
 #include "posix/quick_call.h"
@@ -111,6 +112,22 @@ Slot& slot_of(int fd) {
   return static_cast<size_t>(fd) < table.size() ? table[fd] : no_slot;
 }
 
+void store(int fd, const Descriptor& descriptor) {
+  if (descriptor.object != nullptr) {
+    ++descriptor.object->descriptors;
+  }
+  forget_descriptor(fd);
+  if (static_cast<size_t>(fd) >= table.size()) {
+    make_room_for(fd);
+  }
+  if ((descriptor.outside || descriptor.is_local) && !descriptor.is_seeded &&
+      !host::is_replaying()) {
+    host::steering::note_outside();
+  }
+  table[fd].descriptor = descriptor;
+  table[fd].notes.empty_at = host::scheduler.now();
+}
+
 }  // namespace
 
 WaitSet::Reach Descriptor::reach() const {
@@ -142,6 +159,7 @@ DescriptorNotes& notes_of(int fd) {
 }
 
 Descriptor descriptor_of(int fd) {
+  host::deeds::note_descriptor(fd, false);
   if (const Descriptor known = known_descriptor(fd); known.kind != Kind::kUnknown) {
     return known;
   }
@@ -151,7 +169,7 @@ Descriptor descriptor_of(int fd) {
   if (found.kind == Kind::kUnknown) {
     return {.kind = Kind::kFile};
   }
-  set_descriptor(fd, found);
+  store(fd, found);
   return found;
 }
 
@@ -182,19 +200,8 @@ Descriptor new_outside_descriptor(Kind kind, Source source, int fd) {
 }
 
 void set_descriptor(int fd, const Descriptor& descriptor) {
-  if (descriptor.object != nullptr) {
-    ++descriptor.object->descriptors;
-  }
-  forget_descriptor(fd);
-  if (static_cast<size_t>(fd) >= table.size()) {
-    make_room_for(fd);
-  }
-  if ((descriptor.outside || descriptor.is_local) && !descriptor.is_seeded &&
-      !host::is_replaying()) {
-    host::steering::note_outside();
-  }
-  table[fd].descriptor = descriptor;
-  table[fd].notes.empty_at = host::scheduler.now();
+  host::deeds::note_descriptor(fd, true);
+  store(fd, descriptor);
 }
 
 Channel forget_descriptor(int fd) {

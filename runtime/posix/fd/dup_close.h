@@ -1,5 +1,6 @@
 #pragma once
 
+#include "observers/search/deeds.h"
 #include "posix/fd/descriptors.h"
 
 namespace drts::posix {
@@ -8,6 +9,7 @@ namespace drts::posix {
 template <typename Close>
 int close_descriptor(const Call& call, int fd, Close close_in_kernel) {
   const bool may_note = call.is_task() || host::self == nullptr;
+  host::deeds::note_descriptor(fd, true);
   const Channel channel = may_note ? forget_descriptor(fd) : Channel{};
   const int result = close_in_kernel() >= 0 ? 0 : -errno;
   announce(call, channel);

@@ -3,6 +3,7 @@
 
 #include "io/outside.h"
 #include "io/waiters.h"
+#include "observers/search/deeds.h"
 #include "platform/pool.h"
 #include "posix/fd/blocking.h"
 #include "posix/fd/synthetic.h"
@@ -76,6 +77,7 @@ long read_signals(const Call& call, int fd, const iovec& buffer) {
         source->set_readable(fd, false);
         break;
       }
+      host::deeds::note_signal_taken(info->si_signo);
       const signalfd_siginfo described = describe(*info);
       memcpy(static_cast<char*>(buffer.iov_base) + size, &described, sizeof described);
     }

@@ -219,7 +219,8 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
     }
     enter_task(thread);
     if (steering::is_on) {
-      steering::note_routine(thread, reinterpret_cast<const void*>(lifecycle_of(thread).routine));
+      steering::note_routine(thread, reinterpret_cast<const void*>(lifecycle_of(thread).routine),
+                             lifecycle_of(thread).argument);
     }
     signals::redirect();
   }

@@ -8,6 +8,7 @@
 
 #include "exec/preemption.h"
 #include "host/repeatability.h"
+#include "observers/search/deeds.h"
 #include "observers/watchdog.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
@@ -118,6 +119,7 @@ DRTS_INTERCEPTOR_AS(void*, dlopen, const char* path, int flags) {
 
 DRTS_INTERCEPTOR int dlclose(void* library) noexcept {
   const InLoader in_loader;
+  host::deeds::note_unloading(library);
   const int result = DRTS_REAL(dlclose)(library);
   host::watchdog::forget_last_calls();
   return result;

@@ -6,6 +6,7 @@
 #include "background/tasks.h"
 #include "io/input.h"
 #include "io/replay.h"
+#include "observers/search/deeds.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
 #include "realtime/family.h"
@@ -38,6 +39,7 @@ int send(const Call& call, Thread* target, int signal, int code, sigval value) {
   if (call.is_background() && (target == nullptr || !target->is_background())) {
     host::background::entangle("a background task sent a signal", __drts_call_site);
   }
+  host::deeds::note_signal_sent(signal);
   const auto sent = host::signals::send(host::signals::make_info(signal, code, value), target);
   return sent == host::signals::Sent::kNoRoom ? EAGAIN : 0;
 }

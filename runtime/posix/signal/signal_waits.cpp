@@ -3,6 +3,7 @@
 
 #include "io/outside.h"
 #include "io/waiters.h"
+#include "observers/search/deeds.h"
 #include "platform/real_function.h"
 #include "posix/signal/signal_masks.h"
 #include "posix/time/clocks.h"
@@ -37,6 +38,7 @@ int take(const Call& call, const sigset_t& set, siginfo_t* result, VirtualTime t
     }
     in_time = info || call.wait(wait_set, "signal", time_out);
   }
+  host::deeds::note_signal_taken(info->si_signo);
   if (result != nullptr) {
     *result = *info;
     result->si_code = info->si_code == SI_TKILL ? SI_USER : info->si_code;  // As glibc has it.

@@ -16,7 +16,7 @@ from .sources import BENCH_DIR
 
 RACES = BENCH_DIR.parent / "races" / "Inputs"
 SECONDS = 1
-STRATEGIES = ["seeds", "pct", "aimed", "mix"]
+STRATEGIES = ["seeds", "pct", "sampled", "aimed", "mix"]
 # One that never sleeps, and one that mostly does.
 SHORT_TESTS = ["lost_update.c", "clock_wrap.c"]
 TSAN_OPTIONS = {"TSAN_OPTIONS": "halt_on_error=1:atexit_sleep_ms=0"}

@@ -1,11 +1,9 @@
 #include "explore/explanation.h"
 
-#include <llvm/Demangle/Demangle.h>
-
-#include "explore/scenes.h"
+#include "explore/causes.h"
+#include "explore/entry_function.h"
 #include "support/source_line.h"
 #include "support/strings.h"
-#include "support/symbols.h"
 
 namespace drts::tool::explore {
 namespace {
@@ -27,7 +25,7 @@ class Explainer {
  public:
   explicit Explainer(const Run& run) : run_(run), history_(run), scenes_(run, history_) {}
 
-  Explanation explain(const Plan& plan, uint64_t usual_seed) {
+  Explanation explain(const Plan& plan, uint64_t usual_seed, const Run* usual) {
     Explanation result;
     const size_t count = plan.departures.size() + (plan.seed != usual_seed ? 1 : 0);
     if (count != 0) {
@@ -44,11 +42,21 @@ class Explainer {
     if (scenes.empty()) {
       scenes = scenes_.find(false, kMaxGuesses);
       if (!scenes.empty()) {
-        result.lines.emplace_back("These are the last preemptions in which tasks conflict.");
+        result.lines.emplace_back("These are the last places at which tasks conflict.");
       }
     }
-    for (const Scene& scene : scenes) {
+    const std::optional<Cause> cause = find_cause(run_, scenes_, usual);
+    for (Scene& scene : scenes) {
+      if (cause && scene.is_guess) {
+        scene.next_slice = first_intruder(scene).slice;
+        scene.intrusions.clear();
+        scene.variable.clear();
+      }
       tell(scene, stop_of(scene.slice, plan), result);
+    }
+    if (cause) {
+      tell(*cause, result);
+      return result;
     }
     // A bad pointer may be used long after the race that left it, and no message says where.
     const bool has_crashed =
@@ -67,16 +75,9 @@ class Explainer {
   }
   // With the function that it began in, if it has only a number.
   std::string full_name(uint32_t task) const {
-    const uint64_t routine = task < run_.tasks.size() ? run_.tasks[task].routine : 0;
-    if (routine == 0 || name(task) != "task-" + std::to_string(task)) {
-      return name(task);
-    }
-    const Observation& seen = *run_.observation;
-    const std::vector<Symbol> found = symbolize(seen.executable, {routine - seen.bias}).at(0);
     const std::string function =
-        found.empty() ? "" : shorten(llvm::demangle(found.front().function));
-    return name(task) +
-           (function.empty() ? "" : " (" + printable(slice(function, 0, function.find('('))) + ")");
+        name(task) == "task-" + std::to_string(task) ? entry_function(run_, task) : "";
+    return name(task) + (function.empty() ? "" : " (" + printable(function) + ")");
   }
   const Site* torn_copy(const Departure& departure) const {
     for (const Spot& spot : run_.observation->spots) {
@@ -160,7 +161,12 @@ class Explainer {
     std::string action = site.only_reads()                    ? "reads " + object
                          : site.access == abi::Access::kWrite ? "writes " + object
                                                               : "updates " + object;
-    if (site.is_call()) {
+    if (const std::string other = name_of_object(*step.event); !other.empty()) {
+      action = site.call == wire::kTakesSignal ? "takes " + other
+               : step.event->address < wire::kSignals
+                   ? "calls " + printable(site.call) + " on " + other
+                   : "sends " + other;
+    } else if (site.is_call()) {
       action = "calls " + printable(site.call) + (variable.empty() ? "" : " on " + object);
     }
     const std::optional<std::string> text = source_line(site.file, site.line);
@@ -168,18 +174,38 @@ class Explainer {
            (text ? ":  " + *text : "");
   }
 
+  // Unless a scene has told of it.
+  void tell(const Cause& cause, Explanation& result) const {
+    if (std::ranges::count(result.lines, tell(cause.steps.front(), false)) != 0) {
+      return;
+    }
+    result.lines.push_back(cause.headline);
+    for (const Step& step : cause.steps) {
+      result.lines.push_back(tell(step, false));
+    }
+  }
+
   void tell(const Scene& scene, const Site& site, Explanation& result) const {
     const wire::Slice& slice = history_.slices()[scene.slice];
-    const std::string by =
-        scene.intrusions.empty() ? name(scene.next_task.value_or(0)) : name(first_intruder(scene));
-    const std::string intruder = scene.intrusions.empty() ? full_name(scene.next_task.value_or(0))
-                                 : first_intruder(scene).site->in_handler
-                                     ? by
-                                     : full_name(first_intruder(scene).task);
-    result.preemptions.push_back(
-        {slice.task, slice.end.ticks(), task_name(run_, slice.task), site, by, scene.variable});
-    result.lines.push_back("At " + milliseconds(slice.stop_ns) + ", " + name(slice.task) +
-                           " is preempted at " + place_of(site) + " by " + intruder +
+    const Step* const intruder = scene.intrusions.empty() ? nullptr : &first_intruder(scene);
+    const wire::Slice& other = history_.slices()[std::min<size_t>(
+        intruder != nullptr ? intruder->slice : scene.next_slice.value_or(0),
+        history_.slices().size() - 1)];
+    const uint32_t task = intruder != nullptr ? intruder->task : other.task;
+    const bool is_handler = intruder != nullptr && intruder->site->in_handler;
+    const std::string by = is_handler ? name(*intruder) : full_name(task);
+    const bool is_pause = !trace::is_preemption(slice.reason);
+    if (!is_pause) {
+      result.preemptions.push_back({slice.task, slice.end.ticks(), task_name(run_, slice.task),
+                                    site, is_handler ? by : name(task), scene.variable});
+    }
+    const std::string event =
+        is_pause || other.cpu != slice.cpu
+            ? format("%s at %s on CPU %d while %s runs on CPU %d", is_pause ? "is" : "stalls",
+                     place_of(site).c_str(), slice.cpu, by.c_str(), other.cpu)
+            : "is preempted at " + place_of(site) + " by " + by;
+    result.lines.push_back("At " + milliseconds(slice.stop_ns) + ", " + name(slice.task) + " " +
+                           event +
                            (scene.variable.empty() ? "" : ", over " + quote(scene.variable)) + ":");
     if (scene.before) {
       result.lines.push_back(tell(*scene.before, false));
@@ -256,8 +282,8 @@ std::optional<std::string> explain_miss(const Run& run) {
          place_of(site_of(run, slice)) + " while " + join(others, " and ") + ".";
 }
 
-Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed) {
-  return Explainer(run).explain(plan, usual_seed);
+Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed, const Run* usual) {
+  return Explainer(run).explain(plan, usual_seed, usual);
 }
 
 std::set<uint64_t> preempted_lines(const Run& run) {

@@ -22,8 +22,10 @@ struct Explanation {
   std::vector<std::string> lines;
 };
 
-// `run` must have been observed. `usual_seed` is that of the default schedule.
-Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed);
+// `run` must have been observed. `usual_seed` is that of the default schedule, and
+// `usual` is as for find_cause.
+Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed,
+                    const Run* usual = nullptr);
 
 // Who ran instead of the job that missed its deadline, if anybody did.
 std::optional<std::string> explain_miss(const Run& run);

@@ -2,6 +2,7 @@
 
 #include "drts/abi/prices.h"
 #include "drts/format/count_id.h"
+#include "explore/causes.h"
 #include "explore/search.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -20,6 +21,9 @@ constexpr int64_t kCommonRuns = 3;
 
 constexpr int64_t kMostShrinkingRuns = 400;
 constexpr int64_t kMostRunsToAimAgain = 100;
+// With more departures than this, it is worth a wider search for the same failure.
+constexpr size_t kFewDepartures = 4;
+constexpr int64_t kMostRunsToAimAnew = 400;
 
 // How many runs are planned before their results are known. It must not depend on --jobs, or the
 // search would.
@@ -39,7 +43,7 @@ int64_t Explorer::share() const {
   return common + (settings_.runs - common + shards - 1) / shards;
 }
 
-void Explorer::submit(Plan plan) {
+Plan Explorer::with_limits(Plan plan) const {
   plan.tick_limit = settings_.max_ticks.value_or(kMostDefaultTicks * tick_scale_);
   plan.time_limit_ns = 0;
   plan.observe_from_ns = settings_.bounds.from_ns;
@@ -55,12 +59,11 @@ void Explorer::submit(Plan plan) {
                       kHangExtraTicks * tick_scale_ + times(held_ns / Wcei::kRateUnit + 1, rate);
     plan.time_limit_ns = times(default_run_.report.virtual_ns, kHangFactor) + kHangExtraNs;
   }
-  runner_.submit(std::move(plan));
+  return plan;
 }
 
 std::pair<Plan, Run> Explorer::run_alone(Plan plan) {
-  submit(std::move(plan));
-  return runner_.take();
+  return runner_.run_first(with_limits(std::move(plan)));
 }
 
 // Observing may take two runs: the first learns which memory is shared, and only the second records
@@ -180,7 +183,7 @@ std::optional<Finding> Explorer::drive(Search& search, int64_t& runs, int64_t mo
       if (!plan) {
         break;
       }
-      submit(std::move(*plan));
+      runner_.submit(with_limits(std::move(*plan)));
     }
     if (runner_.pending() == 0) {
       is_exhausted_ = like == nullptr;
@@ -190,6 +193,10 @@ std::optional<Finding> Explorer::drive(Search& search, int64_t& runs, int64_t mo
     ++runs;
     note_repeatability(run);
     note_reach(run);
+    // What counts is whether the departures that the run chose fail by themselves.
+    if (plan.samples() && judge(run, settings_.checks, default_run_)) {
+      std::tie(plan, run) = run_alone({.departures = run.sampled, .seed = plan.seed});
+    }
     // An observing run repeats one that has passed, so it is not judged: being slower, it could
     // time out.
     std::optional<Failure> failure =
@@ -222,6 +229,20 @@ bool Explorer::adopt_if_alike(Finding& finding, Plan plan) {
   return true;
 }
 
+// A switch from A to B and the next, to C, may do as one from A to C. If C is A, neither is needed.
+void Explorer::join_switches(Finding& finding) {
+  for (size_t i = 0; i + 1 < finding.plan.departures.size();) {
+    Plan plan = finding.plan;
+    const auto first = plan.departures.begin() + static_cast<ptrdiff_t>(i);
+    const bool are_switches = first[0].is_switch() && first[1].is_switch();
+    first->awaited = first[1].awaited;
+    plan.departures.erase(first + (first->awaited == first->task ? 0 : 1), first + 2);
+    if (!are_switches || plan.departures.empty() || !adopt_if_alike(finding, std::move(plan))) {
+      ++i;
+    }
+  }
+}
+
 // Delta debugging: removes halves of the departures, then quarters and so on, while the run still
 // fails. Then tries each without `at_once` and `goes_first`, which change more than one switch.
 void Explorer::drop_departures(Finding& finding) {
@@ -240,6 +261,7 @@ void Explorer::drop_departures(Finding& finding) {
     }
     size = size > 1 ? (size + 1) / 2 : static_cast<ptrdiff_t>(has_dropped);
   }
+  join_switches(finding);
   for (size_t i = 0; i < finding.plan.departures.size(); ++i) {
     if (Plan plan = finding.plan; std::exchange(plan.departures[i].at_once, false)) {
       adopt_if_alike(finding, std::move(plan));
@@ -251,9 +273,9 @@ void Explorer::drop_departures(Finding& finding) {
 }
 
 // Several departures, or a seed, may only have served to cause one preemption. This searches for a
-// single departure, at the lines where the failing run was preempted, that fails alike.
-void Explorer::aim_again(Finding& finding) {
-  const std::set<uint64_t> lines = preempted_lines(observe(finding.plan, shrinking_runs_));
+// single departure, at the lines where the failing run was preempted, that fails alike. Unless
+// it `is_confined`, any aimed run with fewer departures will do.
+void Explorer::aim_again(Finding& finding, bool is_confined) {
   if (default_run_.observation == nullptr) {
     default_run_.observation = observe({.seed = settings_.seed}, shrinking_runs_).observation;
   }
@@ -261,15 +283,22 @@ void Explorer::aim_again(Finding& finding) {
   settings.strategy = Strategy::kAimed;
   settings.shard = {};
   Search search(settings, default_run_);
-  search.confine(lines);
+  if (is_confined) {
+    search.confine(preempted_lines(observe(finding.plan, shrinking_runs_)));
+  }
   int64_t runs = 0;
-  std::optional<Finding> simpler = drive(search, runs, kMostRunsToAimAgain, &finding.failure);
+  std::optional<Finding> simpler =
+      drive(search, runs, is_confined ? kMostRunsToAimAgain : kMostRunsToAimAnew, &finding.failure);
   runner_.cancel();
-  if (simpler) {
+  if (!simpler) {
+    return;
+  }
+  shrinking_runs_ = 0;
+  drop_departures(*simpler);
+  if (is_confined || simpler->plan.departures.size() < finding.plan.departures.size()) {
     simpler->run_number = finding.run_number;
     simpler->seconds = finding.seconds;
     finding = std::move(*simpler);
-    drop_departures(finding);
   }
 }
 
@@ -282,10 +311,20 @@ void Explorer::shrink(Finding& finding) {
   shrinking_runs_ = 0;
   drop_departures(finding);
   if (finding.plan.departures.size() > 1 || finding.plan.seed != settings_.seed) {
-    aim_again(finding);
+    aim_again(finding, /*is_confined=*/true);
   }
-  const Run seen = observe(finding.plan, shrinking_runs_);
-  finding.explanation = explain(finding.plan, seen, settings_.seed);
+  if (std::ranges::any_of(finding.plan.departures, &Departure::is_switch) &&
+      finding.plan.departures.size() > kFewDepartures) {
+    aim_again(finding, /*is_confined=*/false);
+  }
+  Plan plan = finding.plan;
+  plan.explains = true;
+  const Run seen = observe(plan, shrinking_runs_);
+  const std::optional<Run> usual =
+      takes_signals(seen) && has_default_run_
+          ? std::optional(observe({.seed = settings_.seed, .explains = true}, shrinking_runs_))
+          : std::nullopt;
+  finding.explanation = explain(finding.plan, seen, settings_.seed, usual ? &*usual : nullptr);
   if (const std::optional<std::string> line = explain_miss(seen);
       line && finding.failure.kind == Failure::Kind::kDeadlineMiss) {
     finding.explanation.lines.push_back(*line);

@@ -45,14 +45,15 @@ class Explorer {
   const std::string& stuck_task() const { return stuck_task_; }
 
  private:
-  void submit(Plan plan);
+  Plan with_limits(Plan plan) const;
   std::pair<Plan, Run> run_alone(Plan plan);
   Run observe(Plan plan, int64_t& runs);
   std::optional<Finding> run_default();
   std::optional<Finding> drive(Search& search, int64_t& runs, int64_t most, const Failure* like);
   bool adopt_if_alike(Finding& finding, Plan plan);
   void drop_departures(Finding& finding);
-  void aim_again(Finding& finding);
+  void join_switches(Finding& finding);
+  void aim_again(Finding& finding, bool is_confined);
   void note_repeatability(const Run& run);
   void note_reach(const Run& run);
   bool is_same(const Failure& a, const Failure& b) const;

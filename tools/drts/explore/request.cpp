@@ -62,7 +62,7 @@ std::vector<Parameter> Request::parameters() {
       duration_option("time", "Stop searching after this much real time, up to 3600s.",
                       settings.time_ns, false),
       file_option("-o,--output", "Write a failing schedule here. Default: failure.drts.", output),
-      {"--strategy", "mix|aimed|pct|seeds", "How to choose the runs. Default: mix.",
+      {"--strategy", "mix|aimed|sampled|pct|seeds", "How to choose the runs. Default: mix.",
        [this](const std::string& text) {
          settings.strategy = static_cast<Strategy>(keyword_of("strategy", text, kStrategyNames));
        }},

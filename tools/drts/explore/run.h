@@ -19,7 +19,11 @@ struct Plan {
   int64_t time_limit_ns = 0;
   int64_t observe_from_ns = 0;
   bool observes = false;
-  std::vector<uint64_t> shared{};  // For a run that observes: see wire::Observation.
+  bool explains = false;
+  std::optional<wire::Sampling> sampling{};
+  std::vector<uint64_t> shared{};  // For a run that observes or samples: see wire::Observation.
+
+  bool samples() const { return sampling.has_value(); }
 };
 
 struct Site {
@@ -31,7 +35,7 @@ struct Site {
   bool in_handler = false;
   uint64_t line_key = 0;  // A hash of the file and line, which is the same in every run.
 
-  bool is_access() const { return access != abi::Access::kNone; }
+  bool is_access() const { return access != abi::Access::kNone && !is_call(); }
   bool only_reads() const { return access == abi::Access::kRead; }
   bool is_call() const { return !call.empty(); }
   bool is_clock_read() const {
@@ -45,6 +49,7 @@ struct Spot {
   uint32_t site = 0;
   uint64_t count = 0;
   std::vector<wire::Event> events;  // A sample of the `count` events, in order.
+  int64_t gap_after = 0;            // As wire::Spot's.
 };
 
 struct Observation {
@@ -54,6 +59,8 @@ struct Observation {
   std::string executable;
   uint64_t bias = 0;
   bool is_partial = false;
+  std::vector<wire::Origin> origins{};
+  uint64_t unloaded_library = 0;
 };
 
 struct Run {
@@ -63,6 +70,9 @@ struct Run {
   std::vector<Build> builds;
   std::vector<wire::Task> tasks;
   std::vector<wire::Slice> slices;
+  // If its plan samples: the departures that it took, and the memory that it knew to be shared.
+  std::vector<Departure> sampled;
+  std::vector<uint64_t> shared;
   std::string output;  // Empty unless the runner keeps it.
   std::string errors;
   std::shared_ptr<const Observation> observation;

@@ -56,6 +56,11 @@ std::pair<Plan, Run> Runner::take() {
   return result;
 }
 
+std::pair<Plan, Run> Runner::run_first(Plan plan) {
+  jobs_.push_front({std::move(plan)});
+  return take();
+}
+
 void Runner::cancel() {
   stop_runs();
   jobs_.clear();
@@ -92,20 +97,24 @@ void Runner::stop_runs() {
   }
 }
 
-// The first worker makes every observation. Their addresses then agree even where Linux refuses to
-// give each server the same ones.
+// The addresses of all runs that observe or sample must agree, even where Linux refuses to give
+// each server the same ones.
 void Runner::begin_jobs() {
   for (Job& job : jobs_) {
     if (job.is_begun) {
       continue;
     }
-    const auto eligible = std::span(slots_).first(job.plan.observes ? 1 : slots_.size());
-    const auto slot = std::ranges::find(eligible, false, &Slot::is_busy);
-    if (slot == eligible.end()) {
-      if (job.plan.observes) {
-        continue;
+    const bool has_addresses = job.plan.observes || job.plan.samples();
+    const auto slot = std::ranges::find_if(slots_, [&](const Slot& slot) {
+      return !slot.is_busy() &&
+             (!has_addresses || &slot == slots_.data() ||
+              (slot.is_greeted && slot.worker->layout() == slots_.front().worker->layout()));
+    });
+    if (slot == slots_.end()) {
+      if (std::ranges::all_of(slots_, &Slot::is_busy)) {
+        return;
       }
-      return;
+      continue;
     }
     slot->deadline = clock_.read() + timeout_;
     if (slot->worker == nullptr) {

@@ -25,6 +25,9 @@ class Runner {
   // Waits for the oldest pending run. Throws Interrupted if a signal asks for a stop.
   std::pair<Plan, Run> take();
 
+  // Makes one run, ahead of those that are pending.
+  std::pair<Plan, Run> run_first(Plan plan);
+
   // Forgets all that are pending.
   void cancel();
 

@@ -8,14 +8,26 @@ namespace {
 constexpr size_t kNeighbours = 12;
 constexpr size_t kMaxSlicesExamined = 4096;
 
+bool has_object(const Step& step) {
+  return step.event->size != 0;
+}
+
 bool conflict(const Step& a, const Step& b) {
-  return overlap(*a.event, *b.event) && !(a.site->only_reads() && b.site->only_reads());
+  return overlap(*a.event, *b.event) && a.event->address < wire::kSignals &&
+         !(a.site->only_reads() && b.site->only_reads());
 }
 
 bool is_lock_call(const Step& step) {
   return step.site->call.starts_with("pthread_") || step.site->call.starts_with("sem_") ||
          step.site->call.starts_with("mtx_") || step.site->call.starts_with("cnd_") ||
          step.site->call == "futex" || step.site->call.starts_with("__cxa_guard");
+}
+
+// One call may have several events.
+bool is_same_step(const Step& a, const Step& b) {
+  return a.task == b.task &&
+         (a.site == b.site || (a.site->is_call() && a.site->call == b.site->call &&
+                               a.site->line_key == b.site->line_key));
 }
 
 // It needs no shared memory to undo another task.
@@ -36,8 +48,8 @@ Scenes::Scenes(const Run& run, const History& history)
       // An access that was never made, as the task stayed preempted before it, goes after all
       // slices.
       const std::optional<Moment> moment = history.moment(spot.task, event.point);
-      steps_in_[moment ? moment->slice : steps_in_.size() - 1].push_back(
-          {spot.task, &site, &event});
+      const auto slice = static_cast<uint32_t>(moment ? moment->slice : steps_in_.size() - 1);
+      steps_in_[slice].push_back({spot.task, &site, &event, slice});
     }
   }
   for (std::vector<Step>& steps : steps_in_) {
@@ -46,21 +58,40 @@ Scenes::Scenes(const Run& run, const History& history)
   }
 }
 
+// Several CPUs pause all the time, so there only a place between two steps that both conflict says
+// much.
 std::vector<Scene> Scenes::find(bool departed, size_t most) const {
+  const bool has_pauses =
+      std::ranges::count(history_.slices(), trace::Reason::kPause, &wire::Slice::reason) != 0;
+  const std::vector<Scene> scenes = find(departed, most, has_pauses);
+  return scenes.empty() && has_pauses ? find(departed, most, false) : scenes;
+}
+
+std::vector<Scene> Scenes::find(bool departed, size_t most, bool needs_both_sides) const {
   std::vector<Scene> scenes;
   size_t examined = 0;
   for (auto i = static_cast<uint32_t>(history_.slices().size());
        i-- > 0 && scenes.size() < most && examined < kMaxSlicesExamined;) {
     const wire::Slice& slice = history_.slices()[i];
-    if (trace::is_preemption(slice.reason) && (slice.departed != 0) == departed) {
+    if (trace::is_interruption(slice.reason) && (slice.departed != 0) == departed) {
       ++examined;
       Scene scene = scene_at(i);
-      if (!scene.intrusions.empty() || (departed && scene.next_task)) {
+      const bool is_weak = needs_both_sides && !(scene.before && scene.after);
+      if (departed ? !scene.intrusions.empty() || scene.next_slice
+                   : !scene.intrusions.empty() && !is_weak) {
         scenes.insert(scenes.begin(), std::move(scene));
       }
     }
   }
   return scenes;
+}
+
+std::vector<Step> Scenes::all_steps() const {
+  std::vector<Step> all;
+  for (const std::vector<Step>& steps : std::span(steps_in_).first(history_.slices().size())) {
+    all.insert(all.end(), steps.begin(), steps.end());
+  }
+  return all;
 }
 
 std::optional<Step> Scenes::last_step() const {
@@ -69,20 +100,34 @@ std::optional<Step> Scenes::last_step() const {
                                                        : std::nullopt;
 }
 
+// Those of the slice, after a few of the same task's from before its CPU paused.
+std::vector<Step> Scenes::steps_up_to(uint32_t index) const {
+  const std::vector<uint32_t>& own = history_.slices_of(history_.slices()[index].task);
+  std::vector<Step> steps = steps_in_[index];
+  auto earlier = std::ranges::lower_bound(own, index);
+  for (size_t i = 0; i < kNeighbours && earlier != own.begin() &&
+                     history_.slices()[*--earlier].reason == trace::Reason::kPause;
+       ++i) {
+    steps.insert(steps.begin(), steps_in_[*earlier].begin(), steps_in_[*earlier].end());
+  }
+  return steps;
+}
+
 Scene Scenes::scene_at(uint32_t index) const {
   const wire::Slice& slice = history_.slices()[index];
   const uint32_t next = history_.resumption(index);
   Scene scene{index};
   std::vector<Step> meanwhile;
   for (uint32_t i = index + 1; i < next; ++i) {
-    scene.next_task = history_.slices()[i].task;
+    scene.next_slice = i;
     meanwhile.insert(meanwhile.end(), steps_in_[i].begin(), steps_in_[i].end());
   }
   // A signal handler runs between the poll and its access. It may wait, and let other tasks run.
   std::vector<Step> ahead;
   for (uint32_t own = next, handler_slices = 0;; ++handler_slices) {
     for (const Step& step : steps_in_[own]) {
-      if (step.task == slice.task && ahead.size() < kNeighbours) {
+      if (step.task == slice.task && ahead.size() < kNeighbours &&
+          (has_object(step) || ahead.empty() || has_object(ahead.back()))) {
         const bool has_moved = !ahead.empty() && ahead.back().event->point > slice.end;
         (step.site->in_handler && !has_moved ? meanwhile : ahead).push_back(step);
       }
@@ -91,20 +136,30 @@ Scene Scenes::scene_at(uint32_t index) const {
                                   steps_in_[own].back().site->in_handler &&
                                   history_.slices()[own].reason == trace::Reason::kBlock &&
                                   (ahead.empty() || ahead.back().event->point <= slice.end);
-    if (!waits_in_handler || handler_slices == kNeighbours) {
+    const bool pauses =
+        own < history_.slices().size() && history_.slices()[own].reason == trace::Reason::kPause;
+    if ((!waits_in_handler && !pauses) || handler_slices == kNeighbours) {
       break;
+    }
+    if (!waits_in_handler && !ahead.empty()) {
+      own = history_.resumption(own);
+      continue;
     }
     const uint32_t end = history_.resumption(own);
     for (++own; own < end; ++own) {
       meanwhile.insert(meanwhile.end(), steps_in_[own].begin(), steps_in_[own].end());
     }
   }
-  const std::vector<Step>& past = steps_in_[index];
+  const std::vector<Step> past = steps_up_to(index);
   // Finds the task's nearest step that conflicts with what ran meanwhile. An access is preferred to
   // a call on a lock, since the variable explains more than its lock does.
   const auto nearest = [&](auto begin, const auto& end) {
     std::optional<Step> found;
-    for (size_t seen = 0; begin != end && seen < kNeighbours; ++begin, ++seen) {
+    for (size_t seen = 0; begin != end && seen < kNeighbours; ++begin) {
+      if (!has_object(*begin)) {
+        continue;
+      }
+      ++seen;
       if ((!found || (is_lock_call(*found) && begin->site->is_access())) &&
           std::ranges::any_of(meanwhile, [&](const Step& s) { return conflict(*begin, s); })) {
         found = *begin;
@@ -123,6 +178,7 @@ Scene Scenes::scene_at(uint32_t index) const {
   add_intrusions(scene, meanwhile);
   if (scene.intrusions.empty() && slice.departed != 0) {
     add_last_steps(scene, meanwhile, next == history_.slices().size());
+    scene.is_guess = !scene.intrusions.empty();
   }
   // Show a clock read just before the preemption too, although it has no address to conflict on.
   if (!past.empty() && past.back().site->is_clock_read()) {
@@ -144,8 +200,7 @@ void Scenes::add_intrusions(Scene& scene, const std::vector<Step>& meanwhile) co
     if (scene.variable.empty() && hits(closer)) {
       scene.variable = object_of(step);
     }
-    const bool is_repeat = !scene.intrusions.empty() && scene.intrusions.back().site == step.site &&
-                           scene.intrusions.back().task == step.task;
+    const bool is_repeat = !scene.intrusions.empty() && is_same_step(scene.intrusions.back(), step);
     if ((hits(scene.before) || hits(scene.after) || acts_on_tasks(step)) && !is_repeat) {
       scene.intrusions.push_back(step);
     }
@@ -157,7 +212,9 @@ void Scenes::add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bo
   for (size_t i = meanwhile.size(); i-- > 0;) {
     const Step& step = meanwhile[i];
     if (scene.intrusions.size() < Scene::kFewSteps && step.site->line != 0 &&
-        std::ranges::count(scene.intrusions, step.site, &Step::site) == 0) {
+        std::ranges::none_of(scene.intrusions, [&](const Step& s) {
+          return s.site == step.site || is_same_step(s, step);
+        })) {
       scene.intrusions.insert(scene.intrusions.begin(), step);
       if (ends_run && scene.variable.empty() && step.site->is_access()) {
         scene.variable = object_of(step);

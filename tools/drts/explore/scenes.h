@@ -11,6 +11,7 @@ struct Step {
   uint32_t task;
   const Site* site;
   const wire::Event* event;
+  uint32_t slice;
 };
 
 struct Scene {
@@ -18,12 +19,13 @@ struct Scene {
   // list, this many are shown at each end.
   static constexpr size_t kFewSteps = 3;
 
-  uint32_t slice;  // The slice that the preemption ends.
+  uint32_t slice;  // The slice that the preemption ends, or with several CPUs, a pause.
   std::optional<Step> before{};
   std::vector<Step> intrusions{};
   std::optional<Step> after{};
-  std::optional<uint32_t> next_task{};
+  std::optional<uint32_t> next_slice{};  // One of another task, meanwhile.
   std::string variable{};
+  bool is_guess = false;  // Nothing conflicts, so the intrusions are only the others' last steps.
 };
 
 class Scenes {
@@ -34,15 +36,21 @@ class Scenes {
   // ones that have a conflict.
   std::vector<Scene> find(bool departed, size_t most) const;
 
+  // In the order in which they were taken.
+  std::vector<Step> all_steps() const;
+
   // The last step of the run's last slice.
   std::optional<Step> last_step() const;
 
   // The variable that the step touches. Empty if it has no name.
   std::string object_of(const Step& step) const {
-    return variables_.name_of(*step.site, *step.event);
+    return step.event->address < wire::kDescriptors ? variables_.name_of(*step.site, *step.event)
+                                                    : "";
   }
 
  private:
+  std::vector<Scene> find(bool departed, size_t most, bool needs_both_sides) const;
+  std::vector<Step> steps_up_to(uint32_t index) const;
   Scene scene_at(uint32_t index) const;
   void add_intrusions(Scene& scene, const std::vector<Step>& meanwhile) const;
   void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) const;

@@ -8,6 +8,12 @@ constexpr int kDrawsPerSource = 24;
 // For this many runs, the search mostly tries single departures.
 constexpr uint64_t kOpeningRuns = 200;
 
+// The plainest races are found before it begins to sample, and need no shrinking.
+constexpr uint64_t kRunsBeforeSampling = 24;
+constexpr uint64_t kRunsForEachSample = 2;
+// A sample with more departures is not kept in the tree.
+constexpr size_t kMostKeptDepartures = 64;
+
 }  // namespace
 
 Search::Search(const Settings& settings, const Run& root)
@@ -17,6 +23,7 @@ Search::Search(const Settings& settings, const Run& root)
   }
   tree_ = std::make_unique<Tree>(root);
   attempts_ = std::make_unique<Attempts>(*tree_, settings_);
+  sampler_ = std::make_unique<Sampler>(*tree_, settings_);
   const std::vector<Departures> sweep = timing_sweep(*tree_->root().history, settings.bounds);
   for (size_t i = settings.shard.index; i < sweep.size(); i += settings.shard.count) {
     sweep_.push_back(sweep[i]);
@@ -32,6 +39,9 @@ void Search::confine(const std::set<uint64_t>& lines) {
 
 std::optional<Plan> Search::next() {
   using enum Source;
+  if (is_time_to_sample()) {
+    return sample();
+  }
   const uint64_t turn = planned_++;
   if (settings_.strategy == Strategy::kSeeds) {
     return Plan{.seed = settings_.seed + 1 + settings_.shard.index + turn * settings_.shard.count};
@@ -62,7 +72,25 @@ std::optional<Plan> Search::next() {
   }
   // With nothing else to try, what a new path touches is worth its cost.
   Family* const family = tree_->take_unobserved(/*is_urgent=*/true);
-  return family != nullptr ? std::optional(observe(*family)) : std::nullopt;
+  if (family != nullptr) {
+    return observe(*family);
+  }
+  return settings_.strategy == Strategy::kSampled && sampler_->is_of_use() ? std::optional(sample())
+                                                                           : std::nullopt;
+}
+
+bool Search::is_time_to_sample() const {
+  if (is_confined_ || sampler_ == nullptr || !sampler_->is_of_use()) {
+    return false;
+  }
+  return settings_.strategy == Strategy::kMix &&
+         planned_ >= kRunsBeforeSampling + kRunsForEachSample * sampled_;
+}
+
+Plan Search::sample() {
+  ++sampled_;
+  pending_.emplace_back();
+  return sampler_->next();
 }
 
 Plan Search::try_out(Node node) {
@@ -81,8 +109,10 @@ Plan Search::observe(Family& family) {
 
 std::optional<Node> Search::draw(Source source) {
   const bool is_aimed = source != Source::kPct && source != Source::kTiming;
-  const bool is_wanted = settings_.strategy == Strategy::kMix ||
-                         (settings_.strategy == Strategy::kPct ? source == Source::kPct : is_aimed);
+  const bool is_wanted =
+      settings_.strategy == Strategy::kMix ||
+      (settings_.strategy == Strategy::kPct ? source == Source::kPct
+                                            : is_aimed && settings_.strategy == Strategy::kAimed);
   if (!is_wanted || (is_confined_ && source != Source::kFirstMoves)) {
     return std::nullopt;
   }
@@ -174,11 +204,19 @@ void Search::learn(const Plan& plan, const Run& run) {
   if (is_confined_ || settings_.strategy == Strategy::kPct) {
     return;
   }
+  if (!pending.node && pending.family == nullptr) {
+    sampler_->learn(run);
+    tree_->add_shared(run.shared);
+    const Departures& departures = plan.samples() ? run.sampled : plan.departures;
+    pending.node =
+        departures.size() <= kMostKeptDepartures ? tree_->blind_node(departures) : std::nullopt;
+  }
   if (pending.node) {
     if (const Node* const node = tree_->add(std::move(*pending.node), run)) {
       attempts_->follow(*node);
     }
-  } else if (!run.timed_out) {
+  } else if (pending.family != nullptr && !run.timed_out) {
+    sampler_->learn(*run.observation);
     attempts_->follow_observed(tree_->add_observation(*pending.family, plan, run));
   }
 }

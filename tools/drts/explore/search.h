@@ -2,12 +2,14 @@
 // calls give the same runs.
 //
 // Most runs come from the ranked queues of Attempts. The rest are a random move added to an earlier
-// run (a walk), several moves at once (a volley), PCT, or changes of speed.
+// run (a walk), several moves at once (a volley), PCT, or changes of speed. Where there are
+// ordinary threads, every third run is one of the Sampler's.
 #pragma once
 
 #include <deque>
 
 #include "explore/attempts.h"
+#include "explore/sampling.h"
 
 namespace drts::tool::explore {
 
@@ -37,12 +39,14 @@ class Search {
  private:
   enum class Source : uint8_t { kFirstMoves, kLaterMoves, kWalk, kVolley, kPct, kTiming };
 
-  // What a pending run is: a new node, or the observation of a family.
+  // What a pending run is: a new node, the observation of a family, or with neither, a sample.
   struct Pending {
     std::optional<Node> node{};
     Family* family = nullptr;
   };
 
+  bool is_time_to_sample() const;
+  Plan sample();
   Plan try_out(Node node);
   Plan observe(Family& family);
   std::optional<Node> draw(Source source);
@@ -53,13 +57,15 @@ class Search {
   Settings settings_;
   Random random_;
   bool is_confined_ = false;
-  uint64_t planned_ = 0;
+  uint64_t planned_ = 0;  // Without the samples.
+  uint64_t sampled_ = 0;
   std::deque<Pending> pending_;
   std::deque<Departures> sweep_;
   std::vector<Departures> starts_;  // Of the threads that never run by default.
   // Null if the strategy is seeds.
   std::unique_ptr<Tree> tree_;
   std::unique_ptr<Attempts> attempts_;
+  std::unique_ptr<Sampler> sampler_;
 };
 
 }  // namespace drts::tool::explore

@@ -10,8 +10,9 @@
 
 namespace drts::tool::explore {
 
-enum class Strategy : uint8_t { kMix, kAimed, kPct, kSeeds };
-inline constexpr std::array<std::string_view, 4> kStrategyNames{"mix", "aimed", "pct", "seeds"};
+enum class Strategy : uint8_t { kMix, kAimed, kSampled, kPct, kSeeds };
+inline constexpr std::array<std::string_view, 5> kStrategyNames{"mix", "aimed", "sampled", "pct",
+                                                                "seeds"};
 
 // How far a run may be from the default one.
 struct Bounds {

@@ -5,7 +5,7 @@ namespace drts::tool::explore {
 // The default run is what the others are judged by. One that observes must see all that it is
 // asked to, and so the start too unless --from is given.
 bool Snapshot::could_serve(const Plan& plan) {
-  return plan.observes ? plan.observe_from_ns != 0 : !plan.departures.empty();
+  return plan.observes ? plan.observe_from_ns != 0 : plan.samples() || !plan.departures.empty();
 }
 
 Snapshot::Snapshot(const wire::Exchange& exchange) : seed_(exchange.request.seed) {

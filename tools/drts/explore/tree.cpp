@@ -190,11 +190,15 @@ Family* Tree::take_unobserved(bool is_urgent) {
   return family;
 }
 
+void Tree::add_shared(const std::vector<uint64_t>& granules) {
+  if (granules.size() > shared_.size()) {
+    shared_ = granules;
+  }
+}
+
 const Node& Tree::add_observation(Family& family, const Plan& plan, const Run& run) {
   const bool has_missed_events = run.observation->shared.size() > plan.shared.size();
-  if (run.observation->shared.size() > shared_.size()) {
-    shared_ = run.observation->shared;
-  }
+  add_shared(run.observation->shared);
   if (has_missed_events && family.observations == 1) {
     unobserved_.emplace(family.staleness, &family);
   }

@@ -60,6 +60,7 @@ class Tree {
   Family* take_unobserved(bool is_urgent = false);
   // The memory that is known to be shared, for Plan::shared.
   const std::vector<uint64_t>& shared() const { return shared_; }
+  void add_shared(const std::vector<uint64_t>& granules);
   // Returns the node that was observed.
   const Node& add_observation(Family& family, const Plan& plan, const Run& run);
 

@@ -74,8 +74,14 @@ Observation read_observation(const wire::Observation& raw) {
   const auto text = [&](uint32_t offset) {
     return std::string(slice(texts, offset, texts.find('\0', offset)));
   };
-  Observation observation{copy_of(raw.shared),  {},       {},
-                          text(raw.executable), raw.bias, raw.is_partial != 0};
+  Observation observation{copy_of(raw.shared),
+                          {},
+                          {},
+                          text(raw.executable),
+                          raw.bias,
+                          raw.is_partial != 0,
+                          copy_of(raw.origins),
+                          raw.unloaded_library};
   for (const wire::Site& site : raw.sites.view()) {
     observation.sites.push_back({text(site.file), site.line, shorten(text(site.object)),
                                  text(site.call), site.access, site.in_handler != 0,
@@ -83,8 +89,11 @@ Observation read_observation(const wire::Observation& raw) {
   }
   observation.sites.resize(std::max<size_t>(observation.sites.size(), 1));
   for (const wire::Spot& spot : raw.spots.view()) {
-    observation.spots.push_back(
-        {spot.task, spot.site < observation.sites.size() ? spot.site : 0, spot.count, {}});
+    observation.spots.push_back({spot.task,
+                                 spot.site < observation.sites.size() ? spot.site : 0,
+                                 spot.count,
+                                 {},
+                                 spot.gap_after});
   }
   for (const wire::Event& event : raw.events.view()) {
     if (event.spot < observation.spots.size() && event.size <= wire::kMaxAccessBytes) {
@@ -152,6 +161,10 @@ bool Worker::is_direct() const {
          std::filesystem::equivalent(*file, format("/proc/%d/exe", exchange().server), ignored);
 }
 
+uint64_t Worker::layout() const {
+  return exchange().layout;
+}
+
 void Worker::begin(const Plan& plan) {
   plan_ = &plan;
   if (!Snapshot::could_serve(plan)) {
@@ -181,12 +194,18 @@ void Worker::request(Step step) {
   shared.request.tick_limit = plan.tick_limit;
   shared.request.time_limit_ns = plan.time_limit_ns;
   shared.request.observe_from_ns = plan.observe_from_ns;
-  shared.request.observes = plan.observes && !stops ? 1 : 0;
+  shared.request.observes = (plan.observes || plan.samples()) && !stops ? 1 : 0;
+  shared.request.explains = plan.explains && !stops ? 1 : 0;
+  shared.request.sampling.seed = 0;
+  if (plan.sampling && !stops) {
+    shared.request.sampling = *plan.sampling;
+  }
   fill(shared.request.departures,
        std::span(plan.departures).first(stops ? 0 : plan.departures.size()));
-  if (plan.observes) {
+  if (plan.observes || plan.samples()) {
     wire::Observation& seen = observation();
-    seen.text.size = seen.sites.size = seen.spots.size = seen.events.size = 0;
+    seen.text.size = seen.sites.size = seen.spots.size = seen.events.size = seen.origins.size = 0;
+    seen.unloaded_library = 0;
     seen.is_partial = 0;
     fill(seen.shared, plan.shared);
   }
@@ -265,7 +284,10 @@ Run Worker::read_run(int32_t status) {
   run.builds = copy_of(shared.builds);
   run.tasks = copy_of(shared.tasks);
   run.slices = copy_of(shared.slices);
-  if (shared.request.observes != 0) {
+  if (plan_->samples()) {
+    run.sampled = copy_of(shared.request.departures);
+    run.shared = copy_of(observation().shared);
+  } else if (shared.request.observes != 0) {
     run.observation = std::make_shared<Observation>(read_observation(observation()));
   }
   return run;

@@ -38,6 +38,9 @@ class Worker {
   // Whether no script or other program stands between the tool and the server.
   bool is_direct() const;
 
+  // The same for two servers whose runs have the same addresses.
+  uint64_t layout() const;
+
   // The plan must last until the run is finished.
   void begin(const Plan& plan);
   // Returns false if the run has not yet said which process it is.

@@ -1,0 +1,28 @@
+// Chooses at random, as a run goes, which ordinary task takes the next *step*: a call, or an access
+// to shared memory. Each switch that it wants is a departure, so the list of them repeats the run.
+//
+// Each task has a *lot*, and the highest goes first. The methods differ in when lots are drawn
+// anew.
+#pragma once
+
+#include "drts/abi/explore.h"
+#include "exec/feature.h"
+#include "host/thread.h"
+
+namespace drts::host::sampler {
+
+// It turns itself off after Sampling::kMostSteps.
+extern constinit bool is_on;
+
+void start(const abi::explore::Sampling& sampling);
+
+// For so many ticks the task is not expected to take a step, and its polls need not be looked at.
+int64_t quiet_ticks(const Thread& thread);
+
+// The task is about to take a step. Returns false if that is no place for a switch.
+bool come_to_step(const Thread& thread, const exec::Entry& entry);
+
+// The task that is to go first. If there is none, this one takes its step.
+const Thread* rival_of(const Thread& thread);
+
+}  // namespace drts::host::sampler

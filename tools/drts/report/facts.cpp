@@ -28,7 +28,7 @@ double rate_of(Wcei wcei) {
 Json cpus_json(const Timeline& timeline) {
   Json cpus = Json::array();
   for (const uint32_t cpu : EachCpu{cpus_shown(timeline)}) {
-    cpus.push_back({{"name", "CPU " + std::to_string(cpu)}});
+    cpus.push_back(cpu);
   }
   return cpus;
 }

@@ -182,6 +182,7 @@ function readRun() {
   run.tasks.forEach((task, index) =>
     Object.assign(task, {index, busy: 0, preemptions: 0, misses: 0}));
 
+  run.cpus = run.cpus.map(number => ({number: String(number), name: `CPU ${number}`}));
   run.slices = readSlices(reader, run);
   run.waits = reader.columns('time', 'task', 'lock', 'holder');
   run.waits.time = instantsFrom(run.waits.time);

@@ -17,6 +17,11 @@ class Tally extends Map {
 
 const overlap = (from, to, start, stop) => Math.max(Math.min(to, stop) - Math.max(from, start), 0);
 
+// The CPU that the task is on at `time`, or was last on.
+function cpuAt({slices, cpus}, task, time) {
+  return cpus[slices.cpu[task.slices[countUpTo(task.running.start, time) - 1]]] ?? task.cpu;
+}
+
 // Adds to `tally`, by name, how long each task ran on the CPU between `from` and `to`.
 function tallyRunners({slices, tasks}, cpu, from, to, tally) {
   const {start, stop} = cpu.running;
@@ -54,13 +59,25 @@ function lockWaitAt(run, slice) {
 const waitsForLock = (run, slice) =>
   run.slices.reason[slice] === Reason.MUTEX || lockWaitAt(run, slice) >= 0;
 
+const holderAt = (run, slice) => run.tasks[run.waits.holder[lockWaitAt(run, slice)] - 1];
+
+// The CPUs whose work keeps the slice's task from going on.
+function cpusInTheWay(run, slice) {
+  const {cpu, stop, reason} = run.slices;
+  const holder = holderAt(run, slice);
+  if (holder) {
+    return [cpuAt(run, holder, stop[slice])];
+  }
+  return isPreemption(reason[slice]) ? [run.cpus[cpu[slice]]] : run.cpus;
+}
+
 // "for mutex 'state' at log.c:7, which logger holds", or only "at log.c:7".
 function awaitedText(run, slice) {
   const {reason, site} = run.slices;
   const wait = lockWaitAt(run, slice);
   const kind = reason[slice] === Reason.MUTEX ? 'mutex' : wait >= 0 ? 'lock' : '';
   const name = run.locks[run.waits.lock[wait]];
-  const holder = run.tasks[run.waits.holder[wait] - 1];
+  const holder = holderAt(run, slice);
   return (kind && (name ? `for ${kind} '${name}' ` : `for a ${kind} `)) +
       `at ${placeOf(run.sites[site[slice]])}` + (holder ? `, which ${holder.name} holds` : '');
 }
@@ -111,7 +128,8 @@ class JobAccount {
       const wait = this.waits.get(text) ?? {time: 0, runners: new Tally()};
       wait.time += ready - from;
       if (reason[before] !== Reason.SLEEP) {
-        tallyRunners(run, cpu, from, ready, wait.runners);
+        cpusInTheWay(run, before)
+            .forEach(each => tallyRunners(run, each, from, ready, wait.runners));
       }
       this.waits.set(text, wait);
     }

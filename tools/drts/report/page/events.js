@@ -75,7 +75,9 @@ class Events {
     const from = run.slices.stop[i];
     const resumed = task.running.start[countUpTo(task.slices, i)];
     const to = resumed ?? run.duration;
-    const runners = tallyRunners(run, cpu, from, to, new Tally());
+    const runners = new Tally();
+    (this.holdAt(i) ? run.cpus : cpusInTheWay(run, i))
+        .forEach(each => tallyRunners(run, each, from, to, runners));
     const verb = this.holdAt(i) ? 'is held up by a departure' :
         isPreemption(run.slices.reason[i]) ? 'is preempted' : 'waits';
     const title = `At ${instant(from)}, ${task.name} ${verb} ${awaitedText(run, i)}`;

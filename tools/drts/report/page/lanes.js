@@ -5,7 +5,7 @@ const MOST_LANES = 32;
 const spansOf = ({start, stop}, indices) => new Spans(pick(start, indices), pick(stop, indices));
 
 // The gaps between a CPU's slices, by their cause.
-function idleSpans({slices, holds, duration: end}, cpu) {
+function idleSpans({slices, holds, cpus, duration: end}, cpu) {
   const lists = {free: [[], []], afterBudget: [[], []], held: [[], []]};
   const add = (kind, from, to) => {
     if (from < to) {
@@ -18,7 +18,9 @@ function idleSpans({slices, holds, duration: end}, cpu) {
   for (let i = 0; i <= start.length; i++) {
     let from = stop[i - 1] ?? 0;
     const to = start[i] ?? end;
-    const kind = isPreemption(slices.reason[cpu.slices[i - 1]]) ? 'afterBudget' : 'free';
+    // With several CPUs, a slice lasts until the event that ends it.
+    const isSpent = cpus.length === 1 && isPreemption(slices.reason[cpu.slices[i - 1]]);
+    const kind = isSpent ? 'afterBudget' : 'free';
     for (const hold of own) {
       if (hold.start < to && hold.end > from) {
         add(kind, from, hold.start);
@@ -32,22 +34,30 @@ function idleSpans({slices, holds, duration: end}, cpu) {
       Object.entries(lists).map(([kind, list]) => [kind, new Spans(...list)]));
 }
 
-// Gives each task and each CPU its slices. A task's `cpu` is the one that it was last on.
+// A task's `cpu` is the one that it ran on most. It `moves` if it ran much on others too.
+function findHome({slices, cpus}, task) {
+  const times = cpus.map(() => 0);
+  task.slices.forEach(i => times[slices.cpu[i]] += slices.stop[i] - slices.start[i]);
+  const most = Math.max(...times);
+  task.cpu = cpus[times.indexOf(most)];
+  task.moves = most < 0.9 * task.busy && task.jobs.length > 0;
+}
+
+// Gives each task and each CPU its slices.
 function sortSlices(run) {
   const {slices, tasks, cpus} = run;
   for (const [owners, field] of [[tasks, slices.task], [cpus, slices.cpu]]) {
     groupIndices(slices.length, owners.length, i => field[i]).forEach((indices, i) =>
       Object.assign(owners[i], {slices: indices, running: spansOf(slices, indices)}));
   }
-  const cpuOf = slice => cpus[slices.cpu[slice] ?? 0];
-  tasks.forEach(task => task.cpu = cpuOf(task.slices.at(-1)));
+  tasks.forEach(task => findHome(run, task));
   run.holds = run.departures.filter(({start, end}) => start < end);
   for (const hold of run.holds) {
-    const task = tasks[hold.task];
-    hold.cpu = cpuOf(task.slices[Math.max(countUpTo(task.running.stop, hold.start) - 1, 0)]);
+    hold.cpu = cpuAt(run, tasks[hold.task], hold.start);
     // A hold lasts into the slice that it waited for. As in drts explore, that is a preemption.
     const awaited = hold.cpu.running.start[hold.cpu.running.near(hold.end, 0)];
-    hold.end = hold.kind === 'hold' && awaited > hold.start ? awaited : hold.end;
+    hold.end =
+        hold.kind === 'hold' && cpus.length === 1 && awaited > hold.start ? awaited : hold.end;
   }
   cpus.forEach(cpu => cpu.idle = idleSpans(run, cpu));
 }

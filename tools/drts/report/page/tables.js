@@ -40,7 +40,8 @@ function fillTotals(run) {
   const jobs = sumOf(run.tasks, task => task.jobs.length);
   const {cpus} = run;
   const share = time => percent(time, run.duration);
-  const busyOf = cpu => `${cpu.name} ${percent(cpu.running.covered(run.duration), run.duration)}`;
+  const busyOf = cpu =>
+      `${cpu.name}:\u00a0${percent(cpu.running.covered(run.duration), run.duration)}`;
   const totals = [
     ['Virtual time', duration(run.duration), countOf(run.tasks.length, 'task')],
     ['Switches', count(run.slices.length - 1), countOf(preemptions, 'preemption')],
@@ -68,7 +69,7 @@ function fillTasks(run, {stepper, jobsOf}) {
     return [
       task.name,
       element('span', {className: looks[verdict] ?? ''}, verdict ?? '–'),
-      priorityOf(task) + (run.cpus.length > 1 ? `, ${task.cpu.name}` : ''),
+      priorityOf(task) + (run.cpus.length > 1 ? `, ${task.moves ? 'moves' : task.cpu.name}` : ''),
       time(task.period),
       percent(task.busy, run.duration),
       count(jobs.length),

@@ -35,10 +35,16 @@ class Timeline {
     this.open();
   }
 
-  // Each CPU has the lanes of its tasks, and then one for its idle time. Returns their height.
+  // The tasks that move between CPUs come first. Then each CPU has the lanes of its own tasks, and
+  // one for its idle time. Returns their height.
   layOutRows() {
-    this.rows = this.run.cpus.flatMap(cpu => [...this.lanes.filter(lane => lane.cpu === cpu),
-                                              cpu.idleLane = {cpu, isIdle: true}]);
+    const lanesOf = cpu => this.lanes.filter(lane => (lane.task?.moves ? null : lane.cpu) === cpu);
+    const groups = [
+      lanesOf(null),
+      ...this.run.cpus.map(cpu => [...lanesOf(cpu), cpu.idleLane = {cpu, isIdle: true}])
+    ];
+    groups.filter(group => group.length > 0).slice(1).forEach(([row]) => row.beginsGroup = true);
+    this.rows = groups.flat();
     let top = 0;
     for (const row of this.rows) {
       row.top = top;
@@ -219,9 +225,9 @@ class Timeline {
     if (this.marked) {
       plot.clipped(0, this.bottom + 2, () => this.drawMarked(this.marked));
     }
-    this.rows.forEach((row, i) => {
+    this.rows.forEach(row => {
       const {top, height} = row;
-      plot.use(this.rows[i - 1]?.isIdle ? 'faint' : 'grid').fillRect(0, top, plot.right, 1);
+      plot.use(row.beginsGroup ? 'faint' : 'grid').fillRect(0, top, plot.right, 1);
       if (row.isIdle) {
         this.drawIdling(row);
       } else {
@@ -257,7 +263,8 @@ class Timeline {
     this.plot.text(name, 0, middle - (task ? 6 : 0), {colour: 'text', font: '600 12px', room});
     if (task) {
       const facts = [task.period && `every ${duration(task.period)}`,
-                     (task.priority || !task.declaresPeriod) && priorityOf(task)];
+                     (task.priority || !task.declaresPeriod) && priorityOf(task),
+                     task.moves && 'moves'];
       this.plot.text(facts.filter(Boolean).join(', '), 0, middle + 8, {room});
     }
   }
@@ -300,6 +307,7 @@ class Timeline {
     const colourAt = time => phaseColour(task ? phaseAt(task, time) : 0);
     if (this.drawSpans(lane.running, colourAt, top, height) && task) {
       this.drawPhases(lane, top, height);
+      this.drawCpuNames(lane, top + height / 2);
     }
     if (task) {
       this.drawReleases(task.jobs, top, height);
@@ -320,6 +328,19 @@ class Timeline {
         } else if (Math.min(plot.x(end), plot.right) - x > 50) {
           plot.text(kind === 'late' ? 'late' : 'held up', x, top + height / 2, {colour: 'card'});
         }
+      }
+    }
+  }
+
+  // On each slice that is wide enough, unless its lane's place says it.
+  drawCpuNames({task, running: {start, stop}}, middle) {
+    const {plot, run} = this;
+    for (let i = countUpTo(stop, plot.from); start[i] < plot.to; i++) {
+      const cpu = run.cpus[run.slices.cpu[task.slices[i]]];
+      const x = Math.max(plot.x(start[i]), plot.left);
+      const room = plot.x(stop[i]) - x;
+      if ((task.moves || cpu !== task.cpu) && room > 12) {
+        plot.text(room > 40 ? cpu.name : cpu.number, x + 3, middle, {colour: 'card', font: '10px'});
       }
     }
   }

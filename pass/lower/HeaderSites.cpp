@@ -34,8 +34,9 @@ static SmallVector<CallBase *> findHeaderEntries(Module &M) {
   };
   for (Function &F : M)
     for_each(make_filter_range(instructions(F), mayPollInHeader), Add);
-  for (size_t I = 0; I < Leading.size(); ++I)
-    for (Use &U : Leading[I]->uses())
+  // The list grows meanwhile.
+  for (size_t Next = 0; Next < Leading.size();)
+    for (Use &U : Leading[Next++]->uses())
       if (auto *Call = dyn_cast<CallBase>(U.getUser());
           Call && Call->isCallee(&U))
         Add(*Call);

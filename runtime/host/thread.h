@@ -22,6 +22,7 @@ struct Thread : exec::Task {
   bool is_interruptible = false;    // A signal handler could make its wait fail.
 
   const abi::Site* header_site = nullptr;  // __drts_header_site, at its last poll.
+  const abi::Site* torn_copy = nullptr;  // While it is held after a copy that others see half done.
 
   pthread_t handle{};
   pid_t kernel_id = 0;

@@ -8,7 +8,10 @@ __thread const drts::abi::Site* __drts_header_site = nullptr;
 
 namespace drts::host {
 
-const abi::Site* header_caller(const Thread& thread) {
+const abi::Site* substitute_site(const Thread& thread) {
+  if (thread.torn_copy != nullptr) {
+    return thread.torn_copy;
+  }
   if (thread.site != nullptr && thread.site->caller() != nullptr) {
     return thread.site->caller();
   }

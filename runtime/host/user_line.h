@@ -10,12 +10,13 @@ extern __attribute__((visibility("default"))) __thread const drts::abi::Site* __
 
 namespace drts::host {
 
-// The line that called into the library, if the task's site is in such a header; or else null.
-const abi::Site* header_caller(const Thread& thread);
+// The line that called into the library, if the task's site is in such a header; or the copy that
+// the task seems to be in the middle of; or else null.
+const abi::Site* substitute_site(const Thread& thread);
 
 // The site to show for the task. It may be null.
 inline const abi::Site* user_site(const Thread& thread) {
-  const abi::Site* const caller = header_caller(thread);
+  const abi::Site* const caller = substitute_site(thread);
   return caller != nullptr ? caller : thread.site;
 }
 

@@ -224,7 +224,7 @@ void end_interval(Thread& thread) {
                                  .real_ns = took.value,
                                  .latency_ns = std::exchange(latency, {}).value,
                                  .site = tracer.introduce(thread.site),
-                                 .caller = tracer.introduce(header_caller(thread))},
+                                 .caller = tracer.introduce(substitute_site(thread))},
                  call_chain);
     adapt_length(thread, length, took);
     planned = 0;

@@ -25,7 +25,7 @@ void take(const exec::Task& task, const exec::Entry& entry) {
       .site = tracer.introduce(task.site),
       .address = reinterpret_cast<uintptr_t>(entry.address),
       .size = entry.size,
-      .caller = tracer.introduce(header_caller(thread_of(task))),
+      .caller = tracer.introduce(substitute_site(thread_of(task))),
   });
   schedule(task);
 }

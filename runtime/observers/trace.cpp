@@ -22,7 +22,7 @@ void trace_move(const core::Move& move, RealTime real_start) {
       .reason = move.reason,
       .for_mutex = move.for_mutex,
       .cpu = move.cpu,
-      .caller = from != nullptr ? tracer.introduce(header_caller(thread_of(*from))) : 0,
+      .caller = from != nullptr ? tracer.introduce(substitute_site(thread_of(*from))) : 0,
   });
 }
 
@@ -81,7 +81,7 @@ void trace_switch(const exec::Task& next, const exec::Handoff& handoff) {
       .real_start_ns = real_start.value,
       .reason = handoff.change().reason,
       .for_mutex = handoff.for_mutex,
-      .caller = tracer.introduce(header_caller(thread_of(from))),
+      .caller = tracer.introduce(substitute_site(thread_of(from))),
   });
 }
 

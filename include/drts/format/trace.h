@@ -91,8 +91,9 @@ constexpr bool is_interruption(Reason reason) {
 // Times are nanoseconds from the start. A task is its creation index, and main is 0. A site is an
 // abi::Site::id, or 0 if the place is not known. `ticks` is the total of the record's task.
 //
-// If a site is in a header of the C++ library, `caller` is the user's line that led there, or else
-// 0. It is only for people, and no part of the schedule. Older records end before it.
+// If a site is in a header of the C++ library, `caller` is the user's line that led there. For a
+// task that is held after a torn copy, it is the copy. Or else it is 0. It is only for people, and
+// no part of the schedule. Older records end before it.
 
 // Stands for the task of a CPU that idles.
 inline constexpr uint32_t kNoTask = UINT32_MAX;

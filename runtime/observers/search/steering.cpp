@@ -135,7 +135,9 @@ void reach_or_tear(Thread& thread, const exec::Entry& entry) {
   const bool writes = tear.fits(entry) && entry.site->access() == abi::Access::kWrite;
   if (tear.is_write_of(thread)) {
     tear.show_old();
+    thread.torn_copy = tear.site();
     reach(thread);
+    thread.torn_copy = nullptr;
     tear.finish_write();
   } else if (tear.fits(entry) &&
              departures.take_tear(thread, point_of(thread),

@@ -25,6 +25,7 @@ class Tear {
   // Whether this is the poll for the destination of the copy that is being read.
   bool goes_on_at(const exec::Entry& poll) const;
 
+  const abi::Site* site() const { return site_; }
   void show_old();
   bool shows_old() const { return shows_old_; }
   // Puts the new half back, unless something else has been written over the old one.

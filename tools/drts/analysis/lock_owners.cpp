@@ -2,8 +2,8 @@
 
 namespace drts::tool {
 
-void LockOwners::add(const trace::Lock& record, uint32_t task, const std::string& name,
-                     Timeline& timeline) {
+void LockOwners::add(const trace::Lock& record, uint32_t task, uint32_t site,
+                     const std::string& name, Timeline& timeline) {
   if (record.event == trace::LockEvent::kSkip) {
     return;
   }
@@ -28,7 +28,7 @@ void LockOwners::add(const trace::Lock& record, uint32_t task, const std::string
       lock.waits_for_unknown.push_back(timeline.lock_waits.size());
     }
     timeline.lock_waits.push_back(
-        {std::max<int64_t>(record.virtual_ns, 0), task, found->second, lock.owner});
+        {std::max<int64_t>(record.virtual_ns, 0), task, found->second, site, lock.owner});
   }
 }
 

@@ -9,8 +9,9 @@ namespace drts::tool {
 
 class LockOwners {
  public:
-  // `task` is the record's index in the timeline.
-  void add(const trace::Lock& record, uint32_t task, const std::string& name, Timeline& timeline);
+  // `task` and `site` are the record's, as indices in the timeline.
+  void add(const trace::Lock& record, uint32_t task, uint32_t site, const std::string& name,
+           Timeline& timeline);
 
  private:
   // It is forgotten while nobody holds it or waits for it.

@@ -65,6 +65,7 @@ struct Timeline {
     int64_t time = 0;
     uint32_t task = 0;
     uint32_t lock = 0;  // In `locks`.
+    uint32_t site = 0;
     std::optional<uint32_t> holder;
   };
 

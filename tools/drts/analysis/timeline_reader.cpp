@@ -324,7 +324,7 @@ class TimelineBuilder {
   }
 
   void add(const trace::Lock& lock, const std::string& name) {
-    lock_owners_.add(lock, index_of(lock.task), name, timeline_);
+    lock_owners_.add(lock, index_of(lock.task), site_index(lock.site), name, timeline_);
   }
 
   void add(const trace::Departed& departed, const std::string& /*text*/) {

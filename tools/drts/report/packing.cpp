@@ -76,7 +76,7 @@ void put_lock_waits(std::vector<Timeline::LockWait> waits, Packer& packer) {
   int64_t now = 0;
   packer.put(waits.size());
   for (const Timeline::LockWait& wait : waits) {
-    packer.put(wait.time - std::exchange(now, wait.time), wait.task, wait.lock,
+    packer.put(wait.time - std::exchange(now, wait.time), wait.task, wait.lock, wait.site,
                wait.holder ? *wait.holder + 1 : 0);
   }
 }

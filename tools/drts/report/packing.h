@@ -13,7 +13,7 @@ CpuSet cpus_shown(const Timeline& timeline);
 //   slices     list of {task, CPU, reason, idle time of its CPU before it, length, ticks, site,
 //                       how late it began in real time, time since its timer, is in the story}
 //              The reason is kPause at the end of the trace, and kPause + 1 for a mutex.
-//   waits      list of {time since the one before, task, lock, 1 + holder or 0}
+//   waits      list of {time since the one before, task, lock, site, 1 + holder or 0}
 //   incidents  list of {time since the one before, task, problem, late, time since its job's
 //                       release, task that ran, call, is in the story}
 //   for each task:

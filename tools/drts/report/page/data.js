@@ -184,7 +184,7 @@ function readRun() {
 
   run.cpus = run.cpus.map(number => ({number: String(number), name: `CPU ${number}`}));
   run.slices = readSlices(reader, run);
-  run.waits = reader.columns('time', 'task', 'lock', 'holder');
+  run.waits = reader.columns('time', 'task', 'lock', 'site', 'holder');
   run.waits.time = instantsFrom(run.waits.time);
   const incidents = run.incidents =
       reader.columns('time', 'task', 'problem', 'late', 'since', 'running', 'call', 'isInStory');

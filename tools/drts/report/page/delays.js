@@ -45,7 +45,7 @@ function runnersText(tally) {
 // The wait for a lock that ends the slice, as an index into run.waits; or -1.
 function lockWaitAt(run, slice) {
   const {task, stop, reason} = run.slices;
-  if (reason[slice] === Reason.BLOCK || reason[slice] === Reason.MUTEX) {
+  if (reason[slice] >= Reason.BLOCK) {
     for (let i = countUpTo(run.waits.time, stop[slice]) - 1; run.waits.time[i] === stop[slice];
          i--) {
       if (run.waits.task[i] === task[slice]) {
@@ -79,7 +79,8 @@ function awaitedText(run, slice) {
   const name = run.locks[run.waits.lock[wait]];
   const holder = holderAt(run, slice);
   return (kind && (name ? `for ${kind} '${name}' ` : `for a ${kind} `)) +
-      `at ${placeOf(run.sites[site[slice]])}` + (holder ? `, which ${holder.name} holds` : '');
+      `at ${placeOf(run.sites[run.waits.site[wait] ?? site[slice]])}` +
+      (holder ? `, which ${holder.name} holds` : '');
 }
 
 // Splits the time from `from` to `to`, in which the task had work to do. The parts add up.

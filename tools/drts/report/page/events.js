@@ -8,6 +8,8 @@ const ENDINGS = ['Preempted, its budget spent,', 'Preempted, its turn over,',
                  'Displaced by its own call', 'Yields', 'Sleeps', 'Waits', 'Ends', '', 'Waits'];
 const IDLE_CAUSES = {free: 'No task is ready', afterBudget: 'A task has spent its budget'};
 
+const MOST_STUCK = 20;
+
 const sourceOf = site => site.source && element('code', {}, site.source);
 
 class Events {
@@ -155,7 +157,12 @@ class Events {
     const slice = this.slice(last >= 0 ? last : run.slices.length - 1);
     const title = `At ${instant(run.duration)} the run ends in ${slice.task.name}: ` +
         endingText(run.end);
-    return {...slice, title, isBad: true, lines: slice.lines.slice(0, 1)};
+    const isStuck = i => run.slices.reason[i] === Reason.BLOCK || waitsForLock(run, i);
+    const stuck = run.end.ending !== 'deadlock' ? [] : run.tasks
+        .filter(task => task.slices.length > 0 && isStuck(task.slices.at(-1)))
+        .slice(0, MOST_STUCK)
+        .map(task => `${task.name} waits ${awaitedText(run, task.slices.at(-1))}`);
+    return {...slice, title, isBad: true, lines: [slice.lines[0], ...stuck]};
   }
 
   // `indices` are of slices.
@@ -207,19 +214,16 @@ class Events {
     const {run} = this;
     const [preemptions, [miss]] = [run.slices, run.incidents].map(({length, isInStory}) =>
       [...groupIndices(length, 1, i => isInStory[i] - 1)[0]]);
-    const steps = [
-      ...run.departures.map(each => ({time: each.start, at: () => this.departure(each)})),
-      ...preemptions.map(i => ({time: run.slices.stop[i], at: () => this.gap(i)})),
-    ];
+    const byTime = (a, b) => a.time - b.time;
+    const causes = run.departures.map(each => ({time: each.start, at: () => this.departure(each)}));
+    const named =
+        preemptions.map(i => ({time: run.slices.stop[i], at: () => this.gap(i)})).sort(byTime);
     if (miss !== undefined) {
-      steps.push({time: run.incidents.time[miss], at: () => this.incident(miss)});
+      named.push({time: run.incidents.time[miss], at: () => this.incident(miss)});
     }
-    let fatal = steps.at(-1);
-    if (endsBadly(run.end)) {
-      steps.push({time: run.duration, at: () => this.end()});
-      fatal ??= steps.at(-1);
-    }
-    steps.sort((a, b) => a.time - b.time);
+    const ends = endsBadly(run.end) ? [{time: run.duration, at: () => this.end()}] : [];
+    const fatal = named.at(-1) ?? ends[0] ?? causes.at(-1);
+    const steps = [...causes, ...named, ...ends].sort(byTime);
     return {name: 'The failure', times: steps.map(({time}) => time), at: i => steps[i].at(),
             fatal: steps.indexOf(fatal)};
   }

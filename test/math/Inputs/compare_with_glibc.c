@@ -104,6 +104,10 @@ static void compare(const Function* ours, const Function* glibcs, const double* 
   if (is_one_of(ours, " divide ") && is_infinite(actual) && is_infinite(expected)) {
     return;
   }
+  // The sign of gamma at a pole below zero is unspecified, and glibc's has changed.
+  if (is_lgamma(ours) && x[0] < 0 && isinf(expected.parts[0])) {
+    expected.parts[1] = actual.parts[1];
+  }
   double distance = 0;
   for (int part = 0; part < 2; ++part) {
     if (has_signature(ours, "cc")) {  // The signs of their zeros depend on the method.

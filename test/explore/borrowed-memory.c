@@ -45,6 +45,7 @@ static void spoil(const char* deed) {
   } else if (strcmp(deed, "grow") == 0) {
     volatile char deep[1 << 20];
     EXPECT_EQ(deep[0]++ + (*(volatile char*)sbrk(1 << 20))++, 0);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
     EXPECT(mmap((void*)(1L << 33), PAGE, PROT_READ,
                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) != MAP_FAILED);
   } else if (strcmp(deed, "patch") == 0) {

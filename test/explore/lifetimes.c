@@ -89,7 +89,7 @@ static void* end_descriptor(void* unused) {
 }
 
 static void on_signal(int signal) {
-  if (!pthread_equal(pthread_self(), threads[1])) {
+  if (pthread_self() != threads[1]) {
     _exit(signal);
   }
 }

@@ -7,7 +7,6 @@
 #include "exec/preemption.h"
 #include "exec/runtime.h"
 #include "host/user_line.h"
-#include "observers/search/deeds.h"
 #include "observers/search/fork_server.h"
 #include "observers/search/sampler.h"
 #include "platform/call_chain.h"
@@ -320,7 +319,7 @@ bool is_shared(const void* address) {
 }
 
 void Feature::on_fork() {
-  is_on = deeds::is_on = false;
+  is_on = false;
   look_away();
 }
 
@@ -404,7 +403,7 @@ void note_channel(uint64_t number) {
 }
 
 void note_deed(const char* name, bool may_join, uint64_t object, bool changes) {
-  if (self != &scheduler.current() || self->id >= abi::explore::kMaxTasks) {
+  if (!is_on || self != &scheduler.current() || self->id >= abi::explore::kMaxTasks) {
     return;
   }
   const Thread& thread = *self;

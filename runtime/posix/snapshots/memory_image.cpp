@@ -115,7 +115,7 @@ bool MemoryImage::add_area(const platform::Mapping& mapping) {
   Range* const last = stretches_.size != 0 ? &stretches_.items[stretches_.size - 1] : nullptr;
   const auto own = reinterpret_cast<uintptr_t>(this);
   if (mapping.access.ends_with('p') && !is_reserved(mapping) &&
-      !(range.begin == own && range.end - own <= sizeof *this)) {
+      (range.begin != own || range.end - own > sizeof *this)) {
     if (last != nullptr && last->end == range.begin) {
       last->end = range.end;
     } else {

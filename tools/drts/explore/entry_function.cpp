@@ -33,11 +33,12 @@ std::string_view first_argument(std::string_view arguments) {
 // The type of the object whose table of virtual functions holds this address.
 std::string type_with_table(const Observation& seen, uint64_t address) {
   const std::map<uint64_t, DataSymbol> symbols = data_symbols(seen.executable);
-  auto table = symbols.upper_bound(address - seen.bias);
-  if (table == symbols.begin() || address - seen.bias - (--table)->first >= table->second.size) {
+  const auto next = symbols.upper_bound(address - seen.bias);
+  if (next == symbols.begin()) {
     return "";
   }
-  return shorten(table->second.name);
+  const auto& [begin, table] = *std::prev(next);
+  return address - seen.bias - begin < table.size ? shorten(table.name) : "";
 }
 
 }  // namespace

@@ -23,7 +23,7 @@ constexpr int64_t kMostShrinkingRuns = 400;
 constexpr int64_t kMostRunsToAimAgain = 100;
 // With more departures than this, it is worth a wider search for the same failure.
 constexpr size_t kFewDepartures = 4;
-constexpr int64_t kMostRunsToAimAnew = 400;
+constexpr int64_t kMostRunsToAimAnew = 1000;
 
 // How many runs are planned before their results are known. It must not depend on --jobs, or the
 // search would.

@@ -104,11 +104,13 @@ std::optional<Step> Scenes::last_step() const {
 std::vector<Step> Scenes::steps_up_to(uint32_t index) const {
   const std::vector<uint32_t>& own = history_.slices_of(history_.slices()[index].task);
   std::vector<Step> steps = steps_in_[index];
-  auto earlier = std::ranges::lower_bound(own, index);
-  for (size_t i = 0; i < kNeighbours && earlier != own.begin() &&
-                     history_.slices()[*--earlier].reason == trace::Reason::kPause;
-       ++i) {
-    steps.insert(steps.begin(), steps_in_[*earlier].begin(), steps_in_[*earlier].end());
+  const auto place = static_cast<size_t>(std::ranges::lower_bound(own, index) - own.begin());
+  for (size_t back = 1; back <= std::min(place, kNeighbours); ++back) {
+    const uint32_t earlier = own[place - back];
+    if (history_.slices()[earlier].reason != trace::Reason::kPause) {
+      break;
+    }
+    steps.insert(steps.begin(), steps_in_[earlier].begin(), steps_in_[earlier].end());
   }
   return steps;
 }

@@ -43,7 +43,7 @@ struct List {
   alignas(8) std::array<T, Capacity> items;
 };
 
-// After a step at this line, the task has always run for so many ticks without another.
+// After a step at this line, the task has always taken another at once, or run for so many ticks.
 struct Lull {
   static constexpr uint32_t kAtStart = UINT32_MAX;
 
@@ -156,7 +156,8 @@ struct Site {
 // spot, so that a hot path cannot crowd out a rare one.
 struct Spot {
   uint64_t count;
-  int64_t gap_after;  // The fewest ticks up to its task's next event, or 0 if none has followed.
+  // The fewest ticks up to its task's next event, where that has not followed at once; or 0.
+  int64_t gap_after;
   uint32_t task;
   uint32_t site;
 };

@@ -110,6 +110,7 @@ struct PendingCall {
 constinit Observation* out = nullptr;
 constinit Tables* tables = nullptr;
 constinit PendingCall pending{};
+constinit bool keeps_events = false;
 constinit bool sees_plain_polls = false;
 // The task must enter the runtime once its budget is below this.
 constinit thread_local int64_t true_end = 0;
@@ -136,6 +137,9 @@ uint32_t add_text(const char* text) {
 // An access in a header of the C++ library is told as the line that called there.
 uint32_t site_number(const Thread& thread, const abi::Site* site, const char* call,
                      bool only_uses = false) {
+  if (!keeps_events) {
+    return 0;
+  }
   const bool in_handler = signals::state_of(thread).is_in_handler;
   const auto find = [&](const abi::Site* place) {
     uint32_t& number = tables->sites[mix(
@@ -233,7 +237,6 @@ void keep(uint32_t spot, const Event& event) {
 }
 
 constinit VirtualTime first_time;
-constinit bool keeps_events = false;
 
 void record(const Thread& thread, uint32_t site, Point point, uint64_t address, uint64_t size) {
   if (scheduler.now() < first_time || !keeps_events) {
@@ -253,9 +256,10 @@ void record(const Thread& thread, uint32_t site, Point point, uint64_t address, 
     }
     spot = out->spots.size;
   }
-  if (const uint32_t last = std::exchange(task.last_spot, spot)) {
+  if (const uint32_t last = std::exchange(task.last_spot, spot);
+      last != 0 && gap >= sampler::kTicksBeforeLull) {
     int64_t& shortest = out->spots.items[last - 1].gap_after;
-    shortest = std::max<int64_t>(shortest != 0 ? std::min(shortest, gap) : gap, 1);
+    shortest = shortest != 0 ? std::min(shortest, gap) : gap;
   }
   uint32_t locks = 0;
   for (const uint32_t bit : std::span(task.locks).first(task.lock_depth)) {
@@ -298,11 +302,11 @@ void start(Observation& observation, VirtualTime from, bool only_sharing) {
     }
   }
   is_on = true;
-  out->text.add('\0');
-  out->sites.add({});
   if (only_sharing) {
     return;
   }
+  out->text.add('\0');
+  out->sites.add({});
   Text<PATH_MAX> path;
   out->bias = platform::find_image(&is_on, path).bias;
   out->executable = add_text(path.c_str());
@@ -345,6 +349,7 @@ int64_t spend_early(const exec::Task& task, int64_t budget) {
     look_away();
     return budget;
   }
+  budget = keeps_events ? budget : std::min(budget, sampler::ticks_to_lull(thread_of(task)));
   const int64_t granted = std::min<int64_t>(budget, -1);
   true_end = granted - budget;
   __drts_quiet_budget = sees_plain_polls && keeps_events ? 0 : true_end;

@@ -21,6 +21,8 @@ struct State {
   // The step at which it stands. All calls count as writes to granule 0.
   uint64_t granule = 0;
   bool writes = false;
+  // Its ticks at the start and the end of its lull.
+  int64_t quiet_from = 0;
   std::optional<int64_t> quiet_until;
 };
 
@@ -75,7 +77,16 @@ int64_t quiet_ticks(const Thread& thread) {
   if (!until) {
     until = lull_after(thread, Lull::kAtStart);
   }
-  return *until - thread.stats.ticks.value;
+  return ticks_to_lull(thread) != INT64_MAX ? 0 : *until - thread.stats.ticks.value;
+}
+
+int64_t ticks_to_lull(const Thread& thread) {
+  if (thread.id >= states.size()) {
+    return INT64_MAX;
+  }
+  const State& state = states[thread.id];
+  const int64_t ticks = state.quiet_from - thread.stats.ticks.value;
+  return ticks > 0 && state.quiet_until > state.quiet_from ? ticks : INT64_MAX;
 }
 
 bool come_to_step(const Thread& thread, const exec::Entry& entry) {
@@ -83,6 +94,7 @@ bool come_to_step(const Thread& thread, const exec::Entry& entry) {
     return false;
   }
   State& own = states[thread.id];
+  own.quiet_from = thread.stats.ticks.value + kTicksBeforeLull;
   own.quiet_until = thread.stats.ticks.value +
                     (entry.site != nullptr ? lull_after(thread, entry.site->line()) : 0);
   if (sampling->spares_creators != 0 && entry.call != nullptr &&

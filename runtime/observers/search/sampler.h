@@ -16,6 +16,12 @@ extern constinit bool is_on;
 
 void start(const abi::explore::Sampling& sampling);
 
+// After each step, polls are looked at for so long before a lull can begin. The last round of a
+// loop is often followed by another step at once.
+inline constexpr int64_t kTicksBeforeLull = 512;
+
+// The ticks until the task's next lull begins, if one is ahead.
+int64_t ticks_to_lull(const Thread& thread);
 // For so many ticks the task is not expected to take a step, and its polls need not be looked at.
 int64_t quiet_ticks(const Thread& thread);
 

@@ -150,7 +150,11 @@ struct Task {
   int64_t deadline_ns;
   // Older records end before this field, and do not tell SCHED_RR from SCHED_FIFO.
   uint8_t round_robin = 0;
-  std::array<uint8_t, 3> reserved{};
+  // In firmware: a handler's priority as the NVIC has it, and its exception's number or
+  // kThreadMode.
+  uint8_t exception_priority = 0;
+  uint16_t exception = 0;
+  static constexpr uint16_t kThreadMode = UINT16_MAX;
   uint32_t by = 0;         // With several CPUs: the task that did so.
   CpuSet barred_cpus = 0;  // Those that it may not use.
 };

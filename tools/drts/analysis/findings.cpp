@@ -98,6 +98,9 @@ class MeasuredRates {
 }  // namespace
 
 std::optional<std::string> why_not_analyzable(const Timeline& timeline, const TracedTasks& traced) {
+  if (timeline.is_firmware) {
+    return "it is of firmware, whose own kernel decides who runs, by rules that drts does not know";
+  }
   const bool has_jobs = std::ranges::any_of(
       timeline.tasks, [](const Timeline::Task& task) { return !task.jobs.empty(); });
   const bool has_sleeps = std::ranges::any_of(timeline.slices, [](const Timeline::Slice& slice) {

@@ -105,6 +105,9 @@ struct Timeline {
     int64_t reserved_period = 0;
     int64_t reserved_deadline = 0;
     bool takes_turns = false;
+    // Of a handler in firmware, as in trace::Task.
+    uint16_t exception = 0;
+    uint8_t exception_priority = 0;
     bool exited = false;
     bool ended_run = false;  // It called exit.
     int64_t exited_at = 0;
@@ -168,6 +171,7 @@ struct Timeline {
   std::string path;
   int64_t origin = 0;       // The time in the run at which it begins.
   bool ends_early = false;  // Its window ends before the trace does.
+  bool is_firmware = false;
   trace::Setup setup{};
   std::optional<trace::End> end;
   Functions functions;

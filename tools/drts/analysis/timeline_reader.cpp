@@ -170,6 +170,12 @@ class TimelineBuilder {
     Task& task = timeline_.tasks[index];
     task.name = text;
     task.takes_turns = record.round_robin != 0;
+    timeline_.is_firmware |= record.exception != 0;
+    if (record.exception != 0 && record.exception != trace::Task::kThreadMode) {
+      task.exception = record.exception;
+      task.exception_priority = record.exception_priority;
+      task.start_up_jobs = 0;
+    }
     states_[index].priority = record.priority;
     states_[index].cpus = ~record.barred_cpus;
     task.cpus |= states_[index].cpus;

@@ -49,6 +49,10 @@ Json tasks_json(const Timeline& timeline) {
                      {"period", task.period != 0 ? task.period : task.given.period.value},
                      {"declaresPeriod", task.period != 0},
                      {"rank", std::ranges::lower_bound(ranks, rank(task)) - ranks.begin()}});
+    if (task.exception != 0) {
+      tasks.back()["handler"] = {{"exception", task.exception},
+                                 {"priority", task.exception_priority}};
+    }
   }
   return tasks;
 }
@@ -177,6 +181,7 @@ Json facts_of(const Timeline& timeline, const TaskProgress& progress, const Prof
              {"duration", std::max<int64_t>(timeline.duration(), 1)},
              {"endsEarly", timeline.ends_early},
              {"realClock", timeline.setup.virtual_clock == 0},
+             {"isFirmware", timeline.is_firmware},
              {"pollBound", timeline.poll_bound},
              {"tolerance", timeline.setup.tolerance_ns},
              {"busy", use.busy},

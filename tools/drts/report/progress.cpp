@@ -135,7 +135,7 @@ TaskProgress from_slices(const Timeline& timeline, const Functions& functions) {
   std::vector<int64_t> ticks(timeline.tasks.size());
   for (const Timeline::Slice& slice : timeline.slices) {
     const Timeline::Task& task = timeline.tasks[slice.task];
-    bool first = true;
+    bool first = !timeline.is_firmware;  // There, a slice pays no b.
     const auto add = [&](uint32_t phase, int64_t length) {
       builder.add({.task = task.name,
                    .phase = timeline.phases[phase],

@@ -6,7 +6,10 @@
 
 const ENDINGS = ['Preempted, its budget spent,', 'Preempted, its turn over,',
                  'Displaced by its own call', 'Yields', 'Sleeps', 'Waits', 'Ends', '', 'Waits'];
-const IDLE_CAUSES = {free: 'No task is ready', afterBudget: 'A task has spent its budget'};
+const FIRMWARE_ENDINGS = {[Reason.BUDGET]: 'Interrupted', [Reason.DISPLACED]: 'Raises an exception',
+                          [Reason.SLEEP]: 'Waits for an interrupt', [Reason.BLOCK]: 'Reset'};
+const IDLE_CAUSES = {free: IS_FIRMWARE ? 'The core waits for an interrupt' : 'No task is ready',
+                     afterBudget: 'A task has spent its budget'};
 
 const MOST_STUCK = 20;
 
@@ -25,12 +28,16 @@ class Events {
   }
 
   ending(i) {
-    const {reason} = this.run.slices;
+    const {reason, task, site} = this.run.slices;
     if (reason[i] === Reason.TRACE_END) {
       return 'The trace ends here';
     }
-    return `${this.holdAt(i) ? 'Held up by a departure' : ENDINGS[reason[i]]} ` +
-        awaitedText(this.run, i);
+    if (reason[i] === Reason.SLEEP && this.run.tasks[task[i]].handler) {
+      return 'Returns';
+    }
+    const deed = this.holdAt(i) ? 'Held up by a departure' :
+                                  (IS_FIRMWARE ? FIRMWARE_ENDINGS : ENDINGS)[reason[i]];
+    return site[i] || isPreemption(reason[i]) ? `${deed} ${awaitedText(this.run, i)}` : deed;
   }
 
   // `time` chooses among the slice's phases and jobs.
@@ -68,6 +75,20 @@ class Events {
                     ...new JobAccount(this.run, task, release[i], end[i]).lines()]};
   }
 
+  verb(i) {
+    const reason = this.run.slices.reason[i];
+    if (this.holdAt(i)) {
+      return 'is held up by a departure';
+    }
+    if (!isPreemption(reason)) {
+      return 'waits';
+    }
+    if (!IS_FIRMWARE) {
+      return 'is preempted';
+    }
+    return reason === Reason.DISPLACED ? 'raises an exception' : 'is interrupted';
+  }
+
   // The time after a slice in which its task is preempted or waits, and who runs instead.
   gap(i) {
     const {run} = this;
@@ -80,9 +101,7 @@ class Events {
     const runners = new Tally();
     (this.holdAt(i) ? run.cpus : cpusInTheWay(run, i))
         .forEach(each => tallyRunners(run, each, from, to, runners));
-    const verb = this.holdAt(i) ? 'is held up by a departure' :
-        isPreemption(run.slices.reason[i]) ? 'is preempted' : 'waits';
-    const title = `At ${instant(from)}, ${task.name} ${verb} ${awaitedText(run, i)}`;
+    const title = `At ${instant(from)}, ${task.name} ${this.verb(i)} ${awaitedText(run, i)}`;
     return {task, cpu, from, to, title, lines: [
       sourceOf(site),
       resumed === undefined ? 'It does not run again' : `It goes on ${duration(to - from)} later`,

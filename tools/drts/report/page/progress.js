@@ -12,7 +12,7 @@ const PROGRESS_NOTES = {
   profile: `${WCEI_NOTE}the median over the runs of the profile. `,
   samples: `${WCEI_NOTE}from the samples of one run, so it includes their cost and the noise. `,
   none: 'This is the model alone, in virtual time. To set real time beside it, give drts report ' +
-      'a profile, or on one CPU a trace with samples.',
+      `${IS_FIRMWARE ? '' : 'a profile, or on one CPU '}a trace with samples.`,
 };
 
 // `ys` at `x`, along the straight lines between the points.

@@ -23,6 +23,9 @@ function fillHeader(run) {
 // The share that determinism costs, and its parts. Most of it shows only beside real times.
 function lossTotal({busy, switching, budgetIdle, realWork}, share) {
   const known = `${share(switching)} in *b*, ${share(budgetIdle)} idle after spent budgets`;
+  if (IS_FIRMWARE) {
+    return ['Unknown', 'for firmware'];
+  }
   if (realWork === undefined) {
     return ['Unknown', `without --profile. At least ${share(switching + budgetIdle)}: ${known}`];
   }
@@ -38,6 +41,8 @@ function fillTotals(run) {
   const incidents = problem => run.problems[problem].length;
   const preemptions = sumOf(run.tasks, task => task.preemptions);
   const jobs = sumOf(run.tasks, task => task.jobs.length);
+  const misses = incidents(Problem.MISS);
+  const hasDeadlines = misses > 0 || run.tasks.some(task => isFinite(task.deadline));
   const {cpus} = run;
   const share = time => percent(time, run.duration);
   const busyOf = cpu =>
@@ -47,8 +52,9 @@ function fillTotals(run) {
     ['Switches', count(run.slices.length - 1), countOf(preemptions, 'preemption')],
     [cpus.length > 1 ? 'CPUs busy, in all' : 'CPU busy', share(run.busy),
      cpus.length > 1 ? cpus.map(busyOf).join(', ') : 'of virtual time'],
-    ['Deadline misses', count(incidents(Problem.MISS)), `in ${countOf(jobs, 'job')}`,
-     incidents(Problem.MISS) > 0 ? 'bad' : 'good'],
+    ['Deadline misses',
+     ...hasDeadlines ? [count(misses), `in ${countOf(jobs, 'job')}`, misses > 0 ? 'bad' : 'good'] :
+                       ['–', 'no job has a deadline']],
   ];
   if (run.realClock) {
     totals.push(['Overruns', count(incidents(Problem.OVERRUN)),

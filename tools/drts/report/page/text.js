@@ -60,8 +60,8 @@ function duration(ns) {
   return rounded(ns / size, 4) + name;
 }
 
-// The time in the run from which the page's times count.
-const {origin: ORIGIN} = JSON.parse(byId('facts').textContent);
+// ORIGIN is the time in the run from which the page's times count.
+const {origin: ORIGIN, isFirmware: IS_FIRMWARE} = JSON.parse(byId('facts').textContent);
 
 // As drts dump and the runtime's messages give it, so that it can be found there.
 const instant = ns => `${(Math.floor((ORIGIN + ns) / 1e3) / 1e3).toFixed(3)} ms`;
@@ -78,7 +78,17 @@ function endingText({ending, status}) {
 // As in drts/format/trace.h.
 const DEADLINE_PRIORITY = 100;
 
+const FIRST_IRQ = 16;
+
+function handlerText({exception, priority}) {
+  const source = exception >= FIRST_IRQ ? `IRQ ${exception - FIRST_IRQ}` : 'exception';
+  return `${source}, priority ${priority}`;
+}
+
 function priorityOf(task) {
+  if (IS_FIRMWARE) {
+    return task.handler ? handlerText(task.handler) : 'thread mode';
+  }
   if (task.priority === DEADLINE_PRIORITY) {
     return 'deadline';
   }

@@ -45,6 +45,8 @@ class Timeline {
     ];
     groups.filter(group => group.length > 0).slice(1).forEach(([row]) => row.beginsGroup = true);
     this.rows = groups.flat();
+    this.rows.slice(1).forEach(
+        (row, i) => row.beginsGroup ||= this.rows[i].task?.handler && !row.task?.handler);
     let top = 0;
     for (const row of this.rows) {
       row.top = top;
@@ -251,7 +253,7 @@ class Timeline {
   }
 
   drawIdling({cpu, top}) {
-    const name = this.run.cpus.length > 1 ? `${cpu.name} idle` : 'idle';
+    const name = this.run.cpus.length > 1 ? `${cpu.name} idle` : 'CPU idle';
     this.plot.text(name, 0, top + IDLE_HEIGHT / 2, {font: '12px'});
     for (const [kind, spans] of Object.entries(cpu.idle)) {
       this.drawSpans(spans, IDLE_COLOURS[kind], top + 6, IDLE_HEIGHT - 12);

@@ -36,20 +36,31 @@ function runningSums(values) {
 // out.
 function groupIndices(length, groups, groupOf) {
   const sizes = new Uint32Array(groups);
+  const found = new Int32Array(length);
   for (let i = 0; i < length; i++) {
-    const group = groupOf(i);
+    const group = found[i] = groupOf(i);
     if (group >= 0) {
       sizes[group]++;
     }
   }
   const lists = Array.from(sizes, size => new Uint32Array(size));
   for (let i = length - 1; i >= 0; i--) {
-    const group = groupOf(i);
+    const group = found[i];
     if (group >= 0) {
       lists[group][--sizes[group]] = i;
     }
   }
   return lists;
+}
+
+function indicesThat(length, has) {
+  const indices = [];
+  for (let i = 0; i < length; i++) {
+    if (has(i)) {
+      indices.push(i);
+    }
+  }
+  return Uint32Array.from(indices);
 }
 
 function pick(values, indices) {

@@ -232,7 +232,7 @@ class Events {
   failure() {
     const {run} = this;
     const [preemptions, [miss]] = [run.slices, run.incidents].map(({length, isInStory}) =>
-      [...groupIndices(length, 1, i => isInStory[i] - 1)[0]]);
+      [...indicesThat(run.story ? length : 0, i => isInStory[i])]);
     const byTime = (a, b) => a.time - b.time;
     const causes = run.departures.map(each => ({time: each.start, at: () => this.departure(each)}));
     const named =
@@ -242,7 +242,7 @@ class Events {
     }
     const ends = endsBadly(run.end) ? [{time: run.duration, at: () => this.end()}] : [];
     const fatal = named.at(-1) ?? ends[0] ?? causes.at(-1);
-    const steps = [...causes, ...named, ...ends].sort(byTime);
+    const steps = run.story || ends.length > 0 ? [...causes, ...named, ...ends].sort(byTime) : [];
     return {name: 'The failure', times: steps.map(({time}) => time), at: i => steps[i].at(),
             fatal: steps.indexOf(fatal)};
   }

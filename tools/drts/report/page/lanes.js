@@ -16,8 +16,11 @@ function idleSpans({slices, holds, cpus, duration: end}, cpu) {
   const own = holds.filter(hold => hold.cpu === cpu);
   const {start, stop} = cpu.running;
   for (let i = 0; i <= start.length; i++) {
-    let from = stop[i - 1] ?? 0;
-    const to = start[i] ?? end;
+    let from = i > 0 ? stop[i - 1] : 0;
+    const to = i < start.length ? start[i] : end;
+    if (from === to) {
+      continue;
+    }
     // With several CPUs, a slice lasts until the event that ends it.
     const isSpent = cpus.length === 1 && isPreemption(slices.reason[cpu.slices[i - 1]]);
     const kind = isSpent ? 'afterBudget' : 'free';
@@ -43,14 +46,16 @@ function findHome({slices, cpus}, task) {
   task.moves = most < 0.9 * task.busy && task.jobs.length > 0;
 }
 
-// Gives each task and each CPU its slices.
+// Gives each task and each CPU its slices, and lists those that end in a preemption or at a lock.
 function sortSlices(run) {
   const {slices, tasks, cpus} = run;
   for (const [owners, field] of [[tasks, slices.task], [cpus, slices.cpu]]) {
     groupIndices(slices.length, owners.length, i => field[i]).forEach((indices, i) =>
       Object.assign(owners[i], {slices: indices, running: spansOf(slices, indices)}));
   }
-  tasks.forEach(task => findHome(run, task));
+  tasks.forEach(task => cpus.length > 1 ? findHome(run, task) : task.cpu = cpus[0]);
+  run.preempted = indicesThat(slices.length, i => isPreemption(slices.reason[i]));
+  run.lockedOut = indicesThat(slices.length, i => waitsForLock(run, i));
   run.holds = run.departures.filter(({start, end}) => start < end);
   for (const hold of run.holds) {
     hold.cpu = cpuAt(run, tasks[hold.task], hold.start);
@@ -84,21 +89,21 @@ function taskLanes(run) {
   const chief = chiefTasks(tasks, tasks.length > MOST_LANES ? MOST_LANES - 1 : MOST_LANES);
   const lanes = chief.map(task => task.lane = {task, cpu: task.cpu, name: task.name});
   for (const cpu of chief.length < tasks.length ? cpus : []) {
-    const sharers = new Set(cpu.slices.map(i => slices.task[i]).filter(i => !tasks[i].lane));
+    const shared = cpu.slices.filter(i => !tasks[slices.task[i]].lane);
+    const sharers = new Set(shared.map(i => slices.task[i]));
     tasks.filter(task => !task.lane && task.cpu === cpu).forEach(task => sharers.add(task.index));
     if (sharers.size > 0) {
-      lanes.push(cpu.sharedLane = {cpu, name: countOf(sharers.size, 'other task')});
+      lanes.push(cpu.sharedLane = {cpu, slices: shared, name: countOf(sharers.size, 'other task')});
     }
   }
   lanes.forEach((lane, index) => lane.index = index);
 
   const laneOfSlice = i => (tasks[slices.task[i]].lane ?? cpus[slices.cpu[i]].sharedLane).index;
   const laneOfTask = task => (task.lane ?? task.cpu.sharedLane).index;
-  const byLane = has =>
-      groupIndices(slices.length, lanes.length, i => has(i) ? laneOfSlice(i) : -1);
-  const ran = byLane(() => true);
-  const preempted = byLane(i => isPreemption(slices.reason[i]));
-  const waited = byLane(i => waitsForLock(run, i));
+  const byLane = indices => groupIndices(indices.length, lanes.length, i => laneOfSlice(indices[i]))
+      .map(group => group.map(i => indices[i]));
+  const preempted = byLane(run.preempted);
+  const waited = byLane(run.lockedOut);
   // Two groups for each lane: its misses in virtual time, and its other incidents.
   const noted = groupIndices(
       incidents.length, 2 * lanes.length,
@@ -106,8 +111,8 @@ function taskLanes(run) {
           (incidents.problem[i] === Problem.MISS ? 0 : 1));
   const marks = (indices, times) => ({indices, times: pick(times, indices)});
   return lanes.map((lane, i) => Object.assign(lane, {
-    slices: ran[i],
-    running: lane.task?.running ?? spansOf(slices, ran[i]),
+    slices: lane.task?.slices ?? lane.slices,
+    running: lane.task?.running ?? spansOf(slices, lane.slices),
     preemptions: marks(preempted[i], slices.stop),
     misses: marks(noted[2 * i], incidents.time),
     warnings: marks(noted[2 * i + 1], incidents.time),

@@ -69,7 +69,9 @@ const instant = ns => `${(Math.floor((ORIGIN + ns) / 1e3) / 1e3).toFixed(3)} ms`
 const baseName = path => path.slice(path.lastIndexOf('/') + 1);
 const placeOf = site => site.file ? `${baseName(site.file)}:${site.line}` : 'an unknown place';
 
-const endsBadly = end => Boolean(end) && end.status !== 0;
+// SIGHUP, SIGINT and SIGTERM are how a user ends a run.
+const endsBadly = end =>
+  Boolean(end) && end.status !== 0 && !(end.ending === 'signal' && [1, 2, 15].includes(end.status));
 
 function endingText({ending, status}) {
   return {exit: `exit status ${status}`, signal: `killed by signal ${status}`}[ending] ?? ending;

@@ -58,13 +58,11 @@ class Timeline {
   offerSeries() {
     const {run, events} = this;
     const offer = series => this.stepper.offer(series);
-    const slicesThat = has => groupIndices(run.slices.length, 1, i => has(i) ? 0 : -1)[0];
     this.failure = offer(events.failure());
     this.incidents = Object.values(Problem).map(problem => offer(events.incidents(problem)));
     this.departures = offer(events.departures());
-    this.preemptions =
-        offer(events.gaps('Preemptions', slicesThat(i => isPreemption(run.slices.reason[i]))));
-    this.lockWaits = offer(events.gaps('Waits for a lock', slicesThat(i => waitsForLock(run, i))));
+    this.preemptions = offer(events.gaps('Preemptions', run.preempted));
+    this.lockWaits = offer(events.gaps('Waits for a lock', run.lockedOut));
     this.jobsOf = task => task.jobSeries ??= events.jobsOf(task);
     this.lanes.filter(lane => lane.task).forEach(lane => offer(this.jobsOf(lane.task)));
     this.lanes.forEach(lane => lane.series = offer(events.slicesOf(lane)));
@@ -74,7 +72,8 @@ class Timeline {
     }
   }
 
-  // At the failure, or else at the first miss, or else on as many slices as can be told apart.
+  // At the failure, the first miss or the first departure; or else on as many slices as can be told
+  // apart.
   open() {
     const {plot, stepper, failure} = this;
     const {start, stop, length} = this.run.slices;
@@ -83,8 +82,9 @@ class Timeline {
     // A program may well exit with an error because it missed a deadline.
     const prefersMiss =
         misses.times.length > 0 && !this.run.story && this.run.end?.ending === 'exit';
-    const [series, index] = failure.times.length > 0 && !prefersMiss ? [failure, failure.fatal] :
-        misses.times.length > 0 ? [misses, 0] : [stepper.all[0], -1];
+    const first =
+        [!prefersMiss && failure, misses, this.departures].find(each => each?.times?.length);
+    const [series, index] = first ? [first, first.fatal ?? 0] : [stepper.all[0], -1];
     const event = stepper.choose(series, index);
     if (event) {
       this.frame(event, true);

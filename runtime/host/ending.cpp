@@ -25,6 +25,10 @@ namespace {
 
 }  // namespace
 
+bool caller_has_cpu() {
+  return self == &scheduler.current() || (self != nullptr && self->is_leaving && !has_background);
+}
+
 void finish_run(trace::Ending ending, int status, bool killed) {
   using Stage = exec::End::Stage;
   static constinit std::atomic_flag finished;
@@ -46,7 +50,7 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   // Any other thread leaves the trace with no end, and it then reads as cut short.
   constexpr RealTime kPatience{100 * kNsPerMs};
   const bool takes_lock = has_background && !holds_runtime_lock && runtime_lock.lock(kPatience);
-  end.has_cpu = has_background ? takes_lock || holds_runtime_lock : self == &scheduler.current();
+  end.has_cpu = has_background ? takes_lock || holds_runtime_lock : caller_has_cpu();
   exec::announce_end(end, Stage::kLastSlice);
   // A signal finds the budget in a register, so the ticks of the last slice are not exact.
   if (ending != trace::Ending::kSignal) {

@@ -29,4 +29,8 @@ struct Failures : exec::Feature {
   static void on_failure(trace::Ending ending, int status) { end_process(ending, status); }
 };
 
+// Whether no task runs but the caller. libc cleans up after one that has exited, and the next waits
+// for that.
+bool caller_has_cpu();
+
 }  // namespace drts::host

@@ -41,8 +41,12 @@ bool is_self_sent(const siginfo_t& info) {
 // Whether the running task brought the signal on itself, so that it comes at the same tick each
 // time. One that another thread sent finds this one parked, or still on its way out of that.
 bool is_synchronous(int signal, const siginfo_t& info) {
-  return info.si_code > 0 ? platform::kFaults.has(signal) && self == &scheduler.current()
-                          : is_self_sent(info) && running_now() != nullptr;
+  if (info.si_code > 0) {
+    return platform::kFaults.has(signal) && caller_has_cpu();
+  }
+  // libc may find a corrupt heap as it cleans up after a task.
+  const bool aborts_on_exit = signal == SIGABRT && caller_has_cpu() && self->is_leaving;
+  return is_self_sent(info) && (running_now() != nullptr || aborts_on_exit);
 }
 
 // The runtime has written to a broken pipe for the task, and sends it a SIGPIPE of its own.

@@ -12,7 +12,7 @@ static char* volatile session_buffer;
 static void* request(void* unused) {
   work(60);
   pthread_mutex_lock(&lock);
-  session_buffer = malloc(4096);  // Too large for a thread's cache, so free checks it.
+  session_buffer = malloc(64);  // Each thread caches it, so libc notices only as they exit.
   session_buffer[0] = 1;
 #ifndef MENDED
   pthread_mutex_unlock(&lock);

@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 
 option(DRTS_BUILD_LLVM_22 "Build the plugin for LLVM 22 too" OFF)
+option(DRTS_BUILD_FIRMWARE "Build the runtime for Cortex-M firmware too" OFF)
 set(DRTS_CROSS_TARGETS "" CACHE STRING "Other targets to build the runtime for, as Debian's triples")
 
 # The versions of LLVM that the plugin is built for, with the default first.
@@ -56,13 +57,16 @@ if(DRTS_TRIPLE)
   return()
 endif()
 
-foreach(header drts.h drts.hpp drts_posix.h portable/ctype.h portable/math.h portable/netinet/in.h)
+foreach(header drts.h drts.hpp drts_posix.h firmware.h portable/ctype.h portable/math.h portable/netinet/in.h)
   configure_file(include/drts/${header} ${DRTS_PREFIX}/include/drts/${header} COPYONLY)
 endforeach()
 
 include(cmake/CompileByFolder.cmake)
 include(cmake/LLVMVersions.cmake)
 include(cmake/CrossRuntimes.cmake)
+if(DRTS_BUILD_FIRMWARE)
+  add_subdirectory(runtime/firmware)
+endif()
 add_subdirectory(pass)
 add_subdirectory(tools)
 add_subdirectory(cmake/package)

@@ -9,7 +9,7 @@ set(DRTS_CMAKE_ARGS "" CACHE STRING "More arguments for the cmake that configure
 
 set(settings)
 foreach(variable CMAKE_C_COMPILER_LAUNCHER CMAKE_CXX_COMPILER_LAUNCHER CMAKE_MAKE_PROGRAM
-    DRTS_BUILD_LLVM_22 DRTS_CROSS_TARGETS)
+    DRTS_BUILD_FIRMWARE DRTS_BUILD_LLVM_22 DRTS_CROSS_TARGETS)
   list(JOIN ${variable} | value)
   list(APPEND settings -D${variable}=${value})
 endforeach()

@@ -1,5 +1,5 @@
-# The top folder has what the others share, and includes nothing from them. fastpath/, lower/ and
-# phases/ build on count/, and not on each other.
+# The top folder has what the others share, and includes nothing from them. fastpath/, firmware/,
+# lower/ and phases/ build on count/. Among those, only lower/ uses another: firmware/.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 list(REMOVE_ITEM sources HostCheck.cpp)
 

@@ -45,6 +45,10 @@ static cl::list<std::string>
     ClIgnoreLists("drts-ignorelist",
                   cl::desc("A file of functions and sources not to count"));
 
+static cl::opt<unsigned>
+    ClPollBound("drts-poll-bound",
+                cl::desc("The most ticks between two polls, in firmware"));
+
 abi::Counter drts::selectedCounter() { return ClCount; }
 
 std::string Config::describeCosts() const {
@@ -54,6 +58,7 @@ std::string Config::describeCosts() const {
 
 static std::optional<Config> readConfig(LLVMContext &Ctx) {
   Config C{ClCount, ClPreempt, ClFastPaths == FastPaths::On, {}, {}, {}, {}};
+  C.FixedBound = ClPollBound;
   auto AddPhase = [&](const PhaseMarker &Marker) {
     C.Phases.push_back(Marker);
   };

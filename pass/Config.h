@@ -24,14 +24,20 @@ struct Config {
   std::vector<PhaseMarker> Phases;
   IgnoreList Ignored;
   std::optional<Prices> Tariff;
+  /// G, if it is not 0. Firmware's follows from its bound on latency.
+  int64_t FixedBound = 0;
 
   /// G.
   int64_t pollBound() const {
+    if (FixedBound != 0)
+      return FixedBound;
     return std::max(Costs.poll_bound(), Tariff ? Prices::kPollBound : 0);
   }
 
   /// What a weight of 1 takes of G, unless its price is higher.
-  int64_t tickScale() const { return pollBound() / Costs.poll_bound(); }
+  int64_t tickScale() const {
+    return std::max<int64_t>(pollBound() / Costs.poll_bound(), 1);
+  }
 
   /// For abi::Module::weights.
   std::string describeCosts() const;

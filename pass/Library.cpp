@@ -1,6 +1,7 @@
 #include "Library.h"
 
 #include "CxxLibrary.h"
+#include "Firmware.h"
 #include "llvm/ADT/StringMap.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Function.h"
@@ -119,7 +120,7 @@ bool drts::sharesBudget(const CallBase &Call) {
   if (isa<InvokeInst>(Call) || Call.isMustTailCall())
     return true;
   if (Call.isInlineAsm())
-    return false;
+    return Call.hasFnAttr(LetsInAttribute);
   const Function *Callee = getCallee(Call);
   if (!Callee)
     return true;

@@ -31,6 +31,12 @@ struct InstrumentPass : RequiredPass<InstrumentPass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
 };
 
+/// In firmware, shows the runtime all that may let an exception in, read a
+/// device or end the run. It changes no tick.
+struct FirmwareHooksPass : RequiredPass<FirmwareHooksPass> {
+  llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
+};
+
 /// Merges the charges that inlining and unrolling have brought together.
 struct MergeChargesPass : llvm::PassInfoMixin<MergeChargesPass> {
   llvm::PreservedAnalyses run(llvm::Function &F,

@@ -33,6 +33,7 @@ static void registerPasses(PassBuilder &PB) {
         PM.addPass(createModuleToFunctionPassAdaptor(
             EntryExitInstrumenterPass(/*PostInlining=*/false)));
         PM.addPass(InstrumentPass());
+        PM.addPass(FirmwareHooksPass());
       });
   PB.registerPeepholeEPCallback([](FunctionPassManager &PM, OptimizationLevel) {
     if (!isPortable())
@@ -61,6 +62,7 @@ static void registerPasses(PassBuilder &PB) {
       [](ModulePassManager &PM, OptimizationLevel, auto...) {
         if (!isPortable()) {
           PM.addPass(InstrumentPass());
+          PM.addPass(FirmwareHooksPass());
           PM.addPass(createModuleToFunctionPassAdaptor(FastPathsPass()));
         }
         PM.addPass(EscapesPass());

@@ -25,7 +25,8 @@ endif()
 
 file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
 file(GLOB hosted_sources CONFIGURE_DEPENDS */*.cpp */*/*.cpp platform/*.c)
-list(REMOVE_ITEM hosted_sources ${core_sources})
+file(GLOB firmware_sources CONFIGURE_DEPENDS firmware/*.cpp)
+list(REMOVE_ITEM hosted_sources ${core_sources} ${firmware_sources})
 
 # A switch passes through these. As one unit, its steps are inlined across the files.
 set(switch_sources startup/wiring.cpp posix/call.cpp posix/polls.cpp observers/incidents.cpp

@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 
 set(package ${DRTS_PREFIX}/lib/cmake/drts)
 configure_file(drtsConfig.cmake.in ${package}/drtsConfig.cmake @ONLY)
-foreach(file drtsInstrument.cmake drtsTargets.cmake replace-compiler)
+foreach(file CortexM.cmake drtsInstrument.cmake drtsTargets.cmake replace-compiler)
   configure_file(${file} ${package}/${file} COPYONLY)
 endforeach()
 write_basic_package_version_file(${package}/drtsConfigVersion.cmake

@@ -1,5 +1,6 @@
 #include "count/CostModel.h"
 
+#include "Firmware.h"
 #include "Library.h"
 #include "llvm/IR/GlobalIFunc.h"
 #include "llvm/IR/InlineAsm.h"
@@ -12,6 +13,9 @@ using namespace drts;
 bool drts::replacesLibraryLeaf(const Function &F) {
   if (F.isDeclarationForLinker() || isLibcWrapper(F))
     return false;
+  // The code generator calls these, with the budget in a register.
+  if (F.getName().starts_with("__aeabi_") && isFirmware(*F.getParent()))
+    return true;
   const std::optional<LibraryFunction> Known = findLibraryFunction(F);
   return Known && Known->IsLeaf;
 }

@@ -1,3 +1,4 @@
+#include "Firmware.h"
 #include "Markers.h"
 #include "Passes.h"
 #include "count/AsideCalls.h"
@@ -87,6 +88,8 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
     if (C->Counter == abi::Counter::kPortable)
       skipUnmatchedPads(*F);
   }
+  if (isFirmware(M))
+    return PreservedAnalyses::none();
   markLibcLocks(M, Sites);
   markCallSites(M, *C, Sites);
   markSleepUntil(M);

@@ -1,5 +1,6 @@
 #include "count/PollPlacement.h"
 
+#include "Firmware.h"
 #include "Library.h"
 #include "count/CallOrder.h"
 #include "count/ControlFlow.h"
@@ -33,6 +34,7 @@ struct ModuleContext {
   const Config &C;
   PriceList *List;
   PricedModule &Priced;
+  bool IsFirmware;
   CostModel Costs{C};
   int64_t Bound = C.pollBound();
   Span Public{Bound / 8, Bound / 4};
@@ -175,6 +177,10 @@ void FunctionPlanner::planInstruction(Instruction &I) {
                                  0, Price.Size}});
   }
 
+  // The runtime or a handler may run here, and must find the ticks exact.
+  if (Ctx.IsFirmware && (mayAccessDevice(I) || mayLetExceptionIn(I)))
+    flush(I);
+
   auto *Call = dyn_cast<CallBase>(&I);
   if (std::optional<std::string> Name = Call && !Call->isMustTailCall()
                                             ? Quotes.nameOfLongCall(*Call)
@@ -277,7 +283,7 @@ MapVector<Function *, Plan> drts::planModule(Module &M, const Config &C,
   std::optional<PriceList> List;
   if (C.Tariff)
     List.emplace(*C.Tariff);
-  ModuleContext Ctx{C, List ? &*List : nullptr, Priced};
+  ModuleContext Ctx{C, List ? &*List : nullptr, Priced, isFirmware(M)};
   MapVector<Function *, Plan> Plans;
   for (const CallGroup &Group : calleesFirst(M, Ctx.Costs)) {
     // Calls within a recursive group are treated as calls to unknown functions.

@@ -1,5 +1,6 @@
 #include "lower/BudgetHomes.h"
 
+#include "Firmware.h"
 #include "Frequency.h"
 #include "Markers.h"
 #include "lower/BudgetArguments.h"
@@ -81,9 +82,14 @@ BudgetHomes drts::chooseBudgetHomes(const Function &F,
   for (const auto &[Index, Part] : enumerate(Stretches))
     Gains[Connected[Index]] += Part.Gain;
 
+  // Unoptimized code would keep the register on the stack, which a kernel's
+  // assembly may replace.
+  const double Threshold = F.hasOptNone() && isFirmware(*F.getParent())
+                               ? std::numeric_limits<double>::max()
+                               : 0;
   BudgetHomes InMemory;
   for (const auto &[Index, Part] : enumerate(Stretches))
-    if (Gains[Connected[Index]] <= 0)
+    if (Gains[Connected[Index]] <= Threshold)
       InMemory.insert(Part.Start);
   return InMemory;
 }

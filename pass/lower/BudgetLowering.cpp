@@ -1,6 +1,8 @@
 #include "lower/BudgetLowering.h"
 
+#include "Firmware.h"
 #include "Markers.h"
+#include "firmware/Polls.h"
 #include "lower/BudgetArguments.h"
 #include "lower/InlinePolls.h"
 #include "llvm/ADT/PostOrderIterator.h"
@@ -79,6 +81,10 @@ void drts::prepareForLowering(Function &F) {
 
 namespace {
 
+Value *ticksLike(const Value *Budget, int64_t Ticks) {
+  return ConstantInt::getSigned(Budget->getType(), Ticks);
+}
+
 /// The budget at some point is Register - Pending.
 struct BudgetState {
   /// Null stands for what is in memory.
@@ -102,8 +108,11 @@ struct BudgetState {
 
   /// Subtracts as needed, to leave \p Offset pending.
   void rebase(IRBuilderBase &B, int64_t Offset) {
-    if (Pending != Offset)
-      set(B, B.CreateAdd(get(B), B.getInt64(Offset - Pending), "budget"));
+    if (Pending != Offset) {
+      Value *Budget = get(B);
+      set(B,
+          B.CreateAdd(Budget, ticksLike(Budget, Offset - Pending), "budget"));
+    }
     Pending = Offset;
   }
 
@@ -114,8 +123,9 @@ struct BudgetState {
 
   void send(IRBuilderBase &B, Instruction &To) {
     Value *Budget = get(B);
-    sendBudget(To, Pending == 0 ? Budget
-                                : B.CreateSub(Budget, B.getInt64(Pending)));
+    sendBudget(To, Pending == 0
+                       ? Budget
+                       : B.CreateSub(Budget, ticksLike(Budget, Pending)));
     *this = {};
   }
 
@@ -143,8 +153,9 @@ struct PendingJoin {
 
 class Lowering {
 public:
-  Lowering(const Shortcuts *Fast, PollCalls &Runtime)
-      : Fast(Fast), Runtime(Runtime) {}
+  Lowering(const Module &M, const Shortcuts *Fast, PollCalls &Runtime)
+      : IsFirmware(isFirmware(M)), BudgetTy(getBudgetType(M)), Fast(Fast),
+        Runtime(Runtime) {}
   void run(Function &F);
 
 private:
@@ -161,6 +172,8 @@ private:
   void finish(const PendingJoin &Join);
   void expand(const PendingPoll &Poll);
 
+  const bool IsFirmware;
+  IntegerType *const BudgetTy;
   const Shortcuts *Fast;
   PollCalls &Runtime;
   DenseMap<const BasicBlock *, BudgetState> AtEnd;
@@ -205,17 +218,16 @@ BudgetState Lowering::enter(BasicBlock &BB) {
   });
   if (AllAgree)
     return First;
-  PHINode *Phi = InMemory
-                     ? nullptr
-                     : PHINode::Create(Type::getInt64Ty(BB.getContext()),
-                                       pred_size(&BB), "budget", BB.begin());
+  PHINode *Phi = InMemory ? nullptr
+                          : PHINode::Create(BudgetTy, pred_size(&BB), "budget",
+                                            BB.begin());
   Joins.push_back({&BB, Phi});
   return {Phi, Offset, InMemory};
 }
 
 static void lowerRead(CallInst &Read, BudgetState &State) {
   IRBuilder<> B(&Read);
-  Value *Register = State.get(B);
+  Value *Register = B.CreateSExt(State.get(B), Read.getType());
   // A comparison with a constant can absorb the pending ticks.
   for (User *U : make_early_inc_range(Read.users())) {
     auto *Compare = dyn_cast<ICmpInst>(U);
@@ -287,7 +299,8 @@ void Lowering::lowerCharge(CallInst &Charge, BudgetState &State) {
   if (auto *Fixed = dyn_cast<ConstantInt>(Ticks); Fixed && Fast)
     State.Pending += Fixed->getSExtValue();
   else
-    State.set(B, B.CreateSub(State.get(B), Ticks, "budget"));
+    State.set(
+        B, B.CreateSub(State.get(B), B.CreateTrunc(Ticks, BudgetTy), "budget"));
   Charge.eraseFromParent();
 }
 
@@ -297,6 +310,16 @@ void Lowering::lowerPoll(CallInst &Poll, BudgetState &State) {
     State.Register =
         emitInlinePoll(Poll, State.StaysInMemory ? nullptr : State.get(B),
                        static_cast<int32_t>(std::exchange(State.Pending, 0)));
+    Poll.eraseFromParent();
+    return;
+  }
+  if (IsFirmware && getMarker(Poll) == Marker::Poll &&
+      (State.StaysInMemory || isMarkedRare(Poll))) {
+    const auto Ticks = static_cast<int32_t>(std::exchange(State.Pending, 0));
+    if (State.StaysInMemory)
+      emitPayment(B, Ticks, Poll.getArgOperand(0));
+    else
+      State.Register = emitShortPoll(Poll, State.get(B), Ticks);
     Poll.eraseFromParent();
     return;
   }
@@ -350,19 +373,26 @@ void Lowering::expand(const PendingPoll &Poll) {
       MDBuilder(B.getContext()).createUnlikelyBranchWeights());
   B.SetInsertPoint(Cold);
   B.SetCurrentDebugLocation(Call.getDebugLoc());
-  if (Poll.Placeholder)
-    storeBudget(B, Poll.Budget);
-  Runtime.emit(B, SmallVector<Value *>(Call.args()));
+  Value *Granted = nullptr;
+  if (IsFirmware) {
+    Granted = emitSpentCall(B, Call, Poll.Budget);
+    if (!Poll.Placeholder)
+      storeBudget(B, Granted);
+  } else {
+    if (Poll.Placeholder)
+      storeBudget(B, Poll.Budget);
+    Runtime.emit(B, SmallVector<Value *>(Call.args()));
+  }
   if (Poll.Placeholder) {
     PHINode *After =
-        PHINode::Create(B.getInt64Ty(), 2, "budget", Call.getParent()->begin());
+        PHINode::Create(BudgetTy, 2, "budget", Call.getParent()->begin());
     After->addIncoming(Poll.Budget, Before);
-    After->addIncoming(loadBudget(B), Cold->getParent());
+    After->addIncoming(Granted ? Granted : loadBudget(B), Cold->getParent());
     Poll.Placeholder->setOperand(0, After);
   }
   Call.eraseFromParent();
 }
 
 void drts::lowerBudget(Function &F, const Shortcuts *Fast, PollCalls &Runtime) {
-  Lowering(Fast, Runtime).run(F);
+  Lowering(*F.getParent(), Fast, Runtime).run(F);
 }

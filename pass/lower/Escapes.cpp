@@ -1,6 +1,7 @@
 // The places where a task leaves what drts can see, so that the runtime can
 // name them in its reports.
 #include "CxxLibrary.h"
+#include "Firmware.h"
 #include "Library.h"
 #include "Markers.h"
 #include "Passes.h"
@@ -216,7 +217,7 @@ static void showLoads(Function &F) {
 }
 
 PreservedAnalyses EscapesPass::run(Module &M, ModuleAnalysisManager &) {
-  if (M.getModuleFlag(MarkedFlag))
+  if (isFirmware(M) || M.getModuleFlag(MarkedFlag))
     return PreservedAnalyses::all();
   M.addModuleFlag(Module::Max, MarkedFlag, 1);
   SiteTable Sites(M);

@@ -1,3 +1,4 @@
+#include "Firmware.h"
 #include "Frequency.h"
 #include "Markers.h"
 #include "Passes.h"
@@ -5,6 +6,8 @@
 #include "count/CostModel.h"
 #include "count/OptimizerHazards.h"
 #include "count/TallyCopies.h"
+#include "firmware/Hooks.h"
+#include "firmware/Notes.h"
 #include "lower/BudgetArguments.h"
 #include "lower/BudgetLowering.h"
 #include "lower/HeaderSites.h"
@@ -30,7 +33,9 @@ static void switchCounterOff(Function &F) {
     return;
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
   Value *Saved = loadBudget(B);
-  storeBudget(B, B.getInt64(abi::kCounterOff));
+  storeBudget(B, isFirmware(*F.getParent())
+                     ? B.getInt32(abi::firmware::kCounterOff)
+                     : B.getInt64(abi::kCounterOff));
   for (BasicBlock &BB : F) {
     if (!isa<ReturnInst, ResumeInst>(BB.getTerminator()))
       continue;
@@ -90,8 +95,14 @@ static void lowerFunction(Function &F, const Config &C, PollCalls &Runtime,
   const BlockFrequencyInfo &BFI = FAM.getResult<BlockFrequencyAnalysis>(F);
   const LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
   const auto OuterLevels = findOuterLevels(Loops, BFI);
+  // In firmware a short poll saves little in a loop, and costs an instruction.
+  const bool IsFirmware = isFirmware(*F.getParent());
+  const auto IsForSize = [&](const BasicBlock &BB) {
+    const Loop *L = Loops.getLoopFor(&BB);
+    return F.hasOptSize() && !(IsFirmware && L && L->isInnermost());
+  };
   for (BasicBlock &BB : F)
-    if (F.hasOptSize() || isSeldomRun(BB, BFI, Loops) ||
+    if (IsForSize(BB) || isSeldomRun(BB, BFI, Loops) ||
         OuterLevels.contains(Loops.getLoopFor(&BB)))
       for_each(make_filter_range(BB, isPoll), markRare);
   Shortcuts Fast{chooseChargeOffsets(F, BFI), {}};
@@ -105,7 +116,11 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
     return PreservedAnalyses::all();
   M.addModuleFlag(Module::Max, LoweredFlag, 1);
 
-  markEntriesToHeaders(M, *C);
+  const bool IsFirmware = isFirmware(M);
+  if (IsFirmware)
+    removeNeedlessHooks(M);
+  else
+    markEntriesToHeaders(M, *C);
   widenMemoryEffects(M);
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
   for (Function &F : M)
@@ -119,9 +134,15 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
   PollCalls Runtime;
   for (Function *F : SmallVector<Function *>(make_pointer_range(M))) {
     lowerFunction(*F, *C, Runtime, FAM);
-    bindThreadLocals(*F, C->FastPaths && !F->hasOptNone());
+    if (!IsFirmware)
+      bindThreadLocals(*F, C->FastPaths && !F->hasOptNone());
   }
   eraseMarkerDeclarations(M);
+  if (IsFirmware) {
+    emitModuleNote(M, *C);
+    eraseUnusedSites(M);
+    return PreservedAnalyses::none();
+  }
   if (HasCode)
     emitModuleRecord(M, *C);
   if (C->Tariff && C->Tariff->tallies)

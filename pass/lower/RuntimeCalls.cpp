@@ -1,5 +1,6 @@
 #include "lower/RuntimeCalls.h"
 
+#include "Firmware.h"
 #include "Markers.h"
 #include "llvm/IR/Module.h"
 #include "llvm/TargetParser/Triple.h"
@@ -8,14 +9,22 @@
 using namespace llvm;
 using namespace drts;
 
+/// In firmware, one core has one budget.
+static Value *emitBudgetAddress(IRBuilderBase &B, Type *Ty) {
+  if (Ty->isIntegerTy(64))
+    return emitThreadLocal(B, abi::kBudget, Ty);
+  return B.GetInsertBlock()->getModule()->getOrInsertGlobal(abi::kBudget, Ty);
+}
+
 Value *drts::loadBudget(IRBuilderBase &B) {
-  Value *Address = emitThreadLocal(B, abi::kBudget, B.getInt64Ty());
-  return hideFromSanitizers(B.CreateLoad(B.getInt64Ty(), Address, "budget"));
+  Type *Ty = getBudgetType(*B.GetInsertBlock()->getModule());
+  return hideFromSanitizers(
+      B.CreateLoad(Ty, emitBudgetAddress(B, Ty), "budget"));
 }
 
 void drts::storeBudget(IRBuilderBase &B, Value *Budget) {
   hideFromSanitizers(
-      B.CreateStore(Budget, emitThreadLocal(B, abi::kBudget, B.getInt64Ty())));
+      B.CreateStore(Budget, emitBudgetAddress(B, Budget->getType())));
 }
 
 static Function *createHelper(Module &M, FunctionType *Ty, StringRef Name) {

@@ -2,8 +2,11 @@ add_executable(drts-clang
   arguments.cpp
   compile_flags.cpp
   dependency_flags.cpp
+  firmware_flags.cpp
+  firmware_settings.cpp
   installation.cpp
   link_flags.cpp
+  linker_script.cpp
   main.cpp
   process.cpp
   settings.cpp

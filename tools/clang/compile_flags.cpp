@@ -1,5 +1,7 @@
 #include "compile_flags.h"
 
+#include "firmware_flags.h"
+
 namespace drts::wrapper {
 
 Words compile_flags(const Arguments& arguments, const std::filesystem::path& prefix,
@@ -41,7 +43,11 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
     add({"-fPIC"});
   }
   // The same arithmetic on every CPU.
-  add({"-ffp-contract=off", "-fsigned-char"});
+  add({"-ffp-contract=off"});
+  const bool for_firmware = is_firmware(arguments);
+  const Words for_target =
+      for_firmware ? firmware_compile_flags(arguments) : Words{"-fsigned-char"};
+  flags.insert(flags.end(), for_target.begin(), for_target.end());
   if (debian_triple(arguments.target).starts_with("i686-")) {
     add({"-msse2", "-mfpmath=sse"});
   }
@@ -58,8 +64,10 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
   // The same control flow and calls at -O0 as above it. The first asks for lifetime markers, and
   // turns on no sanitizer.
   add({"-Xclang", "-fsanitize-address-use-after-scope", "-Xclang", "-mno-constructor-aliases"});
-  // The same code from glibc's headers.
-  add({"-D__NO_INLINE__=1", "-isystem", prefix / "include/drts/portable"});
+  if (!for_firmware) {
+    // The same code from glibc's headers.
+    add({"-D__NO_INLINE__=1", "-isystem", prefix / "include/drts/portable"});
+  }
   return flags;
 }
 

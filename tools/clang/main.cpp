@@ -8,6 +8,7 @@
 #include "compile_flags.h"
 #include "dependency_flags.h"
 #include "drts/format/options.h"
+#include "firmware_flags.h"
 #include "installation.h"
 #include "link_flags.h"
 #include "process.h"
@@ -71,11 +72,19 @@ class Driver {
   }
 
   Words for_linker() const {
+    if (is_firmware(arguments_)) {
+      return {};
+    }
     Words flags = link_flags(arguments_, prefix_);
     if (const auto warning = link_warning(arguments_, prefix_)) {
       std::cerr << "==drts== WARNING: " << *warning << '\n';
     }
     return flags;
+  }
+
+  Words after_inputs() const {
+    return is_firmware(arguments_) ? firmware_link_flags(arguments_, prefix_, is_cxx(clang_))
+                                   : last_link_flags(arguments_, prefix_);
   }
 
   Words command() const {
@@ -84,13 +93,14 @@ class Driver {
     append_quietly(command, for_compiler());
     append_quietly(command, cache_flags(arguments_, prefix_, compiler_));
     append_quietly(command, for_linker());
-    if (arguments_.links_program()) {
+    if (arguments_.links_program() && !is_firmware(arguments_)) {
       // One-step -std=c11 builds count on this for POSIX. -pthread would refuse precompiled
       // headers.
       append_quietly(command, {"-D_REENTRANT"});
     }
-    llvm::append_range(command, arguments_.for_clang);
-    llvm::append_range(command, last_link_flags(arguments_, prefix_));
+    llvm::append_range(
+        command, is_firmware(arguments_) ? firmware_arguments(arguments_) : arguments_.for_clang);
+    llvm::append_range(command, after_inputs());
     return command;
   }
 
@@ -109,7 +119,7 @@ class Driver {
     }
     arguments_.has_input = true;
     Words flags = for_linker();
-    llvm::append_range(flags, last_link_flags(arguments_, prefix_));
+    llvm::append_range(flags, after_inputs());
     return quote(flags);
   }
 

@@ -85,8 +85,17 @@ void Settings::set(const Option& option, const std::string& value) {
   if (value.empty()) {
     throw UsageError("option '" + std::string(option.name) + "' needs a value after '='");
   }
+  if (option.is_for_firmware) {
+    firmware_option_ = option.name;
+  }
   if (!option.choices.empty()) {
     choices_[option.name] = find_choice(option, value);
+    return;
+  }
+  if (option.is_for_firmware) {
+    // Lists add up.
+    std::string& all = values_[option.name];
+    all = option.value.ends_with("...") && !all.empty() ? all + "," + value : value;
     return;
   }
   // Ignore lists add up, as the sanitizers' do.
@@ -99,6 +108,11 @@ void Settings::set(const Option& option, const std::string& value) {
 std::string_view Settings::choice(std::string_view option) const {
   const auto found = choices_.find(option);
   return found != choices_.end() ? found->second : "";
+}
+
+std::string_view Settings::value(std::string_view option) const {
+  const auto found = values_.find(option);
+  return found != values_.end() ? std::string_view(found->second) : "";
 }
 
 std::string Settings::llvm_version() const {
@@ -117,7 +131,8 @@ std::string describe_options() {
                      std::string(kPurpose) +
                      "\n\nDRTS OPTIONS (the first choice is the default):\n";
   for (const Option& option : kOptions) {
-    const std::string value = option.choices.empty() ? "FILE" : llvm::join(option.choices, "|");
+    const std::string value =
+        option.choices.empty() ? std::string(option.value) : llvm::join(option.choices, "|");
     text += "  " + std::string(option.name) + "=" + value + "\n";
     text += "      " + std::string(option.help) + "\n";
   }

@@ -26,6 +26,10 @@ class Settings {
 
   // Empty if the option was not given.
   std::string_view choice(std::string_view option) const;
+  // The same, for one that takes neither a choice nor a file that the plugin reads.
+  std::string_view value(std::string_view option) const;
+  // One of those given that only firmware takes; empty if there is none.
+  std::string_view firmware_option() const { return firmware_option_; }
   const std::vector<InputFile>& files() const { return files_; }
 
   std::string llvm_version() const;
@@ -40,6 +44,8 @@ class Settings {
   void set(const Option& option, const std::string& value);
 
   std::map<std::string_view, std::string_view> choices_;
+  std::map<std::string_view, std::string> values_;
+  std::string_view firmware_option_;
   std::vector<InputFile> files_;
   bool wants_help_ = false;
 };

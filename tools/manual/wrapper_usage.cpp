@@ -13,7 +13,8 @@ Usage wrapper_usage() {
   usage.exit_status = "clang's, or 2 for a mistake in drts's own options or files.";
   for (const wrapper::Option& option : wrapper::kOptions) {
     const std::string choices = join({option.choices.begin(), option.choices.end()}, "|");
-    usage.parameters.push_back({std::string(option.name), choices.empty() ? "FILE" : choices,
+    usage.parameters.push_back({std::string(option.name),
+                                choices.empty() ? std::string(option.value) : choices,
                                 std::string(option.help) + ".", nullptr});
   }
   usage.parameters.push_back({std::string(wrapper::kHelpOption), "",

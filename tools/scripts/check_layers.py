@@ -12,7 +12,7 @@ from pathlib import Path
 # From the bottom up. A folder may include those before it.
 RUNTIME_LAYERS = [
     "core", "port", "exec", "platform", "port/linux", "output", "sandbox", "host", "background",
-    "realtime", "signals", "io", "observers", "posix", "startup",
+    "realtime", "signals", "io", "observers", "posix", "startup", "firmware",
 ]
 # These may include only so much of that.
 NARROW_LAYERS: dict[str, list[str]] = {
@@ -21,6 +21,7 @@ NARROW_LAYERS: dict[str, list[str]] = {
     "port/linux": ["port", "platform"],
     "output": ["platform"],
     "sandbox": ["platform", "output"],
+    "firmware": ["core"],
 }
 # These run with no operating system, and so take only C++'s own headers.
 PORTABLE_LAYERS = ["core", "port", "exec"]

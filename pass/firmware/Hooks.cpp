@@ -1,0 +1,236 @@
+#include "firmware/Hooks.h"
+
+#include "Firmware.h"
+#include "Library.h"
+#include "Passes.h"
+#include "Sites.h"
+#include "count/CostModel.h"
+#include "firmware/Notes.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InlineAsm.h"
+#include "llvm/IR/InstIterator.h"
+
+using namespace llvm;
+using namespace drts;
+using abi::firmware::Note;
+
+static constexpr StringLiteral LoadHook = "__drts_load";
+static constexpr StringLiteral StoreHook = "__drts_store";
+
+static CallInst *callHook(IRBuilderBase &B, const Twine &Name, Type *Result,
+                          ArrayRef<Value *> Args = {}) {
+  SmallVector<Type *, 2> Params;
+  for (const Value *Arg : Args)
+    Params.push_back(Arg->getType());
+  CallInst *Call =
+      B.CreateCall(B.GetInsertBlock()->getModule()->getOrInsertFunction(
+                       Name.str(), FunctionType::get(Result, Params, false)),
+                   Args);
+  Call->setDoesNotThrow();
+  return Call;
+}
+
+/// One of 64 bits becomes two.
+static void hookAccess(Instruction &Access) {
+  IRBuilder<> B(&Access);
+  const bool IsLoad = isa<LoadInst>(Access);
+  Type *Ty = IsLoad ? Access.getType() : Access.getOperand(0)->getType();
+  const unsigned Bytes = Access.getDataLayout().getTypeStoreSize(Ty);
+  const unsigned PartBytes = std::min(Bytes, 4U);
+  Type *Bits = B.getIntNTy(8 * Bytes);
+  Value *Whole =
+      IsLoad ? nullptr : B.CreateBitOrPointerCast(Access.getOperand(0), Bits);
+  for (unsigned At = 0; At < Bytes; At += PartBytes) {
+    Value *Address = getLoadStorePointerOperand(&Access);
+    if (At != 0)
+      Address = B.CreateConstGEP1_32(B.getInt8Ty(), Address, At);
+    if (IsLoad) {
+      Value *Part = B.CreateZExtOrTrunc(
+          callHook(B, LoadHook + Twine(PartBytes), B.getInt32Ty(), {Address}),
+          Bits);
+      Whole = At == 0 ? Part : B.CreateOr(Whole, B.CreateShl(Part, 32));
+    } else {
+      callHook(B, StoreHook + Twine(PartBytes), B.getVoidTy(),
+               {Address,
+                B.CreateZExtOrTrunc(At == 0 ? Whole : B.CreateLShr(Whole, 32),
+                                    B.getInt32Ty())});
+    }
+  }
+  if (IsLoad)
+    Access.replaceAllUsesWith(B.CreateBitOrPointerCast(Whole, Ty));
+  Access.eraseFromParent();
+}
+
+void drts::removeNeedlessHooks(Module &M) {
+  for (Function &Hook : M) {
+    StringRef Size = Hook.getName();
+    const bool IsLoad = Size.consume_front(LoadHook);
+    unsigned Bytes = 0;
+    if ((!IsLoad && !Size.consume_front(StoreHook)) ||
+        Size.getAsInteger(10, Bytes))
+      continue;
+    for (User *U : make_early_inc_range(Hook.users())) {
+      auto *Call = dyn_cast<CallInst>(U);
+      if (!Call || !isPlainMemory(*Call->getArgOperand(0)))
+        continue;
+      IRBuilder<> B(Call);
+      Type *Ty = B.getIntNTy(8 * Bytes);
+      if (IsLoad)
+        Call->replaceAllUsesWith(B.CreateZExt(
+            B.CreateLoad(Ty, Call->getArgOperand(0), /*isVolatile=*/true),
+            B.getInt32Ty()));
+      else
+        B.CreateStore(B.CreateTrunc(Call->getArgOperand(1), Ty),
+                      Call->getArgOperand(0), /*isVolatile=*/true);
+      Call->eraseFromParent();
+    }
+  }
+}
+
+/// The statements whose label a later branch goes back to.
+static DenseSet<size_t> findLoopHeads(ArrayRef<AsmStatement> Statements) {
+  DenseSet<size_t> Heads;
+  StringMap<size_t> Latest;
+  for (const auto &[Index, S] : enumerate(Statements)) {
+    for (const StringRef Label : S.Labels)
+      Latest[Label] = Index;
+    const StringRef Name = StringRef(S.Mnemonic).split('.').first;
+    if (!Name.starts_with("b") || Name == "bl" || Name == "blx")
+      continue;
+    StringRef Target = S.Operands.split(' ').first;
+    if (!Target.empty() && isDigit(Target.front()) && !Target.consume_back("b"))
+      continue;
+    if (const auto It = Latest.find(Target); It != Latest.end())
+      Heads.insert(It->second);
+  }
+  return Heads;
+}
+
+/// The runtime sleeps in place of `wfi`, and `wfe` may always return at once. A
+/// loop in a naked function polls, as it could otherwise keep the core for
+/// ever. Each entry that is called here keeps every register and flag.
+static std::string rewriteAssembly(StringRef Text, bool IsNaked,
+                                   const Value *Site) {
+  const SmallVector<AsmStatement> Statements = parseAssembly(Text);
+  const DenseSet<size_t> Heads =
+      IsNaked ? findLoopHeads(Statements) : DenseSet<size_t>();
+  const auto Enter = [&](StringRef Entry) {
+    return "push {lr}\n" + getNotedCall("bl", Entry, Note::kPoll, Site) +
+           "\npop {lr}\n";
+  };
+  std::string Result;
+  const char *Copied = Text.begin();
+  for (const auto &[Index, S] : enumerate(Statements)) {
+    const char *Begin = S.Whole.begin() + S.Begin;
+    Result.append(std::exchange(Copied, Begin), Begin);
+    if (Heads.contains(Index))
+      Result += Enter("__drts_loop");
+    const StringRef Name = StringRef(S.Mnemonic).split('.').first;
+    if (Name == "bkpt")
+      Result += Enter("__drts_semihosting");
+    if (Name == "wfi" || Name == "wfe") {
+      Result += Name == "wfi" ? Enter("__drts_wfi") : "nop";
+      Copied += S.Mnemonic.size();
+    }
+  }
+  Result.append(Copied, Text.end());
+  // Without this, the core may take the exception a few instructions later.
+  const auto Has = [&](StringRef Name) {
+    return any_of(Statements,
+                  [&](const AsmStatement &S) { return S.Mnemonic == Name; });
+  };
+  if (!IsNaked && (Has("cpsie") || Has("msr")) && !Has("isb"))
+    Result += "\nisb";
+  return Result;
+}
+
+static void hookAssembly(CallInst &Original, SiteTable &Sites) {
+  const bool IsNaked = Original.getFunction()->hasFnAttribute(Attribute::Naked);
+  const bool LetsIn = !IsNaked && mayLetExceptionIn(Original);
+  const Value *Site = Sites.get(Original);
+  const std::string Old = getAssemblyOf(Original);
+  const std::string New = rewriteAssembly(Old, IsNaked, Site);
+  IRBuilder<> B(&Original);
+  CallInst *Call = &Original;
+  if (const auto *Asm = dyn_cast<InlineAsm>(Call->getCalledOperand())) {
+    Call->setCalledOperand(
+        InlineAsm::get(Asm->getFunctionType(), New, Asm->getConstraintString(),
+                       Asm->hasSideEffects() || LetsIn, Asm->isAlignStack(),
+                       Asm->getDialect()));
+  } else {
+    const SmallVector<Value *, 1> Args(drop_begin(Original.args()));
+    const SmallVector<Type *, 1> Params(Args.size(), B.getInt32Ty());
+    Call = B.CreateCall(
+        InlineAsm::get(FunctionType::get(B.getVoidTy(), Params, false), New,
+                       Args.empty() ? "~{memory}" : "r,~{memory}", true),
+        Args);
+    Call->setDoesNotThrow();
+    Original.eraseFromParent();
+  }
+  if (!LetsIn)
+    return;
+  B.SetInsertPoint(Call->getNextNode());
+  CallInst *Resumed = B.CreateCall(
+      InlineAsm::get(FunctionType::get(B.getVoidTy(), false),
+                     getNotedCall("bl", "__drts_resumed", Note::kResume, Site),
+                     "~{r12},~{lr},~{cc},~{memory}", /*hasSideEffects=*/true));
+  Resumed->setDoesNotThrow();
+  for (CallInst *Each : {Call, Resumed}) {
+    Each->removeFnAttr(Attribute::Memory);
+    Each->addFnAttr(Attribute::get(B.getContext(), LetsInAttribute));
+  }
+}
+
+/// The hook that goes before a call of \p Callee, if any.
+static StringRef getEndingHook(const Function *Callee) {
+  const StringRef Name = Callee ? Callee->getName() : "";
+  if (is_contained({"exit", "_exit", "_Exit", "quick_exit"}, Name))
+    return "__drts_exit";
+  // The last two are what FreeRTOS's and ST's examples call theirs.
+  return is_contained({"abort", "__assert", "__assert_fail", "__assert_func",
+                       "__aeabi_assert", "vAssertCalled", "assert_failed"},
+                      Name)
+             ? "__drts_assertion"
+             : "";
+}
+
+static void hookFunction(Function &F, SiteTable &Sites) {
+  const bool IsMain = F.getName() == "main" || F.getName() == "_Z4mainv";
+  for (Instruction *I :
+       SmallVector<Instruction *>(make_pointer_range(instructions(F)))) {
+    IRBuilder<> B(I);
+    auto *Call = dyn_cast<CallBase>(I);
+    if (mayAccessDevice(*I)) {
+      hookAccess(*I);
+    } else if (!getAssemblyOf(*I).empty()) {
+      hookAssembly(cast<CallInst>(*I), Sites);
+    } else if (auto *Swap = dyn_cast<AtomicCmpXchgInst>(I)) {
+      // An urgent interrupt would make it fail, and the retry would count.
+      Swap->setWeak(false);
+    } else if (IsMain && isa<ReturnInst>(I)) {
+      callHook(B, "__drts_exit", B.getVoidTy());
+    } else if (const StringRef Hook =
+                   getEndingHook(Call ? getCallee(*Call) : nullptr);
+               !Hook.empty()) {
+      callHook(B, Hook, B.getVoidTy());
+    }
+  }
+  if (IsMain && !F.hasFnAttribute(Attribute::Naked)) {
+    IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
+    B.SetCurrentDebugLocation(getLocationNear(*B.GetInsertPoint()));
+    callHook(B, "__drts_main", B.getVoidTy());
+  }
+}
+
+PreservedAnalyses FirmwareHooksPass::run(Module &M, ModuleAnalysisManager &) {
+  constexpr StringLiteral HookedFlag = "drts.hooked";
+  if (!isFirmware(M) || M.getModuleFlag(HookedFlag))
+    return PreservedAnalyses::all();
+  M.addModuleFlag(Module::Max, HookedFlag, 1);
+  SiteTable Sites(M);
+  for (Function *F : SmallVector<Function *>(make_pointer_range(M)))
+    if (!F->isDeclaration() && !replacesLibraryLeaf(*F))
+      hookFunction(*F, Sites);
+  return PreservedAnalyses::none();
+}

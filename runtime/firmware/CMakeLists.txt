@@ -1,0 +1,39 @@
+# The firmware runtime. One object for ARMv7-M with no floating point serves every target. Its
+# sources are compiled as one unit, and all but its entries are then made local.
+set(folder ${DRTS_LIB_DIR}/firmware)
+set(sources builtins.cpp executive.cpp hooks.cpp inputs.cpp registers.cpp steering.cpp)
+list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+list(TRANSFORM sources PREPEND "#include \"" OUTPUT_VARIABLE lines)
+list(JOIN lines "\"\n" lines)
+file(CONFIGURE OUTPUT unit.cpp CONTENT
+  "${lines}\"\nasm(\".eabi_attribute Tag_ABI_VFP_args, 3\");\n")
+
+file(GLOB cxx_headers /usr/include/newlib/c++/*)
+if(NOT cxx_headers)
+  message(FATAL_ERROR "DRTS_BUILD_FIRMWARE needs libstdc++-arm-none-eabi-dev and picolibc-arm-none-eabi")
+endif()
+list(GET cxx_headers -1 cxx_headers)
+set(target --target=thumbv7m-none-eabi -g -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+set(flags ${target} -std=c++20 -Oz -mllvm -inline-threshold=15 -Wall -Wextra -Werror -D__DRTS__ -ffreestanding -fno-exceptions
+  -fno-rtti -fno-unwind-tables -fno-delete-null-pointer-checks
+  -Xclang -mconstructor-aliases
+  -I${PROJECT_SOURCE_DIR}/include -I${PROJECT_SOURCE_DIR}/runtime
+  -isystem${cxx_headers} -isystem${cxx_headers}/arm-none-eabi/thumb/v7-m/nofp
+  -idirafter/usr/lib/picolibc/arm-none-eabi/include)
+# For clang-tidy, as these sources are not in the compilation database.
+list(JOIN flags "\n" lines)
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/firmware_flags.txt CONTENT "${lines}\n")
+
+set(bin ${DRTS_LLVM_19_BIN_DIR})
+add_custom_command(OUTPUT ${folder}/libdrts_firmware.a
+  COMMAND ${bin}/clang++ ${flags} -MD -MF unit.d -MT ${folder}/libdrts_firmware.a -c unit.cpp
+  COMMAND ${bin}/llvm-objcopy --wildcard --keep-global-symbol=__drts_* --keep-global-symbol=drts_*
+    --remove-section=.group --rename-section=.bss.drts_status=.preserve.drts unit.o
+  COMMAND ${bin}/clang ${target} -c ${CMAKE_CURRENT_SOURCE_DIR}/entries.S
+    ${CMAKE_CURRENT_SOURCE_DIR}/picolibc.S
+  COMMAND ${bin}/llvm-ar rcs ${folder}/libdrts_firmware.a unit.o entries.o picolibc.o
+  DEPENDS entries.S picolibc.S ${CMAKE_CURRENT_BINARY_DIR}/unit.cpp
+  DEPFILE unit.d
+  VERBATIM)
+configure_file(settings.S ${folder}/settings.S COPYONLY)
+add_custom_target(drts_firmware_runtime ALL DEPENDS ${folder}/libdrts_firmware.a)

@@ -1,0 +1,191 @@
+// The entries that must keep registers which C++ would not. drts/abi/firmware.h lists them.
+        .syntax unified
+        .thumb
+        .cfi_sections .debug_frame
+        // No floating-point value is passed, so this links with either convention.
+        .eabi_attribute Tag_ABI_VFP_args, 3
+
+        .text
+
+        .macro function name
+        .globl \name
+        .type \name, %function
+        .p2align 1
+\name:  .cfi_startproc
+        .endm
+
+        .macro end name
+        .cfi_endproc
+        .size \name, . - \name
+        .endm
+
+        // Pushes a Saved.
+        .macro save
+        push {r0-r5, r12, lr}
+        .cfi_def_cfa_offset 32
+        .cfi_offset lr, -4
+        .cfi_offset r5, -12
+        .cfi_offset r4, -16
+        .endm
+
+        // Calls hook(r0, saved). A leaf function's stack may not be aligned.
+        .macro call hook
+        mov r4, sp
+        .cfi_def_cfa_register r4
+        mov r1, sp
+        bic r2, r4, #7
+        mov sp, r2
+        bl \hook
+        mov sp, r4
+        .cfi_def_cfa_register sp
+        .endm
+
+        // `slot` is the register's place in a Saved, if it has one.
+        .macro spent name, register, hook, slot
+        function \name
+        save
+        mov r0, \register
+        call \hook
+        .ifb \slot
+        mov \register, r0
+        .else
+        str r0, [sp, #4 * \slot]
+        .endif
+        pop {r0-r5, r12, pc}
+        end \name
+        .endm
+
+        .irp n, 0, 1, 2, 3, 4, 5
+        spent __drts_spent_r\n, r\n, __drts_on_poll, \n
+        .endr
+        .irp n, 6, 7, 8, 9, 10, 11
+        spent __drts_spent_r\n, r\n, __drts_on_poll
+        .endr
+        spent __drts_spent_r12, r12, __drts_on_poll, 6
+        spent __drts_spent_access, r2, __drts_on_access, 2
+
+        // Keeps the flags too, for the middle of the firmware's own assembly.
+        .macro keep_all hook
+        save
+        mrs r5, apsr
+        call \hook
+        msr apsr_nzcvq, r5
+        pop {r0-r5, r12, pc}
+        .endm
+
+        .irp name, loop, wfi, semihosting
+        function __drts_\name
+        keep_all __drts_on_\name
+        end __drts_\name
+        .endr
+
+        .macro subtract_r12
+        push {r0, r1}
+        .cfi_def_cfa_offset 8
+        ldr r0, =__drts_budget
+        ldr r1, [r0]
+        subs r1, r1, r12
+        str r1, [r0]
+        pop {r0, r1}
+        .cfi_def_cfa_offset 0
+        .endm
+
+        function __drts_pay
+        subtract_r12
+        bx lr
+        end __drts_pay
+
+        function __drts_check
+        subtract_r12
+        it pl
+        bxpl lr
+        keep_all __drts_on_check
+        end __drts_check
+
+        // Only a trace needs it, which is bit 0 of the settings.
+        function __drts_resumed
+        ldr r12, =__drts_settings
+        ldr r12, [r12]
+        lsrs r12, r12, #1
+        it cc
+        bxcc lr
+        keep_all __drts_on_resumed
+        end __drts_resumed
+
+        .macro accesses size, suffix
+        function __drts_load\size
+        cmp r0, #0x40000000
+        itt lo
+        ldr\suffix\()lo r0, [r0]
+        bxlo lr
+        movs r1, #\size
+        b __drts_load_slowly
+        end __drts_load\size
+
+        function __drts_store\size
+        cmp r0, #0x40000000
+        itt lo
+        str\suffix\()lo r1, [r0]
+        bxlo lr
+        cmp r0, #0xe0000000
+        bhs 1f
+        // A device's register, unless a replay may lack the device.
+        ldr r2, =__drts_settings
+        ldr r2, [r2]
+        tst r2, #16 | 32
+        itt eq
+        str\suffix\()eq r1, [r0]
+        bxeq lr
+1:      movs r2, #\size
+        b __drts_store_slowly
+        end __drts_store\size
+        .endm
+
+        accesses 1, b
+        accesses 2, h
+        accesses 4
+
+        // Every vector. The handler finds the registers and the stacks as the core left them.
+        function __drts_exception
+        sub sp, #8
+        .cfi_def_cfa_offset 8
+        push {r0-r3, r12, lr}
+        .cfi_def_cfa_offset 32
+        .cfi_offset lr, -12
+        mov r0, lr
+        add r1, sp, #32
+        bl __drts_on_exception
+        cbnz r0, 1f
+        ldr r0, [sp, #20]
+1:      str r0, [sp, #28]
+        pop {r0-r3, r12, lr}
+        add sp, #4
+        pop {pc}
+        end __drts_exception
+
+        function __drts_borrow_privilege
+        svc 0
+        .globl __drts_borrowed_privilege
+__drts_borrowed_privilege:
+        bx lr
+        end __drts_borrow_privilege
+
+        function __drts_try_store
+        cmp r2, #2
+        bhi 2f
+        beq 1f
+        strb r1, [r0]
+        bx lr
+1:      strh r1, [r0]
+        bx lr
+2:      str r1, [r0]
+        .globl __drts_tried_store
+__drts_tried_store:
+        bx lr
+        end __drts_try_store
+
+        // For a debugger's breakpoint. r0 is where the firmware goes on, or 0 if it ends here.
+        function __drts_break
+        bx lr
+        end __drts_break
+        .ltorg

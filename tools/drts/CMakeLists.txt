@@ -63,6 +63,14 @@ set_target_properties(drts_command PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${DRTS_BIN_DIR}
 )
 target_link_libraries(drts_command PRIVATE drts_subcommands)
-add_dependencies(drts_command drts_solver)
+
+# What the command runs in the place of a QEMU command line.
+add_executable(drts_firmware firmware/helper/main.cpp)
+set_target_properties(drts_firmware PROPERTIES
+  OUTPUT_NAME drts-firmware
+  RUNTIME_OUTPUT_DIRECTORY ${DRTS_LIB_DIR}
+)
+target_link_libraries(drts_firmware PRIVATE drts_tool)
+add_dependencies(drts_command drts_firmware drts_solver)
 
 add_subdirectory(worst_case)

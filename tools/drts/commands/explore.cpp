@@ -41,6 +41,11 @@ class Explore : public Command {
     request_.complete();
     const RepeatedInput input;  // Before the launcher, so that Ctrl-C works while it is awaited.
     const Launcher launcher(OnStop::kEndProgram);
+    try {
+      request_.record_firmware(launcher, input.rewind());
+    } catch (const Interrupted& interrupted) {
+      return interrupted.report("interrupted before the search began");
+    }
     return isolated_if_possible([&] { return explore(input, launcher); });
   }
 

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "commands/command.h"
+#include "firmware/command.h"
 #include "launch/program_run.h"
 #include "launch/run_outputs.h"
 #include "launch/runtime_options.h"
@@ -10,6 +11,7 @@
 #include "replay/replay_file.h"
 #include "replay/replayed_command.h"
 #include "support/diagnostics.h"
+#include "support/environment.h"
 #include "support/files.h"
 #include "support/strings.h"
 #include "support/words.h"
@@ -34,6 +36,7 @@ class Replay : public Command {
          [this](const std::string&) { takes_inputs_only_ = true; }},
         {"--from", "TIME", "Under gdb, run up to this virtual time.",
          [this](const std::string& text) { from_ns_ = time_of("from", text); }},
+        number_option("tick", "Under gdb, run firmware up to this tick.", tick_, 1, INT64_MAX),
         {"--to", "TIME", "The same as --until.",
          [this](const std::string& text) { runtime_options_.set("until", text); }},
         {"--gdb", "", "Run it under gdb, up to the fatal preemption or else to the end.",
@@ -64,14 +67,21 @@ class Replay : public Command {
     if (from_ns_ && !uses_gdb_) {
       throw Error("--from needs --gdb: any other replay must run from its start");
     }
+    const bool is_firmware = firmware::is_qemu_command(program_);
+    if (tick_ != 0 && !(uses_gdb_ && is_firmware)) {
+      throw Error("--tick needs --gdb and a QEMU command; for a program, use 'drts tick' in gdb");
+    }
     if (takes_inputs_only_ && std::string_view(file.option) != "replay") {
       throw Error("--inputs-only needs a recording, and " + quote(path_) + " is a schedule");
     }
     const std::string text = with_option(defaults + runtime_options_.text(), file.option, path_);
     const Options options = parse_options(text);
     check_run_outputs(options, program_);
-    if (std::string_view(file.option) == "replay") {
+    if (std::string_view(file.option) == "replay" && !is_firmware) {
       check_replayed_command(program_);
+    }
+    if (uses_gdb_ && is_firmware) {
+      return debug_firmware(text);
     }
     if (uses_gdb_) {
       become_gdb(from_ns_ ? format("drts time %" PRId64 "ns", *from_ns_) : "drts preemption",
@@ -94,6 +104,14 @@ class Replay : public Command {
   }
 
  private:
+  int debug_firmware(const std::string& options) {
+    gdb_arguments_.insert(gdb_arguments_.begin(), tick_ != 0 ? "tick=" + std::to_string(tick_)
+                                                  : from_ns_ ? "ns=" + std::to_string(*from_ns_)
+                                                             : "failure");
+    const ScopedVariable request(firmware::kGdbVariable, shell_text(gdb_arguments_));
+    return Launcher().run(program_, options).status.code();
+  }
+
   void set_gdb_arguments(const std::string& text) {
     std::optional<std::vector<std::string>> words = split_words(text);
     if (!words) {
@@ -119,6 +137,7 @@ class Replay : public Command {
   std::string path_;
   bool takes_inputs_only_ = false;
   std::optional<int64_t> from_ns_;
+  int64_t tick_ = 0;
   bool uses_gdb_ = false;
   std::vector<std::string> gdb_arguments_;
   RuntimeOptions runtime_options_;

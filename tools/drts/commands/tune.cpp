@@ -3,6 +3,8 @@
 #include <cstdio>
 
 #include "commands/command.h"
+#include "firmware/command.h"
+#include "firmware/tuning.h"
 #include "launch/epoch.h"
 #include "launch/launcher.h"
 #include "launch/rebuild.h"
@@ -74,6 +76,9 @@ class Tune : public Command {
   int execute() override {
     check_arguments();
     const TuneFolder folder(output_);
+    if (firmware::is_qemu_command(request_.program)) {
+      return tune_firmware(folder);
+    }
     complete_request(folder);
     const FitOptions options = request_.fit;
     const std::vector<std::string> build = request_.build;
@@ -102,6 +107,21 @@ class Tune : public Command {
   }
 
  private:
+  int tune_firmware(const TuneFolder& folder) const {
+    if (adds_ || !request_.aside.empty()) {
+      throw Error("--add and --aside are not for firmware");
+    }
+    try {
+      return firmware::tune_firmware({request_.build, request_.program, runtime_options_.parse(),
+                                      request_.input, folder.model_path(), folder.prices_path(),
+                                      request_.fit.unit_ns, request_.fit.margin})
+                 ? 0
+                 : kExitNotSchedulable;
+    } catch (const Interrupted& interrupted) {
+      return interrupted.report("interrupted, so nothing is written; build the firmware again");
+    }
+  }
+
   // Leaves the program as the folder's model wants it, or as the command alone builds it.
   static void restore(const std::vector<std::string>& build, const TuneFolder& folder) {
     try {

@@ -1,6 +1,8 @@
 #include "explore/request.h"
 
 #include <filesystem>
+#include "firmware/command.h"
+#include "firmware/first_run.h"
 #include "launch/epoch.h"
 #include "launch/isolation.h"
 #include "launch/run_outputs.h"
@@ -180,6 +182,12 @@ void Request::read_recording(const Options& options) {
   if (std::string_view(read_replay_file(recording_).option) != "replay") {
     throw Error(quote(recording_) + " is a schedule; --replay takes a recording");
   }
+  setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
+  setup.options.emplace_back("inputs_only", "on");
+  // Firmware's may be a log from a board, and its runs check it.
+  if (firmware::is_qemu_command(setup.program)) {
+    return;
+  }
   TraceReader reader(recording_, {.takes_recording = true});
   // Reading it to its end refuses one that is damaged, and warns of one that is cut short.
   bool has_end = false;
@@ -198,8 +206,20 @@ void Request::read_recording(const Options& options) {
     throw Error("--from is past the last input of " + quote(recording_) + ", at " +
                 milliseconds(last_ns));
   }
-  setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
-  setup.options.emplace_back("inputs_only", "on");
+}
+
+void Request::record_firmware(const Launcher& launcher, int input) {
+  const std::string path = output + ".rec";
+  if (recording_.empty() &&
+      firmware::record_first_run(launcher, setup.program, run_options, input, path,
+                                 std::chrono::nanoseconds(timeout_ns))) {
+    recording_ = path;
+    may_isolate_ = false;
+    read_recording({});
+    for (const auto& [name, value] : setup.options) {
+      run_options = with_option(run_options, name, value);
+    }
+  }
 }
 
 void Request::settle_isolation() {

@@ -14,6 +14,9 @@ class Request {
   // Fills in what depends on several options, and reads the model. Throws Error.
   void complete();
 
+  // Then, for firmware with live devices: makes the recording that --replay would have named.
+  void record_firmware(const Launcher& launcher, int input);
+
   // Comes after that, and again if isolation has been given up.
   void settle_isolation();
 

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "drts/format/options.h"
+#include "firmware/command.h"
 #include "support/awake_clock.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -106,7 +107,7 @@ Termination Launcher::run(const std::vector<std::string>& program, const std::st
 Process Launcher::start(const std::vector<std::string>& program, const std::string& options,
                         const Streams& streams, Inheritance inheritance) const {
   inheritance.variables.push_back(std::string(kOptionsVariable) + "=" + options);
-  return {program, streams, inheritance, stop_requests_.original_mask()};
+  return {firmware::through_helper(program), streams, inheritance, stop_requests_.original_mask()};
 }
 
 }  // namespace drts::tool

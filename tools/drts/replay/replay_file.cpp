@@ -5,6 +5,7 @@
 
 #include "drts/format/binary_file.h"
 #include "drts/format/schedule.h"
+#include "firmware/command.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -56,7 +57,7 @@ json::Value member_of(const json::Value& object, std::string_view key) {
 
 ReplayFile read_replay_file(const std::string& path) {
   const std::string start = start_of(path);
-  if (kRecordingFormat.begins(start)) {
+  if (kRecordingFormat.begins(start) || firmware::begins_log(start)) {
     return {"replay"};
   }
   if (const BinaryFormat* other = binary_format_of(start)) {

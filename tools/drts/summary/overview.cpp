@@ -15,10 +15,14 @@ std::string times_of(const Summary& summary) {
   const auto part = [](int64_t ns, const char* what) {
     return ns != 0 ? ", " + milliseconds(ns) + " " + what : "";
   };
-  return milliseconds(summary.virtual_ns) + " virtual (" + milliseconds(summary.busy_ns) +
-         " busy), " + milliseconds(summary.real_ns) + " real (" + milliseconds(summary.cpu_ns) +
-         " of CPU" + part(summary.spin_ns, "spinning") +
-         part(summary.background_ns, "in the background") + ")";
+  const std::string times = milliseconds(summary.virtual_ns) + " virtual (" +
+                            milliseconds(summary.busy_ns) + " busy), " +
+                            milliseconds(summary.real_ns) + " real";
+  // Firmware has no CPU time.
+  return summary.cpu_ns == 0 ? times
+                             : times + " (" + milliseconds(summary.cpu_ns) + " of CPU" +
+                                   part(summary.spin_ns, "spinning") +
+                                   part(summary.background_ns, "in the background") + ")";
 }
 
 std::string lateness_of(const Summary& summary) {

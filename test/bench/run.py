@@ -24,6 +24,7 @@ SECTIONS = [
     *("switch", "cpus", "lock", "decision", "memory", "endurance"),
     *("punctuality", "background", "recording", "flight"),
     *("prices", "tune", "wcei", "calibration", "worst_case", "report_page", "explore"),
+    "firmware",
 ]
 
 

@@ -1,0 +1,10 @@
+cmake_minimum_required(VERSION 3.25)
+project(firmware C CXX ASM)
+
+add_compile_options(-mcpu=cortex-m4 -fno-exceptions)
+add_link_options(-mcpu=cortex-m4 --drts-status=print -Wl,--defsym=__flash=0,--defsym=__flash_size=0x40000)
+link_libraries(semihost)
+foreach(level O0 O2)
+  add_executable(${level} picolibc.cpp)
+endforeach()
+target_compile_options(O2 PRIVATE -O2)

@@ -48,9 +48,10 @@ Value *drts::emitShortPoll(CallInst &Poll, Value *Budget, int32_t Ticks) {
                       "=r,0,", {Budget});
 }
 
-void drts::emitPayment(IRBuilderBase &B, int32_t Ticks, const Value *Site) {
-  emitAssembly(B, B.getVoidTy(),
-               Site ? getNotedCall("bl", "__drts_check", Note::kPoll, Site)
-                    : "bl __drts_pay",
-               "{r12},", {B.getInt32(Ticks)});
+void drts::emitPollInMemory(CallInst &Poll, int32_t Ticks) {
+  IRBuilder<> B(&Poll);
+  emitAssembly(
+      B, B.getVoidTy(),
+      getNotedCall("bl", "__drts_check", Note::kPoll, Poll.getArgOperand(0)),
+      "{r12},", {B.getInt32(Ticks)});
 }

@@ -15,9 +15,7 @@ llvm::Value *emitSpentCall(llvm::IRBuilderBase &B, llvm::CallInst &Poll,
 llvm::Value *emitShortPoll(llvm::CallInst &Poll, llvm::Value *Budget,
                            int32_t Ticks);
 
-/// Has the runtime subtract \p Ticks from the budget in memory, and poll if
-/// there is a \p Site.
-void emitPayment(llvm::IRBuilderBase &B, int32_t Ticks,
-                 const llvm::Value *Site = nullptr);
+/// The same for a budget in memory, where the runtime does it all.
+void emitPollInMemory(llvm::CallInst &Poll, int32_t Ticks);
 
 } // namespace drts

@@ -317,7 +317,7 @@ void Lowering::lowerPoll(CallInst &Poll, BudgetState &State) {
       (State.StaysInMemory || isMarkedRare(Poll))) {
     const auto Ticks = static_cast<int32_t>(std::exchange(State.Pending, 0));
     if (State.StaysInMemory)
-      emitPayment(B, Ticks, Poll.getArgOperand(0));
+      emitPollInMemory(Poll, Ticks);
     else
       State.Register = emitShortPoll(Poll, State.get(B), Ticks);
     Poll.eraseFromParent();
@@ -375,6 +375,8 @@ void Lowering::expand(const PendingPoll &Poll) {
   B.SetCurrentDebugLocation(Call.getDebugLoc());
   Value *Granted = nullptr;
   if (IsFirmware) {
+    // If it came next, the test would be turned round, and need a comparison.
+    Cold->getParent()->moveAfter(&Before->getParent()->back());
     Granted = emitSpentCall(B, Call, Poll.Budget);
     if (!Poll.Placeholder)
       storeBudget(B, Granted);

@@ -1,5 +1,5 @@
 # The firmware runtime. One object for ARMv7-M with no floating point serves every target. Its
-# sources are compiled as one unit, and all but its entries are then made local.
+# sources are compiled as one unit, in which all but its entries are local.
 set(folder ${DRTS_LIB_DIR}/firmware)
 set(sources builtins.cpp executive.cpp hooks.cpp inputs.cpp registers.cpp steering.cpp)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
@@ -14,7 +14,7 @@ if(NOT cxx_headers)
 endif()
 list(GET cxx_headers -1 cxx_headers)
 set(target --target=thumbv7m-none-eabi -g -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
-set(flags ${target} -std=c++20 -Oz -mllvm -inline-threshold=15 -Wall -Wextra -Werror -D__DRTS__ -ffreestanding -fno-exceptions
+set(flags ${target} -std=c++20 -Oz -fomit-frame-pointer -Wall -Wextra -Werror -D__DRTS__ -ffreestanding -fno-exceptions
   -fno-rtti -fno-unwind-tables -fno-delete-null-pointer-checks
   -Xclang -mconstructor-aliases
   -I${PROJECT_SOURCE_DIR}/include -I${PROJECT_SOURCE_DIR}/runtime
@@ -26,9 +26,13 @@ file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/firmware_flags.txt CONTENT "${lines}
 
 set(bin ${DRTS_LLVM_19_BIN_DIR})
 add_custom_command(OUTPUT ${folder}/libdrts_firmware.a
-  COMMAND ${bin}/clang++ ${flags} -MD -MF unit.d -MT ${folder}/libdrts_firmware.a -c unit.cpp
+  COMMAND ${bin}/clang++ ${flags} -MD -MF unit.d -MT ${folder}/libdrts_firmware.a
+    -emit-llvm -Xclang -disable-llvm-passes -c unit.cpp
+  COMMAND ${bin}/opt -passes=internalize -internalize-public-api-list=__drts_*,drts_*,__aeabi_*
+    unit.bc -o unit.bc
+  COMMAND ${bin}/clang ${target} -Oz -c unit.bc
   COMMAND ${bin}/llvm-objcopy --wildcard --keep-global-symbol=__drts_* --keep-global-symbol=drts_*
-    --remove-section=.group --rename-section=.bss.drts_status=.preserve.drts unit.o
+    --rename-section=.bss.drts_status=.preserve.drts unit.o
   COMMAND ${bin}/clang ${target} -c ${CMAKE_CURRENT_SOURCE_DIR}/entries.S
     ${CMAKE_CURRENT_SOURCE_DIR}/picolibc.S
   COMMAND ${bin}/llvm-ar rcs ${folder}/libdrts_firmware.a unit.o entries.o picolibc.o

@@ -1,4 +1,7 @@
-// What the compiler calls, for firmware that has no libc. The build makes these local.
+// What the compiler calls, for firmware that has no libc, and in less flash than libgcc's. The
+// build makes these local.
+#include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -18,5 +21,27 @@ extern "C" {
 }
 [[gnu::alias("__aeabi_memcpy8")]] void __aeabi_memcpy4(volatile uint8_t* to, const uint8_t* from,
                                                        size_t size);
+
+// The runtime divides only what is not negative, and only by rates, which have at
+// most 30 bits. Each step takes as many bits as leave room in the core's own division.
+[[gnu::used]] uint64_t __drts_divide(uint64_t dividend, uint32_t divisor, uint64_t* remainder) {
+  const int room = std::countl_zero(divisor);
+  uint32_t rest = 0;
+  int left = 64;
+  for (int bits = std::countl_zero(dividend | 1); left != 0; bits = std::min(room, left)) {
+    const auto next = static_cast<uint32_t>(dividend >> 1 >> (63 - bits));
+    rest = rest != 0 ? rest << bits | next : next;
+    dividend = dividend << bits | rest / divisor;
+    rest %= divisor;
+    left -= bits;
+  }
+  *remainder = rest;
+  return dividend;
+}
+
+[[gnu::used, gnu::naked]] void __aeabi_ldivmod() {
+  asm("push {r0, r1, r4, lr}\n mov r3, sp\n bl __drts_divide\n pop {r2, r3, r4, pc}");
+}
+[[gnu::alias("__aeabi_ldivmod")]] void __aeabi_uldivmod();
 
 }  // extern "C"

@@ -77,7 +77,6 @@ inline constexpr uint32_t kPendPendSv = 1 << 28;
 // Of kAircr, and of kScr.
 inline constexpr uint32_t kResetRequest = 4;
 inline constexpr uint32_t kSleepOnExit = 2;
-inline constexpr uint32_t kSleepDeep = 4;
 
 #define DRTS_SPECIAL_REGISTER(function, name)    \
   inline uint32_t function() {                   \

@@ -21,82 +21,91 @@
 
         // Pushes a Saved.
         .macro save
-        push {r0-r5, r12, lr}
-        .cfi_def_cfa_offset 32
+        push {r0-r3, r12, lr}
+        .cfi_def_cfa_offset 24
         .cfi_offset lr, -4
-        .cfi_offset r5, -12
-        .cfi_offset r4, -16
         .endm
 
-        // Calls hook(r0, saved). A leaf function's stack may not be aligned.
-        .macro call hook
+        // Calls r12(r0, saved), and keeps the flags. A leaf function's stack may not be aligned.
+        .type call_hook, %function
+call_hook:
+        .cfi_startproc
+        mov r1, sp
+        push {r4, r5, lr}
+        .cfi_def_cfa_offset 12
+        .cfi_offset lr, -4
+        .cfi_offset r5, -8
+        .cfi_offset r4, -12
+        mrs r5, apsr
         mov r4, sp
         .cfi_def_cfa_register r4
-        mov r1, sp
         bic r2, r4, #7
         mov sp, r2
-        bl \hook
+        blx r12
         mov sp, r4
         .cfi_def_cfa_register sp
-        .endm
+        msr apsr_nzcvq, r5
+        pop {r4, r5, pc}
+        end call_hook
+
+        .type call_on_poll, %function
+call_on_poll:
+        ldr r12, =__drts_on_poll
+        b.n call_hook
 
         // `slot` is the register's place in a Saved, if it has one.
-        .macro spent name, register, hook, slot
-        function \name
+        .macro spent register, slot
+        function __drts_spent_\register
         save
         mov r0, \register
-        call \hook
+        bl call_on_poll
         .ifb \slot
         mov \register, r0
         .else
         str r0, [sp, #4 * \slot]
         .endif
-        pop {r0-r5, r12, pc}
-        end \name
+        pop {r0-r3, r12, pc}
+        end __drts_spent_\register
         .endm
 
-        .irp n, 0, 1, 2, 3, 4, 5
-        spent __drts_spent_r\n, r\n, __drts_on_poll, \n
+        .irp n, 0, 1, 2, 3
+        spent r\n, \n
         .endr
-        .irp n, 6, 7, 8, 9, 10, 11
-        spent __drts_spent_r\n, r\n, __drts_on_poll
+        .irp n, 4, 5, 6, 7, 8, 9, 10, 11
+        spent r\n
         .endr
-        spent __drts_spent_r12, r12, __drts_on_poll, 6
-        spent __drts_spent_access, r2, __drts_on_access, 2
+        spent r12, 4
 
-        // Keeps the flags too, for the middle of the firmware's own assembly.
+        function __drts_spent_access
+        save
+        mov r0, r2
+        ldr r12, =__drts_on_access
+        bl call_hook
+        str r0, [sp, #8]
+        pop {r0-r3, r12, pc}
+        end __drts_spent_access
+
         .macro keep_all hook
         save
-        mrs r5, apsr
-        call \hook
-        msr apsr_nzcvq, r5
-        pop {r0-r5, r12, pc}
+        ldr r12, =\hook
+        bl call_hook
+        pop {r0-r3, r12, pc}
         .endm
 
+        // For the middle of the firmware's own assembly.
         .irp name, loop, wfi, semihosting
         function __drts_\name
         keep_all __drts_on_\name
         end __drts_\name
         .endr
 
-        .macro subtract_r12
+        function __drts_check
         push {r0, r1}
-        .cfi_def_cfa_offset 8
         ldr r0, =__drts_budget
         ldr r1, [r0]
         subs r1, r1, r12
         str r1, [r0]
         pop {r0, r1}
-        .cfi_def_cfa_offset 0
-        .endm
-
-        function __drts_pay
-        subtract_r12
-        bx lr
-        end __drts_pay
-
-        function __drts_check
-        subtract_r12
         it pl
         bxpl lr
         keep_all __drts_on_check

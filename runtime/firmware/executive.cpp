@@ -63,7 +63,7 @@ int64_t Runtime::count_ticks() {
   return drts_status.ticks;
 }
 
-[[gnu::noinline]] void Runtime::grant() {
+void Runtime::grant() {
   const int64_t ticks = drts_status.ticks;
   int64_t next = std::min(look_tick_, timer_tick_);
   if (settings.has(Settings::kHasHost)) {
@@ -75,34 +75,51 @@ int64_t Runtime::count_ticks() {
   budget = granted_;
 }
 
-[[gnu::noinline]] int64_t Runtime::now() {
-  if (charged_tick_ != drts_status.ticks) {
-    clock_.charge({drts_status.ticks - std::exchange(charged_tick_, drts_status.ticks)});
-  }
-  return clock_.now().value;
+// A slice has less than 2^32 ticks, which spares the arithmetic its wider cases.
+uint32_t Runtime::slice_ticks() const {
+  return static_cast<uint32_t>(drts_status.ticks) - slice_tick_;
 }
 
-[[gnu::noinline]] void Runtime::start_slice(int64_t at) {
-  clock_ = {{at}, {model_.rate, {model_.b}}};
+[[gnu::always_inline]] inline core::SliceClock Runtime::slice_clock() const {
+  core::SliceClock clock({0}, {model_.rate & INT32_MAX, {slice_b_}});
+  clock.charge({slice_ticks()});
+  return clock;
+}
+
+int64_t Runtime::now() const {
+  return slice_start_ + slice_clock().now().value;
+}
+
+void Runtime::start_slice(int64_t at) {
   slice_start_ = at;
-  slice_tick_ = charged_tick_ = drts_status.ticks;
+  slice_tick_ = static_cast<uint32_t>(drts_status.ticks);
+  slice_b_ = model_.b;
   cycles_per_256_ticks_ = uint32_t{256 * Wcei::kRateUnit} / model_.rate;
 }
 
-[[gnu::noinline]] int64_t Runtime::next_timer() const {
+// No slice begins, so no b is paid.
+void Runtime::skip_to(int64_t time) {
+  start_slice(std::max(now(), time));
+  slice_b_ = 0;
+}
+
+int64_t Runtime::next_timer() const {
   return std::min({systick_.next(), timers_.next(), alarm_});
 }
 
 // The budget is WCEI(time to the timer) - G, so that the poll which spends it is never late. A
 // period of less than 4 G would be left with too little, and keeps three quarters.
-[[gnu::noinline]] void Runtime::plan_timer() {
+void Runtime::plan_timer() {
   const int64_t deadline = next_timer();
   if (deadline == kNever) {
     timer_tick_ = kNever;
     return;
   }
-  const int64_t ticks = std::max<int64_t>(clock_.ticks_until({deadline}).value, 0);
-  timer_tick_ = charged_tick_ + ticks - std::min<int64_t>(model_.poll_bound, ticks / 4);
+  const auto span =
+      static_cast<uint32_t>(std::clamp<int64_t>(deadline - slice_start_, 0, UINT32_MAX));
+  const auto ticks = static_cast<uint32_t>(
+      std::clamp<int64_t>(slice_clock().ticks_until({span}).value, 0, INT32_MAX));
+  timer_tick_ = drts_status.ticks + (ticks - std::min(model_.poll_bound, ticks / 4));
 }
 
 // With a few looks in each period, the real clock misses no wrap even if the core is too slow.
@@ -115,7 +132,7 @@ void Runtime::plan_look() {
   look_tick_ = drts_status.ticks + ticks;
 }
 
-[[gnu::noinline]] void Runtime::raise(uint32_t exception) {
+void Runtime::raise(uint32_t exception) {
   ++drts_status.interrupts;
   add_to_hash(exception);
   interrupts_.raise(exception);
@@ -125,31 +142,23 @@ bool Runtime::keeps_time() const {
   return !settings.has(Settings::kVirtualClock);
 }
 
-// Only in thread mode can every interrupt wake the core.
-bool Runtime::may_doze(bool is_asleep) const {
-  return (running_exception() | read_basepri() | read_faultmask()) == 0 &&
-         (is_asleep || (word_at(kScr) & kSleepDeep) == 0) && !interrupts_.any_is_pending();
-}
-
-[[gnu::noinline]] void Runtime::await(int64_t time) {
+void Runtime::await(int64_t time) {
   while (real_.read() < time) {
-    if (real_.next_wrap() <= time && may_doze(/*is_asleep=*/false)) {
-      const uint32_t primask = mask();
-      real_.doze();
-      unmask(primask);
-    }
   }
 }
 
-void Runtime::await_device(int64_t time) {
+// Sleeps until then, or if it `watches`, until a device wants to interrupt.
+void Runtime::doze_until(int64_t time, bool watches) {
   const bool wakes_for_urgent = next_timer() == kNever;
+  // Only in thread mode can every interrupt wake the core.
+  const bool may_sleep = (running_exception() | read_basepri() | read_faultmask()) == 0;
   has_run_urgent_ = false;
-  while (real_.read() < time && !interrupts_.any_is_latched() &&
+  while (real_.read() < time && !(watches && interrupts_.any_is_latched()) &&
          !(wakes_for_urgent && has_run_urgent_)) {
     // The wrap that is meant for this time may be a few cycles off.
-    if (real_.next_wrap() - real_.lead() / 4 <= time && may_doze(/*is_asleep=*/true)) {
+    if (may_sleep && real_.next_wrap() - real_.lead() / 4 <= time) {
       const uint32_t primask = mask();
-      interrupts_.let_wake(true);
+      interrupts_.let_wake(watches);
       real_.doze();
       interrupts_.let_wake(false);
       unmask(primask);
@@ -158,11 +167,11 @@ void Runtime::await_device(int64_t time) {
 }
 
 // All else is done before the wait for real time, so that the handler follows that closely.
-[[gnu::noinline]] void Runtime::fire_timers(const Caller& caller) {
+void Runtime::fire_timers(const Caller& caller) {
   const int64_t deadline = next_timer();
   const int64_t time = std::max(now(), deadline);
   if (time > settings.until) {
-    clock_ = {{std::max(now(), settings.until)}, {model_.rate, {}}};
+    skip_to(settings.until);
     end(Ending::kUntil);
   }
   start_slice(time);
@@ -186,6 +195,10 @@ void Runtime::await_device(int64_t time) {
       raise(exception);
     }
   }
+  // The time that has been skipped counts towards a device's wait too.
+  if (interrupts_.has_devices()) {
+    look_tick_ = drts_status.ticks;
+  }
   plan_timer();
   grant();
   if (!keeps_time()) {
@@ -203,8 +216,11 @@ void Runtime::await_device(int64_t time) {
   }
 }
 
-[[gnu::noinline]] void Runtime::look(const Caller& caller) {
+void Runtime::look(const Caller& caller) {
   real_.read();
+  if (slice_ticks() > INT32_MAX) {
+    skip_to(0);
+  }
   if (real_.is_taken_over()) {
     adopt_systick();
     plan_timer();
@@ -217,7 +233,8 @@ void Runtime::await_device(int64_t time) {
   }
   // If the core ran ahead and then waited for the timer, a device would have to wait too.
   if (interrupts_.has_devices() && timer_tick_ != kNever && keeps_time()) {
-    await(slice_start_ + ((drts_status.ticks - slice_tick_) * cycles_per_256_ticks_ >> 8));
+    await(slice_start_ +
+          static_cast<int64_t>(uint64_t{slice_ticks()} * cycles_per_256_ticks_ >> 8));
   }
   count_look();
   // A device that has more to say is seen again as soon as its handler polls or returns.
@@ -276,20 +293,19 @@ bool Runtime::sleep_until_device(const Caller& caller, int64_t deadline) {
   const int64_t asleep_at = now();
   uint32_t slept = 0;
   count_look();
+  const bool is_live =
+      interrupts_.has_devices() && !settings.has(Settings::kReplays | Settings::kIsServed);
+  if (deadline != kNever ? keeps_time() : is_live) {
+    doze_until(std::min(deadline - real_.lead(), settings.until), is_live);
+    slept = static_cast<uint32_t>(
+        std::clamp<int64_t>(std::min(real_.last(), deadline) - asleep_at, 0, UINT32_MAX));
+  }
   if (settings.has(Settings::kReplays)) {
     if (!replay_wake(slept)) {
       return false;
     }
   } else {
-    if (!interrupts_.has_devices() || settings.has(Settings::kIsServed)) {
-      return false;
-    }
-    if (keeps_time() || deadline == kNever) {
-      await_device(std::min(deadline - real_.lead(), settings.until));
-      slept = static_cast<uint32_t>(
-          std::clamp<int64_t>(std::min(real_.last(), deadline) - asleep_at, 0, UINT32_MAX));
-    }
-    if (!interrupts_.any_is_latched() && !(deadline == kNever && has_run_urgent_)) {
+    if (!is_live || (!interrupts_.any_is_latched() && !(deadline == kNever && has_run_urgent_))) {
       return false;
     }
     log_mark(kWakeMark);
@@ -314,8 +330,7 @@ void Runtime::sleep(const Caller& caller) {
       plan_look();
       grant();
     } else if (deadline != kNever || settings.until != kNever) {
-      // The slice that pays b begins with the timer.
-      clock_ = {{std::max(now(), std::min(deadline, settings.until))}, {model_.rate, {}}};
+      skip_to(std::min(deadline, settings.until));
       tell(Event::Kind::kWake, caller);
       plan_look();
       fire_timers(caller);

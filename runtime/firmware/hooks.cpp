@@ -8,19 +8,19 @@ namespace {
 
 // What each entry in entries.S has pushed.
 struct Saved {
-  uint32_t r0, r1, r2, r3, r4, r5, r12, lr;
+  uint32_t r0, r1, r2, r3, r12, lr;
 
   Caller caller() const { return {lr, address_of(this + 1)}; }
 };
 
-[[gnu::noinline]] void create() {
+void create() {
   new (&runtime) Runtime();
 }
 
 // Opens a call that starts the runtime, if need be.
 class Call {
  public:
-  [[gnu::noinline]] Call() {
+  Call() {
     borrow_privilege();
     if (!Runtime::exists()) {
       create();
@@ -28,7 +28,7 @@ class Call {
   }
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
-  [[gnu::noinline]] ~Call() {
+  ~Call() {
     if (!runtime.is_outside()) {
       return_privilege();
     }
@@ -54,11 +54,11 @@ int32_t poll(int32_t left, const Saved& saved, uint32_t address, uint32_t size) 
   return left;
 }
 
-[[gnu::noinline]] uint32_t read_slowly(uint32_t address, uint32_t size, Caller caller) {
+uint32_t read_slowly(uint32_t address, uint32_t size, Caller caller) {
   return is_device(address) ? Call()->read(caller, address, size) : load(address, size);
 }
 
-[[gnu::noinline]] void write_slowly(uint32_t address, uint32_t value, uint32_t size, uint32_t pc) {
+void write_slowly(uint32_t address, uint32_t value, uint32_t size, uint32_t pc) {
   if (is_device(address)) {
     Call()->write({pc, address_of(__builtin_dwarf_cfa())}, address, value, size);
   } else {

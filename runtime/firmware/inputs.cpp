@@ -35,8 +35,7 @@ void Runtime::open_log() {
   }
 }
 
-[[gnu::noinline]] void Runtime::log_bytes(const volatile void* bytes, uint32_t size,
-                                          uint32_t more) {
+void Runtime::log_bytes(const volatile void* bytes, uint32_t size, uint32_t more) {
   log_ring.append(bytes, size, more);
   drts_status.log_is_full = log_ring.is_full;
   if (settings.has(Settings::kRecords)) {
@@ -45,7 +44,7 @@ void Runtime::open_log() {
   }
 }
 
-[[gnu::noinline]] void Runtime::log_entry(Entry kind, uint32_t value) {
+void Runtime::log_entry(Entry kind, uint32_t value) {
   if (log_ring.same != 0) {
     const EntryBytes same(Entry::kSame, std::exchange(log_ring.same, 0));
     log_bytes(same.bytes.data(), same.size);
@@ -57,7 +56,7 @@ void Runtime::open_log() {
   }
 }
 
-[[gnu::noinline]] void Runtime::flush_log() {
+void Runtime::flush_log() {
   if (has_live_devices()) {
     log_entry(Entry::kLook, std::exchange(log_ring.looks, 0));
   }

@@ -27,7 +27,7 @@ void Runtime::use_vectors(uint32_t address) {
 }
 
 // Fires the timers that are due, so that the firmware never sees a time that they have missed.
-[[gnu::noinline]] int64_t Runtime::catch_up(const Caller& caller) {
+int64_t Runtime::catch_up(const Caller& caller) {
   begin();
   resume(caller);
   if (drts_status.ticks >= timer_tick_) {

@@ -70,7 +70,10 @@ class Runtime {
   // executive.cpp
   void settle();
   void grant();
-  int64_t now();
+  uint32_t slice_ticks() const;
+  core::SliceClock slice_clock() const;
+  int64_t now() const;
+  void skip_to(int64_t time);
   void start_slice(int64_t at);
   void plan_timer();
   void plan_look();
@@ -80,9 +83,8 @@ class Runtime {
   void look(const Caller& caller);
   void release(const Caller& caller, uint32_t primask);
   bool keeps_time() const;
-  bool may_doze(bool is_asleep) const;
   void await(int64_t time);
-  void await_device(int64_t time);
+  void doze_until(int64_t time, bool watches);
   bool sleep_until_device(const Caller& caller, int64_t deadline);
   uint32_t enter_slowly(ExceptionFrame& frame, uint32_t exc_return, uint32_t exception);
   uint32_t handler_of(uint32_t exception) const;
@@ -129,21 +131,20 @@ class Runtime {
   uint32_t raised_at_ = 0;  // The caller, while the runtime lets exceptions in.
   uint32_t traced_exception_ = 0;
   uint32_t looks_ = 0;
+  uint32_t slice_tick_ = 0;  // The low bits.
+  uint32_t slice_b_ = 0;
   uint32_t cycles_per_256_ticks_ = 0;
 
   // In ticks since the beginning.
   int64_t look_tick_ = 0;
   int64_t timer_tick_ = kNever;
   int64_t stop_tick_ = kNever;
-  int64_t slice_tick_ = 0;
-  int64_t charged_tick_ = 0;
 
   int64_t slice_start_ = 0;
   int64_t alarm_ = kNever;
   Interrupts interrupts_;
   RealClock real_;
   Model model_;
-  core::SliceClock clock_;
   SysTick systick_;
   CycleCounter cycles_;
   PeriodicTimers timers_;

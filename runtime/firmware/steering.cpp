@@ -8,8 +8,7 @@ void print(const char* text) {
   semihost(Semihosting::kPrint, address_of(text));
 }
 
-[[gnu::noinline]] void print(uint32_t number, uint32_t base, uint32_t least_digits,
-                             const char* after) {
+void print(uint32_t number, uint32_t base, uint32_t least_digits, const char* after) {
   std::array<char, 11> digits{};
   char* first = &digits.back();
   for (uint32_t count = 0; number != 0 || count < least_digits; ++count, number /= base) {
@@ -21,8 +20,7 @@ void print(const char* text) {
 
 }  // namespace
 
-[[gnu::noinline]] void Runtime::tell(Event::Kind kind, const Caller& caller, uint32_t a,
-                                     uint32_t b) {
+void Runtime::tell(Event::Kind kind, const Caller& caller, uint32_t a, uint32_t b) {
   if (!settings.has(Settings::kHasHost)) {
     return;
   }
@@ -40,8 +38,7 @@ void print(const char* text) {
   host_.send(&event, sizeof event);
 }
 
-[[gnu::noinline]] Order Runtime::ask(Event::Kind kind, const Caller& caller, uint32_t a,
-                                     uint32_t b) {
+Order Runtime::ask(Event::Kind kind, const Caller& caller, uint32_t a, uint32_t b) {
   tell(kind, caller, a, b);
   Order order;
   host_.receive(&order, sizeof order);
@@ -58,7 +55,7 @@ void print(const char* text) {
 }
 
 // Returns whether the tool holds the context here. It must then be asked again.
-[[gnu::noinline]] bool Runtime::stop(const Caller& caller) {
+bool Runtime::stop(const Caller& caller) {
   if (drts_status.ticks >= break_tick) {
     break_tick = kNever;
     __drts_break(caller.pc);
@@ -84,7 +81,7 @@ void print(const char* text) {
 
 // No code of the runtime's runs when a handler returns. So after an exception every poll enters the
 // runtime, until one is in thread mode.
-[[gnu::noinline]] void Runtime::trace_context(const Caller& caller) {
+void Runtime::trace_context(const Caller& caller) {
   const uint32_t exception = running_exception();
   if (is_in_doubt_ && std::exchange(traced_exception_, exception) != exception) {
     tell(Event::Kind::kResume, caller);

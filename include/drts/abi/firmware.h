@@ -4,7 +4,7 @@
 //                             an exception can be taken.
 //   __drts_spent_rN           A poll whose budget, in rN, is negative. It changes only rN and lr.
 //   __drts_spent_access       The same for r2, with an address in r0 and a size in r1.
-//   __drts_check, __drts_pay  Subtract r12 from the budget in memory. The first also polls.
+//   __drts_check              Subtracts r12 from the budget in memory, and polls.
 //   __drts_loadN, __drts_storeN   A volatile access of N bytes that may be to a device.
 //   __drts_resumed            Follows each statement that may let an exception in.
 //
@@ -38,7 +38,7 @@ enum class Note : uint8_t {
 
 // The input section with all of the runtime's RAM. Start-up code must neither clear nor fill it.
 inline constexpr const char* kRamSection = ".preserve.drts";
-inline constexpr uint32_t kStateBytes = 448;
+inline constexpr uint32_t kStateBytes = 400;
 
 // The numbers of exceptions.
 inline constexpr uint32_t kNmi = 2;

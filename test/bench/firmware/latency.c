@@ -50,6 +50,9 @@ static void measure(volatile uint32_t* worst, int sleeps) {
 }
 
 int main(void) {
+  // A sleeping QEMU skips one deadline too many, so this keeps the next one near.
+  TIMER(2, 0) = 200;
+  TIMER(2, 8) = 0xc2;
   TIMER(1, 8) = UINT32_MAX;
   TIMER(1, 0) = 1;
   start_systick(kCyclesPerMs);

@@ -50,7 +50,8 @@ uint32_t Contexts::handler_for(const fw::Event& event) {
   const std::string name = image_.function_at(event.a & ~1U);
   return create({.name = name.empty() ? "exception-" + std::to_string(event.exception) : name,
                  .exception = event.exception,
-                 .priority = priority});
+                 .priority = priority,
+                 .nvic_priority = static_cast<uint8_t>(event.b & fw::Event::kPriorityMask)});
 }
 
 uint32_t Contexts::thread_at(const fw::Event& event) {

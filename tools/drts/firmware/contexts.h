@@ -17,6 +17,7 @@ struct Context {
   std::string name;
   uint32_t exception = 0;
   uint32_t priority = 1;  // As in a trace: the higher one preempts.
+  uint8_t nvic_priority = 0;
   int64_t ticks = 0;
   int64_t jobs = 0;
   int64_t preemptions = 0;

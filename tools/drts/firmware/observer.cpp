@@ -125,7 +125,9 @@ void Observer::finish() {
     }
     const auto [found, is_new] =
         spots.try_emplace({step.task, step.site, rank}, State{out_.spots.size});
-    if (is_new && out_.spots.add({0, step.task, step.site}) == nullptr) {
+    if (is_new &&
+        out_.spots.add({.count = 0, .gap_after = 0, .task = step.task, .site = step.site}) ==
+            nullptr) {
       out_.is_partial = 1;
       return;
     }

@@ -90,7 +90,10 @@ void Outputs::write_story() {
 void Outputs::on_context(uint32_t id) {
   if (has_started_) {
     const Context& context = contexts_.all()[id];
-    trace_.write(trace::Task{id, context.priority, 0, 0}, context.name);
+    trace::Task task{id, context.priority, 0, 0};
+    task.exception = context.exception != 0 ? context.exception : trace::Task::kThreadMode;
+    task.exception_priority = context.nvic_priority;
+    trace_.write(task, context.name);
   }
 }
 

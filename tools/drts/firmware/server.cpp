@@ -101,7 +101,7 @@ int32_t serve_run(const Subject& subject, wire::Exchange& shared, wire::Observat
 
   Contexts contexts(image);
   std::optional<Observer> observer;
-  if (request.observes != 0) {
+  if (request.observes != 0 && request.sampling.seed == 0) {
     plan.machine.settings.flags |= fw::Settings::kTellsPolls;
     observer.emplace(image, contexts, request.observe_from_ns, observation);
   }

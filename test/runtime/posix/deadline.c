@@ -28,8 +28,11 @@ struct attributes {
   uint64_t later[2];
 };
 
-// As in most programs, it hides any that libc has.
-int sched_setattr(pid_t id, struct attributes* attributes, unsigned flags) {
+// As in most programs, it hides any that libc has. From 2.41, glibc declares the name with its own
+// type.
+int set_attributes(pid_t id, struct attributes* attributes,
+                   unsigned flags) __asm__("sched_setattr");
+int set_attributes(pid_t id, struct attributes* attributes, unsigned flags) {
   return (int)syscall(SYS_sched_setattr, id, attributes, flags);
 }
 
@@ -43,15 +46,15 @@ static struct attributes reservation(int64_t runtime_us, int64_t deadline_us, in
 
 static int reserve(int64_t runtime_us, int64_t deadline_us, int64_t period_us) {
   struct attributes attributes = reservation(runtime_us, deadline_us, period_us);
-  return sched_setattr(0, &attributes, 0);
+  return set_attributes(0, &attributes, 0);
 }
 
 static void become_ordinary(void) {
-  EXPECT_OK(sched_setattr(0, &(struct attributes){.policy = SCHED_OTHER}, 0));
+  EXPECT_OK(set_attributes(0, &(struct attributes){.policy = SCHED_OTHER}, 0));
 }
 
 static void refuses_what_linux_does(void) {
-  EXPECT_ERRNO(sched_setattr(0, NULL, 0), EINVAL);
+  EXPECT_ERRNO(set_attributes(0, NULL, 0), EINVAL);
   EXPECT_ERRNO(reserve(1, 1000, 1000), EINVAL);
   EXPECT_ERRNO(reserve(600, 500, 1000), EINVAL);
   EXPECT_ERRNO(reserve(100, 2000, 1000), EINVAL);
@@ -59,12 +62,12 @@ static void refuses_what_linux_does(void) {
   EXPECT_ERRNO(reserve(10, 50, 5000000), EINVAL);
   EXPECT_ERRNO(reserve(960, 1000, 1000), EBUSY);
   struct attributes attributes = reservation(100, 1000, 1000);
-  EXPECT_ERRNO(sched_setattr(0, &attributes, 1), EINVAL);
-  EXPECT_ERRNO(sched_setattr(-1, &attributes, 0), EINVAL);
+  EXPECT_ERRNO(set_attributes(0, &attributes, 1), EINVAL);
+  EXPECT_ERRNO(set_attributes(-1, &attributes, 0), EINVAL);
   attributes.priority = 1;
-  EXPECT_ERRNO(sched_setattr(0, &attributes, 0), EINVAL);
+  EXPECT_ERRNO(set_attributes(0, &attributes, 0), EINVAL);
   attributes.later[1] = 1;
-  EXPECT_ERRNO(sched_setattr(0, &attributes, 0), E2BIG);
+  EXPECT_ERRNO(set_attributes(0, &attributes, 0), E2BIG);
   EXPECT_EQ(attributes.size, 56);
   EXPECT_ERRNO(sched_setscheduler(0, SCHED_DEADLINE, &(struct sched_param){0}), EINVAL);
   EXPECT_EQ(sched_getscheduler(0), SCHED_OTHER);
@@ -86,7 +89,7 @@ static void reads_back_and_is_not_inherited(void) {
   EXPECT_EQ(attributes.period, DRTS_US(1000));
   EXPECT_EQ(pthread_create(&thread, NULL, expect_ordinary, NULL), EAGAIN);
   attributes.flags = SCHED_FLAG_RESET_ON_FORK;
-  EXPECT_OK(sched_setattr(0, &attributes, 0));
+  EXPECT_OK(set_attributes(0, &attributes, 0));
   EXPECT_OK(pthread_create(&thread, NULL, expect_ordinary, NULL));
   join(thread);
   become_ordinary();

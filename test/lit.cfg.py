@@ -44,9 +44,10 @@ with open("/proc/cpuinfo", encoding="utf-8") as cpuinfo:
 for triple in filter(None, config.cross_targets.split(";")):
     cpu = triple.split("-")[0]
     config.available_features.add(cpu)
+    reserve = "-R 64G " if "64" in cpu else ""
     config.substitutions += [
         (f"%target-{cpu}", f"--target={triple}"),
-        (f"%run-{cpu}", "env" if cpu == "i686" else f"qemu-{cpu} -L /usr/{triple}"),
+        (f"%run-{cpu}", "env" if cpu == "i686" else f"qemu-{cpu} {reserve}-L /usr/{triple}"),
     ]
 
 if config.llvm_22_bin_dir:

@@ -47,8 +47,8 @@ bool read_link(const char* link, Path& target) {
   return readlink(link, target.data(), target.size() - 1) > 0;
 }
 
-// qemu-user and Valgrind name the guest in /proc/self/exe, and forget the thread's link. They place
-// memory the same way every time, and an exec would leave them or fail.
+// qemu-user and Valgrind name the guest in /proc/self/exe, and forget the thread's link. An exec
+// would leave them or fail.
 bool is_emulated(const Path& program) {
   Path host{};
   return read_link("/proc/thread-self/exe", host) && strcmp(host.data(), program.data()) != 0;
@@ -67,6 +67,13 @@ uintptr_t top_of_main_stack() {
   // The program's path is the last thing on the stack, in its last page.
   const auto* path = std::bit_cast<const char*>(getauxval(AT_EXECFN));
   return reinterpret_cast<uintptr_t>(path + strlen(path)) | (getpagesize() - 1);
+}
+
+// Emulators place memory low down, and the same way every time. But newer versions of qemu-user
+// leave a 64-bit guest's to Linux, unless they are told to reserve a range for it.
+bool is_placed_by_emulator() {
+  constexpr uint64_t kHostMappings = uint64_t{1} << 46;
+  return uint64_t{top_of_main_stack()} < kHostMappings;
 }
 
 constinit bool is_placing = false;
@@ -139,7 +146,8 @@ const char* stop_address_randomization(char** argv, char** environment) {
     return "/proc is not mounted";
   }
   if (is_emulated(program)) {
-    return nullptr;
+    return is_placed_by_emulator() ? nullptr
+                                   : "qemu-user places memory at random unless it is given -R 64G";
   }
   if (getauxval(AT_SECURE) != 0) {
     return "the program is set-user-ID or has file capabilities";

@@ -99,6 +99,7 @@ class Build:
             flags.append(f"--target={TRIPLES[self.target]}")
         if self.target not in [HOST, "i686"]:
             emulator = [f"qemu-{self.target}", "-L", f"/usr/{TRIPLES[self.target]}"]
+            emulator += ["-R", "64G"] if "64" in self.target else []
         path = folder / (name or self.name)
         succeed([compiler, *flags, *self.flags.split(), *arguments, "-o", path], folder)
         return Program(path, (*emulator, str(path)))

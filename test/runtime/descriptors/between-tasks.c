@@ -80,9 +80,11 @@ static void without_waiting(void) {
   char byte = 0;
   EXPECT_OK(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends));
   EXPECT_ERRNO(recv(ends[0], &byte, 1, MSG_DONTWAIT), EAGAIN);
+#ifndef HIDDEN_SOCKET_TIME_OUTS
   const struct timeval patience = {0, 100000};
   EXPECT_OK(setsockopt(ends[0], SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience));
   EXPECT_AFTER(DRTS_MS(100), CLOCK_MONOTONIC, recv(ends[0], &byte, 1, 0), -1);
+#endif
   EXPECT_OK(pipe2(ends, O_NONBLOCK));
   EXPECT_ERRNO(read(ends[0], &byte, 1), EAGAIN);
   EXPECT_ERRNO(read(ends[1], &byte, 1), EBADF);

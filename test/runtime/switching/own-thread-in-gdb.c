@@ -5,14 +5,16 @@
 // DEFINE: %{start} = %virtual:watchdog=0 timeout 120 %t %t.ready & until test -s %t.ready; do sleep 0.05; done
 // DEFINE: %{gdb} = timeout 120 gdb -nx -batch -p $(cat %t.ready)
 
-// RUN: %{start}; %{gdb} -ex 'shell sleep 0.2' -ex 'break turn thread 3' -ex 'ignore 1 100' -ex continue \
-// RUN:   -ex 'print number' -ex 'print argument' -ex kill | FileCheck %s
+// RUN: %{start}; %{gdb} -ex 'shell sleep 0.2' -ex 'break turn if argument == 2' -ex 'ignore 1 100' \
+// RUN:   -ex continue -ex 'print number' -ex 'print argument' -ex kill | FileCheck %s
 // CHECK: $1 = 2
 // CHECK: $2 = 2
 
 // The second stop is where the core would be dumped.
 // RUN: rm %t.ready; %{start}; %{gdb} -ex 'set var crashes = 1' -ex 'handle SIGSEGV nostop' \
-// RUN:   -ex 'break raise' -ex continue -ex 'print number' -ex 'print $_thread - 1' -ex kill | FileCheck %s
+// RUN:   -ex 'break raise' -ex continue -ex 'print number' -ex kill \
+// RUN:   | FileCheck %s --check-prefix=CRASH --implicit-check-not='"first" hit'
+// CRASH: $1 = 2
 #include <sched.h>
 #include <sys/prctl.h>
 

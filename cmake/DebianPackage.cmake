@@ -27,6 +27,10 @@ if(DRTS_CROSS_TARGETS)
   list(TRANSFORM DRTS_CROSS_TARGETS PREPEND g++- OUTPUT_VARIABLE cross_compilers)
   list(APPEND suggested ${cross_compilers} qemu-user)
 endif()
+if(DRTS_BUILD_FIRMWARE)
+  list(APPEND suggested gdb-multiarch libstdc++-arm-none-eabi-picolibc picolibc-arm-none-eabi
+    qemu-system-arm)
+endif()
 list(JOIN suggested ", " CPACK_DEBIAN_PACKAGE_SUGGESTS)
 
 include(CPack)

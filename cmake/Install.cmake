@@ -24,5 +24,7 @@ foreach(folder include/drts lib/cmake lib/drts lib/pkgconfig share)
     PATTERN replace-compiler
       PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 endforeach()
-install(FILES README.md DESTINATION share/doc/drts)
-install(DIRECTORY docs DESTINATION share/doc/drts)
+install(FILES CHANGELOG.md README.md DESTINATION share/doc/drts)
+install(DIRECTORY docs DESTINATION share/doc/drts
+  PATTERN ground
+    PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)

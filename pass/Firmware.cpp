@@ -24,22 +24,34 @@ IntegerType *drts::getBudgetType(const Module &M) {
   return IntegerType::get(M.getContext(), IsNarrow ? 32 : 64);
 }
 
+/// The number that \p Address has been made from, if any.
+static const ConstantInt *getFixedAddress(const Value &Address) {
+  const auto *Cast =
+      dyn_cast<ConstantExpr>(getUnderlyingObject(&Address, /*MaxLookup=*/0));
+  return Cast && Cast->getOpcode() == Instruction::IntToPtr
+             ? dyn_cast<ConstantInt>(Cast->getOperand(0))
+             : nullptr;
+}
+
 bool drts::isPlainMemory(const Value &Address) {
   const Value *Object = getUnderlyingObject(&Address, /*MaxLookup=*/0);
   // A linker script may put any other variable on a device's registers.
   if (const auto *Var = dyn_cast<GlobalVariable>(Object))
     return !Var->isDeclaration() && !Var->hasSection();
-  const auto *Cast = dyn_cast<ConstantExpr>(&Address);
-  if (const auto *Fixed = Cast && Cast->getOpcode() == Instruction::IntToPtr
-                              ? dyn_cast<ConstantInt>(Cast->getOperand(0))
-                              : nullptr)
+  if (const ConstantInt *Fixed = getFixedAddress(Address);
+      Fixed && Object == &Address)
     return !abi::firmware::is_device(Fixed->getZExtValue());
   return isa<AllocaInst>(Object);
 }
 
 bool drts::mayAccessDevice(const Instruction &I) {
-  if (!isa<LoadInst, StoreInst>(I) || !I.isVolatile() || I.isAtomic())
+  if (!isa<LoadInst, StoreInst>(I) || I.isAtomic())
     return false;
+  if (!I.isVolatile()) {
+    const ConstantInt *Fixed = getFixedAddress(*getLoadStorePointerOperand(&I));
+    if (!Fixed || !abi::firmware::is_device(Fixed->getZExtValue()))
+      return false;
+  }
   Type *Ty = isa<LoadInst>(I) ? I.getType() : I.getOperand(0)->getType();
   const uint64_t Bits = I.getDataLayout().getTypeSizeInBits(Ty);
   return (Ty->isIntOrPtrTy() || Ty->isFloatingPointTy()) &&

@@ -16,7 +16,8 @@ llvm::IntegerType *getBudgetType(const llvm::Module &M);
 /// budget, as a call does.
 inline constexpr llvm::StringLiteral LetsInAttribute = "drts-lets-in";
 
-/// Whether \p I is a volatile load or store that may be to a device.
+/// Whether \p I is a load or store that may be to a device: it is volatile,
+/// or has a device's address in it.
 bool mayAccessDevice(const llvm::Instruction &I);
 
 /// Whether \p Address is sure to be that of ordinary memory.

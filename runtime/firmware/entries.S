@@ -172,6 +172,35 @@ call_on_poll:
         pop {pc}
         end __drts_exception
 
+        // Calls r1(r0). It stays where it is if that is the main stack, or if a kernel that is
+        // starting has yet to move the main stack away.
+        function __drts_on_main_stack
+        mrs r2, control
+        lsls r3, r2, #30
+        bpl 1f
+        mrs r3, msp
+        mov r12, sp
+        subs r3, r3, r12
+        cmp r3, #256
+        bhs 2f
+1:      bx r1
+2:      push {r4, lr}
+        .cfi_undefined lr
+        bic r2, #2
+        msr control, r2
+        isb
+        mov r4, sp
+        bic r2, r4, #7
+        mov sp, r2
+        blx r1
+        mov sp, r4
+        mrs r2, control
+        orr r2, #2
+        msr control, r2
+        isb
+        pop {r4, pc}
+        end __drts_on_main_stack
+
         function __drts_borrow_privilege
         svc 0
         .globl __drts_borrowed_privilege

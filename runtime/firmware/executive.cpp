@@ -143,7 +143,11 @@ bool Runtime::keeps_time() const {
 }
 
 void Runtime::await(int64_t time) {
-  while (real_.read() < time) {
+  // An emulator takes far longer over a read of the clock than over any other instruction.
+  for (int64_t left = 0; (left = time - real_.read()) > 0;) {
+    for (uint32_t turns = static_cast<uint16_t>(left) / 32; turns != 0; --turns) {
+      asm volatile("");
+    }
   }
 }
 
@@ -250,35 +254,24 @@ void Runtime::look(const Caller& caller) {
   const uint32_t sp = unmask(primask);
   borrow_privilege();
   raised_at_ = 0;
-  settle();
-  if (is_in_doubt_) {
-    trace_context({caller.pc, sp});
-    grant();
-  }
+  resume({caller.pc, sp});
 }
 
 void Runtime::poll(const Caller& caller, uint32_t address, uint32_t size) {
   settle();
-  const bool has_host = settings.has(Settings::kHasHost);
-  if (has_host) {
-    trace_context(caller);
-    if (settings.has(Settings::kTellsPolls)) {
-      tell(Event::Kind::kPoll, caller, address,
-           size | ((read_primask() | read_basepri()) != 0 ? Event::kMasked : 0));
-    }
+  if (settings.has(Settings::kHasHost)) {
+    on_main_stack([&] {
+      trace_context(caller);
+      if (settings.has(Settings::kTellsPolls)) {
+        const bool is_masked = (read_primask() | read_basepri()) != 0;
+        tell(Event::Kind::kPoll, caller, address, size | (is_masked ? Event::kMasked : 0));
+      }
+    });
   }
-  const int64_t& ticks = drts_status.ticks;
   for (bool is_stalled = false;;) {
-    if (has_host && (is_stalled || ticks >= stop_tick_ || ticks >= break_tick)) {
-      is_stalled = stop(caller);
-    }
-    if (ticks >= look_tick_) {
-      look(caller);
-    }
-    if (ticks >= timer_tick_) {
-      fire_timers(caller);
-    } else {
-      grant();
+    on_main_stack([&] { is_stalled = serve(caller, is_stalled); });
+    if (std::exchange(must_break_, false)) {
+      __drts_break(caller.pc);
     }
     if (interrupts_.has_news()) {
       release(caller, mask());
@@ -286,6 +279,24 @@ void Runtime::poll(const Caller& caller, uint32_t address, uint32_t size) {
       return;
     }
   }
+}
+
+// Does what is due at a poll. Returns whether a tool holds the context there.
+bool Runtime::serve(const Caller& caller, bool is_stalled) {
+  const int64_t& ticks = drts_status.ticks;
+  if (settings.has(Settings::kHasHost) &&
+      (is_stalled || ticks >= stop_tick_ || ticks >= break_tick)) {
+    is_stalled = stop(caller);
+  }
+  if (ticks >= look_tick_) {
+    look(caller);
+  }
+  if (ticks >= timer_tick_) {
+    fire_timers(caller);
+  } else {
+    grant();
+  }
+  return is_stalled;
 }
 
 // Returns whether a device has ended the sleep before the timer at `deadline`.
@@ -305,7 +316,8 @@ bool Runtime::sleep_until_device(const Caller& caller, int64_t deadline) {
       return false;
     }
   } else {
-    if (!is_live || (!interrupts_.any_is_latched() && !(deadline == kNever && has_run_urgent_))) {
+    const bool is_woken = interrupts_.any_is_latched() || (deadline == kNever && has_run_urgent_);
+    if (!is_live || !is_woken) {
       return false;
     }
     log_mark(kWakeMark);
@@ -318,30 +330,34 @@ bool Runtime::sleep_until_device(const Caller& caller, int64_t deadline) {
   return true;
 }
 
+void Runtime::sleep_once(const Caller& caller) {
+  tell(Event::Kind::kSleep, caller);
+  const int64_t deadline = next_timer();
+  if (sleep_until_device(caller, deadline)) {
+    plan_look();
+    grant();
+  } else if (deadline != kNever || settings.until != kNever) {
+    skip_to(std::min(deadline, settings.until));
+    tell(Event::Kind::kWake, caller);
+    plan_look();
+    fire_timers(caller);
+  } else if (settings.has(Settings::kReplays)) {
+    end_replay();
+  } else if (settings.has(Settings::kHasHost)) {
+    end(settings.has(Settings::kIsServed) && interrupts_.has_devices() ? Ending::kLogEnds
+                                                                       : Ending::kSleepsForEver);
+  } else {
+    asm volatile("wfi");
+  }
+}
+
 void Runtime::sleep(const Caller& caller) {
   resume(caller);
   do {
     if (interrupts_.any_is_pending()) {
       return;
     }
-    tell(Event::Kind::kSleep, caller);
-    const int64_t deadline = next_timer();
-    if (sleep_until_device(caller, deadline)) {
-      plan_look();
-      grant();
-    } else if (deadline != kNever || settings.until != kNever) {
-      skip_to(std::min(deadline, settings.until));
-      tell(Event::Kind::kWake, caller);
-      plan_look();
-      fire_timers(caller);
-    } else if (settings.has(Settings::kReplays)) {
-      end_replay();
-    } else if (settings.has(Settings::kHasHost)) {
-      end(settings.has(Settings::kIsServed) && interrupts_.has_devices() ? Ending::kLogEnds
-                                                                         : Ending::kSleepsForEver);
-    } else {
-      asm volatile("wfi");
-    }
+    on_main_stack([&] { sleep_once(caller); });
     release(caller, mask());
   } while (sleeps_on_exit_ && running_exception() == 0 && read_primask() == 0);
 }
@@ -349,8 +365,10 @@ void Runtime::sleep(const Caller& caller) {
 void Runtime::resume(const Caller& caller) {
   settle();
   if (is_in_doubt_) {
-    trace_context(caller);
-    grant();
+    on_main_stack([&] {
+      trace_context(caller);
+      grant();
+    });
   }
 }
 

@@ -13,7 +13,7 @@ struct Saved {
   Caller caller() const { return {lr, address_of(this + 1)}; }
 };
 
-void create() {
+[[gnu::noinline]] void create() {
   new (&runtime) Runtime();
 }
 
@@ -154,7 +154,8 @@ void drts_log_drain(drts_log_sink* sink) {
 }
 
 void drts_dma_input(volatile void* buffer, size_t size) {
-  Call()->take_dma(buffer, size);
+  const Call call;
+  on_main_stack([&] { call->take_dma(buffer, size); });
 }
 
 void drts_print_status() {

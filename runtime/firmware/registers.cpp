@@ -27,27 +27,35 @@ void Runtime::use_vectors(uint32_t address) {
 }
 
 // Fires the timers that are due, so that the firmware never sees a time that they have missed.
-int64_t Runtime::catch_up(const Caller& caller) {
+void Runtime::catch_up(const Caller& caller) {
   begin();
   resume(caller);
   if (drts_status.ticks >= timer_tick_) {
-    fire_timers(caller);
+    on_main_stack([&] { fire_timers(caller); });
     release(caller, mask());
   }
-  return now();
 }
 
 uint32_t Runtime::read(const Caller& caller, uint32_t address, uint32_t size) {
   if (is_outside()) {
     return load(address, size);
   }
+  if (has_begun_ && (is_systick(address & ~3U) || is_cycle_counter(address & ~3U))) {
+    catch_up(caller);
+  }
+  uint32_t value = 0;
+  on_main_stack([&] { value = read_now(address, size); });
+  return value;
+}
+
+uint32_t Runtime::read_now(uint32_t address, uint32_t size) {
   if (!is_core_register(address)) {
     return read_device(address, size);
   }
   const uint32_t aligned = address & ~3U;
   uint32_t word = 0;
   if (is_systick(aligned) || is_cycle_counter(aligned)) {
-    const int64_t time = has_begun_ ? catch_up(caller) : 0;
+    const int64_t time = now();
     word = is_systick(aligned) ? systick_.read(aligned, time) : cycles_.read(aligned, time);
     // A loop that waits for a time must take as long in real time.
     if (has_begun_ && keeps_time()) {
@@ -106,6 +114,24 @@ void Runtime::write_nvic(const Caller& caller, uint32_t address, uint32_t value)
   }
 }
 
+void Runtime::write_modelled(const Caller& caller, uint32_t address, uint32_t word) {
+  const int64_t time = now();
+  if (is_systick(address)) {
+    write_systick(address, word);
+  } else if (is_cycle_counter(address)) {
+    if (!cycles_.is_on() && next_timer() == kNever && keeps_time()) {
+      real_.start(time, 0);
+    }
+    cycles_.write(address, word, time);
+  } else if (address == kStir) {
+    write_nvic(caller, kSetPending + word % kMaxVectors / 32 * 4, 1U << word % 32);
+  } else {
+    write_nvic(caller, address, word);
+  }
+  plan_timer();
+  grant();
+}
+
 void Runtime::write(const Caller& caller, uint32_t address, uint32_t value, uint32_t size) {
   if (is_outside()) {
     if (address == kIcsr && (value & kPendPendSv) != 0) {
@@ -122,21 +148,8 @@ void Runtime::write(const Caller& caller, uint32_t address, uint32_t value, uint
   const uint32_t aligned = address & ~3U;
   const uint32_t word = value << 8 * (address & 3);
   if (is_systick(aligned) || is_cycle_counter(aligned) || is_nvic(aligned) || aligned == kStir) {
-    const int64_t time = catch_up(caller);
-    if (is_systick(aligned)) {
-      write_systick(aligned, word);
-    } else if (is_cycle_counter(aligned)) {
-      if (!cycles_.is_on() && next_timer() == kNever && keeps_time()) {
-        real_.start(time, 0);
-      }
-      cycles_.write(aligned, word, time);
-    } else if (aligned == kStir) {
-      write_nvic(caller, kSetPending + word % kMaxVectors / 32 * 4, 1U << word % 32);
-    } else {
-      write_nvic(caller, aligned, word);
-    }
-    plan_timer();
-    grant();
+    catch_up(caller);
+    on_main_stack([&] { write_modelled(caller, aligned, word); });
     release(caller, mask());
     return;
   }

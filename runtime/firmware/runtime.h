@@ -68,6 +68,8 @@ class Runtime {
   class Outside;
 
   // executive.cpp
+  bool serve(const Caller& caller, bool is_stalled);
+  void sleep_once(const Caller& caller);
   void settle();
   void grant();
   uint32_t slice_ticks() const;
@@ -91,7 +93,9 @@ class Runtime {
 
   // registers.cpp
   void use_vectors(uint32_t address);
-  int64_t catch_up(const Caller& caller);
+  void catch_up(const Caller& caller);
+  uint32_t read_now(uint32_t address, uint32_t size);
+  void write_modelled(const Caller& caller, uint32_t address, uint32_t word);
   void write_systick(uint32_t address, uint32_t value);
   void write_nvic(const Caller& caller, uint32_t address, uint32_t value);
   void adopt_systick();
@@ -122,6 +126,7 @@ class Runtime {
   bool is_systick_raised_ = false;
   bool sleeps_on_exit_ = false;
   bool stops_at_switch_ = false;
+  bool must_break_ = false;
   bool has_missed_device_ = false;
   volatile bool has_run_urgent_ = false;
   uint8_t outside_depth_ = 0;
@@ -174,6 +179,14 @@ void __drts_borrowed_privilege();  // The instruction after its `svc`.
 void __drts_try_store(uint32_t address, uint32_t value, uint32_t size);
 void __drts_tried_store();  // Its last instruction.
 void __drts_break(uint32_t pc);
+void __drts_on_main_stack(const void* closure, void (*function)(const void*));
+}
+
+// A task's stack has little to spare, and the main stack is idle meanwhile. No exception may be
+// released in `work`, since another task would then use that stack too.
+template <typename Work>
+void on_main_stack(const Work& work) {
+  __drts_on_main_stack(&work, [](const void* closure) { (*static_cast<const Work*>(closure))(); });
 }
 
 inline uint32_t code_address(void (*function)()) {

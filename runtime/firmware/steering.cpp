@@ -42,7 +42,10 @@ Order Runtime::ask(Event::Kind kind, const Caller& caller, uint32_t a, uint32_t 
   tell(kind, caller, a, b);
   Order order;
   host_.receive(&order, sizeof order);
-  if (order.breaks != 0) {
+  // A debugger could not unwind from the main stack to a task's, so a poll breaks once it is back.
+  if (order.breaks != 0 && kind == Event::Kind::kStop) {
+    must_break_ = true;
+  } else if (order.breaks != 0) {
     __drts_break(caller.pc);
   }
   if (order.ends != 0) {
@@ -58,7 +61,7 @@ Order Runtime::ask(Event::Kind kind, const Caller& caller, uint32_t a, uint32_t 
 bool Runtime::stop(const Caller& caller) {
   if (drts_status.ticks >= break_tick) {
     break_tick = kNever;
-    __drts_break(caller.pc);
+    must_break_ = true;
   }
   const Order order = ask(Event::Kind::kStop, caller, interrupts_.any_is_pending() ? 1 : 0);
   if (order.rate != 0) {

@@ -29,6 +29,8 @@ SAMPLES = {
     "recording": "runtime/Inputs/udp-controller-v*.rec",
     "profile": "tools/Inputs/profile-v*.drts",
     "instructions": "fuzz/Inputs/instructions.bin",
+    "firmware-log": "fuzz/Inputs/board-log.bin",
+    "linker-script": "../docs/examples/firmware/board.ld",
 }
 # More than a path's limit, and for a recording more than the runtime's buffer.
 MAX_BYTES = 8192

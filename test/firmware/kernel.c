@@ -45,7 +45,7 @@
 
 #define ICSR REGISTER(0xe000ed04)
 
-enum { kTasks = 4, kStackWords = 256 };
+enum { kTasks = 4, kStackWords = 128 };
 
 struct Task {
   uint32_t* sp;
@@ -90,6 +90,12 @@ __attribute__((naked)) void PendSV_Handler(void) {
 }
 
 void SVC_Handler(void) {
+  for (int i = 0; i < kTasks; ++i) {
+    if (stacks[i][0] != 0) {
+      print("a stack is full\n");
+      leave_qemu(1);
+    }
+  }
   if (ticks == LAST_TICK) {
     print_number(ticks);
     print(lost_floats == 0 ? " ticks, floats kept, trail " : " ticks, floats lost, trail ");

@@ -37,6 +37,11 @@ alignas(256) std::array<void (*)(), 48> vectors;
 int main() {
   vectors[15] = [] { ++ticks; };
   Registers(0xe000ed08)[0] = reinterpret_cast<uintptr_t>(vectors.data());
+  // A kernel may read it without `volatile`, and must find its own table.
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  if (*reinterpret_cast<void**>(0xe000ed08) != vectors.data()) {
+    return 1;
+  }
   const Registers systick(0xe000e010);
   systick[1] = 9999;
   systick[0] = 7;

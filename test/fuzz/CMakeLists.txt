@@ -4,8 +4,10 @@ set(tool ${PROJECT_SOURCE_DIR}/tools/drts)
 set(runtime ${PROJECT_SOURCE_DIR}/runtime)
 add_executable(parser_fuzzer
   binary_parsers.cpp
+  firmware_parsers.cpp
   main.cpp
   text_parsers.cpp
+  ${PROJECT_SOURCE_DIR}/tools/clang/linker_script.cpp
   ${runtime}/platform/own_descriptor.cpp
   ${runtime}/platform/real_function.cpp
   ${runtime}/platform/sanitizer.cpp
@@ -15,6 +17,7 @@ add_executable(parser_fuzzer
   ${tool}/analysis/origin.cpp
   ${tool}/analysis/timeline_reader.cpp
   ${tool}/export/exporter.cpp
+  ${tool}/firmware/recording.cpp
   ${tool}/profile/profile_file.cpp
   ${tool}/trace/block_index.cpp
   ${tool}/trace/reader.cpp

@@ -34,6 +34,8 @@ constexpr auto kParsers = std::to_array<Parser>({
     {"--parser=recording", fuzz_recording},
     {"--parser=profile", fuzz_profile},
     {"--parser=instructions", fuzz_instructions},
+    {"--parser=firmware-log", fuzz_firmware_log},
+    {"--parser=linker-script", fuzz_linker_script},
 });
 
 const Parser* chosen = nullptr;

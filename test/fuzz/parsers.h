@@ -20,6 +20,9 @@ void fuzz_recording(std::string_view bytes);
 void fuzz_profile(std::string_view bytes);
 void fuzz_instructions(std::string_view bytes);
 
+void fuzz_firmware_log(std::string_view bytes);
+void fuzz_linker_script(std::string_view bytes);
+
 // The path of a file that holds these bytes, until the next call.
 const std::string& file_of(std::string_view bytes);
 

@@ -78,7 +78,7 @@ void for_each_script(List& words, Visit visit) {
       StringRef part = StringRef(word).slice(begin, end);
       const bool is_address =
           part.starts_with("-Ttext") || part.starts_with("-Tdata") || part.starts_with("-Tbss");
-      const bool is_flag = !is_next && !(is_address && !part.ends_with(".ld")) &&
+      const bool is_flag = !is_next && (!is_address || part.ends_with(".ld")) &&
                            (part.consume_front("-T") || part.consume_front("--script"));
       if (is_flag) {
         part.consume_front("=");

@@ -38,14 +38,14 @@ def is_runtime(frame: gdb.Frame) -> bool:
     )
 
 
-class Drts(gdb.Command):
+class Drts(gdb.Command):  # type: ignore[misc]
     """Moves through a replay of firmware."""
 
     def __init__(self) -> None:
         super().__init__("drts", gdb.COMMAND_RUNNING, prefix=True)
 
 
-class Connect(gdb.Command):
+class Connect(gdb.Command):  # type: ignore[misc]
     """drts connect SOCKET: takes control of QEMU, and runs to the first stop."""
 
     def __init__(self) -> None:
@@ -60,7 +60,7 @@ class Connect(gdb.Command):
         run_to_break()
 
 
-class Tick(gdb.Command):
+class Tick(gdb.Command):  # type: ignore[misc]
     """drts tick [N]: runs to the first poll at or after tick N, or shows the tick."""
 
     def __init__(self) -> None:

@@ -17,6 +17,6 @@ int main(void) {
   REGISTER(0x40000000) = 1;
   const uint32_t before = REGISTER(0x40000004);
   const int status = benchmark(2, arguments);
-  printf("%lu\n", (unsigned long)((before - REGISTER(0x40000004)) / 16 * 5));
+  printf("%u\n", (unsigned)((before - REGISTER(0x40000004)) / 16 * 5));
   return status;
 }

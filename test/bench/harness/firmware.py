@@ -55,7 +55,7 @@ def measure(settings: Settings) -> None:
     mean, flash = statistics.geometric_mean(slower), statistics.geometric_mean(larger)
     report.table(
         "Firmware",
-        "A Cortex-M7 at `-Os`, over plain clang. Flash is the code and data of the program's object.",
+        "A Cortex-M7 at `-Os`, over plain clang. Flash is the code in the program's object.",
         ["Program", "Instructions", "Flash"],
         [
             *([name, *map(report.ratio, pair)] for name, *pair in zip(PROGRAMS, slower, larger)),
@@ -84,14 +84,15 @@ def _cost(settings: Settings, name: str, with_drts: bool) -> Cost:
         compiler = ["clang-19", *FLAGS, "-isystem", PICOLIBC / "include"]
         link = [
             *("-nostdlib", "--ld-path=arm-none-eabi-ld", f"-T{PICOLIBC}/lib/picolibc.ld"),
-            *(libraries / "crt0-hosted.o", f"-L{libraries}", "-Wl,--start-group", *link),
-            *("-lc", "-lm", libgcc, "-Wl,--end-group"),
+            *(f"{libraries}/crt0-hosted.o", f"-L{libraries}", "-Wl,--start-group"),
+            *link,
+            *("-lc", "-lm", str(libgcc), "-Wl,--end-group"),
         ]
     run([*compiler, "-Dmain=benchmark", "-c", BENCH / "programs" / f"{name}.c", "-o", code])
     repeats = f'-DREPEATS="{PROGRAMS[name]}"'
     run([*compiler, repeats, BENCH / "firmware" / "counted.c", code, *link, "-o", image])
     checksum, instructions = _run_image(image, 7)
-    return Cost(checksum, int(instructions), _flash_of(code))
+    return Cost(checksum, int(instructions), _flash_of(code, (".text",)))
 
 
 def _run_image(image: Path, shift: int) -> list[str]:
@@ -114,8 +115,7 @@ def _sections(file: Path) -> dict[str, int]:
     return sizes
 
 
-def _flash_of(file: Path) -> int:
-    kinds = (".text", ".rodata", ".data")
+def _flash_of(file: Path, kinds: tuple[str, ...] = (".text", ".rodata", ".data")) -> int:
     return sum(size for name, size in _sections(file).items() if name.startswith(kinds))
 
 

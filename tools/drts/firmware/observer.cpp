@@ -102,6 +102,31 @@ bool Observer::is_shared(const Step& step) const {
   return is_any;
 }
 
+// Those in which at least a quarter of the sites run with interrupts masked, or in PendSV or SVC.
+// A kernel has hundreds of conflicts with itself, and has guarded them in ways that drts cannot
+// see.
+std::set<uint32_t> Observer::find_kernel_files() const {
+  std::vector<std::optional<bool>> is_guarded(out_.sites.size);
+  for (const Step& step : steps_) {
+    const uint32_t exception = contexts_.all()[step.task].exception;
+    is_guarded[step.site] = is_guarded[step.site].value_or(false) || step.is_masked ||
+                            exception == fw::kPendSv || exception == fw::kSvc;
+  }
+  std::map<uint32_t, int> balance;
+  for (size_t site = 0; site < is_guarded.size(); ++site) {
+    if (const std::optional<bool> guarded = is_guarded[site]) {
+      balance[out_.sites.items[site].file] += *guarded ? 3 : -1;
+    }
+  }
+  std::set<uint32_t> files;
+  for (const auto& [file, sum] : balance) {
+    if (sum >= 0) {
+      files.insert(file);
+    }
+  }
+  return files;
+}
+
 // A spot keeps its first events, and in each slice the last one and those numbered by powers of
 // two. With little room left, it keeps only its first.
 void Observer::finish() {
@@ -112,6 +137,7 @@ void Observer::finish() {
     uint32_t count_in_slice = 0;
     wire::Event* latest = nullptr;
   };
+  const std::set<uint32_t> kernel_files = find_kernel_files();
   std::map<uint32_t, std::vector<uint32_t>> addresses;
   std::map<std::tuple<uint32_t, uint32_t, size_t>, State> spots;
   for (const Step& step : steps_) {
@@ -139,8 +165,10 @@ void Observer::finish() {
     }
     // Masking interrupts is the lock that a handler, too, is as good as holding.
     const bool is_locked = step.is_masked || contexts_.all()[step.task].exception != 0;
+    // Two places under one lock are tried later than the rest.
+    const bool is_kernel = kernel_files.contains(out_.sites.items[step.site].file);
     const wire::Event event{Point::at(step.ticks), step.address, step.size, state.number,
-                            is_locked ? 1U : 0U};
+                            (is_locked ? 1U : 0U) | (is_kernel ? 2U : 0U)};
     wire::Event* const place = state.latest != nullptr ? state.latest : out_.events.add(event);
     if (place != nullptr) {
       *place = event;

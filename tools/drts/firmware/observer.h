@@ -1,6 +1,7 @@
 // Finds the accesses to shared memory in a run of firmware, for a search to aim at.
 #pragma once
 
+#include <set>
 #include <unordered_map>
 
 #include "drts/abi/explore.h"
@@ -39,6 +40,7 @@ class Observer : public ContextListener {
   void on_event(const fw::Event& event) override;
   void add(const Step& step);
   bool is_shared(const Step& step) const;
+  std::set<uint32_t> find_kernel_files() const;
   uint32_t add_text(const std::string& text);
 
   const Image& image_;

@@ -250,7 +250,8 @@ class Session {
     }
     outcome_.is_interrupted = caught_signal != 0;
     // A search kills the runs that it no longer needs.
-    if (!has_begun() && !(plan_.machine.is_apart && WIFSIGNALED(wait_status))) {
+    const bool is_cancelled = plan_.machine.is_apart && WIFSIGNALED(wait_status);
+    if (!has_begun() && !is_cancelled) {
       throw Error(
           "QEMU has ended before the firmware reached main; see what the command does by itself");
     }

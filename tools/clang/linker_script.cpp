@@ -31,6 +31,14 @@ std::string without_comments(std::string text) {
   return text;
 }
 
+// A symbol for the start of the data may be set just before their section, and must stay there.
+size_t before_data_symbol(StringRef code, size_t section) {
+  const llvm::Regex start(
+      R"([[:space:];}](_*(s?data|data_(start|begin))_*[[:space:]]*=[[:space:]]*\.[[:space:]]*;[[:space:]]*)$)");
+  Groups groups;
+  return start.match(code.take_front(section), &groups) ? section - groups[1].size() : section;
+}
+
 // As the linker looks for it.
 std::optional<std::string> read_script(const std::string& path, const Words& arguments) {
   Words folders{""};
@@ -90,16 +98,18 @@ std::optional<std::string> script_with_room(const std::string& path, const Words
 
 bool needs_gnu_ld(const std::string& path, const Words& arguments) {
   const std::optional<std::string> script = read_script(path, arguments);
-  return script ? llvm::Regex(R"(ALIGN_WITH_INPUT|\(READONLY\)|INCLUDE[^;{]*picolibc)")
-                      .match(without_comments(*script))
-                : path.starts_with("picolibc");
+  return script
+             ? llvm::Regex(
+                   R"(ALIGN_WITH_INPUT|\(READONLY\)|INCLUDE[^;{]*picolibc|ORIGIN *\(.*MEMORY[[:space:]]*\{)")
+                   .match(without_comments(*script))
+             : path.starts_with("picolibc");
 }
 
 std::optional<std::string> add_ram_section(const std::string& script) {
   const std::string code = without_comments(script);
   // An output section: its name, its address or type, what follows the colon, and its body.
   const llvm::Regex opening(R"(([^[:space:]{};:]+)([^{};:]*):([^{};:]*)$)");
-  const llvm::Regex takes_data(R"([([:space:]]\.data[*)[:space:].])");
+  const llvm::Regex takes_data(R"([([:space:]]\.data(\.?\*|[)[:space:]]))");
   const llvm::Regex region(
       R"(^[[:space:]]*(>[[:space:]]*[[:alnum:]_]+)?[[:space:]]*(AT[[:space:]]*>)?)");
   // What may stand between a section's end and the next one's name.
@@ -134,7 +144,7 @@ std::optional<std::string> add_ram_section(const std::string& script) {
     std::replace_if(
         copy.data() + address_at, copy.data() + address_at + address.size(),
         [](char c) { return c != '\n'; }, ' ');
-    return copy.insert(name_at, section);
+    return copy.insert(before_data_symbol(code, name_at), section);
   }
   return std::nullopt;
 }

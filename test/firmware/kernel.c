@@ -25,7 +25,8 @@
 // RACE: fails, after {{.*}} the program was killed by SIGABRT
 // RACE: first_worker is preempted at kernel.c:{{[0-9]+}} by sampler, over '{{low|high}}'
 // RACE: sampler reads 'high'
-// RUN: %m3-clang -O0 -g --drts-preempt=access -DCHECKS %board %s -o %t.O0.elf
+// RUN: %m3-clang -O0 -g --drts-preempt=access -DCHECKS %board %s -o %t.O0.elf \
+// RUN:   -ffunction-sections -Wl,--gc-sections
 // RUN: %exits 134 drts replay %t.drts -- %m3 %t.O0.elf | FileCheck %s --check-prefix AGAIN
 // AGAIN: was killed by SIGABRT, as before
 // RUN: drts replay --gdb-args='-batch -ex "p low - high"' %t.drts -- %m3 %t.O0.elf 2>&1 \

@@ -67,6 +67,19 @@ bool has_own_libc(const Arguments& arguments) {
          llvm::is_contained(arguments.for_clang, std::string("--sysroot"));
 }
 
+Words linker_choice(bool is_gnu) {
+  if (is_gnu) {
+    return {std::string("--ld-path=") + kGnuLd, "-Wl,--no-enum-size-warning,-z,noexecstack"};
+  }
+  // lld would describe the functions that it drops as being at address 0, where flash may begin.
+  // gdb then takes them for the code that is really there.
+  Words flags;
+  for (const std::string section : {"addr", "frame", "info", "line"}) {
+    flags.push_back("-Wl,-z,dead-reloc-in-nonalloc=.debug_" + section + "=0xffffffff");
+  }
+  return flags;
+}
+
 // Calls `visit` with the word that names each linker script, and where in it the name is.
 template <typename List, typename Visit>
 void for_each_script(List& words, Visit visit) {
@@ -193,8 +206,8 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
       }
     }
   }
-  if (is_for_gnu_ld && !arguments.has({"-fuse-ld", "--ld-path"})) {
-    add({std::string("--ld-path=") + kGnuLd, "-Wl,--no-enum-size-warning,-z,noexecstack"});
+  if (!arguments.has({"-fuse-ld", "--ld-path"})) {
+    add(linker_choice(is_for_gnu_ld));
   }
   if (const fs::path gcc = newest_in(kLibgccVersions); !gcc.empty()) {
     add({"-L" + (gcc / multilib(arguments)).string()});

@@ -86,6 +86,7 @@ class DelayFinder {
       cursor.last_slice = &slice;
       earlier_[slice.cpu].push_back(&slice);
     }
+    add_sections();
     add_late_events();
   }
 
@@ -182,6 +183,55 @@ class DelayFinder {
     task.blocking = std::max(task.blocking, delays.blocking);
     task.suspension = std::max(task.suspension, delays.suspension);
     task.suspensions = std::max(task.suspensions, delays.suspensions);
+  }
+
+  // With other offsets, a job could wait for all of a critical section that it met only the end of,
+  // or never met. That goes for each lock that it shares with a lower task or with another CPU.
+  void add_sections() {
+    std::map<uint64_t, std::map<uint32_t, int64_t>> longest;  // By lock and task.
+    for (const Timeline::Section& section : timeline_.sections) {
+      if (const Cursor& holder = cursors_[section.task]; holder.task != nullptr &&
+                                                         section.start >= holder.counted_from &&
+                                                         section.start < holder.counted_until) {
+        int64_t& length = longest[section.lock][section.task];
+        length = std::max(length, section.length);
+      }
+    }
+    struct Exposure {
+      VirtualTime by_locks;
+      std::map<uint32_t, VirtualTime> by_holder;
+      bool is_remote = false;
+    };
+    std::map<uint32_t, Exposure> exposures;
+    for (const auto& [lock, users] : longest) {
+      for (const uint32_t victim : users | std::views::keys) {
+        Exposure& exposure = exposures[victim];
+        VirtualTime worst;
+        for (const auto& [holder, length] : users) {
+          const bool is_remote =
+              timeline_.has_several_cpus() &&
+              !std::has_single_bit(cursors_[victim].task->cpus | cursors_[holder].task->cpus);
+          if (holder != victim &&
+              (is_remote || cursors_[holder].rank < cursors_[victim].blocked_below())) {
+            const VirtualTime wait = VirtualTime{length} + preemption_;
+            worst = std::max(worst, wait);
+            exposure.by_holder[holder] = std::max(exposure.by_holder[holder], wait);
+            exposure.is_remote |= is_remote;
+          }
+        }
+        exposure.by_locks += worst;
+      }
+    }
+    // A job waits once for each lock, and once for each holder, whichever comes to less.
+    for (const auto& [victim, exposure] : exposures) {
+      VirtualTime by_holders;
+      for (const VirtualTime wait : exposure.by_holder | std::views::values) {
+        by_holders += wait;
+      }
+      TaskSet::Task& task = *cursors_[victim].task;
+      task.blocking = std::max(task.blocking, std::min(exposure.by_locks, by_holders));
+      task.suspensions = std::max<int64_t>(task.suspensions, exposure.is_remote ? 1 : 0);
+    }
   }
 
   // A long library call that delayed one release could delay a release of any task above its

@@ -69,6 +69,14 @@ struct Timeline {
     std::optional<uint32_t> holder;
   };
 
+  // From a lock to its unlock.
+  struct Section {
+    int64_t start = 0;
+    int64_t length = 0;  // The time for which the task ran in it.
+    uint64_t lock = 0;   // Its address.
+    uint32_t task = 0;
+  };
+
   // What a departure of the run's schedule file did. See trace::Departed.
   struct Departed {
     int64_t start = 0;
@@ -192,6 +200,7 @@ struct Timeline {
   std::vector<Sample> samples;
   std::vector<Incident> incidents;
   std::vector<LockWait> lock_waits;
+  std::vector<Section> sections;
   std::vector<Departed> departures;
   Story story;
 };

@@ -60,6 +60,7 @@ class TimelineBuilder {
     int64_t priority = 0;
     CpuSet cpus = kAnyCpu;
     uint32_t phase = 0;
+    int64_t ran = 0;        // In the slices that have ended.
     size_t slice = 0;       // Its last.
     int64_t ready_at = -1;  // When it can run again, if that is known and it does not run.
   };
@@ -250,6 +251,7 @@ class TimelineBuilder {
   void end_slice(Timeline::Slice& slice, const trace::Switch& change) {
     slice.task = advance(change.task, change.ticks, change.stop_ns);
     slice.stop = change.stop_ns;
+    states_[slice.task].ran += slice.stop - slice.start;
     slice.ticks = change.ticks;
     slice.site = site_index(change.user_site());
     slice.reason = change.reason;
@@ -330,7 +332,21 @@ class TimelineBuilder {
   }
 
   void add(const trace::Lock& lock, const std::string& name) {
-    lock_owners_.add(lock, index_of(lock.task), site_index(lock.site), name, timeline_);
+    const uint32_t task = index_of(lock.task);
+    lock_owners_.add(lock, task, site_index(lock.site), name, timeline_);
+    const State& state = states_[task];
+    if (state.slice >= timeline_.slices.size() || lock.virtual_ns < now_) {
+      return;
+    }
+    const int64_t ran = state.ran + (lock.virtual_ns - timeline_.slices[state.slice].start);
+    if (lock.event == trace::LockEvent::kLock) {
+      open_sections_.try_emplace({task, lock.address}, lock.virtual_ns, ran);
+    } else if (lock.event == trace::LockEvent::kUnlock) {
+      if (const auto open = open_sections_.extract({task, lock.address}); !open.empty()) {
+        const auto [start, ran_before] = open.mapped();
+        timeline_.sections.push_back({start, ran - ran_before, lock.address, task});
+      }
+    }
   }
 
   void add(const trace::Departed& departed, const std::string& /*text*/) {
@@ -391,6 +407,8 @@ class TimelineBuilder {
   TraceReader reader_;
   Origin origin_;
   LockOwners lock_owners_;
+  // By task and lock: when it was taken, and for how long the task had run by then.
+  std::map<std::pair<uint32_t, uint64_t>, std::pair<int64_t, int64_t>> open_sections_;
   Timeline timeline_;
   std::map<uint32_t, size_t> open_slices_;  // By CPU.
   // By task: a release that was late on one of several CPUs. Its Switch tells who was in the way.

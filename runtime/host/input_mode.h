@@ -17,7 +17,8 @@ inline constinit bool takes_inputs_only = false;
 
 // The run follows a recording from before version 3, or a schedule of version 1. When those were
 // made, each socket was outside, the instructions of prebuilt code and the list of CPUs were the
-// machine's, and a change to one descriptor could wake the waiters of another.
+// machine's, a change to one descriptor could wake the waiters of another, and no signal handler's
+// errno reached the program.
 inline constinit bool follows_older_rules = false;
 
 // Whether the run keeps or takes the inputs that this version of the format has added.

@@ -5,6 +5,7 @@
 #include "drts/abi/prices.h"
 #include "exec/preemption.h"
 #include "host/ending.h"
+#include "host/input_mode.h"
 #include "host/repeatability.h"
 #include "host/user_line.h"
 #include "io/waiters.h"
@@ -91,8 +92,11 @@ Call::Call(const exec::Entry& poll) : name_("a poll"), is_poll_(true) {
 
 Call::~Call() {
   if (is_scheduled() && (traits_ & kInsideLibc) == 0) [[likely]] {
+    // Linux runs a handler that is due before libc has set errno.
+    const bool was_due = thread_->has_interrupt && !is_poll_;
     exec::finish_call(*thread_);
     if (thread_->has_interrupt) [[unlikely]] {
+      is_over_ = !was_due && !follows_older_rules;
       undo_ = nullptr;
       take_interrupts(false);
     }

@@ -126,7 +126,8 @@ class Call {
   Thread* thread_ = host::running();
   Thread* background_ = host::in_background;
   int& errno_variable_ = errno;
-  int errno_ = errno_variable_;
+  mutable int errno_ = errno_variable_;
+  bool is_over_ = false;  // A signal handler that changes errno now does so for the program.
   bool is_poll_ = false;
   bool counted_ = true;
   mutable Interruption interruption_ = Interruption::kNone;

@@ -22,6 +22,7 @@ void Call::run_in_program(Work work) const {
   exec::resume(thread);
   errno = errno_;
   work();
+  errno_ = is_over_ ? errno : errno_;
   if (running() == nullptr) {
     end_unsupported("drts_background", "from a signal handler");
   }

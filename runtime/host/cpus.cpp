@@ -3,6 +3,9 @@
 namespace drts::host::cpus {
 namespace {
 
+constexpr VirtualTime kPatience{50 * kNsPerMs};
+constexpr VirtualTime kLookInterval{5 * kNsPerMs};
+
 constinit CpuSet in_use = 0;
 constinit uint32_t first = 0;
 
@@ -47,6 +50,10 @@ void pin(Thread& thread, const cpu_set_t& mask) {
   if (!is_auto() || set == kAnyCpu) {
     return;
   }
+  if (in_use == 0) {
+    next_look = scheduler.now();
+    exec::runtime.has_extras = true;
+  }
   // A mask that only keeps a task off some CPU may list hundreds.
   CpuSet rest = set;
   for (int count = 0; count < shown(); ++count) {
@@ -55,13 +62,19 @@ void pin(Thread& thread, const cpu_set_t& mask) {
   use(set & ~rest);
 }
 
-bool add_spare(const Thread& holder, const Thread& waiter) {
+void look_for_starved_task() {
+  const VirtualTime now = scheduler.now();
+  bool is_starved = false;
+  threads.for_each([&](const Thread& thread) {
+    is_starved |=
+        exec::part_of<Wait>(thread).update(thread, now) >= kPatience && thread.cpus == kAnyCpu;
+  });
+  const Thread& holder = thread_of(scheduler.current());
   const CpuSet spare = first_cpus(shown()) & ~in_use;
-  if (!is_auto() || holder.cpus == kAnyCpu || waiter.cpus != kAnyCpu || spare == 0) {
-    return false;
+  next_look = spare != 0 ? now + kLookInterval : VirtualTime::infinite();
+  if (is_starved && spare != 0 && holder.cpus != kAnyCpu && !holder.is_ordinary()) {
+    use(only_cpu(lowest_cpu(spare)));
   }
-  use(only_cpu(lowest_cpu(spare)));
-  return true;
 }
 
 }  // namespace drts::host::cpus

@@ -3,7 +3,8 @@
 
 #include <sched.h>
 
-#include "host/state.h"
+#include "exec/feature.h"
+#include "host/stall.h"
 
 namespace drts::host::cpus {
 
@@ -20,8 +21,20 @@ void start();
 // The program has given the task this mask. An empty one stands for all CPUs.
 void pin(Thread& thread, const cpu_set_t& mask);
 
-// `holder` has kept `waiter` from running for long. If Linux would have run that on a CPU which no
-// task is pinned to yet, and the option allows it, this adds one and returns true.
-bool add_spare(const Thread& holder, const Thread& waiter);
+struct Wait : Stall {};
+
+inline constinit VirtualTime next_look = VirtualTime::infinite();
+void look_for_starved_task();
+
+// Adds a CPU when pinned tasks keep an unpinned one waiting for long. Linux would run that on a CPU
+// which no task is pinned to yet, where it may pin itself, or start a task that the others await.
+struct Spares : exec::Extra {
+  static Ticks next_stop(const exec::Task&) { return scheduler.ticks_until(next_look); }
+  static void on_charge(exec::Task&, const exec::Entry& entry) {
+    if (entry.may_switch && scheduler.ticks_until(next_look) < Ticks{0}) [[unlikely]] {
+      look_for_starved_task();
+    }
+  }
+};
 
 }  // namespace drts::host::cpus

@@ -1,6 +1,5 @@
 #include "observers/starvation.h"
 
-#include "host/cpus.h"
 #include "host/describe.h"
 #include "host/user_line.h"
 #include "observers/intervals.h"
@@ -11,24 +10,9 @@ namespace {
 
 constexpr int64_t kPollBoundsPerCheck = 8192;
 constexpr VirtualTime kPatience{kNsPerSecond};
-constexpr VirtualTime kWaitForSpareCpu{50 * kNsPerMs};
-
-// A timer that would not change who runs is fired late, so the task may not be in the queue yet.
-bool could_run(const Thread& thread, VirtualTime now) {
-  const bool is_elsewhere = scheduler.has_several_cpus() && scheduler.has_cpu(thread);
-  return !is_elsewhere &&
-         (thread.state == core::Task::State::kReady || core::System::wake_up_of(thread) <= now);
-}
 
 bool may_use_cpu_of(const Thread& holder, const Thread& thread) {
   return !scheduler.has_several_cpus() || (thread.cpus & only_cpu(holder.cpu)) != 0;
-}
-
-bool gets_spare_cpu(const Thread& holder, const Thread& thread, VirtualTime now) {
-  const Stall& stall = exec::part_of<Stall>(thread);
-  return stall.since && stall.ticks == thread.stats.ticks &&
-         now - std::max(*stall.since, holder.release) >= kWaitForSpareCpu &&
-         cpus::add_spare(holder, thread);
 }
 
 // Notes who has got on since the last check. Gives the most urgent of those that `holder` starves.
@@ -36,12 +20,8 @@ const Thread* find_starved(const Thread& holder, VirtualTime now) {
   const Thread* starved = nullptr;
   threads.for_each([&](Thread& thread) {
     Stall& stall = exec::part_of<Stall>(thread);
-    if (!could_run(thread, now) || gets_spare_cpu(holder, thread, now)) {
-      stall = {};
-    } else if (!stall.since || stall.ticks != thread.stats.ticks) {
-      stall = {now, thread.stats.ticks};
-    } else if (now - *stall.since >= kPatience && may_use_cpu_of(holder, thread) &&
-               (starved == nullptr || thread.priority > starved->priority)) {
+    if (stall.update(thread, now) >= kPatience && may_use_cpu_of(holder, thread) &&
+        (starved == nullptr || thread.priority > starved->priority)) {
       starved = &thread;
     }
   });

@@ -1,19 +1,13 @@
 // Warns of a task that keeps the CPU in one job while another is ready. One that spins on a lower
-// task's flag works on several CPUs, and on one does so for ever. If the first task is pinned and
-// the second is not, that gets another CPU instead: it may be about to pin itself, or to start the
-// task that is awaited. Nothing else here changes the schedule.
+// task's flag works on several CPUs, and on one does so for ever. None of it changes the schedule.
 #pragma once
 
 #include "exec/feature.h"
-#include "host/state.h"
+#include "host/stall.h"
 
 namespace drts::host::starvation {
 
-struct Stall {
-  std::optional<VirtualTime>
-      since;  // The task has been seen to be ready from then on, at these ticks.
-  Ticks ticks;
-};
+struct Stall : host::Stall {};
 
 // In the run's ticks, so that the report comes at the same poll in every run.
 inline constinit Ticks next_check;

@@ -1,6 +1,7 @@
 // The one place that knows every feature: it lists them, and what they keep for each task.
 #include "background/tasks.h"
 #include "exec/executive.h"
+#include "host/cpus.h"
 #include "host/deadlock.h"
 #include "host/ending.h"
 #include "host/runtime_lock.h"
@@ -53,19 +54,20 @@ using Executive = exec::Executive<
     host::background::Feature, host::signals::Feature, host::outside::Feature, host::Idling,
     // The trace has a switch before the incidents at it, and those before an end.
     host::Tracing, host::Incidents, posix::ExitedThreads, host::Releases, host::family::Feature,
-    host::kernel_priority::Feature, host::TimeLimit, host::starvation::Feature,
+    host::kernel_priority::Feature, host::TimeLimit, host::cpus::Spares, host::starvation::Feature,
     posix::SearchSnapshot, host::steering::Feature, host::watchdog::Feature,
     // An interval starts after all other work, and the log of accesses sees the final budget.
     host::Intervals, host::access_log::Feature, posix::ModelEntries, posix::aside::StandIns,
     posix::SharedMappings, posix::Snapshots, host::StuckTasks, host::SeededRandom, host::Summary>;
 
-#define DRTS_FOR_EACH_PART(each)                                                                 \
-  each(port::Context) each(host::background::State) each(host::kernel_priority::State)           \
-      each(host::signals::State) each(host::cancellation::State) each(host::WaitState)           \
-          each(host::sampling::State) each(host::IntervalState) each(host::TaskIncidents)        \
-              each(host::starvation::Stall) each(host::loop_deadlines::Pace)                     \
-                  each(host::access_log::LastCall) each(posix::FreeCalls) each(posix::Lifecycle) \
-                      each(posix::Scheduling) each(posix::SyncState)
+#define DRTS_FOR_EACH_PART(each)                                                            \
+  each(port::Context) each(host::background::State) each(host::kernel_priority::State)      \
+      each(host::signals::State) each(host::cancellation::State) each(host::WaitState)      \
+          each(host::sampling::State) each(host::IntervalState) each(host::TaskIncidents)   \
+              each(host::starvation::Stall) each(host::cpus::Wait)                          \
+                  each(host::loop_deadlines::Pace) each(host::access_log::LastCall)         \
+                      each(posix::FreeCalls) each(posix::Lifecycle) each(posix::Scheduling) \
+                          each(posix::SyncState)
 
 template <typename Part>
 struct Slot {

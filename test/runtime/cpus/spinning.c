@@ -2,6 +2,7 @@
 // RUN: %cc %s -o %t
 // RUN: %both-clocks --preempted %t before | not grep starvation
 // RUN: %both-clocks --preempted %t after | not grep starvation
+// RUN: %both-clocks --preempted %t polling | not grep 'ready for a second'
 //
 // On the same CPU it spins for ever, as on Linux.
 // RUN: %virtual:until=2s %t same 2>&1 | grep 'starvation .* task-2 has been ready for a second'
@@ -16,7 +17,7 @@ enum { kRounds = 100 };
 
 static atomic_int ball;
 static sem_t go;
-static int waits_for_main;
+static int waits_for_main, polls;
 
 static void* play(void* cpu) {
   const int side = sem_trywait(&go) == 0 ? 0 : 1;
@@ -26,6 +27,9 @@ static void* play(void* cpu) {
   }
   for (int round = 0; round < kRounds; round++) {
     while (ball % 2 != side) {
+      if (polls) {
+        usleep(1);
+      }
     }
     ball++;
   }
@@ -35,7 +39,8 @@ static void* play(void* cpu) {
 int main(int argc, char** argv) {
   EXPECT_EQ(argc, 2);
   // Otherwise the first task keeps main from starting the second, until main gets a spare CPU.
-  waits_for_main = strcmp(argv[1], "after") != 0;
+  polls = strcmp(argv[1], "polling") == 0;
+  waits_for_main = strcmp(argv[1], "after") != 0 && !polls;
   EXPECT_OK(sem_init(&go, 0, 1));
   const pthread_t high = start(80, play, (void*)0);
   const pthread_t low = start(10, play, strcmp(argv[1], "same") != 0 ? (void*)2 : (void*)0);

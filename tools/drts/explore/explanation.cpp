@@ -150,8 +150,8 @@ class Explainer {
       return task + " is switched out" + place +
              (departure.goes_first ? ", and " + full_name(departure.awaited) + " runs next" : "");
     }
-    return task + " is held up for " +
-           milliseconds(std::max<int64_t>(slices[end].start_ns - slice.stop_ns, 0)) + place;
+    const int64_t ns = slices[end].start_ns - slice.stop_ns;
+    return task + " is held up for " + (ns >= kNsPerUs ? milliseconds(ns) : "a moment") + place;
   }
 
   std::string tell(const Step& step, bool is_ahead) const {

@@ -8,13 +8,11 @@ namespace drts::tool {
 void Configuration::add(const Record& record) {
   if (const auto* setup = std::get_if<trace::Setup>(&record.body)) {
     settings_["seed"].insert(std::to_string(setup->seed));
-    if (setup->cpu_count() > 1) {
+    if (setup->cpus != 0 && setup->cpu_count() != 0) {
       settings_["option cpus"].insert(std::to_string(setup->cpu_count()));
     }
     settings_["model, quantum"].insert(std::to_string(setup->quantum_ns) + " ns");
     settings_["model, tolerance"].insert(std::to_string(setup->tolerance_ns) + " ns");
-  } else if (const auto* cpus = std::get_if<trace::Cpus>(&record.body)) {
-    settings_["virtual CPUs"] = {std::to_string(std::popcount(cpus->cpus))};
   } else if (const auto* function = std::get_if<trace::Function>(&record.body)) {
     const FunctionScope scope(record.text);
     const std::string name = "model" + (scope.task != "*" ? ", task " + scope.task : "") +

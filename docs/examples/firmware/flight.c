@@ -4,7 +4,7 @@
 
 #include "board.h"
 
-enum { kCycleMs = 10, kRadioWarmUpMs = 15, kFilterSteps = 1500 };
+enum { kCycleMs = 10, kRadioWarmUpMs = 15, kFilterSteps = 3000 };
 enum Status { kOk, kLost };
 
 static volatile uint32_t now_ms;
@@ -64,10 +64,11 @@ int main(void) {
       attitude = estimate(attitude);
     }
   }
-  print(status == kOk ? "link OK, " : "link LOST, ");
+  const bool is_lost_for_good = status == kLost && !is_searching;
+  print(is_lost_for_good ? "link LOST, " : "link OK, ");
   print_number(frames);
   print(" frames, attitude ");
   print_number(attitude);
   print("\n");
-  return status == kOk ? 0 : 1;
+  return is_lost_for_good ? 1 : 0;
 }

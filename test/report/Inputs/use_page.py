@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 from browser import Page, open_page
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.keys import Keys
 
 UNITS = {"ns": 1, "µs": 1e3, "ms": 1e6, "s": 1e9}
@@ -150,7 +151,7 @@ def point(page: Page) -> None:
     before, width = page.view(), span()
     page.drag((x, y + 60), (x - 50, y + 60))
     assert abs(span() - width) < 1 and page.view()[0] > before[0]
-    page.actions().scroll(x, y + 60, 0, -200, 0, "viewport").perform()
+    page.actions().scroll_from_origin(ScrollOrigin.from_viewport(x, y + 60), 0, -200).perform()
     page.driver.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0], 200))")
     assert span() < width
 

@@ -40,4 +40,7 @@ add_custom_command(OUTPUT ${folder}/libdrts_firmware.a
   DEPFILE unit.d
   VERBATIM)
 configure_file(settings.S ${folder}/settings.S COPYONLY)
+foreach(header drts.h drts.hpp firmware.h)
+  configure_file(${PROJECT_SOURCE_DIR}/include/drts/${header} ${folder}/include/drts/${header} COPYONLY)
+endforeach()
 add_custom_target(drts_firmware_runtime ALL DEPENDS ${folder}/libdrts_firmware.a)

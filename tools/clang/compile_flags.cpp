@@ -34,7 +34,10 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
       add({"-Xclang", std::string("-fsanitize-coverage-") + feature});
     }
   }
-  add({"-D__DRTS__=1", "-idirafter", prefix / "include"});
+  const bool for_firmware = is_firmware(arguments);
+  // In a prefix such as /usr, include/ also has the host's headers, which firmware must not see.
+  add({"-D__DRTS__=1", "-idirafter",
+       prefix / (for_firmware ? "lib/drts/firmware/include" : "include")});
   // No pass has this name. It asks for no remark, and yet makes clang keep source lines without -g.
   add({"-Rpass=drts-source-lines"});
   if (arguments.is_shared()) {
@@ -44,7 +47,6 @@ Words compile_flags(const Arguments& arguments, const std::filesystem::path& pre
   }
   // The same arithmetic on every CPU.
   add({"-ffp-contract=off"});
-  const bool for_firmware = is_firmware(arguments);
   const Words for_target =
       for_firmware ? firmware_compile_flags(arguments) : Words{"-fsigned-char"};
   flags.insert(flags.end(), for_target.begin(), for_target.end());

@@ -20,6 +20,8 @@
 // RUN: %{trace} long-last && %{fails}=MISSED && grep -q '"deadline_misses": 1' %t.json
 // RUN: %{trace} endless-last && %{fails}=MISSED && grep -q '"deadline_misses": 1' %t.json
 // MISSED: other missed rr 10 5.000 ms
+// MISSED: 'other' missed 1 deadline in virtual time
+// MISSED: Not schedulable: 1 of 2 tasks with a deadline missed it.
 //
 // RUN: %{trace} endless-first && %{fails}=FIRST
 // FIRST: other may miss rr 10
@@ -44,6 +46,12 @@
 // RUN: env DRTS_OPTIONS=rate=1000:spin=0:trace=%t.trace %t too-fast && %{fails}=REAL
 // RUN: %exits 1 drts analyze %t.trace --rate 999 | FileCheck %s --check-prefix=REAL
 // REAL: 'main' missed {{[0-9]+}} deadlines in real time
+//
+// Each job is late in virtual time, so the machine is not to blame if it is late in real time too.
+// RUN: env DRTS_OPTIONS=rate=1000:trace=%t.trace %t too-long
+// RUN: %{fails}=BOTH --implicit-check-not='in real time'
+// BOTH: 'main' missed {{[0-9]+}} deadlines in virtual time
+//
 // RUN: env DRTS_OPTIONS=rate=1000:clock=virtual:trace=%t.trace %t too-fast && drts analyze %t.trace
 // RUN: drts profile --clock virtual --runs 1 -o %t.profile -- %t too-fast
 // RUN: %exits 1 drts analyze %t.trace --profile %t.profile | grep "In the profile, 'main' took"
@@ -123,8 +131,8 @@ static void* joiner(void* unused) {
 
 int main(int argc, char** argv) {
   way = argc > 1 ? argv[1] : "";
-  if (is("too-fast")) {
-    drts_set_period(DRTS_US(20), 0, 0);
+  if (is("too-fast") || is("too-long")) {
+    drts_set_period(DRTS_US(is("too-fast") ? 20 : 5), 0, 0);
     for (int job = 0; job < 10; job++) {
       work(10000000);
       drts_wait_next_period();

@@ -208,12 +208,14 @@ void Findings::judge_run_of(size_t index, const Timeline& timeline, const Observ
     faults.push_back(fault);
   };
   // Another model can mend a miss in virtual time, but does not make the machine faster.
-  if (seen.real_misses > (same_model ? 0 : seen.misses)) {
-    fail(Verdict::kMissed, name + " missed " + count_of(seen.real_misses, "deadline") +
-                               " in real time" +
-                               (seen.real_misses > seen.misses
-                                    ? ": the machine was busy, or is slower than the model says."
-                                    : "."));
+  if (same_model && seen.misses != 0) {
+    fail(Verdict::kMissed, name + " missed " + count_of(seen.misses, "deadline") +
+                               " in virtual time, as it will on any machine under this model.");
+  }
+  if (const int64_t excess = seen.real_misses - seen.misses; excess > 0) {
+    fail(Verdict::kMissed,
+         name + " missed " + count_of(excess, seen.misses != 0 ? "more deadline" : "deadline") +
+             " in real time: the machine was busy, or is slower than the model says.");
   }
   if (const int64_t wait = same_model ? 0 : longest_late_wait(traced);
       VirtualTime{wait} > set.tasks[index].deadline) {

@@ -134,10 +134,12 @@ std::string run_line(const Findings::Run& run) {
 std::string conclusion(const Findings& findings) {
   int64_t judged = 0;
   int64_t failed = 0;
+  int64_t missed = 0;
   for (size_t i = 0; i < findings.tasks.size(); ++i) {
     if (!findings.set.tasks[i].deadline.is_infinite()) {
       ++judged;
       failed += findings.tasks[i].verdict != Verdict::kSchedulable ? 1 : 0;
+      missed += findings.tasks[i].verdict == Verdict::kMissed ? 1 : 0;
     }
   }
   if (findings.all_schedulable()) {
@@ -153,8 +155,12 @@ std::string conclusion(const Findings& findings) {
     return "Not schedulable, for the reason" + std::string(findings.faults.size() > 1 ? "s" : "") +
            " above.\n";
   }
-  return "Not schedulable: " + std::to_string(failed) + " of " + count_of(judged, "task") +
-         " with a deadline can miss it.\n";
+  const std::string of_all = " of " + count_of(judged, "task") + " with a deadline ";
+  if (missed == 0) {
+    return "Not schedulable: " + std::to_string(failed) + of_all + "can miss it.\n";
+  }
+  return "Not schedulable: " + std::to_string(missed) + of_all + "missed it" +
+         (failed > missed ? ", and " + std::to_string(failed - missed) + " more can" : "") + ".\n";
 }
 
 }  // namespace

@@ -26,6 +26,11 @@ def is_near(shown: float, exact: float) -> bool:
     return abs(shown - exact) <= max(exact / 1000, 1000)
 
 
+def is_rounded_up(shown: str, ns: int) -> bool:
+    """As `drts analyze` prints it."""
+    return round(sum(times_in(shown))) == (ns if ns < 10_000 else -(-ns // 1000) * 1000)
+
+
 def show(label: str, lines: list[str]) -> None:
     print(f"{label}: {' | '.join(lines)}")
 
@@ -81,8 +86,8 @@ def agree(page: Page, findings_path: str, *series: str) -> None:
     for task in findings["tasks"]:
         _, verdict, _, _, _, _, _, misses, worst, bound, _ = rows[task["name"]]
         assert (verdict, int(misses)) == (task["verdict"], task["deadline_misses"]), task
-        assert is_near(sum(times_in(worst)), task["worst_seen_ns"]), (worst, task)
-        assert is_near(sum(times_in(bound)), task["response_ns"] or 0), (bound, task)
+        assert is_rounded_up(worst, task["worst_seen_ns"]), (worst, task)
+        assert is_rounded_up(bound, task["response_ns"] or 0), (bound, task)
     assert page.lines("#remarks") == findings["faults"] + findings["notes"]
     read(page, *series)
 

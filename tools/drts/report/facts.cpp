@@ -61,11 +61,16 @@ Json tasks_json(const Timeline& timeline) {
 void add_findings(const Timeline& timeline, const Profile* profile, Json& facts) {
   try {
     const Findings findings = judge_run(timeline, timeline.functions, profile).findings;
-    for (const auto& [bound, verdict, seen, real_share] : findings.tasks) {
+    for (size_t i = 0; i < findings.tasks.size(); ++i) {
+      const auto& [bound, verdict, seen, real_share] = findings.tasks[i];
       Json& task = facts["tasks"][seen.value_or(Observation{}).task];
       task["verdict"] = name_of(kVerdictNames, verdict);
       if (!bound.response.is_infinite()) {
         task["bound"] = bound.response.value;
+      }
+      if (const TaskSet::Task& judged = findings.set.tasks[i]; judged.is_periodic()) {
+        task["judgedPeriod"] = judged.period.value;
+        task["hasJitter"] = judged.jitter.value != 0;
       }
     }
     facts["faults"] = findings.faults;

@@ -31,9 +31,8 @@ class Histogram {
       tabIndex: 0,
       ariaLabel: `Response times of ${task.name}. Press n and p to step.`
     });
-    const facts = ` ${countOf(jobs.length, 'job')}` +
-        [['mean', sum / jobs.length], ['worst', worst], ...far]
-            .map(([name, time]) => `, ${name} ${duration(time)}`).join('');
+    const facts = ` ${countOf(jobs.length, 'job')}, mean ${duration(sum / jobs.length)}` +
+        [['worst', worst], ...far].map(([name, time]) => `, ${name} ${durationUp(time)}`).join('');
     byId('histograms').append(
         element('div', {}, element('h3', {}, task.name, element('span', {}, facts)), canvas));
     this.plot = new Plot(canvas, {height: HISTOGRAM_BOTTOM + AXIS_HEIGHT, left: 6, extent},
@@ -63,7 +62,7 @@ class Histogram {
       plot.use(colour);
       plot.line([[x, HISTOGRAM_TOP - 2], [x, HISTOGRAM_BOTTOM]], 1, [3, 2]);
       edge = Math.min(edge, Math.max(x + 16, plot.left + 110));
-      edge -= plot.text(`${name} ${duration(time)}`, edge, 7, {colour, align: 'right'}) + 12;
+      edge -= plot.text(`${name} ${durationUp(time)}`, edge, 7, {colour, align: 'right'}) + 12;
     }
   }
 

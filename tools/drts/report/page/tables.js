@@ -67,7 +67,7 @@ function fillTotals(run) {
 }
 
 function fillTasks(run, {stepper, jobsOf}) {
-  const time = ns => ns > 0 && isFinite(ns) ? duration(ns) : '–';
+  const time = ns => ns > 0 && isFinite(ns) ? durationUp(ns) : '–';
   const looks = {'schedulable': 'good', 'may miss': 'bad', 'missed': 'bad'};
   const rows = chiefTasks(run.tasks, MOST_TASK_ROWS).map(task => {
     const {jobs, worstJob, verdict} = task;
@@ -76,7 +76,7 @@ function fillTasks(run, {stepper, jobsOf}) {
       task.name,
       element('span', {className: looks[verdict] ?? ''}, verdict ?? '–'),
       priorityOf(task) + (run.cpus.length > 1 ? `, ${task.moves ? 'moves' : task.cpu.name}` : ''),
-      time(task.period),
+      (task.hasJitter ? 'about ' : '') + time(task.judgedPeriod ?? task.period),
       percent(task.busy, run.duration),
       count(jobs.length),
       count(task.preemptions),

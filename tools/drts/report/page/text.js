@@ -60,6 +60,13 @@ function duration(ns) {
   return rounded(ns / size, 4) + name;
 }
 
+// Rounded as drts analyze does it: up to a microsecond, so that a bound remains one.
+function durationUp(ns) {
+  const shown = ns < 1e4 ? ns : Math.ceil(ns / 1e3) * 1e3;
+  const [size, name] = unitFor(shown, TIME_UNITS);
+  return shown / size + name;
+}
+
 // ORIGIN is the time in the run from which the page's times count.
 const {origin: ORIGIN, isFirmware: IS_FIRMWARE} = JSON.parse(byId('facts').textContent);
 

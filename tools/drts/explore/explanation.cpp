@@ -23,7 +23,8 @@ const Step& first_intruder(const Scene& scene) {
 
 class Explainer {
  public:
-  explicit Explainer(const Run& run) : run_(run), history_(run), scenes_(run, history_) {}
+  Explainer(const Run& run, int64_t until_ns)
+      : run_(run), history_(run), scenes_(run, history_, until_ns) {}
 
   Explanation explain(const Plan& plan, uint64_t usual_seed, const Run* usual) {
     Explanation result;
@@ -240,7 +241,9 @@ class Explainer {
   Scenes scenes_;
 };
 
-}  // namespace
+int64_t end_of_late_job(const wire::Report& report) {
+  return report.missed_deadline_ns + report.missed_by_ns;
+}
 
 // Describes the longest stretch in which the late job did not have the CPU.
 std::optional<std::string> explain_miss(const Run& run) {
@@ -255,8 +258,7 @@ std::optional<std::string> explain_miss(const Run& run) {
     return slices[own[i + 1]].start_ns - slices[own[i]].stop_ns;
   };
   std::optional<size_t> longest;
-  for (size_t i = 0; i + 1 < own.size() &&
-                     slices[own[i + 1]].start_ns <= report.missed_deadline_ns + report.missed_by_ns;
+  for (size_t i = 0; i + 1 < own.size() && slices[own[i + 1]].start_ns <= end_of_late_job(report);
        ++i) {
     if (slices[own[i]].reason == trace::Reason::kSleep) {
       longest.reset();
@@ -282,8 +284,17 @@ std::optional<std::string> explain_miss(const Run& run) {
          place_of(site_of(run, slice)) + " while " + join(others, " and ") + ".";
 }
 
-Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed, const Run* usual) {
-  return Explainer(run).explain(plan, usual_seed, usual);
+}  // namespace
+
+Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed, const Run* usual,
+                    bool is_miss) {
+  // A run goes on after a miss, but nothing that follows the late job can have caused it.
+  const int64_t until_ns = is_miss ? end_of_late_job(run.report) : INT64_MAX;
+  Explanation result = Explainer(run, until_ns).explain(plan, usual_seed, usual);
+  if (const std::optional<std::string> line = is_miss ? explain_miss(run) : std::nullopt) {
+    result.lines.push_back(*line);
+  }
+  return result;
 }
 
 std::set<uint64_t> preempted_lines(const Run& run) {

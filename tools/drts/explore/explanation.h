@@ -23,12 +23,9 @@ struct Explanation {
 };
 
 // `run` must have been observed. `usual_seed` is that of the default schedule, and
-// `usual` is as for find_cause.
-Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed,
-                    const Run* usual = nullptr);
-
-// Who ran instead of the job that missed its deadline, if anybody did.
-std::optional<std::string> explain_miss(const Run& run);
+// `usual` is as for find_cause. `is_miss` says that the failure is the run's missed deadline.
+Explanation explain(const Plan& plan, const Run& run, uint64_t usual_seed, const Run* usual,
+                    bool is_miss);
 
 // The lines, by Site::line_key, at which that run had any preemption.
 std::set<uint64_t> preempted_lines(const Run& run);

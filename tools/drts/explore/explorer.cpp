@@ -324,11 +324,8 @@ void Explorer::shrink(Finding& finding) {
       takes_signals(seen) && has_default_run_
           ? std::optional(observe({.seed = settings_.seed, .explains = true}, shrinking_runs_))
           : std::nullopt;
-  finding.explanation = explain(finding.plan, seen, settings_.seed, usual ? &*usual : nullptr);
-  if (const std::optional<std::string> line = explain_miss(seen);
-      line && finding.failure.kind == Failure::Kind::kDeadlineMiss) {
-    finding.explanation.lines.push_back(*line);
-  }
+  finding.explanation = explain(finding.plan, seen, settings_.seed, usual ? &*usual : nullptr,
+                                finding.failure.kind == Failure::Kind::kDeadlineMiss);
 }
 
 }  // namespace drts::tool::explore

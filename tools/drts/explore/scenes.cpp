@@ -37,8 +37,11 @@ bool acts_on_tasks(const Step& step) {
 
 }  // namespace
 
-Scenes::Scenes(const Run& run, const History& history)
-    : history_(history), variables_(*run.observation), steps_in_(history.slices().size() + 1) {
+Scenes::Scenes(const Run& run, const History& history, int64_t until_ns)
+    : history_(history),
+      until_ns_(until_ns),
+      variables_(*run.observation),
+      steps_in_(history.slices().size() + 1) {
   for (const Spot& spot : run.observation->spots) {
     const Site& site = run.observation->sites[spot.site];
     if (!site.is_access() && !site.is_call()) {
@@ -48,6 +51,9 @@ Scenes::Scenes(const Run& run, const History& history)
       // An access that was never made, as the task stayed preempted before it, goes after all
       // slices.
       const std::optional<Moment> moment = history.moment(spot.task, event.point);
+      if (moment && moment->ns > until_ns) {
+        continue;
+      }
       const auto slice = static_cast<uint32_t>(moment ? moment->slice : steps_in_.size() - 1);
       steps_in_[slice].push_back({spot.task, &site, &event, slice});
     }
@@ -73,7 +79,8 @@ std::vector<Scene> Scenes::find(bool departed, size_t most, bool needs_both_side
   for (auto i = static_cast<uint32_t>(history_.slices().size());
        i-- > 0 && scenes.size() < most && examined < kMaxSlicesExamined;) {
     const wire::Slice& slice = history_.slices()[i];
-    if (trace::is_interruption(slice.reason) && (slice.departed != 0) == departed) {
+    if (trace::is_interruption(slice.reason) && (slice.departed != 0) == departed &&
+        slice.stop_ns <= until_ns_) {
       ++examined;
       Scene scene = scene_at(i);
       const bool is_weak = needs_both_sides && !(scene.before && scene.after);

@@ -30,7 +30,8 @@ struct Scene {
 
 class Scenes {
  public:
-  Scenes(const Run& run, const History& history);
+  // Leaves out all that happens after `until_ns`.
+  Scenes(const Run& run, const History& history, int64_t until_ns);
 
   // The last `most` preemptions that departures caused if `departed` is set, or else the last other
   // ones that have a conflict.
@@ -56,6 +57,7 @@ class Scenes {
   void add_last_steps(Scene& scene, const std::vector<Step>& meanwhile, bool ends_run) const;
 
   const History& history_;
+  int64_t until_ns_;
   Variables variables_;
   std::vector<std::vector<Step>> steps_in_;  // For each slice, in order.
 };

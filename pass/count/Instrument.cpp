@@ -20,13 +20,24 @@ bool drts::isInstrumented(const Module &M) {
   return M.getModuleFlag(InstrumentedFlag) != nullptr;
 }
 
+/// \p Size in units of 32 bytes, rounded up.
+static Value *emitChunks(IRBuilderBase &B, Value *Size) {
+  if (Size->getType()->isIntegerTy(32) &&
+      isFirmware(*B.GetInsertBlock()->getModule())) {
+    // Halved first, the sum needs no second register.
+    Value *Half = B.CreateNUWSub(Size, B.CreateLShr(Size, 1));
+    return B.CreateZExt(B.CreateLShr(B.CreateNUWAdd(Half, B.getInt32(15)), 4),
+                        B.getInt64Ty());
+  }
+  Value *Bytes = B.CreateZExtOrTrunc(Size, B.getInt64Ty());
+  return B.CreateLShr(B.CreateAdd(Bytes, B.getInt64(31)), 5);
+}
+
 /// \p Each, or if there is a \p Size, that for each 32 bytes of it.
 static Value *emitAmount(IRBuilderBase &B, int64_t Each, Value *Size) {
   if (!Size)
     return B.getInt64(Each);
-  Value *Bytes = B.CreateZExtOrTrunc(Size, B.getInt64Ty());
-  Value *Chunks = B.CreateLShr(B.CreateAdd(Bytes, B.getInt64(31)), 5);
-  return B.CreateMul(Chunks, B.getInt64(Each));
+  return B.CreateMul(emitChunks(B, Size), B.getInt64(Each));
 }
 
 static Constant *getSite(const Poll &P, SiteTable &Sites) {

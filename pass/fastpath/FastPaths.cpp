@@ -1,9 +1,11 @@
 #include "Config.h"
+#include "Firmware.h"
 #include "LLVMCompat.h"
 #include "Markers.h"
 #include "Passes.h"
 #include "count/CostModel.h"
 #include "fastpath/FastPathRemarks.h"
+#include "fastpath/StripsInPlace.h"
 #include "fastpath/Unrolling.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/IR/Dominators.h"
@@ -14,6 +16,8 @@
 using namespace llvm;
 using namespace drts;
 
+static constexpr StringRef ForSize = "the function is optimized for size";
+
 /// Empty if \p F may have copies.
 static StringRef whySkip(const Function &F, const Config &C, bool Optimizing) {
   if (!C.FastPaths)
@@ -22,7 +26,7 @@ static StringRef whySkip(const Function &F, const Config &C, bool Optimizing) {
     return "it needs none, as its polls were placed after it was optimized";
   if (!Optimizing || F.hasOptNone())
     return "the function is not optimized";
-  return F.hasOptSize() ? "the function is optimized for size" : "";
+  return F.hasOptSize() ? ForSize : "";
 }
 
 static void prepare(Function &F, FunctionAnalysisManager &FAM) {
@@ -74,7 +78,15 @@ PreservedAnalyses FastPathsPass::run(Function &F,
     return PreservedAnalyses::all();
   if (const StringRef Reason = whySkip(F, *C, Optimizing); !Reason.empty()) {
     remarkOnSkipped(F, Reason, FAM);
-    return PreservedAnalyses::all();
+    if (Reason != ForSize || F.hasMinSize() || !isFirmware(*F.getParent()))
+      return PreservedAnalyses::all();
+    prepare(F, FAM);
+    if (stripMineInPlace(F, FAM)) {
+      FAM.invalidate(F, PreservedAnalyses::none());
+      CleanUp.run(F, FAM);
+      computeLastCounters(F, FAM);
+    }
+    return PreservedAnalyses::none();
   }
 
   prepare(F, FAM);

@@ -1,5 +1,6 @@
 #include "lower/BudgetArguments.h"
 
+#include "Firmware.h"
 #include "Library.h"
 #include "Markers.h"
 #include "count/CostModel.h"
@@ -8,6 +9,7 @@
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
+#include "llvm/TargetParser/Triple.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
 using namespace llvm;
@@ -58,16 +60,35 @@ static bool hasOnlyCountedCallers(const Function &F) {
          });
 }
 
+/// On the stack, the budget would prevent tail calls.
+static bool hasSpareRegister(const Function &F) {
+  if (!isFirmware(*F.getParent())) {
+    // x86-64 has the fewest registers for arguments.
+    constexpr int Registers = 6;
+    return count_if(F.args(), [](const Argument &Arg) {
+             return !Arg.getType()->isFPOrFPVectorTy();
+           }) < Registers;
+  }
+  constexpr uint64_t BytesInRegisters = 16;
+  const bool HasFloatRegisters =
+      Triple(F.getParent()->getTargetTriple()).getEnvironment() ==
+      Triple::EABIHF;
+  const DataLayout &DL = F.getDataLayout();
+  uint64_t Bytes = 0;
+  for (const Argument &Arg : F.args()) {
+    Type *Ty = Arg.hasByValAttr() ? Arg.getParamByValType() : Arg.getType();
+    if (!HasFloatRegisters || !Ty->isFloatingPointTy())
+      Bytes = alignTo(Bytes, DL.getABITypeAlign(Ty)) +
+              alignTo(DL.getTypeAllocSize(Ty).getFixedValue(), 4);
+  }
+  return Bytes < BytesInRegisters;
+}
+
 static bool hasRoomForBudget(const Function &F) {
-  // x86-64 has the fewest registers for arguments.
-  constexpr int Registers = 6;
-  const auto TakesRegister = [](const Argument &Arg) {
-    return !Arg.getType()->isFPOrFPVectorTy();
-  };
   return !F.isVarArg() && !F.hasStructRetAttr() &&
          (F.getCallingConv() == CallingConv::C ||
           F.getCallingConv() == CallingConv::Fast) &&
-         count_if(F.args(), TakesRegister) < Registers;
+         hasSpareRegister(F);
 }
 
 static bool isBeforeReturn(const Instruction &I) {
@@ -132,7 +153,7 @@ static AttributeList withoutResult(AttributeList Attributes, unsigned Arguments,
 static void redirect(CallBase &Call, Function &New) {
   IRBuilder<> B(&Call);
   SmallVector<Value *> Args(Call.args());
-  Args.push_back(PoisonValue::get(B.getInt64Ty()));
+  Args.push_back(PoisonValue::get(getBudgetType(*New.getParent())));
   SmallVector<OperandBundleDef> Bundles;
   Call.getOperandBundlesAsDefs(Bundles);
   CallBase *Passing = nullptr;
@@ -161,12 +182,12 @@ static void redirect(CallBase &Call, Function &New) {
 
 static void addBudgetTo(Function &F) {
   LLVMContext &Ctx = F.getContext();
-  Type *Int64 = Type::getInt64Ty(Ctx);
+  Type *BudgetTy = getBudgetType(*F.getParent());
   Type *Result = F.getReturnType()->isVoidTy()
-                     ? Int64
-                     : StructType::get(F.getReturnType(), Int64);
+                     ? BudgetTy
+                     : StructType::get(F.getReturnType(), BudgetTy);
   SmallVector<Type *> Params(F.getFunctionType()->params());
-  Params.push_back(Int64);
+  Params.push_back(BudgetTy);
   Function *New = Function::Create(FunctionType::get(Result, Params, false),
                                    F.getLinkage(), F.getAddressSpace());
   F.getParent()->getFunctionList().insert(F.getIterator(), New);
@@ -209,7 +230,8 @@ static void addBudgetTo(Function &F) {
 
 void drts::addBudgetArguments(Module &M) {
   // Elsewhere the budget takes two registers.
-  if (M.getDataLayout().getPointerSizeInBits() == 64)
+  if (M.getDataLayout().getPointerSizeInBits() ==
+      getBudgetType(M)->getBitWidth())
     for (Function *F : chooseFunctions(M))
       addBudgetTo(*F);
 }

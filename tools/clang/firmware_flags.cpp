@@ -127,6 +127,8 @@ bool is_firmware(const Arguments& arguments) {
 Words firmware_compile_flags(const Arguments& arguments) {
   Words flags{"-Xclang", "-mllvm", "-Xclang",
               "-drts-poll-bound=" + std::to_string(poll_bound(arguments.settings))};
+  // Otherwise a poll's call goes right after its loop, whose exit must then jump over it.
+  llvm::append_range(flags, Words{"-Xclang", "-mllvm", "-Xclang", "-force-loop-cold-block"});
   if (has_own_libc(arguments) || arguments.has({"-nostdinc", "-nostdlibinc"})) {
     return flags;
   }

@@ -1,7 +1,7 @@
 // What the pass, the wrapper, the firmware runtime and the tools agree on.
 //
-//   int32_t __drts_budget;    Ticks left. It is in memory at every call and return, and wherever
-//                             an exception can be taken.
+//   int32_t __drts_budget;    Ticks left. It is in memory at every call and return that another
+//                             file can see, and wherever an exception can be taken.
 //   __drts_spent_rN           A poll whose budget, in rN, is negative. It changes only rN and lr.
 //   __drts_spent_access       The same for r2, with an address in r0 and a size in r1.
 //   __drts_check              Subtracts r12 from the budget in memory, and polls.

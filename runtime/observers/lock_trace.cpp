@@ -49,7 +49,7 @@ bool traces_locks() {
   return tracer.active() && !times_intervals();
 }
 
-void write_lock_record(LockEvent event, const void* lock) {
+void write_lock_record(LockEvent event, const void* lock, bool raises_owner) {
   // Library code has no site, and takes other locks on each target.
   if (!traces_locks() || self != &scheduler.current() || self->is_background() ||
       self->site == nullptr) {
@@ -59,6 +59,7 @@ void write_lock_record(LockEvent event, const void* lock) {
     const bool is_named = self->site_names_object && event != LockEvent::kUnlock;
     tracer.write(trace::Lock{.task = self->id,
                              .event = *admitted,
+                             .may_invert = event == LockEvent::kLock && !raises_owner,
                              .virtual_ns = scheduler.now().value,
                              .site = tracer.introduce(self->site),
                              .address = reinterpret_cast<uintptr_t>(lock)},

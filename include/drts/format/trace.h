@@ -328,7 +328,9 @@ struct Lock {
   static constexpr Kind kKind = Kind::kLock;
   uint32_t task;
   LockEvent event;
-  std::array<uint8_t, 3> reserved{};
+  // With kLock: the owner gets no waiter's priority, and no ceiling. Older records do not tell.
+  uint8_t may_invert = 0;
+  std::array<uint8_t, 2> reserved{};
   int64_t virtual_ns;
   uint64_t site;
   uint64_t address;

@@ -64,7 +64,8 @@ int enter(const Call& call, Mutex& mutex, tsan::Mode mode) {
   if (!is_outermost(mutex)) {
     return 0;
   }
-  host::trace_lock(LockEvent::kLock, &mutex);
+  host::trace_lock(LockEvent::kLock, &mutex,
+                   (mutex.kind & Mutex::kInherits) != 0 || mutex.ceiling() != 0);
   tsan::locked(&mutex, mode);
   if ((mutex.kind & Mutex::kUnrecoverable) != 0) {
     release(call, mutex);  // So each waiter learns of it in turn.

@@ -54,6 +54,7 @@ class DelayFinder {
       const Timeline::Task& task = timeline.tasks[traced.seen[i].task];
       Cursor& cursor = cursors_[traced.seen[i].task];
       cursor.task = &traced.set.tasks[i];
+      recurring_.push_back(&cursor);
       cursor.jobs_left = task.recurring_jobs();
       const std::span<const Timeline::Job> jobs = cursor.jobs_left;
       const Timeline::Job start_up = task.jobs.size() > jobs.size()
@@ -185,16 +186,46 @@ class DelayFinder {
     task.suspensions = std::max(task.suspensions, delays.suspensions);
   }
 
+  // Without inheritance, the tasks above the holder preempt it while the victim waits. Those that
+  // the victim's bound has anyway make that wait longer, and are no part of its blocking.
+  VirtualTime wait_for(const Timeline::Section& section, const Cursor& victim) const {
+    constexpr int kMostRounds = 64;
+    const VirtualTime alone = VirtualTime{section.length} + preemption_;
+    const Cursor& holder = cursors_[section.task];
+    VirtualTime blocking = alone;
+    VirtualTime wait = alone;
+    for (int round = 0; section.may_invert && round < kMostRounds; ++round) {
+      VirtualTime counted;
+      blocking = alone;
+      for (const Cursor* other : recurring_) {
+        const TaskSet::Task& task = *other->task;
+        if (other == &victim || other->rank <= holder.rank ||
+            (task.cpus & holder.task->cpus) == 0) {
+          continue;
+        }
+        const int64_t cycle = std::max<int64_t>((task.period + task.sleep).value, 1);
+        const int64_t jobs = (wait + task.jitter).value / cycle + 1;
+        const bool is_counted = other->rank >= victim.rank && (task.cpus & victim.task->cpus) != 0;
+        (is_counted ? counted : blocking) += times(other->job + preemption_, jobs);
+      }
+      if (std::exchange(wait, blocking + counted) == blocking + counted ||
+          wait.value > timeline_.duration()) {
+        break;
+      }
+    }
+    return blocking;
+  }
+
   // With other offsets, a job could wait for all of a critical section that it met only the end of,
   // or never met. That goes for each lock that it shares with a lower task or with another CPU.
   void add_sections() {
-    std::map<uint64_t, std::map<uint32_t, int64_t>> longest;  // By lock and task.
+    std::map<uint64_t, std::map<uint32_t, Timeline::Section>> longest;  // By lock and task.
     for (const Timeline::Section& section : timeline_.sections) {
       if (const Cursor& holder = cursors_[section.task]; holder.task != nullptr &&
                                                          section.start >= holder.counted_from &&
                                                          section.start < holder.counted_until) {
-        int64_t& length = longest[section.lock][section.task];
-        length = std::max(length, section.length);
+        Timeline::Section& known = longest[section.lock][section.task];
+        known = section.length >= known.length ? section : known;
       }
     }
     struct Exposure {
@@ -207,13 +238,13 @@ class DelayFinder {
       for (const uint32_t victim : users | std::views::keys) {
         Exposure& exposure = exposures[victim];
         VirtualTime worst;
-        for (const auto& [holder, length] : users) {
+        for (const auto& [holder, section] : users) {
           const bool is_remote =
               timeline_.has_several_cpus() &&
               !std::has_single_bit(cursors_[victim].task->cpus | cursors_[holder].task->cpus);
           if (holder != victim &&
               (is_remote || cursors_[holder].rank < cursors_[victim].blocked_below())) {
-            const VirtualTime wait = VirtualTime{length} + preemption_;
+            const VirtualTime wait = wait_for(section, cursors_[victim]);
             worst = std::max(worst, wait);
             exposure.by_holder[holder] = std::max(exposure.by_holder[holder], wait);
             exposure.is_remote |= is_remote;
@@ -272,6 +303,7 @@ class DelayFinder {
 
   const Timeline& timeline_;
   std::vector<Cursor> cursors_;
+  std::vector<const Cursor*> recurring_;
   std::array<std::vector<const Slice*>, kMaxCpus> earlier_;  // The slices so far, by CPU.
   VirtualTime preemption_;  // The highest cost of preempting any task.
 };

@@ -75,6 +75,7 @@ struct Timeline {
     int64_t length = 0;  // The time for which the task ran in it.
     uint64_t lock = 0;   // Its address.
     uint32_t task = 0;
+    bool may_invert = false;  // The task kept its own priority, whoever waited.
   };
 
   // What a departure of the run's schedule file did. See trace::Departed.

@@ -340,11 +340,11 @@ class TimelineBuilder {
     }
     const int64_t ran = state.ran + (lock.virtual_ns - timeline_.slices[state.slice].start);
     if (lock.event == trace::LockEvent::kLock) {
-      open_sections_.try_emplace({task, lock.address}, lock.virtual_ns, ran);
+      open_sections_.insert({{task, lock.address},
+                             {lock.virtual_ns, -ran, lock.address, task, lock.may_invert != 0}});
     } else if (lock.event == trace::LockEvent::kUnlock) {
       if (const auto open = open_sections_.extract({task, lock.address}); !open.empty()) {
-        const auto [start, ran_before] = open.mapped();
-        timeline_.sections.push_back({start, ran - ran_before, lock.address, task});
+        timeline_.sections.emplace_back(open.mapped()).length += ran;
       }
     }
   }
@@ -407,8 +407,8 @@ class TimelineBuilder {
   TraceReader reader_;
   Origin origin_;
   LockOwners lock_owners_;
-  // By task and lock: when it was taken, and for how long the task had run by then.
-  std::map<std::pair<uint32_t, uint64_t>, std::pair<int64_t, int64_t>> open_sections_;
+  // By task and lock: each lacks the time that its task will have run at its end.
+  std::map<std::pair<uint32_t, uint64_t>, Timeline::Section> open_sections_;
   Timeline timeline_;
   std::map<uint32_t, size_t> open_slices_;  // By CPU.
   // By task: a release that was late on one of several CPUs. Its Switch tells who was in the way.

@@ -5,6 +5,8 @@
 // RUN: %debug %s GDB %t.rec --from 59s -- %t > %t.log && cat %t.out >> %t.log
 // RUN: FileCheck %s < %t.log --implicit-check-not=WARNING --implicit-check-not=ERROR --implicit-check-not='Running again'
 // RUN: cmp flown drts-replays-*/*/files/%t.d/log
+// RUN: printf 'drts time 58s\nprint 6 * 7\n' > commands
+// RUN: timeout 100 drts replay --gdb --from 59s %t.rec -- %t < commands 2>&1 | grep -c '= 42' | grep -x 1
 // CHECK: runs, at tick [[#TICK:]], 59000.
 // GDB: print state
 // CHECK: $1 = [[#STATE:]]

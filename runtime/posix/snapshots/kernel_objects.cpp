@@ -110,6 +110,15 @@ bool describe_epoll(int fd) {
          fits && state_of(fd) == 0;
 }
 
+// gdb may be reading its commands from the same open file, and must not go back with the program.
+void part_from_debugger(const Saved& item) {
+  if (item.fd == STDIN_FILENO) {
+    if (const int own = sandbox::open_file("/proc/self/fd/0", item.flags); own >= 0) {
+      sandbox::replace_descriptor(item.fd, own);
+    }
+  }
+}
+
 // Returns false if it could not be made again.
 bool describe(Saved& item) {
   const Descriptor descriptor = known_descriptor(item.fd);
@@ -264,6 +273,7 @@ bool make_kernel_objects_again() {
   for (const Saved& first : saved.view()) {
     if (first.kind == Kind::kUnknown) {
       if (first.number >= 0) {
+        part_from_debugger(first);
         DRTS_REAL(lseek64)(first.fd, first.number, SEEK_SET);
         control(first.fd, F_SETFL, first.flags);
         // What was added to a replay's own file since then is about to be written again.

@@ -48,8 +48,8 @@ class Tune : public Command {
         unit_option(request_.fit),
         margin_option(request_.fit)};
     const std::set<std::string> kept{
-        "--clock", "--cpu",  "--epoch", "--fix-addresses", "--interval", "--kernel-priority",
-        "--model", "--spin", "--until", "--user-switch",   "--watchdog"};
+        "--clock",           "--cpu",   "--cpus", "--epoch", "--fix-addresses", "--interval",
+        "--kernel-priority", "--model", "--spin", "--until", "--user-switch",   "--watchdog"};
     for (Parameter& flag : runtime_options_.flags()) {
       if (flag.name == "--model") {
         flag.help = "Keep this model's deadlines, quantum and tolerance. Default: the folder's.";

@@ -107,6 +107,10 @@ int64_t Runtime::next_timer() const {
   return std::min({systick_.next(), timers_.next(), alarm_});
 }
 
+int64_t Runtime::next_waking_timer() const {
+  return std::min({systick_.next_interrupt(), timers_.next(), alarm_});
+}
+
 // The budget is WCEI(time to the timer) - G, so that the poll which spends it is never late. A
 // period of less than 4 G would be left with too little, and keeps three quarters.
 void Runtime::plan_timer() {
@@ -153,7 +157,7 @@ void Runtime::await(int64_t time) {
 
 // Sleeps until then, or if it `watches`, until a device wants to interrupt.
 void Runtime::doze_until(int64_t time, bool watches) {
-  const bool wakes_for_urgent = next_timer() == kNever;
+  const bool wakes_for_urgent = next_waking_timer() == kNever;
   // Only in thread mode can every interrupt wake the core.
   const bool may_sleep = (running_exception() | read_basepri() | read_faultmask()) == 0;
   has_run_urgent_ = false;
@@ -299,6 +303,11 @@ bool Runtime::serve(const Caller& caller, bool is_stalled) {
   return is_stalled;
 }
 
+void Runtime::wake(const Caller& caller) {
+  systick_.count_silently(now());
+  tell(Event::Kind::kWake, caller);
+}
+
 // Returns whether a device has ended the sleep before the timer at `deadline`.
 bool Runtime::sleep_until_device(const Caller& caller, int64_t deadline) {
   const int64_t asleep_at = now();
@@ -324,7 +333,7 @@ bool Runtime::sleep_until_device(const Caller& caller, int64_t deadline) {
     log_entry(Entry::kRead, slept);
   }
   start_slice(asleep_at + slept);
-  tell(Event::Kind::kWake, caller);
+  wake(caller);
   take_arrivals();
   plan_timer();
   return true;
@@ -332,13 +341,13 @@ bool Runtime::sleep_until_device(const Caller& caller, int64_t deadline) {
 
 void Runtime::sleep_once(const Caller& caller) {
   tell(Event::Kind::kSleep, caller);
-  const int64_t deadline = next_timer();
+  const int64_t deadline = next_waking_timer();
   if (sleep_until_device(caller, deadline)) {
     plan_look();
     grant();
   } else if (deadline != kNever || settings.until != kNever) {
     skip_to(std::min(deadline, settings.until));
-    tell(Event::Kind::kWake, caller);
+    wake(caller);
     plan_look();
     fire_timers(caller);
   } else if (settings.has(Settings::kReplays)) {

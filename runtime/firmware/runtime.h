@@ -80,6 +80,8 @@ class Runtime {
   void plan_timer();
   void plan_look();
   int64_t next_timer() const;
+  int64_t next_waking_timer() const;
+  void wake(const Caller& caller);
   void raise(uint32_t exception);
   void fire_timers(const Caller& caller);
   void look(const Caller& caller);

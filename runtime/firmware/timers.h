@@ -12,6 +12,8 @@ class SysTick {
  public:
   // When it next counts down to 0.
   int64_t next() const { return next_; }
+  // When it next wakes a sleeping core.
+  int64_t next_interrupt() const { return (control_ & kTickInt) != 0 ? next_ : kNever; }
   // In cycles; 0 while it stands still.
   uint32_t period() const { return next_ != kNever ? (reload_ + 1) * divider_ : 0; }
 
@@ -54,6 +56,14 @@ class SysTick {
       next_ = reload_ != 0 ? next_ + period() : kNever;
     }
     return (control_ & kTickInt) != 0;
+  }
+
+  // After a sleep, through which it may have counted many periods with no interrupt.
+  void count_silently(int64_t now) {
+    if ((control_ & kTickInt) == 0 && next_ <= now) {
+      next_ += static_cast<uint32_t>(now - next_) / period() * period();
+      expire(now);
+    }
   }
 
  private:

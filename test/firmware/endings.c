@@ -18,7 +18,7 @@
 // A model that is fitted to the slow core keeps time on it.
 // RUN: rm -rf %t.tuned
 // RUN: drts tune --build '%m3-clang -O2 %board %s -o %t.elf' -o %t.tuned --until 50ms \
-// RUN:   -- $(%machine mps2-an385 8 %t.elf)
+// RUN:   -- $(%machine mps2-an385 8 %t.elf) | grep '^Untraced, the core runs'
 // RUN: drts run --until 50ms -- $(%machine mps2-an385 8 %t.elf) 2>&1 | grep ' 0 overruns'
 // RUN: %m3-clang -O2 --drts-model=%t.tuned/model.json --drts-prices=%t.tuned/prices.json %board %s \
 // RUN:   -o %t.again.elf

@@ -52,7 +52,7 @@ class Explore : public Command {
  private:
   int explore(const RepeatedInput& input, const Launcher& launcher) {
     request_.settle_isolation();
-    Progress progress(!request_.is_quiet);
+    Progress progress(!request_.is_quiet, has_until());
     std::optional<Explorer> explorer;
     Runner runner(launcher,
                   {request_.setup.program, request_.run_options,
@@ -153,6 +153,8 @@ class Explore : public Command {
     return text.str();
   }
 
+  bool has_until() const { return parse_options(request_.run_options).until.ns.has_value(); }
+
   std::string report_failure(const Finding& finding, const std::string& file,
                              const std::string& printed) const {
     const Failure::Kind kind = finding.failure.kind;
@@ -171,7 +173,8 @@ class Explore : public Command {
     for (const std::string& line : finding.explanation.lines) {
       text += line + "\n";
     }
-    if (is_default && (kind == Failure::Kind::kHang || kind == Failure::Kind::kTimeout)) {
+    if (is_default && !has_until() &&
+        (kind == Failure::Kind::kHang || kind == Failure::Kind::kTimeout)) {
       text += "If the program is not meant to end, add an option such as --until 2s.\n";
     }
     if (!polls_for_accesses(finding.run) && !finding.explanation.preemptions.empty() &&

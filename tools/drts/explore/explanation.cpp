@@ -2,6 +2,7 @@
 
 #include "explore/causes.h"
 #include "explore/entry_function.h"
+#include "firmware/command.h"
 #include "support/source_line.h"
 #include "support/strings.h"
 
@@ -62,7 +63,8 @@ class Explainer {
     // A bad pointer may be used long after the race that left it, and no message says where.
     const bool has_crashed =
         run_.status == ExitStatus{true, SIGSEGV} || run_.status == ExitStatus{true, SIGBUS};
-    if (const std::optional<Step> last = scenes_.last_step(); last && has_crashed) {
+    if (const std::optional<Step> last = scenes_.last_step();
+        last && has_crashed && last->site->call != firmware::kTaskStart) {
       result.lines.emplace_back("The last shared access or call before the crash:");
       result.lines.push_back(tell(*last, false));
     }
@@ -157,6 +159,9 @@ class Explainer {
 
   std::string tell(const Step& step, bool is_ahead) const {
     const Site& site = *step.site;
+    if (site.call == firmware::kTaskStart) {
+      return "  " + name(step) + " starts to run";
+    }
     const std::string variable = scenes_.object_of(step);
     const std::string object = variable.empty() ? "memory" : quote(variable);
     std::string action = site.only_reads()                    ? "reads " + object

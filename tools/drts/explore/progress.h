@@ -10,7 +10,7 @@ namespace drts::tool::explore {
 
 class Progress {
  public:
-  explicit Progress(bool is_shown);
+  Progress(bool is_shown, bool has_until);
 
   void update(int64_t runs, std::optional<int64_t> most);
   void finish();
@@ -20,6 +20,7 @@ class Progress {
  private:
   ProgressLine line_;
   bool is_shown_;
+  bool has_until_;
   double next_seconds_;
 };
 

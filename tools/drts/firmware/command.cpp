@@ -1,6 +1,9 @@
 #include "firmware/command.h"
 
+#include <llvm/BinaryFormat/ELF.h>
+
 #include <algorithm>
+#include <bit>
 #include <filesystem>
 #include <fstream>
 
@@ -16,13 +19,20 @@ bool is_flag(std::string_view word, std::string_view flag) {
   return word == flag || (word.starts_with("--") && word.substr(1) == flag);
 }
 
-bool is_elf_file(const std::string& path) {
-  std::string start(4, '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-  return start == "\177ELF";
+std::optional<llvm::ELF::Elf32_Ehdr> elf_header(const std::string& path) {
+  std::array<char, sizeof(llvm::ELF::Elf32_Ehdr)> bytes{};
+  std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size());
+  return std::string_view(bytes.data(), bytes.size()).starts_with(llvm::ELF::ElfMagic)
+             ? std::optional(std::bit_cast<llvm::ELF::Elf32_Ehdr>(bytes))
+             : std::nullopt;
 }
 
 }  // namespace
+
+bool is_arm_image(const std::string& path) {
+  const std::optional<llvm::ELF::Elf32_Ehdr> header = elf_header(path);
+  return header && header->e_machine == llvm::ELF::EM_ARM;
+}
 
 bool is_qemu_command(const std::vector<std::string>& words) {
   // It may follow a command such as `timeout 10`.
@@ -62,7 +72,7 @@ QemuCommand::QemuCommand(std::vector<std::string> words) : words_(std::move(word
     } else {
       continue;
     }
-    if (is_elf_file(image_)) {
+    if (elf_header(image_)) {
       return;
     }
     refused = image_;

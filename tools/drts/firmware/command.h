@@ -15,7 +15,13 @@ namespace drts::tool::firmware {
 // place is "tick=N", "ns=N" or "failure".
 inline constexpr const char* kGdbVariable = "DRTS_FIRMWARE_GDB";
 
+// To a search, the start of a task is a call of this name, which has no line and no object.
+inline constexpr const char* kTaskStart = "its start";
+
 bool is_qemu_command(const std::vector<std::string>& words);
+
+// Whether it is an ELF file for 32-bit ARM, as firmware is.
+bool is_arm_image(const std::string& path);
 
 // The command that the tools run in its place. Any other stays as it is.
 std::vector<std::string> through_helper(const std::vector<std::string>& words);

@@ -4,6 +4,8 @@
 #include <filesystem>
 #include <tuple>
 
+#include "firmware/command.h"
+
 namespace drts::tool::firmware {
 namespace {
 
@@ -33,7 +35,7 @@ Observer::Observer(const Image& image, Contexts& contexts, int64_t from_ns, wire
   out_.sites.add({});
   // As a call, a task's start is something for any other to wait for.
   entry_site_ = out_.sites.size;
-  out_.sites.add({0, 0, 0, add_text("its start"), abi::Access::kNone, 0});
+  out_.sites.add({0, 0, 0, add_text(kTaskStart), abi::Access::kNone, 0});
   contexts.add_listener(*this);
 }
 

@@ -56,7 +56,9 @@ Recording read_records(const std::string& path) {
     }
   }
   if (!is_firmware) {
-    throw Error("cannot replay " + quote(path) + ": it is not a recording of firmware");
+    throw Error("cannot replay " + quote(path) +
+                (result.end ? ": it is not a recording of firmware"
+                            : ": it is cut short, before any log of firmware"));
   }
   return result;
 }

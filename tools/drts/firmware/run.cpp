@@ -6,6 +6,7 @@
 #include <csignal>
 
 #include "drts/format/schedule.h"
+#include "firmware/storms.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
 
@@ -27,7 +28,8 @@ class Session {
         plan_(std::move(plan)),
         contexts_(contexts),
         steering_(image, contexts, plan_.departures, plan_.break_at),
-        machine_(command, image, with_limit(plan_)) {
+        machine_(command, image, with_limit(plan_)),
+        storms_(plan_.machine.settings.model.look_ticks) {
     outcome_.model = plan_.machine.settings.model;
   }
 
@@ -104,6 +106,13 @@ class Session {
       failure_.reset();
     }
     note(event, bytes);
+    if (storms_.is_found_by(event)) {
+      outcome_.has_storm = true;
+      print_warning(format("at %s, IRQ %" PRIu32 " has come again at once, %d times in a row. If "
+                           "its handler does not clear the device's flag, the firmware hangs "
+                           "there without drts",
+                           now().c_str(), event.a - fw::kFirstIrq, Storms::kArrivals));
+    }
     if (event.kind >= EventKind::kBegin) {
       answer(event);
     }
@@ -117,7 +126,7 @@ class Session {
       plan_.inputs->note_entry(event.exception);
     } else if (event.kind == EventKind::kLog) {
       outcome_.log += bytes;
-    } else if (event.kind == EventKind::kOverrun) {
+    } else if (event.kind == EventKind::kOverrun && !failure_) {
       ++outcome_.overruns;
       outcome_.worst_overrun = std::max<int64_t>(outcome_.worst_overrun, event.a);
     } else if (event.kind == EventKind::kArrival && outcome_.why_unrepeatable.empty() &&
@@ -140,6 +149,14 @@ class Session {
       order.breaks = 1;
     }
     order.ends = ends_at_once ? 1 : 0;
+  }
+
+  void warn_of_starving(const fw::Event& event) const {
+    print_warning(format("at %s, SysTick has not been served in time for %" PRIu32
+                         " periods: %s %s takes longer than a period in the model",
+                         now().c_str(), fw::Event::kStarvedPeriods, running().c_str(),
+                         event.exception == fw::kSysTick ? "is its handler, and never returns or"
+                                                         : "keeps it masked, or its handler"));
   }
 
   void act(const fw::Event& event, fw::Order& order) {
@@ -168,11 +185,8 @@ class Session {
         fail(SIGABRT, /*ends_at_once=*/false, order);
         break;
       case EventKind::kStarved:
-        if (!failure_ && !std::exchange(is_starved_, true)) {
-          print_warning(format("at %s, SysTick has not been served in time for %" PRIu32
-                               " periods: %s keeps "
-                               "it masked, or its handler takes longer than a period in the model",
-                               now().c_str(), fw::Event::kStarvedPeriods, running().c_str()));
+        if (!failure_ && !std::exchange(outcome_.is_starved, true)) {
+          warn_of_starving(event);
         }
         outcome_.has_hung = plan_.is_of_search && !failure_;
         order.ends = outcome_.has_hung ? 1 : 0;
@@ -276,10 +290,10 @@ class Session {
   Contexts& contexts_;
   Steering steering_;
   Machine machine_;
+  Storms storms_;
   Outcome outcome_;
   std::optional<Failure> failure_;
   std::string interrupted_;
-  bool is_starved_ = false;
   bool has_exited_ = false;
   uint32_t detail_ = 0;
   // The runtime counts from 0 after each reset.

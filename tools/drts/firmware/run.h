@@ -24,9 +24,11 @@ struct Outcome {
   int status = 0;                     // The exit status, or the signal.
   std::optional<fw::Ending> cause{};  // If the runtime has ended the run.
   bool has_hung = false;
+  bool is_starved = false;  // SysTick has gone unserved.
+  bool has_storm = false;
   bool is_interrupted = false;
   fw::Model model{};
-  int64_t overruns = 0;
+  int64_t overruns = 0;  // Less those after a fault or a failed assertion.
   int64_t worst_overrun = 0;
   std::string why_unrepeatable{};
   std::string log{};  // With Settings::kRecords.

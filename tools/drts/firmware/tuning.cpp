@@ -135,10 +135,13 @@ bool tune_firmware(const TuningRequest& request) {
   const ScopedVariable built_in(fw::kModelVariable, std::filesystem::absolute(request.model_path));
   rebuild_with(request.build, kPricesVariable, prices_text(prices));
   std::printf(
-      "\nThe core runs %.3f ticks in a cycle, and %.3f at its slowest. The model has %.3f.\n"
+      "\nUntraced, the core runs %.3f ticks in a cycle, and %.3f at its slowest.\n"
+      "The model has %.3f%s.\n"
       "The firmware is built with it. From now on:\n"
       "  build with  --drts-prices=%s --drts-model=%s\n",
-      slowest.mean(), slowest.rate(), rate, printable(shell_text({request.prices_path})).c_str(),
+      slowest.mean(), slowest.rate(), rate,
+      trials > 1 ? ", since faster ones had overruns when traced, as under 'drts run'" : "",
+      printable(shell_text({request.prices_path})).c_str(),
       printable(shell_text({request.model_path})).c_str());
   if (outcome.overruns != 0) {
     print_error("even so, " + count_of(outcome.overruns, "timer interrupt") +

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "firmware/command.h"
 #include "support/strings.h"
 
 namespace drts::tool {
@@ -64,6 +65,10 @@ int spawn(pid_t& child, const std::vector<std::string>& program, const Streams& 
 
 [[noreturn]] void refuse_program(const std::string& name, int error) {
   const std::string what = "cannot run " + quote(name);
+  if (error == ENOEXEC && firmware::is_arm_image(name)) {
+    throw Error(what + ": it is for ARM; if it is firmware, give the command that runs it, as in " +
+                quote("qemu-system-arm -M BOARD -kernel " + name));
+  }
   if (error != ENOENT) {
     throw_errno(what, error);
   }

@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 
+#include "firmware/command.h"
 #include "launch/runtime_options.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -24,6 +25,11 @@ ProgramRun run_program(const Launcher& launcher, const std::vector<std::string>&
     return run;
   }
   const ExitStatus& status = run.termination.status;
+  if (firmware::is_qemu_command(program) && status == ExitStatus{false, kExitBadInput}) {
+    // That status is drts-firmware's, which has said why.
+    run.why_no_summary = "there is no summary of the firmware's run";
+    return run;
+  }
   if (!created && !status.killed && status.number == kExitBadInput) {
     run.why_no_summary = quote(program.front()) + " " + status.describe() + " before its run began";
     return run;

@@ -23,7 +23,8 @@ int run_once(const Subject& subject) {
   Outcome outcome = run_firmware(subject.command(), subject.image(), plan, contexts);
   subject.judge(outcome, contexts);
   outputs.finish(outcome);
-  if (outcome.overruns != 0 && subject.command().has_steady_time()) {
+  if (outcome.overruns != 0 && !outcome.is_starved && !outcome.has_storm &&
+      subject.command().has_steady_time()) {
     print_warning(
         "the model is too fast for this core: " + count_of(outcome.overruns, "timer interrupt") +
         " came late, by up to " + milliseconds(subject.image().ns_of(outcome.worst_overrun)) +

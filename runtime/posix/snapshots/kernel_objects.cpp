@@ -113,7 +113,8 @@ bool describe_epoll(int fd) {
 // gdb may be reading its commands from the same open file, and must not go back with the program.
 void part_from_debugger(const Saved& item) {
   if (item.fd == STDIN_FILENO) {
-    if (const int own = sandbox::open_file("/proc/self/fd/0", item.flags); own >= 0) {
+    if (const int own = sandbox::open_file("/proc/self/fd/0", static_cast<int>(item.flags));
+        own >= 0) {
       sandbox::replace_descriptor(item.fd, own);
     }
   }

@@ -1,5 +1,6 @@
 """How long the report of a million switches takes to write, and to open in headless Chromium."""
 
+import os
 import statistics
 import tempfile
 from pathlib import Path
@@ -15,9 +16,11 @@ SWITCHES = 1_000_000
 TARGET_SECONDS = 3
 TRIAL_MS = 500
 
-# The browser gets no network, for the page or for itself. Its sandbox does not run as root.
-BROWSER = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--window-size=1400,1000"]
+# The browser gets no network, for the page or for itself.
+BROWSER = ["chromium", "--headless", "--disable-gpu", "--window-size=1400,1000"]
 BROWSER += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+if os.geteuid() == 0:  # Its sandbox does not run as root.
+    BROWSER.append("--no-sandbox")
 
 
 def browse(page: Path, action: str) -> Outcome:

@@ -1,6 +1,7 @@
 """A report in headless Chromium, which gets real clicks and keys through WebDriver."""
 
 import contextlib
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,11 @@ from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.remote.webelement import WebElement
 
-# The browser gets no network, for the page or for itself. Its sandbox does not run as root.
-FLAGS = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+# The browser gets no network, for the page or for itself.
+FLAGS = ["--headless", "--disable-gpu", "--disable-background-networking"]
 FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-dev-shm-usage"]
+if os.geteuid() == 0:  # Its sandbox does not run as root.
+    FLAGS.append("--no-sandbox")
 
 # Where in the window a canvas has one of the page's colours.
 FIND_COLOUR = """

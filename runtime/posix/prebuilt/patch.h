@@ -8,24 +8,21 @@
 
 namespace drts::posix {
 
-// Calls visit(address, instruction) for each, unless some of the code is none.
+// Calls visit(address, instruction) for each. Returns false at the first bytes that are none.
 template <typename Visit>
-void for_each_instruction(std::span<const uint8_t> function, Visit visit) {
-  for (const bool visits : {false, true}) {
-    for (std::span<const uint8_t> rest = function; !rest.empty();) {
-      const std::optional<platform::x86::Instruction> instruction = platform::x86::decode(rest);
-      if (!instruction) {
-        return;
-      }
-      if (visits) {
-        visit(rest.data(), *instruction);
-      }
-      rest = rest.subspan(instruction->size);
+bool for_each_instruction(std::span<const uint8_t> code, Visit visit) {
+  while (!code.empty()) {
+    const std::optional<platform::x86::Instruction> instruction = platform::x86::decode(code);
+    if (!instruction) {
+      return false;
     }
+    visit(code.data(), *instruction);
+    code = code.subspan(instruction->size);
   }
+  return true;
 }
 
-// Returns whether it could.
+// The function must be all instructions, of which one begins at `at`. Returns whether it could.
 bool patch(std::span<const uint8_t> function, const uint8_t* at);
 
 // Comes after the code has been read from its files again.

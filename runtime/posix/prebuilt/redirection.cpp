@@ -83,34 +83,45 @@ Code function_at(const uint8_t* address) {
   return is_usual ? Code(bases.function, static_cast<size_t>(entry[3])) : Code();
 }
 
-// The pass has seen it if a report comes before it, which names its line. In a library that is a
-// call through a table, so there the instruction is both reported and replaced.
-bool is_instrumented(Code function) {
-  bool reports = false;
-  for_each_instruction(function, [&](const uint8_t* at, const Instruction& instruction) {
-    reports |= instruction.kind == Instruction::Kind::kCall &&
-               at + instruction.size + instruction.distance ==
-                   reinterpret_cast<const uint8_t*>(__drts_unmodelled);
-  });
-  return reports;
+struct Escape {
+  const uint8_t* at;
+  Instruction::Kind kind;
+};
+
+// The instruction to replace, if the candidate is part of one. There is none in a function with
+// bytes that are no instruction, or in one that calls __drts_unmodelled: the pass has seen that,
+// and the call reports the line. In a library such a call goes through a table, so there the
+// instruction is both reported and replaced.
+std::optional<Escape> find_escape(Code function, const uint8_t* candidate) {
+  std::optional<Escape> escape;
+  bool is_reported = false;
+  const bool is_all_code =
+      for_each_instruction(function, [&](const uint8_t* at, const Instruction& instruction) {
+        const uint8_t* const end = at + instruction.size;
+        if (instruction.escapes() && at <= candidate && candidate < end) {
+          escape = {at, instruction.kind};
+        }
+        is_reported |=
+            instruction.kind == Instruction::Kind::kCall &&
+            end + instruction.distance == reinterpret_cast<const uint8_t*>(__drts_unmodelled);
+      });
+  return is_all_code && !is_reported ? escape : std::nullopt;
 }
 
 void search(Code code, std::string_view name) {
   for_each_candidate(code, [&](const uint8_t* candidate) {
     const Code function = function_at(candidate);
-    for_each_instruction(function, [&](const uint8_t* at, const Instruction& instruction) {
-      if (instruction.escapes() && at <= candidate && candidate < at + instruction.size &&
-          !is_instrumented(function) && !patch(function, at)) {
-        host::mark_unrepeatable(
-            Text<255>()
-                .format("%.*s has an instruction that %s, which drts could not replace",
-                        DRTS_TEXT(name),
-                        instruction.kind == Instruction::Kind::kSystemCall
-                            ? "enters the kernel"
-                            : "gives other values in every run")
-                .c_str());
-      }
-    });
+    const std::optional<Escape> escape = find_escape(function, candidate);
+    if (escape && !patch(function, escape->at)) {
+      host::mark_unrepeatable(
+          Text<255>()
+              .format("%.*s has an instruction that %s, which drts could not replace",
+                      DRTS_TEXT(name),
+                      escape->kind == Instruction::Kind::kSystemCall
+                          ? "enters the kernel"
+                          : "gives other values in every run")
+              .c_str());
+    }
   });
 }
 

@@ -17,6 +17,7 @@ void Cpu::end_slice(Reason reason, VirtualTime stop) {
   slice_start = now();
   task.quantum_left.reset();
   if (trace::is_preemption(reason)) {
+    ++preemptions;
     ++task.stats.preemptions;
     task.quantum_left = std::max(turn_end - stop, VirtualTime{0});
   }

@@ -19,6 +19,7 @@ struct Cpu {
   VirtualTime turn_end;
   Ticks slice_end = Ticks::infinite();  // In the running task's own count.
   State state = State::kIdle;
+  uint64_t preemptions = 0;
 
   // These are kept only if there are several.
   bool is_blocking = false;  // A library charge has made a higher task wait for it.

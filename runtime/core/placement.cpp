@@ -193,8 +193,8 @@ void System::occupy(Cpu& cpu, Task& task) {
     return;
   }
   const Move* const last = move_count_ != 0 ? &moves_[move_count_ - 1] : nullptr;
-  if (last == nullptr || last->cpu != task.cpu || last->time != floor_) {
-    moves_[move_count_++] = {nullptr, nullptr, floor_, {}, Reason::kSleep, false, task.cpu};
+  if (last == nullptr || last->cpu != task.cpu || last->start != floor_) {
+    moves_[move_count_++] = {.stop = floor_, .start = floor_, .cpu = task.cpu};
   }
   moves_[move_count_ - 1].to = &task;
   moves_[move_count_ - 1].release = task.woken_at;
@@ -208,7 +208,12 @@ void System::vacate(Cpu& cpu, Reason reason, Decision& decision) {
     busy_time_ += cpu.time_used();
     cpu.end_slice(reason, floor_);
     add_to_hash(task, reason, floor_, task.cpu);
-    moves_[move_count_++] = {&task, nullptr, floor_, {}, reason, task.mutex != nullptr, task.cpu};
+    moves_[move_count_++] = {.from = &task,
+                             .stop = floor_,
+                             .start = floor_,
+                             .reason = reason,
+                             .for_mutex = task.mutex != nullptr,
+                             .cpu = task.cpu};
   } else if (reason == Reason::kBudget) {
     count_empty_budget(task, decision);
   }

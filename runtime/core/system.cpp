@@ -224,6 +224,14 @@ void System::add_to_hash(const Task& task, Reason reason, VirtualTime time, uint
   }
 }
 
+uint64_t System::preemptions() const {
+  uint64_t total = 0;
+  for (const Cpu& cpu : cpus_) {
+    total += cpu.preemptions;
+  }
+  return total;
+}
+
 void System::finish() {
   add_to_hash(*cpu_->current, Reason::kExit, now(), 0);
 }

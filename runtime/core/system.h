@@ -53,45 +53,10 @@
 #include <utility>
 
 #include "core/cpu.h"
+#include "core/decision.h"
 #include "core/task.h"
-#include "drts/format/trace.h"
 
 namespace drts::core {
-
-using trace::Reason;
-
-// A slice ended and another began.
-struct Switch {
-  Reason reason;
-  VirtualTime stop;
-  VirtualTime start;
-};
-
-// One of several CPUs changed its task. Null stands for idling.
-struct Move {
-  Task* from;
-  Task* to;
-  VirtualTime time;
-  std::optional<VirtualTime> release;  // The timer that woke `to`.
-  Reason reason;
-  bool for_mutex;
-  uint8_t cpu;
-};
-
-struct EndedJob {
-  VirtualTime release;
-  VirtualTime end;
-  VirtualTime deadline;
-};
-
-struct Decision {
-  Task* next = nullptr;  // Null: every task waits for ever.
-  std::optional<Switch> change;
-  std::optional<VirtualTime> release;  // `next` must not run before this is real time too.
-  Task* delayed = nullptr;             // A list of those whose wake-up was late.
-  Task* starved = nullptr;             // Given once for each task.
-  bool resumes_slice = false;          // `next` has had one of several CPUs all along.
-};
 
 class System {
  public:
@@ -265,6 +230,7 @@ class System {
   Ticks poll_bound() const { return poll_bound_; }
   Ticks ticks() const { return ticks_; }
   uint64_t switches() const { return switches_; }
+  uint64_t preemptions() const;
   uint64_t hash() const { return hash_; }
 
  private:

@@ -154,10 +154,10 @@ class Executive {
     }
 
     DRTS_TELL(on_slice_end(from));
-    DRTS_TELL(on_switch(from, decision));
     handoff.from = &from;
     handoff.for_mutex = for_mutex;
     handoff.real_stop = real_stop;
+    DRTS_TELL(on_switch(from, decision));
     handoff.reading.reset();
     if (decision.next != &caller) [[likely]] {
       return &task_of(*decision.next);

@@ -57,7 +57,26 @@ void announce_fork();
 void announce_end(End& end, End::Stage stage);
 [[noreturn]] void fail(trace::Ending ending, int status);
 
-// With those that have not been charged yet.
+// Calls visit(move) for each change of a CPU's task in the last switch, in order of time. It may be
+// called from Feature::on_switch on. The move of a lone CPU is made up here and not in the core, so
+// that a switch which nobody watches does not pay for it.
+template <typename Visit>
+void for_each_move(Visit visit) {
+  if (runtime.system.has_several_cpus()) {
+    std::ranges::for_each(runtime.system.moves(), visit);
+    return;
+  }
+  const Handoff& handoff = runtime.handoff;
+  visit(core::Move{.from = handoff.from,
+                   .to = handoff.decision.next,
+                   .stop = handoff.change().stop,
+                   .start = handoff.change().start,
+                   .release = handoff.decision.release,
+                   .reason = handoff.change().reason,
+                   .for_mutex = handoff.for_mutex});
+}
+
+// The task's ticks, with those that have not been charged yet.
 inline Ticks executed_ticks(const Task& task) {
   return task.stats.ticks + Ticks{task.granted - __drts_budget};
 }

@@ -105,12 +105,13 @@ void stop(Event event) {
   view.event = Event::kInRuntime;
 }
 
-// There is no reason if a CPU has been idle.
-void stop_at_switch(const core::Task& task, const core::Task* next,
-                    std::optional<trace::Reason> reason, VirtualTime time) {
-  refresh(Event::kInRuntime, task, time);
-  view.next_task = next != nullptr ? int64_t{next->id} : -1;
-  view.cause = reason ? address_of(trace::kReasonNames[static_cast<size_t>(*reason)].data()) : 0;
+// A CPU that has been idle shows as the task that takes it, with no cause.
+void stop_at_move(const core::Move& move) {
+  const bool was_idle = move.from == nullptr;
+  refresh(Event::kInRuntime, was_idle ? *move.to : *move.from, move.stop);
+  view.next_task = move.to != nullptr ? int64_t{move.to->id} : -1;
+  view.cause =
+      was_idle ? 0 : address_of(trace::kReasonNames[static_cast<size_t>(move.reason)].data());
   stop(Event::kSwitch);
 }
 
@@ -152,17 +153,14 @@ void note_resumption(const Thread& thread) {
   refresh(Event::kInProgram, thread, scheduler.now());
 }
 
-void stop_if_asked(const Thread& from, const core::Switch& change) {
-  if (!scheduler.has_several_cpus() && view.switches == view.stop_at_switch) {
-    stop_at_switch(from, &scheduler.current(), change.reason, change.stop);
-  }
-  view.switches -= std::ssize(scheduler.moves());
-  for (const core::Move& move : scheduler.moves()) {
+// The count already includes this decision's moves, and each stop must show its own number.
+void note_switch() {
+  exec::for_each_move([](const core::Move&) { --view.switches; });
+  exec::for_each_move([](const core::Move& move) {
     if (++view.switches == view.stop_at_switch) {
-      move.from != nullptr ? stop_at_switch(*move.from, move.to, move.reason, move.time)
-                           : stop_at_switch(*move.to, move.to, std::nullopt, move.time);
+      stop_at_move(move);
     }
-  }
+  });
   skip_lost_time();
 }
 

@@ -76,8 +76,8 @@ void note_poll(const Thread& thread);
 // The budget that the task may have now.
 Ticks longest_budget(const Thread& thread);
 void note_resumption(const Thread& thread);
-// The scheduler has ended the slice of `from`, which still runs.
-void stop_if_asked(const Thread& from, const core::Switch& change);
+// The scheduler has decided on a switch, and the old task still runs.
+void note_switch();
 
 void note_end(trace::Ending ending);
 void note_snapshot(pid_t snapshot, int reply_fd);
@@ -89,9 +89,9 @@ struct Detection : exec::Feature {
       exec::runtime.has_extras = true;
     }
   }
-  // It counts when none is attached too, so that a switch has the number that it has in a trace.
+  // One that attaches then finds the count up to date, and can ask for the next switch.
   static void on_switch(exec::Task&, const core::Decision&) {
-    __drts_debugger.switches += scheduler.has_several_cpus() ? std::ssize(scheduler.moves()) : 1;
+    __drts_debugger.switches = static_cast<int64_t>(scheduler.switches());
   }
 };
 
@@ -115,9 +115,9 @@ struct Feature : exec::Extra {
     }
     return budget;
   }
-  static void on_switch(exec::Task& from, const core::Decision& decision) {
-    if (is_attached() && decision.change) [[unlikely]] {
-      stop_if_asked(thread_of(from), *decision.change);
+  static void on_switch(exec::Task&, const core::Decision&) {
+    if (is_attached()) [[unlikely]] {
+      note_switch();
     }
   }
   static void on_end(exec::End& end) {

@@ -7,7 +7,6 @@
 namespace drts::host {
 
 struct Totals {
-  uint64_t preemptions = 0;
   uint64_t overruns = 0;
   uint64_t deadline_misses = 0;
   uint64_t real_deadline_misses = 0;
@@ -45,14 +44,6 @@ struct Incidents : exec::Feature {
 
   static void on_dispatch(exec::Task& task) { trace_ended_job(thread_of(task)); }
   static void on_switch(exec::Task&, const core::Decision& decision) {
-    if (scheduler.has_several_cpus()) [[unlikely]] {
-      for (const core::Move& move : scheduler.moves()) {
-        totals.preemptions += trace::is_preemption(move.reason) ? 1 : 0;
-      }
-    } else {
-      totals.preemptions +=
-          decision.change && trace::is_preemption(decision.change->reason) ? 1 : 0;
-    }
     if (decision.delayed != nullptr || decision.starved != nullptr) [[unlikely]] {
       note_delays(decision);
     }

@@ -41,7 +41,7 @@ void write_run(output::JsonWriter& json, trace::Ending ending, int status) {
   json.number("ticks", scheduler.ticks().value);
   json.count("switches", scheduler.switches());
   json.count("user_switches", port::count_user_switches());
-  json.count("preemptions", totals.preemptions);
+  json.count("preemptions", scheduler.preemptions());
   json.number("virtual_ns", scheduler.now().value);
   json.number("busy_ns", scheduler.busy_time().value);
   json.number("real_ns", platform::real_now().value);

@@ -5,7 +5,6 @@
 #include "platform/real_time.h"
 
 namespace drts::host {
-
 namespace {
 
 void trace_move(const core::Move& move, RealTime real_start) {
@@ -15,8 +14,8 @@ void trace_move(const core::Move& move, RealTime real_start) {
       .next = move.to != nullptr ? move.to->id : trace::kNoTask,
       .ticks = from != nullptr ? from->stats.ticks.value : 0,
       .site = from != nullptr ? tracer.introduce(from->site) : 0,
-      .stop_ns = move.time.value,
-      .start_ns = move.time.value,
+      .stop_ns = move.stop.value,
+      .start_ns = move.start.value,
       .release_ns = move.release.value_or(VirtualTime{-1}).value,
       .real_start_ns = real_start.value,
       .reason = move.reason,
@@ -30,7 +29,11 @@ void trace_move(const core::Move& move, RealTime real_start) {
 void trace_last_slices() {
   threads.for_each([](Thread& thread) {
     if (scheduler.has_cpu(thread) && thread.hold == nullptr && &thread != &scheduler.current()) {
-      trace_move({&thread, nullptr, scheduler.now(), {}, trace::Reason::kPause, false, thread.cpu},
+      trace_move({.from = &thread,
+                  .stop = scheduler.now(),
+                  .start = scheduler.now(),
+                  .reason = trace::Reason::kPause,
+                  .cpu = thread.cpu},
                  platform::real_now());
     }
   });
@@ -61,28 +64,8 @@ void trace_phase(const Thread& thread) {
   }
 }
 
-void trace_switch(const exec::Task& next, const exec::Handoff& handoff) {
-  if (scheduler.has_several_cpus()) {
-    for (const core::Move& move : scheduler.moves()) {
-      trace_move(move, handoff.real_now());
-    }
-    return;
-  }
-  const RealTime real_start = handoff.real_now();
-  const exec::Task& from = *handoff.from;
-  tracer.write(trace::Switch{
-      .task = from.id,
-      .next = next.id,
-      .ticks = from.stats.ticks.value,
-      .site = tracer.introduce(from.site),
-      .stop_ns = handoff.change().stop.value,
-      .start_ns = handoff.change().start.value,
-      .release_ns = handoff.decision.release.value_or(VirtualTime{-1}).value,
-      .real_start_ns = real_start.value,
-      .reason = handoff.change().reason,
-      .for_mutex = handoff.for_mutex,
-      .caller = tracer.introduce(substitute_site(thread_of(from))),
-  });
+void trace_switch(const exec::Handoff& handoff) {
+  exec::for_each_move([&](const core::Move& move) { trace_move(move, handoff.real_now()); });
 }
 
 void Tracing::on_fork() {

@@ -9,7 +9,7 @@ namespace drts::host {
 // Records the task's name, priority and period as they are now.
 void trace_task(const Thread& thread);
 void trace_phase(const Thread& thread);
-void trace_switch(const exec::Task& next, const exec::Handoff& handoff);
+void trace_switch(const exec::Handoff& handoff);
 
 struct Tracing : exec::Extra {
   static void on_add(exec::Task& task) { trace_task(thread_of(task)); }
@@ -19,9 +19,9 @@ struct Tracing : exec::Extra {
       tracer.make_room();
     }
   }
-  static void on_slice_start(exec::Task& task, const exec::Handoff& handoff) {
+  static void on_slice_start(exec::Task&, const exec::Handoff& handoff) {
     if (tracer.active()) {
-      trace_switch(task, handoff);
+      trace_switch(handoff);
     }
   }
   static void on_fork();

@@ -99,10 +99,10 @@ class Host {
     for (const core::Move& move : scheduler_.moves()) {
       if (move.from != nullptr) {
         log_.push_back(line(name_of(move.reason), move.from->id, move.from->stats.ticks.value,
-                            move.time.value, move.cpu));
+                            move.stop.value, move.cpu));
       }
       if (move.to != nullptr) {
-        log_.push_back(line("run", move.to->id, move.time.value, move.cpu));
+        log_.push_back(line("run", move.to->id, move.start.value, move.cpu));
       }
     }
     if (decision.next != nullptr && decision.next != &from) {

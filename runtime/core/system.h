@@ -199,6 +199,19 @@ class System {
   // For a wake-up from outside the schedule: no task was ready up to this time, at most idle_end.
   // fire_due_timers then fires those up to that time.
   void pass_idle_time(VirtualTime time) { outside_wake_up_ = std::max(time, present()); }
+  // Calls visit(task) for each that is ready, or will be once the timers that are due have fired.
+  template <typename Visit>
+  void for_each_runnable(Visit visit) const {
+    for (const QueueNode* node = ready_.first(); node != nullptr; node = TaskQueue::next(*node)) {
+      visit(node->task());
+    }
+    for (const QueueNode* timer = timers_.first(); timer != nullptr && time_of(timer) <= now();
+         timer = TaskQueue::next(*timer)) {
+      if (timer->is_task()) {
+        visit(timer->task());
+      }
+    }
+  }
   // Whether every task has exited.
   bool is_empty() const { return tasks_exited_ == tasks_added_; }
 

@@ -8,6 +8,7 @@ constexpr VirtualTime kLookInterval{5 * kNsPerMs};
 
 constinit CpuSet in_use = 0;
 constinit uint32_t first = 0;
+constinit StallWatch<Wait> stalls;
 
 bool is_auto() {
   return options.cpus.count == 0;
@@ -63,16 +64,12 @@ void pin(Thread& thread, const cpu_set_t& mask) {
 }
 
 void look_for_starved_task() {
-  const VirtualTime now = scheduler.now();
   bool is_starved = false;
-  threads.for_each([&](const Thread& thread) {
-    is_starved |=
-        exec::part_of<Wait>(thread).update(thread, now) >= kPatience && thread.cpus == kAnyCpu;
-  });
-  const Thread& holder = thread_of(scheduler.current());
+  stalls.look(kPatience, [&](const Thread& thread) { is_starved |= thread.cpus == kAnyCpu; });
+  const Thread& running = thread_of(scheduler.current());
   const CpuSet spare = first_cpus(shown()) & ~in_use;
-  next_look = spare != 0 ? now + kLookInterval : VirtualTime::infinite();
-  if (is_starved && spare != 0 && holder.cpus != kAnyCpu && !holder.is_ordinary()) {
+  next_look = spare != 0 ? scheduler.now() + kLookInterval : VirtualTime::infinite();
+  if (is_starved && spare != 0 && running.cpus != kAnyCpu && !running.is_ordinary()) {
     use(only_cpu(lowest_cpu(spare)));
   }
 }

@@ -1,29 +1,43 @@
-// Tells, from a look now and then, for how long a task has waited for a CPU.
+// Finds, by a look now and then, the tasks that have waited long for a CPU.
 #pragma once
 
 #include "host/state.h"
 
 namespace drts::host {
 
-class Stall {
+// What a StallWatch keeps for each task.
+struct Stall {
+  uint64_t next_look = 0;  // The number of the look after the last one that found it waiting.
+  VirtualTime since;
+  Ticks ticks;
+};
+
+// `Part` is a Stall of this watch's own. Watches look at different times, and one may decide the
+// schedule, so what another has seen must not reach it.
+template <typename Part>
+class StallWatch {
  public:
-  // Returns for how long the looks have found it ready, and no further on.
-  VirtualTime update(const Thread& thread, VirtualTime now) {
-    // A timer that would not change who runs is fired late, so the task may not be in the queue
-    // yet.
-    const bool could_run =
-        thread.state == core::Task::State::kReady || core::System::wake_up_of(thread) <= now;
-    if (!could_run || (scheduler.has_several_cpus() && scheduler.has_cpu(thread))) {
-      since_.reset();
-    } else if (std::exchange(ticks_, thread.stats.ticks) != thread.stats.ticks || !since_) {
-      since_ = now;
-    }
-    return now - since_.value_or(now);
+  // Calls visit(thread) for each task that every look in the last `patience` has found able to run,
+  // and no further on. Tasks that sleep, wait or have ended cost it nothing.
+  template <typename Visit>
+  void look(VirtualTime patience, Visit visit) {
+    const VirtualTime now = scheduler.now();
+    ++looks_;
+    scheduler.for_each_runnable([&](core::Task& task) {
+      if (scheduler.has_several_cpus() && scheduler.has_cpu(task)) {
+        return;
+      }
+      Stall& stall = exec::part_of<Part>(thread_of(task));
+      const bool goes_on = stall.next_look == looks_ && stall.ticks == task.stats.ticks;
+      stall = {looks_ + 1, goes_on ? stall.since : now, task.stats.ticks};
+      if (now - stall.since >= patience) {
+        visit(thread_of(task));
+      }
+    });
   }
 
  private:
-  std::optional<VirtualTime> since_;
-  Ticks ticks_;
+  uint64_t looks_ = 0;
 };
 
 }  // namespace drts::host

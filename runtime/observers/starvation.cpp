@@ -11,17 +11,19 @@ namespace {
 constexpr int64_t kPollBoundsPerCheck = 8192;
 constexpr VirtualTime kPatience{kNsPerSecond};
 
-bool may_use_cpu_of(const Thread& holder, const Thread& thread) {
-  return !scheduler.has_several_cpus() || (thread.cpus & only_cpu(holder.cpu)) != 0;
+constinit StallWatch<Stall> stalls;
+
+bool may_use_cpu_of(const Thread& running, const Thread& thread) {
+  return !scheduler.has_several_cpus() || (thread.cpus & only_cpu(running.cpu)) != 0;
 }
 
-// Notes who has got on since the last check. Gives the most urgent of those that `holder` starves.
-const Thread* find_starved(const Thread& holder, VirtualTime now) {
+// The one with the highest priority, and among equals the oldest.
+const Thread* find_starved(const Thread& running) {
   const Thread* starved = nullptr;
-  threads.for_each([&](Thread& thread) {
-    Stall& stall = exec::part_of<Stall>(thread);
-    if (stall.update(thread, now) >= kPatience && may_use_cpu_of(holder, thread) &&
-        (starved == nullptr || thread.priority > starved->priority)) {
+  stalls.look(kPatience, [&](const Thread& thread) {
+    if (may_use_cpu_of(running, thread) &&
+        (starved == nullptr ||
+         std::pair(thread.priority, starved->id) > std::pair(starved->priority, thread.id))) {
       starved = &thread;
     }
   });
@@ -33,8 +35,8 @@ const Thread* find_starved(const Thread& holder, VirtualTime now) {
 void check(const Thread& thread) {
   next_check = scheduler.ticks() + Ticks{kPollBoundsPerCheck * scheduler.poll_bound().value};
   const VirtualTime now = scheduler.now();
-  const Thread* const starved = find_starved(thread, now);
-  // A task that often preempts the one at fault is in a young job.
+  const Thread* const starved = find_starved(thread);
+  // If its job is young, the running task has only preempted the one that is at fault.
   if (starved == nullptr || now - thread.release < kPatience) {
     return;
   }

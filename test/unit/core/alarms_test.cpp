@@ -36,6 +36,20 @@ TEST_F(AlarmTest, EndsTheSliceOfAnyTaskAndHoldsItUntilItsRealTime) {
   EXPECT_FALSE(last.release);
 }
 
+TEST_F(AlarmTest, ATaskIsRunnableOnceItsTimerIsDueThoughThatHasNotFired) {
+  Task& high = add(fifo(9));
+  Task& due = add_sleeper(fifo(20), 100);
+  add_sleeper(fifo(20), 900);
+  scheduler.set_policy(high, fifo(30));
+  TestAlarm alarm;
+  scheduler.set_alarm(alarm, {150});
+  scheduler.charge({200});
+  std::vector<const Task*> runnable;
+  scheduler.for_each_runnable([&](const Task& task) { runnable.push_back(&task); });
+  EXPECT_EQ(due.state, Task::State::kSleeping);
+  EXPECT_EQ(runnable, (std::vector<const Task*>{&high, &due}));
+}
+
 TEST_F(AlarmTest, ReleasesTheTaskThatItWakesAtItsOwnTime) {
   Task& task = add();
   TestAlarm alarm;

@@ -9,6 +9,19 @@ namespace {
 
 using Step = Pace::LibrarySleep::Step;
 
+Pace& pace_of(const Thread& thread) {
+  return exec::part_of<Pace>(thread);
+}
+
+// Gaps that differ only by rounding, as at 300 Hz, count as the same.
+void vote_for_period(Pace& pace, VirtualTime gap) {
+  if (pace.lead == 0) {
+    pace.usual_gap = gap;
+  }
+  const bool agrees = std::max(gap - pace.usual_gap, pace.usual_gap - gap).value <= kNsPerUs;
+  pace.lead = agrees ? pace.lead + 1 : pace.lead - 1;
+}
+
 // Enough to work out a time from a reading, and too few for a job's work.
 // With prices, that includes what the sleep itself costs.
 Ticks just_before() {
@@ -63,7 +76,7 @@ void reach_release(Thread& thread, VirtualTime wake_up, std::optional<VirtualTim
   if (thread.is_periodic()) {
     return;
   }
-  Pace& pace = exec::part_of<Pace>(thread);
+  Pace& pace = pace_of(thread);
   const std::optional<VirtualTime> last = std::exchange(pace.wake_up, wake_up);
   if (!last) {
     tracer.write(trace::Wait{.task = thread.id,
@@ -86,6 +99,9 @@ void reach_release(Thread& thread, VirtualTime wake_up, std::optional<VirtualTim
     return;
   }
   const bool has_deadline = pace.gap.value > 0;
+  if (has_deadline && is_new) {
+    vote_for_period(pace, gap);
+  }
   const VirtualTime deadline = has_deadline && is_new
                                    ? deadline_before(thread, wake_up, gap, in_step)
                                    : VirtualTime::infinite();
@@ -101,9 +117,9 @@ void reach_release(Thread& thread, VirtualTime wake_up, std::optional<VirtualTim
 
 // A late job never gets as far as the sleep, so this is where it ends.
 void read_in_library_sleep(Thread& thread, VirtualTime time, VirtualTime epoch) {
-  Pace::LibrarySleep& sleep = exec::part_of<Pace>(thread).library;
+  Pace::LibrarySleep& sleep = pace_of(thread).library;
   sleep.step = Step::kSleeps;
-  sleep.callers_reading = exec::part_of<Pace>(thread).reading;
+  sleep.callers_reading = pace_of(thread).reading;
   if (!sleep.is_standard_clock) {
     if (!sleep.own_epoch) {
       sleep.own_epoch = sleep.target - time;  // A guess, until it has slept once.
@@ -125,27 +141,31 @@ bool is_computed_release(Pace& pace, VirtualTime wake_up, VirtualTime duration) 
 
 }  // namespace
 
+VirtualTime period_of(const Thread& thread) {
+  const Pace& pace = pace_of(thread);
+  return pace.lead >= 2 ? pace.usual_gap : VirtualTime{};
+}
+
 VirtualTime deadline_of(const Thread& thread, VirtualTime release, VirtualTime period) {
   return release + (thread.deadlines.given.value != 0 ? thread.deadlines.given : period);
 }
 
 void note_reading(Thread& thread, VirtualTime time, VirtualTime epoch) {
-  if (exec::part_of<Pace>(thread).library.step == Step::kReads) [[unlikely]] {
+  if (pace_of(thread).library.step == Step::kReads) [[unlikely]] {
     read_in_library_sleep(thread, time, epoch);
   } else {
-    exec::part_of<Pace>(thread).library.step = Step::kNone;
+    pace_of(thread).library.step = Step::kNone;
   }
-  exec::part_of<Pace>(thread).reading = {time, thread.stats.ticks};
+  pace_of(thread).reading = {time, thread.stats.ticks};
 }
 
 void before_sleep_until(Thread& thread, VirtualTime wake_up) {
-  reach_release(thread, wake_up,
-                if_just_read(thread, std::exchange(exec::part_of<Pace>(thread).reading, {})),
+  reach_release(thread, wake_up, if_just_read(thread, std::exchange(pace_of(thread).reading, {})),
                 false);
 }
 
 void before_sleep_for(Thread& thread, VirtualTime duration) {
-  Pace& pace = exec::part_of<Pace>(thread);
+  Pace& pace = pace_of(thread);
   Pace::LibrarySleep& sleep = pace.library;
   const std::optional<VirtualTime> read = if_just_read(thread, std::exchange(pace.reading, {}));
   const Step step = std::exchange(sleep.step, Step::kNone);
@@ -165,7 +185,7 @@ void before_sleep_for(Thread& thread, VirtualTime duration) {
 // Most time-outs only guard against an event that never comes, and a queue of timers waits for
 // whichever is next. So it takes two equal gaps between time-outs that passed to show a loop.
 void before_wait_until(Thread& thread, VirtualTime time_out) {
-  Pace& pace = exec::part_of<Pace>(thread);
+  Pace& pace = pace_of(thread);
   Pace::TimedWait& last = pace.timed_wait;
   const VirtualTime delay = time_out - if_just_read(thread, pace.reading).value_or(time_out);
   const VirtualTime gap = time_out - last.until.value_or(time_out);
@@ -182,6 +202,9 @@ void before_wait_until(Thread& thread, VirtualTime time_out) {
         has_passed && is_in_step(gap, last.gap) && (last.keeps_time || gap == last.gap);
     last = {time_out, keeps_time ? last.gap : has_passed ? gap : VirtualTime{}, delay, keeps_time};
     deadline = deadline_before(thread, time_out, gap, true);
+    if (keeps_time) {
+      vote_for_period(pace, last.gap);
+    }
   }
   if (!last.keeps_time) {
     return;
@@ -196,10 +219,9 @@ void before_wait_until(Thread& thread, VirtualTime time_out) {
 
 void take_expiry(Thread& thread, const Expiry& expiry) {
   const bool woke_it = thread.release == expiry.time;
-  exec::part_of<Pace>(thread).was_woken_by_timer |= woke_it;
+  pace_of(thread).was_woken_by_timer |= woke_it;
   // A loop around a sleep may look at a timer as seldom as it likes.
-  const bool only_looks = !exec::part_of<Pace>(thread).was_woken_by_timer &&
-                          thread.waits_for != nullptr &&
+  const bool only_looks = !pace_of(thread).was_woken_by_timer && thread.waits_for != nullptr &&
                           std::string_view(thread.waits_for) == "time";
   if (thread.is_periodic() || only_looks) {
     return;
@@ -210,6 +232,7 @@ void take_expiry(Thread& thread, const Expiry& expiry) {
   }
   // Expiries that pass during a late job are no further misses, nor are those before the loop.
   if (expiry.repeats || woke_it) {
+    vote_for_period(pace_of(thread), expiry.interval);
     const VirtualTime release = deadlines.was_late ? expiry.next - expiry.interval : expiry.time;
     deadlines.due = std::min(deadlines.due, deadline_of(thread, release, expiry.interval));
   }
@@ -227,15 +250,14 @@ void end_callback(Thread& thread, VirtualTime expiry, VirtualTime interval) {
   }
 }
 
-}  // namespace drts::host::loop_deadlines
-
 // It only leaves a note for the calls that follow, and so costs no ticks and is no poll.
 DRTS_EXPORT void __drts_sleep_until(int64_t ns, int is_standard_clock) {
-  if (drts::host::Thread* const thread = drts::host::running()) {
-    drts::host::loop_deadlines::Pace::LibrarySleep& sleep =
-        drts::exec::part_of<drts::host::loop_deadlines::Pace>(*thread).library;
-    sleep.step = drts::host::loop_deadlines::Pace::LibrarySleep::Step::kReads;
+  if (const Thread* const thread = running()) {
+    Pace::LibrarySleep& sleep = pace_of(*thread).library;
+    sleep.step = Step::kReads;
     sleep.is_standard_clock = is_standard_clock != 0;
     sleep.target = {ns};
   }
 }
+
+}  // namespace drts::host::loop_deadlines

@@ -1,7 +1,7 @@
 // Finds the deadlines of a task that declares none, in how its loop keeps time: each job is due at
 // the release of the next. None of this changes the schedule.
 //
-// Each function is for the running task, within a Call.
+// Each function is for the running task, within a Call, unless it says otherwise.
 #pragma once
 
 #include "host/state.h"
@@ -46,7 +46,15 @@ struct Pace {
   } timed_wait;
 
   bool was_woken_by_timer = false;
+
+  // Each gap between two releases is a vote for the period. This gap has the majority if any has,
+  // and `lead` is the number of its votes that no other gap has cancelled.
+  VirtualTime usual_gap;
+  uint64_t lead = 0;
 };
+
+// The period that the task's loop has kept, or 0 if it has shown none. For any task, at any time.
+VirtualTime period_of(const Thread& thread);
 
 // A clock has shown the task this instant, as `epoch` + `time`.
 void note_reading(Thread& thread, VirtualTime time, VirtualTime epoch);

@@ -6,6 +6,7 @@
 #include "host/repeatability.h"
 #include "host/state.h"
 #include "observers/incidents.h"
+#include "observers/loop_deadlines.h"
 #include "output/json_writer.h"
 #include "output/message.h"
 #include "platform/real_time.h"
@@ -15,15 +16,26 @@
 namespace drts::host {
 namespace {
 
+// As the program declares it, or else as the model gives it, or else as the task's loop keeps it.
+VirtualTime period_of(const Thread& thread) {
+  if (thread.is_periodic()) {
+    return thread.period;
+  }
+  if (thread.has_reservation()) {
+    return thread.policy.reservation.period;
+  }
+  const ModelTiming* const timing = model.timing_of(thread.name.view());
+  return timing != nullptr && timing->period.value != 0 ? timing->period
+                                                        : loop_deadlines::period_of(thread);
+}
+
 void write_task(output::JsonWriter& json, const Thread& thread) {
   json.open(nullptr, '{');
   json.count("id", thread.id);
   json.text("name", thread.name.view());
   json.text("policy", policy_name(thread));
   json.number("priority", thread.policy.priority);
-  const ModelTiming* const timing = model.timing_of(thread.name.view());
-  json.number("period_ns",
-              (thread.is_periodic() || timing == nullptr ? thread.period : timing->period).value);
+  json.number("period_ns", period_of(thread).value);
   json.number("ticks", thread.stats.ticks.value);
   json.count("jobs", thread.stats.jobs);
   json.count("preemptions", thread.stats.preemptions);

@@ -3,6 +3,8 @@
 // RUN: %both-clocks --preempted %t | FileCheck %s
 // CHECK: "name": "steady"
 // CHECK-NEXT: "policy": "deadline"
+// CHECK-NEXT: "priority": 0
+// CHECK-NEXT: "period_ns": 1000000
 // CHECK: "deadline_misses":
 // CHECK-SAME: {{ 0,}}
 //

@@ -26,7 +26,7 @@ constinit RealTime ended_cpu_time;
 constinit std::atomic<int64_t> clock_offset = 0;
 
 constinit core::TaskQueue waiters;  // Grouped by object.
-constinit int64_t turns = 0;
+constinit int64_t arrivals = 0;
 
 constinit bool entangled = false;
 constinit uint32_t joiners = 0;
@@ -179,7 +179,7 @@ bool wait(Thread& thread, const void* object, VirtualTime time_out, bool looks_a
   const VirtualTime until =
       looks_again ? std::min(time_out, now() + VirtualTime{kSignalInterval.value}) : time_out;
   State& state = state_of(thread);
-  waiters.insert(state.place, thread, {reinterpret_cast<uintptr_t>(object), 0, ++turns});
+  waiters.insert(state.place, thread, {reinterpret_cast<uintptr_t>(object), 0, ++arrivals});
   state.woken = 0;
   state.waits_for_ever = until.is_infinite();
   if (state.waits_for_ever) {

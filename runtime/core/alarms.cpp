@@ -7,7 +7,7 @@ void System::set_alarm(Alarm& alarm, VirtualTime time) {
   cancel_alarm(alarm);
   if (!time.is_infinite()) {
     const auto group = static_cast<uint64_t>(std::max(time, VirtualTime{0}).value);
-    timers_.insert(alarm, {group, kAlarmPriority, turn_at(End::kBack)});
+    timers_.insert(alarm, {group, kAlarmPriority, order_at(End::kBack)});
   }
 }
 

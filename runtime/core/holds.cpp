@@ -17,7 +17,7 @@ void System::hold(Task& task, Hold& hold) {
   }
   begin_hold(task, hold, now());
   if (hold.lifts_priorities || task.is_ordinary()) {
-    set_aside(task, hold.end);
+    throttle_for_hold(task, hold.end);
   }
   for (const QueueNode* node = hold.favours_awaited ? ready_.first() : nullptr; node != nullptr;
        node = TaskQueue::next(*node)) {
@@ -76,10 +76,10 @@ void System::begin_hold(Task& task, Hold& hold, VirtualTime at) {
 void System::hold_release(Task& task, VirtualTime at) {
   Hold& hold = *std::exchange(task.release_hold, nullptr);
   begin_hold(task, hold, at);
-  set_aside(task, hold.end);
+  throttle_for_hold(task, hold.end);
 }
 
-void System::set_aside(Task& task, VirtualTime until) {
+void System::throttle_for_hold(Task& task, VirtualTime until) {
   ready_.erase(task.place);
   task.state = Task::State::kThrottled;
   timers_.insert(task.timer, task, {static_cast<uint64_t>(until.value), task.priority, task.id});

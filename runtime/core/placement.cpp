@@ -7,7 +7,7 @@ namespace {
 
 bool goes_before(const Task& a, const Task& b) {
   return a.priority != b.priority ? a.priority > b.priority
-                                  : a.place.key().turn < b.place.key().turn;
+                                  : a.place.key().order < b.place.key().order;
 }
 
 }  // namespace
@@ -33,7 +33,7 @@ void System::set_affinity(Task& task, CpuSet cpus) {
   DRTS_CHECK(cpus != 0);
   task.cpus = cpus;
   if (has_several_cpus() && task.state == Task::State::kReady) {
-    const QueueKey key{cpus, task.priority, task.place.key().turn};
+    const QueueKey key{cpus, task.priority, task.place.key().order};
     ready_.erase(task.place);
     ready_.insert(task.place, task, key);
   }

@@ -338,7 +338,7 @@ class System {
   bool withdraw_move_to(const Task& task);
 
   // waiting.cpp: the queues.
-  int64_t turn_at(End end) { return end == End::kFront ? -++turns_ : ++turns_; }
+  int64_t order_at(End end) { return end == End::kFront ? -++arrivals_ : ++arrivals_; }
   void make_ready(Task& task, End end);
   void requeue(Task& task, End end);
   void suspend(Task& task, Task::State state, VirtualTime until);
@@ -362,7 +362,7 @@ class System {
   // holds.cpp
   void begin_hold(Task& task, Hold& hold, VirtualTime at);
   void hold_release(Task& task, VirtualTime at);
-  void set_aside(Task& task, VirtualTime until);
+  void throttle_for_hold(Task& task, VirtualTime until);
   void finish_hold(Hold& hold, VirtualTime at);
   void forget_hold(Task& task, VirtualTime at);
   bool blocks_higher_task(const Task& task) const;
@@ -389,10 +389,10 @@ class System {
   Cpu* cpu_ = cpus_.data();  // The one that executes.
   // With the tasks that have a CPU. If there are several, it is grouped by affinity.
   TaskQueue ready_;
-  TaskQueue timers_;   // Grouped by time.
-  TaskQueue waiters_;  // Grouped by object.
-  TaskQueue loans_;    // Grouped by the borrower's id.
-  int64_t turns_ = 0;
+  TaskQueue timers_;       // Grouped by time.
+  TaskQueue waiters_;      // Grouped by object.
+  TaskQueue loans_;        // Grouped by the borrower's id.
+  int64_t arrivals_ = 0;   // Numbers the entries into queues, to keep equals in order.
   Hold* holds_ = nullptr;  // Those in force, oldest first.
 
   // The count of changes to the queues when the budget was planned. 0 if anything else has changed.

@@ -105,7 +105,8 @@ struct JobDeadlines {
 // The host sets `policy`, `wcei` and `cpus` before it adds a task, and `deadlines` and
 // `wakes_first` at any time. It only reads the rest.
 struct Task {
-  // A throttled task waits only for its timer: its reservation is spent, or a hold has it aside.
+  // A throttled task waits only for its timer: its reservation is spent, or it is held and
+  // others run in its place.
   enum class State : uint8_t { kReady, kSleeping, kBlocked, kThrottled, kExited };
 
   QueueNode place;  // In the ready queue, or among the waiters for an object.

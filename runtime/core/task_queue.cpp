@@ -13,7 +13,7 @@ int side_for(const QueueKey& key, const QueueKey& at) {
     return static_cast<int>(key.group > at.group);
   }
   return static_cast<int>(key.priority != at.priority ? key.priority < at.priority
-                                                      : key.turn > at.turn);
+                                                      : key.order > at.order);
 }
 
 }  // namespace

@@ -12,11 +12,11 @@ struct Task;
 // A task with a greater priority runs first.
 using Priority = int64_t;
 
-// Tasks are in order of group, then of falling priority, then of turn.
+// Tasks are in order of group, then of falling priority, then of `order`.
 struct QueueKey {
   uint64_t group = 0;
   Priority priority = 0;
-  int64_t turn = 0;
+  int64_t order = 0;
 };
 
 // A task's place in one queue, or an alarm's.

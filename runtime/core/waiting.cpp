@@ -67,7 +67,7 @@ void System::wait(WaitKey key, VirtualTime time_out) {
   }
   suspend(task, Task::State::kBlocked, time_out);
   const End end = task.mutex != nullptr && task.lost_mutex ? End::kFront : End::kBack;
-  waiters_.insert(task.place, task, {key.bits(), task.priority, turn_at(end)});
+  waiters_.insert(task.place, task, {key.bits(), task.priority, order_at(end)});
 }
 
 Task* System::wake_one(WaitKey key) {
@@ -94,7 +94,7 @@ void System::move_waiter(Task& task, WaitKey key) {
   DRTS_CHECK(task.state == Task::State::kBlocked);
   DRTS_CHECK(task.mutex == nullptr);
   waiters_.erase(task.place);
-  waiters_.insert(task.place, task, {key.bits(), task.priority, turn_at(End::kBack)});
+  waiters_.insert(task.place, task, {key.bits(), task.priority, order_at(End::kBack)});
 }
 
 void System::wake_early(Task& task) {
@@ -200,7 +200,7 @@ void System::wake(Task& task, VirtualTime at) {
 void System::make_ready(Task& task, End end) {
   task.state = Task::State::kReady;
   ready_.insert(task.place, task,
-                {has_several_cpus() ? task.cpus : 0, task.priority, turn_at(end)});
+                {has_several_cpus() ? task.cpus : 0, task.priority, order_at(end)});
 }
 
 // Files the task again under its present priority. `end` is for the ready queue; among the waiters
@@ -208,7 +208,7 @@ void System::make_ready(Task& task, End end) {
 void System::requeue(Task& task, End end) {
   const auto refile = [&](TaskQueue& queue, QueueNode& node, Priority priority) {
     if (node.queued()) {
-      const QueueKey key{node.key().group, priority, node.key().turn};
+      const QueueKey key{node.key().group, priority, node.key().order};
       queue.erase(node);
       queue.insert(node, task, key);
     }

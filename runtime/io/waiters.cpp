@@ -27,7 +27,7 @@ const core::QueueNode* next_in_group(const core::QueueNode& node) {
 }
 
 bool comes_first(const core::QueueKey& a, const core::QueueKey& b) {
-  return a.priority != b.priority ? a.priority > b.priority : a.turn < b.turn;
+  return a.priority != b.priority ? a.priority > b.priority : a.order < b.order;
 }
 
 // First those that are inside, and each kind in the order in which they began to wait. If visit

@@ -31,7 +31,8 @@ struct Progress {
   bool operator==(const Progress&) const = default;
 };
 
-struct Stall {
+// Counts the looks in a row that have found the same progress.
+struct Standstill {
   Progress seen;
   int64_t looks = 0;
 
@@ -51,7 +52,7 @@ struct Subject {
   Subject* older = nullptr;
   Subject* younger = nullptr;
   platform::CpuTimer timer;
-  Stall loop;
+  Standstill loop;
 };
 constinit thread_local Subject caller;
 
@@ -69,7 +70,7 @@ constinit std::atomic<uint32_t> subject_count = 0;
 constinit std::atomic<Subject*> holder = nullptr;  // Null while no other task waits.
 constinit std::atomic<uint32_t> resumes = 0;
 constinit bool may_lack_sentry = false;
-constinit Stall wait;
+constinit Standstill wait;
 
 class Locked {
  public:

@@ -15,17 +15,17 @@
 namespace drts::host::family {
 namespace {
 
-struct End {
+struct ChildEnd {
   std::atomic<pid_t> child;
   int64_t virtual_ns;
 };
-using Ends = std::array<End, 4096>;
+using ChildEnds = std::array<ChildEnd, 4096>;
 
 // The table that the whole family shares lies over static memory, and so moves no mapping.
 constexpr size_t kLargestPage = size_t{64} << 10;
-static_assert(sizeof(Ends) <= kLargestPage);
+static_assert(sizeof(ChildEnds) <= kLargestPage);
 constinit std::array<char, 2 * kLargestPage> room{};
-constinit Ends* ends = nullptr;
+constinit ChildEnds* ends = nullptr;
 
 // The latest children, or 0. With more than that, a zombie counts as alive.
 constinit std::array<pid_t, 64> children{};
@@ -42,17 +42,17 @@ void share_ends() {
   const int fd = memfd_create("drts", MFD_CLOEXEC);
   if (fd >= 0 && output::may_grow_to(kLargestPage) && ftruncate(fd, kLargestPage) == 0 &&
       mmap(place, kLargestPage, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0) == place) {
-    ends = reinterpret_cast<Ends*>(place);
+    ends = reinterpret_cast<ChildEnds*>(place);
   }
   DRTS_REAL(close)(fd);
 }
 
-End* find_end(pid_t child) {
+ChildEnd* find_end(pid_t child) {
   if (ends == nullptr) {
     return nullptr;
   }
   auto* const found =
-      std::ranges::find_if(*ends, [&](const End& end) { return end.child == child; });
+      std::ranges::find_if(*ends, [&](const ChildEnd& end) { return end.child == child; });
   return found != ends->end() ? found : nullptr;
 }
 
@@ -132,7 +132,7 @@ void Feature::on_end(exec::End& ending) {
       parent == 0 || ends == nullptr || !unrepeatable_causes().empty()) {
     return;
   }
-  for (End& end : *ends) {
+  for (ChildEnd& end : *ends) {
     if (pid_t none = 0; end.child.compare_exchange_strong(none, process_id)) {
       end.virtual_ns = scheduler.now().value;
       return;
@@ -141,12 +141,12 @@ void Feature::on_end(exec::End& ending) {
 }
 
 std::optional<VirtualTime> end_of(pid_t child) {
-  const End* const end = find_end(child);
+  const ChildEnd* const end = find_end(child);
   return end != nullptr ? std::optional(VirtualTime{end->virtual_ns}) : std::nullopt;
 }
 
 void forget(pid_t child) {
-  if (End* const end = find_end(child)) {
+  if (ChildEnd* const end = find_end(child)) {
     end->child = 0;
   }
 }

@@ -62,13 +62,13 @@ class Hook(gdb.Breakpoint):  # type: ignore[misc]
         self._decide = decide
 
     def stop(self) -> bool:
-        self._session.news = self._decide()
-        return bool(self._session.news)
+        self._session.stop_message = self._decide()
+        return bool(self._session.stop_message)
 
 
 class Session:
     def __init__(self) -> None:
-        self.news = ""
+        self.stop_message = ""
         self.goal: Goal | None = None
         self.preemptions = 0
         self.passed_fatal = False
@@ -186,22 +186,22 @@ class Session:
         return f"{title}: {view.name_of(view.task)} is about to lose the CPU"
 
     def _on_stop(self, event: Any) -> None:
-        news, goal = self.news, self.goal
-        self.news, self.goal = "", None
+        message, goal = self.stop_message, self.goal
+        self.stop_message, self.goal = "", None
         if not self._hooks or not is_alive() or self._is_attaching:
             return
         drts_view.send(Request())
         view = self.view()
         self._saw_signal = isinstance(event, gdb.SignalEvent) and event.stop_signal in CRASHES
         if self._saw_signal and view.tasks:
-            news = f"{event.stop_signal} in {view.name_of(view.task)}"
-        if not news:
+            message = f"{event.stop_signal} in {view.name_of(view.task)}"
+        if not message:
             return
         # A recording has no preemption to stop at, and some schedules have none.
         is_missed = goal != END and not (goal and goal.is_fatal and self.preemptions == 0)
         if goal and is_missed and (self._saw_signal or view.event == Event.END):
             print(f"The run ends before {goal.name}.")
-        print(f"{news}, at {describe_time(view)}.")
+        print(f"{message}, at {describe_time(view)}.")
         # With several CPUs, another task may have been the one to decide on the switch.
         if view.event == Event.SWITCH and view.task in view.tasks:
             for thread in gdb.selected_inferior().threads():

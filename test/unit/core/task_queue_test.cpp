@@ -15,7 +15,7 @@ namespace {
 using Nodes = std::vector<const QueueNode*>;
 
 auto rank(const QueueNode* node) {
-  return std::tuple(node->key().group, -node->key().priority, node->key().turn);
+  return std::tuple(node->key().group, -node->key().priority, node->key().order);
 }
 
 template <typename Predicate>

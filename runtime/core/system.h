@@ -1,45 +1,55 @@
 // The scheduler: a pure state machine, with no thread, no system call and no real time in it. The
 // System has what all processors share: the queues, inheritance and the hash. A Cpu has the rest.
+// This page is the whole policy, and each paragraph names the files that carry it out.
 //
-// Priorities. SCHED_DEADLINE tasks come first, earliest deadline first. SCHED_FIFO and SCHED_RR
-// tasks follow, by their priority. Then come tasks that declare a period and no priority, shortest
-// period first. Ordinary tasks share the lowest level. A ceiling counts as an inherited priority.
-// The ready task with the highest priority runs; among equals, the one that has waited longest.
-// A task whose priority changes goes ahead of its new equals, unless another task has set it.
-// Ordinary and SCHED_RR tasks take turns of one quantum, except while they inherit a priority. A
-// turn lasts at least b + 2G ticks, and starts afresh after a wait, a yield or a change of policy.
+// Priorities (waiting.cpp, inheritance.cpp). SCHED_DEADLINE tasks come first, earliest deadline
+// first. SCHED_FIFO and SCHED_RR tasks follow, by their priority. Then come tasks that declare a
+// period and no priority, shortest period first. Ordinary tasks share the lowest level. The owner
+// of a mutex with inheritance has at least the priority of its waiters, and a ceiling counts as an
+// inherited priority. The ready task with the highest priority runs; among equals, the one that has
+// waited longest. A task whose priority changes goes ahead of its new equals, unless another task
+// has set it.
 //
-// Slices. A slice starts when a task gains the CPU, and SliceClock turns its ticks into time. The
-// slice's event is the earliest wake-up, time-out or end of a turn that would change who runs. The
-// task may execute up to G ticks after its last poll, so its budget is WCEI(time to the event) - G.
-// When that is spent the task stops, keeping its place and the rest of its turn, and the CPU idles
-// until the event. A task whose budget is negative from the start does not run at all; a row of
-// such empty budgets is starvation. If a library charge has carried time past the event, the event
-// is late, which counts as blocking of each task that it has kept from preempting.
+// Slices (system.cpp). A slice starts when a task gains the CPU. In time t of it, the task executes
+// WCEI(t) = a * t - b ticks, and so SliceClock turns its ticks into time. The slice's *event* is
+// the earliest wake-up, time-out or end of a turn that would change who runs. A task can only be
+// stopped at a poll, and polls are up to G ticks apart, so its budget is WCEI(time to the event) -
+// G. When that is spent the task stops, keeping its place and the rest of its turn, and the CPU
+// idles until the event. A task whose budget is negative from the start does not run at all; a row
+// of such empty budgets is starvation. A library call is charged in one piece, and may carry time
+// past the event. The tasks that should have preempted it are then late, which counts as blocking.
 //
-// Reservations. A SCHED_DEADLINE task's runtime is its turn. When that is spent or it yields, it is
-// throttled until its next period. When it wakes, other than from a mutex, it begins a new period
-// if the rest of the old one would give it more than its share (a constant bandwidth server).
+// Turns. Ordinary and SCHED_RR tasks of one priority take turns of one quantum, except while they
+// inherit a priority. A turn lasts at least b + 2G ticks, and starts afresh after a wait, a yield
+// or a change of policy.
 //
-// Alarms. An alarm is an event for every task, and rings before other timers of the same time.
+// Reservations (reservations.cpp). A SCHED_DEADLINE task's runtime is its turn. When that is spent
+// or it yields, it is throttled until its next period. When it wakes, other than from a mutex, it
+// begins a new period if the rest of the old one would give it more than its share (a constant
+// bandwidth server).
 //
-// Jobs. A periodic task's job lasts from a release to its next wait_next_period. Any other task's
-// job lasts from one wake-up to the next sleep, or wait for something other than a mutex. A seed
-// gives each job its own speed.
+// Alarms (alarms.cpp). An alarm, such as a POSIX timer's, is an event for every task. It rings
+// before other timers of the same time.
 //
-// Holds. A hold keeps a task from running, up to a limit. An ordinary task stands aside for its
-// equals. Any other keeps its place and spends the time as if it were slow, so only tasks that
-// could preempt it run. A hold ends early if a higher task or the one that it awaits waits for the
-// held task's mutex; and rather than leave the CPU idle in vain, or until a time-out expires.
+// Jobs (jobs.cpp). A periodic task's job lasts from a release to its next wait_next_period. Any
+// other task's job lasts from one wake-up to the next sleep, or wait for something other than a
+// mutex. A seed gives each job its own speed.
 //
-// Several CPUs. A ready task takes an idle CPU of those that it may use, or else the one that runs
-// the lowest priority below its own. It keeps that CPU against its equals, unless its turn ends or
-// it can move to an idle one. Each CPU has its own clock, but only one executes at a time: the one
-// that is furthest behind, until it is kCpuStep ahead of the next. The system's time is the
-// furthest that any has come, so it never runs back, and all that a task does is stamped with it.
-// Every timer is an event for every CPU: each stops within G ticks of it, and then it fires. That
-// costs nothing to a CPU whose task stays. A CPU that a library charge has carried ahead keeps its
-// task, and waits for the others.
+// Holds (holds.cpp). The search for races keeps a task from running, up to a time limit or until a
+// task that it *awaits* has come to some point. If the held task is ordinary, its equals run
+// meanwhile. Any other keeps its place and spends the time as if it were slow, so only tasks that
+// could preempt it run. A hold ends early if a higher task or the awaited one needs the held task's
+// mutex, if the CPU would idle and nothing could bring the awaited task on, or if another task's
+// time-out would expire during it.
+//
+// Several CPUs (placement.cpp, steps.cpp). A ready task takes an idle CPU of those that it may use,
+// or else the one that runs the lowest priority below its own. It keeps that CPU against its
+// equals, unless its turn ends or it can move to an idle one. Each CPU has its own clock, but only
+// one executes at a time: the one that is furthest behind takes a *step*, until it is kCpuStep
+// ahead of the next. The system's time is the furthest that any has come, so it never runs back,
+// and all that a task does is stamped with it. Every timer is an event for every CPU: each stops
+// within G ticks of it, and then it fires. That costs nothing to a CPU whose task stays. A CPU that
+// a library call has carried ahead keeps its task, and waits for the others.
 //
 // The host reports what the running task does, in this order:
 //   at a poll:  charge, decide.
@@ -81,12 +91,13 @@ class System {
   // executes next, with Reason::kPause if the last one has kept its CPU.
   std::span<const Move> moves() const { return {moves_.data(), move_count_}; }
 
-  // G, which can only grow.
+  // G, the most ticks between two polls. It can only grow.
   void raise_poll_bound(Ticks bound) {
     poll_bound_ = std::max(poll_bound_, bound);
     forget_plan();
   }
 
+  // The running task has executed so many more.
   void charge(Ticks ticks) {
     cpu_->charge(ticks);
     ticks_ += ticks;
@@ -120,7 +131,7 @@ class System {
   void set_wcei(Task& task, Wcei wcei);
   void sleep_until(VirtualTime wake_up);
 
-  // Waits on any object.
+  // The running task waits on any object. Task::timed_out then tells how the wait ended.
   void wait(WaitKey key, VirtualTime time_out);
   // Wakes the object's waiter with the highest priority, and returns it; null if there is none.
   Task* wake_one(WaitKey key);
@@ -139,6 +150,7 @@ class System {
   void set_alarm(Alarm& alarm, VirtualTime time);
   void cancel_alarm(Alarm& alarm);
 
+  // The running task becomes periodic, and sleeps until its first release, `offset` from now.
   void set_period(VirtualTime period, VirtualTime deadline, VirtualTime offset);
   void wait_next_period();
   // Ends the running task's job, if it is in one. Returns whether that was after `deadline`, or
@@ -157,11 +169,12 @@ class System {
 
   // The task must be ready, and not held. Nothing happens if a higher one waits for its mutex.
   void hold(Task& task, Hold& hold);
-  // For the next time that a timer wakes the task; if it is ordinary, that anything but a mutex
-  // does.
+  // Holds the task when a timer next wakes it. For an ordinary task, any wake-up counts but that
+  // from a mutex.
   void hold_next_release(Task& task, Hold& hold);
   // With `at_once`, an ordinary task goes before its equals. Otherwise the running one gets a turn.
   void end_hold(Hold& hold, bool at_once);
+  // The running task goes on at this share of its model's speed.
   void set_speed(uint32_t percent);
 
   // Neither of these changes a queue.
@@ -259,7 +272,7 @@ class System {
   static Priority own_priority(const Task& task);
   static Priority least_priority(const Task& task);
   static bool takes_turns(const Task& task);
-  // A release that will be held is an event for every task, as to fire it later is not the same.
+  // A release that will be held must fire on time, and so is an event for every task.
   static Priority timer_priority(const Task& task) {
     return task.release_hold != nullptr ? kAlarmPriority : task.priority;
   }
@@ -387,7 +400,7 @@ class System {
 
   std::array<Cpu, kMaxCpus> cpus_{};
   Cpu* cpu_ = cpus_.data();  // The one that executes.
-  // With the tasks that have a CPU. If there are several, it is grouped by affinity.
+  // It includes the tasks that have a CPU. With several CPUs, it is grouped by affinity.
   TaskQueue ready_;
   TaskQueue timers_;       // Grouped by time.
   TaskQueue waiters_;      // Grouped by object.
@@ -425,8 +438,8 @@ class System {
   // The rest is for several CPUs.
   CpuSet online_ = 0;
   CpuSet taken_ = 0;     // Those that are not idle.
-  VirtualTime floor_;    // now() is at least this,
-  VirtualTime horizon_;  // and otherwise at most this, where the step ends.
+  VirtualTime floor_;    // The time of the last decision. now() is never before it.
+  VirtualTime horizon_;  // Where the step ends. now() is never after it.
   VirtualTime step_start_;
   VirtualTime busy_time_;      // In slices that have ended.
   Task* overtaker_ = nullptr;  // A hold has ended, and this task is to execute at once.

@@ -4,6 +4,8 @@
 
 #include "platform/real_function.h"
 
+__thread const drts::abi::Site* __drts_last_call = nullptr;
+
 namespace drts::host {
 
 constinit Options options;

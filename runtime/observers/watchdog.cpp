@@ -6,8 +6,6 @@
 #include "platform/thread_state.h"
 #include "port/linux/context.h"
 
-__thread const drts::abi::Site* __drts_last_call = nullptr;
-
 namespace drts::host::watchdog {
 namespace {
 

@@ -1,5 +1,6 @@
 #include "platform/addresses.h"
 
+#include <link.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/auxv.h>
@@ -7,7 +8,6 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <link.h>
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -63,17 +63,11 @@ void raise_stack_limit() {
   }
 }
 
-uintptr_t top_of_main_stack() {
-  // The program's path is the last thing on the stack, in its last page.
-  const auto* path = std::bit_cast<const char*>(getauxval(AT_EXECFN));
-  return reinterpret_cast<uintptr_t>(path + strlen(path)) | (getpagesize() - 1);
-}
-
 // Emulators place memory low down, and the same way every time. But newer versions of qemu-user
 // leave a 64-bit guest's to Linux, unless they are told to reserve a range for it.
 bool is_placed_by_emulator() {
   constexpr uint64_t kHostMappings = uint64_t{1} << 46;
-  return uint64_t{top_of_main_stack()} < kHostMappings;
+  return uint64_t{last_byte_of_main_stack()} < kHostMappings;
 }
 
 constinit bool is_placing = false;
@@ -192,7 +186,7 @@ void fix_thread_stack_size() {
 }
 
 std::optional<size_t> main_stack_padding(const void* here) {
-  const size_t used = top_of_main_stack() - reinterpret_cast<uintptr_t>(here) + 1;
+  const size_t used = last_byte_of_main_stack() - reinterpret_cast<uintptr_t>(here) + 1;
   rlimit limit{};
   if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur < 4 * kStackTopBytes ||
       used > kStackTopBytes) {
@@ -202,7 +196,7 @@ std::optional<size_t> main_stack_padding(const void* here) {
 }
 
 bool is_on_main_stack(const void* object) {
-  return top_of_main_stack() - reinterpret_cast<uintptr_t>(object) < kLeastStackLimit;
+  return last_byte_of_main_stack() - reinterpret_cast<uintptr_t>(object) < kLeastStackLimit;
 }
 
 }  // namespace drts::platform

@@ -80,6 +80,12 @@ bool is_fence(const Mapping& mapping) {
 
 }  // namespace
 
+uintptr_t last_byte_of_main_stack() {
+  // The program's path is the last thing on the stack, in its last page.
+  const auto* path = std::bit_cast<const char*>(getauxval(AT_EXECFN));
+  return reinterpret_cast<uintptr_t>(path + strlen(path)) | (getpagesize() - 1);
+}
+
 bool can_place_memory() {
   rlimit space{};
   return sizeof(void*) == 8 && !has_sanitizer() && getauxval(AT_SECURE) == 0 &&

@@ -7,14 +7,17 @@
 
 namespace drts::platform {
 
-// Whether the rest can work, and harms nothing.
+// The highest address of the main thread's stack, wherever Linux has put that.
+uintptr_t last_byte_of_main_stack();
+
+// Whether the functions below can work here, and harm nothing.
 bool can_place_memory();
 
 // Comes before the first malloc. Returns false if the heap stays where Linux put it.
 bool place_heap(char** argv);
 const void* start_of_heap();
 
-// Makes malloc take all its memory as mappings, for where that has failed.
+// For when place_heap has failed: makes malloc take all its memory as mappings.
 void block_heap();
 
 // Linux gives each new mapping the highest place that is free. So this takes all that is free above
@@ -26,7 +29,7 @@ bool fence_mappings();
 // 0.
 uintptr_t fence_libraries();
 
-// Returns whether there was one.
+// Takes the fence away. Returns whether there was one.
 bool remove_fence();
 
 // Opens the fence for a mapping that the program wants at this address.

@@ -37,8 +37,7 @@ constexpr uintptr_t page_above(uintptr_t address) {
 }
 
 uintptr_t present_stack_top() {
-  const auto* const path = std::bit_cast<const char*>(getauxval(AT_EXECFN));
-  return page_above(reinterpret_cast<uintptr_t>(path + strlen(path) + 1));
+  return last_byte_of_main_stack() + 1;
 }
 
 bool map_at(uintptr_t address, size_t size, int access, int flags, long fd = -1,

@@ -2,8 +2,8 @@
 
 #include <sched.h>
 #include <sys/resource.h>
-
 #include <sys/rseq.h>
+
 #include <algorithm>
 #include <cerrno>
 
@@ -39,6 +39,7 @@ void unpin() {
 void avoid_pinned_cpu() {
   cpu_set_t others;
   CPU_XOR(&others, &original_cpus, &pinned_cpu);
+  CPU_AND(&others, &others, &original_cpus);  // The `cpu` option may name one outside them.
   set_affinity(CPU_COUNT(&others) != 0 ? others : original_cpus);
 }
 

@@ -2,10 +2,10 @@
 
 #include <fcntl.h>
 #include <unistd.h>
-#include "host/user_line.h"
 
 #include "drts/abi/prices.h"
 #include "host/ending.h"
+#include "host/user_line.h"
 #include "io/recording.h"
 #include "observers/tallies.h"
 #include "observers/watchdog.h"
@@ -83,7 +83,8 @@ void sample_call() {
   }
 }
 
-// Short calls may follow a long one within the interval, so a sample is better than the last.
+// Traces the library call that a long interval spent its time in. Short calls may follow that one,
+// so the call that a sample found is a better guess than the last one made.
 void name_long_call(RealTime took) {
   constexpr RealTime kLong{50 * kNsPerUs};
   const abi::Site* const call = has_sample ? sampled_call : __drts_last_call;
@@ -93,11 +94,15 @@ void name_long_call(RealTime took) {
   }
 }
 
+IntervalState& state_of(const Thread& thread) {
+  return exec::part_of<IntervalState>(thread);
+}
+
 bool is_first_run() {
   return options.plan.empty();
 }
 
-// The least time between two readings, which is how much of them falls within an interval.
+// The least time between two readings of the clock. Each interval includes that much of them.
 RealTime measure_clock_cost() {
   RealTime least = RealTime::infinite();
   for (int i = 0; i < 64; ++i) {
@@ -118,9 +123,8 @@ int64_t choose_length(const Thread& thread) {
   if (options.interval.ticks != 0) {
     return std::min(options.interval.ticks, abi::kMaxBudget);
   }
-  return exec::part_of<IntervalState>(thread).length != 0
-             ? exec::part_of<IntervalState>(thread).length
-             : options.interval.ns * usual_rate();
+  return state_of(thread).length != 0 ? state_of(thread).length
+                                      : options.interval.ns * usual_rate();
 }
 
 // Aims the task's next interval at the option's duration. When slow code follows fast, one interval
@@ -136,7 +140,7 @@ void adapt_length(Thread& thread, int64_t length, RealTime took) {
                          static_cast<double>(took.value + 1);
   const auto longest = static_cast<double>(
       std::max(std::min(2 * planned, kFastRate * usual_rate() * target), planned + planned / 512));
-  exec::part_of<IntervalState>(thread).length =
+  state_of(thread).length =
       std::max({static_cast<int64_t>(std::min(fitting, longest)), planned / 8, kShortest});
 }
 
@@ -176,18 +180,18 @@ void prepare_intervals() {
 }
 
 void continue_interval(Thread& thread) {
-  if (thread.stats.ticks > exec::part_of<IntervalState>(thread).stop_at) {
+  if (thread.stats.ticks > state_of(thread).stop_at) {
     end_interval(thread);
   }
   if (!tracer.active()) {
-    exec::part_of<IntervalState>(thread).stop_at = Ticks::infinite();
+    state_of(thread).stop_at = Ticks::infinite();
     return;
   }
   if (current) {
     return;
   }
   planned = planned != 0 ? planned : choose_length(thread);
-  exec::part_of<IntervalState>(thread).stop_at = thread.stats.ticks + Ticks{planned - 1};
+  state_of(thread).stop_at = thread.stats.ticks + Ticks{planned - 1};
   tracer.make_room();
   current = {thread.stats.ticks, scheduler.now(), {}, {}};
   if (is_first_run()) {
@@ -242,7 +246,7 @@ void note_dispatch(const exec::Handoff& handoff) {
             (handoff.change().start > handoff.change().stop ? profile::kAfterIdle : 0);
   }
   if (is_first_run()) {
-    planned = 0;  // It may have been chosen for another task. A plan has that choice made.
+    planned = 0;  // It may suit another task. In later runs, the plan already has the right length.
   }
 }
 

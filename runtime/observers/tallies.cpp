@@ -1,6 +1,7 @@
 #include "observers/tallies.h"
 
 #include <climits>
+
 #include "drts/abi/prices.h"
 #include "host/ending.h"
 #include "host/export.h"

@@ -1,12 +1,13 @@
 #include "platform/call_chain.h"
-#include "platform/real_function.h"
 
+#include <dlfcn.h>
 #include <link.h>
 #include <unwind.h>
 
-#include <dlfcn.h>
 #include <bit>
 #include <cstdlib>
+
+#include "platform/real_function.h"
 
 namespace drts::platform {
 namespace {

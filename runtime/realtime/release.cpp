@@ -8,7 +8,7 @@ namespace drts::host {
 namespace {
 
 constinit RealTime last_woken;
-constinit RealTime slept_ahead;  // Beyond the tenth that lead_for asks for.
+constinit RealTime slept_ahead;  // Sleep beyond the tenth of the time that lead_for sets apart.
 constinit RealTime spun;
 constinit bool has_waited = false;
 

@@ -2,19 +2,21 @@
 #pragma once
 
 #include <atomic>
+
 #include "exec/feature.h"
 #include "host/state.h"
 #include "realtime/family.h"
 
 namespace drts::host {
 
-// The library calls that are running beside the schedule, and need the time before a release.
+// How many library calls are running aside. They need the CPU time that a spin would take.
 inline constinit std::atomic<uint32_t> calls_aside = 0;
 
 // Sleeps until shortly before the real time of `release`, and spins for the rest.
 void wait_for_release(VirtualTime release);
 
-// How much of that would be sleep; for those that sleep elsewhere, and then say so.
+// For a caller that spends the idle time in a wait of its own, such as for input: how long it may
+// sleep. It calls note_waking_up afterwards.
 RealTime time_to_sleep_before(VirtualTime release);
 void note_waking_up();
 

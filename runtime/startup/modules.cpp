@@ -43,8 +43,7 @@ void check_model(const abi::Module& module) {
   if (const char* how = model.fitted_to().how_unlike(CountId::of(module.weights))) {
     refuse(
         "the model does not fit this program: %s was built %s; build it with the --drts-prices and "
-        "--drts-weights that the model was fitted "
-        "to, or run drts tune again",
+        "--drts-weights that the model was fitted to, or run drts tune again",
         module.source, how);
   }
 }

@@ -2,6 +2,7 @@
 
 #include <sched.h>
 #include <sys/syscall.h>
+
 #include <bit>
 
 #include "platform/real_function.h"

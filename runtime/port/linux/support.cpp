@@ -2,6 +2,7 @@
 
 #include <sys/auxv.h>
 #include <sys/syscall.h>
+
 #include <utility>
 
 #include "platform/real_time.h"

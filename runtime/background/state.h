@@ -10,10 +10,10 @@ struct State {
   core::QueueNode place;  // Among the waiters for an object.
   platform::FutexWord woken = 0;
   bool waits_for_ever = false;
-  int64_t budget = 0;
+  int64_t budget = 0;  // The ticks between two of its polls.
   RealTime polled_at;
-  RealTime free_until;
-  RealTime cpu_time_before;
+  RealTime free_until;                     // Until then it runs on, even if the CPU is not idle.
+  RealTime cpu_time_before;                // What it had used as a deterministic task.
   std::optional<VirtualTime> joins_until;  // See begin_join.
 };
 

@@ -28,13 +28,14 @@ constinit std::atomic<int64_t> clock_offset = 0;
 constinit core::TaskQueue waiters;  // Grouped by object.
 constinit int64_t arrivals = 0;
 
-constinit bool entangled = false;
+constinit bool entangled = false;  // A background task has had a say in the schedule.
 constinit uint32_t joiners = 0;
 
 // The last user of each object that was used lately: its address, plus 1 for a background task.
 constinit std::array<uintptr_t, 4096> last_users{};
 
-// While the running task waits for them: the next timer, and how long it has been.
+// While no deterministic task is ready: the time of the next timer, and for how long there has been
+// none.
 constinit std::optional<VirtualTime> awaited_until;
 constinit RealTime stalled;
 
@@ -55,7 +56,7 @@ void lose_able_task() {
   }
 }
 
-// Its clock never runs back, and never shows less than another task has seen.
+// The background tasks' clock never runs back, nor shows less than another task has seen.
 void catch_up_with(VirtualTime time) {
   clock_offset += std::max<int64_t>((time - now()).value, 0);
 }
@@ -105,7 +106,7 @@ void warn_of_stall() {
   }
 }
 
-// The end of the idle time is left for the released task to wait out itself.
+// Stops a little before the idle time ends, so that the released task can wait punctually itself.
 RealTime time_to_wait(VirtualTime idle_end) {
   constexpr RealTime kHandOver{300 * kNsPerUs};
   if (able == 0) {

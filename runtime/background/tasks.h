@@ -36,6 +36,7 @@ void end_wait_of(Thread& thread);
 
 // Marks the run as not repeatable, since a background task has a say in the schedule.
 void entangle(const char* cause, const abi::Site* site);
+// The same for a lock or another object that both kinds of task use.
 void note_sharing();
 
 // Notices an object that both kinds of task use, even if neither ever waits for the other.

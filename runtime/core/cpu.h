@@ -21,7 +21,7 @@ struct Cpu {
   State state = State::kIdle;
   uint64_t preemptions = 0;
 
-  // These are kept only if there are several.
+  // These are kept only if there are several CPUs.
   bool is_blocking = false;  // A library charge has made a higher task wait for it.
   Ticks first_ticks;         // Its task's, when the slice began.
   Priority rival = -1;       // The highest of the tasks that wait and may use it.

@@ -11,8 +11,8 @@ namespace drts::core {
 
 class Departures {
  public:
-  // Takes at most Departure::kMaxCount, before the scheduler starts. Those of a schedule file of
-  // version 1 may idle for each other.
+  // Takes at most Departure::kMaxCount, before the scheduler starts. With `may_chain`, as in a
+  // schedule file of version 1, no hold has Hold::ends_with_chain.
   void set(std::span<const Departure> departures, bool may_chain);
 
   // One more, whose point no task has passed. Returns false if there is no room.

@@ -134,7 +134,8 @@ void System::end_holds_that_block(const Task& waiter, const Mutex& mutex) {
   }
 }
 
-// Whether, with no task able to run, the hold has a reason to go on.
+// Whether the hold should go on though no task can run: no time-out would expire during it, and
+// if it awaits a task, some timer fires in time that could bring that task on.
 bool System::is_worth_idling(const Hold& hold) const {
   bool may_arrive = !hold.awaited;
   for (const QueueNode* timer = timers_.first(); time_of(timer) <= hold.end;

@@ -90,7 +90,7 @@ bool System::can_execute(const Cpu& cpu, VirtualTime barrier) const {
   return cpu.state == Cpu::State::kBusy && cpu.clock.ticks_until(barrier) >= poll_bound_;
 }
 
-// Of those that can execute. Among equals, the one with the lowest number.
+// The CPU with the earliest clock of those that can execute; among equals, the lowest number.
 Cpu* System::furthest_behind(VirtualTime barrier, const Cpu* except) {
   Cpu* found = nullptr;
   for (const uint32_t number : EachCpu{taken_}) {

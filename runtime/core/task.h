@@ -27,10 +27,10 @@ struct Policy {
   Reservation reservation{};  // For kDeadline.
 };
 
-// The period of its reservation that a task is in.
+// The present period of a task's reservation.
 struct ReservedPeriod {
   VirtualTime deadline;
-  VirtualTime spent_at;  // In the task's CPU time.
+  VirtualTime spent_at;  // The task's CPU time at which the runtime is used up.
 };
 
 // A timer that belongs to no wait. It rings once for each time that it is set.
@@ -65,9 +65,10 @@ enum class Protocol : uint8_t { kNone, kInherit };
 struct Hold {
   VirtualTime limit;
   std::optional<uint32_t> awaited;  // The task whose progress it waits for.
-  bool lifts_priorities = false;
-  bool outlasts_time_outs = false;
-  // It does not idle for a task that is held too: its own task may have a time-out running.
+  bool lifts_priorities = false;    // Lower priorities run meanwhile.
+  bool outlasts_time_outs = false;  // It goes on even if another task's time-out expires.
+  // It ends when the CPU would idle and `awaited` is held too. Two holds in a row could
+  // outlast a time-out that its task has worked out, but has not yet begun to wait for.
   bool ends_with_chain = false;
   bool favours_awaited = false;  // If that is ordinary and ready, it runs before its equals.
 
@@ -94,12 +95,12 @@ struct TaskStats {
 struct JobDeadlines {
   VirtualTime given;                          // After each release, by the model. 0 is none.
   VirtualTime due = VirtualTime::infinite();  // Of the job in hand.
-  // The same, if the task ends or the run does before the job has shown its real deadline.
+  // What counts in place of `due` if the task or the run ends before the loop has shown that.
   VirtualTime presumed = VirtualTime::infinite();
-  VirtualTime carried = VirtualTime::infinite();  // The next job goes on with the last one's work.
-  bool was_late = false;                          // The last job that ended.
-  WaitKey last_wait;                              // What ended a job last, other than a sleep.
-  bool repeats_wait = false;                      // The same did the time before.
+  VirtualTime carried = VirtualTime::infinite();  // For the next job, which resumes this one.
+  bool was_late = false;                          // Of the last job that ended.
+  WaitKey last_wait;                              // The object whose wait last ended a job.
+  bool repeats_wait = false;                      // The wait before that was for it too.
 };
 
 // The host sets `policy`, `wcei` and `cpus` before it adds a task, and `deadlines` and
@@ -132,7 +133,9 @@ struct Task {
   uint64_t splits = 0;  // How many of its jobs split_job began.
 
   ReservedPeriod reserved;
-  VirtualTime ranked_deadline;  // That period's, or the one that its timer will wake it into.
+  // The deadline that gives it its priority: that period's, or while it sleeps, that of the period
+  // in which it will wake.
+  VirtualTime ranked_deadline;
 
   Hold* hold = nullptr;
   Hold* release_hold = nullptr;  // For its next release.

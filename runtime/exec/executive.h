@@ -8,6 +8,7 @@
 
 namespace drts::exec {
 
+// Gives the event to each feature in order, and skips the extra ones unless any is in use.
 #define DRTS_TELL(event)                                      \
   do {                                                        \
     if (runtime.has_extras) [[unlikely]] {                    \
@@ -197,6 +198,8 @@ class Executive {
     handoff.from->is_leaving = false;
     DRTS_TELL(on_slice_start(task, handoff));
   }
+
+  // For a task that has exited, and so will not be switched back to.
   static void dispatch_for_good(Task& task) {
     task.is_leaving = true;
     DRTS_TELL(on_slice_end(task));
@@ -205,6 +208,7 @@ class Executive {
     }
   }
 
+  // Dispatches in place of exited tasks, and returns when the deputy itself has the CPU.
   static void deputize(Task& task) {
     while (Task* const from = std::exchange(task.deputy_for, nullptr)) {
       Task* const next = decide(*from, task);
@@ -216,7 +220,7 @@ class Executive {
     begin_slice(task);
   }
 
-  // Returns when the task stopped, if it has.
+  // Lets the features spend the idle time. If there is any, gives the real time at which it began.
   static std::optional<RealTime> idle(Task& from) {
     std::optional<RealTime> real_stop;
     if (from.state != core::Task::State::kReady && runtime.system.idle_end()) {

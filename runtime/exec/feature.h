@@ -28,7 +28,7 @@ struct Handoff {
 
   const core::Switch& change() const { return *decision.change; }  // NOLINT(*-optional-access)
 
-  // The clock is read once for all features, and again only after a wait.
+  // The real clock is read once for all features, and again only after a wait.
   mutable std::optional<RealTime> reading;
   RealTime real_now() const { return reading ? *reading : reading.emplace(port::now()); }
 };
@@ -39,7 +39,7 @@ struct End {
     kStop,       // The program's code has stopped.
     kLastSlice,  // The last slice is still open.
     kRecord,     // The hash is final.
-    kReport,     // All causes of varying are known.
+    kReport,     // All reasons why the run may not repeat are known.
     kSummary,    // The status is final.
   };
   Stage stage = Stage::kStop;

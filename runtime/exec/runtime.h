@@ -41,7 +41,7 @@ void grant(Task& task, int64_t budget);
 
 // Asks the core who runs. Returns when the task does, or at once if it has exited.
 void dispatch(Task& task);
-// The part of that which comes if anything has changed.
+// The slow part of dispatch, for when the task may have to give up the CPU or wait for a release.
 [[gnu::noinline]] void decide_and_switch(Task& task);
 // As dispatch, unless the task has preemption disabled.
 void reschedule(Task& task);

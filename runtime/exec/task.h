@@ -11,9 +11,9 @@ struct Task : core::Task {
   port::Context* context = nullptr;
   int64_t granted = 0;              // The budget as the runtime last set it.
   const abi::Site* site = nullptr;  // Where it last entered the runtime.
-  Task* deputy_for = nullptr;       // It was switched to only to find that task's successor.
+  Task* deputy_for = nullptr;       // It runs only to dispatch in place of that exited task.
   bool is_leaving = false;          // It has exited, and the next slice has not begun.
-  bool has_interrupt = false;       // Something must run in it before it goes on.
+  bool has_interrupt = false;       // It must take a signal or a cancellation before it goes on.
 };
 
 inline Task& task_of(core::Task& task) {

@@ -7,7 +7,7 @@ constexpr VirtualTime kPatience{50 * kNsPerMs};
 constexpr VirtualTime kLookInterval{5 * kNsPerMs};
 
 constinit CpuSet in_use = 0;
-constinit uint32_t first = 0;
+constinit uint32_t first = 0;  // The number that the lone CPU gets once there are several.
 constinit StallWatch<Wait> stalls;
 
 bool is_auto() {
@@ -55,7 +55,7 @@ void pin(Thread& thread, const cpu_set_t& mask) {
     next_look = scheduler.now();
     exec::runtime.has_extras = true;
   }
-  // A mask that only keeps a task off some CPU may list hundreds.
+  // Only its first few CPUs are added: a mask that just avoids one CPU may list hundreds.
   CpuSet rest = set;
   for (int count = 0; count < shown(); ++count) {
     rest &= rest - 1;

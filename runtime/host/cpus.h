@@ -21,6 +21,7 @@ void start();
 // The program has given the task this mask. An empty one stands for all CPUs.
 void pin(Thread& thread, const cpu_set_t& mask);
 
+// For how long a task has waited for a CPU.
 struct Wait : Stall {};
 
 inline constinit VirtualTime next_look = VirtualTime::infinite();

@@ -9,7 +9,7 @@
 namespace drts::host {
 namespace {
 
-// The mutexes in an array have one name.
+// Whether another task waits for a different mutex of the same name, as those in an array have.
 bool shares_name(const Thread& thread) {
   bool shares = false;
   threads.for_each([&](const Thread& other) {
@@ -20,7 +20,7 @@ bool shares_name(const Thread& thread) {
   return shares;
 }
 
-// Older recordings and schedules may go on past such a wait.
+// Older recordings and schedules went on past a wait for an owner that has ended, and still must.
 bool waits_for_ever_for(const Thread& thread, const Thread& owner) {
   return thread.mutex != nullptr && thread.mutex->owner == &owner && !thread.timer.queued() &&
          !follows_older_rules;

@@ -47,7 +47,8 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   }
   exec::announce_end(end, Stage::kStop);
 
-  // Any other thread leaves the trace with no end, and it then reads as cut short.
+  // Only the thread that has the CPU may write records. If another ends the run, the trace gets no
+  // End record, and reads as cut short.
   constexpr RealTime kPatience{100 * kNsPerMs};
   const bool takes_lock = has_background && !holds_runtime_lock && runtime_lock.lock(kPatience);
   end.has_cpu = has_background ? takes_lock || holds_runtime_lock : caller_has_cpu();
@@ -59,13 +60,14 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   exec::announce_end(end, Stage::kRecord);
   exec::announce_end(end, Stage::kReport);
 
-  // Some causes show only now.
-  const bool is_too_loose =
+  // Some reasons why the run may not repeat are found only as it ends, and `strict` fails those
+  // here.
+  const bool breaks_strict =
       options.strict.on && ending == trace::Ending::kExit && !unrepeatable_causes().empty();
-  const bool fails = status == EXIT_SUCCESS && (is_too_loose || end.is_faulty);
+  const bool fails = status == EXIT_SUCCESS && (breaks_strict || end.is_faulty);
   if (fails) {
     end.ending = trace::Ending::kUnsupported;
-    end.status = is_too_loose ? kExitUnsupported : kExitBadInput;
+    end.status = breaks_strict ? kExitUnsupported : kExitBadInput;
   }
   exec::announce_end(end, Stage::kSummary);
   if (fails) {

@@ -29,8 +29,8 @@ struct Failures : exec::Feature {
   static void on_failure(trace::Ending ending, int status) { end_process(ending, status); }
 };
 
-// Whether no task runs but the caller. libc cleans up after one that has exited, and the next waits
-// for that.
+// Whether no task runs but the caller. That still holds for a task that has exited while libc
+// cleans up after it, since the next task waits for that.
 bool caller_has_cpu();
 
 }  // namespace drts::host

@@ -9,7 +9,7 @@ namespace drts::host {
 enum class InputMode : uint8_t { kLive, kRecord, kReplay, kOver };
 inline constinit InputMode input_mode = InputMode::kLive;
 
-// That of the recording, in a replay.
+// In a replay, the version of the recording's format.
 inline constinit uint32_t replayed_version = 0;
 
 // The replay is of changed code, which gets each input at its time: see io/timeline.h.

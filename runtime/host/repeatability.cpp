@@ -16,7 +16,7 @@ namespace {
 
 constexpr size_t kMostCauses = 128;
 
-// Both are filled from the front. A cause is told from others without its place.
+// These are filled from the front. The hash leaves out the place, so each cause is reported once.
 constinit std::array<std::atomic<uint64_t>, kMostCauses> hashes{};
 constinit std::array<const char*, kMostCauses> causes{};
 constinit std::array<Text<511>, kMostCauses> texts{};

@@ -12,7 +12,8 @@ namespace drts::host {
 // Whether a task has ever gone to the background. Only the running task sets it.
 inline constinit bool has_background = false;
 
-// Set with it, and for a trace, whose lock records only a whole Call writes.
+// Whether even an uncontended lock must enter the runtime in full: to take this lock once there is
+// a background task, or to write its record in a trace. See posix/quick_call.h.
 inline constinit bool avoids_quick_calls = false;
 
 inline constinit platform::Lock runtime_lock;

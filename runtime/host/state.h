@@ -34,7 +34,8 @@ extern constinit pid_t process_id;
 extern constinit pid_t feigned_process_id;
 pid_t shown_process_id();
 
-// That of an isolated run, which each task's number is added to. Linux has no id so high.
+// The process id that an isolated run is shown. A task's thread id is this plus its number. Linux
+// has no id so high.
 inline constexpr pid_t kIsolatedProcessId = 4'200'000;
 
 // The calling thread's record. Null if drts did not start the thread.
@@ -58,7 +59,7 @@ inline Thread* running() {
   return running_now();
 }
 
-// The same for a thread that has left the schedule, and runs beside it.
+// The calling thread's record, if it is a background task in the program's code.
 extern constinit thread_local Thread* in_background;
 
 // The site of the call in hand, or else of the program's last call into the library that makes it.

@@ -12,7 +12,7 @@ namespace drts::host {
 using platform::SignalSet;
 
 struct Thread : exec::Task {
-  // A task that is due for the background goes there when it next leaves the runtime.
+  // kDueForBackground: it becomes a background task when it next leaves the runtime.
   enum class Role : uint8_t { kDeterministic, kDueForBackground, kBackground, kEndedInBackground };
   Role role = Role::kDeterministic;
 

@@ -36,7 +36,7 @@ void check_overrun(const Thread& from, const Thread& to, RealTime at_stop, RealT
 struct Incidents : exec::Feature {
   static inline constinit RealTime late_at_stop;
 
-  // Not at each step of several CPUs, but where one of them changes its task.
+  // With several CPUs, real time is checked only where one changes its task, and not at each step.
   static bool can_overrun() {
     return !options.clock.is_virtual &&
            (!scheduler.has_several_cpus() || !scheduler.moves().empty());

@@ -16,7 +16,7 @@ bool is_stuck(const Thread& thread) {
       thread.release < kShortestWork) {
     return false;
   }
-  // That is how many a main thread waits to be told to end.
+  // The main thread often does nothing but wait for a signal to end the program.
   if (thread.id == 0 && std::string_view(thread.waits_for) == "signal") {
     return false;
   }

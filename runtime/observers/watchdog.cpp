@@ -16,8 +16,9 @@ constexpr RealTime kShortestInterval{kNsPerMs};
 constexpr int64_t kSlowestNsPerTick = 256;
 constexpr int64_t kLeastTicks = 4096;
 
-// A thread that is often dispatched pays for the sentry's time-out at each switch. So now and then
-// the duty goes to the oldest task, which mostly just waits for the others.
+// The sentry is the parked thread that looks for a wait in the kernel: see port/linux/baton.h. It
+// sets a kernel timer each time that it parks, which slows a thread that is often dispatched. So
+// now and then the duty goes to the oldest task, which mostly just waits for the others.
 constexpr uint32_t kResumesPerAppointment = 4096;
 
 // Instrumented code changes its budget at each call, and resumes after each poll.
@@ -65,7 +66,7 @@ constinit Subject* oldest = nullptr;
 constinit Subject* youngest = nullptr;
 constinit std::atomic<uint32_t> subject_count = 0;
 
-constinit std::atomic<Subject*> holder = nullptr;  // Null while no other task waits.
+constinit std::atomic<Subject*> holder = nullptr;  // The running task, if any other waits.
 constinit std::atomic<uint32_t> resumes = 0;
 constinit bool may_lack_sentry = false;
 constinit Standstill wait;

@@ -111,7 +111,8 @@ void BlockFile::drop_before(uint64_t offset) {
   size_ = kept;
 }
 
-// The size alone would miss a file that was emptied just before the last write.
+// Whether nothing else has written to the file. The size alone would miss a file that was emptied
+// just before the last write.
 bool BlockFile::is_untouched() const {
   struct stat file{};
   trace::FileHeader header{};

@@ -22,7 +22,8 @@ namespace {
 
 using platform::system_call;
 
-// So much is lost if the scribe dies with the run. Each write costs a block's header.
+// The records of this long are lost if the scribe dies with the run. Writing more often would make
+// the file larger, by a block's header each time.
 constexpr int kWriteEveryMs = 40;
 
 constexpr ScribeFiles kOwn{.file = 0, .spool = 1, .socket = 2};

@@ -29,8 +29,8 @@ struct Spool {
 
   std::atomic<int> error;
   std::atomic<bool> is_stored;  // All is in the file.
-  std::atomic<int64_t>
-      writing_since;  // On the monotonic clock; 0 unless the scribe is at the file.
+  // On the monotonic clock; 0 unless the scribe is writing to the file.
+  std::atomic<int64_t> writing_since;
   std::array<std::atomic<bool>, kMaxSegments> is_used;
 };
 

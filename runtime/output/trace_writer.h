@@ -17,7 +17,7 @@ class TraceWriter {
     const char* kind;  // For messages.
     std::array<char, 8> magic;
     uint32_t version;
-    int64_t last_ns = INT64_MAX;  // So much of the run's end is enough.
+    int64_t last_ns = INT64_MAX;  // The file need keep only this much of the run's end.
     bool keeps_time;              // The run must not wait for the disk.
     char** argv;
   };
@@ -71,7 +71,7 @@ class TraceWriter {
   OutputFile spool_file_;
   OutputFile socket_;
   pid_t scribe_ = 0;
-  size_t segments_ = 0;  // So many have their memory.
+  size_t segments_ = 0;  // How many have been allocated.
   size_t used_ = 0;
   std::array<uint64_t, 1024> recent_sites_{};
 

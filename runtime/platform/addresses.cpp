@@ -81,7 +81,8 @@ void place_memory(char** argv, bool was_random) {
   }
 }
 
-// A debugger would look for the program where Linux has put it.
+// Fixes the addresses by hand, but not under a debugger, which would look for the program where
+// Linux has put it. Returns why it could not, or null.
 const char* do_without_personality(const Path& program, char** argv) {
   if (can_place_memory() && has_fixed_stack()) {
     place_memory(argv, true);

@@ -25,7 +25,7 @@ void fix_thread_stack_size();
 // the size of the arguments and the environment above it. Nothing if there is no such place.
 std::optional<size_t> main_stack_padding(const void* here);
 
-// Only so much of it counts as lies clear of other mappings on every machine.
+// Only the stack's top 8 MiB count, since those are clear of other mappings on every machine.
 bool is_on_main_stack(const void* object);
 
 }  // namespace drts::platform

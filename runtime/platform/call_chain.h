@@ -16,7 +16,7 @@ size_t read_call_chain(std::span<uint64_t> addresses);
 // null.
 const char* calling_library();
 
-// Whether it is one of those, or libm, the loader or the kernel's own.
+// Whether it is libc, libm, the C++ runtime, the loader or the vDSO.
 bool is_system_library(std::string_view path);
 
 // An executable or library in memory.

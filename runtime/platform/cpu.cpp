@@ -47,7 +47,7 @@ void pin_again() {
   set_affinity(pinned_cpu);
 }
 
-// Where libc has no signature for them, it registers none.
+// On a target with no RSEQ_SIG, libc registers no restartable sequences.
 void hide_real_cpu() {
 #ifdef RSEQ_SIG
   // libc registers at least the size that the area had at first.

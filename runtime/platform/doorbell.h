@@ -1,4 +1,4 @@
-// Ends the wait of the thread that spends the idle time.
+// Lets a signal handler or a background task wake the thread that waits while the CPU is idle.
 #pragma once
 
 namespace drts::platform {

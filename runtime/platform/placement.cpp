@@ -19,8 +19,8 @@ extern "C" char __executable_start[], _etext[], _edata[], _end[];
 namespace drts::platform {
 namespace {
 
-// In 128ths of the address space. All lie above any executable, and below the lowest place that
-// randomization gives the libraries.
+// Where each region begins, in 128ths of the address space. All lie above any executable, and below
+// the lowest place that randomization gives the libraries.
 constexpr uintptr_t kHeap = 104;
 constexpr uintptr_t kMappings = 110;
 constexpr uintptr_t kLibraries = 111;

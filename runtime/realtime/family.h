@@ -1,4 +1,5 @@
-// A process and its children each have a virtual clock of their own. This keeps those from parting.
+// A process and its children each have a virtual clock of their own. This keeps them close
+// together, and tells a parent when a child ended by the child's clock.
 #pragma once
 
 #include <sys/types.h>

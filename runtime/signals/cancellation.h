@@ -13,8 +13,8 @@ struct State {
   bool untried = false;  // glibc has not been asked to act on it.
   bool disabled = false;
   bool asynchronous = false;
-  bool waits_at_point = false;
-  bool is_suppressed = false;
+  bool waits_at_point = false;  // Its present wait is a cancellation point.
+  bool is_suppressed = false;   // The runtime has disabled cancellation for its own calls.
 };
 
 inline State& state_of(const Thread& thread) {

@@ -6,7 +6,7 @@
 
 namespace drts::host::signals {
 
-// Whether anything will come for them.
+// Whether the schedule looks for deferred signals. Until it does, none may be deferred.
 inline constinit bool may_defer = false;
 
 // `receiver` owns the kernel thread that the signal came to, or is null.

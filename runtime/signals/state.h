@@ -14,7 +14,7 @@ struct State {
   bool was_interrupted = false;  // `interrupt` ended its wait.
 };
 
-// That of the fault of which the run dies.
+// The address of the fault that ends the run, if one does.
 inline constinit const void* fault_address = nullptr;
 
 inline State& state_of(const Thread& thread) {

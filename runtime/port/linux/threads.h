@@ -31,8 +31,8 @@ void go_home();
 // The same in a signal handler, for which the kernel has changed the carrier's mask.
 void go_home_from_handler();
 
-// The kernel has other attributes for this context's home than for any other. `are_inherited`: by
-// the threads that it makes.
+// The task has changed what the kernel keeps for its home, such as its credentials, so that no
+// other home is like it. `are_inherited`: the threads that it makes will have the same.
 void note_new_attributes(Context& context, bool are_inherited = true);
 
 // The id of the calling task's home, wherever it runs.

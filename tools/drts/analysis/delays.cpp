@@ -190,7 +190,7 @@ class DelayFinder {
   // the victim's bound has anyway make that wait longer, and are no part of its blocking.
   VirtualTime wait_for(const Timeline::Section& section, const Cursor& victim) const {
     constexpr int kMostRounds = 64;
-    const VirtualTime alone = VirtualTime{section.length} + preemption_;
+    const VirtualTime alone = VirtualTime{section.running} + preemption_;
     const Cursor& holder = cursors_[section.task];
     VirtualTime blocking = alone;
     VirtualTime wait = alone;
@@ -225,7 +225,7 @@ class DelayFinder {
                                                          section.start >= holder.counted_from &&
                                                          section.start < holder.counted_until) {
         Timeline::Section& known = longest[section.lock][section.task];
-        known = section.length >= known.length ? section : known;
+        known = section.running >= known.running ? section : known;
       }
     }
     struct Exposure {

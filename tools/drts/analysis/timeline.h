@@ -72,9 +72,12 @@ struct Timeline {
   // From a lock to its unlock.
   struct Section {
     int64_t start = 0;
-    int64_t length = 0;  // The time for which the task ran in it.
-    uint64_t lock = 0;   // Its address.
+    int64_t running = 0;    // The time for which the task ran in it.
+    int64_t suspended = 0;  // The time for which it slept or waited in it.
+    uint64_t lock = 0;      // Its address.
     uint32_t task = 0;
+    uint32_t name = 0;        // In `locks`.
+    uint32_t site = 0;        // Of the call that locked it.
     bool may_invert = false;  // The task kept its own priority, whoever waited.
   };
 

@@ -2,12 +2,12 @@
 
 #include <filesystem>
 #include <fstream>
-#include <set>
 #include <utility>
 
-#include "analysis/lock_owners.h"
+#include "analysis/lock_follower.h"
 #include "analysis/loops.h"
 #include "analysis/origin.h"
+#include "analysis/story_reader.h"
 #include "drts/format/model.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -17,6 +17,24 @@ namespace {
 
 // Background tasks start the threads from this id on, which never get a slice.
 constexpr uint32_t kFirstUnscheduledId = uint32_t{1} << 31;
+
+// Adds names to one of a timeline's lists, each once.
+class NameList {
+ public:
+  explicit NameList(std::vector<std::string>& names) : names_(names) {}
+
+  uint32_t index_of(const std::string& name) {
+    const auto [found, is_new] = indices_.try_emplace(name, names_.size());
+    if (is_new) {
+      names_.push_back(name);
+    }
+    return found->second;
+  }
+
+ private:
+  std::vector<std::string>& names_;
+  std::unordered_map<std::string, uint32_t> indices_{{"", 0}};
+};
 
 class TimelineBuilder {
  public:
@@ -41,11 +59,7 @@ class TimelineBuilder {
       slice.stop = now_;
       slice.ticks = timeline_.tasks[slice.task].ticks;
     }
-    for (Timeline::Slice& slice : timeline_.slices) {
-      slice.is_in_story =
-          trace::is_preemption(slice.reason) &&
-          named_preemptions_.erase({timeline_.tasks[slice.task].id, slice.ticks}) != 0;
-    }
+    story_.mark_slices();
     for (uint32_t index = 0; index < states_.size(); ++index) {
       end_wait(index);
     }
@@ -61,6 +75,8 @@ class TimelineBuilder {
     CpuSet cpus = kAnyCpu;
     uint32_t phase = 0;
     int64_t ran = 0;        // In the slices that have ended.
+    int64_t suspended = 0;  // In the sleeps and waits that have ended.
+    int64_t suspended_since = -1;
     size_t slice = 0;       // Its last.
     int64_t ready_at = -1;  // When it can run again, if that is known and it does not run.
   };
@@ -271,6 +287,9 @@ class TimelineBuilder {
     } else if (change.reason == trace::Reason::kSleep && task.first_sleep == now_) {
       states_[slice.task].ready_at = task.first_release;
     }
+    if (change.reason == trace::Reason::kSleep || change.reason == trace::Reason::kBlock) {
+      states_[slice.task].suspended_since = now_;
+    }
     if (change.reason == trace::Reason::kSleep ||
         (change.reason == trace::Reason::kBlock && !slice.for_mutex)) {
       task.blocked_at = change.reason == trace::Reason::kBlock ? now_ : -1;
@@ -290,6 +309,10 @@ class TimelineBuilder {
       resumed.resumed_at = now_;
     }
     end_wait(next);
+    // A trace has the time of a wake-up only if a timer caused it.
+    if (const int64_t since = std::exchange(states_[next].suspended_since, -1); since >= 0) {
+      states_[next].suspended += (release >= since ? std::min(release, now_) : now_) - since;
+    }
     open_slices_[cpu] = states_[next].slice = timeline_.slices.size();
     timeline_.slices.push_back({.start = now_,
                                 .timer = std::min(release, now_),
@@ -315,12 +338,9 @@ class TimelineBuilder {
 
   void add(const trace::Phase& marker, const std::string& text) {
     const uint32_t index = advance(marker.task, marker.ticks, marker.virtual_ns);
-    const auto [found, is_new] = phase_indices_.try_emplace(text, timeline_.phases.size());
-    if (is_new) {
-      timeline_.phases.push_back(text);
-    }
-    if (std::exchange(states_[index].phase, found->second) != found->second) {
-      timeline_.tasks[index].markers.push_back({marker.virtual_ns, marker.ticks, found->second});
+    const uint32_t phase = phases_.index_of(text);
+    if (std::exchange(states_[index].phase, phase) != phase) {
+      timeline_.tasks[index].markers.push_back({marker.virtual_ns, marker.ticks, phase});
     }
   }
 
@@ -333,20 +353,12 @@ class TimelineBuilder {
 
   void add(const trace::Lock& lock, const std::string& name) {
     const uint32_t task = index_of(lock.task);
-    lock_owners_.add(lock, task, site_index(lock.site), name, timeline_);
     const State& state = states_[task];
-    if (state.slice >= timeline_.slices.size() || lock.virtual_ns < now_) {
-      return;
-    }
-    const int64_t ran = state.ran + (lock.virtual_ns - timeline_.slices[state.slice].start);
-    if (lock.event == trace::LockEvent::kLock) {
-      open_sections_.insert({{task, lock.address},
-                             {lock.virtual_ns, -ran, lock.address, task, lock.may_invert != 0}});
-    } else if (lock.event == trace::LockEvent::kUnlock) {
-      if (const auto open = open_sections_.extract({task, lock.address}); !open.empty()) {
-        timeline_.sections.emplace_back(open.mapped()).length += ran;
-      }
-    }
+    const int64_t time = std::max(lock.virtual_ns, now_);
+    const VirtualTime in_slice{
+        state.slice < timeline_.slices.size() ? time - timeline_.slices[state.slice].start : 0};
+    locks_.add(lock, {task, site_index(lock.site), lock_names_.index_of(name),
+                      (VirtualTime{state.ran} + in_slice).value, state.suspended});
   }
 
   void add(const trace::Departed& departed, const std::string& /*text*/) {
@@ -356,34 +368,20 @@ class TimelineBuilder {
                                     departed.what, departed.percent});
   }
 
-  void add(const trace::Story& story, const std::string& text) {
-    using enum trace::Story::Part;
-    if (story.part == kPreemption) {
-      named_preemptions_.emplace(story.task, story.ticks);
-    } else if (story.part == kMiss) {
-      names_next_miss_ = timeline_.story.failure == "deadline-miss";
-    } else if (story.part == kLine) {
-      timeline_.story.lines.push_back(text);
-    } else {
-      (story.part == kHash ? timeline_.story.hash : timeline_.story.failure) = text;
-    }
-  }
+  void add(const trace::Story& story, const std::string& text) { story_.add(story, text); }
 
   // The runtime may note an incident once it has decided on the next slice, and before its Switch.
   void add(const trace::Incident& incident, const std::string& text) {
     require(incident.virtual_ns >= 0 && incident.late_ns >= 0,
             "it is corrupt: an incident is out of range");
-    const auto [call, is_new] = call_indices_.try_emplace(text, timeline_.calls.size());
-    if (is_new) {
-      timeline_.calls.push_back(text);
-    }
     const uint32_t task = index_of(incident.task);
     if (timeline_.has_several_cpus() && incident.problem == trace::Problem::kBlocking) {
       delayed_[incident.task] = timeline_.incidents.size();
     }
     timeline_.incidents.push_back({incident.virtual_ns, incident.late_ns, task,
                                    timeline_.has_several_cpus() ? task : running_, incident.problem,
-                                   call->second, std::exchange(names_next_miss_, false)});
+                                   calls_.index_of(text)});
+    story_.mark(timeline_.incidents.back());
   }
 
   // A signal can end the run between a decision and its Switch.
@@ -406,10 +404,12 @@ class TimelineBuilder {
 
   TraceReader reader_;
   Origin origin_;
-  LockOwners lock_owners_;
-  // By task and lock: each lacks the time that its task will have run at its end.
-  std::map<std::pair<uint32_t, uint64_t>, Timeline::Section> open_sections_;
   Timeline timeline_;
+  LockFollower locks_{timeline_};
+  StoryReader story_{timeline_};
+  NameList phases_{timeline_.phases};
+  NameList calls_{timeline_.calls};
+  NameList lock_names_{timeline_.locks};
   std::map<uint32_t, size_t> open_slices_;  // By CPU.
   // By task: a release that was late on one of several CPUs. Its Switch tells who was in the way.
   std::map<uint32_t, size_t> delayed_;
@@ -418,14 +418,10 @@ class TimelineBuilder {
   bool has_resume_ = false;
   int64_t now_ = 0;
   bool has_function_ = false;
-  bool names_next_miss_ = false;
-  std::set<std::pair<uint32_t, int64_t>> named_preemptions_;  // By a task's id and its ticks.
   std::vector<State> states_;
   std::vector<uint32_t> created_in_slice_;
   std::unordered_map<uint32_t, uint32_t> task_indices_;
   std::unordered_map<uint64_t, uint32_t> site_indices_;
-  std::unordered_map<std::string, uint32_t> phase_indices_{{"", 0}};
-  std::unordered_map<std::string, uint32_t> call_indices_{{"", 0}};
 };
 
 }  // namespace
@@ -444,35 +440,6 @@ Timeline read_timeline(const std::string& path, const Timings& timings, const Wi
   Timeline timeline = TimelineBuilder(path, window, limit).build();
   find_loops(timeline, timings);
   return timeline;
-}
-
-void check_model_fits(const Functions& model, const Timeline& timeline) {
-  for (const Profile::Counter& counter : timeline.counters) {
-    if (const char* how = model.fitted_to.how_unlike(CountId::of(counter.weights))) {
-      throw Error("the model does not fit the trace " + quote(timeline.path) +
-                  ": its program was built " + how);
-    }
-  }
-}
-
-Profile read_profile_for(const Timeline& timeline, const std::string& path) {
-  Profile profile = read_profile(path);
-  Profile traced;
-  traced.counters = timeline.counters;
-  if (const std::optional<std::string> why = why_mismatched(traced, profile)) {
-    // The first line of `why` speaks of two profiles, so only the rest is used, which lists the
-    // differences.
-    throw Error("the trace " + quote(timeline.path) + " (A) and the profile " + quote(path) +
-                " (B) count ticks in different ways:" + std::string(slice(*why, why->find('\n'))));
-  }
-  const auto is_profiled = [&](const Timeline::Task& task) {
-    return task.recurs() && std::ranges::count(profile.tasks, task.name, &Profile::Task::name) != 0;
-  };
-  if (std::ranges::any_of(timeline.tasks, &Timeline::Task::recurs) &&
-      std::ranges::none_of(timeline.tasks, is_profiled)) {
-    throw Error("the profile " + quote(path) + " has none of the tasks");
-  }
-  return profile;
 }
 
 }  // namespace drts::tool

@@ -2,6 +2,7 @@
 #include <cstdio>
 
 #include "analysis/judgement.h"
+#include "analysis/same_program.h"
 #include "analysis/timeline_reader.h"
 #include "commands/command.h"
 #include "support/diagnostics.h"

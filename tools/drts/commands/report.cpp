@@ -1,6 +1,7 @@
 // drts report: a run as one HTML page.
 #include <cstdio>
 
+#include "analysis/same_program.h"
 #include "analysis/timeline_reader.h"
 #include "commands/command.h"
 #include "report/page.h"

@@ -123,6 +123,9 @@ class Joiner {
         wait.holder = new_index[owner_[*wait.holder]];
       }
     }
+    for (Timeline::Section& section : timeline_.sections) {
+      section.task = new_index[owner_[section.task]];
+    }
     for (Timeline::Departed& departure : timeline_.departures) {
       departure.task = new_index[owner_[departure.task]];
     }

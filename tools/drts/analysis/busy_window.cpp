@@ -15,15 +15,6 @@ int64_t periods_in(VirtualTime span, VirtualTime period) {
   return span.is_infinite() ? INT64_MAX : (span.value - 1) / period.value + 1;
 }
 
-VirtualTime demand(const Stream& stream, VirtualTime span) {
-  span += stream.deferral;
-  int64_t jobs = periods_in(span + stream.jitter, stream.period);
-  if (stream.min_gap.value != 0) {
-    jobs = std::min(jobs, periods_in(span, stream.min_gap));
-  }
-  return times(stream.cost, jobs);
-}
-
 VirtualTime earliest_release(const Stream& stream, int64_t job) {
   return std::max(times(stream.period, job) - stream.jitter, times(stream.min_gap, job));
 }
@@ -65,6 +56,15 @@ VirtualTime next_deadline(const Stream& stream, VirtualTime after) {
 }
 
 }  // namespace
+
+VirtualTime demand(const Stream& stream, VirtualTime span) {
+  span += stream.deferral;
+  int64_t jobs = periods_in(span + stream.jitter, stream.period);
+  if (stream.min_gap.value != 0) {
+    jobs = std::min(jobs, periods_in(span, stream.min_gap));
+  }
+  return times(stream.cost, jobs);
+}
 
 Response longest_response(const BusyWindow& window, int64_t& steps) {
   long double share_left = 1;

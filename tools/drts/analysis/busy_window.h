@@ -19,6 +19,9 @@ struct Stream {
   long double utilization() const { return static_cast<long double>(cost.value) / period.value; }
 };
 
+// The most work that the stream can ask for in a window of this length.
+VirtualTime demand(const Stream& stream, VirtualTime span);
+
 struct BusyWindow {
   Stream own;
   bool one_job = false;  // No job is released before the last has ended.

@@ -72,4 +72,12 @@ Costs::Costs(const TaskSet& set, const TaskSet::Task& task) : work(work_of(task.
   turn = std::max(turn, set.quantum);
 }
 
+VirtualTime dearest_preemption(const TaskSet& set) {
+  VirtualTime dearest;
+  for (const TaskSet::Task& task : set.tasks) {
+    dearest = std::max(dearest, Costs(set, task).preemption());
+  }
+  return dearest;
+}
+
 }  // namespace drts::tool

@@ -34,4 +34,7 @@ struct Costs {
   VirtualTime turn = VirtualTime::infinite();  // Its shortest round-robin turn, if it takes turns.
 };
 
+// The most that preempting any of the tasks loses.
+VirtualTime dearest_preemption(const TaskSet& set);
+
 }  // namespace drts::tool

@@ -3,6 +3,7 @@
 #include <ranges>
 
 #include "analysis/costs.h"
+#include "analysis/lock_blocking.h"
 
 namespace drts::tool {
 namespace {
@@ -25,8 +26,7 @@ struct Cursor {
   TaskSet::Task* task = nullptr;  // Null unless its jobs recur.
 
   // Outside this time the task does work that the analysis does not count, such as its start-up.
-  int64_t counted_from = 0;
-  int64_t counted_until = 0;
+  Timeline::Span loop;
   VirtualTime job;  // What the analysis counts for each of its releases.
   // Whether its start-up, and its shutdown, are spaced from its recurring jobs as another job would
   // be.
@@ -44,8 +44,12 @@ struct Cursor {
 
 class DelayFinder {
  public:
-  DelayFinder(const Timeline& timeline, TracedTasks& traced)
-      : timeline_(timeline), cursors_(timeline.tasks.size()) {
+  DelayFinder(const Timeline& timeline, const Functions& functions, TracedTasks& traced)
+      : timeline_(timeline),
+        traced_(traced),
+        slowdowns_(timeline, functions),
+        cursors_(timeline.tasks.size()),
+        preemption_(dearest_preemption(traced.set)) {
     for (size_t i = 0; i < cursors_.size(); ++i) {
       cursors_[i].rank = rank_of(timeline.tasks[i].priority, {timeline.tasks[i].period});
       cursors_[i].has_reservation = timeline.tasks[i].has_reservation();
@@ -54,23 +58,16 @@ class DelayFinder {
       const Timeline::Task& task = timeline.tasks[traced.seen[i].task];
       Cursor& cursor = cursors_[traced.seen[i].task];
       cursor.task = &traced.set.tasks[i];
-      recurring_.push_back(&cursor);
       cursor.jobs_left = task.recurring_jobs();
       const std::span<const Timeline::Job> jobs = cursor.jobs_left;
-      const Timeline::Job start_up = task.jobs.size() > jobs.size()
-                                         ? task.jobs[task.jobs.size() - jobs.size() - 1]
-                                         : Timeline::Job{};
-      cursor.counted_from = task.period != 0 ? task.period_declared_at
-                            : jobs.empty()   ? start_up.end
-                                             : jobs.front().release;
-      cursor.counted_until = !task.has_shutdown || jobs.empty() ? INT64_MAX : jobs.back().end;
+      cursor.loop = task.loop();
       const Costs costs(traced.set, *cursor.task);
       cursor.job = costs.work + costs.slice;
       if (!jobs.empty() && cursor.task->is_periodic()) {
-        cursor.starts_in_step = cursor.counted_from - start_up.release >= cursor.task->period.value;
+        cursor.starts_in_step =
+            cursor.loop.from - task.last_start_up_job().release >= cursor.task->period.value;
         cursor.ends_in_step = jobs.back().has_deadline();
       }
-      preemption_ = std::max(preemption_, costs.preemption());
     }
   }
 
@@ -87,7 +84,7 @@ class DelayFinder {
       cursor.last_slice = &slice;
       earlier_[slice.cpu].push_back(&slice);
     }
-    add_sections();
+    add_lock_blocking(timeline_, slowdowns_, traced_);
     add_late_events();
   }
 
@@ -111,9 +108,9 @@ class DelayFinder {
   VirtualTime beyond_one_job(const Slice& slice, VirtualTime time, Cursor& victim) const {
     const Cursor& owner = cursors_[slice.task];
     const Timeline::Job& job = victim.jobs_left.front();
-    const bool stands_in = slice.start < owner.counted_from
-                               ? owner.starts_in_step || job.end <= owner.counted_from
-                               : owner.ends_in_step || job.release >= owner.counted_until;
+    const bool stands_in = slice.start < owner.loop.from
+                               ? owner.starts_in_step || job.end <= owner.loop.from
+                               : owner.ends_in_step || job.release >= owner.loop.until;
     if (owner.task == nullptr || &owner == &victim || !stands_in) {
       return time;
     }
@@ -137,17 +134,19 @@ class DelayFinder {
       if (owner.rank < rank) {
         // A lower task that was already running at `since` delayed the release itself, which
         // add_late_events counts.
-        gap.uncounted += other->start >= since ? length : VirtualTime{};
+        gap.uncounted +=
+            other->start >= since ? slowdowns_.stretch(other->task, length) : VirtualTime{};
         continue;
       }
       const VirtualTime counted{std::max<int64_t>(
-          0, std::min(other->stop, owner.counted_until) - std::max(start, owner.counted_from))};
+          0, std::min(other->stop, owner.loop.until) - std::max(start, owner.loop.from))};
       if (is_interrupted(*other)) {
         gap.uncounted += preemption_;
       }
       if (counted < length) {
         const VirtualTime switching = is_interrupted(*other) ? VirtualTime{} : preemption_;
-        gap.uncounted += beyond_one_job(*other, length - counted + switching, victim);
+        gap.uncounted += beyond_one_job(
+            *other, slowdowns_.stretch(other->task, length - counted) + switching, victim);
       }
     }
     return gap;
@@ -186,85 +185,6 @@ class DelayFinder {
     task.suspensions = std::max(task.suspensions, delays.suspensions);
   }
 
-  // Without inheritance, the tasks above the holder preempt it while the victim waits. Those that
-  // the victim's bound has anyway make that wait longer, and are no part of its blocking.
-  VirtualTime wait_for(const Timeline::Section& section, const Cursor& victim) const {
-    constexpr int kMostRounds = 64;
-    const VirtualTime alone = VirtualTime{section.running} + preemption_;
-    const Cursor& holder = cursors_[section.task];
-    VirtualTime blocking = alone;
-    VirtualTime wait = alone;
-    for (int round = 0; section.may_invert && round < kMostRounds; ++round) {
-      VirtualTime counted;
-      blocking = alone;
-      for (const Cursor* other : recurring_) {
-        const TaskSet::Task& task = *other->task;
-        if (other == &victim || other->rank <= holder.rank ||
-            (task.cpus & holder.task->cpus) == 0) {
-          continue;
-        }
-        const int64_t cycle = std::max<int64_t>((task.period + task.sleep).value, 1);
-        const int64_t jobs = (wait + task.jitter).value / cycle + 1;
-        const bool is_counted = other->rank >= victim.rank && (task.cpus & victim.task->cpus) != 0;
-        (is_counted ? counted : blocking) += times(other->job + preemption_, jobs);
-      }
-      if (std::exchange(wait, blocking + counted) == blocking + counted ||
-          wait.value > timeline_.duration()) {
-        break;
-      }
-    }
-    return blocking;
-  }
-
-  // With other offsets, a job could wait for all of a critical section that it met only the end of,
-  // or never met. That goes for each lock that it shares with a lower task or with another CPU.
-  void add_sections() {
-    std::map<uint64_t, std::map<uint32_t, Timeline::Section>> longest;  // By lock and task.
-    for (const Timeline::Section& section : timeline_.sections) {
-      if (const Cursor& holder = cursors_[section.task]; holder.task != nullptr &&
-                                                         section.start >= holder.counted_from &&
-                                                         section.start < holder.counted_until) {
-        Timeline::Section& known = longest[section.lock][section.task];
-        known = section.running >= known.running ? section : known;
-      }
-    }
-    struct Exposure {
-      VirtualTime by_locks;
-      std::map<uint32_t, VirtualTime> by_holder;
-      bool is_remote = false;
-    };
-    std::map<uint32_t, Exposure> exposures;
-    for (const auto& [lock, users] : longest) {
-      for (const uint32_t victim : users | std::views::keys) {
-        Exposure& exposure = exposures[victim];
-        VirtualTime worst;
-        for (const auto& [holder, section] : users) {
-          const bool is_remote =
-              timeline_.has_several_cpus() &&
-              !std::has_single_bit(cursors_[victim].task->cpus | cursors_[holder].task->cpus);
-          if (holder != victim &&
-              (is_remote || cursors_[holder].rank < cursors_[victim].blocked_below())) {
-            const VirtualTime wait = wait_for(section, cursors_[victim]);
-            worst = std::max(worst, wait);
-            exposure.by_holder[holder] = std::max(exposure.by_holder[holder], wait);
-            exposure.is_remote |= is_remote;
-          }
-        }
-        exposure.by_locks += worst;
-      }
-    }
-    // A job waits once for each lock, and once for each holder, whichever comes to less.
-    for (const auto& [victim, exposure] : exposures) {
-      VirtualTime by_holders;
-      for (const VirtualTime wait : exposure.by_holder | std::views::values) {
-        by_holders += wait;
-      }
-      TaskSet::Task& task = *cursors_[victim].task;
-      task.blocking = std::max(task.blocking, std::min(exposure.by_locks, by_holders));
-      task.suspensions = std::max<int64_t>(task.suspensions, exposure.is_remote ? 1 : 0);
-    }
-  }
-
   // A long library call that delayed one release could delay a release of any task above its
   // caller, so each of those gets it as blocking.
   void add_late_events() {
@@ -272,10 +192,9 @@ class DelayFinder {
     for (const uint32_t cpu : EachCpu{timeline_.cpus}) {
       find_late_events(timeline_.has_several_cpus() ? only_cpu(cpu) : kAnyCpu, worst);
     }
-    for (size_t i = 0; i < cursors_.size(); ++i) {
-      if (cursors_[i].task != nullptr) {
-        cursors_[i].task->blocking += worst[i];
-      }
+    for (Observation& seen : traced_.seen) {
+      seen.late_release = worst[seen.task];
+      cursors_[seen.task].task->blocking += seen.late_release;
     }
   }
 
@@ -286,7 +205,7 @@ class DelayFinder {
     for (const Timeline::Incident& incident : timeline_.incidents) {
       if (incident.problem == trace::Problem::kBlocking && is_there(incident.running)) {
         VirtualTime& worst = worst_of_rank[cursors_[incident.running].rank];
-        worst = std::max(worst, VirtualTime{incident.late});
+        worst = std::max(worst, slowdowns_.stretch(incident.running, {incident.late}));
       }
     }
     VirtualTime worst_below;
@@ -302,16 +221,17 @@ class DelayFinder {
   }
 
   const Timeline& timeline_;
+  TracedTasks& traced_;
+  Slowdowns slowdowns_;
   std::vector<Cursor> cursors_;
-  std::vector<const Cursor*> recurring_;
   std::array<std::vector<const Slice*>, kMaxCpus> earlier_;  // The slices so far, by CPU.
-  VirtualTime preemption_;  // The highest cost of preempting any task.
+  VirtualTime preemption_;
 };
 
 }  // namespace
 
-void add_delays(const Timeline& timeline, TracedTasks& traced) {
-  DelayFinder(timeline, traced).run();
+void add_delays(const Timeline& timeline, const Functions& functions, TracedTasks& traced) {
+  DelayFinder(timeline, functions, traced).run();
 }
 
 }  // namespace drts::tool

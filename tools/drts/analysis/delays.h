@@ -5,7 +5,8 @@
 
 namespace drts::tool {
 
-// Sets each task's blocking and suspensions to the worst that one of its jobs had.
-void add_delays(const Timeline& timeline, TracedTasks& traced);
+// Sets each task's blocking and suspensions to the worst that one of its jobs had, or could have
+// had for a lock. Where `functions` are slower than the run's, the blocking grows with them.
+void add_delays(const Timeline& timeline, const Functions& functions, TracedTasks& traced);
 
 }  // namespace drts::tool

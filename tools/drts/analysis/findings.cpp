@@ -125,8 +125,10 @@ Findings::Findings(TaskSet task_set) : set(std::move(task_set)) {
     tasks.push_back({bounds[i], judge(set.tasks[i], bounds[i].response), {}, {}});
     const std::string name = quote(set.tasks[i].name);
     if (tasks[i].verdict == Verdict::kMayMiss && set.tasks[i].deadline.is_infinite()) {
-      faults.push_back(name + " has no bound: at worst, it and the tasks above it need more than " +
-                       "the whole CPU.");
+      faults.push_back(name + " has no bound: at worst, " +
+                       (bounds[i].blocking.is_infinite()
+                            ? "it waits for a lock for ever."
+                            : "it and the tasks above it need more than the whole CPU."));
     }
     if (bounds[i].suffers_inversion) {
       notes.push_back(name + " shares a mutex that has no inheritance with a lower task, so it " +
@@ -180,7 +182,8 @@ Findings::Findings(const Timeline& timeline, const TracedTasks& traced, bool sam
   if (!same_model && std::ranges::any_of(set.tasks, [](const TaskSet::Task& task) {
         return task.blocking.value != 0 || task.suspension.value != 0;
       })) {
-    notes.emplace_back("Blocking and suspensions are as long as under the run's own model.");
+    notes.emplace_back(
+        "Suspensions are as long as in the run, and so is blocking where this model is no slower.");
   }
   if (timeline.setup.seed != 0) {
     notes.emplace_back("The run had a seed, so each rate is that of its slowest jobs: 3/4 of a.");
@@ -317,9 +320,7 @@ void Findings::add_real_shares(const Profile& profile) {
 }
 
 bool Findings::all_schedulable() const {
-  return faults.empty() && std::ranges::none_of(tasks, [](const Task& task) {
-           return task.verdict == Verdict::kMayMiss || task.verdict == Verdict::kMissed;
-         });
+  return faults.empty() && std::ranges::none_of(tasks, &Task::fails);
 }
 
 double Findings::work_share() const {

@@ -14,6 +14,8 @@ std::optional<std::string> why_not_analyzable(const Timeline& timeline, const Tr
 
 struct Findings {
   struct Task {
+    bool fails() const { return verdict == Verdict::kMayMiss || verdict == Verdict::kMissed; }
+
     TaskBound bound;
     Verdict verdict = Verdict::kNoDeadline;
     std::optional<Observation> seen;
@@ -74,6 +76,9 @@ struct Findings {
   void judge_run_of(size_t index, const Timeline& timeline, const Observation& seen,
                     bool same_model);
 };
+
+// Rounded up to a microsecond, so that an upper bound remains one. Exact below 10 us.
+std::string bound_text(VirtualTime time, const char* if_infinite = "-");
 
 std::string as_text(const Findings& findings);
 std::string as_json(const Findings& findings);

@@ -9,17 +9,6 @@
 namespace drts::tool {
 namespace {
 
-// Rounded up to a microsecond, so that an upper bound remains one. Exact below 10 us.
-std::string shown(VirtualTime time, const char* if_infinite = "-") {
-  if (time.is_infinite()) {
-    return if_infinite;
-  }
-  if (time.value != 0 && time.value < 10 * kNsPerUs) {
-    return std::to_string(time.value) + " ns";
-  }
-  return milliseconds((time + VirtualTime{kNsPerUs - 1}).value);
-}
-
 std::string percent(double share) {
   return format(share < 1e4 ? "%.2f%%" : "%.3g%%", share * 100);
 }
@@ -31,9 +20,9 @@ std::string priority_of(const TaskSet::Task& task) {
 
 std::string period_of(const TaskSet::Task& task) {
   if (task.is_periodic()) {
-    return (task.jitter.value != 0 ? "about " : "") + shown(task.period);
+    return (task.jitter.value != 0 ? "about " : "") + bound_text(task.period);
   }
-  return task.is_endless() ? "-" : "sleeps " + shown(task.sleep);
+  return task.is_endless() ? "-" : "sleeps " + bound_text(task.sleep);
 }
 
 std::string task_table(const Findings& findings) {
@@ -59,13 +48,13 @@ std::string task_table(const Findings& findings) {
                    name_of(kVerdictNames, verdict),
                    priority_of(task),
                    period_of(task),
-                   task.is_endless() ? "-" : shown(bound.execution),
-                   shown(bound.blocking),
-                   shown(bound.response, "no bound"),
-                   shown(task.deadline)};
+                   task.is_endless() ? "-" : bound_text(bound.execution),
+                   bound_text(bound.blocking, "no bound"),
+                   bound_text(bound.response, "no bound"),
+                   bound_text(task.deadline)};
     if (seen) {
       row.insert(row.end() - 2,
-                 seen->worst_response.value != 0 ? shown(seen->worst_response) : "-");
+                 seen->worst_response.value != 0 ? bound_text(seen->worst_response) : "-");
     }
     if (has_cpus) {
       row.insert(row.begin() + 3, cpu_list(task.cpus & findings.set.cpus()));
@@ -164,6 +153,16 @@ std::string conclusion(const Findings& findings) {
 }
 
 }  // namespace
+
+std::string bound_text(VirtualTime time, const char* if_infinite) {
+  if (time.is_infinite()) {
+    return if_infinite;
+  }
+  if (time.value != 0 && time.value < 10 * kNsPerUs) {
+    return std::to_string(time.value) + " ns";
+  }
+  return milliseconds((time + VirtualTime{kNsPerUs - 1}).value);
+}
 
 std::string as_text(const Findings& findings) {
   std::string text = task_table(findings) + "\n" + utilization(findings);

@@ -32,8 +32,8 @@ bool shuts_down(const Timeline::Task& task, const LastWaits& waits, int64_t sinc
          (task.exited && waits.sleep > since && waits.block <= since);
 }
 
-std::optional<Silence> silence_of(const Timeline& timeline, const Timeline::Task& task,
-                                  const LastWaits& waits, VirtualTime deadline) {
+std::optional<Timeline::Span> silence_of(const Timeline& timeline, const Timeline::Task& task,
+                                         const LastWaits& waits, VirtualTime deadline) {
   const int64_t until = task.exited ? task.exited_at : timeline.duration();
   const bool is_given = task.period == 0 && task.given.period.value != 0;
   VirtualTime period = is_given ? task.given.period : VirtualTime{task.longest_period};
@@ -50,7 +50,7 @@ std::optional<Silence> silence_of(const Timeline& timeline, const Timeline::Task
       continue;
     }
     if (is_given && last != nullptr && is_long(last->end, job.release)) {
-      return Silence{last->end, job.release};
+      return Timeline::Span{last->end, job.release};
     }
     if (!is_given && task.period == 0) {
       const int64_t gap =
@@ -61,11 +61,11 @@ std::optional<Silence> silence_of(const Timeline& timeline, const Timeline::Task
   }
   if (last == nullptr) {
     return is_given && is_long(0, timeline.duration())
-               ? std::optional(Silence{0, timeline.duration()})
+               ? std::optional(Timeline::Span{0, timeline.duration()})
                : std::nullopt;
   }
   return is_long(last->end, until) && !shuts_down(task, waits, last->end)
-             ? std::optional(Silence{last->end, until})
+             ? std::optional(Timeline::Span{last->end, until})
              : std::nullopt;
 }
 

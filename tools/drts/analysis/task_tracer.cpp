@@ -106,7 +106,7 @@ class Tracer {
       }
     }
     if (result_.set.tasks.size() <= TaskSet::kMaxTasks) {
-      add_delays(timeline_, result_);
+      add_delays(timeline_, functions_, result_);
     }
     find_silences(timeline_, result_);
     // A task that has a deadline is judged by that.
@@ -190,10 +190,7 @@ class Tracer {
     TaskSet::Task task;
     task.name = traced.name;
     task.priority = traced.priority;
-    if (timeline_.has_several_cpus()) {
-      task.cpus =
-          (traced.cpus & timeline_.cpus) != 0 ? traced.cpus & timeline_.cpus : timeline_.cpus;
-    }
+    task.cpus = timeline_.cpus_of(traced);
     if (traced.has_reservation()) {
       task.policy = Policy::kDeadline;
       task.priority = 0;
@@ -254,8 +251,7 @@ class Tracer {
     std::map<uint32_t, TaskSet::Phase> phases;
     VirtualTime longest{-1};
     std::pair<int64_t, int64_t> longest_range;
-    const size_t start_up = task.jobs.size() - task.recurring_jobs().size();
-    int64_t from = start_up != 0 ? task.jobs[start_up - 1].ticks : 0;
+    int64_t from = task.last_start_up_job().ticks;
     const auto consider = [&](int64_t to) {
       VirtualTime time;
       Timeline::for_each_phase(task, from, to, [&](uint32_t phase, int64_t ticks) {

@@ -18,6 +18,25 @@ int64_t held_time(const Timeline& timeline, int64_t from, int64_t to) {
 
 }  // namespace
 
+Timeline::Job Timeline::Task::last_start_up_job() const {
+  const size_t count = jobs.size() - recurring_jobs().size();
+  return count != 0 ? jobs[count - 1] : Job{};
+}
+
+Timeline::Span Timeline::Task::loop() const {
+  const std::span<const Job> recurring = recurring_jobs();
+  const int64_t first = recurring.empty() ? last_start_up_job().end : recurring.front().release;
+  return {period != 0 ? period_declared_at : first,
+          has_shutdown && !recurring.empty() ? recurring.back().end : INT64_MAX};
+}
+
+CpuSet Timeline::cpus_of(const Task& task) const {
+  if (!has_several_cpus()) {
+    return kAnyCpu;
+  }
+  return (task.cpus & cpus) != 0 ? task.cpus & cpus : cpus;
+}
+
 TimeUse::TimeUse(const Timeline& timeline) {
   std::map<std::pair<uint32_t, uint32_t>, int64_t> switch_times;
   const Timeline::Slice* last = nullptr;

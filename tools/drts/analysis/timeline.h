@@ -15,6 +15,13 @@ namespace drts::tool {
 // They count from `origin`, and `ticks` is the task's total since then. Names are as the program
 // gave them.
 struct Timeline {
+  struct Span {
+    int64_t from = 0;
+    int64_t until = 0;
+
+    bool contains(int64_t time) const { return from <= time && time < until; }
+  };
+
   struct Slice {
     int64_t start = 0;
     int64_t stop = 0;
@@ -159,6 +166,10 @@ struct Timeline {
     std::span<const Job> recurring_jobs() const {
       return recurs() ? later_jobs() : std::span<const Job>();
     }
+    // The job before its recurring ones. All zeros if there is none.
+    Job last_start_up_job() const;
+    // From the end of its start-up to the start of its shutdown.
+    Span loop() const;
   };
 
   // Calls visit(phase, ticks) for the part of the task's count from `from` to `to`, in order.
@@ -176,6 +187,9 @@ struct Timeline {
 
   int64_t duration() const { return std::max(slices.back().stop, last_stop); }
   bool has_several_cpus() const { return !std::has_single_bit(cpus); }
+
+  // Those of the run's CPUs that the task may use. With one CPU, any.
+  CpuSet cpus_of(const Task& task) const;
 
   // Whether it lacks the start or the end of its trace's run, on purpose.
   bool is_part() const { return origin != 0 || ends_early; }

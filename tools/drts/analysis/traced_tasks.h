@@ -11,10 +11,12 @@
 
 namespace drts::tool {
 
-// A time in which a task finished no job.
-struct Silence {
-  int64_t from = 0;
-  int64_t until = 0;
+// The critical section that can hold a task up for longest.
+struct LockBlocking {
+  Timeline::Section section;
+  VirtualTime length;         // Of the section, under the model that is judged.
+  VirtualTime blocking;       // With the tasks that can preempt it. Infinite if there is no bound.
+  bool is_preempted = false;  // Those tasks add to it.
 };
 
 struct Observation {
@@ -24,9 +26,11 @@ struct Observation {
   int64_t real_misses = 0;
   bool is_cut_short = false;  // The run ended in its first job.
   bool is_starved = false;    // It has no deadline, and waited for the CPU for most of the run.
-  std::optional<Silence> silence{};
+  std::optional<Timeline::Span> silence{};  // A time in which it finished no job.
   int64_t stuck_since = -1;  // The start of a job that it should have finished, and never did.
   int64_t slow_period = 0;   // How often it ran, if that is well short of the model's period.
+  std::optional<LockBlocking> worst_lock{};
+  VirtualTime late_release{};  // The part of its blocking that is a lower task's library call.
 };
 
 struct TracedTasks {

@@ -21,9 +21,8 @@ Stages stages_of(const Timeline::Task& task) {
   if (jobs.empty()) {
     return {};
   }
-  const size_t start_up = task.jobs.size() - jobs.size();
-  return {.first_job_end = start_up != 0 ? task.jobs.front().ticks : 0,
-          .loop_start = start_up != 0 ? task.jobs[start_up - 1].ticks : 0,
+  return {.first_job_end = task.jobs.size() > jobs.size() ? task.jobs.front().ticks : 0,
+          .loop_start = task.last_start_up_job().ticks,
           .loop_end = task.has_shutdown ? jobs.back().ticks : INT64_MAX};
 }
 

@@ -107,6 +107,15 @@ TEST_F(TwoLoops, ALongCallBlocksOnlyHigherTasksAndLengthensItsOwnJob) {
   EXPECT_EQ(set.tasks[1].phases.at(1).ticks.value, 24 * kNsPerMs - 20);
 }
 
+TEST_F(TwoLoops, ALongCallAddsToOtherBlockingButIsCountedOnce) {
+  run(6 * kNsPerMs);
+  TaskSet set = task_set_of(made_.get(), functions_of(fit_));
+  // 2 ms for a lock, and 5 ms for which that call made a release late in a trace.
+  set.tasks[0].blocking = {7 * kNsPerMs};
+  add_long_calls(made_.get(), set, std::array<VirtualTime, 2>{{{5 * kNsPerMs}, {}}});
+  EXPECT_EQ(set.tasks[0].blocking.value, 8 * kNsPerMs);
+}
+
 TEST_F(TwoLoops, GapsThatHoldNoBudgetAreAFault) {
   made_.get().loops[0].period_ns = 400;
   run();

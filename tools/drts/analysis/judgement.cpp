@@ -83,8 +83,11 @@ void name_blocking_locks(const Timeline& timeline, const TracedTasks& traced, Fi
 
 Judgement judge_run(const Timeline& timeline, const Functions& functions, const Profile* profile) {
   TracedTasks traced = trace_tasks(timeline, functions);
-  std::vector<Blocker> blockers =
-      profile != nullptr ? add_long_calls(*profile, traced.set) : std::vector<Blocker>();
+  std::vector<VirtualTime> late_releases(traced.seen.size());
+  std::ranges::transform(traced.seen, late_releases.begin(), &Observation::late_release);
+  std::vector<Blocker> blockers = profile != nullptr
+                                      ? add_long_calls(*profile, traced.set, late_releases)
+                                      : std::vector<Blocker>();
   Judgement judgement{Findings(timeline, traced, functions == timeline.functions),
                       std::move(blockers)};
   judgement.findings.note_unused(functions, timeline);

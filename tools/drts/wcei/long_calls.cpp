@@ -94,9 +94,11 @@ std::string Blocker::describe(const TaskSet& set) const {
          quote(set.tasks[victims.front()].name) + others + " cannot preempt it.";
 }
 
-std::vector<Blocker> add_long_calls(const Profile& profile, TaskSet& set) {
+std::vector<Blocker> add_long_calls(const Profile& profile, TaskSet& set,
+                                    std::span<const VirtualTime> known) {
   std::map<std::string_view, Span> spans = loop_spans(profile);
   std::vector<Blocker> blockers;
+  std::vector<VirtualTime> longest(set.tasks.size());
   for (const auto& [key, call] : find_calls(profile)) {
     const Profile::Interval& interval = profile.intervals[call.longest];
     const Profile::Task& caller = profile.tasks[interval.task];
@@ -113,7 +115,7 @@ std::vector<Blocker> add_long_calls(const Profile& profile, TaskSet& set) {
         charge_caller(task, interval, profile.phases[interval.phase], call.ns);
       } else if (rank_of(task) > rank_of(caller.priority, {caller.period_ns}) &&
                  next != call.starts.end() && *next < span.last) {
-        task.blocking = std::max(task.blocking, VirtualTime{call.ns});
+        longest[i] = std::max(longest[i], VirtualTime{call.ns});
         blocker.victims.push_back(i);
       }
     }
@@ -122,6 +124,10 @@ std::vector<Blocker> add_long_calls(const Profile& profile, TaskSet& set) {
                         [&](size_t i) { return std::pair(set.tasks[i].deadline, i); });
       blockers.push_back(std::move(blocker));
     }
+  }
+  for (size_t i = 0; i < longest.size(); ++i) {
+    set.tasks[i].blocking +=
+        longest[i] - std::min(longest[i], known.empty() ? VirtualTime{} : known[i]);
   }
   std::ranges::sort(blockers, std::greater{}, &Blocker::ns);
   return blockers;

@@ -27,6 +27,10 @@ struct Blocker {
 
 // Adds the calls to the blocking of the tasks that they hold up, and to the jobs of the callers
 // that are not charged for them. Returns those that hold up a task, longest first.
-std::vector<Blocker> add_long_calls(const Profile& profile, TaskSet& set);
+//
+// A job can meet one such call as well as its other blocking. `known`, if given, is how much of
+// each task's blocking is for a call already.
+std::vector<Blocker> add_long_calls(const Profile& profile, TaskSet& set,
+                                    std::span<const VirtualTime> known = {});
 
 }  // namespace drts::tool

@@ -7,7 +7,6 @@
 #include "analysis/run_faults.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
-#include "wcei/long_calls.h"
 
 namespace drts::tool {
 namespace {
@@ -41,59 +40,6 @@ int64_t longest_late_wait(const Timeline::Task& task) {
   }
   return longest;
 }
-
-// The real time per tick in a profile, on average.
-class MeasuredRates {
- public:
-  explicit MeasuredRates(const Profile& profile) {
-    for (size_t i = 0; i < profile.intervals.size(); ++i) {
-      const Profile::Interval& interval = profile.intervals[i];
-      if (!interval.has(profile::kUncounted) && !interval.has(profile::kOutsideLoop)) {
-        const std::string_view task = profile.tasks[interval.task].name;
-        const auto ns = static_cast<double>(median_of_runs(profile.times_of(i)));
-        for (Total* total : {&of_task_[task], &of_phase_[{task, profile.phases[interval.phase]}]}) {
-          total->ns += ns;
-          total->ticks += static_cast<double>(interval.ticks);
-          total->slices += interval.begins_slice() ? 1 : 0;
-        }
-      }
-    }
-  }
-
-  // For a phase that the profile lacks, gives the rate of the whole task.
-  std::optional<double> ns_per_tick(std::string_view task, std::string_view phase) const {
-    if (const auto found = of_phase_.find({task, phase});
-        found != of_phase_.end() && found->second.ticks > 0) {
-      return found->second.ns / found->second.ticks;
-    }
-    if (const auto found = of_task_.find(task);
-        found != of_task_.end() && found->second.ticks > 0) {
-      return found->second.ns / found->second.ticks;
-    }
-    return std::nullopt;
-  }
-
-  // How much longer the task's phase took in all than its function allows.
-  double excess_ns(std::string_view task, const TaskSet::Phase& phase) const {
-    const auto found = of_phase_.find({task, phase.name});
-    if (found == of_phase_.end()) {
-      return 0;
-    }
-    const auto& [ns, ticks, slices] = found->second;
-    const double owed = ticks + slices * static_cast<double>(phase.wcei.b.value);
-    return ns - owed * Wcei::kRateUnit / phase.wcei.rate;
-  }
-
- private:
-  struct Total {
-    double ns = 0;
-    double ticks = 0;
-    double slices = 0;
-  };
-
-  std::map<std::string_view, Total> of_task_;
-  std::map<std::pair<std::string_view, std::string_view>, Total> of_phase_;
-};
 
 }  // namespace
 
@@ -269,53 +215,6 @@ void Findings::note_unused(const Functions& functions, const Timeline& timeline)
     const std::string more = unused.size() > 1 ? format(" and %zu more", unused.size() - 1) : "";
     notes.push_back("The model has " + *unused.begin() + more + ", which the run lacks. If that " +
                     "code now runs under another function, these times are wrong: fit again.");
-  }
-}
-
-void Findings::add_real_shares(const Profile& profile) {
-  const MeasuredRates rates(profile);
-  std::vector<std::string> missing;
-  size_t measured = 0;
-  // An excess below the tolerance, such as the page faults of a start-up, is not an overrun.
-  const auto tolerance = static_cast<double>(profile.tolerance_ns);
-  for (size_t i = 0; i < tasks.size(); ++i) {
-    const TaskSet::Task& task = set.tasks[i];
-    tasks[i].real_share = tasks[i].bound.work_share;
-    if (task.is_endless()) {
-      continue;
-    }
-    if (!rates.ns_per_tick(task.name, "")) {
-      missing.push_back(quote(task.name));
-      continue;
-    }
-    double ns = 0;
-    for (const TaskSet::Phase& phase : task.phases) {
-      if (phase.name == kUnchargedCalls) {
-        continue;  // The other phases' rates have that time.
-      }
-      if (const double excess = rates.excess_ns(task.name, phase); excess > tolerance) {
-        const std::string where = phase.name.empty() ? "" : " in phase " + quote(phase.name);
-        faults.push_back("In the profile, " + quote(task.name) + " took " +
-                         milliseconds(rounded_up(excess).value) + " longer" + where +
-                         " than the model allows, so it will not keep real time. Fit again.");
-      }
-      ns += rates.ns_per_tick(task.name, phase.name).value_or(0) *
-            static_cast<double>(phase.ticks.value);
-    }
-    const auto work = static_cast<double>(std::max<int64_t>(work_of(task.phases).value, 1));
-    tasks[i].real_share = tasks[i].bound.work_share * ns / work;
-    ++measured;
-  }
-  if (measured == 0) {
-    throw Error("the profile " + quote(profile.path) + " has none of the tasks");
-  }
-  constexpr double kSlack = 0.01;
-  if (real_share().value_or(0) > work_share() + overhead_share() + kSlack) {
-    faults.emplace_back(
-        "The profile's rates are below the model's, so the bounds do not hold in real time.");
-  }
-  if (!missing.empty()) {
-    notes.push_back("The profile lacks " + join(missing, ", ") + ", for which a is taken as true.");
   }
 }
 

@@ -52,10 +52,6 @@ struct Findings {
   // Warns of a model that was fitted to another program, or to an earlier state of this one.
   void note_unused(const Functions& functions, const Timeline& timeline);
 
-  // Sets each task's `real_share`, and adds a fault where the profile is slower than the model
-  // allows. Throws Error if the profile has none of the tasks.
-  void add_real_shares(const Profile& profile);
-
   // Whether all is well: no task may miss, and there is no fault.
   bool all_schedulable() const;
 

@@ -18,7 +18,7 @@ void add_profile(Judgement& judgement, const Profile& profile) {
        std::span(judgement.blockers).first(std::min(judgement.blockers.size(), kMostNamed))) {
     findings.notes.push_back(blocker.describe(findings.set));
   }
-  findings.add_real_shares(profile);
+  add_real_shares(profile, findings);
 }
 
 template <typename RankedNotes>

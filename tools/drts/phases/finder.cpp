@@ -175,6 +175,7 @@ std::vector<FoundPhase> find_phases(const Profile& profile) {
 
   std::map<const Segment*, FoundPhase> by_first_segment;
   std::set<uint32_t> listed;
+  const std::vector<std::string_view> names = profile.shown_names();
   for (size_t i = 0; i < candidates.size(); ++i) {
     const Cluster& cluster = clusters.all()[i];
     FoundPhase phase;
@@ -182,7 +183,7 @@ std::vector<FoundPhase> find_phases(const Profile& profile) {
     std::set<std::string> tasks;
     for (const auto& [task, use] : candidates[i].uses) {
       if (gaining.contains(task)) {
-        tasks.insert(profile.tasks[task].name);
+        tasks.emplace(names[task]);
       }
     }
     for (const uint32_t site : candidates[i].sites) {

@@ -28,12 +28,13 @@ struct Group {
 
 std::vector<Group> groups_of(const Profile& profile) {
   std::map<std::pair<std::string_view, uint32_t>, Group> groups;
+  const std::vector<std::string_view> names = profile.shown_names();
   const auto for_each_interval = [&](auto visit) {
     for (size_t i = 0; i < profile.intervals.size(); ++i) {
       const Profile::Interval& interval = profile.intervals[i];
       if (interval.ticks != 0 && !interval.has(profile::kUncounted)) {
-        visit(groups[{profile.tasks[interval.task].name, interval.phase}], interval.ticks,
-              profile.times_of(i), median_of_runs(profile.times_of(i)));
+        visit(groups[{names[interval.task], interval.phase}], interval.ticks, profile.times_of(i),
+              median_of_runs(profile.times_of(i)));
       }
     }
   };

@@ -1,6 +1,8 @@
 #include "profile/profile.h"
 
 #include <algorithm>
+#include <cinttypes>
+#include <map>
 
 #include "support/strings.h"
 #include "trace/configuration.h"
@@ -19,6 +21,19 @@ Configuration counters_of(const Profile& profile) {
 }
 
 }  // namespace
+
+std::vector<std::string_view> Profile::shown_names() const {
+  std::vector<std::string_view> names(tasks.size());
+  std::map<uint32_t, std::string_view> next_names;  // By id.
+  for (size_t i = tasks.size(); i-- > 0;) {
+    const Task& task = tasks[i];
+    const bool is_unnamed = task.name == (task.id == 0 ? "main" : format("task-%" PRIu32, task.id));
+    names[i] = is_unnamed && next_names.contains(task.id) ? next_names[task.id]
+                                                          : std::string_view(task.name);
+    next_names[task.id] = names[i];
+  }
+  return names;
+}
 
 int64_t Profile::poll_bound() const {
   uint32_t bound = 0;

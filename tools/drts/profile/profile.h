@@ -131,6 +131,10 @@ struct Profile {
 
   size_t slices() const { return latencies.size() / runs; }
 
+  // For each of `tasks`, the name to show. What a thread ran before it named itself, as "task-3" or
+  // "main", goes under that name.
+  std::vector<std::string_view> shown_names() const;
+
   // G: the greatest of the counters'.
   int64_t poll_bound() const;
 

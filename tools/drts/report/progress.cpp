@@ -151,6 +151,7 @@ TaskProgress from_slices(const Timeline& timeline, const Functions& functions) {
 
 TaskProgress progress_of(const Profile& profile, const Functions& functions) {
   CurveBuilder builder(functions, profile.intervals.size());
+  const std::vector<std::string_view> names = profile.shown_names();
   size_t slice = 0;
   for (size_t i = 0; i < profile.intervals.size(); ++i) {
     const Profile::Interval& interval = profile.intervals[i];
@@ -164,7 +165,7 @@ TaskProgress progress_of(const Profile& profile, const Functions& functions) {
       const Profile::Site& site =
           profile
               .sites[interval.call != 0 ? profile.calls[interval.call].site : interval.user_site()];
-      builder.add({.task = task,
+      builder.add({.task = names[interval.task],
                    .phase = starts_up ? Model::kStartUp : profile.phases[interval.phase],
                    .file = site.file,
                    .line = site.line,

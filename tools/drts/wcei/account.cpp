@@ -49,6 +49,7 @@ Functions functions_of(const Profile& profile) {
 
 Account::Account(const Profile& profile, const Functions& functions, int64_t unit_ns)
     : unit_ns_(unit_ns) {
+  const std::vector<std::string_view> names = profile.shown_names();
   size_t slice = 0;
   for (size_t i = 0; i < profile.intervals.size(); ++i) {
     const Profile::Interval& interval = profile.intervals[i];
@@ -56,8 +57,9 @@ Account::Account(const Profile& profile, const Functions& functions, int64_t uni
     const bool starts_up = interval.has(profile::kFirstJob) && interval.phase == 0;
     const Wcei wcei = functions.find(
         task, starts_up ? std::string(Model::kStartUp) : profile.phases[interval.phase]);
+    const std::string name(names[interval.task]);
     const auto add = [&](const std::string& line, const Times& times) {
-      for (Times* sum : {&total_, &tasks_[task], &lines_[{task, line}]}) {
+      for (Times* sum : {&total_, &tasks_[name], &lines_[{name, line}]}) {
         sum->add(times);
       }
     };

@@ -12,8 +12,8 @@ list(REMOVE_ITEM parts ${commands})
 
 # The report's page. Each script uses only those before it.
 set(page ${CMAKE_CURRENT_SOURCE_DIR}/report/page)
-set(scripts text.js data.js delays.js events.js plot.js lanes.js stepper.js timeline.js story.js
-  progress.js histograms.js tables.js main.js)
+set(scripts text.js data.js delays.js events.js plot.js lanes.js lane_painter.js stepper.js
+  timeline.js story.js progress.js histograms.js tables.js main.js)
 list(TRANSFORM scripts PREPEND ${page}/)
 add_custom_command(
   OUTPUT page_template.cpp

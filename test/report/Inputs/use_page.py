@@ -59,7 +59,7 @@ def read(page: Page, *series: str) -> None:
             show(label, row)
     for label in ["remarks", "histograms", "timeline-legend", "position", "details"]:
         show(label, page.lines(f"#{label}"))
-    colours = ["phase-0", "phase-1", "phase-2", "preempt", "miss", "lock", "departure"]
+    colours = ["phase-0", "phase-1", "phase-2", "preempt", "miss", "late", "lock", "departure"]
     page.one("#timeline").send_keys("0")
     show("colours", [name for name in colours if len(page.pixels("#timeline", name)) > 10])
     for name in series:

@@ -202,7 +202,11 @@ class LanePainter {
     const {plot, run} = this;
     const mark = (symbol, colour, x) =>
       plot.text(symbol, x, top - 7, {colour, align: 'center', font: '700 12px'});
-    plot.eachInView(warnings.times, 6, (_, x) => mark('◆', 'late', x));
+    // A miss in virtual time is mostly one in real time too, and its mark takes the place of that.
+    const isUnderMiss = time =>
+      nearestSpan(misses.times, misses.times, time, MARK_RADIUS * plot.perPixel) >= 0;
+    plot.eachInView(
+        warnings.times, 6, (i, x) => isUnderMiss(warnings.times[i]) || mark('◆', 'late', x));
 
     // A line runs under each late job from its deadline, even if its end is out of view.
     const underline = i => {

@@ -37,6 +37,17 @@ function lossTotal({busy, switching, budgetIdle, realWork}, share) {
                          `${known}. ${need}: the model is too optimistic.`];
 }
 
+// Those that the model explains are misses in virtual time too. The rest are the machine's.
+function realMissTotal({problems, incidents: {task, time}}) {
+  const jobOf = i => `${task[i]} ${time[i]}`;
+  const virtual = new Set(Array.from(problems[Problem.MISS], jobOf));
+  const real = problems[Problem.REAL_MISS];
+  const both = real.filter(i => virtual.has(jobOf(i))).length;
+  return ['Missed in real time', count(real.length),
+          both > 0 ? `${count(both)} of them in virtual time too` : 'on this machine',
+          real.length > 0 ? 'bad' : 'good'];
+}
+
 function fillTotals(run) {
   const incidents = problem => run.problems[problem].length;
   const preemptions = sumOf(run.tasks, task => task.preemptions);
@@ -57,8 +68,9 @@ function fillTotals(run) {
                        ['–', 'no job has a deadline']],
   ];
   if (run.realClock) {
-    totals.push(['Overruns', count(incidents(Problem.OVERRUN)),
-                 `${count(incidents(Problem.REAL_MISS))} missed in real time`]);
+    totals.push(...hasDeadlines ? [realMissTotal(run)] : [],
+                ['Overruns', count(incidents(Problem.OVERRUN)),
+                 `times that real time fell ${duration(run.tolerance)} behind`]);
   }
   totals.push(['Lost to determinism', ...lossTotal(run, share)]);
   byId('totals').append(...totals.map(([name, value, detail, className = '']) =>

@@ -6,6 +6,8 @@
 #include <cinttypes>
 #include <cstring>
 #include <limits>
+#include <protozero/buffer_string.hpp>
+#include <protozero/varint.hpp>
 
 #include "drts/abi/prices.h"
 #include "drts/format/binary_file.h"
@@ -33,11 +35,7 @@ class Encoder {
 
   template <typename Value>
   void number(Value value, uint64_t /*max*/ = 0, uint64_t /*min*/ = 0) {
-    auto rest = static_cast<uint64_t>(value);
-    for (; rest >= 0x80; rest >>= 7) {
-      bytes_ += static_cast<char>(rest | 0x80);
-    }
-    bytes_ += static_cast<char>(rest);
+    protozero::add_varint_to_buffer(&bytes_, static_cast<uint64_t>(value));
   }
 
   void step(int64_t value, int64_t before) { number(value - before); }

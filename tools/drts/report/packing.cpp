@@ -1,5 +1,9 @@
 #include "report/packing.h"
 
+#include <llvm/Support/Base64.h>
+
+#include <protozero/buffer_string.hpp>
+#include <protozero/varint.hpp>
 #include <utility>
 
 namespace drts::tool {
@@ -9,40 +13,13 @@ class Packer {
  public:
   template <typename... Numbers>
   void put(Numbers... numbers) {
-    (put_number(static_cast<uint64_t>(numbers)), ...);
+    (protozero::add_varint_to_buffer(&bytes_, static_cast<uint64_t>(numbers)), ...);
   }
 
-  // Zeros fill the last group, so that there is no padding.
-  std::string finish() {
-    while (bytes_in_group_ != 0) {
-      put_byte(0);
-    }
-    return std::move(text_);
-  }
+  std::string finish() const { return llvm::encodeBase64(bytes_); }
 
  private:
-  void put_number(uint64_t number) {
-    for (; number >= 0x80; number >>= 7) {
-      put_byte(static_cast<uint8_t>(number | 0x80));
-    }
-    put_byte(static_cast<uint8_t>(number));
-  }
-
-  void put_byte(uint8_t byte) {
-    constexpr std::string_view kDigits =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    group_ = group_ << 8 | byte;
-    if (++bytes_in_group_ == 3) {
-      bytes_in_group_ = 0;
-      for (int shift = 18; shift >= 0; shift -= 6) {
-        text_ += kDigits[group_ >> shift & 63];
-      }
-    }
-  }
-
-  std::string text_;
-  uint32_t group_ = 0;
-  int bytes_in_group_ = 0;
+  std::string bytes_;
 };
 
 // A slice that the end of the trace cuts off has no reason of its own.

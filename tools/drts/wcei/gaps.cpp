@@ -1,8 +1,7 @@
 #include "wcei/gaps.h"
 
-#include <llvm/ADT/STLExtras.h>
-
 #include <cmath>
+#include <ranges>
 
 #include "analysis/costs.h"
 #include "profile/task_loops.h"
@@ -25,7 +24,7 @@ Gaps::Gaps(std::span<const Profile> profiles) {
     }
   }
   int64_t shortest = INT64_MAX;
-  for (auto& [rank, gap] : llvm::reverse(shortest_from_rank_)) {
+  for (auto& [rank, gap] : std::views::reverse(shortest_from_rank_)) {
     gap = shortest = std::min(shortest, gap);
   }
 }

@@ -1,9 +1,9 @@
 // The task set that a trace shows, with the worst observed value of each quantity.
 //
-// A task's first job is not a recurring one, nor is its last unless that is late, nor those between
-// two joins. Where such work or a lower task held up a job, that is the job's blocking. So is the b
-// + G of each interruption by a timer's signal. A wait for the next period after a spent runtime is
-// a suspension.
+// Start-up and shutdown are not recurring jobs. They are a task's first job, its last unless that
+// is late, and those between two joins. The time for which such work or a lower task held up a job
+// is that job's blocking, and so is the cost of each interruption by a timer's signal. When a
+// SCHED_DEADLINE task spends its runtime, its wait for the next period is a suspension.
 #pragma once
 
 #include "analysis/timeline.h"

@@ -99,8 +99,7 @@ class Calibrate : public Command {
     if (paths_.empty() != recipe_.build.empty()) {
       throw Error(
           "profiles and --build go together, as in: drts calibrate --build 'make -B' app.profile "
-          "-o "
-          "weights.json");
+          "-o weights.json");
     }
     if (!paths_.empty() && !flags_.empty()) {
       throw Error("--flags is for the built-in kernels; put your own in the --build command");

@@ -19,11 +19,11 @@ constexpr double kMostScale = 4;
 // A place with less of a window than this keeps its price there.
 constexpr double kLeastShare = 0.002;
 
-// What it costs to leave a window short by a nanosecond, as a share of all the windows' time per
-// nanosecond of one. So a price rises by 1% of the total for any window that it lifts by over 4%.
+// The cost of leaving a window short, against that of raising the total time. A rise that adds 1%
+// to the total is worth it if it covers over 4% more of one window.
 constexpr double kCostOfShortfall = 0.25;
 
-// The slowest of them.
+// The linear program gets only this many windows, the slowest.
 constexpr size_t kMostWindows = 2000;
 
 struct Window {
@@ -37,7 +37,8 @@ struct Window {
 // For each thread, the samples of its steady state.
 using SamplesByCurve = std::map<uint32_t, std::vector<const Sample*>>;
 
-// Four begin within the length of one.
+// The windows that take longer than `times` expect, the furthest off first. One begins about every
+// quarter of `unit_ns`.
 std::vector<Window> slowest_windows(const Samples& samples, const SamplesByCurve& curves,
                                     double unit_ns, const std::vector<double>& times) {
   std::vector<Window> windows;

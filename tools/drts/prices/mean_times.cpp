@@ -14,7 +14,7 @@
 namespace drts::tool {
 namespace {
 
-// Later rounds change little, but for fitting the noise. A long profile gets fewer.
+// Further rounds would mostly fit the noise. A long profile gets fewer.
 constexpr size_t kMostRounds = 400;
 constexpr size_t kLeastRounds = 40;
 constexpr size_t kTermsInAllRounds = 400'000'000;

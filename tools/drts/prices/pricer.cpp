@@ -37,8 +37,9 @@ Price price_of(const Item& item, double factor_ns, double each_ns) {
           std::max<int64_t>(rounded(ticks - factor * work, static_cast<int64_t>(most_each)), 1)};
 }
 
-// Code that no profile ran is likely to run seldom, and so from cold caches. On a slow machine it
-// is no faster than the hot code. What little ran only says what a first run costs.
+// The factor for code that no profile ran. Such code runs seldom, and so from cold caches, so it is
+// never cheaper than the mean of the hot code. Places that ran little are left out of that mean,
+// since their times are mostly those of a first run.
 int64_t default_factor(const Samples& samples, const std::vector<double>& times) {
   constexpr double kMuchWork = 1e6;
   constexpr int64_t kMostFactor = 200;
@@ -63,8 +64,8 @@ void add_places(const Samples& samples, const std::vector<double>& times, Prices
   for (size_t i = 0; i < times.size(); i += 2) {
     const Item& item = samples.items[i];
     const double by_default = item.work * static_cast<double>(prices.default_factor) / kTicksPerNs;
-    // One that is dear enough to matter is listed even if the default fits, so that it can go
-    // stale.
+    // A place that takes much time is listed even if the default fits it, so that the compiler can
+    // warn when its source changes.
     const double effect = std::max(times[i] * item.work + times[i + 1] * item.count, by_default);
     if (effect >= kLeastEffectNs && can_be_written(item.place.key)) {
       by_effect.emplace(effect, i);

@@ -5,7 +5,8 @@
 
 namespace drts::tool {
 
-// Only a first guess, which keeps that cost off the few ticks that follow the wait.
+// A first guess at what a wake-up takes. It is charged to the call that waited, or else the few
+// ticks after that call would seem very slow.
 constexpr double kWakeUpNs = 2000;
 
 int64_t fixed_ticks(const Profile& profile, const Profile::Interval& interval) {

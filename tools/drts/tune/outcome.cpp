@@ -22,7 +22,8 @@ std::string aside_name_of(const Blocker& blocker, const Profile& measurement) {
   return blocker.function;
 }
 
-// It helps if the call takes much of the time that a higher task has.
+// Suggests --aside for each call that takes over a quarter of a higher task's deadline or period,
+// or that holds up a task which missed.
 std::string propose_aside(const Judgement& judgement, const Tuning& tuning) {
   std::set<std::string> proposed;
   std::string text;
@@ -50,7 +51,8 @@ std::string propose_aside(const Judgement& judgement, const Tuning& tuning) {
 }  // namespace
 
 Outcome::Outcome(Tuning& tuning, const FitOptions& options) {
-  // One run is as much the machine's as the program's. The profile's medians stand for real time.
+  // A miss in real time in this one run may be the machine's noise, so it is only a warning. The
+  // verdict takes real time from the profile's medians.
   const auto late = static_cast<int64_t>(
       std::erase_if(tuning.run.incidents, [](const Timeline::Incident& incident) {
         return incident.problem == trace::Problem::kRealDeadlineMiss;
@@ -68,7 +70,7 @@ Outcome::Outcome(Tuning& tuning, const FitOptions& options) {
     keeps_time = judgement.findings.all_schedulable();
     proposals = propose_aside(judgement, tuning);
   }
-  // A verdict that is already no has said why.
+  // If the analysis has failed a task, its text says why, and the model's faults would repeat that.
   if (keeps_time) {
     keeps_time = faults.empty();
     warnings = std::move(faults);

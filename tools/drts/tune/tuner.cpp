@@ -21,11 +21,12 @@
 namespace drts::tool {
 namespace {
 
-// Most code is slower than this, and a model that is too fast starves no task.
+// The price factor of the first build. It is too low for most code, which is the safe side: tasks
+// that are charged too little starve nobody.
 constexpr int64_t kFirstFactor = 10;
 
-// Outside this ratio of virtual to real time, tasks meet each other and their caches in another way
-// than they will.
+// If virtual and real time differ by more than this factor, preemptions and cache misses fall
+// elsewhere than in the tuned program, so it is measured again.
 constexpr double kMostDistortion = 1.4;
 
 constexpr int64_t kLongCallNs = 100 * kNsPerUs;

@@ -1,6 +1,7 @@
 #include "wcei/fit_check.h"
 
 #include <set>
+
 #include "analysis/costs.h"
 #include "analysis/findings.h"
 #include "profile/task_loops.h"

@@ -13,8 +13,8 @@ class Gaps {
  public:
   explicit Gaps(std::span<const Profile> profiles);
 
-  // The shortest period that preempts the task, which may be infinite. Any preempts an unknown
-  // task.
+  // The shortest period of a task that can preempt this one, or infinity. A name that the profiles
+  // lack counts as an ordinary task.
   double shortest_ns(const std::string& task) const;
 
   // The most that b and G should take of each of its slices.

@@ -21,7 +21,7 @@ struct Span {
   int64_t last = 0;
 };
 
-// Counted code can be preempted however slow it is, so this wants a call to blame.
+// By task, call and site. Slow counted code is not among them, since it can be preempted.
 std::map<std::tuple<uint32_t, uint32_t, uint32_t>, Occurrences> find_calls(const Profile& profile) {
   const std::vector<bool> is_long = find_unbroken_intervals(profile);
   std::map<std::tuple<uint32_t, uint32_t, uint32_t>, Occurrences> calls;

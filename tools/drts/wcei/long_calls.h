@@ -11,7 +11,8 @@ namespace drts::tool {
 // nothing.
 std::string place_of_interval(const Profile& profile, size_t interval);
 
-// The phase that stands for those of a job that the model does not charge for.
+// The name of a made-up phase, which holds the time of a job's calls that the model does not
+// charge.
 inline constexpr std::string_view kUnchargedCalls = "(long calls)";
 
 struct Blocker {

@@ -43,12 +43,13 @@ struct Parted {
   uint32_t stall_interval = 0;
 };
 
+// A call that runs aside was timed by itself. This factor allows for it to lose the CPU and its
+// caches at each release.
 inline constexpr double kAsideAllowance = 1.12;
 
 using Curves = std::map<ModelKey, std::vector<Curve>>;
 
-// The interval's ticks and its median time. A call that runs aside was timed by itself, and gets
-// an allowance for losing the CPU and its caches at each release.
+// The interval's ticks and its median time, with that allowance if it ran aside.
 Stretch stretch_of(const Profile& profile, size_t interval);
 
 // Adds a curve for each thread and each task name and phase, or for each thread and task name

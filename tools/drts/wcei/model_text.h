@@ -1,3 +1,4 @@
+// Turns a fit into a model, and a model into its file.
 #pragma once
 
 #include <string>
@@ -7,7 +8,7 @@
 
 namespace drts::tool {
 
-// The model file for a fit: plain JSON, with a line for each function.
+// Plain JSON, with a line for each function.
 std::string model_text(const Functions& functions);
 
 Functions functions_of(const Fit& fit);

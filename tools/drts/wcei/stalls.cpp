@@ -14,7 +14,7 @@ constexpr int64_t kTimesUsual = 20;
 constexpr int64_t kTimesUsualWithCall = 4;  // If there is a call to blame.
 constexpr int64_t kNsPerTick = 500;
 
-// A call whose ticks are as good as those of other code is no stall, however long.
+// However long a call is, it is no stall if its time per tick is within this factor of the usual.
 constexpr double kTimesItsTicks = 3;
 
 std::vector<int64_t> median_times(const Profile& profile) {
@@ -58,7 +58,8 @@ void leave_out_early_faults(const Profile& profile, std::span<const size_t> inte
   }
 }
 
-// A task touches its memory for the first time early in its run, and a line early in its own.
+// Memory that is touched for the first time faults. That happens early in a task's run, or among
+// the first runs of a line.
 void leave_out_warm_up(const Profile& profile, std::vector<IntervalKind>& kinds) {
   std::vector<std::vector<size_t>> of_task(profile.tasks.size());
   std::map<std::pair<uint32_t, uint32_t>, std::vector<size_t>> of_line;

@@ -59,7 +59,8 @@ function sortSlices(run) {
   run.holds = run.departures.filter(({start, end}) => start < end);
   for (const hold of run.holds) {
     hold.cpu = cpuAt(run, tasks[hold.task], hold.start);
-    // A hold lasts into the slice that it waited for. As in drts explore, that is a preemption.
+    // A hold ends within the slice of the task that it waited for. As drts explore does, count that
+    // slice as a preemption, and end the hold where it begins.
     const awaited = hold.cpu.running.start[hold.cpu.running.near(hold.end, 0)];
     hold.end =
         hold.kind === 'hold' && cpus.length === 1 && awaited > hold.start ? awaited : hold.end;

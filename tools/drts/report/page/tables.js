@@ -37,7 +37,7 @@ function lossTotal({busy, switching, budgetIdle, realWork}, share) {
                          `${known}. ${need}: the model is too optimistic.`];
 }
 
-// Those that the model explains are misses in virtual time too. The rest are the machine's.
+// The model explains a miss that is one in virtual time too. The machine caused the others.
 function realMissTotal({problems, incidents: {task, time}}) {
   const jobOf = i => `${task[i]} ${time[i]}`;
   const virtual = new Set(Array.from(problems[Problem.MISS], jobOf));

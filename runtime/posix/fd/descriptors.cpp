@@ -257,11 +257,15 @@ void note_spawn() {
   host::waiters::renew_all();
 }
 
+void note_use(const Call& call, Channel channel) {
+  if (host::access_log::is_on && call.is_scheduled() && channel.number != 0) {
+    host::access_log::note_channel(channel.number);
+  }
+}
+
 void announce(const Call& call, Channel channel) {
+  note_use(call, channel);
   if (call.is_scheduled() && channel.number != 0) {
-    if (host::access_log::is_on) {
-      host::access_log::note_channel(channel.number);
-    }
     host::waiters::recheck(channel);
   }
 }

@@ -145,6 +145,9 @@ void keep_inherited_numbers();
 void note_fork();
 void note_spawn();
 
+// Tells `drts explore` that the call uses this channel, so that it may race with others that do.
+void note_use(const Call& call, Channel channel);
+
 // Wakes the tasks that a change to this channel has made ready.
 void announce(const Call& call, Channel channel);
 

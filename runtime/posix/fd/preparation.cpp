@@ -1,7 +1,6 @@
 #include "posix/fd/preparation.h"
 
 #include "host/input_mode.h"
-#include "observers/search/access_log.h"
 #include "posix/fd/feeds.h"
 
 namespace drts::posix {
@@ -13,9 +12,7 @@ void prepare(const Call& call, int fd, WaitPlan& plan) {
   const Descriptor descriptor = descriptor_of(fd);
   plan.widen(descriptor.reach());
   plan.wait_set.channels |= descriptor.channel.bit();
-  if (host::access_log::is_on && call.is_scheduled() && descriptor.channel.number != 0) {
-    host::access_log::note_channel(descriptor.channel.number);
-  }
+  note_use(call, descriptor.channel);
   if (host::takes_inputs_only && call.is_scheduled()) {
     feed(call, fd, plan);
   }

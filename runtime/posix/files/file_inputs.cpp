@@ -35,8 +35,7 @@ bool is_standard_output(const sandbox::Status& file) {
          file.is_same(sandbox::status_of(STDERR_FILENO));
 }
 
-Opened kind_of(const Opening& opening, int fd) {
-  const sandbox::Status file = sandbox::status_of(fd);
+Opened kind_of(const Opening& opening, const sandbox::Status& file) {
   const bool is_output =
       std::string_view(opening.path).starts_with("/dev/") && is_standard_output(file);
   return (S_ISREG(file.mode) || S_ISDIR(file.mode)) && !is_output ? kFileOrFolder : kSomethingElse;
@@ -53,8 +52,8 @@ void check_kernel_file(const Opening& opening, int fd, const sandbox::Status& fi
   }
 }
 
-void note_opened(const Opening& opening, int fd, bool is_kept, Source source) {
-  const sandbox::Status file = sandbox::status_of(fd);
+void note_opened(const Opening& opening, int fd, const sandbox::Status& file, bool is_kept,
+                 Source source) {
   const bool is_kernels = major(file.device) == 0 && is_kernel_file(fd);
   if (is_kernels) {
     check_kernel_file(opening, fd, file);
@@ -163,9 +162,11 @@ int open_named(const Opening& opening, Action<int(const char*)> open, Action<int
   if (fd < 0) {
     return static_cast<int>(with_errno(input.keep(-errno)));
   }
-  if (host::inputs_have_version(3) &&
-      (recorded ? *recorded : input.keep(kind_of(opening, fd))) == kFileOrFolder) {
-    note_opened(opening, fd, recorded || host::is_recording(), source);
+  if (host::inputs_have_version(3)) {
+    const sandbox::Status file = sandbox::status_of(fd);
+    if ((recorded ? *recorded : input.keep(kind_of(opening, file))) == kFileOrFolder) {
+      note_opened(opening, fd, file, recorded || host::is_recording(), source);
+    }
   }
   errno = saved_errno;
   return fd;

@@ -79,7 +79,8 @@ void put(std::span<char> memory, std::span<const char> part, uint64_t at) {
 
 class FileMapping {
  public:
-  explicit FileMapping(const Request& request) : request_(request) {}
+  FileMapping(const Request& request, const sandbox::Status& file)
+      : request_(request), file_(file) {}
 
   void* make() {
     const bool is_own =
@@ -116,7 +117,6 @@ class FileMapping {
 
  private:
   long find_traits() {
-    file_ = sandbox::status_of(request_.fd);
     const bool is_watchable = host::is_recording() && (descriptor_.is_kept || descriptor_.outside);
     if (descriptor_.kind > Descriptor::Kind::kFile && !S_ISREG(file_.mode)) {
       is_used_elsewhere_ = true;
@@ -175,8 +175,8 @@ class FileMapping {
   }
 
   const Request& request_;
+  const sandbox::Status& file_;
   Descriptor descriptor_ = known_file(request_.fd);
-  sandbox::Status file_;
   void* memory_ = MAP_FAILED;
   int writer_ = -1;
   bool is_used_elsewhere_ = false;
@@ -184,12 +184,13 @@ class FileMapping {
 
 __attribute__((noinline)) void* map_file(const Request& request) {
   const int saved_errno = errno;
-  if (host::inputs_have_version(3) && sandbox::status_of(request.fd).links != 0) {
+  const sandbox::Status file = sandbox::status_of(request.fd);
+  if (host::inputs_have_version(3) && file.links != 0) {
     host::lock_runtime();
     descriptor_of(request.fd);
     host::unlock_runtime();
   }
-  void* const memory = FileMapping(request).make();
+  void* const memory = FileMapping(request, file).make();
   errno = memory != MAP_FAILED ? saved_errno : errno;
   return memory;
 }

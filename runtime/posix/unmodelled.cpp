@@ -1,32 +1,24 @@
 // The calls that drts cannot make repeatable. Each says so, and goes on to libc.
-#include <bit>
-
-#include "host/export.h"
 #include "host/repeatability.h"
 #include "observers/intervals.h"
-#include "platform/real_function.h"
 #include "posix/files/redirect.h"
 #include "sandbox/sandbox.h"
 
 namespace drts::posix {
 namespace {
 
-std::optional<long> begin(const char* name, const char* cause, AnyFunction real,
-                          const Words& arguments) {
+long make_unmodelled(const char* name, const char* cause, const RawCall& call) {
   host::note_outside_input(cause);
   host::note_uncounted_time();
-  return sandbox::is_on ? redirect_unmodelled(name, real, arguments) : std::nullopt;
+  return sandbox::is_on ? redirect_unmodelled(name, call) : call.pass_on();
 }
 
 }  // namespace
 }  // namespace drts::posix
 
-#define DRTS_FORWARD(symbol, name)                                                               \
-  DRTS_INTERCEPTOR_AS(long, symbol, long a, long b, long c, long d, long e, long f, long g,      \
-                      long h) {                                                                  \
-    const auto real = DRTS_REAL_AS(drts::posix::AnyFunction, #symbol);                           \
-    const auto result = drts::posix::begin(#name, cause_##name, real, {a, b, c, d, e, f, g, h}); \
-    return result ? *result : real(a, b, c, d, e, f, g, h);                                      \
+#define DRTS_FORWARD(symbol, name)                                                   \
+  DRTS_RAW_INTERCEPTOR(symbol) {                                                     \
+    return drts::posix::make_unmodelled(#name, cause_##name, DRTS_RAW_CALL(symbol)); \
   }
 
 #define DRTS_MODELLED(name)

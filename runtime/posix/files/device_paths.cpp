@@ -1,7 +1,6 @@
 #include "posix/files/device_paths.h"
 
-#include <bit>
-#include <tuple>
+#include <algorithm>
 
 #include "posix/outside_call.h"
 
@@ -15,19 +14,19 @@ bool is_device_path(std::string_view path) {
          std::ranges::none_of(kPlain, [&](auto plain) { return path.starts_with(plain); });
 }
 
-std::optional<long> test_for_device(AnyFunction real, Words arguments, size_t path) {
-  const auto* const name = std::bit_cast<const char*>(arguments[path]);
+std::optional<long> test_for_device(RawCall call, size_t path) {
+  const char* const name = call.text(path);
   if (host::replayed_version != 2 || !keeps_outside_calls() || name == nullptr ||
       !is_device_path(name)) {
     return std::nullopt;
   }
-  const auto test = [&] { return static_cast<int>(std::apply(real, arguments)); };
+  const auto test = [&] { return static_cast<int>(call.pass_on()); };
   const int saved_errno = errno;
   if (outside_call("a test for a device", true, kAsks, test) != 0) {
     return -1;
   }
   if (test() != 0) {
-    arguments[path] = std::bit_cast<long>(std::data("/dev/null"));
+    call.set_text(path, "/dev/null");
     test();
   }
   errno = saved_errno;

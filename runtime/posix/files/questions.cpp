@@ -2,9 +2,6 @@
 
 #include <fcntl.h>
 
-#include <bit>
-
-#include "platform/real_function.h"
 #include "platform/real_time.h"
 #include "posix/fd/cpu_files.h"
 #include "posix/files/file_inputs.h"
@@ -16,21 +13,24 @@ namespace {
 
 using Kind = Question::Kind;
 
-class Asking {
+class FileCall {
  public:
-  Asking(const Question& question, const Words& arguments, Action<long(const Words&)> make)
-      : question_(question), arguments_(arguments), make_(make) {}
+  FileCall(const Question& question, const RawCall& call, Action<long(const RawCall&)> make)
+      : question_(question), call_(call), make_(make) {}
 
-  long answer() {
+  long answer() const {
     switch (question_.kind) {
-      case Kind::kFields:
+      case Kind::kFileStatus:
+      case Kind::kDiskStatus:
         return give_fields();
       case Kind::kBytes:
+      case Kind::kEntries:
         return give_bytes();
-      case Kind::kNumber:
+      case Kind::kInt:
+      case Kind::kLong:
         return give_number();
       case Kind::kTest:
-        return with_errno(input().result([&] { return call(); }));
+        return with_errno(input().result([&] { return make_for_int(); }));
       default:
         return change();
     }
@@ -38,25 +38,17 @@ class Asking {
 
  private:
   int folder() const {
-    return question_.folder >= 0 ? static_cast<int>(arguments_[question_.folder]) : AT_FDCWD;
+    return question_.file.folder >= 0 ? call_.number(question_.file.folder) : AT_FDCWD;
   }
 
   const char* path() const {
-    const char* const given =
-        question_.path >= 0 ? std::bit_cast<const char*>(arguments_[question_.path]) : nullptr;
+    const char* const given = question_.file.path >= 0 ? call_.text(question_.file.path) : nullptr;
     return given != nullptr ? given : "";
   }
 
-  void* output() const { return std::bit_cast<void*>(arguments_[question_.output]); }
-  bool is_by_descriptor() const { return *path() == '\0' && question_.folder >= 0; }
-
-  // Those of libc's functions that give an int leave the rest of the register undefined.
-  long call() const {
-    const long result = make_(arguments_);
-    return question_.kind == Kind::kBytes || std::string_view(question_.name) == "pathconf"
-               ? result
-               : static_cast<int>(result);
-  }
+  void* output() const { return call_.pointer(question_.output); }
+  bool is_by_descriptor() const { return *path() == '\0' && question_.file.folder >= 0; }
+  int make_for_int() const { return static_cast<int>(make_(call_)); }
 
   sandbox::Status status() const {
     if (is_by_descriptor()) {
@@ -81,23 +73,23 @@ class Asking {
   }
 
   host::Input input() const {
-    const auto order = std::string_view(question_.name) == "getdents" ? Source::Order::kInTurn
-                                                                      : Source::Order::kByTime;
+    const auto order =
+        question_.kind == Kind::kEntries ? Source::Order::kInTurn : Source::Order::kByTime;
     return host::Input(question_.name, is_kept(),
                        source_of_path(folder(), path()).part(question_.name, 0, order));
   }
 
-  // Changed code gets the recorded outcome too: the live file may be one that the flight has left.
+  // Changed code gets the recorded outcome too: the live file may be as the recorded run left it.
   long change() const {
     const Source file = keeps_files() ? source_of_path(folder(), path()) : Source{};
     const host::Input input(question_.name, keeps_files(), file.part(question_.call));
     const std::optional<long> recorded = input.recorded();
-    const long result = recorded && *recorded < 0 ? -1 : call();
+    const long result = recorded && *recorded < 0 ? -1 : make_for_int();
     const long outcome = recorded ? *recorded : input.keep(result < 0 ? -errno : result);
-    if (result >= 0 && question_.kind == Kind::kTouch) {
+    if (result >= 0 && question_.kind != Kind::kChange) {
       OwnFile& own = make_own_file(status());
       own.note_write();
-      own.has_given_times = std::string_view(question_.name) == "utime";
+      own.has_given_times = question_.kind == Kind::kSetTimes;
     }
     return with_errno(outcome);
   }
@@ -108,7 +100,7 @@ class Asking {
     std::array<int64_t, 2> kept{};
     from.result([&] {
       errno = 0;
-      kept[0] = call();
+      kept[0] = question_.kind == Kind::kLong ? make_(call_) : make_for_int();
       kept[1] = errno;
       return 0;
     });
@@ -119,8 +111,8 @@ class Asking {
 
   long give_bytes() const {
     const host::Input from = input();
-    const long size = from.result([&] { return call(); });
-    const auto room = static_cast<size_t>(arguments_[question_.output + 1]);
+    const long size = from.result([&] { return make_(call_); });
+    const auto room = static_cast<size_t>(call_.word(question_.output + 1));
     from.bytes(output(), std::min(static_cast<size_t>(std::max(size, 0L)), room));
     return with_errno(room != 0 && size > 0 ? static_cast<long>(std::min<size_t>(size, room))
                                             : size);
@@ -139,11 +131,11 @@ class Asking {
     const host::Input from = input();
     Fields fields{};
     const long result = from.result([&] {
-      if (call() != 0) {
+      if (make_for_int() != 0) {
         return -1;
       }
       copy(fields, false);
-      if (std::string_view(question_.name) == "stat") {
+      if (question_.kind == Kind::kFileStatus) {
         show_virtual_times(fields);
       } else {
         check_free_space(fields);
@@ -202,24 +194,23 @@ class Asking {
   }
 
   const Question& question_;
-  const Words& arguments_;
-  Action<long(const Words&)> make_;
+  const RawCall& call_;
+  Action<long(const RawCall&)> make_;
 };
 
 }  // namespace
 
-long ask(const Question& question, Words arguments, Action<long(const Words&)> make) {
-  const CpuPath path(question.path >= 0 && question.kind > Kind::kTouch
-                         ? std::bit_cast<const char*>(arguments[question.path])
-                         : nullptr);
-  if (path.get() != nullptr) {
-    arguments[question.path] = std::bit_cast<long>(path.get());
+long ask(const Question& question, RawCall call, Action<long(const RawCall&)> make) {
+  const bool reads_path = question.file.path >= 0 && !question.changes();
+  const CpuPath path(reads_path ? call.text(question.file.path) : nullptr);
+  if (reads_path) {
+    call.set_text(question.file.path, path.get());
   }
-  if (question.kind == Kind::kNone || host::running() == nullptr) {
-    return make(arguments);
+  if (question.kind == Kind::kUnrecorded || host::running() == nullptr) {
+    return make(call);
   }
   const int saved_errno = errno;
-  const long result = Asking(question, arguments, make).answer();
+  const long result = FileCall(question, call, make).answer();
   errno = result != -1 || errno == 0 ? saved_errno : errno;
   return result;
 }

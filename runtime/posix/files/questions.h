@@ -12,104 +12,111 @@
 
 namespace drts::posix {
 
-// What a call gives, and the positions of its arguments. -1 stands for none.
-struct Question {
-  enum class Kind : uint8_t {
-    kNone,    // No recording keeps it.
-    kChange,  // Success or an error.
-    kTouch,   // The same, and the file is the program's own from then on.
-    kTest,    // Success or an error, and nothing changes.
-    kNumber,
-    kBytes,  // Its room follows its buffer.
-    kFields,
-  };
-
-  Kind kind = Kind::kChange;
-  const char* name = "a change to a file";  // In a recording, so the same for all its twins.
-  int8_t folder = -1;
+// The positions of the arguments that name a call's file. -1 stands for none.
+struct FileArguments {
+  int8_t folder = -1;  // A descriptor: of the path's folder, or with no path, of the file itself.
   int8_t path = -1;
-  int8_t output = -1;
-  Layout layout = Layout::kStat;
-  std::string_view call{};  // For a change, as a twin does not stand in for it.
+
+  constexpr int8_t next() const { return static_cast<int8_t>(std::max(folder, path) + 1); }
 };
 
-// For a function of libc's, or a system call.
-consteval Question question_for(std::string_view call, bool is_system_call = false) {
-  using enum Question::Kind;
-  const auto is = [&](auto... names) { return ((call == names) || ...); };
-  const auto has = [&](std::string_view part) { return call.find(part) != std::string_view::npos; };
-  const bool is_at = has("at") &&
-                     (call.ends_with("at") || has("statat") || has("at_chk") || has("at2")) &&
-                     !call.ends_with("stat") && !is("shmat", "creat");
-  const bool is_by_descriptor =
-      (call.starts_with('f') || call.starts_with("__f") || call.starts_with("getdents")) &&
-      !is_at && !is("ftok");
-  Question question{.folder = static_cast<int8_t>(
-                        is_at || is_by_descriptor || is("statx") || has("utimensat") ? 0 : -1)};
-  question.path = static_cast<int8_t>(is_by_descriptor ? -1 : question.folder + 1);
-  const auto gives = [&](Question::Kind kind, const char* name, int output = -1,
-                         Layout layout = Layout::kStat) {
-    return Question{kind,  name, question.folder, question.path, static_cast<int8_t>(output),
-                    layout};
+// What a recording keeps of a call. redirected_calls.inc has one for each.
+struct Question {
+  enum class Kind : uint8_t {
+    kUnrecorded,
+
+    // These keep success or an error.
+    kChange,
+    kWrite,     // The file is the program's own from then on.
+    kSetTimes,  // The same, and stat then shows the times as the program gave them.
+    kTest,      // Nothing changes.
+
+    kInt,   // Any int, with errno.
+    kLong,  // Any long, with errno.
+
+    // These fill the buffer at `output`, whose size is the next argument.
+    kBytes,
+    kEntries,  // The next part of a folder's listing.
+
+    // These fill a struct at `output`, which has `layout`.
+    kFileStatus,
+    kDiskStatus,
   };
-  const int after = std::max(question.folder, question.path) + 1;
-  if (has("shm") || has("sem") || has("msg") || has("mq_") || has("scandir") || has("adjtime") ||
-      has("open") || has("exec") || has("io_uring") ||
-      is("ipc", "socketcall", "creat", "flock", "getdents")) {
-    return gives(kNone, "");
+
+  Kind kind = Kind::kUnrecorded;
+  const char* name = "";  // In a recording. stat, lstat and fstatat64 all share "stat".
+  FileArguments file{};
+  int8_t output = -1;
+  Layout layout = Layout::kStat;
+  std::string_view call{};  // Its own name, by which changed code finds the outcome of a change.
+
+  constexpr bool changes() const { return kind >= Kind::kChange && kind <= Kind::kSetTimes; }
+  constexpr bool fills_struct() const { return kind >= Kind::kFileStatus; }
+  constexpr bool tests_for_path() const {
+    return (kind == Kind::kTest || kind == Kind::kFileStatus) && file.path >= 0;
   }
-  if (is("statx")) {
-    return gives(kFields, "stat", 4, Layout::kStatx);
+
+  consteval Question of_function(std::string_view function) const {
+    return {kind, name, file, output, layout, function};
   }
-  // A 32-bit kernel's layouts are not libc's.
-  if (has("stat") && is_system_call && sizeof(long) == 4) {
-    return gives(kNone, "");
+
+  // A 32-bit kernel's structs are not libc's, but for that of statx.
+  consteval Question of_system_call(std::string_view system_call) const {
+    const bool has_unknown_layout = sizeof(long) == 4 && fills_struct() && layout != Layout::kStatx;
+    return has_unknown_layout ? Question{} : of_function(system_call);
   }
-  if (has("statfs") || has("statvfs")) {
-    return has("statfs")
-               ? gives(kFields, "statfs", after, has("64") ? Layout::kStatfs64 : Layout::kStatfs)
-               : gives(kFields, "statvfs", after,
-                       has("64") ? Layout::kStatvfs64 : Layout::kStatvfs);
-  }
-  if (has("stat")) {
-    return gives(kFields, "stat", after,
-                 has("time64") ? Layout::kStatTime64
-                 : has("64")   ? Layout::kStat64
-                               : Layout::kStat);
-  }
-  if (has("access")) {
-    return gives(kTest, "access");
-  }
-  if (is("pathconf", "ftok")) {
-    return gives(kNumber, is("ftok") ? "ftok" : "pathconf");
-  }
-  if (has("readlink") || has("listxattr") || is("getdents64")) {
-    return gives(kBytes,
-                 has("readlink") ? "readlink"
-                 : has("xattr")  ? "listxattr"
-                                 : "getdents",
-                 after);
-  }
-  if (has("getxattr")) {
-    return gives(kBytes, "getxattr", after + 1);
-  }
-  Question change = gives(has("utime") || has("truncate") || has("mkdir") ? kTouch : kChange,
-                          has("utime") ? "utime" : question.name);
-  change.call = call;
-  if (has("symlink")) {
-    change.folder = is_at ? 1 : -1;
-    change.path = is_at ? 2 : 1;
-  } else if (change.kind == kChange &&
-             (call.starts_with("__") ||
-              !(has("link") || has("dir") || has("rename") || has("chmod") || has("chown") ||
-                has("mkfifo") || has("mknod") || has("xattr") || is("remove")))) {
-    change.folder = change.path = -1;
-  }
-  return change;
+};
+
+// The terms in which redirected_calls.inc gives them.
+namespace questions {
+
+using enum Layout;
+using Kind = Question::Kind;
+
+inline constexpr FileArguments kNoFile{};
+inline constexpr FileArguments kPath{.path = 0};
+inline constexpr FileArguments kSecondPath{.path = 1};
+inline constexpr FileArguments kFd{.folder = 0};
+inline constexpr FileArguments kAt{.folder = 0, .path = 1};
+inline constexpr FileArguments kSecondAt{.folder = 1, .path = 2};
+
+inline constexpr const char* kChangeName = "a change to a file";
+
+inline constexpr Question kUnrecorded{};
+inline constexpr Question kLimit{Kind::kLong, "pathconf", kPath};
+inline constexpr Question kKey{Kind::kInt, "ftok", kPath};
+inline constexpr Question kEntries{Kind::kEntries, "getdents", kFd, 1};
+inline constexpr Question kAttribute{Kind::kBytes, "getxattr", kPath, 2};
+inline constexpr Question kAttributeNames{Kind::kBytes, "listxattr", kPath, 1};
+inline constexpr Question kExtendedStatus{Kind::kFileStatus, "stat", kAt, 4, kStatx};
+
+constexpr Question changes(FileArguments file) {
+  return {Kind::kChange, kChangeName, file};
+}
+constexpr Question writes(FileArguments file) {
+  return {Kind::kWrite, kChangeName, file};
+}
+constexpr Question sets_times(FileArguments file) {
+  return {Kind::kSetTimes, "utime", file};
+}
+constexpr Question tests(FileArguments file) {
+  return {Kind::kTest, "access", file};
+}
+constexpr Question link_target(FileArguments file) {
+  return {Kind::kBytes, "readlink", file, file.next()};
+}
+constexpr Question status(FileArguments file, Layout layout) {
+  return {Kind::kFileStatus, "stat", file, file.next(), layout};
+}
+constexpr Question disk_status(FileArguments file, Layout layout) {
+  const bool is_statfs = layout == kStatfs || layout == kStatfs64;
+  return {Kind::kDiskStatus, is_statfs ? "statfs" : "statvfs", file, file.next(), layout};
 }
 
-// Gives what make(arguments) gives or gave, which is -1 and errno for a failure.
-long ask(const Question& question, Words arguments, Action<long(const Words&)> make);
+}  // namespace questions
+
+// Gives what make(call) gives, or gave in the recorded run. That is -1 and errno for a failure.
+long ask(const Question& question, RawCall call, Action<long(const RawCall&)> make);
 
 // fstat, as the program sees it.
 int own_fstat(int fd, struct stat* status);

@@ -4,10 +4,7 @@
 #include <sys/timex.h>
 
 #include <bit>
-#include <tuple>
 
-#include "host/export.h"
-#include "platform/real_function.h"
 #include "port/linux/threads.h"
 #include "posix/files/device_paths.h"
 #include "posix/files/questions.h"
@@ -24,23 +21,14 @@ using sandbox::Route;
 using sandbox::Use;
 using enum sandbox::Use;
 
-// One call of a replay. A `size_t` parameter is the position of one of its arguments. Each way to
-// make the call gives what libc would.
-class Redirected {
+// The ways in which the sandbox makes a call, which redirected_calls.inc names. A `size_t`
+// parameter is the position of one of the call's arguments. Each gives what libc would.
+class Redirected : public RawCall {
  public:
-  Redirected(AnyFunction real, const Words& arguments) : real_(real), words_(arguments) {}
-  Redirected(long system_call, const Words& arguments)
-      : system_call_(system_call), words_(arguments) {}
+  explicit Redirected(const RawCall& call) : RawCall(call) {}
 
-  int number(size_t index) const { return static_cast<int>(words_[index]); }
-  const char* text(size_t index) const { return std::bit_cast<const char*>(words_[index]); }
   bool follows(size_t flags) const { return (number(flags) & AT_SYMLINK_NOFOLLOW) == 0; }
 
-  long pass_on() const {
-    const auto [a, b, c, d, e, f, g, h] = words_;
-    return real_ != nullptr ? real_(a, b, c, d, e, f, g, h)
-                            : DRTS_REAL(syscall)(system_call_, a, b, c, d, e, f);
-  }
   static long ignore() { return 0; }
   static long fail(int error) { return with_errno(-error); }
 
@@ -80,7 +68,7 @@ class Redirected {
     if (source.error() != 0 || source.goes_nowhere()) {
       return fail(source.goes_nowhere() ? EXDEV : -source.error());
     }
-    words_[from] = std::bit_cast<long>(source.path());
+    set_text(from, source.path());
     return on_path(to_folder, to, kCreate, false);
   }
 
@@ -112,12 +100,12 @@ class Redirected {
   long unlink_name(int (*unlink)(const char*)) const { return with_errno(unlink(text(0))); }
   long open_queue() const {
     return with_errno(sandbox::open_queue(queue_name().c_str(), number(1), number(2),
-                                          std::bit_cast<const mq_attr*>(words_[3])));
+                                          static_cast<const mq_attr*>(pointer(3))));
   }
   long unlink_queue() const { return with_errno(sandbox::unlink_queue(queue_name().c_str())); }
 
   long get_keyed(Keyed kind) const {
-    const size_t size = kind == Keyed::kMemory       ? static_cast<size_t>(words_[1])
+    const size_t size = kind == Keyed::kMemory       ? static_cast<size_t>(word(1))
                         : kind == Keyed::kSemaphores ? static_cast<size_t>(number(1))
                                                      : 0;
     const int flags = number(kind == Keyed::kQueue ? 1 : 2);
@@ -136,7 +124,7 @@ class Redirected {
 
   // Every layout of a timex begins with its modes.
   long adjust_clock(size_t request) const {
-    const auto* const modes = std::bit_cast<const unsigned*>(words_[request]);
+    const auto* const modes = static_cast<const unsigned*>(pointer(request));
     return refuse_if(modes != nullptr && *modes != 0 && *modes != ADJ_OFFSET_SS_READ);
   }
 
@@ -150,60 +138,61 @@ class Redirected {
     if (route.error() != 0 || route.goes_nowhere()) {
       return with_errno(route.error());
     }
-    words_[path] = std::bit_cast<long>(route.path());
+    set_text(path, route.path());
     return pass_on();
   }
-
-  AnyFunction real_ = nullptr;
-  long system_call_ = 0;
-  Words words_;
 };
 
-// Not inlined, so that a run that is no replay needs no room for paths on its stack.
-__attribute__((noinline)) long redirect(long (*how)(Redirected&), AnyFunction real,
-                                        const Words& arguments) {
-  Redirected call(real, arguments);
-  return how(call);
+using How = long (*)(Redirected&);
+
+// Not inlined, so that a run without a sandbox needs no room for paths on its stack.
+__attribute__((noinline)) long redirect(How how, const RawCall& call) {
+  Redirected redirected(call);
+  return how(redirected);
+}
+
+long make(const Question& question, How how, const RawCall& call) {
+  return ask(question, call, [&](const RawCall& asked) {
+    return sandbox::is_on ? redirect(how, asked) : asked.pass_on();
+  });
+}
+
+long make_in_libc(const Question& question, How how, const RawCall& call) {
+  // Only fstat and its kin give the same on any kernel thread.
+  if (question.file.path >= 0 || !question.fills_struct()) {
+    port::go_home();
+  }
+  if (question.tests_for_path()) {
+    if (const std::optional<long> result = test_for_device(call, question.file.path)) {
+      return *result;
+    }
+  }
+  return make(question, how, call);
 }
 
 }  // namespace
 
-#define DRTS_LIBC(name, how)                                                                       \
-  DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g,          \
-                      long h) {                                                                    \
-    constexpr Question kQuestion = question_for(#name);                                            \
-    if (kQuestion.path >= 0 || kQuestion.kind != Question::Kind::kFields) {                        \
-      port::go_home();                                                                             \
-    }                                                                                              \
-    const auto real = DRTS_REAL_AS(AnyFunction, #name);                                            \
-    if constexpr (constexpr auto kPath = tested_path(#name); kPath.has_value()) {                  \
-      if (const auto result =                                                                      \
-              test_for_device(real, {a, b, c, d, e, f, g, h}, kPath.value_or(0))) {                \
-        return *result;                                                                            \
-      }                                                                                            \
-    }                                                                                              \
-    return ask(kQuestion, {a, b, c, d, e, f, g, h}, [&](const Words& arguments) {                  \
-      return sandbox::is_on ? redirect([](Redirected& call) { return call.how; }, real, arguments) \
-                            : std::apply(real, arguments);                                         \
-    });                                                                                            \
+using namespace questions;
+
+#define DRTS_LIBC(name, question, how)                                              \
+  DRTS_RAW_INTERCEPTOR(name) {                                                      \
+    static constexpr Question kQuestion = (question).of_function(#name);            \
+    return make_in_libc(                                                            \
+        kQuestion, [](Redirected& call) { return call.how; }, DRTS_RAW_CALL(name)); \
   }
-#define DRTS_KERNEL(name, how)
+#define DRTS_KERNEL(name, question, how)
 #define DRTS_UNMODELLED_CALL(name, how)
 #include "posix/files/redirected_calls.inc"
 
 std::optional<long> redirect_system_call(long number, const Words& arguments) {
-  const auto make = [&](const Question& question, long (*how)(Redirected&)) {
-    return ask(question, arguments, [&](const Words& words) {
-      Redirected call(number, words);
-      return sandbox::is_on ? how(call) : call.pass_on();
-    });
-  };
+  const RawCall system_call(number, arguments);
   // NOLINTBEGIN(bugprone-branch-clone,readability-static-accessed-through-instance)
   switch (number) {
-#define DRTS_LIBC(name, how)
-#define DRTS_KERNEL(name, how) \
-  case SYS_##name:             \
-    return make(question_for(#name, true), [](Redirected& call) { return call.how; });
+#define DRTS_LIBC(name, question, how)
+#define DRTS_KERNEL(name, question, how)                                                     \
+  case SYS_##name:                                                                           \
+    return make((question).of_system_call(#name), [](Redirected& call) { return call.how; }, \
+                system_call);
 #define DRTS_UNMODELLED_CALL(name, how)
 #include "posix/files/redirected_calls.inc"
     default:
@@ -236,17 +225,16 @@ DRTS_OLD_STATUS(__fxstat64, fstat64)
 DRTS_OLD_STATUS(__fxstatat, fstatat)
 DRTS_OLD_STATUS(__fxstatat64, fstatat64)
 
-std::optional<long> redirect_unmodelled(std::string_view name, AnyFunction real,
-                                        const Words& arguments) {
-  Redirected call(real, arguments);
-#define DRTS_LIBC(name, how)
-#define DRTS_KERNEL(name, how)
+long redirect_unmodelled(std::string_view name, const RawCall& call) {
+  const Redirected redirected(call);
+#define DRTS_LIBC(name, question, how)
+#define DRTS_KERNEL(name, question, how)
 #define DRTS_UNMODELLED_CALL(function, how) \
   if (name == #function) {                  \
-    return call.how;                        \
+    return redirected.how;                  \
   }
 #include "posix/files/redirected_calls.inc"
-  return std::nullopt;
+  return call.pass_on();
 }
 
 }  // namespace drts::posix

@@ -8,10 +8,10 @@
 
 namespace drts::posix {
 
-// Each makes the call and gives its result, or nothing if it is not of this kind. The second is
-// only for when the sandbox is on.
+// Makes the system call and gives its result, or nothing if it is not in that table.
 std::optional<long> redirect_system_call(long number, const Words& arguments);
-std::optional<long> redirect_unmodelled(std::string_view name, AnyFunction real,
-                                        const Words& arguments);
+
+// Makes a call that unmodelled.cpp has intercepted. Only for when the sandbox is on.
+long redirect_unmodelled(std::string_view name, const RawCall& call);
 
 }  // namespace drts::posix

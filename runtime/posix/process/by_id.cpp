@@ -4,8 +4,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include <bit>
-
 #include "host/repeatability.h"
 #include "platform/placement.h"
 #include "platform/real_function.h"
@@ -18,19 +16,17 @@ namespace {
 
 constexpr int kIoPriorityOfProcess = 1;
 
-// One call, by libc's function or by its number. A `size_t` parameter is the position of one of its
-// arguments.
-class CallById {
+// The ways to make such a call, which calls_by_id.inc names. A `size_t id` is the position of the
+// id among the arguments.
+class CallById : RawCall {
  public:
-  CallById(const char* name, AnyFunction real, const Words& arguments)
-      : name_(name), real_(real), words_(arguments) {}
-  CallById(const char* name, long system_call, const Words& arguments)
-      : name_(name), system_call_(system_call), words_(arguments) {}
+  CallById(const char* name, const RawCall& call) : RawCall(call), name_(name) {}
 
   long on(size_t id, const Effect& effect) { return make_real(id) ? pass_on() : input(effect); }
 
   long input(const Effect& effect) const {
-    return outside_call(name_, keeps_outside_calls(), effect, [&] { return pass_on(); });
+    return outside_call(name_, keeps_outside_calls(), effect,
+                        [&] { return static_cast<int>(pass_on()); });
   }
 
   // The first argument says whether the id is a process's, a group's or a user's.
@@ -56,10 +52,10 @@ class CallById {
   }
 
   long on_limit(size_t size) {
-    if (number(1) == RLIMIT_AS && words_[2] != 0) {
+    if (number(1) == RLIMIT_AS && pointer(2) != nullptr) {
       platform::remove_fence();
     }
-    return on(0, {words_[2] != 0, std::bit_cast<void*>(words_[3]), size});
+    return on(0, {pointer(2) != nullptr, pointer(3), size});
   }
 
   long on_thread_of_process() { return make_real(0) && make_real(1) ? pass_on() : input(kChanges); }
@@ -86,31 +82,14 @@ class CallById {
   }
 
  private:
-  int number(size_t index) const { return static_cast<int>(words_[index]); }
-
+  // Returns false if the id is another process's.
   bool make_real(size_t id) {
     const std::optional<pid_t> own = own_id(name_, number(id));
-    words_[id] = own.value_or(number(id));
+    set_number(id, own.value_or(number(id)));
     return own.has_value();
   }
 
-  // Those of libc's functions that give an int leave the rest of the register undefined.
-  long pass_on() const {
-    const auto [a, b, c, d, e, f, g, h] = words_;
-    if (real_ == nullptr) {
-      return DRTS_REAL(syscall)(system_call_, a, b, c, d, e, f);
-    }
-    const long result = real_(a, b, c, d, e, f, g, h);
-    const std::string_view name = name_;
-    const bool is_long =
-        name == "ptrace" || name == "process_madvise" || name.starts_with("process_vm");
-    return is_long ? result : static_cast<int>(result);
-  }
-
   const char* name_;
-  AnyFunction real_ = nullptr;
-  long system_call_ = 0;
-  Words words_;
 };
 
 }  // namespace
@@ -134,37 +113,26 @@ std::optional<pid_t> own_id(const char* call, pid_t id) {
              : std::nullopt;
 }
 
-// The calls that both libc and syscall() have, and how each is made.
-#define DRTS_CALLS_BY_ID(each)                                                                  \
-  each(setpriority, set_priority(PRIO_PROCESS)) each(getpgid, on_group(kAsks))                  \
-      each(getsid, on_group(kAsks)) each(setpgid, on_group(kChanges))                           \
-          each(prlimit64, on_limit(sizeof(rlimit64))) each(process_vm_readv, look_into(0))      \
-              each(process_vm_writev, on(0, kChanges)) each(pidfd_open, open_process())         \
-                  each(pidfd_getfd, look_into_other()) each(pidfd_send_signal, input(kChanges)) \
-                      each(process_madvise, input(kChanges))                                    \
-                          each(process_mrelease, input(kChanges))
-
-#define DRTS_LIBC(name, how)                                                                \
-  DRTS_INTERCEPTOR_AS(long, name, long a, long b, long c, long d, long e, long f, long g,   \
-                      long h) {                                                             \
-    return CallById(#name, DRTS_REAL_AS(AnyFunction, #name), {a, b, c, d, e, f, g, h}).how; \
+#define DRTS_LIBC(name, how)                         \
+  DRTS_RAW_INTERCEPTOR(name) {                       \
+    return CallById(#name, DRTS_RAW_CALL(name)).how; \
   }
-DRTS_CALLS_BY_ID(DRTS_LIBC)
-DRTS_LIBC(prlimit, on_limit(2 * sizeof(long)))
+#define DRTS_KERNEL(name, how)
+#include "posix/process/calls_by_id.inc"
 
 DRTS_INTERCEPTOR_AS(long, ptrace, long request, long id, long address, long data) {
   before_new_attributes(false);
   // PTRACE_TRACEME, which is 0, ignores the id.
   const long target = static_cast<int>(request) != 0 ? id : 0;
-  return CallById("ptrace", DRTS_REAL_AS(AnyFunction, "ptrace"), {request, target, address, data})
-      .look_into(1);
+  const RawCall call(DRTS_REAL_AS(AnyFunction, "ptrace"), {request, target, address, data});
+  return CallById("ptrace", call).look_into(1);
 }
 
 // The system call's result is never negative, and so cannot be taken for an error.
 DRTS_INTERCEPTOR_AS(int, getpriority, int which, int id) {
   constexpr int kBias = 20;
-  const long result =
-      CallById("getpriority", long{SYS_getpriority}, {which, id}).on_kind(PRIO_PROCESS, kAsks);
+  const long result = CallById("getpriority", RawCall(long{SYS_getpriority}, {which, id}))
+                          .on_kind(PRIO_PROCESS, kAsks);
   return result < 0 ? -1 : kBias - static_cast<int>(result);
 }
 
@@ -177,21 +145,12 @@ DRTS_INTERCEPTOR pid_t setsid() noexcept {
 }
 
 std::optional<long> system_call_by_id(long number, const Words& arguments) {
+  switch (number) {
+#define DRTS_LIBC(name, how)
 #define DRTS_KERNEL(name, how) \
   case SYS_##name:             \
-    return CallById(#name, number, arguments).how;
-  switch (number) {
-    DRTS_CALLS_BY_ID(DRTS_KERNEL)
-    DRTS_KERNEL(getpriority, on_kind(PRIO_PROCESS, kAsks))
-    DRTS_KERNEL(ioprio_get, on_kind(kIoPriorityOfProcess, kAsks))
-    DRTS_KERNEL(ioprio_set, set_priority(kIoPriorityOfProcess))
-    DRTS_KERNEL(migrate_pages, on(0, kChanges))
-    DRTS_KERNEL(move_pages, look_into(0))
-    DRTS_KERNEL(get_robust_list, look_into(0))
-    DRTS_KERNEL(ptrace, look_into(1))
-    DRTS_KERNEL(rt_sigqueueinfo, on(0, kChanges))
-    DRTS_KERNEL(rt_tgsigqueueinfo, on_thread_of_process())
-    DRTS_KERNEL(tkill, on(0, kChanges))
+    return CallById(#name, RawCall(number, arguments)).how;
+#include "posix/process/calls_by_id.inc"
     default:
       return std::nullopt;
   }

@@ -4,7 +4,7 @@
 
 #include "host/state.h"
 #include "port/linux/threads.h"
-#include "posix/forward.h"
+#include "posix/raw_call.h"
 
 namespace drts::posix {
 
@@ -27,6 +27,12 @@ void before_system_call(long number) {
     before_new_attributes(std::ranges::count(kAreNotInherited, number) == 0);
   }
 }
+
+#define DRTS_FORWARD_AFTER(symbol, preparation) \
+  DRTS_RAW_INTERCEPTOR(symbol) {                \
+    preparation;                                \
+    return DRTS_RAW_CALL(symbol).pass_on();     \
+  }
 
 // glibc changes the ids of the other threads by a signal, and leaves out the caller's own.
 #define DRTS_AT_HOME(symbol) DRTS_FORWARD_AFTER(symbol, port::go_home())

@@ -80,7 +80,6 @@ struct Descriptor {
 
   uint32_t forks = 0;  // How many children of each kind there had been when it was made.
   uint32_t spawns = 0;
-  pid_t child = 0;  // Of popen.
   Channel channel{};
   Source source{};
   Object* object = nullptr;
@@ -101,6 +100,8 @@ struct DescriptorNotes {
   bool is_named = false;  // Its source is its address.
   bool is_readable = false;
   std::optional<int64_t> patience_ns;
+
+  pid_t child = 0;  // Of popen.
 
   bool has_address = false;  // A local socket's is known to be the process's own.
   uint32_t count = 0;  // Of the connections that it has accepted, or the CPUs that it has listed.

@@ -82,21 +82,23 @@ int open_command(const Call& call, const char* command, bool reads, bool closes_
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   for (int fd = 0; fd < descriptor_limit(); ++fd) {
-    if (known_descriptor(fd).child != 0) {
+    if (notes_of(fd).child != 0) {
       posix_spawn_file_actions_addclose(&actions, fd);
     }
   }
   posix_spawn_file_actions_adddup2(&actions, theirs, reads ? STDOUT_FILENO : STDIN_FILENO);
-  Descriptor descriptor = new_outside_descriptor(Descriptor::Kind::kPipe, Source{}.part(command));
-  descriptor.child = spawn_shell(call, command, &actions, nullptr);
+  const Descriptor descriptor =
+      new_outside_descriptor(Descriptor::Kind::kPipe, Source{}.part(command));
+  const pid_t child = spawn_shell(call, command, &actions, nullptr);
   posix_spawn_file_actions_destroy(&actions);
   DRTS_REAL(close)(theirs);
-  if (descriptor.child < 0) {
+  if (child < 0) {
     DRTS_REAL(close)(ours);
-    return descriptor.child;
+    return child;
   }
   DRTS_REAL(fcntl)(ours, F_SETFD, closes_on_exec ? FD_CLOEXEC : 0);
   set_descriptor(ours, descriptor);
+  notes_of(ours).child = child;
   return ours;
 }
 
@@ -129,7 +131,7 @@ DRTS_INTERCEPTOR FILE* popen(const char* command, const char* type) {
 }
 
 DRTS_INTERCEPTOR int pclose(FILE* stream) {
-  const pid_t child = known_descriptor(stream->_fileno).child;
+  const pid_t child = notes_of(stream->_fileno).child;
   if (child == 0) {
     return DRTS_REAL(pclose)(stream);
   }

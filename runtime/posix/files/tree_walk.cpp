@@ -42,6 +42,7 @@ class Walker {
  private:
   struct Ancestor {
     sandbox::Status status;
+    dev_t file_system;  // Only with FTW_MOUNT.
     const Ancestor* parent;
   };
 
@@ -58,7 +59,7 @@ class Walker {
     sandbox::system_call(SYS_chdir, Route(AT_FDCWD, folder.c_str(), Use::kRead, true).path());
   }
 
-  __attribute__((noinline)) int look(bool follows, void* status, sandbox::Status& own) const {
+  __attribute__((noinline)) int describe(bool follows, void* status, Ancestor& self) const {
     const Path path = full_path();
     const int flags = follows ? 0 : AT_SYMLINK_NOFOLLOW;
     struct stat file{};
@@ -66,8 +67,21 @@ class Walker {
         fstatat(AT_FDCWD, path.c_str(), &file, flags) != 0) {
       return -1;
     }
-    own = {.mode = file.st_mode, .device = file.st_dev, .inode = file.st_ino};
+    self.status = {.mode = file.st_mode, .device = file.st_dev, .inode = file.st_ino};
+    if ((flags_ & FTW_MOUNT) != 0) {
+      self.file_system = file_system_of(path, flags, self);
+    }
     return 0;
+  }
+
+  // The sandbox's copy of a file may lie on another device, so unless the recording has the answer,
+  // the live file counts. One that the run has made belongs where its folder does.
+  static dev_t file_system_of(const Path& path, int flags, const Ancestor& self) {
+    if (keeps_files() && !host::takes_inputs_only) {
+      return self.status.device;
+    }
+    const sandbox::Status live = sandbox::status_at(AT_FDCWD, path.c_str(), flags);
+    return live.mode == 0 && self.parent != nullptr ? self.parent->file_system : live.device;
   }
 
   __attribute__((noinline)) DIR* open_folder() const { return opendir(full_path().c_str()); }
@@ -105,12 +119,16 @@ class Walker {
   // NOLINTNEXTLINE(misc-no-recursion)
   int walk(int level, const Ancestor* parent) {
     struct stat status{};  // The largest of the kinds.
-    Ancestor self{{}, parent};
-    if (look((flags_ & FTW_PHYS) == 0, &status, self.status) != 0) {
-      if (look(false, &status, self.status) == 0) {
-        return report(&status, tells_dead_links_ ? FTW_SLN : FTW_NS, level);
-      }
+    Ancestor self{{}, 0, parent};
+    const bool exists = describe((flags_ & FTW_PHYS) == 0, &status, self) == 0;
+    if (!exists && describe(false, &status, self) != 0) {
       return level == 0 ? -1 : report(&status, FTW_NS, level);
+    }
+    if (parent != nullptr && self.file_system != parent->file_system) {
+      return 0;
+    }
+    if (!exists) {
+      return report(&status, tells_dead_links_ ? FTW_SLN : FTW_NS, level);
     }
     if (!S_ISDIR(self.status.mode)) {
       return report(&status, S_ISLNK(self.status.mode) ? FTW_SL : FTW_F, level);

@@ -51,6 +51,17 @@ ssize_t send_to(const char* name, int fd, const void* data, size_t size, int fla
       });
 }
 
+// Whoever gets descriptors in a message may use them, as the child of a fork may. Under the older
+// rules, only the first part of a sendmsg's control data counted.
+void note_passed_descriptors(msghdr message) {
+  for (cmsghdr* part = CMSG_FIRSTHDR(&message); part != nullptr;
+       part = host::follows_older_rules ? nullptr : CMSG_NXTHDR(&message, part)) {
+    if (part->cmsg_level == SOL_SOCKET && part->cmsg_type == SCM_RIGHTS) {
+      note_fork();
+    }
+  }
+}
+
 // Calls move(message, is_first) on each until it fails or goes_on() says no. An error after the
 // first message is no error.
 template <typename Move, typename GoesOn>
@@ -131,11 +142,7 @@ DRTS_INTERCEPTOR ssize_t sendto(int fd, const void* data, size_t size, int flags
 
 DRTS_INTERCEPTOR ssize_t sendmsg(int fd, const msghdr* message, int flags) {
   const auto move = [&](const Call& call) {
-    const cmsghdr* const control = CMSG_FIRSTHDR(message);
-    if (control != nullptr && control->cmsg_level == SOL_SOCKET &&
-        control->cmsg_type == SCM_RIGHTS) {
-      note_fork();  // Whoever gets the descriptors may use them.
-    }
+    note_passed_descriptors(*message);
     return send(call, fd, *message, flags);
   };
   return on_socket("sendmsg", fd, true, move, [&] {
@@ -146,9 +153,13 @@ DRTS_INTERCEPTOR ssize_t sendmsg(int fd, const msghdr* message, int flags) {
 
 DRTS_INTERCEPTOR int sendmmsg(int fd, mmsghdr* messages, unsigned count, int flags) {
   const auto move = [&](const Call& call) {
-    return move_each(
-        {messages, count}, [&](msghdr& message, bool) { return send(call, fd, message, flags); },
-        [] { return true; });
+    const auto send_one = [&](const msghdr& message, bool) {
+      if (!host::follows_older_rules) {
+        note_passed_descriptors(message);
+      }
+      return send(call, fd, message, flags);
+    };
+    return move_each({messages, count}, send_one, [] { return true; });
   };
   const auto drop = [](msghdr& message, bool) { return static_cast<long>(size_of(message)); };
   return on_socket("sendmmsg", fd, true, move, [&] {

@@ -13,7 +13,6 @@
 #include "host/state.h"
 #include "io/seeded_random.h"
 #include "output/message.h"
-#include "platform/real_function.h"
 #include "posix/fd/pread.h"
 #include "posix/files/redirect.h"
 #include "posix/process/by_id.h"
@@ -46,11 +45,7 @@ long from_int(long result, const Arguments& /*arguments*/) {
 }
 
 long from_error_number(long result, const Arguments& /*arguments*/) {
-  if (static_cast<int>(result) == 0) {
-    return 0;
-  }
-  errno = static_cast<int>(result);
-  return -1;
+  return with_errno(-static_cast<int>(result));
 }
 
 long from_mask(long result, const Arguments& arguments) {
@@ -74,7 +69,9 @@ bool is_withheld(long number) {
   return true;
 }
 
-long system_call(long number, const Arguments& a) {
+}  // namespace
+
+long own_system_call(long number, const Arguments& a) {
   if (is_futex_call(number)) {
     return futex(number, a);
   }
@@ -105,19 +102,14 @@ long system_call(long number, const Arguments& a) {
       break;
   }
   before_system_call(number);
-  if (const auto result = redirect_system_call(number, {a[0], a[1], a[2], a[3], a[4], a[5]})) {
+  const Words words{a[0], a[1], a[2], a[3], a[4], a[5]};
+  if (const auto result = redirect_system_call(number, words)) {
     return *result;
   }
-  if (const auto result = system_call_by_id(number, {a[0], a[1], a[2], a[3], a[4], a[5]})) {
+  if (const auto result = system_call_by_id(number, words)) {
     return *result;
   }
-  return DRTS_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
-}
-
-}  // namespace
-
-long own_system_call(long number, const Arguments& arguments) {
-  return system_call(number, arguments);
+  return RawCall(number, words).pass_on();
 }
 
 DRTS_INTERCEPTOR long syscall(long number, ...) noexcept {
@@ -128,7 +120,7 @@ DRTS_INTERCEPTOR long syscall(long number, ...) noexcept {
     argument = va_arg(list, long);
   }
   va_end(list);
-  return system_call(number, arguments);
+  return own_system_call(number, arguments);
 }
 
 }  // namespace drts::posix

@@ -5,6 +5,7 @@
 
 #include "platform/real_function.h"
 #include "posix/fd/aio_queue.h"
+#include "posix/raw_call.h"
 #include "posix/sync/retry.h"
 #include "posix/time/time32.h"
 
@@ -12,11 +13,6 @@ namespace drts::posix {
 namespace {
 
 using aio::Operation;
-
-int through_errno(int error) {
-  errno = error != 0 ? error : errno;
-  return error != 0 ? -1 : 0;
-}
 
 bool is_open(int fd) {
   return DRTS_REAL(fcntl)(fd, F_GETFD) >= 0;
@@ -42,10 +38,10 @@ int synchronize(const char* name, int kind, aiocb* block) {
 
 int cancel(const char* name, int fd, const aiocb* block) {
   if (!is_open(fd)) {
-    return through_errno(EBADF);
+    return with_errno(-EBADF);
   }
   return block == nullptr || block->aio_fildes == fd ? aio::cancel(name, fd, block)
-                                                     : through_errno(EINVAL);
+                                                     : with_errno(-EINVAL);
 }
 
 template <typename Condition>
@@ -141,24 +137,24 @@ using PlainTimespec = timespec;
 
 #define DRTS_AIO_CALLS(suffix, Offset)                                                  \
   DRTS_INTERCEPTOR_AS(int, aio_read##suffix, aiocb* block) {                            \
-    return through_errno(submit<Offset>("aio_read", block, Operation::kRead));          \
+    return with_errno(-submit<Offset>("aio_read", block, Operation::kRead));            \
   }                                                                                     \
   DRTS_INTERCEPTOR_AS(int, aio_write##suffix, aiocb* block) {                           \
-    return through_errno(submit<Offset>("aio_write", block, Operation::kWrite));        \
+    return with_errno(-submit<Offset>("aio_write", block, Operation::kWrite));          \
   }                                                                                     \
   DRTS_INTERCEPTOR_AS(int, aio_fsync##suffix, int kind, aiocb* block) {                 \
-    return through_errno(synchronize("aio_fsync", kind, block));                        \
+    return with_errno(-synchronize("aio_fsync", kind, block));                          \
   }                                                                                     \
   DRTS_INTERCEPTOR_AS(int, aio_cancel##suffix, int fd, aiocb* block) {                  \
     return cancel("aio_cancel", fd, block);                                             \
   }                                                                                     \
   DRTS_INTERCEPTOR_AS(int, aio_suspend##suffix, const aiocb* const* list, int count,    \
                       const PlainTimespec* duration) {                                  \
-    return through_errno(suspend(list, count, duration));                               \
+    return with_errno(-suspend(list, count, duration));                                 \
   }                                                                                     \
   DRTS_INTERCEPTOR_AS(int, lio_listio##suffix, int mode, aiocb* const* list, int count, \
                       sigevent* event) {                                                \
-    return through_errno(submit_list<Offset>("lio_listio", mode, list, count, event));  \
+    return with_errno(-submit_list<Offset>("lio_listio", mode, list, count, event));    \
   }
 
 DRTS_AIO_CALLS(, long)
@@ -167,7 +163,7 @@ DRTS_AIO_CALLS(64, int64_t)
 #if __TIMESIZE == 32
 DRTS_INTERCEPTOR_AS(int, __aio_suspend_time64, const aiocb* const* list, int count,
                     const timespec* duration) {
-  return through_errno(suspend(list, count, duration));
+  return with_errno(-suspend(list, count, duration));
 }
 #endif
 

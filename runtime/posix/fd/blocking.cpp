@@ -1,7 +1,6 @@
 #include "posix/fd/blocking.h"
 
 #include <sys/socket.h>
-#include <termios.h>
 
 #include "io/outside.h"
 #include "io/waiters.h"
@@ -34,21 +33,14 @@ Patience patience_in_kernel(int fd, Kind kind, bool reads) {
   if ((DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) != 0) {
     return {0};
   }
-  // The plain symbol's timeval is two longs on every target, and needs no recent kernel.
-  std::array<long, 2> limit{};
-  if (socklen_t size = sizeof limit; kind == Kind::kSocket) {
-    DRTS_REAL_AS(decltype(&getsockopt), "getsockopt")(
-        fd, SOL_SOCKET, reads ? SO_RCVTIMEO_OLD : SO_SNDTIMEO_OLD, limit.data(), &size);
+  if (kind == Kind::kSocket) {
+    return {time_out_ns_of(fd, reads ? SO_RCVTIMEO_OLD : SO_SNDTIMEO_OLD).value_or(INT64_MAX)};
   }
-  if (limit[0] != 0 || limit[1] != 0) {
-    return {platform::to_nanoseconds(to_timespec(timeval{limit[0], limit[1]}))};
-  }
-  if (termios terminal{}; kind == Kind::kDevice && reads &&
-                          DRTS_REAL(tcgetattr)(fd, &terminal) == 0 &&
-                          (terminal.c_lflag & ICANON) == 0 && terminal.c_cc[VMIN] == 0) {
-    return {terminal.c_cc[VTIME] * (100 * kNsPerMs), 0};
-  }
-  return {};
+  termios terminal{};
+  const bool reads_terminal =
+      kind == Kind::kDevice && reads && DRTS_REAL(tcgetattr)(fd, &terminal) == 0;
+  const std::optional<int64_t> ns = reads_terminal ? time_out_ns_of(terminal) : std::nullopt;
+  return ns ? Patience{*ns, 0} : Patience{};
 }
 
 bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out, const char* kind) {
@@ -64,6 +56,21 @@ bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out, cons
 }
 
 }  // namespace
+
+std::optional<int64_t> time_out_ns_of(const termios& settings) {
+  const bool gives_up = (settings.c_lflag & ICANON) == 0 && settings.c_cc[VMIN] == 0;
+  return gives_up ? std::optional(settings.c_cc[VTIME] * (100 * kNsPerMs)) : std::nullopt;
+}
+
+// The plain symbol's timeval is two longs on every target, and needs no recent kernel.
+std::optional<int64_t> time_out_ns_of(int socket, int option) {
+  std::array<long, 2> limit{};
+  socklen_t size = sizeof limit;
+  DRTS_REAL_AS(decltype(&getsockopt), "getsockopt")(socket, SOL_SOCKET, option, limit.data(),
+                                                    &size);
+  const int64_t ns = platform::to_nanoseconds(to_timespec(timeval{limit[0], limit[1]}));
+  return ns != 0 ? std::optional(ns) : std::nullopt;
+}
 
 bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out) {
   return wait_for(call, plan, time_out, "descriptor");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <fcntl.h>
+#include <termios.h>
 
 #include "platform/real_function.h"
 #include "posix/fd/descriptors.h"
@@ -15,6 +16,12 @@ struct Patience {
   int64_t ns = INT64_MAX;
   int64_t result = -EAGAIN;
 };
+
+// How long a read of a terminal with these settings waits. Nothing if it waits for data.
+std::optional<int64_t> time_out_ns_of(const termios& settings);
+
+// The same for a socket's SO_RCVTIMEO_OLD or SO_SNDTIMEO_OLD.
+std::optional<int64_t> time_out_ns_of(int socket, int option);
 
 // One call's waits for one descriptor.
 class Waiter {

@@ -173,6 +173,13 @@ Descriptor descriptor_of(int fd) {
   return found;
 }
 
+Descriptor descriptor_between_calls(int fd) {
+  host::lock_runtime();
+  const Descriptor descriptor = descriptor_of(fd);
+  host::unlock_runtime();
+  return descriptor;
+}
+
 Descriptor new_inside_descriptor(Kind kind, Object* object) {
   const auto index = static_cast<size_t>(kind);
   return {.kind = kind,

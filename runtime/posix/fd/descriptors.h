@@ -113,6 +113,8 @@ struct DescriptorNotes {
 Descriptor descriptor_of(int fd);
 // The same without that.
 Descriptor known_descriptor(int fd);
+// The same as descriptor_of for a running task that is in no Call, and so lacks the runtime's lock.
+Descriptor descriptor_between_calls(int fd);
 
 // The descriptor's object, or null if that is no `T`.
 template <typename T>

@@ -5,7 +5,7 @@
 
 #include "host/repeatability.h"
 #include "platform/real_function.h"
-#include "posix/fd/descriptors.h"
+#include "posix/fd/blocking.h"
 #include "posix/fd/feeds.h"
 #include "posix/fd/requests.h"
 #include "sandbox/files.h"
@@ -105,9 +105,7 @@ DRTS_INTERCEPTOR int tcgetattr(int fd, termios* settings) noexcept {
 }
 
 DRTS_INTERCEPTOR int tcsetattr(int fd, int when, const termios* settings) noexcept {
-  const bool gives_up = (settings->c_lflag & ICANON) == 0 && settings->c_cc[VMIN] == 0;
-  set_patience_if_fed(
-      fd, gives_up ? std::optional(settings->c_cc[VTIME] * (100 * kNsPerMs)) : std::nullopt);
+  set_patience_if_fed(fd, time_out_ns_of(*settings));
   return change_device(__func__, fd, [&] { return DRTS_REAL(tcsetattr)(fd, when, settings); });
 }
 

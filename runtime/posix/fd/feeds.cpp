@@ -8,6 +8,7 @@
 #include "io/sent.h"
 #include "io/timeline.h"
 #include "platform/real_function.h"
+#include "posix/fd/synthetic.h"
 #include "sandbox/kernel.h"
 
 namespace drts::posix {
@@ -31,18 +32,6 @@ bool is_between_tasks(int fd) {
                      (sandbox::control(other, F_GETFL) & O_ACCMODE) != access);
   }
   return has_other_end;
-}
-
-void set_readable(int fd, bool is_readable) {
-  eventfd_t count = 1;
-  if (std::exchange(notes_of(fd).is_readable, is_readable) == is_readable) {
-    return;
-  }
-  if (is_readable) {
-    DRTS_REAL(write)(fd, &count, sizeof count);
-  } else if (pollfd descriptor{fd, POLLIN, 0}; DRTS_REAL(poll)(&descriptor, 1, 0) != 0) {
-    DRTS_REAL(read)(fd, &count, sizeof count);  // A duplicate may have emptied it.
-  }
 }
 
 // The layout is that of `exchange_header`. Gives the data that follows.
@@ -83,7 +72,7 @@ void feed(const Call& call, int fd, WaitPlan& plan) {
   }
   plan.is_fed = true;
   const VirtualTime next = timeline::next_ready(known_descriptor(fd).source.data());
-  set_readable(fd, next <= call.now());
+  set_eventfd_readable(fd, notes.is_readable, next <= call.now());
   // To wait for more than was recorded is no deadlock.
   if (next > call.now()) {
     plan.next_expiry =
@@ -92,7 +81,7 @@ void feed(const Call& call, int fd, WaitPlan& plan) {
 }
 
 void end_feeding(int fd) {
-  set_readable(fd, false);
+  set_eventfd_readable(fd, notes_of(fd).is_readable, false);
 }
 
 long receive_fed(const Call& call, int fd, msghdr& message, int flags) {

@@ -59,7 +59,7 @@ bool await_delivery(int fd) {
 }  // namespace
 
 Descriptor new_socket(int family, int type, int protocol) {
-  const int plain_type = type & ~(SOCK_CLOEXEC | SOCK_NONBLOCK);
+  const int plain_type = without_flags(type);
   const size_t kind = static_cast<size_t>(family * 3 + plain_type) % made_of_type.size();
   Descriptor descriptor = new_outside_descriptor(
       Descriptor::Kind::kSocket, Source{}.part("socket", kind).part("made", made_of_type[kind]++));

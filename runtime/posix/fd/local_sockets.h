@@ -11,9 +11,13 @@
 
 namespace drts::posix {
 
-// Whether a socket of this type, with any flags, carries messages and not a stream.
+inline int without_flags(int type) {
+  return type & ~(SOCK_CLOEXEC | SOCK_NONBLOCK);
+}
+
+// Whether a socket of this type carries messages and not a stream.
 inline bool keeps_boundaries(int type) {
-  return (type & ~(SOCK_CLOEXEC | SOCK_NONBLOCK)) != SOCK_STREAM;
+  return without_flags(type) != SOCK_STREAM;
 }
 
 Descriptor new_socket(int family, int type, int protocol);

@@ -34,9 +34,7 @@ bool needs_model(int fd) {
     return false;
   }
   const bool is_kept = host::inputs_have_version(2);
-  host::lock_runtime();
-  const Descriptor descriptor = is_kept ? descriptor_of(fd) : known_descriptor(fd);
-  host::unlock_runtime();
+  const Descriptor descriptor = is_kept ? descriptor_between_calls(fd) : known_file(fd);
   return descriptor.kind > Descriptor::Kind::kFile && (is_kept || !descriptor.is_outside());
 }
 

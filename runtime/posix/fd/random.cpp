@@ -64,6 +64,11 @@ uint32_t take_word(const char* name, bool is_task, uint64_t bound, Make make) {
 
 constexpr uint64_t kAnyWord = uint64_t{1} << 32;
 
+long real_bytes(void* data, size_t size) {
+  DRTS_REAL(arc4random_buf)(data, size);
+  return static_cast<long>(size);
+}
+
 uint32_t real_word() {
   return DRTS_REAL(arc4random)();
 }
@@ -72,11 +77,7 @@ uint32_t real_word() {
 
 void draw_random(const char* call, void* data, size_t size) {
   take(
-      call, true, data, size,
-      [&] {
-        DRTS_REAL(arc4random_buf)(data, size);
-        return static_cast<long>(size);
-      },
+      call, true, data, size, [&] { return real_bytes(data, size); },
       [&] { host::fill_from_seed(data, size); });
 }
 
@@ -104,10 +105,7 @@ DRTS_INTERCEPTOR int getentropy(void* data, size_t size) {
 }
 
 DRTS_INTERCEPTOR void arc4random_buf(void* data, size_t size) noexcept {
-  draw(__func__, data, size, [&] {
-    DRTS_REAL(arc4random_buf)(data, size);
-    return static_cast<long>(size);
-  });
+  draw(__func__, data, size, [&] { return real_bytes(data, size); });
 }
 
 DRTS_INTERCEPTOR uint32_t arc4random() noexcept {

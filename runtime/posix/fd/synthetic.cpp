@@ -3,7 +3,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "posix/fd/blocking.h"
+#include "platform/real_function.h"
 
 namespace drts::posix {
 
@@ -18,15 +18,15 @@ int Synthetic::open(Descriptor::Kind kind, int flags) {
   return fd;
 }
 
-void Synthetic::set_readable(int fd, bool readable) {
+void set_eventfd_readable(int fd, bool& is_readable, bool wanted) {
   eventfd_t count = 1;
-  if (std::exchange(is_readable, readable) == readable) {
+  if (std::exchange(is_readable, wanted) == wanted) {
     return;
   }
-  if (readable) {
+  if (wanted) {
     DRTS_REAL(write)(fd, &count, sizeof count);
   } else if (pollfd descriptor{fd, POLLIN, 0}; DRTS_REAL(poll)(&descriptor, 1, 0) != 0) {
-    DRTS_REAL(read)(fd, &count, sizeof count);  // A child that shares it may have emptied it.
+    DRTS_REAL(read)(fd, &count, sizeof count);  // A child or a duplicate may have emptied it.
   }
 }
 

@@ -20,12 +20,15 @@ inline uint32_t possible_events(int fd, uint32_t events) {
   return is_synthetic ? events & ~(POLLOUT | POLLWRNORM | POLLWRBAND) : events;
 }
 
+// Fills or empties the eventfd `fd`, unless `is_readable` says that it is as `wanted` already.
+void set_eventfd_readable(int fd, bool& is_readable, bool wanted);
+
 struct Synthetic : Object {
   bool is_readable = false;
 
   // Gives the descriptor, or -errno after destroying the object. The flags are eventfd's.
   int open(Descriptor::Kind kind, int flags);
-  void set_readable(int fd, bool readable);
+  void set_readable(int fd, bool wanted) { set_eventfd_readable(fd, is_readable, wanted); }
 };
 
 }  // namespace drts::posix

@@ -186,9 +186,7 @@ __attribute__((noinline)) void* map_file(const Request& request) {
   const int saved_errno = errno;
   const sandbox::Status file = sandbox::status_of(request.fd);
   if (host::inputs_have_version(3) && file.links != 0) {
-    host::lock_runtime();
-    descriptor_of(request.fd);
-    host::unlock_runtime();
+    descriptor_between_calls(request.fd);
   }
   void* const memory = FileMapping(request, file).make();
   errno = memory != MAP_FAILED ? saved_errno : errno;

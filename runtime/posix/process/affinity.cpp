@@ -18,8 +18,6 @@
 namespace drts::posix {
 namespace {
 
-using host::Thread;
-
 // Each of these two returns an error number.
 
 int set_affinity(const Call& call, Thread& thread, size_t size, const cpu_set_t* wanted) {

@@ -1,6 +1,5 @@
 #include "posix/process/children.h"
 
-#include <fcntl.h>
 #include <sched.h>
 #include <unistd.h>
 
@@ -10,6 +9,7 @@
 #include "host/repeatability.h"
 #include "observers/intervals.h"
 #include "platform/cpu.h"
+#include "platform/memory_map.h"
 #include "platform/real_function.h"
 #include "port/linux/threads.h"
 #include "posix/files/shared_mappings.h"
@@ -23,18 +23,11 @@ namespace {
 
 // Linux lists a mapping that is shared and anonymous under this name.
 bool has_shared_memory() {
-  constexpr std::string_view kName = "/dev/zero (deleted)";
-  const int fd = DRTS_REAL(open)("/proc/self/maps", O_RDONLY | O_CLOEXEC);
-  std::array<char, 2048> buffer{};
-  size_t matched = 0;
-  for (ssize_t size = 1; fd >= 0 && size > 0 && matched < kName.size();) {
-    size = DRTS_REAL(read)(fd, buffer.data(), buffer.size());
-    for (ssize_t i = 0; i < size && matched < kName.size(); ++i) {
-      matched = buffer[i] == kName[matched] ? matched + 1 : 0;
-    }
-  }
-  DRTS_REAL(close)(fd);
-  return matched == kName.size();
+  bool found = false;
+  platform::for_each_line("/proc/self/maps", [&](std::string_view line) {
+    found |= line.ends_with(" /dev/zero (deleted)");
+  });
+  return found;
 }
 
 template <typename Fork>

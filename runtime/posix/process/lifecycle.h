@@ -6,8 +6,6 @@
 
 namespace drts::posix {
 
-using host::Thread;
-
 struct Lifecycle {
   void* (*routine)(void*) = nullptr;
   void* argument = nullptr;

@@ -12,8 +12,6 @@
 namespace drts::posix {
 namespace {
 
-using host::Thread;
-
 // The kernel's struct sched_attr. Its header clashes with glibc's.
 struct Attributes {
   uint32_t size;

@@ -9,14 +9,13 @@
 #include "observers/search/deeds.h"
 #include "platform/real_function.h"
 #include "posix/call.h"
+#include "posix/raw_call.h"
 #include "realtime/family.h"
 #include "sandbox/sandbox.h"
 #include "signals/queue.h"
 
 namespace drts::posix {
 namespace {
-
-using host::Thread;
 
 // No program can handle, block or ignore these, so the kernel may as well act on them at once.
 bool is_for_kernel(int signal) {
@@ -91,10 +90,8 @@ DRTS_INTERCEPTOR int pthread_sigqueue(pthread_t handle, int signal, sigval value
 }
 
 DRTS_INTERCEPTOR int raise(int signal) noexcept {
-  const int error = to_thread(__func__, pthread_self(), signal, SI_TKILL, {},
-                              [&] { return DRTS_REAL(raise)(signal) == 0 ? 0 : errno; });
-  errno = error != 0 ? error : errno;
-  return error != 0 ? -1 : 0;
+  return with_errno(-to_thread(__func__, pthread_self(), signal, SI_TKILL, {},
+                               [&] { return DRTS_REAL(raise)(signal) == 0 ? 0 : errno; }));
 }
 
 DRTS_INTERCEPTOR int kill(pid_t process, int signal) noexcept {

@@ -10,7 +10,7 @@
 #include "observers/search/fork_server.h"
 #include "platform/memory_map.h"
 #include "platform/real_function.h"
-#include "posix/fd/descriptors.h"
+#include "posix/fd/blocking.h"
 #include "sandbox/ipc.h"
 #include "sandbox/kernel.h"
 #include "sandbox/sandbox.h"
@@ -72,13 +72,6 @@ short state_of(int fd) {
   return descriptor.revents;
 }
 
-bool has_time_out(int fd, int option) {
-  std::array<long, 2> limit{};
-  socklen_t size = sizeof limit;
-  system_call(SYS_getsockopt, fd, SOL_SOCKET, option, limit.data(), &size);
-  return limit[0] != 0 || limit[1] != 0;
-}
-
 int option_of(int fd, int option) {
   int value = 0;
   socklen_t size = sizeof value;
@@ -91,8 +84,8 @@ bool describe_socket(Saved& item) {
   item.number = option_of(item.fd, SO_TYPE);
   item.detail = option_of(item.fd, SO_SNDBUF);
   return !known_descriptor(item.fd).is_local && state_of(item.fd) == 0 &&
-         option_of(item.fd, SO_PASSCRED) == 0 && !has_time_out(item.fd, SO_RCVTIMEO_OLD) &&
-         !has_time_out(item.fd, SO_SNDTIMEO_OLD);
+         option_of(item.fd, SO_PASSCRED) == 0 && !time_out_ns_of(item.fd, SO_RCVTIMEO_OLD) &&
+         !time_out_ns_of(item.fd, SO_SNDTIMEO_OLD);
 }
 
 bool describe_epoll(int fd) {

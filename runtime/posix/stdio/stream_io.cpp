@@ -142,16 +142,8 @@ bool is_used(std::span<void*> table) {
 
 // A stream on a file must not enter the runtime: how often it does so depends on its buffer.
 bool is_plain_for_stdio(int fd) {
-  if (host::running() != nullptr && !host::has_background) {
-    return descriptor_of(fd).kind == Descriptor::Kind::kFile;
-  }
-  if (host::running() == nullptr) {
-    return host::in_background == nullptr;
-  }
-  host::lock_runtime();
-  const bool is_file = descriptor_of(fd).kind == Descriptor::Kind::kFile;
-  host::unlock_runtime();
-  return is_file;
+  return host::running() != nullptr ? descriptor_between_calls(fd).kind == Descriptor::Kind::kFile
+                                    : host::in_background == nullptr;
 }
 
 std::optional<ssize_t> write_for_stdio(int fd, const void* data, size_t size) {

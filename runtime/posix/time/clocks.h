@@ -8,8 +8,6 @@
 
 namespace drts::posix {
 
-using host::Thread;
-
 // Not zero, which programs use for "never", and from which they subtract.
 inline constexpr VirtualTime kMonotonicEpoch{1'000 * kNsPerSecond};
 

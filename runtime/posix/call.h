@@ -46,7 +46,10 @@ class Call {
   bool is_background() const { return background_ != nullptr; }
   bool is_task() const { return is_scheduled() || is_background(); }
   Thread& thread() const { return is_scheduled() ? *thread_ : thread_outside_schedule(); }
+
+  // Each of these two ends the program, with an explanation, if the caller is no task.
   core::System& scheduler() const;
+  void require_task() const { scheduler(); }
 
   // What the caller's clocks go by.
   VirtualTime now() const;

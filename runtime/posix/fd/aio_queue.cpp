@@ -211,7 +211,7 @@ int submit(const char* name, aiocb& block, Operation operation, off_t offset, Ba
   Request* request = nullptr;
   {
     const Call call(name);
-    call.scheduler();
+    call.require_task();
     if (operation < Operation::kSync &&
         (block.aio_reqprio < 0 || block.aio_reqprio > AIO_PRIO_DELTA_MAX)) {
       record_result(block, -1, EINVAL);

@@ -97,7 +97,7 @@ long read_timer(const Call& call, int fd, const iovec& buffer) {
 
 DRTS_INTERCEPTOR int timerfd_create(clockid_t id, int flags) noexcept {
   Call call(__func__);
-  call.scheduler();
+  call.require_task();
   const std::optional<Clock> clock = Clock::of(call, id);
   if (!clock || clock->counts_cpu_time() || !can_wait_on(id) || id == CLOCK_TAI) {
     return call.fail(EINVAL);
@@ -115,7 +115,7 @@ DRTS_INTERCEPTOR int timerfd_create(clockid_t id, int flags) noexcept {
 DRTS_INTERCEPTOR_OR_TWIN(timerfd_settime, __timerfd_settime64, int fd, int flags,
                          const itimerspec* setting, itimerspec* old) {
   Call call("timerfd_settime");
-  call.scheduler();
+  call.require_task();
   TimerFd* const timer = object_of<TimerFd>(fd);
   if (timer == nullptr) {
     return fail_for(call, fd);
@@ -139,7 +139,7 @@ DRTS_INTERCEPTOR_OR_TWIN(timerfd_settime, __timerfd_settime64, int fd, int flags
 
 DRTS_INTERCEPTOR_OR_TWIN(timerfd_gettime, __timerfd_gettime64, int fd, itimerspec* setting) {
   Call call("timerfd_gettime");
-  call.scheduler();
+  call.require_task();
   const TimerFd* const timer = object_of<TimerFd>(fd);
   if (timer == nullptr) {
     return fail_for(call, fd);

@@ -123,7 +123,7 @@ int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
 DRTS_INTERCEPTOR int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
                                     void* (*routine)(void*), void* argument) noexcept {
   const Call call(__func__);
-  call.scheduler();
+  call.require_task();
   if (attributes != nullptr) {
     return create(call, handle, attributes, routine, argument);
   }
@@ -167,7 +167,7 @@ DRTS_INTERCEPTOR int pthread_clockjoin_np(pthread_t handle, void** result, clock
 
 DRTS_INTERCEPTOR int pthread_detach(pthread_t handle) noexcept {
   const Call call(__func__);
-  call.scheduler();
+  call.require_task();
   Thread* const thread = host::threads.find(handle);
   if (thread == nullptr) {
     return ESRCH;

@@ -30,7 +30,7 @@ constinit core::TaskQueue timers;  // By id.
 constinit uint32_t last_id = 0;
 
 Timer* find(const Call& call, timer_t id) {
-  call.scheduler();
+  call.require_task();
   auto* const timer = static_cast<Timer*>(timers.first_in(reinterpret_cast<uintptr_t>(id)));
   return timer != nullptr && timer->process == host::process_id ? timer : nullptr;
 }
@@ -99,7 +99,7 @@ int configure(Timer& timer, const Clock& clock, const sigevent& event) {
 // Null, with errno set, if it fails.
 Timer* create(clockid_t id, const sigevent* event, timer_t* result) {
   Call call("timer_create");
-  call.scheduler();
+  call.require_task();
   const std::optional<Clock> clock = Clock::of(call, id);
   if (!clock || !can_wait_on(id)) {
     call.fail(clock ? ENOTSUP : EINVAL);

@@ -165,6 +165,55 @@ void prepare_epoll(Object& object, const Call& call, int /*fd*/, WaitPlan& plan)
   epoll.is_being_prepared = false;
 }
 
+// Gives the descriptor of a new epoll set its object. Returns `fd`, or -errno.
+int adopt(const Call& call, int fd) {
+  Epoll* const epoll = pool.make();
+  if (epoll == nullptr) {
+    DRTS_REAL(close)(fd);
+    return -ENOMEM;
+  }
+  epoll->destroy = destroy_epoll;
+  epoll->prepare = prepare_epoll;
+  Descriptor descriptor = call.is_scheduled() ? new_inside_descriptor(Epoll::kKind)
+                                              : new_outside_descriptor(Epoll::kKind);
+  descriptor.object = epoll;
+  set_descriptor(fd, descriptor);
+  return fd;
+}
+
+// As epoll_ctl. Returns 0, or -errno.
+int change_member(const Call& call, int fd, Epoll& epoll, int operation, int target,
+                  const epoll_event& event) {
+  const Descriptor descriptor =
+      call.is_scheduled() ? descriptor_of(target) : known_descriptor(target);
+  epoll_event for_kernel{possible_events(target, event.events),
+                         {.u64 = static_cast<uint64_t>(target)}};
+  if (WaitPlan plan; host::takes_inputs_only && call.is_scheduled() && descriptor.is_outside()) {
+    prepare(call, target, plan);
+  }
+  // In an exact replay a descriptor that is outside is /dev/null, which epoll would refuse.
+  const host::Input input(call.name(),
+                          call.is_scheduled() && descriptor.outside && !host::takes_inputs_only);
+  const long result =
+      input.result([&] { return DRTS_REAL(epoll_ctl)(fd, operation, target, &for_kernel); });
+  if (result < 0) {
+    return static_cast<int>(result);
+  }
+  if (Member* const member = epoll.find(target)) {
+    remove(epoll, *member);
+  }
+  if (operation == EPOLL_CTL_DEL) {
+    return 0;
+  }
+  if (!add(epoll, target, descriptor, event.data)) {
+    return -ENOMEM;
+  }
+  if (call.is_scheduled()) {
+    host::waiters::renew(known_descriptor(fd).channel);
+  }
+  return 0;
+}
+
 // Gives the program its own data, and leaves out the members that it has removed.
 template <typename OnReadable>
 long translate(const Epoll& epoll, const host::Input& input, epoll_event* events, long count,
@@ -221,21 +270,7 @@ int wait_or_pass_on(const char* name, int fd, epoll_event* events, int room,
 DRTS_INTERCEPTOR int epoll_create1(int flags) noexcept {
   Call call(__func__);
   const int fd = DRTS_REAL(epoll_create1)(flags);
-  if (fd < 0 || !call.is_task()) {
-    return call.pass_on(fd);
-  }
-  Epoll* const epoll = pool.make();
-  if (epoll == nullptr) {
-    DRTS_REAL(close)(fd);
-    return call.fail(ENOMEM);
-  }
-  epoll->destroy = destroy_epoll;
-  epoll->prepare = prepare_epoll;
-  Descriptor descriptor = new_outside_descriptor(Descriptor::Kind::kEpoll);
-  descriptor.object = epoll;
-  set_descriptor(fd,
-                 call.is_scheduled() ? new_inside_descriptor(descriptor.kind, epoll) : descriptor);
-  return fd;
+  return fd >= 0 && call.is_task() ? call.finish(adopt(call, fd)) : call.pass_on(fd);
 }
 
 DRTS_INTERCEPTOR int epoll_create(int size) noexcept {
@@ -248,32 +283,8 @@ DRTS_INTERCEPTOR int epoll_ctl(int fd, int operation, int target, epoll_event* e
   if (epoll == nullptr || (event == nullptr && operation != EPOLL_CTL_DEL)) {
     return call.pass_on(DRTS_REAL(epoll_ctl)(fd, operation, target, event));
   }
-  const Descriptor descriptor =
-      call.is_scheduled() ? descriptor_of(target) : known_descriptor(target);
-  const epoll_data_t data = event != nullptr ? event->data : epoll_data_t{};
-  epoll_event for_kernel{event != nullptr ? possible_events(target, event->events) : 0,
-                         {.u64 = static_cast<uint64_t>(target)}};
-  if (WaitPlan plan; host::takes_inputs_only && call.is_scheduled() && descriptor.is_outside()) {
-    prepare(call, target, plan);
-  }
-  // What is outside is only /dev/null in an exact replay.
-  const host::Input input(__func__,
-                          call.is_scheduled() && descriptor.outside && !host::takes_inputs_only);
-  const long result =
-      input.result([&] { return DRTS_REAL(epoll_ctl)(fd, operation, target, &for_kernel); });
-  if (result < 0) {
-    return call.finish(static_cast<int>(result));
-  }
-  if (Member* const member = epoll->find(target)) {
-    remove(*epoll, *member);
-  }
-  if (operation != EPOLL_CTL_DEL && !add(*epoll, target, descriptor, data)) {
-    return call.fail(ENOMEM);
-  }
-  if (operation != EPOLL_CTL_DEL && call.is_scheduled()) {
-    host::waiters::renew(known_descriptor(fd).channel);
-  }
-  return 0;
+  return call.finish(change_member(call, fd, *epoll, operation, target,
+                                   event != nullptr ? *event : epoll_event{}));
 }
 
 DRTS_INTERCEPTOR int epoll_pwait(int fd, epoll_event* events, int room, int milliseconds,

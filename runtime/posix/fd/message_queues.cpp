@@ -35,6 +35,10 @@ struct Queue : Object {
 constinit platform::Pool<Queue> pool;
 constinit Queue* named = nullptr;
 
+uint64_t hash_of_name(const char* path) {
+  return hash_text(path) | 1;
+}
+
 Queue** link_to(uint64_t name) {
   Queue** link = &named;
   while (*link != nullptr && (*link)->name != name) {
@@ -54,6 +58,17 @@ void release(Object& object) {
   queue.notice.reset();
   if (queue.name == 0) {
     pool.give_back(queue);
+  }
+}
+
+void forget_name(const char* path) {
+  Queue** const link = link_to(hash_of_name(path));
+  if (Queue* const queue = *link) {
+    *link = queue->next;
+    queue->name = 0;
+    if (queue->descriptors == 0) {
+      pool.give_back(*queue);
+    }
   }
 }
 
@@ -111,7 +126,7 @@ int make_queue(const mq_attr* wanted, Open open) {
 // The same for any queue.
 template <typename Open>
 int open_queue(const Call& call, const char* path, int flags, const mq_attr* wanted, Open open) {
-  const uint64_t name = hash_text(path) | 1;
+  const uint64_t name = hash_of_name(path);
   Queue* queue = *link_to(name);
   const bool is_anothers = queue != nullptr ? queue->descriptor.outside : (flags & O_CREAT) == 0;
   const int fd =
@@ -279,6 +294,43 @@ ssize_t receive_message(mqd_t fd, char* data, size_t room, unsigned* priority,
   });
 }
 
+// As mq_setattr. Gives 0, or -errno.
+int change_attributes(const Call& call, mqd_t fd, const mq_attr* attributes, mq_attr* old) {
+  const host::Input input(call.name(), is_outside(call, fd),
+                          known_descriptor(fd).source.part(call.name(), 0, Source::Order::kByTime));
+  mq_attr before{};
+  const long result = input.result([&] { return DRTS_REAL(mq_setattr)(fd, attributes, &before); });
+  std::array<int32_t, 4> fields{
+      static_cast<int32_t>(before.mq_flags), static_cast<int32_t>(before.mq_maxmsg),
+      static_cast<int32_t>(before.mq_msgsize), static_cast<int32_t>(before.mq_curmsgs)};
+  input.value(fields);
+  if (result == 0 && old != nullptr) {
+    *old = {fields[0], fields[1], fields[2], fields[3], {}};
+  }
+  return static_cast<int>(result);
+}
+
+// As mq_notify. Gives 0, or -errno.
+int change_registration(const Call& call, mqd_t fd, const sigevent* event) {
+  Queue* const queue = find(call, fd);
+  const bool is_kernels = queue == nullptr || (is_outside(call, fd) && !queue->registration);
+  const bool starts_thread = event != nullptr && event->sigev_notify == SIGEV_THREAD;
+  if (!is_kernels && event != nullptr && queue->registration) {
+    return -EBUSY;
+  }
+  if (is_kernels || !starts_thread) {
+    const host::Input input(call.name(), queue != nullptr && is_kernels);
+    if (const long result = input.result([&] { return DRTS_REAL(mq_notify)(fd, event); });
+        result < 0 || is_kernels) {
+      return static_cast<int>(result);
+    }
+  }
+  queue->registration = event != nullptr ? std::optional(*event) : std::nullopt;
+  queue->registrant = host::process_id;
+  queue->notice = starts_thread ? std::optional(ThreadNotice(*event)) : std::nullopt;
+  return 0;
+}
+
 }  // namespace
 
 DRTS_INTERCEPTOR mqd_t mq_open(const char* path, int flags, ...) noexcept {
@@ -309,13 +361,8 @@ DRTS_INTERCEPTOR int mq_close(mqd_t fd) noexcept {
 
 DRTS_INTERCEPTOR int mq_unlink(const char* path) noexcept {
   Call call(__func__);
-  Queue** const link = link_to(hash_text(path) | 1);
-  if (Queue* const queue = call.is_task() ? *link : nullptr) {
-    *link = queue->next;
-    queue->name = 0;
-    if (queue->descriptors == 0) {
-      pool.give_back(*queue);
-    }
+  if (call.is_task()) {
+    forget_name(path);
   }
   // A replay removes its own, and goes on as if that had had the same outcome.
   const int result =
@@ -326,18 +373,7 @@ DRTS_INTERCEPTOR int mq_unlink(const char* path) noexcept {
 
 DRTS_INTERCEPTOR int mq_setattr(mqd_t fd, const mq_attr* attributes, mq_attr* old) noexcept {
   Call call(__func__);
-  const host::Input input(__func__, is_outside(call, fd),
-                          known_descriptor(fd).source.part(__func__, 0, Source::Order::kByTime));
-  mq_attr before{};
-  const long result = input.result([&] { return DRTS_REAL(mq_setattr)(fd, attributes, &before); });
-  std::array<int32_t, 4> fields{
-      static_cast<int32_t>(before.mq_flags), static_cast<int32_t>(before.mq_maxmsg),
-      static_cast<int32_t>(before.mq_msgsize), static_cast<int32_t>(before.mq_curmsgs)};
-  input.value(fields);
-  if (result == 0 && old != nullptr) {
-    *old = {fields[0], fields[1], fields[2], fields[3], {}};
-  }
-  return call.finish(static_cast<int>(result));
+  return call.finish(change_attributes(call, fd, attributes, old));
 }
 
 DRTS_INTERCEPTOR int mq_getattr(mqd_t fd, mq_attr* attributes) noexcept {
@@ -347,23 +383,7 @@ DRTS_INTERCEPTOR int mq_getattr(mqd_t fd, mq_attr* attributes) noexcept {
 
 DRTS_INTERCEPTOR int mq_notify(mqd_t fd, const sigevent* event) noexcept {
   Call call(__func__);
-  Queue* const queue = find(call, fd);
-  const bool is_kernels = queue == nullptr || (is_outside(call, fd) && !queue->registration);
-  const bool starts_thread = event != nullptr && event->sigev_notify == SIGEV_THREAD;
-  if (!is_kernels && event != nullptr && queue->registration) {
-    return call.fail(EBUSY);
-  }
-  if (is_kernels || !starts_thread) {
-    const host::Input input(__func__, queue != nullptr && is_kernels);
-    if (const long result = input.result([&] { return DRTS_REAL(mq_notify)(fd, event); });
-        result < 0 || is_kernels) {
-      return call.finish(static_cast<int>(result));
-    }
-  }
-  queue->registration = event != nullptr ? std::optional(*event) : std::nullopt;
-  queue->registrant = host::process_id;
-  queue->notice = starts_thread ? std::optional(ThreadNotice(*event)) : std::nullopt;
-  return 0;
+  return call.finish(change_registration(call, fd, event));
 }
 
 DRTS_INTERCEPTOR int mq_send(mqd_t fd, const char* data, size_t size, unsigned priority) {

@@ -113,6 +113,15 @@ int select_all(const Call& call, int limit, const std::array<fd_set*, 3>& sets, 
   return ready >= 0 ? answer(selections, descriptors) : ready;
 }
 
+// Unlike other calls, select takes any number of microseconds.
+TimeOut time_out_of_select(const Call& call, const timeval& duration) {
+  if (duration.tv_sec < 0 || duration.tv_usec < 0) {
+    return std::nullopt;
+  }
+  const VirtualTime seconds{platform::to_nanoseconds({duration.tv_sec, 0})};
+  return call.now() + seconds + VirtualTime{duration.tv_usec * kNsPerUs};
+}
+
 }  // namespace
 
 DRTS_INTERCEPTOR int poll(pollfd* descriptors, nfds_t count, int milliseconds) {
@@ -154,14 +163,7 @@ DRTS_INTERCEPTOR int select(int limit, fd_set* reads, fd_set* writes, fd_set* ex
     return DRTS_REAL(select)(limit, reads, writes, exceptions, duration);
   }
   Call call("select", Call::kBlocking);
-  TimeOut time_out = kNoTimeOut;
-  if (duration != nullptr) {
-    // Unlike other calls, it takes any number of microseconds.
-    const VirtualTime whole{platform::to_nanoseconds({duration->tv_sec, 0})};
-    time_out = duration->tv_sec >= 0 && duration->tv_usec >= 0
-                   ? TimeOut(call.now() + whole + VirtualTime{duration->tv_usec * kNsPerUs})
-                   : std::nullopt;
-  }
+  const TimeOut time_out = duration != nullptr ? time_out_of_select(call, *duration) : kNoTimeOut;
   const int result = select_all(call, limit, {reads, writes, exceptions}, time_out, nullptr);
   if (duration != nullptr && time_out) {
     *duration = to_timeval(platform::to_timespec(std::max(*time_out - call.now(), {}).value));

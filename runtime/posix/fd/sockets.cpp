@@ -119,17 +119,24 @@ int get_option(GetOption real, int fd, int level, int option, void* value, sockl
   return configure("getsockopt", fd, aspect_of(level, option), ask, value, size);
 }
 
+// Of the timeval that SO_RCVTIMEO is given, whose two fields are 32 or 64 bits wide.
+std::optional<int64_t> time_out_ns_in(const void* value, socklen_t size) {
+  std::array<int64_t, 2> wide{};
+  if (std::array<int32_t, 2> narrow{}; size >= sizeof wide) {
+    std::memcpy(&wide, value, sizeof wide);
+  } else if (size >= sizeof narrow) {
+    std::memcpy(&narrow, value, sizeof narrow);
+    wide = {narrow[0], narrow[1]};
+  }
+  const int64_t ns = platform::to_nanoseconds({wide[0], static_cast<long>(wide[1] * kNsPerUs)});
+  return ns != 0 ? std::optional(ns) : std::nullopt;
+}
+
 int set_option(SetOption real, int fd, int level, int option, const void* value, socklen_t size) {
   check_option(level, option);
   if (level == SOL_SOCKET && (option == SO_RCVTIMEO_OLD || option == SO_RCVTIMEO_NEW) &&
       value != nullptr) {
-    std::array<int32_t, 2> narrow{};
-    std::array<int64_t, 2> limit{};
-    std::memcpy(size < sizeof limit ? static_cast<void*>(&narrow) : &limit, value,
-                std::min<size_t>(size, sizeof limit) / sizeof narrow * sizeof narrow);
-    const int64_t ns = platform::to_nanoseconds(
-        {limit[0] + narrow[0], static_cast<long>((limit[1] + narrow[1]) * kNsPerUs)});
-    set_patience_if_fed(fd, ns != 0 ? std::optional(ns) : std::nullopt);
+    set_patience_if_fed(fd, time_out_ns_in(value, size));
   }
   return configure("setsockopt", fd, aspect_of(level, option),
                    [&](const Call& /*call*/, const Descriptor& descriptor) {
@@ -199,6 +206,43 @@ long connect_to(const Call& call, int fd, const sockaddr* address, socklen_t siz
   return result == -EAGAIN && is_under_way ? -EINPROGRESS : result;
 }
 
+long accept_from(const Call& call, int fd, sockaddr* address, socklen_t* size, int flags) {
+  return Waiter(call, fd, POLLIN).retry([&](const host::Input& input) -> long {
+    const socklen_t room = size != nullptr ? *size : 0;
+    SocketAddress peer;
+    const int connection = input.descriptor([&] {
+      const long found = without_blocking(
+          fd, [&] { return DRTS_REAL(accept4)(fd, peer.get(), &peer.size(), flags); });
+      if (found >= 0) {
+        SocketAddress shown = peer;
+        shown.make_shown(known_descriptor(fd).is_datagram);
+        shown.copy_to(address, size);
+      }
+      return found;
+    });
+    if (connection >= 0) {
+      exchange_sized(input, address, size, room);
+      set_descriptor(connection, new_connection(call, fd, connection, peer));
+      notes_of(connection).has_address = true;
+      set_nonblocking_if_fed(connection, (flags & SOCK_NONBLOCK) != 0);
+    }
+    return connection;
+  });
+}
+
+// Comes after a bind has succeeded, outside its Call.
+void note_bound(int fd, const sockaddr* address, socklen_t size) {
+  if (sandbox::is_sealed) {
+    make_socket_file(address, size);
+  }
+  if (host::has_recording() && host::running() != nullptr) {
+    const FreeCall call(nullptr);
+    if (const SocketAddress bound(address, size); !bound.is_internet() || bound.port() != 0) {
+      name_source(fd, "bound", bound);
+    }
+  }
+}
+
 }  // namespace
 
 DRTS_INTERCEPTOR int socket(int domain, int type, int protocol) noexcept {
@@ -221,14 +265,8 @@ DRTS_INTERCEPTOR int bind(int fd, const sockaddr* address, socklen_t size) noexc
       configure(__func__, fd, 0, [&](const Call& /*call*/, const Descriptor& descriptor) {
         return bind_to(descriptor, fd, address, size);
       });
-  if (result == 0 && sandbox::is_sealed) {
-    make_socket_file(address, size);
-  }
-  if (result == 0 && host::has_recording() && host::running() != nullptr) {
-    const FreeCall call(nullptr);
-    if (const SocketAddress bound(address, size); !bound.is_internet() || bound.port() != 0) {
-      name_source(fd, "bound", bound);
-    }
+  if (result == 0) {
+    note_bound(fd, address, size);
   }
   return result;
 }
@@ -281,42 +319,15 @@ DRTS_INTERCEPTOR int connect(int fd, const sockaddr* address, socklen_t size) {
 }
 
 DRTS_INTERCEPTOR int accept4(int fd, sockaddr* address, socklen_t* size, int flags) {
-  const auto real = [&] {
-    // Nobody calls at a dead socket, and a receive on it waits or fails just as accept then would.
-    return sandbox::is_dead_socket(fd)
-               ? static_cast<int>(DRTS_REAL(recvfrom)(fd, nullptr, 0, 0, nullptr, nullptr))
-               : DRTS_REAL(accept4)(fd, address, size, flags);
-  };
-  const auto attempt = [&](const Call& call, const host::Input& input) -> long {
-    const socklen_t room = size != nullptr ? *size : 0;
-    const Descriptor listener = known_descriptor(fd);
-    SocketAddress peer;
-    const int connection = input.descriptor([&] {
-      const long found = without_blocking(
-          fd, [&] { return DRTS_REAL(accept4)(fd, peer.get(), &peer.size(), flags); });
-      if (found >= 0) {
-        SocketAddress shown = peer;
-        shown.make_shown(listener.is_datagram);
-        shown.copy_to(address, size);
-      }
-      return found;
-    });
-    if (connection >= 0) {
-      exchange_sized(input, address, size, room);
-      set_descriptor(connection, new_connection(call, fd, connection, peer));
-      notes_of(connection).has_address = true;
-      set_nonblocking_if_fed(connection, (flags & SOCK_NONBLOCK) != 0);
-    }
-    return connection;
-  };
   return on_descriptor(
       "accept", fd, false,
-      [&](const Call& call) {
-        return Waiter(call, fd, POLLIN).retry([&](const host::Input& input) {
-          return attempt(call, input);
-        });
-      },
-      real);
+      [&](const Call& call) { return accept_from(call, fd, address, size, flags); },
+      [&] {
+        // Nobody connects to a dead socket, and a receive on it waits or fails as accept would.
+        return sandbox::is_dead_socket(fd)
+                   ? static_cast<int>(DRTS_REAL(recvfrom)(fd, nullptr, 0, 0, nullptr, nullptr))
+                   : DRTS_REAL(accept4)(fd, address, size, flags);
+      });
 }
 
 DRTS_INTERCEPTOR int accept(int fd, sockaddr* address, socklen_t* size) {

@@ -68,6 +68,34 @@ int open_pair(int* master, int* slave, char* name, const termios* settings, cons
   return 0;
 }
 
+pid_t fork_with_terminal(int* master, char* name, const termios* settings, const winsize* size) {
+  int ours = -1;
+  int theirs = -1;
+  if (open_pair(&ours, &theirs, name, settings, size) != 0) {
+    return -1;
+  }
+  // In a replay too, for the program's fork handlers count ticks. There the child ends at once.
+  const pid_t forked = DRTS_REAL(fork)();
+  if (forked == 0) {
+    DRTS_REAL(close)(ours);
+    if (login_tty(theirs) != 0) {
+      DRTS_REAL(_exit)(1);
+    }
+    return 0;
+  }
+  if (forked > 0 && host::is_replaying()) {
+    DRTS_REAL(waitpid)(forked, nullptr, 0);
+  }
+  const pid_t child = outside_call("forkpty", true, kAsks, [&] { return forked; });
+  DRTS_REAL(close)(theirs);
+  if (child < 0) {
+    DRTS_REAL(close)(ours);
+    return -1;
+  }
+  *master = ours;
+  return child;
+}
+
 }  // namespace
 
 DRTS_INTERCEPTOR int tcflow(int fd, int action) noexcept {
@@ -151,34 +179,8 @@ DRTS_INTERCEPTOR int openpty(int* master, int* slave, char* name, const termios*
 DRTS_INTERCEPTOR int forkpty(int* master, char* name, const termios* settings,
                              const winsize* size) noexcept {
   leave_isolation();
-  if (!keeps_outside_calls()) {
-    return DRTS_REAL(forkpty)(master, name, settings, size);
-  }
-  int ours = -1;
-  int theirs = -1;
-  if (open_pair(&ours, &theirs, name, settings, size) != 0) {
-    return -1;
-  }
-  // In a replay too, for the program's fork handlers count ticks. There the child ends at once.
-  const pid_t forked = DRTS_REAL(fork)();
-  if (forked == 0) {
-    DRTS_REAL(close)(ours);
-    if (login_tty(theirs) != 0) {
-      DRTS_REAL(_exit)(1);
-    }
-    return 0;
-  }
-  if (forked > 0 && host::is_replaying()) {
-    DRTS_REAL(waitpid)(forked, nullptr, 0);
-  }
-  const pid_t child = outside_call(__func__, true, kAsks, [&] { return forked; });
-  DRTS_REAL(close)(theirs);
-  if (child < 0) {
-    DRTS_REAL(close)(ours);
-    return -1;
-  }
-  *master = ours;
-  return child;
+  return keeps_outside_calls() ? fork_with_terminal(master, name, settings, size)
+                               : DRTS_REAL(forkpty)(master, name, settings, size);
 }
 
 }  // namespace drts::posix

@@ -53,6 +53,26 @@ void end_job(const Call& call, const TimerFd& timer) {
   }
 }
 
+// Returns an error number.
+int set_timer(const Call& call, int fd, TimerFd& timer, int flags, const itimerspec& setting,
+              itimerspec* old) {
+  const itimerspec before = timer.countdown.get(call.now());
+  if ((flags & ~(TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET)) != 0 ||
+      !timer.countdown.set(call.now(), (flags & TFD_TIMER_ABSTIME) != 0, setting)) {
+    return EINVAL;
+  }
+  timer.set_readable(fd, false);
+  timer.last_reader.reset();
+  timer.stir_watchers();
+  if (host::waiters::renew(known_descriptor(fd).channel) && call.is_background()) {
+    host::background::note_sharing();
+  }
+  if (old != nullptr) {
+    *old = before;
+  }
+  return 0;
+}
+
 }  // namespace
 
 long read_timer(const Call& call, int fd, const iovec& buffer) {
@@ -120,21 +140,7 @@ DRTS_INTERCEPTOR_OR_TWIN(timerfd_settime, __timerfd_settime64, int fd, int flags
   if (timer == nullptr) {
     return fail_for(call, fd);
   }
-  const itimerspec before = timer->countdown.get(call.now());
-  if ((flags & ~(TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET)) != 0 ||
-      !timer->countdown.set(call.now(), (flags & TFD_TIMER_ABSTIME) != 0, *setting)) {
-    return call.fail(EINVAL);
-  }
-  timer->set_readable(fd, false);
-  timer->last_reader.reset();
-  timer->stir_watchers();
-  if (host::waiters::renew(known_descriptor(fd).channel) && call.is_background()) {
-    host::background::note_sharing();
-  }
-  if (old != nullptr) {
-    *old = before;
-  }
-  return 0;
+  return call.finish_with(set_timer(call, fd, *timer, flags, *setting, old));
 }
 
 DRTS_INTERCEPTOR_OR_TWIN(timerfd_gettime, __timerfd_gettime64, int fd, itimerspec* setting) {

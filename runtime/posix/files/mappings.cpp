@@ -214,6 +214,24 @@ int get_segment(key_t key, size_t size, int flags) {
                         : DRTS_REAL(shmget)(key, size, flags);
 }
 
+// A replay makes a segment as large as the recorded run's, whether or not the machine has any.
+int get_recorded_segment(key_t key, size_t size, int flags) {
+  const host::Input input("shmget", keeps_files(),
+                          Source{}.part("shmget", static_cast<uint32_t>(key)));
+  int id = -1;
+  if (with_errno(input.result([&] { return std::min(id = get_segment(key, size, flags), 0); })) !=
+      0) {
+    return -1;
+  }
+  uint64_t whole_size = id >= 0 && host::is_recording() ? size_of_segment(id) : 0;
+  input.value(whole_size);
+  if (input.replays()) {
+    id = get_segment(key, static_cast<size_t>(whole_size), flags | IPC_CREAT | IPC_EXCL);
+    id = id >= 0 ? id : get_segment(key, size, flags & ~IPC_EXCL);
+  }
+  return id;
+}
+
 void* attach(int id, const void* address, int flags) {
   if (sandbox::is_sealed && !sandbox::owns_keyed_object(Keyed::kMemory, id)) {
     errno = EINVAL;
@@ -243,6 +261,23 @@ void add_segment(int id, std::span<char> memory, bool is_writable) {
         },
         [&](std::span<const char> part, uint64_t at) { put(memory, part, at); });
   }
+}
+
+// A replay must fill the segment with the recorded contents before it is made read-only.
+void* attach_for_task(int id, const void* address, int flags) {
+  check_segments();
+  void* const memory = attach(id, address, host::is_replaying() ? flags & ~SHM_RDONLY : flags);
+  if (memory == MAP_FAILED) {
+    return memory;
+  }
+  const int saved_errno = errno;
+  const size_t size = size_of_segment(id);
+  add_segment(id, {static_cast<char*>(memory), size}, (flags & SHM_RDONLY) == 0);
+  if (host::is_replaying() && (flags & SHM_RDONLY) != 0) {
+    mprotect(memory, size, PROT_READ);
+  }
+  errno = saved_errno;
+  return memory;
 }
 
 }  // namespace
@@ -278,42 +313,14 @@ DRTS_INTERCEPTOR int shm_open(const char* name, int flags, mode_t mode) {
   return open_named({__func__, AT_FDCWD, path.c_str(), flags | O_CLOEXEC}, open, kAsItIs);
 }
 
-// A replay makes one as large as the recorded run's, whether or not the machine has any.
 DRTS_INTERCEPTOR int shmget(key_t key, size_t size, int flags) noexcept {
-  const host::Input input(__func__, keeps_files(),
-                          Source{}.part(__func__, static_cast<uint32_t>(key)));
-  int id = -1;
-  if (with_errno(input.result([&] { return std::min(id = get_segment(key, size, flags), 0); })) !=
-      0) {
-    return -1;
-  }
-  uint64_t whole_size = id >= 0 && host::is_recording() ? size_of_segment(id) : 0;
-  input.value(whole_size);
-  if (input.replays()) {
-    id = get_segment(key, static_cast<size_t>(whole_size), flags | IPC_CREAT | IPC_EXCL);
-    id = id >= 0 ? id : get_segment(key, size, flags & ~IPC_EXCL);
-  }
-  return id;
+  return get_recorded_segment(key, size, flags);
 }
 
 DRTS_INTERCEPTOR void* shmat(int id, const void* address, int flags) noexcept {
   host::note_uncounted_time();
-  if (host::running() == nullptr) {
-    return attach(id, address, flags);
-  }
-  check_segments();
-  void* const memory = attach(id, address, host::is_replaying() ? flags & ~SHM_RDONLY : flags);
-  if (memory == MAP_FAILED) {
-    return memory;
-  }
-  const int saved_errno = errno;
-  const size_t size = size_of_segment(id);
-  add_segment(id, {static_cast<char*>(memory), size}, (flags & SHM_RDONLY) == 0);
-  if (host::is_replaying() && (flags & SHM_RDONLY) != 0) {
-    mprotect(memory, size, PROT_READ);
-  }
-  errno = saved_errno;
-  return memory;
+  return host::running() != nullptr ? attach_for_task(id, address, flags)
+                                    : attach(id, address, flags);
 }
 
 DRTS_INTERCEPTOR int shmdt(const void* address) noexcept {

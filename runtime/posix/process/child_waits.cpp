@@ -134,6 +134,25 @@ pid_t wait_for(const Call& call, pid_t which, int& status, int options, rusage* 
   }));
 }
 
+// As waitid. Gives the child's id, 0 if none has anything to report, or -errno.
+long wait_for_info(const Call& call, const WaitSet::Children& children, siginfo_t& info) {
+  return retry(call, children, true, [&](const host::Input& input) {
+    const long found = input.result([&] {
+      const int result =
+          DRTS_REAL(waitid)(children.type, children.id, &info, children.options | WNOHANG);
+      return result == 0 ? info.si_pid : -1;
+    });
+    if (found > 0) {
+      info.si_signo = SIGCHLD;
+      info.si_pid = static_cast<pid_t>(found);
+      input.value(info.si_code);
+      input.value(info.si_uid);
+      input.value(info.si_status);
+    }
+    return found;
+  });
+}
+
 pid_t intercept(const char* name, pid_t which, int* result, int options, rusage* usage) {
   if (host::running() == nullptr) {
     return DRTS_REAL(wait4)(which, result, options, usage);
@@ -177,19 +196,7 @@ DRTS_INTERCEPTOR int waitid(idtype_t type, id_t id, siginfo_t* result, int optio
   }
   Call call(__func__, Call::kBlocking);
   siginfo_t info{};
-  const long child = retry(call, {type, id, options}, true, [&](const host::Input& input) {
-    const long found = input.result([&] {
-      return DRTS_REAL(waitid)(type, id, &info, options | WNOHANG) == 0 ? info.si_pid : -1;
-    });
-    if (found > 0) {
-      info.si_signo = SIGCHLD;
-      info.si_pid = static_cast<pid_t>(found);
-      input.value(info.si_code);
-      input.value(info.si_uid);
-      input.value(info.si_status);
-    }
-    return found;
-  });
+  const long child = wait_for_info(call, {type, id, options}, info);
   if (child >= 0 && result != nullptr) {
     *result = info;
   }

@@ -118,6 +118,18 @@ int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
   return DRTS_REAL(pthread_join)(handle, result);
 }
 
+// The kernel's thread has neither the policy nor the affinity that the program gave.
+void describe_scheduling(const Thread& thread, pthread_attr_t* attributes) {
+  const Scheduling& scheduling = scheduling_of(thread);
+  const sched_param parameters{thread.policy.priority};
+  pthread_attr_setschedpolicy(attributes, scheduling.posix_policy & ~SCHED_RESET_ON_FORK);
+  pthread_attr_setschedparam(attributes, &parameters);
+  const cpu_set_t affinity = affinity_of(thread);
+  pthread_attr_setaffinity_np(attributes, sizeof affinity, &affinity);
+  pthread_attr_setinheritsched(
+      attributes, scheduling.has_own_policy ? PTHREAD_EXPLICIT_SCHED : PTHREAD_INHERIT_SCHED);
+}
+
 }  // namespace
 
 DRTS_INTERCEPTOR int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
@@ -187,15 +199,7 @@ DRTS_INTERCEPTOR int pthread_getattr_np(pthread_t handle, pthread_attr_t* attrib
   const int error = DRTS_REAL(pthread_getattr_np)(handle, attributes);
   const Thread* const thread = call.is_task() ? host::threads.find(handle) : nullptr;
   if (error == 0 && thread != nullptr) {
-    const sched_param parameters{thread->policy.priority};
-    pthread_attr_setschedpolicy(attributes,
-                                scheduling_of(*thread).posix_policy & ~SCHED_RESET_ON_FORK);
-    pthread_attr_setschedparam(attributes, &parameters);
-    const cpu_set_t affinity = affinity_of(*thread);
-    pthread_attr_setaffinity_np(attributes, sizeof affinity, &affinity);
-    pthread_attr_setinheritsched(attributes, scheduling_of(*thread).has_own_policy
-                                                 ? PTHREAD_EXPLICIT_SCHED
-                                                 : PTHREAD_INHERIT_SCHED);
+    describe_scheduling(*thread, attributes);
   }
   return error;
 }

@@ -46,6 +46,32 @@ int init_in_libc(pthread_mutex_t* mutex, pthread_mutexattr_t attributes, int cei
   return error;
 }
 
+// For a mutex that is all zeros, and so of the default kind.
+int apply_attributes(pthread_mutex_t* mutex, const pthread_mutexattr_t& attributes) {
+  int type = PTHREAD_MUTEX_DEFAULT;
+  int protocol = PTHREAD_PRIO_NONE;
+  int sharing = PTHREAD_PROCESS_PRIVATE;
+  int robustness = PTHREAD_MUTEX_STALLED;
+  int ceiling = 0;
+  pthread_mutexattr_gettype(&attributes, &type);
+  pthread_mutexattr_getprotocol(&attributes, &protocol);
+  pthread_mutexattr_getpshared(&attributes, &sharing);
+  pthread_mutexattr_getrobust(&attributes, &robustness);
+  if (protocol == PTHREAD_PRIO_PROTECT) {
+    pthread_mutexattr_getprioceiling(&attributes, &ceiling);
+  }
+  // glibc makes every robust mutex fit to be shared, and programs rely on that.
+  if ((sharing == PTHREAD_PROCESS_SHARED ||
+       (robustness == PTHREAD_MUTEX_ROBUST && is_in_shared_mapping(mutex))) &&
+      check_sharing(mutex)) {
+    return init_in_libc(mutex, attributes, ceiling);
+  }
+  view(mutex).kind =
+      (type & Mutex::kTypeMask) | (protocol == PTHREAD_PRIO_INHERIT ? Mutex::kInherits : 0) |
+      (robustness == PTHREAD_MUTEX_ROBUST ? Mutex::kRobust : 0) | ceiling << Mutex::kCeilingShift;
+  return 0;
+}
+
 }  // namespace
 
 // Static initializers fix where `kind` is. This checks the rest of what is assumed of a shared
@@ -76,31 +102,8 @@ DRTS_INTERCEPTOR int pthread_mutex_init(pthread_mutex_t* mutex,
   const Call call(__func__);
   call.renew(mutex);
   forget_robust(mutex);
-  int type = PTHREAD_MUTEX_DEFAULT;
-  int protocol = PTHREAD_PRIO_NONE;
-  int sharing = PTHREAD_PROCESS_PRIVATE;
-  int robustness = PTHREAD_MUTEX_STALLED;
-  int ceiling = 0;
-  if (attributes != nullptr) {
-    pthread_mutexattr_gettype(attributes, &type);
-    pthread_mutexattr_getprotocol(attributes, &protocol);
-    pthread_mutexattr_getpshared(attributes, &sharing);
-    pthread_mutexattr_getrobust(attributes, &robustness);
-    if (protocol == PTHREAD_PRIO_PROTECT) {
-      pthread_mutexattr_getprioceiling(attributes, &ceiling);
-    }
-    // glibc makes every robust mutex fit to be shared, and programs rely on that.
-    if ((sharing == PTHREAD_PROCESS_SHARED ||
-         (robustness == PTHREAD_MUTEX_ROBUST && is_in_shared_mapping(mutex))) &&
-        check_sharing(mutex)) {
-      return init_in_libc(mutex, *attributes, ceiling);
-    }
-  }
   *mutex = {};
-  view(mutex).kind =
-      (type & Mutex::kTypeMask) | (protocol == PTHREAD_PRIO_INHERIT ? Mutex::kInherits : 0) |
-      (robustness == PTHREAD_MUTEX_ROBUST ? Mutex::kRobust : 0) | ceiling << Mutex::kCeilingShift;
-  return 0;
+  return attributes != nullptr ? apply_attributes(mutex, *attributes) : 0;
 }
 
 DRTS_INTERCEPTOR int pthread_mutex_destroy(pthread_mutex_t* handle) noexcept {

@@ -1,7 +1,6 @@
 // Reading and writing at an offset, which never waits for another task.
 #include "posix/fd/pread.h"
 
-#include <climits>
 #include "io/sent.h"
 #include "posix/fd/transfer.h"
 #include "posix/files/file_inputs.h"
@@ -22,10 +21,6 @@ ssize_t read_at(int fd, std::span<const iovec> buffers, int64_t offset, Action<s
   const long count = std::min(input.result(act), static_cast<long>(host::size_of(buffers)));
   host::for_each_part(buffers, count, [&](void* data, size_t size) { input.bytes(data, size); });
   return with_errno(count);
-}
-
-std::span<const iovec> span_of(const iovec* buffers, int count) {
-  return {buffers, static_cast<size_t>(count >= 0 && count <= IOV_MAX ? count : 0)};
 }
 
 // A recording of version 1 has nothing of these calls, not even a first use of their descriptor.

@@ -18,7 +18,7 @@ ssize_t read_into(const char* name, int fd, const iovec* buffers, size_t count, 
       [&](const Call& call) {
         return count == 1 && buffers->iov_len == 0 ? 0 : receive(call, fd, message, 0);
       },
-      [&] { return read_file(fd, {buffers, count}, -1, pass_on); });
+      [&] { return read_file(fd, span_of(buffers, count), -1, pass_on); });
 }
 
 template <typename PassOn>

@@ -3,6 +3,8 @@
 
 #include <sys/socket.h>
 
+#include <climits>
+
 #include "posix/fd/blocking.h"
 
 namespace drts::posix {
@@ -10,6 +12,11 @@ namespace drts::posix {
 // As recvmsg and sendmsg. Any other descriptor uses only the message's buffers.
 long receive(const Call& call, int fd, msghdr& message, int flags);
 long send(const Call& call, int fd, const msghdr& message, int flags);
+
+// Empty if Linux would refuse the count.
+inline std::span<const iovec> span_of(const iovec* buffers, size_t count) {
+  return {buffers, count <= IOV_MAX ? count : 0};
+}
 
 inline msghdr message_of(const iovec* buffers, size_t count) {
   msghdr message{};

@@ -22,6 +22,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
+#include <sys/uio.h>
 #include <sys/utsname.h>
 
 #include "testing.h"
@@ -43,6 +44,8 @@ static void read_contents(void) {
   const char* const mapped = mmap(NULL, 23893, PROT_READ, MAP_PRIVATE, fd, 0);
   EXPECT_EQ(pread(fd, text, 2, 18), 2);
   EXPECT_EQ(read(3, text + 2, 5), 5);
+  const struct iovec buffer = {text, 1};
+  EXPECT_ERRNO(readv(fd, &buffer, -1), EINVAL);
   // CHECK-NEXT: 10north 5000
   printf("%.7s %.4s\n", text, mapped + 23888);
 

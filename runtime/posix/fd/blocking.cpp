@@ -29,7 +29,7 @@ const char* describe(Kind kind) {
   }
 }
 
-Patience patience_in_kernel(int fd, Kind kind, bool reads) {
+WaitLimit wait_limit_in_kernel(int fd, Kind kind, bool reads) {
   if ((DRTS_REAL(fcntl)(fd, F_GETFL) & O_NONBLOCK) != 0) {
     return {0};
   }
@@ -40,7 +40,7 @@ Patience patience_in_kernel(int fd, Kind kind, bool reads) {
   const bool reads_terminal =
       kind == Kind::kDevice && reads && DRTS_REAL(tcgetattr)(fd, &terminal) == 0;
   const std::optional<int64_t> ns = reads_terminal ? time_out_ns_of(terminal) : std::nullopt;
-  return ns ? Patience{*ns, 0} : Patience{};
+  return ns ? WaitLimit{*ns, 0} : WaitLimit{};
 }
 
 bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out, const char* kind) {
@@ -105,38 +105,38 @@ void Waiter::note_outcome(const host::Input& input, long result) const {
   }
 }
 
-Patience Waiter::find_patience() const {
-  if (const std::optional<int64_t> ns = notes_of(descriptor_.fd).patience_ns;
-      ns && patience_in_kernel(descriptor_.fd, Kind::kPipe, true).ns != 0) {
+WaitLimit Waiter::find_wait_limit() const {
+  if (const std::optional<int64_t> ns = notes_of(descriptor_.fd).read_time_out_ns;
+      ns && wait_limit_in_kernel(descriptor_.fd, Kind::kPipe, true).ns != 0) {
     return {*ns, known_descriptor(descriptor_.fd).kind == Kind::kSocket ? -EAGAIN : 0};
   }
   const host::Input input(call_.name(), plan_.is_outside());
-  Patience patience;
+  WaitLimit limit;
   if (!input.replays()) {
-    patience = patience_in_kernel(descriptor_.fd, known_descriptor(descriptor_.fd).kind,
-                                  descriptor_.events == POLLIN);
+    limit = wait_limit_in_kernel(descriptor_.fd, known_descriptor(descriptor_.fd).kind,
+                                 descriptor_.events == POLLIN);
   }
-  input.value(patience);
-  return patience;
+  input.value(limit);
+  return limit;
 }
 
 std::optional<long> Waiter::wait() {
-  const Patience patience = find_patience();
-  if (patience.ns == INT64_MAX && !time_out_ && waits_unseen() &&
+  const WaitLimit limit = find_wait_limit();
+  if (limit.ns == INT64_MAX && !time_out_ && waits_unseen() &&
       host::outside::wait_unseen(plan_.wait_set)) {
     return std::nullopt;
   }
   if (plan_.is_outside()) {
     host::note_input(call_.name());
   }
-  if (patience.ns == 0) {
-    return patience.result;
+  if (limit.ns == 0) {
+    return limit.result;
   }
   if (!time_out_) {
-    time_out_ = call_.now() + VirtualTime{patience.ns};
-    at_time_out_ = static_cast<long>(patience.result);
+    time_out_ = call_.now() + VirtualTime{limit.ns};
+    at_time_out_ = static_cast<long>(limit.result);
   }
-  const bool restarts = patience.ns == INT64_MAX;
+  const bool restarts = limit.ns == INT64_MAX;
   if (timed_out_ || *time_out_ <= call_.now()) {
     return at_time_out_;
   }

@@ -12,7 +12,7 @@ namespace drts::posix {
 
 // How long a call on one descriptor waits, and what it gives then: the kernel keeps that with the
 // descriptor.
-struct Patience {
+struct WaitLimit {
   int64_t ns = INT64_MAX;
   int64_t result = -EAGAIN;
 };
@@ -64,7 +64,7 @@ class Waiter {
   host::Input next_input() const;
   void note_outcome(const host::Input& input, long result) const;
   bool waits_unseen() const;
-  Patience find_patience() const;
+  WaitLimit find_wait_limit() const;
   void finish() const;
 
   const Call& call_;

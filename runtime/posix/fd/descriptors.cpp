@@ -220,7 +220,7 @@ Channel forget_descriptor(int fd) {
     host::outside::Readiness::before_closing(fd);
   }
   if (old.object != nullptr) {
-    old.object->stir_watchers();
+    old.object->notify_watchers();
     if (--old.object->descriptors == 0) {
       old.object->destroy(*old.object);
     }

@@ -19,7 +19,7 @@ struct OwnFile;
 
 // One that has stopped preparing an object, until something happens to that.
 struct Watcher {
-  void (*stir)(Watcher& watcher) = nullptr;
+  void (*on_change)(Watcher& watcher) = nullptr;
   Watcher* next = nullptr;
 };
 
@@ -33,9 +33,9 @@ struct Object {
   uint32_t descriptors = 0;
   Watcher* watchers = nullptr;
 
-  void stir_watchers() const {
+  void notify_watchers() const {
     for (Watcher* watcher = watchers; watcher != nullptr; watcher = watcher->next) {
-      watcher->stir(*watcher);
+      watcher->on_change(*watcher);
     }
   }
 };
@@ -99,7 +99,7 @@ struct DescriptorNotes {
   std::optional<bool> is_fed;
   bool is_named = false;  // Its source is its address.
   bool is_readable = false;
-  std::optional<int64_t> patience_ns;
+  std::optional<int64_t> read_time_out_ns;
 
   pid_t child = 0;  // Of popen.
 

@@ -105,7 +105,7 @@ DRTS_INTERCEPTOR int tcgetattr(int fd, termios* settings) noexcept {
 }
 
 DRTS_INTERCEPTOR int tcsetattr(int fd, int when, const termios* settings) noexcept {
-  set_patience_if_fed(fd, time_out_ns_of(*settings));
+  set_read_time_out_if_fed(fd, time_out_ns_of(*settings));
   return change_device(__func__, fd, [&] { return DRTS_REAL(tcsetattr)(fd, when, settings); });
 }
 

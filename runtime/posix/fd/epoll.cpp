@@ -15,9 +15,9 @@ namespace {
 struct Epoll;
 
 // A member with an object, or one that is fed, is prepared before each wait. But a timer that is
-// not due *rests* until it is, or is set.
+// not due *is_dormant* until it is, or is set.
 struct Member : core::QueueNode, Watcher {
-  struct Turn : core::QueueNode {
+  struct Link : core::QueueNode {
     Member* member = nullptr;
   };
 
@@ -27,19 +27,19 @@ struct Member : core::QueueNode, Watcher {
   Object* object = nullptr;
   Channel channel;
   int64_t serial = 0;
-  Turn turn;
-  bool rests = false;
+  Link link;
+  bool is_dormant = false;
 };
 
 struct Epoll : Object {
   static constexpr auto kKind = Descriptor::Kind::kEpoll;
   core::TaskQueue members;  // By descriptor. One that was closed stays until its number is reused.
   core::TaskQueue active;   // The newest first.
-  core::TaskQueue resting;  // By expiry.
-  std::array<uint32_t, 64> resting_by_bit{};
-  uint64_t resting_channels = 0;
+  core::TaskQueue dormant;  // By expiry.
+  std::array<uint32_t, 64> dormant_by_bit{};
+  uint64_t dormant_channels = 0;
   int64_t added = 0;
-  WaitPlan of_the_rest;
+  WaitPlan of_plain_members;
   bool is_being_prepared = false;
 
   Member* find(int fd) const { return static_cast<Member*>(members.first_in(fd)); }
@@ -48,33 +48,33 @@ struct Epoll : Object {
 constinit platform::Pool<Member> member_pool;
 constinit platform::Pool<Epoll> pool;
 
-Member& member_of(core::QueueNode& turn) {
-  return *static_cast<Member::Turn&>(turn).member;
+Member& member_of(core::QueueNode& link) {
+  return *static_cast<Member::Link&>(link).member;
 }
 
-void count_resting(Member& member, bool rests) {
+void set_dormant(Member& member, bool is_dormant) {
   Epoll& epoll = *member.epoll;
   const uint64_t bit = member.channel.bit();
-  uint32_t& count = epoll.resting_by_bit[std::countr_zero(bit)];
-  count = rests ? count + 1 : count - 1;
-  epoll.resting_channels =
-      count != 0 ? epoll.resting_channels | bit : epoll.resting_channels & ~bit;
-  member.rests = rests;
+  uint32_t& count = epoll.dormant_by_bit[std::countr_zero(bit)];
+  count = is_dormant ? count + 1 : count - 1;
+  epoll.dormant_channels =
+      count != 0 ? epoll.dormant_channels | bit : epoll.dormant_channels & ~bit;
+  member.is_dormant = is_dormant;
 }
 
 void leave_queue(Member& member) {
-  if (member.rests) {
-    member.epoll->resting.erase(member.turn);
-    count_resting(member, false);
-  } else if (member.turn.queued()) {
-    member.epoll->active.erase(member.turn);
+  if (member.is_dormant) {
+    member.epoll->dormant.erase(member.link);
+    set_dormant(member, false);
+  } else if (member.link.queued()) {
+    member.epoll->active.erase(member.link);
   }
 }
 
 void activate(Watcher& watcher) {
   auto& member = static_cast<Member&>(watcher);
   leave_queue(member);
-  member.epoll->active.insert(member.turn, {0, member.serial});
+  member.epoll->active.insert(member.link, {0, member.serial});
 }
 
 void remove(Epoll& epoll, Member& member) {
@@ -102,8 +102,8 @@ bool add(Epoll& epoll, int fd, const Descriptor& descriptor, epoll_data_t data) 
   member->object = descriptor.object;
   member->channel = descriptor.channel;
   member->serial = ++epoll.added;
-  member->turn.member = member;
-  member->stir = activate;
+  member->link.member = member;
+  member->on_change = activate;
   epoll.members.insert(*member, {static_cast<uint64_t>(fd)});
   if (descriptor.kind == Descriptor::Kind::kTimer) {
     member->next = std::exchange(descriptor.object->watchers, member);
@@ -112,8 +112,8 @@ bool add(Epoll& epoll, int fd, const Descriptor& descriptor, epoll_data_t data) 
     activate(*member);
     return true;
   }
-  epoll.of_the_rest.widen(descriptor.reach());
-  epoll.of_the_rest.wait_set.channels |= descriptor.channel.bit();
+  epoll.of_plain_members.widen(descriptor.reach());
+  epoll.of_plain_members.wait_set.channels |= descriptor.channel.bit();
   return true;
 }
 
@@ -137,13 +137,13 @@ void prepare_member(Member& member, const Call& call, WaitPlan& plan) {
   if (descriptor.kind == Descriptor::Kind::kTimer &&
       !static_cast<const Synthetic*>(member.object)->is_readable) {
     leave_queue(member);
-    member.epoll->resting.insert(member.turn, {static_cast<uint64_t>(expiry.value), member.serial});
-    count_resting(member, true);
+    member.epoll->dormant.insert(member.link, {static_cast<uint64_t>(expiry.value), member.serial});
+    set_dormant(member, true);
   }
 }
 
 VirtualTime first_expiry(const Epoll& epoll) {
-  const core::QueueNode* const first = epoll.resting.first();
+  const core::QueueNode* const first = epoll.dormant.first();
   return first != nullptr ? VirtualTime{static_cast<int64_t>(first->key().group)}
                           : VirtualTime::infinite();
 }
@@ -154,13 +154,13 @@ void prepare_epoll(Object& object, const Call& call, int /*fd*/, WaitPlan& plan)
     return;
   }
   while (first_expiry(epoll) <= call.now()) {
-    activate(member_of(*epoll.resting.first()));
+    activate(member_of(*epoll.dormant.first()));
   }
-  for (core::QueueNode* turn = epoll.active.first(); turn != nullptr;) {
-    prepare_member(member_of(*std::exchange(turn, core::TaskQueue::next(*turn))), call, plan);
+  for (core::QueueNode* link = epoll.active.first(); link != nullptr;) {
+    prepare_member(member_of(*std::exchange(link, core::TaskQueue::next(*link))), call, plan);
   }
-  plan.widen(epoll.of_the_rest.wait_set.reach);
-  plan.wait_set.channels |= epoll.of_the_rest.wait_set.channels | epoll.resting_channels;
+  plan.widen(epoll.of_plain_members.wait_set.reach);
+  plan.wait_set.channels |= epoll.of_plain_members.wait_set.channels | epoll.dormant_channels;
   plan.next_expiry = std::min(plan.next_expiry, first_expiry(epoll));
   epoll.is_being_prepared = false;
 }

@@ -120,9 +120,9 @@ void set_nonblocking_if_fed(int fd, bool is_nonblocking) {
   }
 }
 
-void set_patience_if_fed(int fd, std::optional<int64_t> ns) {
+void set_read_time_out_if_fed(int fd, std::optional<int64_t> ns) {
   if (host::takes_inputs_only && host::running() != nullptr) {
-    notes_of(fd).patience_ns = ns;
+    notes_of(fd).read_time_out_ns = ns;
   }
 }
 

@@ -22,6 +22,6 @@ long receive_fed(const Call& call, int fd, msghdr& message, int flags);
 
 // These change how a later read waits, and so are carried out.
 void set_nonblocking_if_fed(int fd, bool is_nonblocking);
-void set_patience_if_fed(int fd, std::optional<int64_t> ns);
+void set_read_time_out_if_fed(int fd, std::optional<int64_t> ns);
 
 }  // namespace drts::posix

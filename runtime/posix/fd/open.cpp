@@ -164,7 +164,7 @@ FILE* reopen(FILE* (*real)(const char*, const char*, FILE*), const char* path, c
 int open_plain(const char* name, int folder, const char* path, int flags, mode_t mode) {
   return open_file(
       {name, folder, path, flags},
-      [&](const char* at) { return DRTS_REAL(openat)(folder, at, flags, mode); }, kAsItIs);
+      [&](const char* at) { return DRTS_REAL(openat)(folder, at, flags, mode); }, kKeepStandIn);
 }
 
 int open_at(int folder, const char* path, int flags, mode_t mode) {

@@ -55,9 +55,9 @@ std::optional<ssize_t> move_without_offset(bool writes, int fd, const iovec* buf
   }
   Call call(writes ? "pwritev2" : "preadv2", Call::kBlocking | Call::kInsideLibc);
   msghdr message = message_of(buffers, count);
-  const int patience = (flags & RWF_NOWAIT) != 0 ? MSG_DONTWAIT : 0;
-  return call.finish(writes ? send(call, fd, message, patience)
-                            : receive(call, fd, message, patience));
+  const int message_flags = (flags & RWF_NOWAIT) != 0 ? MSG_DONTWAIT : 0;
+  return call.finish(writes ? send(call, fd, message, message_flags)
+                            : receive(call, fd, message, message_flags));
 }
 
 #define DRTS_MOVE_AT(symbol, Offset, writes)                                                    \

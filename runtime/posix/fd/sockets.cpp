@@ -136,7 +136,7 @@ int set_option(SetOption real, int fd, int level, int option, const void* value,
   check_option(level, option);
   if (level == SOL_SOCKET && (option == SO_RCVTIMEO_OLD || option == SO_RCVTIMEO_NEW) &&
       value != nullptr) {
-    set_patience_if_fed(fd, time_out_ns_in(value, size));
+    set_read_time_out_if_fed(fd, time_out_ns_in(value, size));
   }
   return configure("setsockopt", fd, aspect_of(level, option),
                    [&](const Call& /*call*/, const Descriptor& descriptor) {

@@ -63,7 +63,7 @@ int set_timer(const Call& call, int fd, TimerFd& timer, int flags, const itimers
   }
   timer.set_readable(fd, false);
   timer.last_reader.reset();
-  timer.stir_watchers();
+  timer.notify_watchers();
   if (host::waiters::renew(known_descriptor(fd).channel) && call.is_background()) {
     host::background::note_sharing();
   }

@@ -33,7 +33,7 @@ struct Opening {
 // a stand-in.
 int open_named(const Opening& opening, Action<int(const char*)> open, Action<int(int)> adopt);
 
-inline constexpr auto kAsItIs = [](int fd) { return fd; };
+inline constexpr auto kKeepStandIn = [](int fd) { return fd; };
 
 // Each gives what act() does or did, which is -1 and errno for a failure. `offset` is -1 for the
 // file's own.

@@ -18,7 +18,7 @@
 namespace drts::posix {
 namespace {
 
-bool finds_paths_by_itself() {
+bool needs_own_resolution() {
   port::go_home();
   return sandbox::has_changes() || keeps_files();
 }
@@ -62,23 +62,23 @@ __attribute__((noinline)) char* full_path(const char* path, char* buffer, size_t
 using Glob = int (*)(const char*, int, int (*)(const char*, int), glob_t*);
 
 // The kinds of glob_t differ only in the types of these functions.
-struct Lookers {
+struct GlobFunctions {
   void (*read)();
   void (*lstat)();
   void (*stat)();
 };
 
-int match(Glob real, const Lookers& lookers, const char* pattern, int flags,
+int match(Glob real, const GlobFunctions& functions, const char* pattern, int flags,
           int (*on_error)(const char*, int), glob_t* found) {
   if (pattern == nullptr || found == nullptr || (flags & GLOB_ALTDIRFUNC) != 0 ||
-      !lists_by_itself(pattern)) {
+      !needs_own_listing(pattern)) {
     return real(pattern, flags, on_error, found);
   }
   found->gl_opendir = [](const char* path) -> void* { return open_folder(AT_FDCWD, path); };
   found->gl_closedir = [](void* folder) { close_folder(static_cast<DIR*>(folder)); };
-  found->gl_readdir = reinterpret_cast<decltype(found->gl_readdir)>(lookers.read);
-  found->gl_lstat = reinterpret_cast<decltype(found->gl_lstat)>(lookers.lstat);
-  found->gl_stat = reinterpret_cast<decltype(found->gl_stat)>(lookers.stat);
+  found->gl_readdir = reinterpret_cast<decltype(found->gl_readdir)>(functions.read);
+  found->gl_lstat = reinterpret_cast<decltype(found->gl_lstat)>(functions.lstat);
+  found->gl_stat = reinterpret_cast<decltype(found->gl_stat)>(functions.stat);
   const int result = real(pattern, flags | GLOB_ALTDIRFUNC, on_error, found);
   found->gl_flags &= ~GLOB_ALTDIRFUNC;
   return result;
@@ -102,35 +102,35 @@ DRTS_GLOB(__glob64_time64, readdir64, __lstat64_time64, __stat64_time64)
 #endif
 
 DRTS_INTERCEPTOR char* realpath(const char* path, char* buffer) noexcept {
-  return finds_paths_by_itself() && path != nullptr ? full_path(path, buffer, 0)
-                                                    : DRTS_REAL(realpath)(path, buffer);
+  return needs_own_resolution() && path != nullptr ? full_path(path, buffer, 0)
+                                                   : DRTS_REAL(realpath)(path, buffer);
 }
 
 DRTS_INTERCEPTOR_AS(char*, canonicalize_file_name, const char* path) {
-  return finds_paths_by_itself() && path != nullptr ? full_path(path, nullptr, 0)
-                                                    : DRTS_REAL(canonicalize_file_name)(path);
+  return needs_own_resolution() && path != nullptr ? full_path(path, nullptr, 0)
+                                                   : DRTS_REAL(canonicalize_file_name)(path);
 }
 
 DRTS_INTERCEPTOR char* getcwd(char* buffer, size_t room) noexcept {
-  return finds_paths_by_itself() && (buffer == nullptr || room != 0)
+  return needs_own_resolution() && (buffer == nullptr || room != 0)
              ? full_path(nullptr, buffer, room)
              : DRTS_REAL(getcwd)(buffer, room);
 }
 
 DRTS_INTERCEPTOR char* get_current_dir_name() noexcept {
-  return finds_paths_by_itself() ? full_path(nullptr, nullptr, 0)
-                                 : DRTS_REAL(get_current_dir_name)();
+  return needs_own_resolution() ? full_path(nullptr, nullptr, 0)
+                                : DRTS_REAL(get_current_dir_name)();
 }
 
 // What two of those become under _FORTIFY_SOURCE.
 DRTS_INTERCEPTOR char* __realpath_chk(const char* path, char* buffer, size_t room) {
-  return finds_paths_by_itself() && path != nullptr && room >= PATH_MAX
+  return needs_own_resolution() && path != nullptr && room >= PATH_MAX
              ? full_path(path, buffer, 0)
              : DRTS_REAL_AS(decltype(&__realpath_chk), "__realpath_chk")(path, buffer, room);
 }
 
 DRTS_INTERCEPTOR char* __getcwd_chk(char* buffer, size_t size, size_t room) {
-  return finds_paths_by_itself() && size != 0 && size <= room
+  return needs_own_resolution() && size != 0 && size <= room
              ? full_path(nullptr, buffer, size)
              : DRTS_REAL_AS(decltype(&__getcwd_chk), "__getcwd_chk")(buffer, size, room);
 }

@@ -169,7 +169,7 @@ int scan(Kind* (*real)(DIR*), int base, const char* path, Kind*** result, int (*
 
 }  // namespace
 
-bool lists_by_itself(const char* path) {
+bool needs_own_listing(const char* path) {
   return sandbox::is_on || keeps_files() || std::string_view(path).starts_with("/proc") ||
          std::string_view(path).starts_with(kCpuFolder);
 }
@@ -232,23 +232,23 @@ DRTS_INTERCEPTOR void rewinddir(DIR* folder) noexcept {
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define DRTS_LISTING(Kind, readdir, readdir_r, scandir, scandirat)                               \
-  DRTS_INTERCEPTOR_AS(Kind*, readdir, DIR* folder) {                                             \
-    return read_entry(DRTS_REAL_AS(Kind * (*)(DIR*), #readdir), folder);                         \
-  }                                                                                              \
-  DRTS_INTERCEPTOR_AS(int, readdir_r, DIR* folder, Kind* room, Kind** result) {                  \
-    return read_entry_into(DRTS_REAL_AS(Kind * (*)(DIR*), #readdir), folder, room, result);      \
-  }                                                                                              \
-  DRTS_INTERCEPTOR_AS(int, scandirat, int base, const char* path, Kind*** result,                \
-                      int (*keeps)(const Kind*), int (*compare)(const Kind**, const Kind**)) {   \
-    return lists_by_itself(path) ? scan(DRTS_REAL_AS(Kind * (*)(DIR*), #readdir), base, path,    \
-                                        result, keeps, compare)                                  \
-                                 : DRTS_REAL_AS(decltype(&interceptor_##scandirat), #scandirat)( \
-                                       base, path, result, keeps, compare);                      \
-  }                                                                                              \
-  DRTS_INTERCEPTOR_AS(int, scandir, const char* path, Kind*** result, int (*keeps)(const Kind*), \
-                      int (*compare)(const Kind**, const Kind**)) {                              \
-    return interceptor_##scandirat(AT_FDCWD, path, result, keeps, compare);                      \
+#define DRTS_LISTING(Kind, readdir, readdir_r, scandir, scandirat)                                 \
+  DRTS_INTERCEPTOR_AS(Kind*, readdir, DIR* folder) {                                               \
+    return read_entry(DRTS_REAL_AS(Kind * (*)(DIR*), #readdir), folder);                           \
+  }                                                                                                \
+  DRTS_INTERCEPTOR_AS(int, readdir_r, DIR* folder, Kind* room, Kind** result) {                    \
+    return read_entry_into(DRTS_REAL_AS(Kind * (*)(DIR*), #readdir), folder, room, result);        \
+  }                                                                                                \
+  DRTS_INTERCEPTOR_AS(int, scandirat, int base, const char* path, Kind*** result,                  \
+                      int (*keeps)(const Kind*), int (*compare)(const Kind**, const Kind**)) {     \
+    return needs_own_listing(path) ? scan(DRTS_REAL_AS(Kind * (*)(DIR*), #readdir), base, path,    \
+                                          result, keeps, compare)                                  \
+                                   : DRTS_REAL_AS(decltype(&interceptor_##scandirat), #scandirat)( \
+                                         base, path, result, keeps, compare);                      \
+  }                                                                                                \
+  DRTS_INTERCEPTOR_AS(int, scandir, const char* path, Kind*** result, int (*keeps)(const Kind*),   \
+                      int (*compare)(const Kind**, const Kind**)) {                                \
+    return interceptor_##scandirat(AT_FDCWD, path, result, keeps, compare);                        \
   }
 DRTS_LISTING(PlainEntry, readdir, readdir_r, scandir, scandirat)
 DRTS_LISTING(WideEntry, readdir64, readdir64_r, scandir64, scandirat64)

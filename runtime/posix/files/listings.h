@@ -10,6 +10,6 @@ DIR* open_folder(int folder, const char* path);
 int close_folder(DIR* folder);
 
 // Whether the functions of libc's that list a folder by themselves would miss something.
-bool lists_by_itself(const char* path);
+bool needs_own_listing(const char* path);
 
 }  // namespace drts::posix

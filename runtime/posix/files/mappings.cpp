@@ -310,7 +310,7 @@ DRTS_INTERCEPTOR int shm_open(const char* name, int flags, mode_t mode) {
     return sandbox::is_on ? with_errno(sandbox::open_memory(wanted, flags, mode))
                           : DRTS_REAL(shm_open)(wanted, flags, mode);
   };
-  return open_named({__func__, AT_FDCWD, path.c_str(), flags | O_CLOEXEC}, open, kAsItIs);
+  return open_named({__func__, AT_FDCWD, path.c_str(), flags | O_CLOEXEC}, open, kKeepStandIn);
 }
 
 DRTS_INTERCEPTOR int shmget(key_t key, size_t size, int flags) noexcept {

@@ -70,12 +70,13 @@ void note_other_user(Entry& entry) {
   }
 }
 
-// Takes the news of the watched files, and heeds it unless it is of this process's own opening.
-void take_notices(bool heeds) {
+// Takes the news of the watched files, and are_from_others it unless it is of this process's own
+// opening.
+void read_events(bool are_from_others) {
   alignas(inotify_event) std::array<char, 512> buffer{};
   for (long size = 0; notifier >= 0 &&
                       (size = system_call(SYS_read, notifier, buffer.data(), buffer.size())) > 0;) {
-    for (long at = 0; heeds && at < size; at += sizeof(inotify_event)) {
+    for (long at = 0; are_from_others && at < size; at += sizeof(inotify_event)) {
       const auto& event = *reinterpret_cast<const inotify_event*>(buffer.data() + at);
       for (Entry& entry : entries()) {
         if (entry.watch == event.wd && (event.mask & IN_IGNORED) == 0 && !entry.is_used_elsewhere) {
@@ -87,7 +88,7 @@ void take_notices(bool heeds) {
 }
 
 // Any that opens a file may map it too. But many read one that this process cannot write.
-bool look_out_for_others(Entry& entry) {
+bool watch_for_others(Entry& entry) {
   if (notifier < 0) {
     notifier = platform::keep_descriptor(
         static_cast<int>(system_call(SYS_inotify_init1, IN_CLOEXEC | IN_NONBLOCK)));
@@ -142,7 +143,7 @@ void check_recorded(const Entry& entry) {
 }
 
 void check_all() {
-  take_notices(true);
+  read_events(true);
   check_segments();
 }
 
@@ -192,7 +193,7 @@ std::span<char> add_shared_mapping(const SharedMapping& mapping) {
     return {};
   }
   if (entry.is_used_elsewhere ||
-      (entry.kind == Kind::kFile && !host::is_replaying() && !look_out_for_others(entry))) {
+      (entry.kind == Kind::kFile && !host::is_replaying() && !watch_for_others(entry))) {
     note_other_user(entry);
   }
   if (entry.is_watched) {
@@ -250,15 +251,15 @@ void note_fork_for_mappings() {
 }
 
 void forget_openings() {
-  take_notices(false);
+  read_events(false);
 }
 
 OwnOpening::OwnOpening() {
-  take_notices(true);
+  read_events(true);
 }
 
 OwnOpening::~OwnOpening() {
-  take_notices(false);
+  read_events(false);
 }
 
 void SharedMappings::on_fork() {

@@ -68,7 +68,7 @@ __attribute__((noinline)) int make_file(char* pattern, int suffix_size, int flag
                             : static_cast<int>(sandbox::system_call(
                                   SYS_openat, AT_FDCWD, route.path(), flags, S_IRUSR | S_IWUSR)));
     };
-    const int fd = open_named({"mkstemp", AT_FDCWD, pattern, flags}, open, kAsItIs);
+    const int fd = open_named({"mkstemp", AT_FDCWD, pattern, flags}, open, kKeepStandIn);
     return fd >= 0 ? fd : -errno;
   });
 }

@@ -48,12 +48,12 @@ bool await_usual_end(const Call& call, const WaitSet& wait_set, bool is_interrup
     return false;
   }
   // The virtual clock is more patient, as nothing is late for it.
-  const RealTime patience{host::options.clock.is_virtual ? kNsPerSecond : 0};
+  const RealTime real_limit{host::options.clock.is_virtual ? kNsPerSecond : 0};
   const bool is_alone = host::outside::can_wait_unseen();
   const RealTime began = platform::monotonic_now();
   const VirtualTime paced_then = std::max(call.now(), host::family::paced_now());
   const bool has_ended =
-      host::outside::wait_unseen(wait_set, is_alone ? RealTime::infinite() : patience);
+      host::outside::wait_unseen(wait_set, is_alone ? RealTime::infinite() : real_limit);
   if (is_alone && !host::family::has_read_clock) {
     return has_ended;
   }

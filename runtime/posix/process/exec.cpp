@@ -18,11 +18,11 @@
 namespace drts::posix {
 namespace {
 
-using Words = char* const*;
+using Strings = char* const*;
 
 // A recording ends at an exec that succeeds, and keeps the error of one that fails.
 template <typename Exec, typename... Arguments>
-int unpinned(Exec exec, Arguments... arguments) {
+int execute(Exec exec, Arguments... arguments) {
   leave_isolation();
   const host::Input input("exec", host::running() != nullptr && host::inputs_have_version(2));
   if (host::running() != nullptr) {
@@ -60,34 +60,34 @@ int exec_list(Exec exec, const char* path, const char* first, va_list rest, bool
   for (size_t i = 1; i < count; ++i) {
     words[i] = va_arg(rest, char*);
   }
-  return unpinned(exec, path, words, has_environment ? va_arg(rest, Words) : environ);
+  return execute(exec, path, words, has_environment ? va_arg(rest, Strings) : environ);
 }
 
 }  // namespace
 
-DRTS_INTERCEPTOR int execve(const char* path, Words words, Words environment) noexcept {
-  return unpinned(DRTS_REAL(execve), path, words, environment);
+DRTS_INTERCEPTOR int execve(const char* path, Strings words, Strings environment) noexcept {
+  return execute(DRTS_REAL(execve), path, words, environment);
 }
 
-DRTS_INTERCEPTOR int execv(const char* path, Words words) noexcept {
-  return unpinned(DRTS_REAL(execv), path, words);
+DRTS_INTERCEPTOR int execv(const char* path, Strings words) noexcept {
+  return execute(DRTS_REAL(execv), path, words);
 }
 
-DRTS_INTERCEPTOR int execvp(const char* file, Words words) noexcept {
-  return unpinned(DRTS_REAL(execvp), file, words);
+DRTS_INTERCEPTOR int execvp(const char* file, Strings words) noexcept {
+  return execute(DRTS_REAL(execvp), file, words);
 }
 
-DRTS_INTERCEPTOR int execvpe(const char* file, Words words, Words environment) noexcept {
-  return unpinned(DRTS_REAL(execvpe), file, words, environment);
+DRTS_INTERCEPTOR int execvpe(const char* file, Strings words, Strings environment) noexcept {
+  return execute(DRTS_REAL(execvpe), file, words, environment);
 }
 
-DRTS_INTERCEPTOR int fexecve(int fd, Words words, Words environment) noexcept {
-  return unpinned(DRTS_REAL(fexecve), fd, words, environment);
+DRTS_INTERCEPTOR int fexecve(int fd, Strings words, Strings environment) noexcept {
+  return execute(DRTS_REAL(fexecve), fd, words, environment);
 }
 
-DRTS_INTERCEPTOR int execveat(int folder, const char* path, Words words, Words environment,
+DRTS_INTERCEPTOR int execveat(int folder, const char* path, Strings words, Strings environment,
                               int flags) noexcept {
-  return unpinned(DRTS_REAL(execveat), folder, path, words, environment, flags);
+  return execute(DRTS_REAL(execveat), folder, path, words, environment, flags);
 }
 
 #define DRTS_EXEC_LIST(name, exec, has_environment)                                    \

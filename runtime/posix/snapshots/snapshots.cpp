@@ -137,12 +137,12 @@ void await_debugger() {
 }  // namespace
 
 void take_snapshot_if_due() {
-  constexpr uint32_t kPollsPerLook = 64;
+  constexpr uint32_t kPollsPerCheck = 64;
   static constinit uint32_t polls = 0;
   if (!std::exchange(port::keeps_revivals, true)) {
     next_time = platform::monotonic_now() + kShortestGap;
   }
-  if (++polls % kPollsPerLook != 0 || platform::monotonic_now() < next_time || !are_all_parked()) {
+  if (++polls % kPollsPerCheck != 0 || platform::monotonic_now() < next_time || !are_all_parked()) {
     return;
   }
   const int saved_errno = errno;

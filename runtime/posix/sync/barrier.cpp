@@ -29,15 +29,15 @@ struct Barrier {
 };
 static_assert(sizeof(Barrier) <= sizeof(pthread_barrier_t));
 
-class Meeting {
+class BarrierCall {
  public:
-  Meeting(const Call& call, pthread_barrier_t* barrier)
+  BarrierCall(const Call& call, pthread_barrier_t* barrier)
       : call_(call),
         barrier_(*reinterpret_cast<Barrier*>(barrier)),
         is_shared_(barrier_.shared != 0 && check_sharing(barrier)) {}
 
   // Returns whether the caller was the last of its round.
-  bool attend() const {
+  bool wait() const {
     const uint32_t last = barrier_.last_arrival();
     uint32_t place = 0;
     while ((place = ++barrier_.arrived) > last) {
@@ -123,13 +123,13 @@ DRTS_INTERCEPTOR int pthread_barrier_init(pthread_barrier_t* barrier,
 
 DRTS_INTERCEPTOR int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcept {
   const Call call(__func__);
-  return Meeting(call, barrier).destroy();
+  return BarrierCall(call, barrier).destroy();
 }
 
 DRTS_INTERCEPTOR int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
   const Call call(__func__);
   call.use(barrier);
-  return Meeting(call, barrier).attend() ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
+  return BarrierCall(call, barrier).wait() ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
 }
 
 }  // namespace drts::posix

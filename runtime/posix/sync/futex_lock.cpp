@@ -19,21 +19,21 @@ using platform::FutexWord;
 constexpr const char* kKind = "futex";
 
 // The core's mutex that stands for a word, for as long as a task waits for that.
-struct Contest {
+struct ContendedWord {
   FutexWord* word;
   core::Mutex mutex;
 };
-constinit std::array<Contest, 256> contests{};
+constinit std::array<ContendedWord, 256> contended_words{};
 
 // A free one, for a null word.
-Contest* find_contest(const FutexWord* word) {
-  auto* const found = std::ranges::find(contests, word, &Contest::word);
-  return found != contests.end() ? found : nullptr;
+ContendedWord* find_contended(const FutexWord* word) {
+  auto* const found = std::ranges::find(contended_words, word, &ContendedWord::word);
+  return found != contended_words.end() ? found : nullptr;
 }
 
-void end_if_over(Contest* contest) {
-  if (contest != nullptr && System::unlock_if_uncontended(contest->mutex)) {
-    *contest = {};
+void forget_if_uncontended(ContendedWord* contended) {
+  if (contended != nullptr && System::unlock_if_uncontended(contended->mutex)) {
+    *contended = {};
   }
 }
 
@@ -47,38 +47,38 @@ bool is_owner(const Thread& thread, uint32_t value) {
 }
 
 // Returns false if no task waits.
-bool hand_over(const Call& call, Contest& contest, uint32_t flags) {
-  const bool is_awaited = contest.mutex.waiters != 0;
+bool hand_over(const Call& call, ContendedWord& contended, uint32_t flags) {
+  const bool is_awaited = contended.mutex.waiters != 0;
   if (is_awaited) {
     if (call.is_background()) {
       host::background::note_waking();
     }
-    call.scheduler().unlock(contest.mutex);
-    *contest.word = id_of(host::thread_of(*contest.mutex.owner)) | flags |
-                    (contest.mutex.waiters != 0 ? FUTEX_WAITERS : 0);
+    call.scheduler().unlock(contended.mutex);
+    *contended.word = id_of(host::thread_of(*contended.mutex.owner)) | flags |
+                      (contended.mutex.waiters != 0 ? FUTEX_WAITERS : 0);
   }
-  end_if_over(&contest);
+  forget_if_uncontended(&contended);
   return is_awaited;
 }
 
 // Returns EBUSY if the caller is to look at the word again.
 int wait_for_owner(const Call& call, FutexWord& word, Thread& owner, VirtualTime time_out) {
-  end_if_over(find_contest(&word));
-  Contest* contest = find_contest(&word);
-  if (contest == nullptr) {
-    contest = find_contest(nullptr);
-    if (contest == nullptr) {
+  forget_if_uncontended(find_contended(&word));
+  ContendedWord* contended = find_contended(&word);
+  if (contended == nullptr) {
+    contended = find_contended(nullptr);
+    if (contended == nullptr) {
       return ENOMEM;
     }
-    contest->word = &word;
-    System::try_lock(contest->mutex, owner);
+    contended->word = &word;
+    System::try_lock(contended->mutex, owner);
   }
   Thread& thread = call.thread();
-  call.scheduler().wait_for_mutex(contest->mutex, core::Protocol::kInherit, time_out, false);
+  call.scheduler().wait_for_mutex(contended->mutex, core::Protocol::kInherit, time_out, false);
   thread.waits_for = kKind;
   host::check_lock_cycle(thread);
   const bool in_time = call.await(kKind);
-  end_if_over(find_contest(&word));
+  forget_if_uncontended(find_contended(&word));
   if (is_owner(thread, word)) {
     return 0;
   }
@@ -126,8 +126,8 @@ int unlock_futex(const Call& call, FutexWord& word) {
   if (!is_owner(call.thread(), word)) {
     return EPERM;
   }
-  Contest* const contest = find_contest(&word);
-  if (contest != nullptr && hand_over(call, *contest, 0)) {
+  ContendedWord* const contended = find_contended(&word);
+  if (contended != nullptr && hand_over(call, *contended, 0)) {
     return 0;
   }
   // Another process may wait in the kernel.
@@ -139,9 +139,9 @@ int unlock_futex(const Call& call, FutexWord& word) {
 }
 
 void abandon_futex_locks(const Call& call) {
-  for (Contest& contest : contests) {
-    if (contest.mutex.owner == &call.thread()) {
-      hand_over(call, contest, FUTEX_OWNER_DIED);
+  for (ContendedWord& contended : contended_words) {
+    if (contended.mutex.owner == &call.thread()) {
+      hand_over(call, contended, FUTEX_OWNER_DIED);
     }
   }
 }

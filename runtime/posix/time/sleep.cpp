@@ -47,23 +47,23 @@ int sleep_for(const Call& call, const timespec& duration, timespec* remaining) {
 }
 
 // All that sleep on CPU-time clocks wake when one of them could be due, and look at their own.
-constinit core::Alarm cpu_look(
+constinit core::Alarm cpu_alarm(
     [](core::Alarm& alarm, VirtualTime) {
       while (host::scheduler.wake_one(&alarm) != nullptr) {
       }
     },
     true);
-constinit VirtualTime cpu_look_time;
+constinit VirtualTime cpu_alarm_time;
 
 int await_cpu_time(const Call& call, const Clock& clock, VirtualTime goal, timespec* remaining) {
   while (clock.elapsed(call.now()) < goal) {
     if (call.interruption() != Call::Interruption::kNone) {
       return interrupt(goal - clock.elapsed(call.now()), remaining);
     }
-    cpu_look_time = std::min(clock.earliest(goal, call.now()),
-                             cpu_look.is_set() ? cpu_look_time : VirtualTime::infinite());
-    call.scheduler().set_alarm(cpu_look, cpu_look_time);
-    call.wait(&cpu_look, "CPU-time clock");
+    cpu_alarm_time = std::min(clock.earliest(goal, call.now()),
+                              cpu_alarm.is_set() ? cpu_alarm_time : VirtualTime::infinite());
+    call.scheduler().set_alarm(cpu_alarm, cpu_alarm_time);
+    call.wait(&cpu_alarm, "CPU-time clock");
   }
   return 0;
 }

@@ -19,10 +19,12 @@ struct QuietTimer {
 
 struct Timer : core::QueueNode {
   pid_t process = host::process_id;
-  std::optional<SignalTimer> loud;
+  std::optional<SignalTimer> with_signal;
   QuietTimer quiet;
 
-  const Countdown& countdown() const { return loud ? loud->countdown() : quiet.countdown; }
+  const Countdown& countdown() const {
+    return with_signal ? with_signal->countdown() : quiet.countdown;
+  }
 };
 
 constinit platform::Pool<Timer> pool;
@@ -92,7 +94,7 @@ int configure(Timer& timer, const Clock& clock, const sigevent& event) {
   }
   siginfo_t info = host::signals::make_info(event.sigev_signo, SI_TIMER, event.sigev_value);
   info.si_timerid = static_cast<int>(last_id + 1);
-  timer.loud.emplace(clock, info, target != nullptr ? target->id : SignalTimer::kAnyTask);
+  timer.with_signal.emplace(clock, info, target != nullptr ? target->id : SignalTimer::kAnyTask);
   return 0;
 }
 
@@ -147,8 +149,8 @@ DRTS_INTERCEPTOR int timer_delete(timer_t id) noexcept {
     return call.fail(EINVAL);
   }
   timers.erase(*timer);
-  if (timer->loud) {
-    timer->loud->stop();
+  if (timer->with_signal) {
+    timer->with_signal->stop();
   }
   timer->quiet.is_deleted = true;
   if (timer->quiet.notice) {
@@ -168,8 +170,8 @@ DRTS_INTERCEPTOR int timer_settime(timer_t id, int flags, const itimerspec* sett
   }
   const itimerspec before = timer->countdown().get(call.now());
   const bool absolute = (flags & TIMER_ABSTIME) != 0;
-  if (!(timer->loud ? timer->loud->set(call, absolute, *setting)
-                    : timer->quiet.countdown.set(call.now(), absolute, *setting))) {
+  if (!(timer->with_signal ? timer->with_signal->set(call, absolute, *setting)
+                           : timer->quiet.countdown.set(call.now(), absolute, *setting))) {
     return call.fail(EINVAL);
   }
   timer->quiet.occasion.reset();
@@ -196,7 +198,7 @@ DRTS_INTERCEPTOR int timer_getoverrun(timer_t id) noexcept {
   if (timer == nullptr) {
     return call.fail(EINVAL);
   }
-  return timer->loud ? timer->loud->overruns() : timer->quiet.overruns;
+  return timer->with_signal ? timer->with_signal->overruns() : timer->quiet.overruns;
 }
 
 }  // namespace drts::posix

@@ -182,7 +182,8 @@ bool Call::wait(const void* object, const char* kind, VirtualTime time_out) cons
   background_->waits_for = kind;
   const bool at_point = (traits_ & kCancellationPoint) != 0;
   background_->is_interruptible = (traits_ & kInterruptible) != 0;
-  // A handler's post wakes nobody there, and a semaphore's waiter may look again for no reason.
+  // A signal handler's sem_post wakes no background task, so such a wait ends now and then, and the
+  // caller tries again.
   const bool looks_again = background_->is_interruptible && handles_outside_signals();
   const bool woken = cancellation::is_due(*background_, at_point) ||
                      background::wait(*background_, object, time_out, looks_again);
@@ -209,7 +210,7 @@ bool Call::wait(const void* object, const char* kind, VirtualTime time_out) cons
   }
   const bool timed_out = thread.timed_out;
   if (thread.has_interrupt) [[unlikely]] {
-    // A task that was woken in earnest is not cancelled yet, or the wake-up would be lost.
+    // A task that was woken by what it waited for is not cancelled yet, or that would be lost.
     take_interrupts(std::exchange(host::signals::state_of(thread).was_interrupted, false) &&
                     at_point);
   }

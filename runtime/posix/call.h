@@ -26,11 +26,12 @@ class Call {
     kUnlocked = 1,  // In it, a background task touches no shared state, and so needs no lock.
     kCancellationPoint = 2,
     kInterruptible = 4,  // It can fail with EINTR.
-    kInsideLibc = 8,     // libc holds a lock: it is free, and loses the CPU only if it waits.
+    kInsideLibc = 8,     // libc holds a lock, so it costs no ticks and switches only to wait.
   };
   static constexpr unsigned kBlocking = kCancellationPoint | kInterruptible;
 
-  // Whether signal handlers have run during its waits, and if so, whether all had SA_RESTART.
+  // Whether signal handlers have run during the call's waits, and if so, whether all had
+  // SA_RESTART.
   enum class Interruption : uint8_t { kNone, kRestarts, kFails };
 
   // An intercepted call, by its name.
@@ -54,12 +55,14 @@ class Call {
   // What the caller's clocks go by.
   VirtualTime now() const;
 
-  // The call uses a lock or another such object, or makes a new one.
+  // The call uses a lock or another such object. A search needs to know, and so does the check for
+  // objects that background tasks share.
   void use(const void* object) const {
     if (exec::runtime.has_extras) [[unlikely]] {
       note_use(object);
     }
   }
+  // The call makes a new object at this address, or destroys the one that is there.
   void renew(const void* object) const;
 
   // After an action that may have taken the CPU from the task: returns when it has it again.
@@ -69,9 +72,9 @@ class Call {
   // or pthread_cancel ends any wait, so the caller must look whether it has what it waited for.
   bool wait(const void* object, const char* kind,
             VirtualTime time_out = VirtualTime::infinite()) const;
-  // The same until the set may be ready.
+  // Waits until one of the set's descriptors, signals or children may be ready.
   bool wait(const host::WaitSet& wait_set, const char* kind, VirtualTime time_out) const;
-  // The same once the scheduler has been told of the wait or the sleep.
+  // The second half of a wait, for a caller that has told the scheduler of it or of a sleep.
   bool await(const char* kind) const;
   Interruption interruption() const { return interruption_; }
   // If the task is cancelled in a wait, undo(argument) runs first, as the program's code.
@@ -132,13 +135,14 @@ class Call {
   mutable int errno_ = errno_variable_;
   bool is_over_ = false;  // A signal handler that changes errno now does so for the program.
   bool is_poll_ = false;
-  bool counted_ = true;
+  bool counted_ = true;  // The caller is code whose ticks are counted.
   mutable Interruption interruption_ = Interruption::kNone;
   mutable void (*undo_)(void*) = nullptr;
   mutable void* undone_ = nullptr;
 };
 
-// The same for the runtime's own work on a running task, which costs no ticks and has no site.
+// A guard like Call, for the runtime's own work on a running task. It costs no ticks and has no
+// site.
 class Interlude {
  public:
   Interlude();

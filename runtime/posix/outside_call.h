@@ -26,8 +26,8 @@ inline bool keeps_outside_calls() {
   return host::running() != nullptr && host::inputs_have_version(2);
 }
 
-// Gives what act() gives or gave, which is -1 and errno for a failure. A replay never carries out a
-// change: one that its recording does not keep seems to succeed.
+// Gives what act() gives, or in a replay what it gave in the recorded run. That is -1 and errno for
+// a failure. A replay never carries out a change: if the recording lacks it, it seems to succeed.
 template <typename Act>
 auto outside_call(const char* name, bool is_kept, const Effect& effect, Act act) {
   using Result = decltype(act());

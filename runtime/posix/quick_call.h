@@ -14,10 +14,10 @@ struct FreeCalls {
   uint32_t count = 0;  // In a row, with no tick between them.
 };
 
-// Counts a call from library code, and says whether it is free. It is, because libstdc++ and the
-// unwinder make other calls on each target and at each -O level. But a library that spins on a lock
-// must let time pass, so now and then one in a long row of them is not. Nor is one that
-// parts a call that runs aside.
+// Counts a call from library code, and says whether it is *free*: whether it costs no ticks. Such
+// calls are free because libstdc++ and the unwinder make different ones on each target and at each
+// -O level. There are two exceptions. A library that spins on a lock must let time pass, so a call
+// after a long row of free ones is charged. So is a call from library code that runs aside.
 inline bool library_call_is_free(Thread& thread) {
   constexpr uint32_t kLongestRow = 1024;
   const Ticks executed = exec::executed_ticks(thread);
@@ -42,7 +42,8 @@ class FreeCall {
   int errno_ = errno;
 };
 
-// A Call gives the same schedule as a quick one, so only those that are free stay quick.
+// For runs that avoid quick calls. A whole Call gives the same schedule as a quick call that is
+// charged, so only the free calls need this way.
 template <typename Act>
 __attribute__((noinline, cold)) bool free_call(Thread& thread, const void* object, Act act) {
   if (__drts_call_site != nullptr || !library_call_is_free(thread)) {

@@ -76,7 +76,8 @@ bool wait_for(const Call& call, const WaitPlan& plan, VirtualTime time_out) {
   return wait_for(call, plan, time_out, "descriptor");
 }
 
-// Then the other end's pace changes nothing, and what comes through is an input like any file.
+// Whether to wait for a pipe in the kernel, while virtual time stands still. The other end's pace
+// then changes nothing, so what comes through counts as given, like a file.
 bool Waiter::waits_unseen() const {
   return plan_.is_outside() && known_descriptor(descriptor_.fd).kind == Kind::kPipe &&
          host::outside::can_wait_unseen();
@@ -154,7 +155,8 @@ void Waiter::finish() const {
       !known_descriptor(descriptor_.fd).is_seeded) {
     host::note_input(call_.name());
   }
-  // A read makes room for a writer, but outside that can wait for the next look.
+  // A read makes room for a task that waits to write. If the descriptor is outside, the next look
+  // finds that.
   if (!reads || !plan_.is_outside()) {
     announce(call_, plan_.wait_set.only_channel);
   }

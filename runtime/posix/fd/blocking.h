@@ -10,8 +10,8 @@
 
 namespace drts::posix {
 
-// How long a call on one descriptor waits, and what it gives then: the kernel keeps that with the
-// descriptor.
+// How long a call on one descriptor may wait, and its result after that. O_NONBLOCK, a socket's
+// time-outs and a terminal's VTIME set these.
 struct WaitLimit {
   int64_t ns = INT64_MAX;
   int64_t result = -EAGAIN;
@@ -28,7 +28,7 @@ class Waiter {
  public:
   Waiter(const Call& call, int fd, short events) : call_(call), descriptor_{fd, events, 0} {}
 
-  // In place of what the descriptor says.
+  // Overrides the descriptor's own WaitLimit.
   void give_up_at(VirtualTime time_out, int error) {
     time_out_ = time_out;
     at_time_out_ = -error;
@@ -52,7 +52,7 @@ class Waiter {
     }
   }
 
-  // What it takes stays there for the next call.
+  // For MSG_PEEK: the data stays there for the next call.
   void only_peek() { peeks_ = true; }
 
   bool is_fed() const { return plan_.is_fed; }

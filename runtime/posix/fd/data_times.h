@@ -1,12 +1,14 @@
-// Works out for a recording since when each input was there, so that changed code gets it in the
-// same job although it asks a little sooner or later. Each does nothing in any other run.
+// Estimates, for a recording, the virtual time at which each input arrived. Changed code then gets
+// the input in the same job, although it asks a little sooner or later. These functions do nothing
+// in a run that is not being recorded.
 #pragma once
 
 #include "posix/fd/descriptors.h"
 
 namespace drts::posix {
 
-// A call has found no data, or has found that there is some. The last look may have been `before`.
+// A call has found no data, or has found that there is some. `before` is a time at which the caller
+// knows that there was none.
 void note_empty(const Call& call, int fd);
 void note_ready(const Call& call, int fd, VirtualTime before = {});
 

@@ -75,7 +75,8 @@ Kind kind_in_kernel(int fd) {
   return S_ISSOCK(file.st_mode) ? Kind::kSocket : Kind::kDevice;
 }
 
-// One that libc opens for itself is closed on exec, and a replay may not come to it.
+// This leaves out the files that libc opens for itself, which a replay may never open. Those are
+// closed on exec.
 bool is_inherited_file(int fd) {
   const sandbox::Status file = sandbox::status_of(fd);
   return fd > STDERR_FILENO && S_ISREG(file.mode) && file.links != 0 &&
@@ -259,7 +260,7 @@ void note_fork() {
 }
 
 void note_spawn() {
-  // A replay starts no child, so it needs whatever this one may write.
+  // A replay starts no child, so the recording must keep whatever this child may write.
   ++(host::has_recording() ? forks : spawns);
   host::waiters::renew_all();
 }

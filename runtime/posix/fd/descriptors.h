@@ -17,7 +17,8 @@ using host::WaitSet;
 
 struct OwnFile;
 
-// One that has stopped preparing an object, until something happens to that.
+// Is told when an object is set or closed. An epoll set watches its timers in this way, so that it
+// need not prepare each of them before every wait.
 struct Watcher {
   void (*on_change)(Watcher& watcher) = nullptr;
   Watcher* next = nullptr;
@@ -44,7 +45,7 @@ struct Object {
 struct WaitPlan {
   WaitSet wait_set;
   VirtualTime next_expiry = VirtualTime::infinite();  // Of the timers among them.
-  bool is_fed = false;                                // One is fed from a recording: see feeds.h.
+  bool is_fed = false;                                // Some are fed from a recording: see feeds.h.
 
   bool is_outside() const { return wait_set.reach == WaitSet::Reach::kOutside; }
   void widen(WaitSet::Reach reach) { wait_set.reach = std::max(wait_set.reach, reach); }
@@ -53,7 +54,7 @@ struct WaitPlan {
 struct Descriptor {
   enum class Kind : uint8_t {
     kUnknown,
-    kFile,  // Or standard output or error as they were at the start. Calls go straight to libc.
+    kFile,  // Also the first standard output and error. Calls on it go straight to libc.
     kPipe,
     kSocket,
     kDevice,
@@ -78,7 +79,8 @@ struct Descriptor {
   bool lists_cpus = false;
   OwnFile* own = nullptr;
 
-  uint32_t forks = 0;  // How many children of each kind there had been when it was made.
+  // How many forks and spawns there had been when it was made. A later child may share it.
+  uint32_t forks = 0;
   uint32_t spawns = 0;
   Channel channel{};
   Source source{};
@@ -111,7 +113,7 @@ struct DescriptorNotes {
 
 // Looks at the kernel's object if drts has not seen it made. A bad descriptor counts as a file.
 Descriptor descriptor_of(int fd);
-// The same without that.
+// Only what drts knows already, which may be Kind::kUnknown.
 Descriptor known_descriptor(int fd);
 // The same as descriptor_of for a running task that is in no Call, and so lacks the runtime's lock.
 Descriptor descriptor_between_calls(int fd);
@@ -130,7 +132,7 @@ Descriptor new_outside_descriptor(Descriptor::Kind kind, Source source, int fd);
 
 void set_descriptor(int fd, const Descriptor& descriptor);
 
-// For one that is known. The reference lasts until another is set.
+// For a descriptor that is known. The reference lasts until the next set_descriptor.
 Descriptor& edit_descriptor(int fd);
 DescriptorNotes& notes_of(int fd);
 
@@ -144,8 +146,9 @@ int descriptor_limit();
 // not find a file of its own under a number that it was told to read.
 void keep_inherited_numbers();
 
-// From now on another process has all that exist, and may well use them; or has been left them.
+// Another process has got every descriptor that exists, and may well use it: each is now outside.
 void note_fork();
+// Another program has only inherited them, and seldom uses any.
 void note_spawn();
 
 // Tells `drts explore` that the call uses this channel, so that it may race with others that do.

@@ -29,8 +29,8 @@ int control_device(const char* name, int fd, void* data, size_t size, Control co
   return control();
 }
 
-// The same for a call that changes the device. A replay's background task may still hold a live
-// one.
+// The same for a call that changes the device. In a replay, a background task may have opened a
+// live terminal, which must stay as it is.
 template <typename Control>
 int change_device(const char* name, int fd, Control control) {
   return control_device(name, fd, nullptr, 0, [&] {
@@ -62,7 +62,7 @@ int control(int (*real)(int, unsigned long, ...), int fd, unsigned long request,
     if (result >= 0 && argument != nullptr) {
       input.bytes(argument, kept);
     }
-    // One that fails as unknown has done nothing.
+    // A request that the device does not know has done nothing.
     if (result != -ENOTTY &&
         (kept < size ||
          may_give_more(request, result >= 0 && !input.replays() ? argument : nullptr))) {
@@ -113,7 +113,7 @@ DRTS_INTERCEPTOR int tcflush(int fd, int queue) noexcept {
   return change_device(__func__, fd, [&] { return DRTS_REAL(tcflush)(fd, queue); });
 }
 
-// The others run while the terminal's queue empties.
+// The other tasks run while the terminal's queue empties.
 DRTS_INTERCEPTOR int tcdrain(int fd) {
   constexpr useconds_t kInterval = 200;
   for (int queued = 1; queued > 0 && host::running() != nullptr && isatty(fd) != 0;) {

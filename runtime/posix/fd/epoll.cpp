@@ -15,9 +15,10 @@ namespace {
 struct Epoll;
 
 // A member with an object, or one that is fed, is prepared before each wait. But a timer that is
-// not due *is_dormant* until it is, or is set.
+// not due is *dormant*, and is left out until it is due or is set again.
 struct Member : core::QueueNode, Watcher {
-  struct Link : core::QueueNode {
+  // In the set's queue of active members, or of dormant ones.
+  struct Place : core::QueueNode {
     Member* member = nullptr;
   };
 
@@ -27,19 +28,19 @@ struct Member : core::QueueNode, Watcher {
   Object* object = nullptr;
   Channel channel;
   int64_t serial = 0;
-  Link link;
+  Place place;
   bool is_dormant = false;
 };
 
 struct Epoll : Object {
   static constexpr auto kKind = Descriptor::Kind::kEpoll;
-  core::TaskQueue members;  // By descriptor. One that was closed stays until its number is reused.
+  core::TaskQueue members;  // By descriptor. A closed member stays until its number is reused.
   core::TaskQueue active;   // The newest first.
   core::TaskQueue dormant;  // By expiry.
   std::array<uint32_t, 64> dormant_by_bit{};
   uint64_t dormant_channels = 0;
   int64_t added = 0;
-  WaitPlan of_plain_members;
+  WaitPlan of_plain_members;  // Those that need no preparation.
   bool is_being_prepared = false;
 
   Member* find(int fd) const { return static_cast<Member*>(members.first_in(fd)); }
@@ -48,8 +49,8 @@ struct Epoll : Object {
 constinit platform::Pool<Member> member_pool;
 constinit platform::Pool<Epoll> pool;
 
-Member& member_of(core::QueueNode& link) {
-  return *static_cast<Member::Link&>(link).member;
+Member& member_of(core::QueueNode& place) {
+  return *static_cast<Member::Place&>(place).member;
 }
 
 void set_dormant(Member& member, bool is_dormant) {
@@ -64,17 +65,17 @@ void set_dormant(Member& member, bool is_dormant) {
 
 void leave_queue(Member& member) {
   if (member.is_dormant) {
-    member.epoll->dormant.erase(member.link);
+    member.epoll->dormant.erase(member.place);
     set_dormant(member, false);
-  } else if (member.link.queued()) {
-    member.epoll->active.erase(member.link);
+  } else if (member.place.queued()) {
+    member.epoll->active.erase(member.place);
   }
 }
 
 void activate(Watcher& watcher) {
   auto& member = static_cast<Member&>(watcher);
   leave_queue(member);
-  member.epoll->active.insert(member.link, {0, member.serial});
+  member.epoll->active.insert(member.place, {0, member.serial});
 }
 
 void remove(Epoll& epoll, Member& member) {
@@ -102,7 +103,7 @@ bool add(Epoll& epoll, int fd, const Descriptor& descriptor, epoll_data_t data) 
   member->object = descriptor.object;
   member->channel = descriptor.channel;
   member->serial = ++epoll.added;
-  member->link.member = member;
+  member->place.member = member;
   member->on_change = activate;
   epoll.members.insert(*member, {static_cast<uint64_t>(fd)});
   if (descriptor.kind == Descriptor::Kind::kTimer) {
@@ -137,7 +138,8 @@ void prepare_member(Member& member, const Call& call, WaitPlan& plan) {
   if (descriptor.kind == Descriptor::Kind::kTimer &&
       !static_cast<const Synthetic*>(member.object)->is_readable) {
     leave_queue(member);
-    member.epoll->dormant.insert(member.link, {static_cast<uint64_t>(expiry.value), member.serial});
+    member.epoll->dormant.insert(member.place,
+                                 {static_cast<uint64_t>(expiry.value), member.serial});
     set_dormant(member, true);
   }
 }
@@ -156,8 +158,8 @@ void prepare_epoll(Object& object, const Call& call, int /*fd*/, WaitPlan& plan)
   while (first_expiry(epoll) <= call.now()) {
     activate(member_of(*epoll.dormant.first()));
   }
-  for (core::QueueNode* link = epoll.active.first(); link != nullptr;) {
-    prepare_member(member_of(*std::exchange(link, core::TaskQueue::next(*link))), call, plan);
+  for (core::QueueNode* place = epoll.active.first(); place != nullptr;) {
+    prepare_member(member_of(*std::exchange(place, core::TaskQueue::next(*place))), call, plan);
   }
   plan.widen(epoll.of_plain_members.wait_set.reach);
   plan.wait_set.channels |= epoll.of_plain_members.wait_set.channels | epoll.dormant_channels;

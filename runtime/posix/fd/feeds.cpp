@@ -17,7 +17,8 @@ namespace {
 using Kind = Descriptor::Kind;
 namespace timeline = host::timeline;
 
-// What tasks tell each other through it is no input, although a child could have used it too.
+// Whether this process has both ends. What the tasks tell each other through such a descriptor is
+// no input, although a child could have used it too.
 bool is_between_tasks(int fd) {
   const Descriptor descriptor = known_descriptor(fd);
   if (descriptor.outside || descriptor.kind == Kind::kQueue) {

@@ -14,7 +14,8 @@ namespace {
 
 constinit std::array<uint32_t, 16> made_of_type{};
 
-// Those that tasks have sent through Unix sockets and not received, for a sender with no name.
+// How many datagrams the tasks have sent through Unix sockets and not yet received. If there are
+// none, a datagram from a sender with no name has come from outside.
 constinit uint64_t datagrams_on_their_way = 0;
 
 bool is_tcp(const Descriptor& descriptor) {
@@ -27,7 +28,7 @@ void send_at_once(int fd) {
   DRTS_REAL(setsockopt)(fd, IPPROTO_TCP, TCP_NODELAY, &kOn, sizeof kOn);
 }
 
-// `if_none`: for one that has no connection.
+// Gives `if_none` for a socket that has no connection.
 bool has_own_unix_peer(int fd, bool if_none = true) {
   ucred peer{};
   socklen_t size = sizeof peer;
@@ -35,7 +36,7 @@ bool has_own_unix_peer(int fd, bool if_none = true) {
          (peer.pid == host::process_id || (peer.pid == 0 && if_none));
 }
 
-// Linux gives it a port with its first use.
+// Linux gives an unbound socket a port at its first use.
 void note_port(int fd) {
   if (!std::exchange(notes_of(fd).has_address, true)) {
     SocketAddress::of(fd).note_own(known_descriptor(fd).is_datagram);
@@ -121,7 +122,8 @@ void after_connect(int fd, const SocketAddress& peer) {
   if (descriptor.is_datagram) {
     return;
   }
-  // A refusal on this host is like silence: the task that is to listen may not have begun yet.
+  // A refusal on this host is no sign of an outside peer: the task that is to listen may not have
+  // begun yet.
   pollfd state{fd, POLLOUT, 0};
   DRTS_REAL(poll)(&state, 1, 0);
   if (peer.is_own(false) || (peer.is_this_host() && (state.revents & POLLHUP) != 0)) {

@@ -84,8 +84,8 @@ void prepare_queue(Object& object, const Call& call, int fd, WaitPlan& plan) {
       input.result([&] { return fd; });
     }
   }
-  // Another process may use a registration up, so only the kernel knows whether it still stands. It
-  // has all but those for a thread.
+  // Another process may use up a registration of mq_notify, so only the kernel knows whether it
+  // still stands. The kernel has every registration but those with SIGEV_THREAD.
   if ((queue.is_shared || queue.descriptor.is_outside()) &&
       (!queue.notice || queue.registrant != host::process_id)) {
     queue.registration.reset();
@@ -171,7 +171,7 @@ long retry_until(const Call& call, mqd_t fd, short events, const timespec* time,
   return waiter.retry(attempt);
 }
 
-// As opposed to a task that only polls it.
+// Whether a task is blocked in mq_receive. A task that only polls the queue does not count.
 bool has_receiver(const Queue& queue) {
   bool found = false;
   host::threads.for_each([&](const Thread& thread) {
@@ -185,7 +185,8 @@ bool has_receiver(const Queue& queue) {
   return found;
 }
 
-// A background task waits in the kernel, whose calendar is another.
+// Turns a time-out on the program's calendar into one on the kernel's, for a background task, which
+// waits in the kernel.
 class RealTimeOut {
  public:
   explicit RealTimeOut(const timespec* time) : given_(time) {
@@ -364,7 +365,7 @@ DRTS_INTERCEPTOR int mq_unlink(const char* path) noexcept {
   if (call.is_task()) {
     forget_name(path);
   }
-  // A replay removes its own, and goes on as if that had had the same outcome.
+  // A replay removes its private queue, and gives the program the recorded outcome.
   const int result =
       sandbox::is_on ? with_errno(sandbox::unlink_queue(path)) : DRTS_REAL(mq_unlink)(path);
   return call.finish(

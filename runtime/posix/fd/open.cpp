@@ -133,7 +133,7 @@ FILE* open_stream(FILE* (*real)(const char*, const char*), const char* path, con
   return stream;
 }
 
-// It keeps the descriptor's number for another file.
+// freopen keeps the descriptor's number, for another file.
 FILE* reopen(FILE* (*real)(const char*, const char*, FILE*), const char* path, const char* mode,
              FILE* stream) {
   const int fd = stream->_fileno;

@@ -5,7 +5,8 @@
 
 namespace drts::posix {
 
-// Brings the objects up to date for a call on them.
+// Brings the descriptors' objects up to date, such as a timer that has expired. The plan says what
+// could make the descriptors ready.
 WaitPlan prepare(const Call& call, std::span<pollfd> descriptors);
 void prepare(const Call& call, int fd, WaitPlan& plan);
 

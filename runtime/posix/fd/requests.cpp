@@ -162,8 +162,8 @@ size_t output_size_in_version_1(unsigned long request) {
   return std::ranges::count(kListed, request) != 0 ? output_size(request) : size_in_number(request);
 }
 
-// A request that only writes to the device may carry pointers to fill, as SPI's does. No terminal's
-// does.
+// A request that only writes to the device may still carry pointers to buffers that the driver
+// fills, as SPI_IOC_MESSAGE does. No request for a terminal does so.
 bool may_give_more(unsigned long request, const void* argument) {
   if (listed_size(request)) {
     return false;

@@ -27,7 +27,8 @@ struct Ports {
   uint32_t chosen;
 };
 
-// For streams and for datagrams. A port stays its own, as what it sent may outlast its socket.
+// For streams and for datagrams. A port stays the process's own after its socket is closed, since
+// data that was sent from it may still arrive.
 constinit std::array<Ports, 2> all_ports{};
 constinit std::array<uint64_t, 256> own_names{};
 constinit size_t names_noted = 0;
@@ -125,7 +126,7 @@ int SocketAddress::make_real_to_bind(bool is_datagram) {
   if (!host::options.isolate.on) {
     return 0;
   }
-  // Its runs may go side by side.
+  // The runs of a search go side by side, so each lets Linux choose a free port.
   if (!host::options.schedule.empty() && is_this_host()) {
     set_port(ports_for(is_datagram).real_of[port()]);
   }

@@ -1,5 +1,6 @@
-// Setting sockets up. In a recorded run all but a pair are outside, and a replay makes none. Its
-// background tasks, whose calls are not recorded, get sockets that lead nowhere.
+// Setting sockets up. In a recorded run every socket but those of socketpair is outside, and a
+// replay makes none. A replay's background tasks, whose calls are not recorded, get *dead* sockets,
+// which lead nowhere.
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/socket.h>
@@ -298,7 +299,7 @@ DRTS_INTERCEPTOR int getpeername(int fd, sockaddr* address, socklen_t* size) noe
   });
 }
 
-// The twins of these differ in what the options hold, so each goes on to its own.
+// The time64 twins take wider time-outs, so each symbol goes on to libc's of the same name.
 #define DRTS_SOCKOPT(get, set)                                                                 \
   DRTS_INTERCEPTOR_AS(int, get, int fd, int level, int option, void* value, socklen_t* size) { \
     return get_option(DRTS_REAL_AS(GetOption, #get), fd, level, option, value, size);          \

@@ -1,5 +1,6 @@
-// timerfd. It sets no alarm: its expiry is the time-out of each task that waits for it, so that it
-// is a release of that task, and no event for those above it.
+// timerfd. A timer sets no alarm in the scheduler. Its expiry is the time-out of each task that
+// waits for it, so it counts as a release of that task, and does not interrupt tasks of higher
+// priority.
 #include <sys/timerfd.h>
 
 #include "background/tasks.h"

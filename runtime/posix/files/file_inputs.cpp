@@ -144,7 +144,8 @@ int open_named(const Opening& opening, Action<int(const char*)> open, Action<int
   if (host::running() == nullptr || opening.path == nullptr) {
     return open(opening.path);
   }
-  // Version 2 has only whether a setting could be written, since that often makes another appear.
+  // Of files, a recording of version 2 has only whether one in /sys or /proc could be opened to
+  // write, since such a write often makes another file appear.
   const bool is_setting = host::replayed_version == 2 && (opening.flags & O_ACCMODE) != O_RDONLY &&
                           sandbox::is_kernel_setting(opening.path);
   const Source source = source_of_path(opening.folder, opening.path);

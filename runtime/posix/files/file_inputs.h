@@ -35,8 +35,8 @@ int open_named(const Opening& opening, Action<int(const char*)> open, Action<int
 
 inline constexpr auto kKeepStandIn = [](int fd) { return fd; };
 
-// Each gives what act() does or did, which is -1 and errno for a failure. `offset` is -1 for the
-// file's own.
+// Each gives what act() gives, or gave in the recorded run. That is -1 and errno for a failure. An
+// `offset` of -1 stands for the file's own position.
 ssize_t read_file(int fd, std::span<const iovec> buffers, int64_t offset, Action<ssize_t()> act);
 ssize_t write_file(int fd, Action<ssize_t()> act);
 int64_t seek_file(int fd, int whence, Action<int64_t()> act);

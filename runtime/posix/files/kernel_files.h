@@ -7,7 +7,7 @@ namespace drts::posix {
 
 bool is_kernel_file(int fd);
 
-// Whether it is one that shows a setting, or the machine's make, and so is the same in every run.
+// Whether the file shows a setting or describes the hardware, and so is the same in every run.
 bool is_steady_kernel_file(std::string_view path);
 
 }  // namespace drts::posix

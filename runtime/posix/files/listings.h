@@ -9,7 +9,8 @@ namespace drts::posix {
 DIR* open_folder(int folder, const char* path);
 int close_folder(DIR* folder);
 
-// Whether the functions of libc's that list a folder by themselves would miss something.
+// scandir and glob list a folder by calls within libc. This says whether those would miss
+// something: the recording, the sandbox's changes, or the CPUs that the program is shown.
 bool needs_own_listing(const char* path);
 
 }  // namespace drts::posix

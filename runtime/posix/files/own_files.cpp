@@ -13,7 +13,8 @@ namespace {
 
 struct Entry : core::QueueNode, OwnFile {};
 
-// The first are static, so that few programs' addresses depend on how Linux numbers their files.
+// How many entries there are depends on whether Linux reuses inodes. The first are static, so that
+// this seldom decides when the pool maps memory, which would move the program's addresses.
 constinit std::array<Entry, 256> first_entries{};
 constinit size_t entries_made = 0;
 constinit platform::Pool<Entry> pool;

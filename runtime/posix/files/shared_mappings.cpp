@@ -70,8 +70,8 @@ void note_other_user(Entry& entry) {
   }
 }
 
-// Takes the news of the watched files, and are_from_others it unless it is of this process's own
-// opening.
+// Empties inotify's queue. Its events show another user of a mapped file, unless this process has
+// just opened a file itself.
 void read_events(bool are_from_others) {
   alignas(inotify_event) std::array<char, 512> buffer{};
   for (long size = 0; notifier >= 0 &&
@@ -87,7 +87,8 @@ void read_events(bool are_from_others) {
   }
 }
 
-// Any that opens a file may map it too. But many read one that this process cannot write.
+// Any process that opens the file may map it too. But if this process cannot write the file, other
+// readers are common and harmless, so only a change counts.
 bool watch_for_others(Entry& entry) {
   if (notifier < 0) {
     notifier = platform::keep_descriptor(
@@ -99,7 +100,7 @@ bool watch_for_others(Entry& entry) {
   return entry.watch >= 0;
 }
 
-// Only a search's snapshot can share one that the sandbox has made.
+// A segment that the sandbox has made is shared with nothing but the snapshot of a search.
 void check_segment(Entry& entry) {
   if (sandbox::owns_keyed_object(sandbox::Keyed::kMemory, entry.handle)) {
     return;
@@ -114,7 +115,7 @@ void check_segment(Entry& entry) {
   }
 }
 
-// It asks the kernel for the memory, since a file may have been cut.
+// It reads the memory through the kernel, since a load would fault if the file has been truncated.
 bool has_changed_unseen(const Entry& entry) {
   std::array<char, 512> now{};
   for (size_t done = 0; done < entry.memory.size(); done += now.size()) {

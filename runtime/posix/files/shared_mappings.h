@@ -20,7 +20,7 @@ struct SharedMapping {
   std::span<char> memory;
   int handle = -1;  // A descriptor, or a segment's id.
   bool is_writable = false;
-  bool is_used_elsewhere = false;  // If not yet, drts looks out for that.
+  bool is_used_elsewhere = false;  // If false, drts watches for another user.
   bool is_watched = false;
   host::Source source;
   Text<127> name;
@@ -35,10 +35,10 @@ void remove_shared_mappings(const void* begin, size_t size);
 // Comes before this process attaches or detaches a segment, which hides who did so last.
 void check_segments();
 
-// The child of a fork can change them all.
+// The child of a fork can change every writable mapping.
 void note_fork_for_mappings();
 
-// In a run from a snapshot: whoever has opened their files so far was part of the search.
+// In a run from a snapshot: whoever has opened the mapped files so far was part of the search.
 void forget_openings();
 
 // While it lives, a file that is opened is opened by this process.

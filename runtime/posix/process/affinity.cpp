@@ -51,8 +51,8 @@ int get_affinity(const Thread& thread, size_t size, cpu_set_t* result) {
   return 0;
 }
 
-// With one virtual CPU, the first of the caller's mask. One that is not shown stands for one that
-// is.
+// The caller's virtual CPU, or if there is only one, the first CPU of its mask. A number beyond the
+// CPUs that the program is shown wraps round.
 int shown_cpu() {
   if (host::self == nullptr) {
     return 0;

@@ -47,7 +47,7 @@ bool await_usual_end(const Call& call, const WaitSet& wait_set, bool is_interrup
   if (!wait_until(call, wait_set, call.now() + kUsual, is_interruptible, true)) {
     return false;
   }
-  // The virtual clock is more patient, as nothing is late for it.
+  // On the virtual clock nothing can be late, so the task may also wait a while in real time.
   const RealTime real_limit{host::options.clock.is_virtual ? kNsPerSecond : 0};
   const bool is_alone = host::outside::can_wait_unseen();
   const RealTime began = platform::monotonic_now();

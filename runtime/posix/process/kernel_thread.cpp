@@ -15,7 +15,8 @@ void before_new_attributes(bool are_inherited) {
   }
 }
 
-// One that is not listed only costs the task its user switches with older tasks.
+// A call that is not listed is taken to change the thread. That is safe, and only costs speed: from
+// then on the task needs kernel switches to and from older tasks.
 void before_system_call(long number) {
   constexpr auto kLeaveThreadAlone =
       std::to_array<long>({SYS_getdents64, SYS_get_mempolicy, SYS_mbind, SYS_membarrier,

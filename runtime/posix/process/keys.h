@@ -1,5 +1,6 @@
-// Thread-specific keys. A task ends in the last round of their destructors, in one of its own, so
-// that one runs the destructors that libc would call after it.
+// Thread-specific keys. A task ends in the destructor of the runtime's own key, in libc's last
+// round of destructors. libc would call those of later keys after that, so the runtime runs them
+// first.
 #pragma once
 
 #include <pthread.h>

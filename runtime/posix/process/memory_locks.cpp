@@ -1,5 +1,6 @@
 // Locking memory. Like a priority, it succeeds without privilege, and Linux is asked as well only
-// where that helps the program to be on time and cannot make a later call fail.
+// where that helps the program to be on time and cannot make a later call fail. Limits on memory
+// are here too, since both must allow for the fence of platform/placement.h.
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>

@@ -16,7 +16,7 @@ namespace {
 
 constexpr const char* kRunsCommand = "wordexp runs a command, whose output no recording keeps";
 
-// Quotes are not heeded. "$((" begins arithmetic.
+// It ignores quotes, and so errs towards yes. "$((" begins arithmetic.
 bool may_run_command(std::string_view words) {
   for (size_t at = words.find("$("); at != std::string_view::npos; at = words.find("$(", at + 1)) {
     if (at + 2 == words.size() || words[at + 2] != '(') {

@@ -53,7 +53,8 @@ DRTS_INTERCEPTOR void makecontext(ucontext_t* context, void (*function)(), int c
   va_end(arguments);
 }
 
-// The context that goes on clears no call site, if it is new or comes from getcontext.
+// The code after a call clears __drts_call_site. A context that is new, or comes from getcontext,
+// has no such code, so these two clear it.
 DRTS_INTERCEPTOR int setcontext(const ucontext_t* context) noexcept {
   note_coming_mask(context->uc_sigmask);
   __drts_call_site = nullptr;

@@ -24,7 +24,7 @@ using sandbox::control;
 
 struct Saved {
   int fd = 0;
-  Kind kind = Kind::kUnknown;  // That stands for one which stays open.
+  Kind kind = Kind::kUnknown;  // kUnknown for a descriptor that stays open.
   long flags = 0;
   bool closes_on_exec = false;
   uint64_t object = 0;  // The same for all descriptors of one object, and for both its ends.
@@ -190,7 +190,8 @@ bool give_data(const Saved& item, const std::array<int, 2>& ends) {
   return can;
 }
 
-// Gives its ends, above all that are to be made.
+// Gives the object's ends, with numbers from `above`, so that they are in no saved descriptor's
+// way.
 std::array<int, 2> make_object(const Saved& item, int above) {
   std::array<int, 2> ends{-1, -1};
   if (item.kind == Kind::kPipe) {

@@ -77,14 +77,15 @@ int run_copy(void* /*unused*/) {
   run_tasks_of_copy();
 }
 
-// Its end sends no signal, which a handler of the program's might take.
+// The run sends no SIGCHLD when it ends, since a handler of the program's might take that.
 pid_t start_run() {
   return restore_shared_data() ? DRTS_REAL(clone)(run_copy, first_stack.end(),
                                                   image != nullptr ? CLONE_VM : 0, nullptr)
                                : -1;
 }
 
-// In a fork of the snapshot. It ends with status 0 once its memory is unfit, and between two runs.
+// A *lender* is a fork of the snapshot whose runs borrow its memory. Once a run has left that
+// beyond repair, the lender ends with status 0, before the next run.
 int lend_memory(void* given) {
   system_call(SYS_prctl, PR_SET_PDEATHSIG, SIGKILL);
   image = static_cast<MemoryImage*>(given);
@@ -94,8 +95,8 @@ int lend_memory(void* given) {
   return static_cast<int>(system_call(SYS_exit_group, EXIT_SUCCESS));
 }
 
-// Where runs spoil the memory that they borrow, each gets a fork instead. So it does with several
-// threads, since a run might unmap the thread-local storage of the one that lends.
+// After a few lenders have ended, each run gets a fork of its own. It gets one from the start if
+// the snapshot has several threads, since a run might unmap the lender's thread-local storage.
 [[noreturn]] void serve() {
   constexpr int kMostLenders = 3;
   host::announce_snapshot();

@@ -24,7 +24,8 @@ namespace {
 
 using platform::system_call;
 
-// Going back costs at most about this much running, and taking them a small share of it.
+// The time between snapshots, which is about the most that the debugger must run again to go back.
+// It grows so that taking them stays a small share of the run.
 constexpr RealTime kShortestGap{50 * kNsPerMs};
 constexpr int64_t kGapOverCost = 20;
 

@@ -64,7 +64,7 @@ off64_t seek_stream(FILE* stream, off64_t offset, int whence) {
                    [&]() -> int64_t { return libc_seek(stream, offset, whence); });
 }
 
-// That decides the size of its buffer, and where its end is.
+// stdio takes the size of a stream's buffer, and the end of its file, from this.
 int describe_stream(FILE* stream, void* status) {
   return known_file(stream->_fileno).is_kept
              ? own_fstat(stream->_fileno, static_cast<struct stat*>(status))

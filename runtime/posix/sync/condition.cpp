@@ -28,12 +28,13 @@ clockid_t clock_of(const pthread_cond_t* condition) {
   return monotonic_mark.is_in(condition) ? CLOCK_MONOTONIC : CLOCK_REALTIME;
 }
 
-// The threads that await one that is not shared, in a word that only glibc's own waits would use.
+// How many threads wait for a condition variable that is not shared. The count is kept in a word
+// that only glibc's own waits would use.
 uint32_t& waiters_of(pthread_cond_t* condition) {
   return reinterpret_cast<uint32_t*>(condition)[waiters_word];
 }
 
-// In one that is not shared, the words that drts does not use are all 0.
+// In a condition variable that is not shared, the words that drts does not use are all 0.
 constexpr size_t kWords = sizeof(pthread_cond_t) / sizeof(uint32_t);
 constexpr uint32_t kDestroyed = 0xdead'c0de;
 

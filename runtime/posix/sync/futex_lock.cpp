@@ -25,7 +25,7 @@ struct ContendedWord {
 };
 constinit std::array<ContendedWord, 256> contended_words{};
 
-// A free one, for a null word.
+// For a null word, it gives a free entry.
 ContendedWord* find_contended(const FutexWord* word) {
   auto* const found = std::ranges::find(contended_words, word, &ContendedWord::word);
   return found != contended_words.end() ? found : nullptr;

@@ -15,7 +15,7 @@ int unlock_mutex(const Call& call, pthread_mutex_t* mutex);
 int lend_mutex(const Call& call, pthread_mutex_t* mutex);
 int take_back_mutex(const Call& call, pthread_mutex_t* mutex);
 
-// Does so under the mutex. `old_ceiling` may be null.
+// Holds the mutex while it changes the ceiling. `old_ceiling` may be null.
 int change_ceiling(const Call& call, pthread_mutex_t* mutex, int ceiling, int* old_ceiling);
 
 // The caller no longer counts as the owner of this robust mutex, if it did.

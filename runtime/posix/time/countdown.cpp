@@ -40,7 +40,8 @@ VirtualTime Clock::elapsed(VirtualTime now) const {
   return kind_ == Kind::kProcess ? host::scheduler.busy_time() : now;
 }
 
-// Each look at a CPU-time clock preempts the running task, and the clock may hardly move.
+// Each check of a CPU-time clock preempts the running task, and the clock may hardly move between
+// two. So they are at least kResolution apart.
 VirtualTime Clock::earliest(VirtualTime elapsed, VirtualTime now) const {
   constexpr VirtualTime kResolution{250 * kNsPerUs};
   if (kind_ == Kind::kWall) {

@@ -10,7 +10,8 @@ class Clock {
  public:
   constexpr Clock() = default;
 
-  // Nothing for any other. Without a running caller, its thread's clock stands still at 0.
+  // Nothing if drts does not keep the clock. A caller that is no running task has a thread clock
+  // that stands still at 0.
   static std::optional<Clock> of(const Call& call, clockid_t id);
 
   bool counts_cpu_time() const { return kind_ != Kind::kWall; }
@@ -50,7 +51,7 @@ class Countdown {
   bool is_due(VirtualTime now) const { return clock_.elapsed(now) >= due_; }
   bool is_periodic() const { return interval_.value != 0; }
 
-  // When to look at it next: for a wall clock, its expiry.
+  // When to check it next: for a wall clock, its expiry.
   VirtualTime next(VirtualTime now) const { return clock_.earliest(due_, now); }
 
  private:

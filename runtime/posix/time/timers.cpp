@@ -8,7 +8,8 @@
 namespace drts::posix {
 namespace {
 
-// One that sends no signal. With a notice, a task of its own waits for it and starts the threads.
+// A timer that sends no signal. With SIGEV_THREAD, a task of its own waits for each expiry, and
+// starts the thread for the program's function.
 struct QuietTimer {
   Countdown countdown;
   std::optional<ThreadNotice> notice;

@@ -4,13 +4,13 @@
 // RUN: for clock in real virtual; do \
 // RUN:   for test in uncontended contended condition semaphore join exit; do \
 // RUN:     DRTS_OPTIONS=clock=$clock:summary=%t.json %t $test 2>&1 \
-// RUN:       | grep 'WARNING: not repeatable.*a background task'; \
-// RUN:     grep '"repeatable": false' %t.json; \
+// RUN:       | grep 'WARNING: not repeatable.*a background task' && \
+// RUN:     grep '"repeatable": false' %t.json || exit; \
 // RUN:   done; \
-// RUN:   DRTS_OPTIONS=clock=$clock:summary=%t.json %t main; \
-// RUN:   grep '"repeatable": true' %t.json; \
-// RUN:   %exits 86 env DRTS_OPTIONS=clock=$clock %t deadlock | FileCheck %s; \
-// RUN:   %exits 86 env DRTS_OPTIONS=clock=$clock %t alone | FileCheck %s --check-prefix=ALONE; \
+// RUN:   DRTS_OPTIONS=clock=$clock:summary=%t.json %t main && \
+// RUN:   grep '"repeatable": true' %t.json && \
+// RUN:   %exits 86 env DRTS_OPTIONS=clock=$clock %t deadlock | FileCheck %s && \
+// RUN:   %exits 86 env DRTS_OPTIONS=clock=$clock %t alone | FileCheck %s --check-prefix=ALONE || exit; \
 // RUN: done
 // RUN: %t timed
 // RUN: DRTS_OPTIONS=kernel_priority=off %t flag

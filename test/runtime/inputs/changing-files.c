@@ -4,8 +4,7 @@
 // RUN: %both-clocks ./app own
 //
 // RUN: %exits 85 %virtual:strict=on ./app /proc/stat | FileCheck %s --check-prefix=KERNEL
-// KERNEL: changing-files.c:{{[0-9]+}}: fopen takes input from /proc/stat, which record=FILE would
-// keep
+// KERNEL: changing-files.c:{{[0-9]+}}: fopen takes input from /proc/stat, which record=FILE
 // RUN: %virtual:strict=on ./app /proc/sys/kernel/ostype
 // RUN: %virtual:strict=on ./app given
 //

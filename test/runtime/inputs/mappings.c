@@ -5,7 +5,7 @@
 //
 // RUN: ./peer %exits 85 %virtual:strict=on ./app registers | FileCheck %s --check-prefix=LIVE
 // LIVE: mappings.c:{{[0-9]+}}: {{.*}}/registers is shared with another process, whose changes
-// record=FILE would keep
+// LIVE-SAME: record=FILE would keep
 // RUN: ./peer %exits 1 drts verify --runs 2 -- ./app registers < /dev/null | grep 'is shared with'
 // RUN: ./peer drts run --strict on --record rec -- ./app registers > out
 // RUN: rm registers && %virtual:replay=rec:strict=on ./debug registers | diff out -

@@ -6,8 +6,8 @@
 // RUN: %virtual %t | grep '^1735689600.0000'
 // RUN: before=$(date +%%s); DRTS_OPTIONS=summary=%t.json:trace=%t.trace:record=%t.rec %t > %t.out
 // RUN: epoch=$(grep -oP '^\d+(?=\.0000)' %t.out); test $epoch -ge $before -a $epoch -le $(date +%%s)
-// RUN: grep "\"epoch\": $epoch," %t.json; grep '"repeatable": true' %t.json
-// RUN: drts dump %t.trace > %t.dump; grep "^setup .* epoch=$epoch$" %t.dump
+// RUN: grep "\"epoch\": $epoch," %t.json && grep '"repeatable": true' %t.json
+// RUN: drts dump %t.trace > %t.dump && grep "^setup .* epoch=$epoch$" %t.dump
 // RUN: %virtual:replay=%t.rec %t | diff %t.out -
 //
 // RUN: %both-clocks --options epoch=86400 %t | FileCheck --check-prefix=FIXED %s

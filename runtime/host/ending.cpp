@@ -112,7 +112,13 @@ void refuse(const char* format, ...) {
   va_start(arguments, format);
   problem.vformat(format, arguments);
   va_end(arguments);
+  if (has_reached_main) {
+    output::flush_program_output();
+  }
   output::error("%s", problem.c_str());
+  if (has_reached_main) {
+    end_process(trace::Ending::kUnsupported, kExitBadInput);
+  }
   trace_file.abandon();
   summary_file.abandon();
   recording_file.abandon();

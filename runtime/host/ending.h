@@ -16,7 +16,10 @@ void finish_run(trace::Ending ending, int status, bool killed = false);
 // Ends the run because drts cannot schedule `call` in that circumstance.
 [[noreturn]] void end_unsupported(const char* call, const char* circumstance);
 
-// Stops the program before main, for a bad option or file.
+inline constinit bool has_reached_main = false;
+
+// Stops the program for a bad option, file or object. Before main, it removes the files that the
+// run has created. Later, as when a library is loaded, it completes them.
 [[noreturn]] __attribute__((format(printf, 1, 2))) void refuse(const char* format, ...);
 
 // What a trace and a recording end with.

@@ -220,6 +220,7 @@ __attribute__((noinline)) void extend_stack() {
 
 int checked_main(int argc, char** argv, char** environment) {
   check_instrumented();
+  has_reached_main = true;
   return program_main(argc, argv, environment);
 }
 

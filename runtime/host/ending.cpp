@@ -15,6 +15,10 @@ namespace drts::host {
 namespace {
 
 [[noreturn]] void exit_now(trace::Ending ending, int status) {
+  // Outside the schedule, so that no write lets another task run. The child of a vfork shares this.
+  exec::Task* const task = std::exchange(exec::running, nullptr);
+  output::flush_program_files();
+  exec::running = task;
   platform::tsan::overlook(false);
   if (aborts_on_failure && ending != trace::Ending::kExit && ending != trace::Ending::kStopped) {
     abort();

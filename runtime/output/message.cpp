@@ -1,5 +1,7 @@
 #include "output/message.h"
 
+#include <stdio_ext.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -7,6 +9,10 @@
 
 #include "platform/no_cancellation.h"
 #include "platform/real_function.h"
+#include "platform/system_call.h"
+
+// The first of all open streams. posix/stdio/stream_lock.cpp probes that list at start-up.
+extern "C" FILE* _IO_iter_begin();
 
 namespace drts::output {
 namespace {
@@ -20,6 +26,18 @@ void print(std::string_view prefix, const char* format, va_list arguments) {
     shown.append(static_cast<unsigned char>(c) < ' ' || c == '\x7f' ? '?' : c);
   }
   write_all(STDERR_FILENO, shown.append('\n').view());
+}
+
+bool is_on_file(const FILE* stream) {
+  const long position = platform::system_call(SYS_lseek, stream->_fileno, 0, SEEK_CUR);
+  return position != -ESPIPE && position != -EBADF;
+}
+
+void flush_unless_locked(FILE* stream) {
+  if (ftrylockfile(stream) == 0) {
+    fflush_unlocked(stream);
+    DRTS_REAL(funlockfile)(stream);
+  }
 }
 
 }  // namespace
@@ -65,9 +83,14 @@ bool write_all(int fd, std::string_view bytes) {
 }
 
 void flush_program_output() {
-  if (ftrylockfile(stdout) == 0) {
-    fflush_unlocked(stdout);
-    funlockfile(stdout);
+  flush_unless_locked(stdout);
+}
+
+void flush_program_files() {
+  for (FILE* stream = _IO_iter_begin(); stream != nullptr; stream = stream->_chain) {
+    if (__fpending(stream) != 0 && is_on_file(stream)) {
+      flush_unless_locked(stream);
+    }
   }
 }
 

@@ -35,6 +35,12 @@
 // RUN: %{trace} remote && %{fails}=REMOTE
 // REMOTE: fast may miss {{.*}} 0.1{{..}} ms 2.4{{..}} ms
 //
+// Two holders on another CPU can both have the lock first.
+// RUN: %{trace} remote-pair && drts analyze %t.trace | grep -E 'fast +schedulable .* 0\.1.. ms +1\.2.. ms'
+//
+// The inherited priority also holds up a task in between, which takes no lock.
+// RUN: %{trace} inherits && drts analyze %t.trace | grep -E 'task-3 +schedulable .* 2\.0.. ms +0\.4.. ms'
+//
 // The holder's turn may end in its section, and another ordinary task then gets one of 1 ms.
 // RUN: %{trace} turns && drts analyze %t.trace | FileCheck %s --check-prefix=TURNS
 // TURNS: fast schedulable {{.*}} 0.10{{.}} ms 1.4{{..}} ms
@@ -114,16 +120,18 @@ int main(int argc, char** argv) {
   origin = now();
   pthread_mutexattr_t attributes;
   pthread_mutexattr_init(&attributes);
-  pthread_mutexattr_setprotocol(&attributes,
-                                is("remote") ? PTHREAD_PRIO_INHERIT : PTHREAD_PRIO_NONE);
+  pthread_mutexattr_setprotocol(
+      &attributes, is("remote") || is("inherits") ? PTHREAD_PRIO_INHERIT : PTHREAD_PRIO_NONE);
   EXPECT_OK(pthread_mutex_init(&state, &attributes));
 
   struct task holder = {is("turns") ? 0 : is("sleeps-above") ? 30 : 10, 3000, 0};
   struct task other = {};
-  if (is("busy")) {
+  if (is("remote-pair")) {
+    other = (struct task){30, 6000, 0};
+  } else if (is("busy")) {
     other = (struct task){15, 34000, is("busy-always") ? 10100 : 9970};
-  } else if (is("remote") || is("turns")) {
-    other = (struct task){is("remote") ? 30 : 0, 6000, 2000};
+  } else if (is("remote") || is("inherits") || is("turns")) {
+    other = (struct task){is("remote") ? 30 : is("inherits") ? 15 : 0, 6000, 2000};
   }
   pthread_t threads[3] = {start(20, run_fast, NULL)};
   int count = 1;
@@ -132,7 +140,7 @@ int main(int argc, char** argv) {
   } else {
     threads[count++] = start(holder.priority, run_other, &holder);
   }
-  if (other.work_us != 0) {
+  if (other.offset_us != 0) {
     threads[count++] = start(other.priority, run_other, &other);
   }
   while (count > 0) {

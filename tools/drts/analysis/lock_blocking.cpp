@@ -31,15 +31,40 @@ struct User {
 struct Holding {
   const Section* longest = nullptr;
   VirtualTime length;     // Of that one.
+  VirtualTime running;    // The most in any.
   VirtualTime suspended;  // The most in any.
 };
 using Holdings = std::map<uint32_t, Holding>;  // By task.
 
-// The waits that one task is open to.
+// The delays that one task is open to.
 struct Exposure {
-  VirtualTime by_locks;  // The sum of the longest wait for each lock.
+  // Of the lower tasks on its CPU, only one can be ahead of it for a lock.
+  void add_lower(uint64_t lock, uint32_t holder, VirtualTime delay) {
+    by_lock[lock] = std::max(by_lock[lock], delay);
+    by_holder[holder] = std::max(by_holder[holder], delay);
+  }
+
+  // Higher tasks, and those on other CPUs, can each take the lock while it waits.
+  void add_other(uint32_t holder, VirtualTime delay) {
+    by_others += delay;
+    by_holder[holder] = std::max(by_holder[holder], delay);
+  }
+
+  // A job is delayed once for each lock, and once for each holder, whichever comes to less.
+  VirtualTime total() const {
+    const auto sum = [](const auto& delays) {
+      VirtualTime all;
+      for (const auto& [key, delay] : delays) {
+        all += delay;
+      }
+      return all;
+    };
+    return std::min(sum(by_lock) + by_others, sum(by_holder));
+  }
+
+  std::map<uint64_t, VirtualTime> by_lock;
+  VirtualTime by_others;
   std::map<uint32_t, VirtualTime> by_holder;
-  bool suspends = false;  // Lower tasks can run on its CPU while it waits.
 };
 
 class LockAnalysis {
@@ -64,28 +89,29 @@ class LockAnalysis {
       const Costs costs(traced.set, *user.task);
       user.work = costs.work;
       user.overhead = costs.slice + preemption_;
-      recurring_.push_back(&user);
+      recurring_.push_back(static_cast<uint32_t>(user.seen->task));
     }
   }
 
   void run() {
-    std::map<uint32_t, Exposure> exposures;
-    for (const auto& [lock, holdings] : find_holdings()) {
-      for (const uint32_t victim : holdings | std::views::keys) {
-        if (users_[victim].task != nullptr) {
-          expose(users_[victim], holdings, exposures[victim]);
+    const std::map<uint64_t, Holdings> locks = find_holdings();
+    for (const uint32_t index : recurring_) {
+      Exposure exposure;
+      for (const auto& [lock, holdings] : locks) {
+        if (holdings.contains(index)) {
+          add_waits(users_[index], holdings, exposure);
+        } else {
+          add_inherited(users_[index], holdings, exposure);
         }
       }
+      TaskSet::Task& task = *users_[index].task;
+      task.blocking = std::max(task.blocking, exposure.total());
     }
-    // A job waits once for each lock, and once for each holder, whichever comes to less.
-    for (const auto& [victim, exposure] : exposures) {
-      VirtualTime by_holders;
-      for (const VirtualTime wait : exposure.by_holder | std::views::values) {
-        by_holders += wait;
+    // As for a wait that did happen, the job pays for the switches, and defers its work.
+    for (const uint32_t index : recurring_) {
+      if (const User& user = users_[index]; user.seen->worst_lock) {
+        user.task->suspensions = std::max<int64_t>(user.task->suspensions, 1);
       }
-      TaskSet::Task& task = *users_[victim].task;
-      task.blocking = std::max(task.blocking, std::min(exposure.by_locks, by_holders));
-      task.suspensions = std::max<int64_t>(task.suspensions, exposure.suspends ? 1 : 0);
     }
   }
 
@@ -98,11 +124,12 @@ class LockAnalysis {
     const auto add = [&](const Section& section) {
       Holding& holding = holdings[section.lock][section.task];
       const VirtualTime suspended{section.suspended};
-      const VirtualTime length = slowdowns_.stretch(section.task, {section.running}) + suspended;
-      if (length >= holding.length) {
+      const VirtualTime running = slowdowns_.stretch(section.task, {section.running});
+      if (running + suspended >= holding.length) {
         holding.longest = &section;
-        holding.length = length;
+        holding.length = running + suspended;
       }
+      holding.running = std::max(holding.running, running);
       holding.suspended = std::max(holding.suspended, suspended);
     };
     for (const Section& section : timeline_.sections) {
@@ -121,8 +148,23 @@ class LockAnalysis {
     return holdings;
   }
 
-  void expose(const User& victim, const Holdings& holdings, Exposure& exposure) {
-    VirtualTime worst;
+  // For a lock that the victim does not take. A lower holder can run ahead of it, with the priority
+  // of a higher task that waits.
+  void add_inherited(const User& victim, const Holdings& holdings, Exposure& exposure) const {
+    if (std::ranges::none_of(holdings | std::views::keys,
+                             [&](uint32_t index) { return users_[index].rank >= victim.rank; })) {
+      return;
+    }
+    for (const auto& [index, holding] : holdings) {
+      const User& holder = users_[index];
+      if (!holding.longest->may_invert && holder.rank < victim.rank &&
+          (holder.cpus & victim.cpus) != 0) {
+        exposure.add_lower(holding.longest->lock, index, holding.running + preemption_);
+      }
+    }
+  }
+
+  void add_waits(const User& victim, const Holdings& holdings, Exposure& exposure) {
     for (const auto& [index, holding] : holdings) {
       const User& holder = users_[index];
       const bool is_remote =
@@ -136,15 +178,16 @@ class LockAnalysis {
       }
       const VirtualTime held = work_is_counted ? holding.suspended : holding.length;
       const VirtualTime wait = blocking_by(holding, held, victim);
-      worst = std::max(worst, wait);
-      exposure.by_holder[index] = std::max(exposure.by_holder[index], wait);
-      exposure.suspends |= is_remote || holding.suspended.value != 0;
+      if (is_lower && !is_remote) {
+        exposure.add_lower(holding.longest->lock, index, wait);
+      } else {
+        exposure.add_other(index, wait);
+      }
       if (std::optional<LockBlocking>& known = victim.seen->worst_lock;
           !known || wait > known->blocking) {
         known = {*holding.longest, holding.length, wait, wait > held + preemption_};
       }
     }
-    exposure.by_locks += worst;
   }
 
   // Other tasks preempt the holder while the victim waits. Those that the victim's bound counts
@@ -166,7 +209,8 @@ class LockAnalysis {
                       .blocking = {},
                       .margin = {1}};
     std::vector<Stream> uncounted;
-    for (const User* other : recurring_) {
+    for (const uint32_t index : recurring_) {
+      const User* other = &users_[index];
       const bool is_equal = other->rank == rank;
       if (other == &victim || other == &holder || (other->cpus & holder.cpus) == 0 ||
           other->rank < rank || (is_equal && !is_behind_equals && !holder.takes_turns)) {
@@ -206,7 +250,7 @@ class LockAnalysis {
   VirtualTime quantum_;
   VirtualTime preemption_;
   std::vector<User> users_;  // By task.
-  std::vector<const User*> recurring_;
+  std::vector<uint32_t> recurring_;
   int64_t steps_ = kStepsForWaits;
 };
 

@@ -4,7 +4,7 @@
 #include "host/ending.h"
 #include "host/repeatability.h"
 #include "io/recording.h"
-#include "io/replay.h"
+#include "io/replay_start.h"
 #include "observers/intervals.h"
 #include "observers/search/steering.h"
 #include "output/message.h"

@@ -11,7 +11,7 @@
 #include "host/repeatability.h"
 #include "host/runtime_lock.h"
 #include "io/recording.h"
-#include "io/replay.h"
+#include "io/replay_start.h"
 #include "observers/debugger.h"
 #include "observers/intervals.h"
 #include "observers/lock_trace.h"

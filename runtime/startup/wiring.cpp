@@ -8,7 +8,7 @@
 #include "io/idle.h"
 #include "io/outside.h"
 #include "io/recording.h"
-#include "io/replay.h"
+#include "io/replay_verdict.h"
 #include "io/seeded_random.h"
 #include "io/time_limit.h"
 #include "observers/debugger.h"

@@ -15,6 +15,7 @@
 #include "observers/debugger.h"
 #include "observers/intervals.h"
 #include "observers/lock_trace.h"
+#include "observers/search/schedule_file.h"
 #include "observers/search/steering.h"
 #include "observers/tallies.h"
 #include "observers/watchdog.h"
@@ -95,7 +96,7 @@ void read_options(const char* variable) {
 void read_model() {
   Problem problem;
   is_priced = &__drts_priced != nullptr;
-  if (!steering::has_set_model()) {
+  if (!schedule_file::schedule.has_model) {
     model.reset();
     if (is_priced) {
       model.scale_to(abi::kPricedTicksPerNs / 2 * Wcei::kRateUnit);

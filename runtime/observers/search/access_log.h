@@ -15,6 +15,12 @@ struct LastCall {
   std::optional<Ticks> ticks;
 };
 
+// Where a task that is in the runtime stands.
+inline Point point_of(const Thread& thread) {
+  return Point::at(thread.stats.ticks.value,
+                   exec::part_of<LastCall>(thread).ticks == thread.stats.ticks);
+}
+
 // With `only_sharing` it keeps no events, and lets the sampler see each access to shared memory.
 void start(abi::explore::Observation& observation, VirtualTime from, bool only_sharing);
 abi::explore::Observation& observation();

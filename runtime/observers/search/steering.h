@@ -1,4 +1,5 @@
-// Steers a run that follows a schedule file, or that `drts explore` has asked for.
+// Steers a run that follows a schedule file, or that `drts explore` has asked for: takes each
+// departure at its point, and ends a run that passes its limits.
 #pragma once
 
 #include "exec/feature.h"
@@ -11,7 +12,6 @@ extern constinit bool is_on;
 
 // Reads the file of the `schedule` option, if there is one.
 void read_schedule();
-bool has_set_model();
 
 // Under `drts explore`, becomes its fork server, and returns in each run.
 void serve_if_asked(char** environment);
@@ -21,18 +21,10 @@ void follow(const ServedRun& run);
 
 // Only if the search has asked for a snapshot: when it is to be taken. 0 is at the first thread.
 std::optional<VirtualTime> time_of_snapshot();
-// `why_not` is empty if it has been taken.
-void note_snapshot(std::string_view why_not);
-
-// The run has opened something that two runs at once could not share.
-void note_outside();
 
 // The rest are only for when it `is_on`.
 void note_build(const abi::Module& module);
 void note_deadline_miss(const Thread& thread, VirtualTime deadline);
-
-void note_routine(const Thread& thread, const void* routine, const void* argument);
-void note_join(const Thread& thread);
 
 void admit(Thread& thread);
 // The exit is one more place for a departure, and no poll: nothing else happens there.

@@ -14,7 +14,7 @@
 #include "io/waiters.h"
 #include "observers/search/access_log.h"
 #include "observers/search/deeds.h"
-#include "observers/search/steering.h"
+#include "observers/search/run_report.h"
 #include "platform/pool.h"
 #include "posix/quick_call.h"
 #include "sandbox/kernel.h"
@@ -123,7 +123,7 @@ void store(int fd, const Descriptor& descriptor) {
   }
   if ((descriptor.outside || descriptor.is_local) && !descriptor.is_seeded &&
       !host::is_replaying()) {
-    host::steering::note_outside();
+    host::run_report::note_outside();
   }
   table[fd].descriptor = descriptor;
   table[fd].notes.empty_at = host::scheduler.now();

@@ -10,6 +10,7 @@
 #include "host/deadlock.h"
 #include "observers/incidents.h"
 #include "observers/intervals.h"
+#include "observers/search/run_report.h"
 #include "observers/search/steering.h"
 #include "observers/watchdog.h"
 #include "platform/cpu_timer.h"
@@ -219,8 +220,8 @@ int start_thread(const Call& call, Thread& thread, const pthread_attr_t* attribu
     }
     enter_task(thread);
     if (steering::is_on) {
-      steering::note_routine(thread, reinterpret_cast<const void*>(lifecycle_of(thread).routine),
-                             lifecycle_of(thread).argument);
+      run_report::note_routine(thread, reinterpret_cast<const void*>(lifecycle_of(thread).routine),
+                               lifecycle_of(thread).argument);
     }
     signals::redirect();
   }

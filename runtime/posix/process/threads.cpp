@@ -2,7 +2,7 @@
 #include <pthread.h>
 
 #include "background/tasks.h"
-#include "observers/search/steering.h"
+#include "observers/search/run_report.h"
 #include "platform/real_function.h"
 #include "port/linux/threads.h"
 #include "posix/process/affinity.h"
@@ -102,8 +102,8 @@ int join(const Call& call, pthread_t handle, void** result, TimeOut time_out) {
   }
   lifecycle_of(*thread).has_joiner = true;
   caller.joins = thread;
-  if (host::steering::is_on && call.is_scheduled()) {
-    host::steering::note_join(*thread);
+  if (call.is_scheduled()) {
+    host::run_report::note_join(*thread);
   }
   call.on_cancellation(cancel_join, nullptr);
   const int error = await_end(call, *thread, time_out);

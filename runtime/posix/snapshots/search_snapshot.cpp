@@ -8,6 +8,7 @@
 #include "host/ending.h"
 #include "host/repeatability.h"
 #include "host/runtime_lock.h"
+#include "observers/search/run_report.h"
 #include "observers/search/steering.h"
 #include "platform/real_function.h"
 #include "platform/sanitizer.h"
@@ -60,7 +61,7 @@ const char* why_not_now() {
 }
 
 [[noreturn]] void give_up(const char* why) {
-  host::steering::note_snapshot(why);
+  host::run_report::note_snapshot(why);
   sandbox::remove_keyed_objects();
   system_call(SYS_exit_group, 0);
   __builtin_unreachable();
@@ -132,7 +133,7 @@ void become_server(void* /*unused*/) {
   if (const char* const why = save_shared_data()) {
     give_up(why);
   }
-  host::steering::note_snapshot("");
+  host::run_report::note_snapshot("");
   serve();
 }
 

@@ -39,7 +39,7 @@ void note_use(const void* object);
 void note_channel(uint64_t number);
 // One more event of the task that has the CPU. With `may_join` it is part of the present call, if
 // there is one. Otherwise it is a call of that name, or with null, nothing.
-void note_deed(const char* name, bool may_join, uint64_t object, bool changes);
+void note_event(const char* name, bool may_join, uint64_t object, bool changes);
 void after_call(const Thread& thread);
 
 // Returns the site at which the thread stops.

@@ -27,21 +27,21 @@ constinit size_t unloadings = 0;
 
 void note_descriptor(int fd, bool changes) {
   if (is_on && fd >= 0) {
-    access_log::note_deed(changes ? "open" : nullptr, true,
-                          explore::kDescriptors + static_cast<uint64_t>(fd), changes);
+    access_log::note_event(changes ? "open" : nullptr, true,
+                           explore::kDescriptors + static_cast<uint64_t>(fd), changes);
   }
 }
 
 void note_signal_sent(int signal) {
   if (is_on) {
-    access_log::note_deed(nullptr, true, explore::kSignals + static_cast<uint64_t>(signal), true);
+    access_log::note_event(nullptr, true, explore::kSignals + static_cast<uint64_t>(signal), true);
   }
 }
 
 void note_signal_taken(int signal) {
   if (is_on) {
-    access_log::note_deed(explore::kTakesSignal, false,
-                          explore::kSignals + static_cast<uint64_t>(signal), true);
+    access_log::note_event(explore::kTakesSignal, false,
+                           explore::kSignals + static_cast<uint64_t>(signal), true);
   }
 }
 
@@ -50,7 +50,7 @@ void note_unloading(void* library) {
     Text<PATH_MAX> path;
     const platform::Image image = platform::find_image(map->l_ld, path);
     unloaded[unloadings++ % unloaded.size()] = image;
-    access_log::note_deed("dlclose", false, image.begin, true);
+    access_log::note_event("dlclose", false, image.begin, true);
   }
 }
 

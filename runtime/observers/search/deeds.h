@@ -1,5 +1,5 @@
-// What a run that is to be explained tells of besides: descriptors, signals and libraries. The
-// search does not aim by these.
+// The events that only the explanation of a failure needs: those of descriptors, signals and
+// libraries. They are logged in the last run of a search, and the search does not aim by them.
 #pragma once
 
 #include <cstdint>

@@ -74,75 +74,40 @@ void prepare_for_changed_code() {
   }
 }
 
-// Whether the text of the options sets this one. A backslash takes the meaning from what follows.
-bool is_given(std::string_view text, std::string_view option) {
-  for (size_t begin = 0, end = 0; begin < text.size(); begin = ++end) {
-    while (end < text.size() && text[end] != ':') {
-      end += text[end] == '\\' ? 2 : 1;
-    }
-    const std::string_view setting = slice(text, begin, end);
-    if (is_keyword(trim(slice(setting, 0, setting.find('='))), option)) {
-      return true;
-    }
-  }
-  return false;
-}
-
-// Of all that a recording has of it.
-uint64_t hash_of_model() {
-  uint64_t hash =
-      hash_text(Text<63>()
-                    .format("%" PRId64 " %" PRId64, model.quantum().value, model.tolerance().value)
-                    .view());
-  for (size_t i = 0; i < model.size(); ++i) {
-    const ModelEntry entry = model.entry(i);
-    hash =
-        hash_text(Text<255>()
-                      .format("%" PRIx64 " %s\n%s\n%" PRIu32 " %" PRId64, hash, entry.task.c_str(),
-                              entry.phase.c_str(), entry.wcei.rate, entry.wcei.b.value)
-                      .view());
-  }
-  for (const ModelTiming& timing : model.timings()) {
-    hash = hash_text(Text<255>()
-                         .format("%" PRIx64 " %s\n%" PRId64 " %" PRId64, hash, timing.task.c_str(),
-                                 timing.period.value, timing.deadline.value)
-                         .view());
-  }
-  return hash;
-}
-
 [[noreturn]] void refuse_option(const char* option, const char* recorded) {
   refuse("cannot replay '%s' with another %s: it was recorded with %s; leave the option '%s' out",
          options.replay.c_str(), option, recorded, option);
 }
 
 // `model` is the recording's by now. epoch=now means the time of the recorded run.
-void check_options(std::string_view given, uint64_t given_model,
-                   const output::RecordingStart& start) {
+void check_options(uint64_t given_model, const output::RecordingStart& start) {
   const int64_t rate = model.wcei(0).rate;
   if (options.rate.value && *options.rate.value != rate) {
     refuse_option("rate", Text<63>("rate ").append(format_rate(rate).view()).c_str());
   }
-  if (!options.model.empty() && given_model != hash_of_model()) {
+  if (!options.model.empty() && given_model != model.hash()) {
     refuse_option("model", "the one that 'drts dump' shows");
   }
-  if (is_given(given, "seed") && options.seed.value != start.seed) {
+  if (options.is_given("seed") && options.schedule.empty() && options.seed.value != start.seed) {
     refuse_option("seed", Text<63>().format("seed %" PRIu64, start.seed).c_str());
   }
-  if (is_given(given, "cpus") && options.cpus.count != start.cpu_count) {
+  if (options.is_given("cpus") && options.cpus.count != start.cpu_count) {
     refuse_option(
         "cpus", Text<63>("cpus=").append(option::CpuCount{start.cpu_count}.text().view()).c_str());
   }
   const int64_t epoch = start.process.epoch_ns / (1000 * kNsPerMs);
-  if (is_given(given, "epoch") && options.epoch.seconds.value_or(epoch) != epoch) {
+  if (options.is_given("epoch") && options.epoch.seconds.value_or(epoch) != epoch) {
     refuse_option("epoch", Text<63>().format("epoch %" PRId64, epoch).c_str());
   }
 }
 
 }  // namespace
 
-void open_replay(std::string_view given) {
-  const uint64_t given_model = hash_of_model();
+void open_replay() {
+  if (!options.record.empty()) {
+    refuse("%s: options 'record' and 'replay' do not go together", kOptionsVariable);
+  }
+  const uint64_t given_model = model.hash();
   if (const Cause cause = reader.open(options.replay.c_str(), kRecordingFormat); !cause.empty()) {
     refuse_replay(cause.c_str());
   }
@@ -150,9 +115,9 @@ void open_replay(std::string_view given) {
   if (!start) {
     refuse_replay(reader.damage().empty() ? "it is cut short or damaged" : reader.damage().c_str());
   }
-  // A search and its schedule files choose their own seeds.
+  check_options(given_model, *start);
+  // A schedule file has the seed of its own run of the search.
   if (options.schedule.empty()) {
-    check_options(given, given_model, *start);
     options.seed.value = start->seed;
   }
   options.cpus.count = start->cpu_count;

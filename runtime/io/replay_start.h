@@ -9,7 +9,7 @@ namespace drts::host {
 
 // Sets the model, the seed, the CPUs and the epoch as they were, and refuses options that ask for
 // others. A model that the options name must have been read.
-void open_replay(std::string_view given);
+void open_replay();
 
 // Shuts the live world out, once the runtime has opened its own files.
 void begin_replay();

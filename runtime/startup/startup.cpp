@@ -82,9 +82,6 @@ void read_options(const char* variable) {
   if (options.trace_last.ns && options.trace.empty()) {
     refuse("%s: option 'trace_last' needs a trace=FILE to write to", kOptionsVariable);
   }
-  if (!options.record.empty() && !options.replay.empty()) {
-    refuse("%s: options 'record' and 'replay' do not go together", kOptionsVariable);
-  }
   if (!options.record.empty() && options.isolate.on) {
     refuse("%s: options 'record' and 'isolate' do not go together", kOptionsVariable);
   }
@@ -101,9 +98,9 @@ void read_model() {
     if (is_priced) {
       model.scale_to(abi::kPricedTicksPerNs / 2 * Wcei::kRateUnit);
     }
-    if (!options.model.empty() && !model.read(options.model.c_str(), problem)) {
-      refuse("%s", problem.c_str());
-    }
+  }
+  if (!schedule_file::schedule.read_given_model(options, model, problem)) {
+    refuse("%s", problem.c_str());
   }
   if (options.rate.value) {
     model.scale_to(*options.rate.value);
@@ -135,8 +132,7 @@ void finish_at_exit(int status) {
 
 void start(int /*argc*/, char** argv, char** environment) {
   const int saved_errno = errno;
-  const char* const given = platform::find_variable(environment, kOptionsVariable);
-  read_options(given);
+  read_options(platform::find_variable(environment, kOptionsVariable));
   steering::read_schedule();
   const char* const why_addresses_vary =
       options.fix_addresses.on ? platform::stop_address_randomization(argv, environment) : nullptr;
@@ -149,7 +145,7 @@ void start(int /*argc*/, char** argv, char** environment) {
     set_calendar_epoch();
   } else {
     options.isolate.on = false;  // A replay is isolated in its own way.
-    open_replay(given);
+    open_replay();
   }
   platform::hide_real_cpu();
   posix::redirect_prebuilt_code();

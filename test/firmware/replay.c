@@ -13,6 +13,15 @@
 // RUN:   | grep "$(grep -o 'schedule [0-9a-f]\{16\}' %t.log): .* status 0"
 // RUN: drts dump %t.rec | grep 'firmware log'
 //
+// Options that the recording would override are refused, unless they agree with it.
+// RUN: printf FFL | drts run --rate 0.01 --seed 3 --record %t.slow -- %m3 %t.Os.elf
+// RUN: drts run --rate 0.01 --seed 3 --replay %t.slow -- %m3 %t.Os.elf
+// RUN: %exits 2 drts run --rate 0.02 --replay %t.slow -- %m3 %t.Os.elf | grep 'another rate'
+// RUN: %exits 2 drts run --seed 0 --replay %t.slow -- %m3 %t.Os.elf | grep 'another seed'
+// RUN: echo '{"version": 1, "a": 0.02}' > %t.model
+// RUN: %exits 2 drts run --model %t.model --replay %t.slow -- %m3 %t.Os.elf | grep 'another model'
+// RUN: %exits 2 drts run --cpus 2 -- %m3 %t.Os.elf | grep 'firmware has one CPU'
+//
 // Without a recording, such a run is not repeatable.
 // RUN: printf FFL | %exits 1 drts verify -- %m3 %t.Os.elf | grep 'IRQ 0 came from a device'
 //

@@ -155,6 +155,25 @@ class Model {
   // The turn of an ordinary or SCHED_RR task.
   VirtualTime quantum() const { return quantum_; }
 
+  // Equal for two models that differ in nothing but `fitted_to`.
+  uint64_t hash() const {
+    uint64_t hash = 0;
+    const auto add = [&](const Name& task, const Name& phase, int64_t first, int64_t second) {
+      Text<255> text;
+      text.format("%" PRIx64 " %s\n%s\n%" PRId64 " %" PRId64, hash, task.c_str(), phase.c_str(),
+                  first, second);
+      hash = hash_text(text.view());
+    };
+    for (const Row& row : std::span(rows_).first(count_)) {
+      add(row.task, row.phase, row.rate, row.b);
+    }
+    add({}, {}, quantum_.value, tolerance_.value);
+    for (const ModelTiming& timing : timings()) {
+      add(timing.task, {}, timing.period.value, timing.deadline.value);
+    }
+    return hash;
+  }
+
  private:
   using Key = std::pair<std::string_view, std::string_view>;
 

@@ -177,6 +177,7 @@ struct Options {
         set(info.name, info.fallback, problem);
       }
     }
+    given_ = 0;
     Text<PATH_MAX + 64> setting;
     for (size_t i = 0; i <= text.size(); ++i) {
       const std::string_view rest = slice(text, i);
@@ -192,6 +193,9 @@ struct Options {
     }
     return true;
   }
+
+  // Whether the text that was parsed has set this option, even if only to its default.
+  bool is_given(std::string_view name) const { return (given_ & bit_of(name)) != 0; }
 
   bool set(std::string_view key, std::string_view value, Problem& problem) {
 #define DRTS_OPTION(Type, name, placeholder, fallback, help) \
@@ -211,9 +215,16 @@ struct Options {
   }
 
  private:
+  static uint64_t bit_of(std::string_view name) {
+    static_assert(kOptionTable.size() < 64);
+    const auto is_named = [&](const OptionInfo& info) { return is_keyword(name, info.name); };
+    return uint64_t{1} << (std::ranges::find_if(kOptionTable, is_named) - kOptionTable.begin());
+  }
+
   // A key that stands alone is an option with an empty value, which none accepts.
   bool apply(std::string_view setting, Problem& problem) {
     const std::string_view key = slice(setting, 0, setting.find('='));
+    given_ |= bit_of(trim(key));
     return set(trim(key), trim(slice(setting, key.size() + 1)), problem);
   }
 
@@ -226,6 +237,8 @@ struct Options {
                    DRTS_TEXT(slice(value, 0, Name::kCapacity)), DRTS_TEXT(key), Type::kSyntax);
     return false;
   }
+
+  uint64_t given_ = 0;
 };
 
 }  // namespace drts

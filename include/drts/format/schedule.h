@@ -2,6 +2,8 @@
 // to repeat. `drts explore` writes it, and docs/formats.md describes it.
 #pragma once
 
+#include <tuple>
+
 #include "drts/abi/abi.h"
 #include "drts/format/departure.h"
 #include "drts/format/model.h"
@@ -40,7 +42,8 @@ struct Schedule {
     Ticks ticks;
   };
 
-  // Sets those of `options` that the file gives, and `model` if it has one.
+  // Sets those of `options` that the file has and the user has not given, and `model` if it has
+  // one. Refuses a given rate, seed, number of CPUs or epoch that is not the file's.
   bool read(const char* path, Options& options, Model& model, Problem& problem) {
     json::Document document(path, "schedule", kVersion, problem);
     const auto [version, program, settings, functions, build_list, limits, departure_list,
@@ -52,7 +55,6 @@ struct Schedule {
       document.root().fail("it has no \"departures\"");
     }
     file_version = version.integer(1, kVersion, 0);
-    read_options(settings, options);
     has_model = static_cast<bool>(functions);
     if (has_model) {
       model.read(functions);
@@ -68,7 +70,21 @@ struct Schedule {
     failure_kind = Name(kind.raw());
     explanation.clear();
     lines.for_each_string([&](std::string_view line) { explanation.append(line).append('\n'); });
-    return document.ok();
+    read_options(path, settings, options, problem);
+    return problem.empty();
+  }
+
+  // Reads the file of the option `model`, if it is given. If the schedule has a model, `model` must
+  // hold it, and any other is refused.
+  bool read_given_model(const Options& options, Model& model, Problem& problem) const {
+    if (options.model.empty()) {
+      return true;
+    }
+    const uint64_t own = model.hash();
+    if (model.read(options.model.c_str(), problem) && has_model && model.hash() != own) {
+      refuse_option(options.schedule.c_str(), "model", "its own", problem);
+    }
+    return problem.empty();
   }
 
   std::array<Departure, Departure::kMaxCount> departures{};
@@ -86,6 +102,8 @@ struct Schedule {
   Text<65535> explanation;  // Its lines, as far as they fit.
 
  private:
+  using Path = Text<PATH_MAX>;
+
   template <typename T, size_t N, typename Read>
   static void read_list(const json::Value& list, std::array<T, N>& items, size_t& count,
                         Read read_item) {
@@ -131,20 +149,61 @@ struct Schedule {
     return Point::at(ticks.integer(0, Point::kMaxTicks, 0), read_flag(after_call));
   }
 
-  static void read_options(const json::Value& settings, Options& options) {
+  static void refuse_option(const char* path, std::string_view name, std::string_view own,
+                            Problem& problem) {
+    problem.format(
+        "cannot follow the schedule file '%s' with another %.*s: it has %.*s; leave the option "
+        "'%.*s' out",
+        path, DRTS_TEXT(name), DRTS_TEXT(own), DRTS_TEXT(name));
+  }
+
+  static void read_options(const char* path, const json::Value& settings, Options& options,
+                           Problem& problem) {
     // A schedule with no epoch was found with the virtual clock's default one, so it gets that on
-    // the real clock too.
+    // the real clock too. epoch=now means the time of the search.
+    const bool has_given_epoch = options.epoch.seconds.has_value();
     options.epoch = {true, options.epoch.seconds.value_or(option::Epoch::kVirtualDefault)};
-    options.cpus.count = 1;  // In a file from before there could be more.
+    const auto must_agree = [&] {
+      return std::tuple(options.rate.value, options.seed.value, options.cpus.count,
+                        has_given_epoch ? options.epoch.seconds : std::nullopt);
+    };
+    const auto set = [&](std::string_view name, std::string_view value, Problem& why) {
+      const auto before = must_agree();
+      const bool is_valid = options.set(name, value, why);
+      if (is_valid && options.is_given(name) && must_agree() != before && problem.empty()) {
+        refuse_option(path, name, Name(name).append('=').append(value).view(), problem);
+      }
+      return is_valid;
+    };
+    bool has_cpus = false;
     for (const json::Value& setting : settings.fields(kOptionNames)) {
-      // Only a path can have escapes.
-      const bool is_path = setting && is_keyword(setting.key().raw(), "replay");
-      const auto path = is_path ? setting.string<Text<PATH_MAX>>() : Text<PATH_MAX>();
-      if (Problem why; setting && !options.set(setting.key().raw(),
-                                               is_path ? path.view() : setting.raw(), why)) {
+      const std::string_view name = setting ? setting.key().raw() : "";
+      has_cpus |= is_keyword(name, "cpus");
+      if (!setting || (options.is_given(name) && !decides_schedule(name))) {
+        continue;
+      }
+      const auto value =
+          is_keyword(name, "replay") ? read_path(path, setting) : Path(setting.raw());
+      if (Problem why; !set(name, value.view(), why)) {
         setting.fail("%s", why.c_str());
       }
     }
+    // A file from before there could be several CPUs means one. A recording has its own number.
+    if (Problem ignored; !has_cpus && options.replay.empty()) {
+      set("cpus", "1", ignored);
+    }
+  }
+
+  static bool decides_schedule(std::string_view name) {
+    constexpr std::array kNames = json::keys("rate", "seed", "cpus", "epoch");
+    return find_keyword(name, kNames) != kNames.size();
+  }
+
+  // A relative path starts from the folder of the schedule file, so the two can move together.
+  static Path read_path(std::string_view schedule, const json::Value& value) {
+    const auto path = value.string<Path>();
+    const bool is_relative = !path.empty() && !path.view().starts_with('/');
+    return Path(slice(schedule, 0, is_relative ? schedule.rfind('/') + 1 : 0)).append(path.view());
   }
 
   static Build read_build(const json::Value& object) {

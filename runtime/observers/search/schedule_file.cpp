@@ -72,8 +72,9 @@ void check_hash() {
   const auto hash = Text<16>().format("%016" PRIx64, scheduler.hash());
   if (!schedule.hash.empty() && !is_keyword(schedule.hash.view(), hash.view())) {
     output::warning("this run did not repeat the one in '%s'", options.schedule.c_str());
-    output::detail("its schedule hash is %s, not %s: the source or the input has changed",
-                   hash.c_str(), schedule.hash.c_str());
+    output::detail("its schedule hash is %s, not %s: the source or the input has changed%s",
+                   hash.c_str(), schedule.hash.c_str(),
+                   options.is_given("until") ? ", or 'until' ends it elsewhere" : "");
   }
 }
 

@@ -14,6 +14,17 @@
 // CHECK: with another seed: it was recorded with seed 3
 // CHECK: with another epoch: it was recorded with epoch 99
 //
+// So it does beside a schedule file.
+// RUN: echo '{"version": 2, "departures": []}' > %t.drts
+// RUN: %exits 2 %virtual:replay=%t.rec:schedule=%t.drts:cpus=2 %t | grep 'recorded with cpus=auto'
+//
+// A search takes the recording's CPUs and seed, and refuses others.
+// RUN: %virtual:record=%t.two:cpus=2:seed=3 %t
+// DEFINE: %{search} = drts explore --runs 5 -o %t.drts --replay %t.two < /dev/null
+// RUN: %{search} -- %t | grep 'No failure'
+// RUN: %exits 2 %{search} --cpus 1 -- %t | grep 'it was recorded with cpus=2'
+// RUN: %exits 2 %{search} --seed 4 -- %t | grep 'the recording has 3'
+//
 // RUN: %exits 2 %virtual:replay=%t.rec %t 1 | FileCheck --check-prefix=LATER %s
 // LATER: pilot calls getrandom
 // LATER-NEXT: the recording has task 0 calling getrandom at {{.*}}; task 0 is pilot

@@ -174,7 +174,7 @@ void Request::read_model(const Options& options) {
   }
 }
 
-// The runtime takes the model and the epoch from it.
+// The runtime takes the model, the epoch and the number of CPUs from it.
 void Request::read_recording(const Options& options) {
   if (!options.model.empty() || options.rate.value || options.epoch.is_set) {
     throw Error("--replay does not go with a model, a rate or an epoch: the recording has its own");
@@ -194,6 +194,10 @@ void Request::read_recording(const Options& options) {
   int64_t last_ns = 0;
   while (const std::optional<Record> record = reader.next()) {
     if (const auto* const start = std::get_if<trace::Setup>(&record->body)) {
+      if (options.is_given("seed") && settings.seed != start->seed) {
+        throw Error(format("--replay does not go with another seed: the recording has %" PRIu64,
+                           start->seed));
+      }
       settings.seed = start->seed;
     } else if (const auto* const function = std::get_if<trace::Function>(&record->body)) {
       settings.fastest_rate = std::max<int64_t>(settings.fastest_rate, function->rate);
@@ -265,7 +269,9 @@ void Request::complete() {
   if (options.until.ns) {
     setup.options.emplace_back("until", std::to_string(*options.until.ns) + "ns");
   }
-  setup.options.emplace_back("cpus", options.cpus.text().view());
+  if (recording_.empty() || options.is_given("cpus")) {
+    setup.options.emplace_back("cpus", options.cpus.text().view());
+  }
   if (!options.fix_addresses.on) {
     setup.options.emplace_back("fix_addresses", "off");
   }

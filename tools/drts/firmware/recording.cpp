@@ -45,7 +45,9 @@ Recording read_records(const std::string& path) {
   bool is_firmware = false;
   TraceReader reader(path, {.takes_recording = true});
   while (const std::optional<Record> record = reader.next()) {
-    if (const auto* process = std::get_if<recording::Process>(&record->body)) {
+    if (const auto* setup = std::get_if<trace::Setup>(&record->body)) {
+      result.seed = setup->seed;
+    } else if (const auto* process = std::get_if<recording::Process>(&record->body)) {
       result.until_ns = process->until_ns >= 0 ? std::optional(process->until_ns) : std::nullopt;
     } else if (std::holds_alternative<recording::Result>(record->body)) {
       is_firmware = record->text == kLogCall;
@@ -104,6 +106,7 @@ Recording read_recording(const std::string& path) {
   } catch (const Error& error) {
     throw Error("cannot replay " + quote(path) + ": " + error.what());
   }
+  std::memcpy(&result.model, result.log.data() + kLogStart.size(), sizeof result.model);
   if (runs > 1) {
     print_warning(quote(path) + " has " + count_of(runs, "run") +
                   ", with a reset between them; the first is replayed");

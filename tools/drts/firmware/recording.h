@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "drts/abi/firmware.h"
 #include "drts/format/trace.h"
 
 namespace drts::tool::firmware {
@@ -14,7 +15,9 @@ inline constexpr std::string_view kLogCall = "firmware log";
 
 struct Recording {
   std::string log;
-  // A log from a board has neither.
+  abi::firmware::Model model{};  // From the log's header.
+  // A log from a board has none of these.
+  uint64_t seed = 0;
   std::optional<int64_t> until_ns{};
   std::optional<trace::End> end{};
 };

@@ -6,6 +6,16 @@
 #include "support/strings.h"
 
 namespace drts::tool::firmware {
+namespace {
+
+// Up to a quarter faster.
+uint32_t rate_with_seed(uint32_t rate, uint64_t seed) {
+  constexpr uint32_t kSteps = 1024;
+  const uint64_t step = seed != 0 ? hash_text(std::to_string(seed)) % kSteps + 1 : 0;
+  return rate + static_cast<uint32_t>(rate * step / kSteps / 4);
+}
+
+}  // namespace
 
 Subject::Subject(const std::vector<std::string>& words, const Options& options)
     : command_(words), image_(command_.image()), options_(options), settings_(image_.settings()) {
@@ -16,6 +26,9 @@ Subject::Subject(const std::vector<std::string>& words, const Options& options)
     if (is_set) {
       throw Error(format("firmware cannot have the option '%s'", name));
     }
+  }
+  if (options.cpus.count > 1) {
+    throw Error("firmware has one CPU; leave the option 'cpus' out");
   }
   for (const Module& module : image_.modules()) {
     if (module.poll_bound != settings_.model.poll_bound) {
@@ -32,6 +45,7 @@ Subject::Subject(const std::vector<std::string>& words, const Options& options)
       throw Error("a run cannot both record and replay");
     }
     recording_ = read_recording(options_.replay.c_str());
+    check_replay_options(*recording_);
     options_.until.ns = options_.until.ns ? options_.until.ns : recording_->until_ns;
   }
   settings_.until = options_.until.ns ? image_.cycles_of(*options_.until.ns) : fw::kNever;
@@ -50,15 +64,38 @@ void Subject::read_model() {
       throw Error(printable(problem.view()));
     }
   }
-  const bool is_in_schedule = schedule_ && schedule_->has_model;
-  if (!is_in_schedule && !options_.model.empty() && !model->read(options_.model.c_str(), problem)) {
+  if (schedule_ ? !schedule_->read_given_model(options_, *model, problem)
+                : !options_.model.empty() && !model->read(options_.model.c_str(), problem)) {
     throw Error(printable(problem.view()));
   }
-  if (is_in_schedule || !options_.model.empty()) {
+  if ((schedule_ && schedule_->has_model) || !options_.model.empty()) {
     fw::use_model(model->wcei(0), model->tolerance(), settings_);
   }
   if (options_.rate.value) {
     settings_.model.rate = fw::rate_per_cycle(*options_.rate.value, settings_.cpu_hz);
+  }
+}
+
+// A replay takes its model from the log, so other options for it would be ignored. With
+// inputs_only, a seed varies the log's model.
+void Subject::check_replay_options(const Recording& recording) const {
+  const auto refuse = [&](const char* option) {
+    throw Error(
+        format("cannot replay %s with another %s than it was recorded with; leave the "
+               "option '%s' out",
+               quote(options_.replay.view()).c_str(), option, option));
+  };
+  const fw::Model& recorded = recording.model;
+  const bool has_other_rate = rate_with_seed(settings_.model.rate, recording.seed) != recorded.rate;
+  if (options_.rate.value && has_other_rate) {
+    refuse("rate");
+  }
+  if (!options_.model.empty() && (has_other_rate || settings_.model.b != recorded.b)) {
+    refuse("model");
+  }
+  if (options_.is_given("seed") && !options_.inputs_only.on &&
+      options_.seed.value != recording.seed) {
+    refuse("seed");
   }
 }
 
@@ -88,12 +125,7 @@ Plan Subject::plan(uint64_t seed) const {
             .inputs = inputs_,
             .watchdog_ns = options_.watchdog.ns.value_or(0)};
   fw::Settings& settings = plan.machine.settings;
-  if (seed != 0) {
-    // Up to a quarter faster.
-    constexpr uint32_t kSteps = 1024;
-    const uint64_t step = hash_text(std::to_string(seed)) % kSteps + 1;
-    settings.model.rate += static_cast<uint32_t>(settings.model.rate * step / kSteps / 4);
-  }
+  settings.model.rate = rate_with_seed(settings.model.rate, seed);
   if (inputs_) {
     settings.flags |= fw::Settings::kIsServed;
   } else if (recording_) {

@@ -28,6 +28,7 @@ class Subject {
 
  private:
   void read_model();
+  void check_replay_options(const Recording& recording) const;
   void learn_inputs();
 
   QemuCommand command_;

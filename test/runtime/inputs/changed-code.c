@@ -21,7 +21,15 @@
 // A search finds a race on those inputs, and its file repeats it.
 // RUN: %{build} -DRACES && %exits 1 drts explore --quiet --replay rec -- ./app < /dev/null | FileCheck %s --check-prefix=RACE
 // RACE: 'taken'
-// RUN: cd / && %exits 134 drts replay %t/failure.drts -- %t/app | grep 'as before'
+// RUN: mkdir moved && cp failure.drts moved && mv rec moved && cd / && \
+// RUN:   %exits 134 drts replay %t/moved/failure.drts -- %t/app | grep 'as before'
+// RUN: mv %t/moved/rec %t && cd / && %exits 134 drts replay %t/failure.drts -- %t/app | grep 'as before'
+//
+// No output may replace the recording.
+// RUN: cd %t && cp rec before
+// RUN: %exits 2 drts explore --replay rec --json rec -- ./app < /dev/null | grep 'would replace the input'
+// RUN: %exits 2 drts replay --summary rec failure.drts -- ./app | grep 'would replace the input'
+// RUN: cmp rec before
 //
 // RUN: %exits 2 drts replay --inputs-only %programs/udp-controller-v1.rec -- %t/app | grep 'record again'
 // RUN: %exits 2 drts replay --inputs-only %t/failure.drts -- %t/app | grep 'needs a recording'

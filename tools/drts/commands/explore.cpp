@@ -68,8 +68,11 @@ class Explore : public Command {
 
     std::vector<Finding> findings;
     const auto save_all = [&] {
+      if (!findings.empty()) {
+        request_.save_own_recording();
+      }
       for (size_t i = 0; i < findings.size(); ++i) {
-        replace_file(file_of(i), schedule_text(request_.setup, findings[i]));
+        replace_file(file_of(i), schedule_text(request_.setup, findings[i], file_of(i)));
       }
     };
     try {
@@ -132,7 +135,7 @@ class Explore : public Command {
     }
     const TemporaryFolder folder;
     const std::string schedule = folder.file("failure.drts");
-    replace_file(schedule, schedule_text(request_.setup, finding));
+    replace_file(schedule, schedule_text(request_.setup, finding, schedule));
     const FileDescriptor log = open_file(folder.file("log"), O_WRONLY | O_CREAT | O_APPEND);
     AwakeClock clock;
     const Termination termination =

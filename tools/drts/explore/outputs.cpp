@@ -1,5 +1,7 @@
 #include "explore/outputs.h"
 
+#include <filesystem>
+
 #include "support/json.h"
 #include "support/strings.h"
 
@@ -72,6 +74,21 @@ Json failure_json(const Finding& finding) {
   return json;
 }
 
+// Relative to the schedule file's folder, so that the two can be moved or committed together. But
+// one that the user has named by an absolute path elsewhere is not expected to move.
+std::string path_of_recording(const std::string& given, const std::string& schedule) {
+  namespace fs = std::filesystem;
+  const auto folder_of = [](const std::string& file) {
+    return fs::weakly_canonical(fs::absolute(file).parent_path());
+  };
+  const fs::path whole = folder_of(given) / fs::path(given).filename();
+  const fs::path relative = whole.lexically_relative(folder_of(schedule));
+  const bool stays = given.starts_with('/') && *relative.begin() == "..";
+  // A link or a stream, such as /dev/stdout, does not show where the file will be.
+  const fs::file_status status = fs::symlink_status(schedule);
+  return stays || (fs::exists(status) && !fs::is_regular_file(status)) ? whole : relative;
+}
+
 std::string xml_text(std::string_view text) {
   const bool is_valid = is_utf8(text);
   std::string escaped;
@@ -88,7 +105,7 @@ std::string xml_text(std::string_view text) {
 
 }  // namespace
 
-std::string schedule_text(const Setup& setup, const Finding& finding) {
+std::string schedule_text(const Setup& setup, const Finding& finding, const std::string& path) {
   const Plan& plan = finding.plan;
   std::vector<std::string> explanation = finding.explanation.lines;
   explanation.insert(explanation.begin(), "The failure: " + finding.failure.description + ".");
@@ -100,6 +117,10 @@ std::string schedule_text(const Setup& setup, const Finding& finding) {
             {"preemptions", list_of(finding.explanation.preemptions, preemption_json)}};
   for (const auto& [name, value] : setup.options) {
     json["options"][name] = value;
+  }
+  if (!setup.recording.empty()) {
+    json["options"]["replay"] = path_of_recording(setup.recording, path);
+    json["options"]["inputs_only"] = "on";
   }
   json["options"]["seed"] = std::to_string(plan.seed);
   json["limits"]["ticks"] = plan.tick_limit;

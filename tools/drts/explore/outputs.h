@@ -11,6 +11,7 @@ struct Setup {
   std::vector<std::string> program;
   std::vector<std::pair<std::string, std::string>> options;  // Named in Schedule::kOptionNames.
   std::optional<Functions> model;
+  std::string recording;  // As the user gave it; empty if there is none.
 };
 
 struct Result {
@@ -22,7 +23,8 @@ struct Result {
   std::string report{};  // All that was printed.
 };
 
-std::string schedule_text(const Setup& setup, const Finding& finding);
+// `path` is where the text is to go.
+std::string schedule_text(const Setup& setup, const Finding& finding, const std::string& path);
 std::string result_text(const Result& result);
 std::string junit_text(const Result& result);
 

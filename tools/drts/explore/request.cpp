@@ -1,6 +1,9 @@
 #include "explore/request.h"
 
+#include <fcntl.h>
+
 #include <filesystem>
+
 #include "firmware/command.h"
 #include "firmware/first_run.h"
 #include "launch/epoch.h"
@@ -76,7 +79,7 @@ std::vector<Parameter> Request::parameters() {
       number_option("failures", "Go on until so many distinct failures are found. Default: 1.",
                     settings.failures, 1, kMaxFailures),
       file_option("--replay", "Give every run the inputs of this recording, each at its time.",
-                  recording_),
+                  setup.recording),
       {"--from", "TIME", "Leave the schedule as it is up to this virtual time.",
        [&bounds](const std::string& text) { bounds.from_ns = time_of("from", text); }},
       {"--to", "TIME", "The same as --until.",
@@ -179,16 +182,15 @@ void Request::read_recording(const Options& options) {
   if (!options.model.empty() || options.rate.value || options.epoch.is_set) {
     throw Error("--replay does not go with a model, a rate or an epoch: the recording has its own");
   }
-  if (std::string_view(read_replay_file(recording_).option) != "replay") {
-    throw Error(quote(recording_) + " is a schedule; --replay takes a recording");
+  if (std::string_view(read_replay_file(setup.recording).option) != "replay") {
+    throw Error(quote(setup.recording) + " is a schedule; --replay takes a recording");
   }
-  setup.options.emplace_back("replay", std::filesystem::absolute(recording_).string());
-  setup.options.emplace_back("inputs_only", "on");
+  replay_in_every_run(setup.recording);
   // Firmware's may be a log from a board, and its runs check it.
   if (firmware::is_qemu_command(setup.program)) {
     return;
   }
-  TraceReader reader(recording_, {.takes_recording = true});
+  TraceReader reader(setup.recording, {.takes_recording = true});
   // Reading it to its end refuses one that is damaged, and warns of one that is cut short.
   bool has_end = false;
   int64_t last_ns = 0;
@@ -207,28 +209,45 @@ void Request::read_recording(const Options& options) {
     has_end = std::holds_alternative<trace::End>(record->body);
   }
   if (!has_end && settings.bounds.from_ns > last_ns) {
-    throw Error("--from is past the last input of " + quote(recording_) + ", at " +
+    throw Error("--from is past the last input of " + quote(setup.recording) + ", at " +
                 milliseconds(last_ns));
   }
 }
 
+void Request::replay_in_every_run(const std::string& path) {
+  run_options = with_option(run_options, "replay", std::filesystem::absolute(path).string());
+  run_options = with_option(run_options, "inputs_only", "on");
+}
+
+// The recording of an earlier search's failure may lie there, so only a new failure replaces it.
 void Request::record_firmware(const Launcher& launcher, int input) {
-  const std::string path = output + ".rec";
-  if (recording_.empty() &&
-      firmware::record_first_run(launcher, setup.program, run_options, input, path,
+  if (!setup.recording.empty() || !firmware::is_qemu_command(setup.program)) {
+    return;
+  }
+  const std::string path = folder_.emplace().file("first.rec");
+  if (firmware::record_first_run(launcher, setup.program, run_options, input, path,
                                  std::chrono::nanoseconds(timeout_ns))) {
-    recording_ = path;
+    own_recording_ = path;
+    setup.recording = output + ".rec";
+    check_writable(setup.recording);
     may_isolate_ = false;
-    read_recording({});
-    for (const auto& [name, value] : setup.options) {
-      run_options = with_option(run_options, name, value);
-    }
+    replay_in_every_run(path);
+  }
+}
+
+void Request::save_own_recording() const {
+  if (own_recording_) {
+    // It may hold keys. The copy gets the permissions of the file that it replaces.
+    using std::filesystem::perms;
+    open_file(setup.recording, O_WRONLY | O_CREAT);
+    std::filesystem::permissions(setup.recording, perms::owner_read | perms::owner_write);
+    copy_contents(*own_recording_, setup.recording);
   }
 }
 
 void Request::settle_isolation() {
   const bool isolates = may_isolate_ && Isolation::suits("");
-  is_isolated = isolates || !recording_.empty();
+  is_isolated = isolates || !setup.recording.empty();
   std::erase_if(setup.options, [](const auto& option) { return option.first == "isolate"; });
   if (isolates) {
     setup.options.emplace_back("isolate", "on");
@@ -249,7 +268,7 @@ void Request::complete() {
     output = shard_name.empty() ? "failure.drts" : "failure-" + shard_name + ".drts";
   }
 
-  const Options options = runtime_options_.parse();
+  Options options = runtime_options_.parse();
   if (!options.schedule.empty() || !options.record.empty() || !options.replay.empty()) {
     throw Error(std::string(kOptionsVariable) + ": a search cannot use schedule, record or replay");
   }
@@ -259,8 +278,8 @@ void Request::complete() {
   settings.seed = options.seed.value;
   replay_options = run_options = "clock=virtual";
   read_model(options);
-  may_isolate_ = recording_.empty() && Isolation::suits(runtime_options_.text());
-  if (!recording_.empty()) {
+  may_isolate_ = setup.recording.empty() && Isolation::suits(runtime_options_.text());
+  if (!setup.recording.empty()) {
     read_recording(options);
   } else if (const auto epoch =
                  common_epoch(runtime_options_.text(), default_epoch(/*uses_real_clock=*/false))) {
@@ -269,7 +288,7 @@ void Request::complete() {
   if (options.until.ns) {
     setup.options.emplace_back("until", std::to_string(*options.until.ns) + "ns");
   }
-  if (recording_.empty() || options.is_given("cpus")) {
+  if (setup.recording.empty() || options.is_given("cpus")) {
     setup.options.emplace_back("cpus", options.cpus.text().view());
   }
   if (!options.fix_addresses.on) {
@@ -291,6 +310,7 @@ void Request::complete() {
       outputs.push_back(*path);
     }
   }
+  options.replay.parse(setup.recording);
   check_run_outputs(options, setup.program, outputs);
 }
 

@@ -16,6 +16,8 @@ class Request {
 
   // Then, for firmware with live devices: makes the recording that --replay would have named.
   void record_firmware(const Launcher& launcher, int input);
+  // Puts that recording, if there is one, where the schedule file names it.
+  void save_own_recording() const;
 
   // Comes after that, and again if isolation has been given up.
   void settle_isolation();
@@ -40,9 +42,11 @@ class Request {
   void set_slowdown(const std::string& text);
   void read_model(const Options& options);
   void read_recording(const Options& options);
+  void replay_in_every_run(const std::string& path);
 
   RuntimeOptions runtime_options_;
-  std::string recording_;
+  std::optional<TemporaryFolder> folder_;
+  std::optional<std::string> own_recording_;  // In that folder.
   bool may_isolate_ = false;
   int64_t runs_ = 0;
   int64_t max_ticks_ = 0;

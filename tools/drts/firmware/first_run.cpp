@@ -2,21 +2,16 @@
 
 #include <fcntl.h>
 
-#include "firmware/command.h"
 #include "launch/program_run.h"
 #include "launch/runtime_options.h"
 #include "support/awake_clock.h"
 #include "support/log_file.h"
-#include "support/strings.h"
 
 namespace drts::tool::firmware {
 
 bool record_first_run(const Launcher& launcher, const std::vector<std::string>& program,
                       const std::string& options, int input, const std::string& path,
                       std::chrono::nanoseconds timeout) {
-  if (!is_qemu_command(program)) {
-    return false;
-  }
   const TemporaryFolder folder;
   const FileDescriptor log = open_file(folder.file("log"), O_WRONLY | O_CREAT | O_APPEND);
   const auto run = [&](const std::string& more) {
@@ -43,8 +38,10 @@ bool record_first_run(const Launcher& launcher, const std::vector<std::string>& 
     return false;
   }
   run(with_option(with_option(options, "clock", "real"), "record", path));
-  std::fprintf(stderr, "==drts== every run gets the devices' input of the first, which is in %s\n",
-               quote(path).c_str());
+  std::fputs(
+      "==drts== every run gets the devices' input of the first, which is kept beside the schedule "
+      "file of a failure\n",
+      stderr);
   return true;
 }
 

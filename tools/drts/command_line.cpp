@@ -94,6 +94,11 @@ void normalize_options(const Usage& usage, std::vector<std::string>& arguments) 
       const std::string name = argument.substr(0, argument.find('='));
       const size_t index = find_keyword(name, known);
       if (index == known.size()) {
+        for (const auto& [absent, why] : usage.absent_options) {
+          if (is_keyword(name, absent)) {
+            throw Error("'drts " + usage.name + "' has no option " + quote(absent) + ": " + why);
+          }
+        }
         reject_keyword("option", name, known);
       }
       argument.replace(0, name.size(), known[index]);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -18,6 +19,8 @@ struct Usage {
   std::string exit_status;
   std::vector<Parameter> parameters;
   std::vector<std::string>* program = nullptr;  // Receives what follows "--", if it takes that.
+  // Options of other commands that users may expect here, such as "--cpus", and why each is not.
+  std::map<std::string, std::string> absent_options{};
 };
 
 class Command {

@@ -34,7 +34,10 @@ class Explore : public Command {
             .example = "drts explore --runs 1000 -o failure.drts -- ./autopilot",
             .exit_status = "0 if no run fails, 1 if one does, or 2 for a mistake.",
             .parameters = request_.parameters(),
-            .program = &request_.setup.program};
+            .program = &request_.setup.program,
+            .absent_options = {{"--cpu",
+                                "a search chooses its real CPUs; --jobs says how many, and --cpus "
+                                "how many virtual ones"}}};
   }
 
   int execute() override {

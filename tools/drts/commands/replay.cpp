@@ -20,7 +20,10 @@
 namespace drts::tool {
 namespace {
 
-// The runtime's options that leave the schedule alone. The file settles the rest.
+constexpr std::array<std::string_view, 5> kSettledFlags{"--model", "--rate", "--seed", "--cpus",
+                                                        "--epoch"};
+
+// The runtime's options that leave the schedule alone.
 constexpr std::array<std::string_view, 10> kHarmlessFlags{
     "--clock", "--trace", "--summary",  "--sample",          "--until",
     "--spin",  "--cpu",   "--watchdog", "--kernel-priority", "--fix-addresses"};
@@ -51,12 +54,17 @@ class Replay : public Command {
         parameters.push_back(std::move(flag));
       }
     }
+    std::map<std::string, std::string> absent;
+    for (const std::string_view flag : kSettledFlags) {
+      absent.emplace(flag, "a replay takes that from its file; leave the option out");
+    }
     return {.name = "replay",
             .purpose = "Repeat a failure that explore found, or a recorded run.",
             .example = "drts replay --gdb failure.drts -- ./autopilot",
             .exit_status = "the program's, 128 plus the signal that killed it, or 2 for a mistake.",
             .parameters = std::move(parameters),
-            .program = &program_};
+            .program = &program_,
+            .absent_options = std::move(absent)};
   }
 
   int execute() override {

@@ -13,7 +13,7 @@
 // RUN: drts dump %t.trace | FileCheck %s --check-prefix DUMP
 // DUMP: main_loop.c:{{[0-9]+}}
 // RUN: drts report %t.trace -o %t.html && grep -q Timer1_Handler %t.html
-// RUN: drts verify -- %m3 %t.elf | FileCheck %s --check-prefix VERIFY
+// RUN: drts verify -- %m3 %t.elf | FileCheck %s --check-prefix VERIFY --implicit-check-not epoch
 // VERIFY: 4 runs agree
 //
 // RUN: %m3-clang -O0 %board %s -o %t.O0.elf && %m3-clang -O2 -DSTEPS=41 %board %s -o %t.other.elf

@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "commands/command.h"
+#include "firmware/command.h"
 #include "launch/causes.h"
 #include "launch/epoch.h"
 #include "launch/run_outputs.h"
@@ -133,9 +134,10 @@ class Verify : public Command {
     if (fault.empty()) {
       report_agreement(first);
     }
-    std::fputs(
-        (fault + causes_.report() + ending + describe_epoch(runner.epoch(), options)).c_str(),
-        stdout);
+    // Firmware has no calendar.
+    const std::string epoch =
+        firmware::is_qemu_command(program_) ? "" : describe_epoch(runner.epoch(), options);
+    std::fputs((fault + causes_.report() + ending + epoch).c_str(), stdout);
     causes_.warn_of_idle_waivers();
     return fault.empty() && ending.empty() && !causes_.any_stands() ? 0 : kExitDifferent;
   }

@@ -79,21 +79,22 @@ class Replay : public Command {
     if (tick_ != 0 && !(uses_gdb_ && is_firmware)) {
       throw Error("--tick needs --gdb and a QEMU command; for a program, use 'drts tick' in gdb");
     }
-    if (takes_inputs_only_ && std::string_view(file.option) != "replay") {
+    if (takes_inputs_only_ && !file.is_recording) {
       throw Error("--inputs-only needs a recording, and " + quote(path_) + " is a schedule");
     }
-    const std::string text = with_option(defaults + runtime_options_.text(), file.option, path_);
+    const std::string text = with_option(defaults + runtime_options_.text(), file.option(), path_);
     const Options options = parse_options(text);
     check_run_outputs(options, program_);
-    if (std::string_view(file.option) == "replay" && !is_firmware) {
+    if (file.is_recording && !is_firmware) {
       check_replayed_command(program_);
     }
     if (uses_gdb_ && is_firmware) {
       return debug_firmware(text);
     }
     if (uses_gdb_) {
-      become_gdb(from_ns_ ? format("drts time %" PRId64 "ns", *from_ns_) : "drts preemption",
-                 gdb_arguments_, program_, text);
+      return run_under_gdb(
+          from_ns_ ? format("drts time %" PRId64 "ns", *from_ns_) : "drts preemption",
+          gdb_arguments_, program_, text);
     }
 
     const Launcher launcher;

@@ -182,7 +182,7 @@ void Request::read_recording(const Options& options) {
   if (!options.model.empty() || options.rate.value || options.epoch.is_set) {
     throw Error("--replay does not go with a model, a rate or an epoch: the recording has its own");
   }
-  if (std::string_view(read_replay_file(setup.recording).option) != "replay") {
+  if (!read_replay_file(setup.recording).is_recording) {
     throw Error(quote(setup.recording) + " is a schedule; --replay takes a recording");
   }
   replay_in_every_run(setup.recording);

@@ -2,8 +2,6 @@
 
 #include <unistd.h>
 
-#include <cstdlib>
-
 #include "launch/launcher.h"
 #include "support/diagnostics.h"
 #include "support/files.h"
@@ -11,8 +9,8 @@
 
 namespace drts::tool {
 
-void become_gdb(const std::string& first_command, const std::vector<std::string>& arguments,
-                const std::vector<std::string>& program, const std::string& options) {
+int run_under_gdb(const std::string& first_command, const std::vector<std::string>& arguments,
+                  const std::vector<std::string>& program, const std::string& options) {
   const std::string script = installation_prefix() + "/lib/drts/drts_gdb.py";
   if (access(script.c_str(), R_OK) != 0) {
     throw_errno("cannot read gdb's commands from " + quote(script));
@@ -24,7 +22,7 @@ void become_gdb(const std::string& first_command, const std::vector<std::string>
 
   // As a child, so that what the program starts does not outlive the session.
   try {
-    std::exit(Launcher().run(words, options).status.code());
+    return Launcher().run(words, options).status.code();
   } catch (const MissingProgram&) {
     throw Error("cannot run gdb: it is not on the PATH; install the package 'gdb'");
   }

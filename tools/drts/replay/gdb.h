@@ -5,10 +5,9 @@
 
 namespace drts::tool {
 
-// Replaces this process with gdb, which runs `program` with `first_command`, and then obeys
-// `arguments`. Throws Error if it cannot.
-[[noreturn]] void become_gdb(const std::string& first_command,
-                             const std::vector<std::string>& arguments,
-                             const std::vector<std::string>& program, const std::string& options);
+// gdb runs `program` with `first_command`, and then obeys `arguments`. Returns gdb's exit status,
+// or throws Error if it cannot be started.
+int run_under_gdb(const std::string& first_command, const std::vector<std::string>& arguments,
+                  const std::vector<std::string>& program, const std::string& options);
 
 }  // namespace drts::tool

@@ -58,7 +58,7 @@ json::Value member_of(const json::Value& object, std::string_view key) {
 ReplayFile read_replay_file(const std::string& path) {
   const std::string start = start_of(path);
   if (kRecordingFormat.begins(start) || firmware::begins_log(start)) {
-    return {"replay"};
+    return {.is_recording = true};
   }
   if (const BinaryFormat* other = binary_format_of(start)) {
     refuse(path, format("it is a %s, which only describes a run%s", other->name, kWhatIsExpected));
@@ -69,7 +69,7 @@ ReplayFile read_replay_file(const std::string& path) {
   Problem problem;
   json::Document document(path.c_str(), "schedule", Schedule::kVersion, problem);
   const json::Value failure = member_of(document.root(), "failure");
-  ReplayFile file{"schedule"};
+  ReplayFile file;
   if (failure) {
     file.failure = {static_cast<int>(member_of(failure, "code").integer(0, UINT8_MAX, 0)),
                     std::string(member_of(failure, "hash").raw())};

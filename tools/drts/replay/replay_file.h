@@ -12,7 +12,10 @@ struct ReplayFile {
     std::string hash;
   };
 
-  const char* option;  // The runtime's option for such a file.
+  // The runtime's option for such a file.
+  const char* option() const { return is_recording ? "replay" : "schedule"; }
+
+  bool is_recording = false;
   std::optional<Failure> failure{};
 };
 

@@ -1,13 +1,12 @@
 #include "replay/replayed_command.h"
 
+#include <llvm/Support/Program.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <filesystem>
 #include <fstream>
-#include <sstream>
 
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -33,14 +32,11 @@ bool is_file(const fs::path& path) {
 
 // Empty if the PATH has none.
 fs::path find_on_path(const std::string& word) {
-  const char* const path = std::getenv("PATH");
-  std::istringstream folders(path != nullptr ? path : "/bin:/usr/bin");
-  for (std::string folder; word.find('/') == std::string::npos && getline(folders, folder, ':');) {
-    if (fs::path file = fs::path(folder) / word; is_file(file) && access(file.c_str(), X_OK) == 0) {
-      return file;
-    }
+  if (word.empty() || word.find('/') != std::string::npos) {
+    return {};
   }
-  return {};
+  const llvm::ErrorOr<std::string> file = llvm::sys::findProgramByName(word);
+  return file ? *file : "";
 }
 
 bool has_mark(std::istream& file) {

@@ -2,8 +2,7 @@
 
 #include <poll.h>
 
-#include <thread>
-
+#include "launch/cpu_load.h"
 #include "support/diagnostics.h"
 
 namespace drts::tool::explore {
@@ -13,7 +12,7 @@ constexpr int kTickMs = 100;
 
 // A short search does not repay the start of more workers, and large programs might not fit.
 constexpr int64_t kRunsAlone = 32;
-constexpr unsigned kMostAutomaticJobs = 8;
+constexpr int kMostAutomaticJobs = 8;
 constexpr int64_t kMostPeakKib = 128 << 10;
 
 // A failure may be due to what drts does not know that runs share, such as a limit on queues.
@@ -51,7 +50,7 @@ std::pair<Plan, Run> Runner::take() {
   jobs_.pop_front();
   is_automatic_ = is_automatic_ && is_self_contained(result.second);
   if (is_automatic_ && ++taken_ == kRunsAlone && slots_.front().worker->is_direct()) {
-    slots_.resize(std::clamp(std::thread::hardware_concurrency(), 1U, kMostAutomaticJobs));
+    slots_.resize(std::clamp(usable_cpus(), 1, kMostAutomaticJobs));
   }
   return result;
 }

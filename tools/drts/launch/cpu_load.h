@@ -5,8 +5,11 @@
 
 namespace drts::tool {
 
-// Keeps every CPU that this process may use busy, for as long as it exists. The load is threads,
-// not processes, so that it cannot outlive this process.
+// How many CPUs this process may use, which in a container may be far fewer than the machine has.
+int usable_cpus();
+
+// Keeps all of those busy, for as long as it exists. The load is threads, not processes, so that it
+// cannot outlive this process.
 class CpuLoad {
  public:
   CpuLoad();

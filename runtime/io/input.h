@@ -19,8 +19,10 @@ namespace drts::host {
 // file.
 void note_input(const char* call, const char* from = "outside the process");
 
-// The outcome of one call, for the same code to record and to replay. One that is not
-// `from_outside` only runs the call. So does changed code, if the recording has nothing for it.
+// The outcome of one call. An interceptor is written once against this class, which runs the call
+// in a live run, also writes the outcome down in a recorded one, and reads it back in a replay.
+// If the call is not `from_outside`, it is only run. So it is in a replay of changed code, if the
+// recording has nothing for it.
 class Input {
  public:
   explicit Input(const char* call, bool from_outside = true, Source source = {})

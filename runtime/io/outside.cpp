@@ -99,7 +99,7 @@ void take_arrivals(SignalSet blocked) {
   }
 }
 
-// From this one of `outside_waiters` on.
+// The first task of `outside_waiters` that still waits, from this node on.
 const Thread* first_blocked(const core::QueueNode* node) {
   while (node != nullptr && node->task().state != State::kBlocked) {
     node = core::TaskQueue::next(*node);
@@ -108,8 +108,8 @@ const Thread* first_blocked(const core::QueueNode* node) {
 }
 
 // With no timer set: a task that something from outside could still wake, if there is one.
-const Thread* find_hope() {
-  const Thread* hope = nullptr;
+const Thread* find_wakeable() {
+  const Thread* wakeable = nullptr;
   if (!options.schedule.empty()) {
     return nullptr;
   }
@@ -121,22 +121,22 @@ const Thread* find_hope() {
   threads.for_each([&](const Thread& thread) {
     const bool waits = thread.state == State::kBlocked || thread.state == State::kSleeping;
     if (waits && (is_exposed(thread) || (thread.is_interruptible && may_get_signal)) &&
-        hope == nullptr) {
-      hope = &thread;
+        wakeable == nullptr) {
+      wakeable = &thread;
     }
   });
-  return hope;
+  return wakeable;
 }
 
-void warn_of_stall(const Thread& hope) {
+void warn_of_stall(const Thread& wakeable) {
   static constinit bool warned = false;
-  if (!waits_for_outside(hope) && !std::exchange(warned, true)) {
-    output::warning(
-        "every task waits; it is a deadlock unless %s wakes %s%s",
-        wait_state_of(hope).wait_set != nullptr && wait_state_of(hope).wait_set->signals.empty()
-            ? "another process"
-            : "a signal handler",
-        hope.name.c_str(), at_site(hope.site).c_str());
+  if (!waits_for_outside(wakeable) && !std::exchange(warned, true)) {
+    output::warning("every task waits; it is a deadlock unless %s wakes %s%s",
+                    wait_state_of(wakeable).wait_set != nullptr &&
+                            wait_state_of(wakeable).wait_set->signals.empty()
+                        ? "another process"
+                        : "a signal handler",
+                    wakeable.name.c_str(), at_site(wakeable.site).c_str());
   }
 }
 
@@ -239,22 +239,23 @@ bool continue_idle_look(VirtualTime idle_end, RealTime least) {
     }
     return true;
   }
-  const Thread* const hope = idle_end.is_infinite() && is_listening ? find_hope() : nullptr;
+  const Thread* const wakeable = idle_end.is_infinite() && is_listening ? find_wakeable() : nullptr;
   const VirtualTime limit = options.until.ns ? VirtualTime{*options.until.ns} : idle_end;
   const VirtualTime horizon = std::min(idle_end, limit);
   RealTime left;
   if (is_replaying()) {
-    if (hope != nullptr) {
+    if (wakeable != nullptr) {
       end_replay_if_over();
     }
-  } else if (is_listening && (hope != nullptr || !idle_end.is_infinite()) && keeps_pace(idle_end)) {
+  } else if (is_listening && (wakeable != nullptr || !idle_end.is_infinite()) &&
+             keeps_pace(idle_end)) {
     left = time_left(horizon);
   }
-  if (hope != nullptr && left.value <= 0 && horizon < idle_end) {
+  if (wakeable != nullptr && left.value <= 0 && horizon < idle_end) {
     end_at_time_limit();
   }
-  if (hope != nullptr && !is_replaying() && least.value <= 0) {
-    warn_of_stall(*hope);
+  if (wakeable != nullptr && !is_replaying() && least.value <= 0) {
+    warn_of_stall(*wakeable);
   }
 
   const RealTime wait = left.value > 0 && least.value > 0 ? std::min(left, least)

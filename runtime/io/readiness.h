@@ -11,9 +11,7 @@
 namespace drts::host::outside {
 
 inline bool is_exposed(const Thread& thread) {
-  return wait_state_of(thread).wait_set != nullptr &&
-         (wait_state_of(thread).wait_set->reach != WaitSet::Reach::kInside ||
-          !wait_state_of(thread).wait_set->signals.empty());
+  return wait_state_of(thread).wait_set != nullptr && !wait_state_of(thread).wait_set->is_inside();
 }
 
 inline bool waits_for_outside(const Thread& thread) {

@@ -13,7 +13,7 @@
 namespace drts::host {
 namespace {
 
-// A word at a time, as it is on the task's time.
+// It hashes a word at a time, since the sending task waits for it.
 class Digest {
  public:
   explicit Digest(uint64_t start) : hash_(start) {}

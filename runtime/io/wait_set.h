@@ -39,6 +39,9 @@ struct WaitSet {
     int options;
   };
 
+  // Whether only a task could end the wait. A signal could come from anywhere.
+  bool is_inside() const { return reach == Reach::kInside && signals.empty(); }
+
   std::span<pollfd> descriptors{};
   std::optional<Children> children{};
   platform::SignalSet signals{};  // Blocked ones that it would take.

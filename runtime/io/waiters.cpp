@@ -12,12 +12,8 @@ using Reach = WaitSet::Reach;
 
 constinit int64_t turns = 0;
 
-bool is_inside(const WaitSet& wait_set) {
-  return wait_set.reach == Reach::kInside && wait_set.signals.empty();
-}
-
 core::TaskQueue& queue_of(const WaitSet& wait_set) {
-  return is_inside(wait_set) ? inside_waiters : exposed_waiters;
+  return wait_set.is_inside() ? inside_waiters : exposed_waiters;
 }
 
 // The next in its group, or null.
@@ -59,14 +55,14 @@ void add(Thread& thread, const WaitSet& wait_set, VirtualTime time_out) {
   state.arrival.reset();
   signals::state_of(thread).awaited = wait_set.signals;
   queue_of(wait_set).insert(state.place, thread, {0, 0, ++turns});
-  waiters_by_channel.insert(
-      state.by_channel, thread,
-      {follows_older_rules ? 0 : wait_set.only_channel.number, is_inside(wait_set) ? 1 : 0, turns});
+  waiters_by_channel.insert(state.by_channel, thread,
+                            {follows_older_rules ? 0 : wait_set.only_channel.number,
+                             wait_set.is_inside() ? 1 : 0, turns});
   if (wait_set.reach >= Reach::kLocal) {
     outside_waiters.insert(state.by_time_out, thread,
                            {static_cast<uint64_t>(time_out.value), 0, turns});
   }
-  if (!is_inside(wait_set)) {
+  if (!wait_set.is_inside()) {
     outside::Readiness::add(thread);
   }
   outside::update_listening();
@@ -74,7 +70,7 @@ void add(Thread& thread, const WaitSet& wait_set, VirtualTime time_out) {
 
 void remove(Thread& thread) {
   WaitState& state = wait_state_of(thread);
-  if (!is_inside(*state.wait_set)) {
+  if (!state.wait_set->is_inside()) {
     outside::Readiness::remove(thread);
   }
   if (state.by_time_out.queued()) {

@@ -9,6 +9,7 @@
 #include "platform/real_time.h"
 
 namespace drts::sandbox {
+
 // libc's statx also works on a kernel that lacks it.
 Status status_at(int folder, const char* path, int flags) {
   const int saved_errno = errno;

@@ -7,8 +7,7 @@ namespace drts::sandbox {
 // Changes to files, queues and shared memory are private: in a replay, and in an isolated run.
 inline constinit bool is_on = false;
 
-// Nor does anything else reach the live world, such as a socket, a device or a process: in a
-// replay.
+// Sockets, devices and other processes are cut off too: in a replay.
 inline constinit bool is_sealed = false;
 
 // An isolated run has opened a live file or object, since another process is using it.

@@ -35,7 +35,8 @@ uint64_t draw_below(uint64_t bound) {
   return (chance = core::mix(chance, 0)) % bound;
 }
 
-// One that has just switched to another is not back in the queue until timers are fired.
+// A task that has just given way to another is held for 1 ns, and is not back in the queue until
+// timers are fired. It counts as able to run.
 bool could_run(const Thread& thread) {
   return thread.id < states.size() && thread.is_ordinary() &&
          (thread.hold != nullptr ? thread.hold->limit <= VirtualTime{1}

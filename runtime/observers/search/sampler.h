@@ -1,8 +1,11 @@
 // Chooses at random, as a run goes, which ordinary task takes the next *step*: a call, or an access
 // to shared memory. Each switch that it wants is a departure, so the list of them repeats the run.
 //
-// Each task has a *lot*, and the highest goes first. The methods differ in when lots are drawn
-// anew.
+// Each task draws a random number, its *lot*, and the highest goes first. The methods differ in
+// when lots are drawn anew.
+//
+// To look at every poll is slow. So the tool lists the *lulls*: stretches after a source line in
+// which earlier runs saw the task take no step. The task runs through those at full speed.
 #pragma once
 
 #include "drts/abi/explore.h"

@@ -69,7 +69,7 @@ class Aimer {
   const History& history_;
   const Bounds& bounds_;
   int64_t from_ns_;
-  bool passes_thirds_ = false;        // Whether the awaited task is to go ahead of such tasks.
+  bool passes_thirds_ = false;        // The awaited task is to go ahead of any such third task.
   std::map<uint32_t, Point> passed_;  // How far the earlier moves of a volley take each task.
   std::optional<int64_t> refused_delay_ns_;
 };

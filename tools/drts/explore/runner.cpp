@@ -15,7 +15,8 @@ constexpr int64_t kRunsAlone = 32;
 constexpr int kMostAutomaticJobs = 8;
 constexpr int64_t kMostPeakKib = 128 << 10;
 
-// A failure may be due to what drts does not know that runs share, such as a limit on queues.
+// Whether it is safe to make such runs side by side. One that fails is not, since the cause may be
+// something that runs share and drts does not know of, such as the kernel's limit on queues.
 bool is_self_contained(const Run& run) {
   return run.status == ExitStatus{} && run.report.uses_outside == 0 &&
          run.report.peak_kib <= kMostPeakKib;
@@ -69,7 +70,8 @@ std::string Runner::why_no_snapshot() const {
   return slots_.front().worker != nullptr ? slots_.front().worker->why_no_snapshot() : "";
 }
 
-// Whether the run cannot be the work of others, which the user has not asked to have beside it.
+// False if the result may be due to runs that were made at the same time, and the user has not
+// asked for those with --jobs. The run is then made again, alone.
 bool Runner::is_sound(const Run& run) const {
   return !is_automatic_ || slots_.size() == 1 || is_self_contained(run);
 }

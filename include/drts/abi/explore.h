@@ -201,6 +201,7 @@ struct Observation {
   uint64_t bias;              // Subtract it from an address to get one in the executable's file.
   uint32_t executable;        // Its path, as a text.
   uint8_t is_partial;         // The run was too long to be observed to its end.
+  uint8_t has_forgotten;      // It touched so much memory that some accesses were forgotten.
 };
 
 // The shared memory starts with an Exchange, and has an Observation at this offset.

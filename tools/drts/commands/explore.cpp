@@ -1,13 +1,12 @@
 // drts explore: searches the schedules that a real machine could give for one that fails.
 #include <fcntl.h>
 
-#include <bit>
 #include <filesystem>
 #include <fstream>
-#include <ranges>
 #include <sstream>
 
 #include "commands/command.h"
+#include "explore/gaps.h"
 #include "explore/progress.h"
 #include "explore/request.h"
 #include "launch/repeated_input.h"
@@ -18,13 +17,6 @@
 
 namespace drts::tool::explore {
 namespace {
-
-constexpr size_t kMostNames = 8;
-
-bool polls_for_accesses(const Run& run) {
-  return std::ranges::all_of(run.builds,
-                             [](const Build& b) { return b.preempt == abi::Preempt::kAccess; });
-}
 
 class Explore : public Command {
  public:
@@ -194,42 +186,10 @@ class Explore : public Command {
   }
 
   std::string report_success(const Result& result, const Explorer& explorer) const {
-    std::string text =
+    const std::string text =
         format("No failure in %s and %.2f s%s.\n", count_of(result.runs, "run").c_str(),
                result.seconds, explorer.is_exhausted() ? "; there is nothing more to try" : "");
-    const Run& run = explorer.default_run();
-    if (run.tasks.size() > wire::kMaxTasks - 1) {
-      text += format("Only the first %" PRIu32 " tasks were searched.\n", wire::kMaxTasks);
-    }
-    if (const std::optional<int64_t> delay = explorer.refused_delay_ns()) {
-      text += "Some conflicts were not tried, as they need a --max-delay of " +
-              milliseconds(*delay) + " or more.\n";
-    }
-    if (const int64_t from_ns = request_.settings.bounds.from_ns; from_ns != 0) {
-      text += "The run was not searched before " + milliseconds(from_ns) + ".\n";
-    }
-    if (run.slices.size() == decltype(wire::Exchange::slices)::kCapacity) {
-      text += "The search aimed only at the run up to " + milliseconds(run.slices.back().start_ns) +
-              "; give --from to aim at the rest.\n";
-    }
-    std::vector<std::string> idle;
-    for (const uint32_t task : explorer.idle_tasks() | std::views::take(kMostNames)) {
-      idle.push_back(printable(task_name(run, task)));
-    }
-    if (!idle.empty()) {
-      text += count_of(std::ssize(explorer.idle_tasks()), "task") +
-              " never ran, in any run: " + join(idle, ", ") + ".\n";
-    }
-    if (!explorer.stuck_task().empty()) {
-      text += "In some runs " + printable(explorer.stuck_task()) +
-              " stopped making jobs; --fail-on stuck shows how.\n";
-    }
-    if (!polls_for_accesses(run)) {
-      text +=
-          "Code that was built without --drts-preempt=access was preempted only at loops and "
-          "calls.\n";
-    }
-    return text;
+    return text + describe_gaps(explorer, request_.settings, request_.setup.program.front());
   }
 
   void publish(const Result& result) const {

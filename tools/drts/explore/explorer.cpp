@@ -92,6 +92,7 @@ void Explorer::note_repeatability(const Run& run) {
 }
 
 void Explorer::note_reach(const Run& run) {
+  has_cut_output_ = has_cut_output_ || run.is_output_cut;
   std::erase_if(idle_tasks_, [&](uint32_t task) {
     return task < run.tasks.size() && run.tasks[task].ticks != 0;
   });
@@ -152,9 +153,9 @@ void Explorer::search(std::vector<Finding>& findings) {
   }
   if (observes) {
     const Run seen = observe({.seed = settings_.seed}, runs_);
-    if (seen.timed_out || seen.observation->is_partial) {
-      print_warning("the run is too long to observe to its end, so the search aims at its start");
-    } else if (seen.report.hash != default_run_.report.hash && !std::exchange(has_warned_, true)) {
+    has_observed_only_start_ = seen.timed_out || seen.observation->is_partial;
+    if (!has_observed_only_start_ && seen.report.hash != default_run_.report.hash &&
+        !std::exchange(has_warned_, true)) {
       print_warning("two runs of the default schedule differ; 'drts verify' shows where");
     }
     default_run_.observation = seen.observation;

@@ -43,6 +43,9 @@ class Explorer {
   const std::set<uint32_t>& idle_tasks() const { return idle_tasks_; }
   // The first that was stuck in a run, although it is not by default.
   const std::string& stuck_task() const { return stuck_task_; }
+  bool has_observed_only_start() const { return has_observed_only_start_; }
+  // Whether any run wrote more than was read.
+  bool has_cut_output() const { return has_cut_output_; }
 
  private:
   Plan with_limits(Plan plan) const;
@@ -67,6 +70,8 @@ class Explorer {
   int64_t tick_scale_ = 1;  // For the limits of a run. A build with prices has finer ticks.
   bool is_exhausted_ = false;
   bool has_warned_ = false;
+  bool has_observed_only_start_ = false;
+  bool has_cut_output_ = false;
   std::optional<int64_t> refused_delay_ns_;
   Run default_run_;
   std::set<uint32_t> idle_tasks_;

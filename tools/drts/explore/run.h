@@ -12,6 +12,8 @@ namespace drts::tool::explore {
 
 namespace wire = abi::explore;
 
+inline constexpr size_t kMaxOutputBytes = size_t{64} << 20;
+
 struct Plan {
   std::vector<Departure> departures{};
   uint64_t seed = 0;
@@ -61,6 +63,7 @@ struct Observation {
   bool is_partial = false;
   std::vector<wire::Origin> origins{};
   uint64_t unloaded_library = 0;
+  bool has_forgotten = false;  // As wire::Observation's.
 };
 
 struct Run {
@@ -75,6 +78,7 @@ struct Run {
   std::vector<uint64_t> shared;
   std::string output;  // Empty unless the runner keeps it.
   std::string errors;
+  bool is_output_cut = false;  // One of those two was longer than kMaxOutputBytes.
   std::shared_ptr<const Observation> observation;
 };
 
@@ -99,6 +103,11 @@ std::string text_of(const std::array<char, N>& chars) {
 
 inline std::string task_name(const Run& run, uint32_t task) {
   return task < run.tasks.size() ? text_of(run.tasks[task].name) : "task-" + std::to_string(task);
+}
+
+inline bool polls_for_accesses(const Run& run) {
+  return std::ranges::all_of(run.builds,
+                             [](const Build& b) { return b.preempt == abi::Preempt::kAccess; });
 }
 
 // Where the slice of an observed run ended.

@@ -16,8 +16,6 @@
 namespace drts::tool::explore {
 namespace {
 
-constexpr off_t kMaxOutputBytes = off_t{64} << 20;
-
 FileDescriptor make_memory_file() {
   FileDescriptor file(memfd_create("drts-explore", MFD_CLOEXEC));
   if (file.get() < 0) {
@@ -52,13 +50,13 @@ void* map_shared(const FileDescriptor& file) {
   return pages;
 }
 
-// Returns the file's contents, and empties it.
+// Returns the file's contents, up to kMaxOutputBytes, and empties it.
 std::string take_contents(const FileDescriptor& file) {
   struct stat status{};
   if (fstat(file.get(), &status) != 0 || status.st_size == 0) {
     return {};
   }
-  std::string text(static_cast<size_t>(std::min(status.st_size, kMaxOutputBytes)), '\0');
+  std::string text(std::min(static_cast<size_t>(status.st_size), kMaxOutputBytes), '\0');
   const ssize_t count = pread(file.get(), text.data(), text.size(), 0);
   if (count < 0 || ftruncate(file.get(), 0) != 0 || lseek(file.get(), 0, SEEK_SET) < 0) {
     throw_errno("cannot read the program's output");
@@ -81,7 +79,8 @@ Observation read_observation(const wire::Observation& raw) {
                           raw.bias,
                           raw.is_partial != 0,
                           copy_of(raw.origins),
-                          raw.unloaded_library};
+                          raw.unloaded_library,
+                          raw.has_forgotten != 0};
   for (const wire::Site& site : raw.sites.view()) {
     observation.sites.push_back({text(site.file), site.line, shorten(text(site.object)),
                                  text(site.call), site.access, site.in_handler != 0,
@@ -206,7 +205,7 @@ void Worker::request(Step step) {
     wire::Observation& seen = observation();
     seen.text.size = seen.sites.size = seen.spots.size = seen.events.size = seen.origins.size = 0;
     seen.unloaded_library = 0;
-    seen.is_partial = 0;
+    seen.is_partial = seen.has_forgotten = 0;
     fill(seen.shared, plan.shared);
   }
   lseek(input_.get(), input_start_, SEEK_SET);
@@ -279,6 +278,7 @@ Run Worker::read_run(int32_t status) {
   run.status = ExitStatus::from_wait_status(status);
   isolation_.finish(run.status, snapshot_ ? snapshot_->folder() : "");
   run.output = take_contents(output_);
+  run.is_output_cut = std::max(run.output.size(), run.errors.size()) == kMaxOutputBytes;
   const wire::Exchange& shared = exchange();
   run.report = shared.report;
   run.builds = copy_of(shared.builds);

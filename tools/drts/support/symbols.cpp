@@ -8,6 +8,23 @@
 #include "support/strings.h"
 
 namespace drts::tool {
+namespace {
+
+class ElfFile {
+ public:
+  explicit ElfFile(const std::string& path)
+      : file_(llvm::expectedToOptional(llvm::object::ObjectFile::createObjectFile(path))) {}
+
+  // Null if the file is unreadable, or of another kind.
+  const llvm::object::ELFObjectFileBase* get() const {
+    return file_ ? llvm::dyn_cast<llvm::object::ELFObjectFileBase>(file_->getBinary()) : nullptr;
+  }
+
+ private:
+  std::optional<llvm::object::OwningBinary<llvm::object::ObjectFile>> file_;
+};
+
+}  // namespace
 
 std::vector<std::vector<Symbol>> symbolize(const std::string& path,
                                            const std::vector<uint64_t>& addresses) {
@@ -36,13 +53,11 @@ std::vector<std::vector<Symbol>> symbolize(const std::string& path,
 
 std::map<uint64_t, DataSymbol> data_symbols(const std::string& path) {
   std::map<uint64_t, DataSymbol> variables;
-  const auto file = llvm::expectedToOptional(llvm::object::ObjectFile::createObjectFile(path));
-  const auto* elf =
-      file ? llvm::dyn_cast<llvm::object::ELFObjectFileBase>(file->getBinary()) : nullptr;
-  if (elf == nullptr) {
+  const ElfFile elf(path);
+  if (elf.get() == nullptr) {
     return variables;
   }
-  for (const llvm::object::ELFSymbolRef symbol : elf->symbols()) {
+  for (const llvm::object::ELFSymbolRef symbol : elf.get()->symbols()) {
     const auto name = llvm::expectedToOptional(symbol.getName());
     const auto address = llvm::expectedToOptional(symbol.getValue());
     if (name && address && symbol.getELFType() == llvm::ELF::STT_OBJECT && symbol.getSize() != 0) {
@@ -50,6 +65,22 @@ std::map<uint64_t, DataSymbol> data_symbols(const std::string& path) {
     }
   }
   return variables;
+}
+
+std::vector<std::string> imported_symbols(const std::string& path) {
+  std::vector<std::string> names;
+  const ElfFile elf(path);
+  if (elf.get() == nullptr) {
+    return names;
+  }
+  for (const llvm::object::ELFSymbolRef symbol : elf.get()->getDynamicSymbolIterators()) {
+    const auto name = llvm::expectedToOptional(symbol.getName());
+    const auto flags = llvm::expectedToOptional(symbol.getFlags());
+    if (name && flags && (*flags & llvm::object::SymbolRef::SF_Undefined) != 0) {
+      names.push_back(llvm::demangle(*name));
+    }
+  }
+  return names;
 }
 
 }  // namespace drts::tool

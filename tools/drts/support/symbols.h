@@ -27,4 +27,8 @@ struct DataSymbol {
 // The file's variables, by address. A file that is stripped or unreadable has none.
 std::map<uint64_t, DataSymbol> data_symbols(const std::string& path);
 
+// The demangled names of what the file takes from shared libraries. One that is unreadable has
+// none.
+std::vector<std::string> imported_symbols(const std::string& path);
+
 }  // namespace drts::tool

@@ -42,18 +42,27 @@ bool SharingTable::is_shared(uint64_t address) {
 }
 
 // Neighbours in memory are neighbours in the table, so that a small program touches few pages.
+// Where the table is full, a granule that is not shared makes room. Otherwise a program that fills
+// a large buffer as it starts would hide all its later sharing.
 SharingTable::Granule* SharingTable::find(uint64_t number) {
   constexpr uint64_t kRun = 64;
   constexpr int kProbes = 8;
   uint64_t at = core::mix(0, number / kRun) * kRun + number % kRun;
+  Granule* unshared = nullptr;
   for (int probe = 0; probe < kProbes; ++probe, at += kRun) {
     Granule& granule = granules_[at % granules_.size()];
     if (granule.number == number || granule.number == 0) {
       granule.number = number;
       return &granule;
     }
+    unshared = granule.is_shared() ? unshared : &granule;
   }
-  return nullptr;
+  out_->has_forgotten = 1;
+  if (unshared != nullptr) {
+    *unshared = {};
+    unshared->number = number;
+  }
+  return unshared;
 }
 
 }  // namespace drts::host

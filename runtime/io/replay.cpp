@@ -107,6 +107,16 @@ void end_replay_if_over(const char* where) {
     }
     end_by_signal(recorded_run.killed_by);
   }
+  if (const auto end = reader.peek<trace::End>();
+      end && end->ending == trace::Ending::kUnsupported &&
+      end->virtual_ns <= scheduler.now().value && !is_past_the_end({end->virtual_ns})) {
+    output::flush_program_output();
+    output::error("the replay stops where drts ended the recorded run, at %s",
+                  format_ms(VirtualTime{end->virtual_ns}).c_str());
+    output::detail("that run's last message says why, as for the option 'strict'");
+    input_mode = InputMode::kOver;
+    end_process(trace::Ending::kUnsupported, kExitUnsupported);
+  }
   if (reader.kind() == trace::Kind::kNone) {
     output::flush_program_output();
     if (replayed_file::reports_damage()) {

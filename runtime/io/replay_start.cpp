@@ -36,6 +36,11 @@ void look_ahead(bool runs_to_end) {
         reader.kind() == recording::Result::kKind && reader.text() == kMakingOfQueue;
     if (const auto end = reader.peek<trace::End>()) {
       recorded_run.has_end = true;
+      // What made drts end that run, such as the option `strict`, may not end this one.
+      if (end->ending == trace::Ending::kUnsupported && !options.inputs_only.on) {
+        options.until.ns =
+            std::min(options.until.ns.value_or(INT64_MAX), std::max<int64_t>(end->virtual_ns, 0));
+      }
       recorded_run.was_repeatable = end->repeatable != 0;
       recorded_run.has_exited = end->ending == trace::Ending::kExit;
       recorded_run.has_failed =

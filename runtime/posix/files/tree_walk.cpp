@@ -1,7 +1,9 @@
 // ftw and nftw. No recording would keep what libc's find, nor would they see the sandbox's changes.
 #include <ftw.h>
 
+#include "core/mix.h"
 #include "host/export.h"
+#include "platform/pool.h"
 #include "platform/real_function.h"
 #include "posix/files/file_inputs.h"
 #include "posix/files/redirect.h"
@@ -19,6 +21,70 @@ using sandbox::Use;
 using Visit = int (*)(const char*, const void*, int, FTW*);
 using StatusAt = int (*)(int, const char*, void*, int);
 using Walk = int (*)(const char*, Visit, int, int);
+
+// The folders that a walk has come to: a hash table that is never more than half full.
+class FolderSet {
+ public:
+  FolderSet() = default;
+  FolderSet(const FolderSet&) = delete;
+  FolderSet& operator=(const FolderSet&) = delete;
+  ~FolderSet() { unmap(slots_); }
+
+  // Returns false if there is no memory.
+  bool reserve_one_more() {
+    constexpr size_t kLeastSlots = 128;
+    if (2 * count_ < slots_.size()) {
+      return true;
+    }
+    const size_t size = std::max(kLeastSlots, 2 * slots_.size());
+    auto* const larger = static_cast<Slot*>(platform::map_zeros(size * sizeof(Slot)));
+    if (larger == nullptr) {
+      return false;
+    }
+    const std::span<Slot> old = std::exchange(slots_, {larger, size});
+    for (const Slot& slot : old) {
+      if (slot.is_used) {
+        place_of(slot) = slot;
+      }
+    }
+    unmap(old);
+    return true;
+  }
+
+  // Returns whether the folder is new.
+  bool insert(const sandbox::Status& folder) {
+    const Slot slot{folder.device, folder.inode, true};
+    const bool is_new = !std::exchange(place_of(slot), slot).is_used;
+    count_ += is_new ? 1 : 0;
+    return is_new;
+  }
+
+ private:
+  struct Slot {
+    dev_t device;
+    uint64_t inode;
+    bool is_used;
+
+    bool operator==(const Slot&) const = default;
+  };
+
+  Slot& place_of(const Slot& slot) const {
+    size_t at = core::mix(slot.device, slot.inode) % slots_.size();
+    while (slots_[at].is_used && slots_[at] != slot) {
+      at = (at + 1) % slots_.size();
+    }
+    return slots_[at];
+  }
+
+  static void unmap(std::span<Slot> slots) {
+    if (!slots.empty()) {
+      munmap(slots.data(), slots.size_bytes());
+    }
+  }
+
+  std::span<Slot> slots_;
+  size_t count_ = 0;
+};
 
 class Walker {
  public:
@@ -121,6 +187,9 @@ class Walker {
     struct stat status{};  // The largest of the kinds.
     Ancestor self{{}, 0, parent};
     const bool exists = describe((flags_ & FTW_PHYS) == 0, &status, self) == 0;
+    if (!exists && errno != ENOENT && errno != EACCES) {
+      return -1;
+    }
     if (!exists && describe(false, &status, self) != 0) {
       return level == 0 ? -1 : report(&status, FTW_NS, level);
     }
@@ -133,14 +202,17 @@ class Walker {
     if (!S_ISDIR(self.status.mode)) {
       return report(&status, S_ISLNK(self.status.mode) ? FTW_SL : FTW_F, level);
     }
-    for (const Ancestor* above = parent; above != nullptr; above = above->parent) {
-      if (above->status.is_same(self.status)) {
+    if ((flags_ & FTW_PHYS) == 0) {
+      if (!folders_.reserve_one_more()) {
+        return with_errno(-ENOMEM);
+      }
+      if (!folders_.insert(self.status)) {
         return 0;
       }
     }
     DIR* const folder = open_folder();
     if (folder == nullptr) {
-      return report(&status, FTW_DNR, level);
+      return errno == EACCES ? report(&status, FTW_DNR, level) : -1;
     }
     const bool comes_last = (flags_ & FTW_DEPTH) != 0;
     int result = comes_last ? 0 : report(&status, FTW_D, level);
@@ -155,6 +227,7 @@ class Walker {
   bool tells_dead_links_;
   Path path_;
   Path home_;
+  FolderSet folders_;  // Only if links are followed.
 };
 
 __attribute__((noinline)) int walk(const char* root, Visit visit, StatusAt status_at, int flags,

@@ -1,4 +1,4 @@
-// system and popen. glibc's own would wait for the shell in the kernel.
+// system, popen and the closing of its stream. glibc's own would wait for the shell in the kernel.
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -8,6 +8,7 @@
 #include "platform/real_function.h"
 #include "posix/process/children.h"
 #include "posix/signal/signal_masks.h"
+#include "posix/stdio/stream_lock.h"
 #include "signals/actions.h"
 
 namespace drts::posix {
@@ -102,6 +103,37 @@ int open_command(const Call& call, const char* command, bool reads, bool closes_
   return ours;
 }
 
+// The command that popen has started for the stream, or 0. A stream in memory has no descriptor.
+pid_t command_of(FILE* stream) {
+  const int saved_errno = errno;
+  const pid_t child = notes_of(fileno_unlocked(stream)).child;
+  errno = saved_errno;
+  return child;
+}
+
+int close_in_libc(FILE* stream) {
+  return with_stream("fclose", stream, StreamUse::kAny, [&] { return DRTS_REAL(fclose)(stream); });
+}
+
+int await_command(const char* name, pid_t child) {
+  if (int status = 0; host::running() == nullptr) {
+    return TEMP_FAILURE_RETRY(DRTS_REAL(waitpid)(child, &status, 0)) > 0 ? status : -1;
+  }
+  Call call(name);
+  return call.finish(await_child(call, child));
+}
+
+// Gives the command's status, or if that is 0, whether the stream's last data could be written.
+int close_command(const char* name, FILE* stream, pid_t child) {
+  const int closed = close_in_libc(stream);
+  const int error = errno;
+  if (const int status = await_command(name, child); status != 0) {
+    return status;
+  }
+  errno = error;
+  return closed;
+}
+
 }  // namespace
 
 DRTS_INTERCEPTOR int system(const char* command) {
@@ -131,16 +163,14 @@ DRTS_INTERCEPTOR FILE* popen(const char* command, const char* type) {
 }
 
 DRTS_INTERCEPTOR int pclose(FILE* stream) {
-  const pid_t child = notes_of(stream->_fileno).child;
-  if (child == 0) {
-    return DRTS_REAL(pclose)(stream);
-  }
-  fclose(stream);
-  if (int status = 0; host::running() == nullptr) {
-    return TEMP_FAILURE_RETRY(DRTS_REAL(waitpid)(child, &status, 0)) > 0 ? status : -1;
-  }
-  Call call(__func__);
-  return call.finish(await_child(call, child));
+  const pid_t child = command_of(stream);
+  return child != 0 ? close_command(__func__, stream, child) : DRTS_REAL(pclose)(stream);
+}
+
+// In glibc it does all that pclose does.
+DRTS_INTERCEPTOR int fclose(FILE* stream) {
+  const pid_t child = host::follows_older_rules ? 0 : command_of(stream);
+  return child != 0 ? close_command(__func__, stream, child) : close_in_libc(stream);
 }
 
 }  // namespace drts::posix

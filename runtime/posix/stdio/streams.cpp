@@ -83,7 +83,6 @@ __attribute__((section(".preinit_array"), used)) constinit auto* scanners_entry 
   DRTS_INTERCEPTOR_AS(int64_t, symbol, long a, long b, long c, ...) DRTS_PASS_LIST(twin, c, a, b, c)
 
 DRTS_STREAM_CALL(clearerr, a, kAny)
-DRTS_STREAM_CALL(fclose, a, kAny)
 DRTS_STREAM_CALL(feof, a, kAny)
 DRTS_STREAM_CALL(ferror, a, kAny)
 DRTS_STREAM_CALL(fflush, a, kAny)

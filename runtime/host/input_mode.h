@@ -15,10 +15,12 @@ inline constinit uint32_t replayed_version = 0;
 // The replay is of changed code, which gets each input at its time: see io/timeline.h.
 inline constinit bool takes_inputs_only = false;
 
-// The run follows a recording from before version 3, or a schedule of version 1. When those were
-// made, each socket was outside, the instructions of prebuilt code and the list of CPUs were the
-// machine's, a change to one descriptor could wake the waiters of another, and no signal handler's
-// errno reached the program.
+// The run follows a recording or a schedule of version 1. When those were made:
+// - each socket was outside, and a change to one descriptor could wake the waiters of another;
+// - the instructions of prebuilt code and the list of CPUs were the machine's;
+// - no signal handler's errno reached the program;
+// - fclose did not wait for a command of popen;
+// - select ignored a descriptor above 1023 that drts had not seen.
 inline constinit bool follows_older_rules = false;
 
 // Whether the run keeps or takes the inputs that this version of the format has added.

@@ -6,6 +6,7 @@
 #include "posix/fd/polling.h"
 #include "posix/fd/synthetic.h"
 #include "posix/time/time32.h"
+#include "sandbox/kernel.h"
 
 namespace drts::posix {
 namespace {
@@ -92,13 +93,23 @@ int answer(const Selections& selections, std::span<const pollfd> descriptors) {
   return count;
 }
 
+// Linux looks no further than the descriptors that there are, and programs count on that: they pass
+// getdtablesize() with sets that are much smaller.
+int within_open_descriptors(int limit) {
+  int end = descriptor_limit();
+  if (limit > end && !host::follows_older_rules) {
+    // drts has not seen them all: the program may have inherited one, for example.
+    sandbox::for_each_descriptor([&](int fd) { end = std::max(end, fd + 1); });
+  }
+  return std::min(limit, end);
+}
+
 int select_all(const Call& call, int limit, const std::array<fd_set*, 3>& sets, TimeOut time_out,
                const sigset_t* mask) {
   const Selections selections{{{sets[0], POLLIN, POLLIN | POLLHUP | POLLERR},
                                {sets[1], POLLOUT, POLLOUT | POLLERR},
                                {sets[2], POLLPRI, POLLPRI}}};
-  // Linux looks no further than the descriptors that there are, and programs count on that.
-  limit = std::min(limit, descriptor_limit());
+  limit = within_open_descriptors(limit);
   size_t count = 0;
   for (int fd = 0; fd < limit; ++fd) {
     count += events_of(selections, fd) != 0 ? 1 : 0;

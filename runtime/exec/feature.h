@@ -40,7 +40,7 @@ struct End {
     kLastSlice,  // The last slice is still open.
     kRecord,     // The hash is final.
     kReport,     // All reasons why the run may not repeat are known.
-    kSummary,    // The status is final.
+    kSummary,    // The status is final, unless the summary cannot be written.
   };
   Stage stage = Stage::kStop;
   trace::Ending ending;

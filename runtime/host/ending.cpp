@@ -68,13 +68,17 @@ void finish_run(trace::Ending ending, int status, bool killed) {
   // here.
   const bool breaks_strict =
       options.strict.on && ending == trace::Ending::kExit && !unrepeatable_causes().empty();
-  const bool fails = status == EXIT_SUCCESS && (breaks_strict || end.is_faulty);
-  if (fails) {
-    end.ending = trace::Ending::kUnsupported;
-    end.status = breaks_strict ? kExitUnsupported : kExitBadInput;
-  }
+  end.is_faulty |= tracer.has_given_up() || recorder.has_given_up();
+  const auto settle_status = [&] {
+    if (status == EXIT_SUCCESS && (breaks_strict || end.is_faulty)) {
+      end.ending = trace::Ending::kUnsupported;
+      end.status = breaks_strict ? kExitUnsupported : kExitBadInput;
+    }
+  };
+  settle_status();
   exec::announce_end(end, Stage::kSummary);
-  if (fails) {
+  settle_status();  // The summary itself may have been lost.
+  if (end.status != status) {
     output::flush_program_output();
     exit_now(end.ending, end.status);
   }

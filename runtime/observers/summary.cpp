@@ -105,6 +105,7 @@ void Summary::on_end(exec::End& end) {
   json.close('}');
   if (!json.finish()) {
     output::error("cannot write the summary '%s': %s", summary_file.path(), describe_errno(errno));
+    end.is_faulty = true;
   }
 }
 

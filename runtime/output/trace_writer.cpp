@@ -203,17 +203,20 @@ bool TraceWriter::finish() {
                                                             : nullptr;
   if (why != nullptr) {
     give_up(why);
+    return false;
   }
   detach();
-  return why == nullptr;
+  return true;
 }
 
 void TraceWriter::give_up(const char* why) {
   warning("the %s '%s' ends early, as it cannot grow: %s", kind_, file_->path(), why);
   detach();
+  has_given_up_ = true;
 }
 
 void TraceWriter::detach() {
+  has_given_up_ = false;
   if (std::exchange(file_, nullptr) != nullptr) {
     spool_file_.close();
     socket_.close();

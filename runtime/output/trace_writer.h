@@ -46,6 +46,9 @@ class TraceWriter {
   // Waits until the file has every record. Returns false, with a warning, if it never will.
   bool finish();
 
+  // Whether it has had to stop before the end of the run.
+  bool has_given_up() const { return has_given_up_; }
+
   // Stops without touching the file, as the child of a fork must.
   void detach();
 
@@ -67,6 +70,7 @@ class TraceWriter {
   const char* kind_ = nullptr;
   trace::FileHeader header_{};
   bool keeps_time_ = false;
+  bool has_given_up_ = false;
 
   OutputFile spool_file_;
   OutputFile socket_;

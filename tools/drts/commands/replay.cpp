@@ -101,14 +101,10 @@ class Replay : public Command {
     const TemporaryFolder folder;
     const std::string summary_path = folder.file("summary.json");
     const ProgramRun run = run_program(launcher, program_, text, summary_path);
-    if (!run.summary) {
-      print_warning(run.why_no_summary);
-    } else {
+    if (run.summary) {
       tell_outcome(file, run.termination.status, *run.summary);
-      if (!options.summary.empty()) {
-        copy_contents(summary_path, options.summary.c_str());
-      }
     }
+    deliver_summary(run, summary_path, options.summary.c_str());
     return run.termination.status.code();
   }
 

@@ -33,27 +33,27 @@ class Run : public Command {
     const TemporaryFolder folder;
     const std::string summary_path = folder.file("summary.json");
     const ProgramRun run = run_program(launcher, program_, runtime_options_.text(), summary_path);
-    if (!run.summary) {
-      print_warning(run.why_no_summary);
-      return run.termination.status.code();
+    if (run.summary) {
+      describe(*run.summary, run.termination, options);
     }
-
-    std::fputs(overview_of(*run.summary).c_str(), stderr);
-    if (run.termination.status.killed) {
-      print_warning(quote(program_.front()) + " " + run.termination.status.describe());
-    }
-    const auto advice = rate_advice(*run.summary, run.termination.kernel_ns);
-    // Samples take CPU time that the model is not meant to cover.
-    if (advice && options.sample.value == 0 && !options.interval.is_set()) {
-      print_warning(*advice);
-    }
-    if (!options.summary.empty()) {
-      copy_contents(summary_path, options.summary.c_str());
-    }
+    deliver_summary(run, summary_path, options.summary.c_str());
     return run.termination.status.code();
   }
 
  private:
+  void describe(const Summary& summary, const Termination& termination,
+                const Options& options) const {
+    std::fputs(overview_of(summary).c_str(), stderr);
+    if (termination.status.killed) {
+      print_warning(quote(program_.front()) + " " + termination.status.describe());
+    }
+    const auto advice = rate_advice(summary, termination.kernel_ns);
+    // Samples take CPU time that the model is not meant to cover.
+    if (advice && options.sample.value == 0 && !options.interval.is_set()) {
+      print_warning(*advice);
+    }
+  }
+
   RuntimeOptions runtime_options_;
   std::vector<std::string> program_;
 };

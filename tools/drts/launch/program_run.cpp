@@ -5,6 +5,7 @@
 #include "firmware/command.h"
 #include "launch/runtime_options.h"
 #include "support/diagnostics.h"
+#include "support/files.h"
 #include "support/strings.h"
 
 namespace drts::tool {
@@ -45,6 +46,19 @@ ProgramRun run_program(const Launcher& launcher, const std::vector<std::string>&
   }
   run.why_no_summary += "; it may have executed another program, or the disk may be full";
   return run;
+}
+
+void deliver_summary(const ProgramRun& run, const std::string& summary_path,
+                     const std::string& output) {
+  if (run.summary) {
+    if (!output.empty()) {
+      copy_contents(summary_path, output);
+    }
+  } else if (!output.empty() && run.termination.status.code() == 0) {
+    throw Error("cannot write " + quote(output) + ": " + run.why_no_summary);
+  } else {
+    print_warning(run.why_no_summary);
+  }
 }
 
 }  // namespace drts::tool

@@ -20,4 +20,9 @@ ProgramRun run_program(const Launcher& launcher, const std::vector<std::string>&
                        const std::string& options, const std::string& summary_path,
                        const Streams& streams = {}, const std::function<bool()>& is_enough = {});
 
+// Copies the run's summary to `output`, unless that is empty. If there is no summary, it warns. It
+// throws Error instead if one was asked for and the program's status would show no failure.
+void deliver_summary(const ProgramRun& run, const std::string& summary_path,
+                     const std::string& output);
+
 }  // namespace drts::tool

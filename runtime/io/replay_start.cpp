@@ -116,6 +116,9 @@ void open_replay() {
   if (const Cause cause = reader.open(options.replay.c_str(), kRecordingFormat); !cause.empty()) {
     refuse_replay(cause.c_str());
   }
+  if (reader.version() == 2) {
+    refuse_replay("it has version 2, which only firmware can replay; record this program again");
+  }
   const auto start = output::read_recording_start(reader, model);
   if (!start) {
     refuse_replay(reader.damage().empty() ? "it is cut short or damaged" : reader.damage().c_str());
@@ -143,7 +146,7 @@ void open_replay() {
 }
 
 void begin_replay() {
-  sandbox::seal(recorded_run.made_queue || replayed_version < 2 || takes_inputs_only);
+  sandbox::seal(recorded_run.made_queue || replayed_version < 3 || takes_inputs_only);
   // Being killed marks a run too, and that concerns only its end.
   if (!recorded_run.was_repeatable && recorded_run.killed_by == 0) {
     replayed_file::pass_mark_on(

@@ -23,7 +23,7 @@ inline Effect fills(void* output, size_t size) {
 
 // Whether a recording has such calls of this caller. Version 1 has none. Not for use in a Call.
 inline bool keeps_outside_calls() {
-  return host::running() != nullptr && host::inputs_have_version(2);
+  return host::running() != nullptr && host::inputs_have_version(3);
 }
 
 // Gives what act() gives, or in a replay what it gave in the recorded run. That is -1 and errno for

@@ -9,10 +9,9 @@
 namespace drts::recording {
 
 inline constexpr std::array<char, 8> kMagic{'D', 'R', 'T', 'S', 'R', 'E', 'C', '\0'};
-// Version 2 keeps more: the output of more ioctls, preadv2 and pwritev2 on what is outside, and the
-// outcomes of exec, of making a message queue and of opening a kernel setting to write it.
-// Version 3 keeps files, mappings, std::random_device and a digest of what is sent, and says where
-// each input came from. It is in blocks, and those before it are flat.
+// Version 3 adds files, mappings, std::random_device, more ioctls and other calls on what is
+// outside, and a digest of what is sent. It says where each input came from. It is in blocks, and
+// those before it are flat. Version 2 is for firmware alone, and holds its log.
 inline constexpr uint32_t kVersion = 3;
 
 struct Process {

@@ -50,7 +50,7 @@ int control(int (*real)(int, unsigned long, ...), int fd, unsigned long request,
     if (request == FIONBIO && argument != nullptr) {
       set_nonblocking_if_fed(fd, *static_cast<const int*>(argument) != 0);
     }
-    const size_t kept = host::inputs_have_version(2) ? size : output_size_in_version_1(request);
+    const size_t kept = host::inputs_have_version(3) ? size : output_size_in_version_1(request);
     const host::Input input(
         "ioctl", true, known_descriptor(fd).source.part("ioctl", request, Source::Order::kByTime));
     const long result = input.result([&] {

@@ -108,7 +108,7 @@ bool is_outside(const Call& call, mqd_t fd) {
 // like it. open(attributes) is as mq_open. Gives the descriptor, or -errno.
 template <typename Open>
 int make_queue(const mq_attr* wanted, Open open) {
-  const host::Input input(host::kMakingOfQueue, host::inputs_have_version(2));
+  const host::Input input(host::kMakingOfQueue, host::inputs_have_version(3));
   int fd = -1;
   if (const long error = input.result([&] { return std::min(fd = open(wanted), 0); })) {
     return static_cast<int>(error);

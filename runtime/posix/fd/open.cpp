@@ -4,13 +4,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 
 #include "platform/real_function.h"
 #include "port/linux/threads.h"
 #include "posix/fd/cpu_files.h"
 #include "posix/fd/dup_close.h"
-#include "posix/files/device_paths.h"
 #include "posix/files/file_inputs.h"
 #include "posix/files/redirect.h"
 #include "sandbox/files.h"
@@ -20,6 +20,15 @@ namespace drts::posix {
 namespace {
 
 using Kind = Descriptor::Kind;
+
+// By name, so that one that is absent is recorded as such.
+bool is_device_path(std::string_view path) {
+  constexpr std::array<std::string_view, 8> kPlain{"/dev/null",   "/dev/zero",      "/dev/full",
+                                                   "/dev/stdout", "/dev/stderr",    "/dev/fd/",
+                                                   "/dev/shm/",   "/dev/hugepages/"};
+  return path.starts_with("/dev/") &&
+         std::ranges::none_of(kPlain, [&](auto plain) { return path.starts_with(plain); });
+}
 
 Kind kind_of(int folder, const char* path) {
   const std::string_view name = path;

@@ -28,7 +28,7 @@ bool needs_model(int fd) {
   if (host::running() == nullptr) {
     return false;
   }
-  const bool is_kept = host::inputs_have_version(2);
+  const bool is_kept = host::inputs_have_version(3);
   const Descriptor descriptor = is_kept ? descriptor_between_calls(fd) : known_file(fd);
   return descriptor.kind > Descriptor::Kind::kFile && (is_kept || !descriptor.is_outside());
 }

@@ -144,13 +144,8 @@ int open_named(const Opening& opening, Action<int(const char*)> open, Action<int
   if (host::running() == nullptr || opening.path == nullptr) {
     return open(opening.path);
   }
-  // Of files, a recording of version 2 has only whether one in /sys or /proc could be opened to
-  // write, since such a write often makes another file appear.
-  const bool is_setting = host::replayed_version == 2 && (opening.flags & O_ACCMODE) != O_RDONLY &&
-                          sandbox::is_kernel_setting(opening.path);
   const Source source = source_of_path(opening.folder, opening.path);
-  const host::Input input(is_setting ? "the opening of a kernel setting" : "the opening of a file",
-                          is_setting || keeps_files(),
+  const host::Input input("the opening of a file", keeps_files(),
                           source.part("open", opening.flags & O_ACCMODE, Source::Order::kByTime));
   const int saved_errno = errno;
   const std::optional<long> recorded = input.recorded();

@@ -52,9 +52,6 @@ struct Question {
 
   constexpr bool changes() const { return kind >= Kind::kChange && kind <= Kind::kSetTimes; }
   constexpr bool fills_struct() const { return kind >= Kind::kFileStatus; }
-  constexpr bool tests_for_path() const {
-    return (kind == Kind::kTest || kind == Kind::kFileStatus) && file.path >= 0;
-  }
 
   consteval Question of_function(std::string_view function) const {
     return {kind, name, file, output, layout, function};

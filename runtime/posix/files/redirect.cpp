@@ -6,7 +6,6 @@
 #include <bit>
 
 #include "port/linux/threads.h"
-#include "posix/files/device_paths.h"
 #include "posix/files/questions.h"
 #include "posix/process/isolation.h"
 #include "sandbox/files.h"
@@ -161,11 +160,6 @@ long make_in_libc(const Question& question, How how, const RawCall& call) {
   // Only fstat and its kin give the same on any kernel thread.
   if (question.file.path >= 0 || !question.fills_struct()) {
     port::go_home();
-  }
-  if (question.tests_for_path()) {
-    if (const std::optional<long> result = test_for_device(call, question.file.path)) {
-      return *result;
-    }
   }
   return make(question, how, call);
 }

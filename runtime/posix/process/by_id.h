@@ -24,7 +24,7 @@ int on_process(Call& call, pid_t id, const Effect& effect, Act act) {
   if (const auto own = call.is_scheduled() ? std::nullopt : own_id(call.name(), id)) {
     return call.pass_on(static_cast<int>(act(*own)));
   }
-  const bool is_kept = call.is_scheduled() && host::inputs_have_version(2);
+  const bool is_kept = call.is_scheduled() && host::inputs_have_version(3);
   return call.pass_on(
       outside_call(call.name(), is_kept, effect, [&] { return static_cast<int>(act(id)); }));
 }

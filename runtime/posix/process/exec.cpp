@@ -24,7 +24,7 @@ using Strings = char* const*;
 template <typename Exec, typename... Arguments>
 int execute(Exec exec, Arguments... arguments) {
   leave_isolation();
-  const host::Input input("exec", host::running() != nullptr && host::inputs_have_version(2));
+  const host::Input input("exec", host::running() != nullptr && host::inputs_have_version(3));
   if (host::running() != nullptr) {
     host::end_replay_if_over("where the program executes another");
   }

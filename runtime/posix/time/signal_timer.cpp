@@ -63,7 +63,7 @@ void SignalTimer::ring(Alarm& alarm, VirtualTime now) {
   // As in Linux, the task that has used the CPU time up takes the signal if it can. The runs of
   // version 1 recordings gave it to main.
   Thread& user = host::thread_of(host::scheduler.current());
-  const bool is_for_user = host::inputs_have_version(2) && target == nullptr &&
+  const bool is_for_user = host::inputs_have_version(3) && target == nullptr &&
                            timer.countdown_.clock().counts_cpu_time() &&
                            user.state != core::Task::State::kExited &&
                            !host::signals::state_of(user).blocked.has(timer.info_.si_signo);

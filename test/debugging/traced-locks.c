@@ -4,7 +4,7 @@
 // RUN: %both-clocks --preempted %t
 // RUN: DRTS_OPTIONS=clock=virtual:trace=%t.trace %t
 // RUN: drts export %t.trace -o %t.pftrace && %read-perfetto %t.pftrace | FileCheck %s
-// RUN: test "$(stat -c %%s %t.trace)" -lt 300000
+// RUN: test "$(drts dump %t.trace | grep -c ^lock)" -lt 2000
 #include <drts/drts.h>
 #include <pthread.h>
 

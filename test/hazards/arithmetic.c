@@ -1,6 +1,6 @@
 // No multiply and add are fused, `char` is signed, and libm is called even for a constant.
-// RUN: %same-on-every-target %s | FileCheck %s
-// RUN: %same-on-every-target %s -fno-math-errno | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
+// RUN: %same-on-every-target %s -fno-math-errno | FileCheck --match-full-lines %s
 // CHECK: 0x0p+0 -1 0
 #include <math.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 // An allocator that rounds its addresses in an array takes the same path on every target.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: skipped 0 0 0 0
 #include <stdint.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 // libstdc++ spins before it waits, with other instructions on each target.
-// RUN: %same-on-every-target %s -std=c++20 | FileCheck %s
+// RUN: %same-on-every-target %s -std=c++20 | FileCheck --match-full-lines %s
 // CHECK: released
 #include <pthread.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 // A bit-field is one load or one store, however it is packed.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: -2 10 20 30
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // A function of the library's whose body only an optimizing build sees is a library call in all.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 12 abcabcabcabc 4 4
 //
 // One that reaches no counted code is inlined all the same.

@@ -1,5 +1,5 @@
 // Complex numbers are passed as each ABI likes, and divided alike on all.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 1.000000 2.000000
 #include <complex.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 // A destructor that only calls its base's is a call of its own at every level.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 1
 #include <cstdio>
 

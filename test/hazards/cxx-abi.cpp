@@ -1,6 +1,6 @@
 // Member pointers, the guards of statics and exceptions cost the same under Arm's C++ ABI, and
 // where libstdc++ takes locks of its own.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 6 fault
 #include <cstdio>
 #include <stdexcept>

@@ -1,5 +1,5 @@
 // The calls that -finstrument-functions adds are counted at every level.
-// RUN: %same-at-every-level %s -finstrument-functions | FileCheck %s
+// RUN: %same-at-every-level %s -finstrument-functions | FileCheck --match-full-lines %s
 // CHECK: 2
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 // What glibc's headers add when optimizing or fortifying counts as the plain call does.
-// RUN: %same-at-every-level %s | FileCheck %s
-// RUN: %same-at-every-level %s -D_FORTIFY_SOURCE=2 -w | FileCheck %s
+// RUN: %same-at-every-level %s | FileCheck --match-full-lines %s
+// RUN: %same-at-every-level %s -D_FORTIFY_SOURCE=2 -w | FileCheck --match-full-lines %s
 // CHECK: 42 a 256 hello 1
 #include <ctype.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 // A function of the program's is called although it has a library's name.
-// RUN: %same-at-every-level %s | FileCheck %s
+// RUN: %same-at-every-level %s | FileCheck --match-full-lines %s
 // CHECK: 3
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // Code in a macro's argument is placed at the same line by every version of LLVM.
-// RUN: %same-at-every-level %s | FileCheck %s
+// RUN: %same-at-every-level %s | FileCheck --match-full-lines %s
 // CHECK: 3
 #include <stdio.h>
 

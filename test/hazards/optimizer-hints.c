@@ -1,5 +1,5 @@
 // Hints are free, and __builtin_constant_p does not depend on inlining.
-// RUN: %same-at-every-level %s | FileCheck %s
+// RUN: %same-at-every-level %s | FileCheck --match-full-lines %s
 // CHECK: 0 1
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // Calls to `pure` and `const` functions are neither merged nor dropped, with their ticks.
-// RUN: %same-at-every-level %s | FileCheck %s
+// RUN: %same-at-every-level %s | FileCheck --match-full-lines %s
 // CHECK: 60
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // What a `restrict` argument points to is in memory at a poll.
-// RUN: %same-at-every-level %s | FileCheck %s
+// RUN: %same-at-every-level %s | FileCheck --match-full-lines %s
 // CHECK: saw {{[1-9][0-9]*}}
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // Leaving a scope early costs the same whether or not its variables' lifetimes are marked.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 2000
 #include <stdio.h>
 

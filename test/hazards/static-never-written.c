@@ -1,6 +1,6 @@
 // A static that nothing writes looks the same to every task, so it is folded, and its loads are
 // still charged. A store through a pointer cannot change a static whose address is never taken.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 36 7
 //
 // RUN: drts-clang -O2 -S -emit-llvm %s -o - | FileCheck %s --check-prefix=FOLDED \

@@ -1,5 +1,5 @@
 // A static that is only ever set to one value is not folded to it, which would hide the race.
-// RUN: %same-at-every-level %s | FileCheck %s
+// RUN: %same-at-every-level %s | FileCheck --match-full-lines %s
 // CHECK: crashed
 #include <signal.h>
 #include <stdio.h>

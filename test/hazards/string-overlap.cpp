@@ -1,5 +1,5 @@
 // std::string's check for overlap costs the same whichever buffer has the lower address.
-// RUN: %same-on-every-target %s -std=c++20 | FileCheck %s
+// RUN: %same-on-every-target %s -std=c++20 | FileCheck --match-full-lines %s
 // CHECK: equal
 #include <drts/drts.h>
 

@@ -1,5 +1,5 @@
 // Passing and returning a struct costs the same whether it goes in registers or through memory.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 2 2 2 2 2 2
 #include <cstdint>
 #include <cstdio>

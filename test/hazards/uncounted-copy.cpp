@@ -1,6 +1,6 @@
 // An inline function is counted although an uninstrumented object, linked first, has a copy of it.
 // RUN: clang++ -DPLAIN -c %s -o %t.o
-// RUN: %same-at-every-level %t.o %s | FileCheck %s
+// RUN: %same-at-every-level %t.o %s | FileCheck --match-full-lines %s
 // CHECK: 9 49
 #include <cstdio>
 

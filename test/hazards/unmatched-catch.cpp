@@ -1,5 +1,5 @@
 // An exception that passes a handler for another type costs nothing there, inlined or not.
-// RUN: %same-on-every-target %s -std=c++14 | FileCheck %s
+// RUN: %same-on-every-target %s -std=c++14 | FileCheck --match-full-lines %s
 // CHECK: 20 as int, 20 as double, 20 as char, 80 ended
 #include <cstdio>
 

@@ -1,5 +1,5 @@
 // va_arg is free, from registers or from the stack.
-// RUN: %same-on-every-target %s | FileCheck %s
+// RUN: %same-on-every-target %s | FileCheck --match-full-lines %s
 // CHECK: 45
 #include <stdarg.h>
 #include <stdio.h>

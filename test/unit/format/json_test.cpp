@@ -268,6 +268,8 @@ TEST(Json, LimitsNesting) {
 
 TEST(Json, DoesNotCountBracketsInStringsAsNesting) {
   EXPECT_EQ(read(R"({"version": 1, "name": "\"]]}}"})").name, "\"]]}}");
+  const std::string too_deep(json::kMaxDepth, '[');
+  EXPECT_EQ(read(R"({"version": 1, "name": ")" + too_deep + "\"}").name, too_deep);
 }
 
 TEST(Json, LimitsTheSizeOfAFile) {

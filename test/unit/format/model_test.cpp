@@ -127,7 +127,7 @@ TEST_F(ModelTest, ScalingDownLeavesNoRateAtZero) {
   EXPECT_EQ(function("t"), "0.000001 0");
 }
 
-TEST_F(ModelTest, ForgetsTheFileBefore) {
+TEST_F(ModelTest, ASecondFileKeepsNothingOfTheFirst) {
   ASSERT_EQ(read(R"("a": 2, "tasks": {"t": {"a": 3}})"), "");
   ASSERT_EQ(read(""), "");
   EXPECT_EQ(function("t"), "1 5000");

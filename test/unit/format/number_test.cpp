@@ -69,6 +69,9 @@ TEST(Duration, TakesEachUnit) {
                            "0.0015s", "1.5e3us"}) {
     EXPECT_EQ(parse_duration(text), 1'500'000) << text;
   }
+  for (const char* text : {"2160min", "36 h", "1.5d"}) {
+    EXPECT_EQ(parse_duration(text, kLongestSpanNs), 36 * (3600 * kNsPerSecond)) << text;
+  }
 }
 
 TEST(Duration, OnlyZeroNeedsNoUnit) {
@@ -79,9 +82,10 @@ TEST(Duration, OnlyZeroNeedsNoUnit) {
 TEST(Duration, IsAtMostAnHour) {
   EXPECT_EQ(parse_duration("3600s"), 3600 * kNsPerSecond);
   EXPECT_EQ(parse_duration("3600.000000001s"), std::nullopt);
-  EXPECT_EQ(parse_duration("1.5min"), 90 * kNsPerSecond);
   EXPECT_EQ(parse_duration("1.5h"), std::nullopt);
-  EXPECT_EQ(parse_duration("1.5 h", kLongestSpanNs), 5400 * kNsPerSecond);
+}
+
+TEST(Duration, ThatSpansARunIsAtMostAYear) {
   EXPECT_EQ(parse_duration("366d", kLongestSpanNs), kLongestSpanNs);
   EXPECT_EQ(parse_duration("366.001d", kLongestSpanNs), std::nullopt);
 }

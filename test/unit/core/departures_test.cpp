@@ -306,24 +306,5 @@ TEST(RandomDeparturesTest, PrioritiesHoldAndWatchingChangesNothing) {
   EXPECT_GT(changed, kRuns * 9 / 10);
 }
 
-using WaitersTest = SchedulerTest;
-
-TEST_F(WaitersTest, AreListedByPriorityAndCanBeMovedToAnotherObject) {
-  const std::array<int, 2> objects{};
-  add();
-  Task& low = add(fifo(1));
-  scheduler.wait(&objects[0], kNever);
-  decide();
-  Task& high = add(fifo(2));
-  scheduler.wait(&objects[0], kNever);
-  decide();
-  EXPECT_EQ(scheduler.first_waiter(&objects[0]), &high);
-  EXPECT_EQ(System::next_waiter(high), &low);
-  scheduler.move_waiter(low, &objects[1]);
-  EXPECT_EQ(System::next_waiter(high), nullptr);
-  EXPECT_EQ(scheduler.wake_one(&objects[1]), &low);
-  EXPECT_EQ(scheduler.first_waiter(&objects[1]), nullptr);
-}
-
 }  // namespace
 }  // namespace drts::core

@@ -68,7 +68,7 @@ TEST_F(MutexTest, OwnerKeepsWhatItInheritsThroughAnotherMutex) {
   EXPECT_EQ(low.priority, middle.priority);
 }
 
-TEST_F(MutexTest, TimeOutAtTheFarEndOfAChainIsAnEvent) {
+TEST_F(MutexTest, TimeOutAtTheFarEndOfAChainEndsTheOwnersSlice) {
   const Task& low = add(fifo(1));
   take(inner);
   const Task& middle = add(fifo(2));
@@ -83,7 +83,7 @@ TEST_F(MutexTest, TimeOutAtTheFarEndOfAChainIsAnEvent) {
   EXPECT_EQ(low.priority, middle.priority);
 }
 
-TEST_F(MutexTest, TimeOutIsNoEventWhileAnotherWaiterLendsTheSamePriority) {
+TEST_F(MutexTest, TimeOutEndsNoSliceWhileAnotherWaiterLendsTheSamePriority) {
   add(fifo(1));
   take(inner);
   add(fifo(2));
@@ -141,6 +141,21 @@ TEST_F(LockCycleTest, WithATimeOutInItComesApart) {
   EXPECT_FALSE(scheduler.is_in_lock_cycle(first));
   EXPECT_EQ(now(), 500);
   EXPECT_EQ(first.priority, own);
+}
+
+using CeilingTest = SchedulerTest;
+
+TEST_F(CeilingTest, KeepsLowerAndEqualTasksOutUntilItIsLifted) {
+  Task& holder = add();
+  scheduler.set_ceiling(holder, 20);
+  const Task& equal = add(fifo(20));
+  add();
+  EXPECT_EQ(execute(10 * kQuantum), &holder);
+  const Task& higher = add(fifo(21));
+  EXPECT_EQ(running(), &higher);
+  EXPECT_EQ(exit(), &holder);
+  scheduler.set_ceiling(holder, 0);
+  EXPECT_EQ(decide(), &equal);
 }
 
 }  // namespace

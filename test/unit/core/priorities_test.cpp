@@ -51,7 +51,7 @@ TEST_F(PriorityTest, TaskThatAnotherRaisesGoesBehindItsNewEquals) {
   EXPECT_EQ(exit(), &equal);
 }
 
-TEST_F(PriorityTest, DecidesWhichWaiterIsWokenAndThenSeniorityDoes) {
+TEST_F(PriorityTest, TheHighestWaiterIsWokenFirstAndAmongEqualsTheEarliest) {
   add();
   std::vector<const Task*> waiters;
   for (const int priority : {1, 2, 2}) {
@@ -93,7 +93,7 @@ TEST_F(TurnTest, DoesNotEndUntilAnEqualIsAwake) {
   EXPECT_EQ(budget(), 5 * kQuantum);
 }
 
-TEST_F(TurnTest, HoldsABudgetHoweverSlowTheModel) {
+TEST_F(TurnTest, IsLongEnoughForABudgetHoweverSlowTheModel) {
   scheduler.raise_poll_bound({100});
   add({}, wcei(0.001, 50));
   const Task& second = add({}, wcei(0.001, 50));
@@ -109,6 +109,25 @@ TEST_F(TurnTest, IsWholeForATaskThatAnotherMakesRoundRobin) {
   scheduler.set_policy(task, round_robin(1));
   EXPECT_EQ(exit(), &task);
   EXPECT_EQ(budget(), kQuantum);
+}
+
+using WaitersTest = SchedulerTest;
+
+TEST_F(WaitersTest, AreListedByPriorityAndCanBeMovedToAnotherObject) {
+  const std::array<int, 2> objects{};
+  add();
+  Task& low = add(fifo(1));
+  scheduler.wait(&objects[0], kNever);
+  decide();
+  Task& high = add(fifo(2));
+  scheduler.wait(&objects[0], kNever);
+  decide();
+  EXPECT_EQ(scheduler.first_waiter(&objects[0]), &high);
+  EXPECT_EQ(System::next_waiter(high), &low);
+  scheduler.move_waiter(low, &objects[1]);
+  EXPECT_EQ(System::next_waiter(high), nullptr);
+  EXPECT_EQ(scheduler.wake_one(&objects[1]), &low);
+  EXPECT_EQ(scheduler.first_waiter(&objects[1]), nullptr);
 }
 
 }  // namespace

@@ -96,20 +96,5 @@ TEST_F(ReservationTest, ARuntimeTooShortForABudgetIsLengthened) {
   EXPECT_EQ(budget(), 50);
 }
 
-using CeilingTest = SchedulerTest;
-
-TEST_F(CeilingTest, KeepsLowerAndEqualTasksOutUntilItIsLifted) {
-  Task& holder = add();
-  scheduler.set_ceiling(holder, 20);
-  const Task& equal = add(fifo(20));
-  add();
-  EXPECT_EQ(execute(10 * kQuantum), &holder);
-  const Task& higher = add(fifo(21));
-  EXPECT_EQ(running(), &higher);
-  EXPECT_EQ(exit(), &holder);
-  scheduler.set_ceiling(holder, 0);
-  EXPECT_EQ(decide(), &equal);
-}
-
 }  // namespace
 }  // namespace drts::core

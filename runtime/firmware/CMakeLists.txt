@@ -1,7 +1,8 @@
 # The firmware runtime. One object for ARMv7-M with no floating point serves every target. Its
 # sources are compiled as one unit, in which all but its entries are local.
 set(folder ${DRTS_LIB_DIR}/firmware)
-set(sources builtins.cpp executive.cpp hooks.cpp inputs.cpp registers.cpp steering.cpp)
+set(sources budget.cpp builtins.cpp exceptions.cpp executive.cpp hooks.cpp inputs.cpp registers.cpp
+  sleep.cpp steering.cpp)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 list(TRANSFORM sources PREPEND "#include \"" OUTPUT_VARIABLE lines)
 list(JOIN lines "\"\n" lines)

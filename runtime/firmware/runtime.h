@@ -40,11 +40,16 @@ class Runtime {
 
   // executive.cpp
   void poll(const Caller& caller, uint32_t address, uint32_t size);
-  void sleep(const Caller& caller);
   void resume(const Caller& caller);
-  // Returns the handler to jump to, or 0 to return from the exception.
-  uint32_t enter(ExceptionFrame& frame, uint32_t exc_return);
+
+  // budget.cpp
   int64_t count_ticks();
+
+  // sleep.cpp
+  void sleep(const Caller& caller);
+
+  // exceptions.cpp. Returns the handler to jump to, or 0 to return from the exception.
+  uint32_t enter(ExceptionFrame& frame, uint32_t exc_return);
 
   // registers.cpp
   uint32_t read(const Caller& caller, uint32_t address, uint32_t size);
@@ -69,7 +74,12 @@ class Runtime {
 
   // executive.cpp
   bool serve(const Caller& caller, bool is_stalled);
-  void sleep_once(const Caller& caller);
+  void fire_timers(const Caller& caller);
+  void look(const Caller& caller);
+  bool keeps_time() const;
+  void await(int64_t time);
+
+  // budget.cpp
   void settle();
   void grant();
   uint32_t slice_ticks() const;
@@ -81,15 +91,16 @@ class Runtime {
   void plan_look();
   int64_t next_timer() const;
   int64_t next_waking_timer() const;
-  void wake(const Caller& caller);
-  void raise(uint32_t exception);
-  void fire_timers(const Caller& caller);
-  void look(const Caller& caller);
-  void release(const Caller& caller, uint32_t primask);
-  bool keeps_time() const;
-  void await(int64_t time);
-  void doze_until(int64_t time, bool watches);
+
+  // sleep.cpp
+  void sleep_once(const Caller& caller);
   bool sleep_until_device(const Caller& caller, int64_t deadline);
+  void doze_until(int64_t time, bool watches);
+  void wake(const Caller& caller);
+
+  // exceptions.cpp
+  void raise(uint32_t exception);
+  void release(const Caller& caller, uint32_t primask);
   uint32_t enter_slowly(ExceptionFrame& frame, uint32_t exc_return, uint32_t exception);
   uint32_t handler_of(uint32_t exception) const;
 

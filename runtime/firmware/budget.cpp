@@ -9,23 +9,24 @@ constexpr uint32_t kIdleLookTicks = 1 << 15;
 
 }  // namespace
 
-void Runtime::settle() {
+void Runtime::charge_spent() {
   const int32_t left = budget;
   drts_status.ticks += std::exchange(granted_, left) - left;
 }
 
 int64_t Runtime::count_ticks() {
   if (is_counting()) {
-    settle();
+    charge_spent();
   }
   return drts_status.ticks;
 }
 
+// The budget turns negative at the first tick at which the runtime has something to do.
 void Runtime::grant() {
   const int64_t ticks = drts_status.ticks;
   int64_t next = std::min(look_tick_, timer_tick_);
   if (settings.has(Settings::kHasHost)) {
-    next = is_in_doubt_ || settings.has(Settings::kTellsPolls)
+    next = may_have_switched_ || settings.has(Settings::kTellsPolls)
                ? ticks
                : std::min({next, stop_tick_, int64_t{break_tick}});
   }
@@ -55,7 +56,7 @@ void Runtime::start_slice(int64_t at) {
   cycles_per_256_ticks_ = uint32_t{256 * Wcei::kRateUnit} / model_.rate;
 }
 
-// No slice begins, so no b is paid.
+// Moves virtual time on to `time`, if that is later. Nothing is switched to, so no b is paid.
 void Runtime::skip_to(int64_t time) {
   start_slice(std::max(now(), time));
   slice_b_ = 0;

@@ -22,8 +22,8 @@ extern "C" {
 [[gnu::alias("__aeabi_memcpy8")]] void __aeabi_memcpy4(volatile uint8_t* to, const uint8_t* from,
                                                        size_t size);
 
-// The runtime divides only what is not negative, and only by rates, which have at
-// most 30 bits. Each step takes as many bits as leave room in the core's own division.
+// Long division, in steps of as many bits as the core's 32-bit division has room for. The runtime
+// divides only what is not negative, and only by rates, which have at most 30 bits.
 [[gnu::used]] uint64_t __drts_divide(uint64_t dividend, uint32_t divisor, uint64_t* remainder) {
   const int room = std::countl_zero(divisor);
   uint32_t rest = 0;

@@ -19,7 +19,7 @@
         .size \name, . - \name
         .endm
 
-        // Pushes a Saved.
+        // Pushes the struct Saved of hooks.cpp.
         .macro save
         push {r0-r3, r12, lr}
         .cfi_def_cfa_offset 24
@@ -111,7 +111,7 @@ call_on_poll:
         keep_all __drts_on_check
         end __drts_check
 
-        // Only a trace needs it, which is bit 0 of the settings.
+        // Returns at once without Settings::kTraces, which is bit 0 of the settings.
         function __drts_resumed
         ldr r12, =__drts_settings
         ldr r12, [r12]
@@ -138,7 +138,7 @@ call_on_poll:
         bxlo lr
         cmp r0, #0xe0000000
         bhs 1f
-        // A device's register, unless a replay may lack the device.
+        // A device's register is written at once, but for a replay, which may lack the device.
         ldr r2, =__drts_settings
         ldr r2, [r2]
         tst r2, #16 | 32
@@ -208,6 +208,7 @@ __drts_borrowed_privilege:
         bx lr
         end __drts_borrow_privilege
 
+        // Stores r2 bytes of r1 at r0. If that faults, the runtime goes on at __drts_tried_store.
         function __drts_try_store
         cmp r2, #2
         bhi 2f

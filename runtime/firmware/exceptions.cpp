@@ -20,9 +20,9 @@ void Runtime::raise(uint32_t exception) {
 }
 
 // The one place where the runtime lets exceptions in. The context may be switched out here.
-[[gnu::noinline]] void Runtime::release(const Caller& caller, uint32_t primask) {
+[[gnu::noinline]] void Runtime::deliver(const Caller& caller, uint32_t primask) {
   raised_at_ = caller.pc;
-  interrupts_.release();
+  interrupts_.deliver();
   const uint32_t sp = unmask(primask);
   borrow_privilege();
   raised_at_ = 0;
@@ -30,7 +30,7 @@ void Runtime::raise(uint32_t exception) {
 }
 
 uint32_t Runtime::handler_of(uint32_t exception) const {
-  return word_at(vectors_ + 4 * exception);
+  return word_at(firmware_vectors_ + 4 * exception);
 }
 
 uint32_t Runtime::enter(ExceptionFrame& frame, uint32_t exc_return) {
@@ -62,7 +62,7 @@ uint32_t Runtime::enter(ExceptionFrame& frame, uint32_t exc_return) {
     frame.pc = code_address(__drts_tried_store);
     word_at(kCfsr) = word_at(kCfsr);
     word_at(kHfsr) = word_at(kHfsr);
-    has_missed_device_ = true;
+    lacks_a_device_ = true;
     return 0;
   }
   if ((exception >= kFirstIrq && !interrupts_.enter(settings, exception)) ||
@@ -72,7 +72,7 @@ uint32_t Runtime::enter(ExceptionFrame& frame, uint32_t exc_return) {
   return_privilege();
   const uint32_t handler = handler_of(exception);
   if (is_counting()) {
-    settle();
+    charge_spent();
     // A fault may come with the budget in a register. SysTick is in the hash from its raising.
     if (exception != kSysTick && !is_fault(exception)) {
       add_to_hash(exception);
@@ -85,7 +85,7 @@ uint32_t Runtime::enter(ExceptionFrame& frame, uint32_t exc_return) {
          priority_of(exception) | frame.interrupted_exception() << Event::kInterruptedShift |
              (raised_at != 0 ? Event::kRaisedHere : 0));
     traced_exception_ = exception;
-    is_in_doubt_ = true;
+    may_have_switched_ = true;
     stop_tick_ = stops_at_switch_ ? 0 : stop_tick_;
   }
   if (settings.has(Settings::kHasHost)) {

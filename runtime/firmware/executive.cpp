@@ -39,7 +39,7 @@ void Runtime::begin() {
   grant();
 }
 
-bool Runtime::keeps_time() const {
+bool Runtime::is_on_real_clock() const {
   return !settings.has(Settings::kVirtualClock);
 }
 
@@ -69,7 +69,7 @@ void Runtime::fire_timers(const Caller& caller) {
       is_systick_raised_ = true;
       raise(kSysTick);
     }
-    is_new_period = keeps_time() && systick_.period() != real_.period();
+    is_new_period = is_on_real_clock() && systick_.period() != real_.period();
   }
   timers_.expire(settings, time, [&](uint32_t exception) { raise(exception); });
   if (settings.has(Settings::kHasHost)) {
@@ -87,7 +87,7 @@ void Runtime::fire_timers(const Caller& caller) {
   }
   plan_timer();
   grant();
-  if (!keeps_time()) {
+  if (!is_on_real_clock()) {
     return;
   }
   if (const int64_t late = real_.read() - deadline; late > settings.tolerance) {
@@ -118,7 +118,7 @@ void Runtime::look(const Caller& caller) {
     tell(Event::Kind::kLook, caller);
   }
   // If the core ran ahead and then waited for the timer, a device would have to wait too.
-  if (interrupts_.has_devices() && timer_tick_ != kNever && keeps_time()) {
+  if (interrupts_.has_devices() && timer_tick_ != kNever && is_on_real_clock()) {
     await(slice_start_ +
           static_cast<int64_t>(uint64_t{slice_ticks()} * cycles_per_256_ticks_ >> 8));
   }
@@ -130,7 +130,7 @@ void Runtime::look(const Caller& caller) {
 }
 
 void Runtime::poll(const Caller& caller, uint32_t address, uint32_t size) {
-  settle();
+  charge_spent();
   if (settings.has(Settings::kHasHost)) {
     on_main_stack([&] {
       trace_context(caller);
@@ -140,25 +140,24 @@ void Runtime::poll(const Caller& caller, uint32_t address, uint32_t size) {
       }
     });
   }
-  for (bool is_stalled = false;;) {
-    on_main_stack([&] { is_stalled = serve(caller, is_stalled); });
+  for (bool is_held = false;;) {
+    on_main_stack([&] { is_held = do_what_is_due(caller, is_held); });
     if (std::exchange(must_break_, false)) {
       __drts_break(caller.pc);
     }
-    if (interrupts_.has_news()) {
-      release(caller, mask());
-    } else if (!is_stalled) {
+    if (interrupts_.has_undelivered()) {
+      deliver(caller, mask());
+    } else if (!is_held) {
       return;
     }
   }
 }
 
-// Does what is due at a poll. Returns whether a tool holds the context there.
-bool Runtime::serve(const Caller& caller, bool is_stalled) {
+// Returns whether a tool holds the context at this poll, while time passes and interrupts come.
+bool Runtime::do_what_is_due(const Caller& caller, bool is_held) {
   const int64_t& ticks = drts_status.ticks;
-  if (settings.has(Settings::kHasHost) &&
-      (is_stalled || ticks >= stop_tick_ || ticks >= break_tick)) {
-    is_stalled = stop(caller);
+  if (settings.has(Settings::kHasHost) && (is_held || ticks >= stop_tick_ || ticks >= break_tick)) {
+    is_held = stop(caller);
   }
   if (ticks >= look_tick_) {
     look(caller);
@@ -168,12 +167,13 @@ bool Runtime::serve(const Caller& caller, bool is_stalled) {
   } else {
     grant();
   }
-  return is_stalled;
+  return is_held;
 }
 
+// Comes first in a call that is not a poll, since other contexts may have run since the last one.
 void Runtime::resume(const Caller& caller) {
-  settle();
-  if (is_in_doubt_) {
+  charge_spent();
+  if (may_have_switched_) {
     on_main_stack([&] {
       trace_context(caller);
       grant();

@@ -9,10 +9,6 @@ uint32_t check_bits() {
   return (static_cast<uint32_t>(drts_status.ticks) & 15) << 8;
 }
 
-bool has_live_devices() {
-  return !settings.has(Settings::kReplays | Settings::kIsServed);
-}
-
 }  // namespace
 
 // The log of an earlier run stays until it is drained, and this run's follows it.
@@ -112,7 +108,7 @@ uint32_t Runtime::read_device(uint32_t address, uint32_t size) {
 void Runtime::write_device(uint32_t address, uint32_t value, uint32_t size) {
   if (has_live_devices()) {
     store(address, value, size);
-  } else if (!has_missed_device_ || (!is_fault(running_exception()) && read_faultmask() == 0)) {
+  } else if (!lacks_a_device_ || (!is_fault(running_exception()) && read_faultmask() == 0)) {
     __drts_try_store(address, value, size);
   }
 }

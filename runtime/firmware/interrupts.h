@@ -1,8 +1,9 @@
 // The NVIC, as the firmware sees it.
 //
-// A device's interrupt stays disabled in the real NVIC, which still latches it as pending. drts
-// *raises* it by enabling it, and disables it again when its handler is entered. So no exception
-// is ever taken but where drts or the firmware's own code has let it in.
+// A device's interrupt stays disabled in the real NVIC, which still *latches* it as pending. drts
+// *raises* it at a tick that the schedule fixes, *delivers* it by enabling it, and disables it
+// again when its handler is entered. So no exception is ever taken but where drts or the firmware's
+// own code has let it in.
 #pragma once
 
 #include <algorithm>
@@ -91,7 +92,7 @@ class Interrupts {
     }
   }
 
-  // It takes effect at the next release.
+  // It takes effect at the next delivery.
   void raise(uint32_t exception) {
     if (exception < kFirstIrq) {
       to_pend_ |= exception == kSysTick ? kPendSysTick : kPendPendSv;
@@ -101,9 +102,9 @@ class Interrupts {
     }
   }
 
-  bool has_news() const { return to_pend_ != 0 || has_raised_irqs_; }
+  bool has_undelivered() const { return to_pend_ != 0 || has_raised_irqs_; }
 
-  // Whether one has been released, and is still waiting.
+  // Whether one has been delivered, and is still waiting.
   bool any_is_pending() const {
     uint32_t bits = word_at(kIcsr) & (kPendSysTick | kPendPendSv);
     for (uint32_t i = 0; i < words_; ++i) {
@@ -113,7 +114,7 @@ class Interrupts {
   }
 
   // Hands what is raised to the real NVIC. PRIMASK must be set, so that it sees them all at once.
-  [[gnu::always_inline]] void release() {
+  [[gnu::always_inline]] void deliver() {
     word_at(kIcsr) = std::exchange(to_pend_, 0);
     if (std::exchange(has_raised_irqs_, false)) {
       for (uint32_t i = 0; i < words_; ++i) {

@@ -19,7 +19,7 @@ class Predictions {
   std::array<uint32_t, 8> values_{};
 };
 
-// It is whole at every instant, for a debugger or after a reset.
+// The ring is valid at every instant, since a debugger or a reset may come at any.
 class LogRing : public LogHeader {
  public:
   // Returns whether it has survived from an earlier run. If not, it is now empty.
@@ -35,8 +35,8 @@ class LogRing : public LogHeader {
     return false;
   }
 
-  // If they do not fit, the run's log ends here, with a mark for which room is always left.
-  // `more` bytes that belong to them must fit too.
+  // `more` is the size of what the next call must append for these bytes to make sense. Unless both
+  // fit, the run's log ends here, with a mark for which room is always left.
   [[gnu::noinline]] void append(const volatile void* bytes, uint32_t count, uint32_t more) {
     constexpr EntryBytes kFull = [] {
       EntryBytes entry(Entry::kMark, kFullMark);

@@ -21,7 +21,7 @@ bool is_nvic(uint32_t address) {
 
 // Kernels take their main stack from the first word of whichever table is in use.
 void Runtime::use_vectors(uint32_t address) {
-  vectors_ = address;
+  firmware_vectors_ = address;
   own_vectors[0] = handler_of(0);
   own_vectors[1] = handler_of(1);
 }
@@ -32,7 +32,7 @@ void Runtime::catch_up(const Caller& caller) {
   resume(caller);
   if (drts_status.ticks >= timer_tick_) {
     on_main_stack([&] { fire_timers(caller); });
-    release(caller, mask());
+    deliver(caller, mask());
   }
 }
 
@@ -58,7 +58,7 @@ uint32_t Runtime::read_now(uint32_t address, uint32_t size) {
     const int64_t time = now();
     word = is_systick(aligned) ? systick_.read(aligned, time) : cycles_.read(aligned, time);
     // A loop that waits for a time must take as long in real time.
-    if (has_begun_ && keeps_time()) {
+    if (has_begun_ && is_on_real_clock()) {
       await(time);
     }
   } else if (aligned >= kSetEnable && aligned < kSetPending) {
@@ -66,7 +66,7 @@ uint32_t Runtime::read_now(uint32_t address, uint32_t size) {
   } else if (aligned == kIcsr) {
     word = word_at(kIcsr) & ~kIsrPending;
   } else if (aligned == kVtor) {
-    word = vectors_;
+    word = firmware_vectors_;
   } else if (aligned == kScr) {
     word = word_at(kScr) | (sleeps_on_exit_ ? kSleepOnExit : 0);
   } else {
@@ -77,13 +77,14 @@ uint32_t Runtime::read_now(uint32_t address, uint32_t size) {
 
 void Runtime::write_systick(uint32_t address, uint32_t value) {
   const int64_t time = now();
-  if (systick_.write(address, value, time, settings.systick_divider) && keeps_time()) {
+  if (systick_.write(address, value, time, settings.systick_divider) && is_on_real_clock()) {
     real_.start(time, systick_.period());
   }
   plan_look();
 }
 
-// It is found at the next look, and starts from there.
+// Code that drts has not compiled has set up the real SysTick. The modelled one takes its settings,
+// and counts from now.
 void Runtime::adopt_systick() {
   const uint32_t control = word_at(kSysTickControl);
   const uint32_t reload = word_at(kSysTickReload);
@@ -107,7 +108,7 @@ void Runtime::write_nvic(const Caller& caller, uint32_t address, uint32_t value)
   }
   if (enables) {
     // Real time has gone on without virtual time, which nothing has asked for.
-    if (!had_devices && next_timer() == kNever && !cycles_.is_on() && keeps_time()) {
+    if (!had_devices && next_timer() == kNever && !cycles_.is_on() && is_on_real_clock()) {
       real_.start(now(), 0);
     }
     look(caller);
@@ -119,7 +120,7 @@ void Runtime::write_modelled(const Caller& caller, uint32_t address, uint32_t wo
   if (is_systick(address)) {
     write_systick(address, word);
   } else if (is_cycle_counter(address)) {
-    if (!cycles_.is_on() && next_timer() == kNever && keeps_time()) {
+    if (!cycles_.is_on() && next_timer() == kNever && is_on_real_clock()) {
       real_.start(time, 0);
     }
     cycles_.write(address, word, time);
@@ -150,7 +151,7 @@ void Runtime::write(const Caller& caller, uint32_t address, uint32_t value, uint
   if (is_systick(aligned) || is_cycle_counter(aligned) || is_nvic(aligned) || aligned == kStir) {
     catch_up(caller);
     on_main_stack([&] { write_modelled(caller, aligned, word); });
-    release(caller, mask());
+    deliver(caller, mask());
     return;
   }
   if (aligned == kVtor) {
@@ -172,7 +173,7 @@ void Runtime::write(const Caller& caller, uint32_t address, uint32_t value, uint
   resume(caller);
   const uint32_t primask = mask();
   store(address, value, size);
-  release(caller, primask);
+  deliver(caller, primask);
 }
 
 }  // namespace drts::firmware

@@ -35,7 +35,8 @@ class Runtime {
   static bool exists();
   // Takes over the vector table, SysTick and the NVIC. Reads of devices are logged from here on.
   Runtime();
-  // Ticks count from here on. The start-up code before it takes as many as the build has data.
+  // Ticks count from here on. Start-up code is left out, since it runs for as long as there is data
+  // to copy and to clear, which differs between builds.
   void begin();
 
   // executive.cpp
@@ -69,18 +70,18 @@ class Runtime {
   bool is_outside() const { return outside_depth_ != 0; }
 
  private:
-  // Code that runs meanwhile is outside the schedule.
+  // While one exists, code counts no ticks and its reads are not logged, as in an urgent handler.
   class Outside;
 
   // executive.cpp
-  bool serve(const Caller& caller, bool is_stalled);
+  bool do_what_is_due(const Caller& caller, bool is_held);
   void fire_timers(const Caller& caller);
   void look(const Caller& caller);
-  bool keeps_time() const;
+  bool is_on_real_clock() const;
   void await(int64_t time);
 
   // budget.cpp
-  void settle();
+  void charge_spent();
   void grant();
   uint32_t slice_ticks() const;
   core::SliceClock slice_clock() const;
@@ -95,12 +96,12 @@ class Runtime {
   // sleep.cpp
   void sleep_once(const Caller& caller);
   bool sleep_until_device(const Caller& caller, int64_t deadline);
-  void doze_until(int64_t time, bool watches);
+  void doze_until(int64_t time, bool wakes_for_devices);
   void wake(const Caller& caller);
 
   // exceptions.cpp
   void raise(uint32_t exception);
-  void release(const Caller& caller, uint32_t primask);
+  void deliver(const Caller& caller, uint32_t primask);
   uint32_t enter_slowly(ExceptionFrame& frame, uint32_t exc_return, uint32_t exception);
   uint32_t handler_of(uint32_t exception) const;
 
@@ -133,19 +134,19 @@ class Runtime {
   void trace_context(const Caller& caller);
   [[noreturn]] void end(Ending ending, uint32_t detail = 0);
 
-  // The small and the busy come first, where short instructions reach them.
+  // Bytes and the most used words come first, at offsets that 16-bit instructions can reach.
   bool has_begun_ = false;
-  bool is_in_doubt_ = false;  // The next poll may be in another context than the last event.
+  bool may_have_switched_ = false;  // To another context than that of the last event.
   bool is_systick_raised_ = false;
   bool sleeps_on_exit_ = false;
   bool stops_at_switch_ = false;
   bool must_break_ = false;
-  bool has_missed_device_ = false;
+  bool lacks_a_device_ = false;  // A write to one has faulted, in a replay.
   volatile bool has_run_urgent_ = false;
   uint8_t outside_depth_ = 0;
   uint8_t late_systicks_ = 0;
   int32_t granted_ = 0;
-  uint32_t vectors_ = 0;    // The firmware's own table.
+  uint32_t firmware_vectors_ = 0;
   uint32_t raised_at_ = 0;  // The caller, while the runtime lets exceptions in.
   uint32_t traced_exception_ = 0;
   uint32_t looks_ = 0;
@@ -195,8 +196,13 @@ void __drts_break(uint32_t pc);
 void __drts_on_main_stack(const void* closure, void (*function)(const void*));
 }
 
+// Whether input comes from the devices, and neither from a log nor from a tool.
+inline bool has_live_devices() {
+  return !settings.has(Settings::kReplays | Settings::kIsServed);
+}
+
 // A task's stack has little to spare, and the main stack is idle meanwhile. No exception may be
-// released in `work`, since another task would then use that stack too.
+// delivered in `work`, since another task would then use that stack too.
 template <typename Work>
 void on_main_stack(const Work& work) {
   __drts_on_main_stack(&work, [](const void* closure) { (*static_cast<const Work*>(closure))(); });

@@ -3,18 +3,18 @@
 
 namespace drts::firmware {
 
-// Sleeps until then, or if it `watches`, until a device wants to interrupt.
-void Runtime::doze_until(int64_t time, bool watches) {
+// Sleeps the real core until then, or with `wakes_for_devices`, until one wants to interrupt.
+void Runtime::doze_until(int64_t time, bool wakes_for_devices) {
   const bool wakes_for_urgent = next_waking_timer() == kNever;
   // Only in thread mode can every interrupt wake the core.
   const bool may_sleep = (running_exception() | read_basepri() | read_faultmask()) == 0;
   has_run_urgent_ = false;
-  while (real_.read() < time && !(watches && interrupts_.any_is_latched()) &&
+  while (real_.read() < time && !(wakes_for_devices && interrupts_.any_is_latched()) &&
          !(wakes_for_urgent && has_run_urgent_)) {
     // The wrap that is meant for this time may be a few cycles off.
     if (may_sleep && real_.next_wrap() - real_.lead() / 4 <= time) {
       const uint32_t primask = mask();
-      interrupts_.let_wake(watches);
+      interrupts_.let_wake(wakes_for_devices);
       real_.doze();
       interrupts_.let_wake(false);
       unmask(primask);
@@ -32,9 +32,8 @@ bool Runtime::sleep_until_device(const Caller& caller, int64_t deadline) {
   const int64_t asleep_at = now();
   uint32_t slept = 0;
   count_look();
-  const bool is_live =
-      interrupts_.has_devices() && !settings.has(Settings::kReplays | Settings::kIsServed);
-  if (deadline != kNever ? keeps_time() : is_live) {
+  const bool is_live = interrupts_.has_devices() && has_live_devices();
+  if (deadline != kNever ? is_on_real_clock() : is_live) {
     doze_until(std::min(deadline - real_.lead(), settings.until), is_live);
     slept = static_cast<uint32_t>(
         std::clamp<int64_t>(std::min(real_.last(), deadline) - asleep_at, 0, UINT32_MAX));
@@ -86,7 +85,7 @@ void Runtime::sleep(const Caller& caller) {
       return;
     }
     on_main_stack([&] { sleep_once(caller); });
-    release(caller, mask());
+    deliver(caller, mask());
   } while (sleeps_on_exit_ && running_exception() == 0 && read_primask() == 0);
 }
 

@@ -86,11 +86,11 @@ bool Runtime::stop(const Caller& caller) {
 // runtime, until one is in thread mode.
 void Runtime::trace_context(const Caller& caller) {
   const uint32_t exception = running_exception();
-  if (is_in_doubt_ && std::exchange(traced_exception_, exception) != exception) {
+  if (may_have_switched_ && std::exchange(traced_exception_, exception) != exception) {
     tell(Event::Kind::kResume, caller);
     stop_tick_ = stops_at_switch_ ? 0 : stop_tick_;
   }
-  is_in_doubt_ &= exception != 0;
+  may_have_switched_ &= exception != 0;
 }
 
 void Runtime::end(Ending ending, uint32_t detail) {

@@ -21,11 +21,11 @@ void Runtime::raise(uint32_t exception) {
 
 // The one place where the runtime lets exceptions in. The context may be switched out here.
 [[gnu::noinline]] void Runtime::deliver(const Caller& caller, uint32_t primask) {
-  raised_at_ = caller.pc;
+  called_from_ = caller.pc;
   interrupts_.deliver();
   const uint32_t sp = unmask(primask);
   borrow_privilege();
-  raised_at_ = 0;
+  called_from_ = 0;
   resume({caller.pc, sp});
 }
 
@@ -78,12 +78,13 @@ uint32_t Runtime::enter(ExceptionFrame& frame, uint32_t exc_return) {
       add_to_hash(exception);
     }
   }
-  const uint32_t raised_at = std::exchange(raised_at_, 0);
-  const Caller where{raised_at != 0 ? raised_at : frame.pc, frame.interrupted_sp(exc_return)};
+  const uint32_t called_from = std::exchange(called_from_, 0);
+  const uint32_t in_runtime = called_from != 0 ? Event::kInRuntime : 0;
+  const Caller where{called_from != 0 ? called_from : frame.pc, frame.interrupted_sp(exc_return)};
   if (settings.has(Settings::kTraces)) {
     tell(Event::Kind::kEnter, where, handler,
          priority_of(exception) | frame.interrupted_exception() << Event::kInterruptedShift |
-             (raised_at != 0 ? Event::kRaisedHere : 0));
+             in_runtime);
     traced_exception_ = exception;
     may_have_switched_ = true;
     stop_tick_ = stops_at_switch_ ? 0 : stop_tick_;
@@ -92,7 +93,8 @@ uint32_t Runtime::enter(ExceptionFrame& frame, uint32_t exc_return) {
     if (is_fault(exception)) {
       constexpr uint32_t kBranchToItself = 0xe7fe;
       flush_log();
-      ask(Event::Kind::kFault, where, handler, load(handler & ~1U, 2) == kBranchToItself ? 1 : 0);
+      ask(Event::Kind::kFault, where, frame.lr,
+          in_runtime | (load(handler & ~1U, 2) == kBranchToItself ? Event::kHandlerSpins : 0));
     }
     if (is_counting()) {
       grant();

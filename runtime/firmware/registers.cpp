@@ -44,7 +44,9 @@ uint32_t Runtime::read(const Caller& caller, uint32_t address, uint32_t size) {
     catch_up(caller);
   }
   uint32_t value = 0;
+  called_from_ = caller.pc;
   on_main_stack([&] { value = read_now(address, size); });
+  called_from_ = 0;
   return value;
 }
 
@@ -143,7 +145,9 @@ void Runtime::write(const Caller& caller, uint32_t address, uint32_t value, uint
     return;
   }
   if (!is_core_register(address)) {
+    called_from_ = caller.pc;
     write_device(address, value, size);
+    called_from_ = 0;
     return;
   }
   const uint32_t aligned = address & ~3U;

@@ -147,7 +147,7 @@ class Runtime {
   uint8_t late_systicks_ = 0;
   int32_t granted_ = 0;
   uint32_t firmware_vectors_ = 0;
-  uint32_t raised_at_ = 0;  // The caller, while the runtime lets exceptions in.
+  uint32_t called_from_ = 0;  // While the runtime lets exceptions in, or uses a device.
   uint32_t traced_exception_ = 0;
   uint32_t looks_ = 0;
   uint32_t slice_tick_ = 0;  // The low bits.

@@ -210,7 +210,7 @@ struct Event {
     kAlarm,      //
     kRead,       // a: the register.
     kFill,       // The Order is followed by b bytes for a DMA buffer.
-    kFault,      // As kEnter, which comes before it. b: whether its handler only spins.
+    kFault,      // `pc` is as in the kEnter before it. a: lr. b: see below.
     kAssertion,  //
     kStarved,    // SysTick has not been served in time for kStarvedPeriods.
   };
@@ -221,8 +221,12 @@ struct Event {
 
   // The parts of b in a kEnter.
   static constexpr uint32_t kPriorityMask = 0xff;
-  static constexpr uint32_t kInterruptedShift = 8;   // The exception that it has interrupted.
-  static constexpr uint32_t kRaisedHere = 1U << 31;  // `pc` is the caller's of the runtime.
+  static constexpr uint32_t kInterruptedShift = 8;  // The exception that it has interrupted.
+  // It came in a call of the runtime, and `pc` is where that call returns to. Also in a kFault.
+  static constexpr uint32_t kInRuntime = 1U << 31;
+
+  // In b of a kFault: the handler is an empty loop.
+  static constexpr uint32_t kHandlerSpins = 1;
 
   Kind kind;
   uint16_t exception;  // The one that is running, or 0 in thread mode.

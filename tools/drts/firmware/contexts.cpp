@@ -115,14 +115,14 @@ void Contexts::change_to(uint32_t id, int64_t time, const Site* site, trace::Rea
 }
 
 void Contexts::enter(const fw::Event& event) {
-  const bool is_raised_here = (event.b & fw::Event::kRaisedHere) != 0;
-  const Site* site = is_raised_here ? image_.site_at(event.pc) : image_.statement_at(event.pc);
+  const bool is_in_runtime = (event.b & fw::Event::kInRuntime) != 0;
+  const Site* site = is_in_runtime ? image_.site_at(event.pc) : image_.statement_at(event.pc);
   const uint32_t thread_sp = contexts_[nest_.front()].sp;
   const bool is_chained = return_to(event.b >> fw::Event::kInterruptedShift & 0x1ff, event);
   if (Context& thread = contexts_[nest_.front()];
       nest_.size() == 1 && (!is_chained || (thread.sp != event.sp && thread_sp != event.sp))) {
     thread.sp = event.sp;
-    thread.resumes_unseen = !is_raised_here && site == nullptr;
+    thread.resumes_unseen = !is_in_runtime && site == nullptr;
   }
   const uint32_t handler = handler_for(event);
   contexts_[handler].release = event.cycles;

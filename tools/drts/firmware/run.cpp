@@ -6,6 +6,7 @@
 #include <csignal>
 
 #include "drts/format/schedule.h"
+#include "firmware/places.h"
 #include "firmware/storms.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -65,23 +66,19 @@ class Session {
     return setup;
   }
 
+  bool has_begun() const { return begins_ != 0; }
   bool has(uint32_t flags) const { return plan_.machine.settings.has(flags); }
   std::string now() const { return milliseconds(image_.ns_of(contexts_.last().cycles)); }
   std::string running() const { return printable(contexts_.all()[contexts_.running()].name); }
 
-  std::string place_of(uint32_t pc) const {
-    const std::string function = image_.function_at(pc);
-    return format("0x%08" PRIx32, pc) + (function.empty() ? "" : ", in " + printable(function));
-  }
-
   void watch() {
     const auto patience_ms = static_cast<int>(plan_.watchdog_ns / kNsPerMs);
-    if (patience_ms == 0 || (begins_ != 0 && contexts_.last().kind == EventKind::kSleep) ||
+    if (patience_ms == 0 || (has_begun() && contexts_.last().kind == EventKind::kSleep) ||
         machine_.is_ready(patience_ms)) {
       return;
     }
     plan_.watchdog_ns = 0;
-    print_warning(begins_ == 0 ? "the firmware has not reached main yet"
+    print_warning(!has_begun() ? "the firmware has not reached main yet"
                                : "since " + now() + ", " + running() +
                                      " has not polled, so no interrupt comes; it may be waiting "
                                      "in code that drts-clang has not compiled");
@@ -97,7 +94,8 @@ class Session {
     event.cycles = std::max(event.cycles + base_cycles_, contexts_.last().cycles);
     event.hash += base_hash_;
     if (event.kind == EventKind::kFault) {
-      print_error("a fault at " + now() + ": " + interrupted_ + " was at " + place_of(event.pc));
+      print_error("a fault at " + now() + ": " + interrupted_ + " was at " +
+                  place_of_fault(image_, event));
     } else if (event.kind == EventKind::kEnter) {
       interrupted_ = running();
     }
@@ -124,6 +122,8 @@ class Session {
     }
     if (event.kind == EventKind::kEnter && plan_.inputs) {
       plan_.inputs->note_entry(event.exception);
+    } else if (event.kind == EventKind::kSleep) {
+      asleep_at_ = event.pc;
     } else if (event.kind == EventKind::kLog) {
       outcome_.log += bytes;
     } else if (event.kind == EventKind::kOverrun && !failure_) {
@@ -140,8 +140,6 @@ class Session {
     }
     has_exited_ = event.kind == EventKind::kExit || has_exited_;
   }
-
-  bool has_begun() const { return begins_ != 0; }
 
   void fail(int signal, bool ends_at_once, fw::Order& order) {
     if (!failure_) {
@@ -179,9 +177,14 @@ class Session {
         order.value = plan_.inputs ? plan_.inputs->read(event) : 0;
         break;
       case EventKind::kFault:
-        fail(SIGSEGV, plan_.is_of_search || event.b != 0, order);
+        fail(SIGSEGV, plan_.is_of_search || (event.b & fw::Event::kHandlerSpins) != 0, order);
         break;
       case EventKind::kAssertion:
+        // An assertion's handler may call abort.
+        if (!failure_) {
+          print_error("a failed assertion or abort at " + now() + ": " + running() + " was at " +
+                      place_of_call(image_, event.pc));
+        }
         fail(SIGABRT, /*ends_at_once=*/false, order);
         break;
       case EventKind::kStarved:
@@ -226,7 +229,8 @@ class Session {
         break;
       case fw::Ending::kSleepsForEver:
         print_error("deadlock at " + now() + ": " + running() +
-                    " waits for an interrupt, and none is enabled");
+                    " waits for an interrupt, and none is enabled; it sleeps at " +
+                    place_of_call(image_, asleep_at_));
         end_as(trace::Ending::kDeadlock, kExitDeadlock);
         break;
       case fw::Ending::kLogEnds:
@@ -293,9 +297,10 @@ class Session {
   Storms storms_;
   Outcome outcome_;
   std::optional<Failure> failure_;
-  std::string interrupted_;
+  std::string interrupted_ = "the firmware";  // By the last exception, if the run is traced.
+  uint32_t asleep_at_ = 0;
   bool has_exited_ = false;
-  uint32_t detail_ = 0;
+  uint32_t detail_ = 0;  // Of the ending.
   // The runtime counts from 0 after each reset.
   int begins_ = 0;
   int64_t base_ticks_ = 0;

@@ -78,7 +78,9 @@ Machine::Machine(const QemuCommand& command, const Image& image, const Setup& se
 
 Machine::Machine(const QemuCommand& command, const Image& image, const Setup& setup,
                  SocketPair events, SocketPair orders)
-    : events_(std::move(events.near)), orders_(std::move(orders.near)) {
+    : events_(std::move(events.near)),
+      orders_(std::move(orders.near)),
+      console_(make_pipe(/*reads_here=*/true)) {
   const FileDescriptor copy = file_with(image.with(setup.settings));
   const FileDescriptor log = file_with(setup.log);
   const FileDescriptor nothing = open_file("/dev/null", O_RDWR);
@@ -89,10 +91,11 @@ Machine::Machine(const QemuCommand& command, const Image& image, const Setup& se
                                          {copy.get(), kImageDescriptor}};
   if (setup.is_silent) {
     files.emplace_back(nothing.get(), STDOUT_FILENO);
+  } else if (Console::is_shared_with(STDOUT_FILENO)) {
+    files.emplace_back(console_.for_qemu(), STDOUT_FILENO);
   }
-  if (setup.merges_outputs || setup.is_silent) {
-    files.emplace_back(STDOUT_FILENO, STDERR_FILENO);
-  }
+  files.emplace_back(setup.merges_outputs || setup.is_silent ? STDOUT_FILENO : console_.for_qemu(),
+                     STDERR_FILENO);
   // The devices get no input that the firmware would not see, and gdb keeps the terminal.
   if (setup.settings.has(fw::Settings::kReplays | fw::Settings::kIsServed) ||
       !setup.gdb_socket.empty() || !setup.input.empty()) {
@@ -115,8 +118,20 @@ Machine::~Machine() {
 }
 
 bool Machine::is_ready(int milliseconds) {
-  pollfd file{events_.get(), POLLIN, 0};
-  return taken_ < received_.size() || poll(&file, 1, milliseconds) != 0;
+  return taken_ < received_.size() || await_bytes(milliseconds);
+}
+
+bool Machine::await_bytes(int milliseconds) {
+  std::array<pollfd, 2> files{{{events_.get(), POLLIN, 0}, {console_.descriptor(), POLLIN, 0}}};
+  while (files[0].revents == 0) {
+    if (poll(files.data(), files.size(), milliseconds) == 0) {
+      return false;
+    }
+    if (files[1].revents != 0) {
+      console_.pass_on();
+    }
+  }
+  return true;
 }
 
 bool Machine::receive(void* bytes, size_t size) {
@@ -124,6 +139,7 @@ bool Machine::receive(void* bytes, size_t size) {
   while (received_.size() - taken_ < size) {
     received_.erase(0, std::exchange(taken_, 0));
     static std::array<char, kPipeBytes> part;
+    await_bytes(-1);
     const ssize_t count = read(events_.get(), part.data(), part.size());
     if (count == 0 || (count < 0 && errno != EINTR)) {
       return false;
@@ -137,15 +153,7 @@ bool Machine::receive(void* bytes, size_t size) {
 
 // If QEMU is gone, the next `receive` says so.
 void Machine::send(const void* bytes, size_t size) {
-  const auto previous = std::signal(SIGPIPE, SIG_IGN);
-  for (std::string_view rest(static_cast<const char*>(bytes), size); !rest.empty();) {
-    const ssize_t count = write(orders_.get(), rest.data(), rest.size());
-    if (count < 0 && errno != EINTR) {
-      break;
-    }
-    rest.remove_prefix(static_cast<size_t>(std::max<ssize_t>(count, 0)));
-  }
-  std::signal(SIGPIPE, previous);
+  write_unless_closed(orders_.get(), {static_cast<const char*>(bytes), size});
 }
 
 void Machine::interrupt() {
@@ -160,6 +168,7 @@ int Machine::await_end() {
   while (waitpid(id_, &status, 0) < 0 && errno == EINTR) {
   }
   id_ = 0;
+  end_line();
   return status;
 }
 

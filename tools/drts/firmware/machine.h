@@ -4,6 +4,7 @@
 #include <sys/types.h>
 
 #include "firmware/command.h"
+#include "firmware/console.h"
 #include "firmware/image.h"
 #include "support/files.h"
 
@@ -14,7 +15,7 @@ class Machine {
   struct Setup {
     fw::Settings settings;
     std::string_view log{};       // To replay.
-    bool merges_outputs = false;  // Semihosting prints to standard error.
+    bool merges_outputs = false;  // Standard error, where semihosting prints, joins the output.
     bool is_silent = false;       // All that it prints is dropped.
     std::string input{};          // A file, in the place of standard input.
     bool is_apart = false;        // It gets a process group of its own.
@@ -34,6 +35,9 @@ class Machine {
   bool receive(void* bytes, size_t size);
   void send(const void* bytes, size_t size);
 
+  // Comes before each message of drts's own.
+  void end_line() { console_.end_line(); }
+
   // It may be called from a signal's handler. Ends the machine that is running, if there is one.
   static void interrupt();
 
@@ -44,14 +48,18 @@ class Machine {
   Machine(const QemuCommand& command, const Image& image, const Setup& setup, SocketPair events,
           SocketPair orders);
 
+  // Until the pipe of events can be read. Passes on what QEMU prints meanwhile.
+  bool await_bytes(int milliseconds);
+
   FileDescriptor events_;
   FileDescriptor orders_;
+  Console console_;
   pid_t id_ = 0;
   std::string received_;
   size_t taken_ = 0;
 };
 
-// Starts a program with this process's signals unblocked. Throws Error if it cannot.
+// Throws Error if the program cannot be started.
 pid_t start_child(std::vector<std::string> words);
 
 }  // namespace drts::tool::firmware

@@ -71,6 +71,16 @@ class Session {
   std::string now() const { return milliseconds(image_.ns_of(contexts_.last().cycles)); }
   std::string running() const { return printable(contexts_.all()[contexts_.running()].name); }
 
+  void warn(const std::string& message) {
+    machine_.end_line();
+    print_warning(message);
+  }
+
+  void report(const std::string& error) {
+    machine_.end_line();
+    print_error(error);
+  }
+
   void watch() {
     const auto patience_ms = static_cast<int>(plan_.watchdog_ns / kNsPerMs);
     if (patience_ms == 0 || (has_begun() && contexts_.last().kind == EventKind::kSleep) ||
@@ -78,10 +88,10 @@ class Session {
       return;
     }
     plan_.watchdog_ns = 0;
-    print_warning(!has_begun() ? "the firmware has not reached main yet"
-                               : "since " + now() + ", " + running() +
-                                     " has not polled, so no interrupt comes; it may be waiting "
-                                     "in code that drts-clang has not compiled");
+    warn(!has_begun() ? "the firmware has not reached main yet"
+                      : "since " + now() + ", " + running() +
+                            " has not polled, so no interrupt comes; it may be waiting "
+                            "in code that drts-clang has not compiled");
   }
 
   void take(fw::Event event, const std::string& bytes) {
@@ -94,8 +104,8 @@ class Session {
     event.cycles = std::max(event.cycles + base_cycles_, contexts_.last().cycles);
     event.hash += base_hash_;
     if (event.kind == EventKind::kFault) {
-      print_error("a fault at " + now() + ": " + interrupted_ + " was at " +
-                  place_of_fault(image_, event));
+      report("a fault at " + now() + ": " + interrupted_ + " was at " +
+             place_of_fault(image_, event));
     } else if (event.kind == EventKind::kEnter) {
       interrupted_ = running();
     }
@@ -106,10 +116,10 @@ class Session {
     note(event, bytes);
     if (storms_.is_found_by(event)) {
       outcome_.has_storm = true;
-      print_warning(format("at %s, IRQ %" PRIu32 " has come again at once, %d times in a row. If "
-                           "its handler does not clear the device's flag, the firmware hangs "
-                           "there without drts",
-                           now().c_str(), event.a - fw::kFirstIrq, Storms::kArrivals));
+      warn(format("at %s, IRQ %" PRIu32 " has come again at once, %d times in a row. If "
+                  "its handler does not clear the device's flag, the firmware hangs "
+                  "there without drts",
+                  now().c_str(), event.a - fw::kFirstIrq, Storms::kArrivals));
     }
     if (event.kind >= EventKind::kBegin) {
       answer(event);
@@ -149,12 +159,12 @@ class Session {
     order.ends = ends_at_once ? 1 : 0;
   }
 
-  void warn_of_starving(const fw::Event& event) const {
-    print_warning(format("at %s, SysTick has not been served in time for %" PRIu32
-                         " periods: %s %s takes longer than a period in the model",
-                         now().c_str(), fw::Event::kStarvedPeriods, running().c_str(),
-                         event.exception == fw::kSysTick ? "is its handler, and never returns or"
-                                                         : "keeps it masked, or its handler"));
+  void warn_of_starving(const fw::Event& event) {
+    warn(format("at %s, SysTick has not been served in time for %" PRIu32
+                " periods: %s %s takes longer than a period in the model",
+                now().c_str(), fw::Event::kStarvedPeriods, running().c_str(),
+                event.exception == fw::kSysTick ? "is its handler, and never returns or"
+                                                : "keeps it masked, or its handler"));
   }
 
   void act(const fw::Event& event, fw::Order& order) {
@@ -182,8 +192,8 @@ class Session {
       case EventKind::kAssertion:
         // An assertion's handler may call abort.
         if (!failure_) {
-          print_error("a failed assertion or abort at " + now() + ": " + running() + " was at " +
-                      place_of_call(image_, event.pc));
+          report("a failed assertion or abort at " + now() + ": " + running() + " was at " +
+                 place_of_call(image_, event.pc));
         }
         fail(SIGABRT, /*ends_at_once=*/false, order);
         break;

@@ -24,6 +24,10 @@
 // RUN:   -o %t.again.elf
 // RUN: drts diff --run "%m3 %t.elf" "%m3 %t.again.elf"
 //
+// No overrun is not enough, if SysTick is never served.
+// RUN: %exits 1 drts tune --build '%m3-clang -O2 -DMASKED %board %s -o %t.elf' -o %t.starved \
+// RUN:   --until 150ms -- $(%machine mps2-an385 6 %t.elf) | grep 'ERROR: under this model, SysTick'
+//
 // RUN: %exits 2 drts run -- %m3 %t.absent | grep 'cannot read the firmware'
 // RUN: %exits 2 drts run -- %m3 %s | grep 'is not an ELF file'
 // RUN: %exits 2 drts run -- %m3 /bin/true | grep 'has no drts runtime'

@@ -147,7 +147,13 @@ bool tune_firmware(const TuningRequest& request) {
     print_error("even so, " + count_of(outcome.overruns, "timer interrupt") +
                 " came late; a library call may take longer than the model's tolerance");
   }
-  return outcome.overruns == 0;
+  if (outcome.is_starved) {
+    print_error(
+        "under this model, SysTick is not served in time; shorten its handler or the code that "
+        "masks "
+        "it, or give it a longer period");
+  }
+  return outcome.overruns == 0 && !outcome.is_starved;
 }
 
 }  // namespace drts::tool::firmware

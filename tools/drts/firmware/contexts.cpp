@@ -45,7 +45,8 @@ uint32_t Contexts::handler_for(const fw::Event& event) {
   if (found != contexts_.end()) {
     return static_cast<uint32_t>(found - contexts_.begin());
   }
-  // From the NVIC's 255 up to its 0, between the threads' 1 and trace::kDeadlinePriority.
+  // The NVIC's 255 becomes 2, which is above the threads. Its 0 becomes 99, the highest below
+  // trace::kDeadlinePriority.
   const uint32_t priority = 99 - ((event.b & fw::Event::kPriorityMask) * 97 + 254) / 255;
   const std::string name = image_.function_at(event.a & ~1U);
   return create({.name = name.empty() ? "exception-" + std::to_string(event.exception) : name,
@@ -54,6 +55,7 @@ uint32_t Contexts::handler_for(const fw::Event& event) {
                  .nvic_priority = static_cast<uint8_t>(event.b & fw::Event::kPriorityMask)});
 }
 
+// The task whose stack the event is on, which is new if no known one fits.
 uint32_t Contexts::thread_at(const fw::Event& event) {
   std::optional<uint32_t> best;
   uint32_t least = kMostStackMove;

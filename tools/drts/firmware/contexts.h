@@ -27,6 +27,7 @@ struct Context {
   bool resumes_unseen = false;  // It was interrupted in code that drts has not compiled.
 };
 
+// A switch between two contexts. Between `stop` and `start`, the core slept or `from` was held.
 struct Change {
   uint32_t from;
   uint32_t to;

@@ -21,7 +21,7 @@ Image::Image(const std::string& path) : path_(path) {
   const auto* elf =
       file ? llvm::dyn_cast<llvm::object::ELFObjectFileBase>(file->getBinary()) : nullptr;
   if (elf == nullptr) {
-    throw Error("cannot read the firmware " + quote(path) + ": it is no sound ELF file");
+    throw Error("cannot read the firmware " + quote(path) + ": it is not a valid ELF file");
   }
   bytes_ = elf->getData();
   for (const llvm::object::ELFSymbolRef symbol : elf->symbols()) {

@@ -54,6 +54,10 @@ class Image {
 
   int64_t ns_of(int64_t cycles) const { return fw::ns_in(cycles, settings_.cpu_hz); }
   int64_t cycles_of(int64_t ns) const { return fw::cycles_in(ns, settings_.cpu_hz); }
+  // Wcei::rate, from a Model::rate.
+  int64_t rate_per_ns(int64_t rate) const {
+    return std::clamp<int64_t>(cycles_of(rate), 1, Wcei::kMaxRate);
+  }
 
  private:
   struct Function {

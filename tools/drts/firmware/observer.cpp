@@ -33,7 +33,8 @@ Observer::Observer(const Image& image, Contexts& contexts, int64_t from_ns, wire
   out_.bias = 0;
   out_.executable = add_text(std::filesystem::absolute(image.path()));
   out_.sites.add({});
-  // As a call, a task's start is something for any other to wait for.
+  // The start of a slice is listed as a call, so that the search can hold one task until another
+  // has started.
   entry_site_ = out_.sites.size;
   out_.sites.add({0, 0, 0, add_text(kTaskStart), abi::Access::kNone, 0});
   contexts.add_listener(*this);
@@ -104,9 +105,9 @@ bool Observer::is_shared(const Step& step) const {
   return is_any;
 }
 
-// Those in which at least a quarter of the sites run with interrupts masked, or in PendSV or SVC.
-// A kernel has hundreds of conflicts with itself, and has guarded them in ways that drts cannot
-// see.
+// Guesses which files are the RTOS's: those in which at least a quarter of the sites run with
+// interrupts masked, or in PendSV or SVC. A kernel has hundreds of conflicts with itself, which it
+// has guarded in ways that drts cannot see.
 std::set<uint32_t> Observer::find_kernel_files() const {
   std::vector<std::optional<bool>> is_guarded(out_.sites.size);
   for (const Step& step : steps_) {
@@ -165,9 +166,9 @@ void Observer::finish() {
       state.count_in_slice = 0;
       state.latest = nullptr;
     }
-    // Masking interrupts is the lock that a handler, too, is as good as holding.
+    // The search tries two places under one lock later than the rest. Here there are two locks: one
+    // is held with interrupts masked or in a handler, and the other in the kernel's files.
     const bool is_locked = step.is_masked || contexts_.all()[step.task].exception != 0;
-    // Two places under one lock are tried later than the rest.
     const bool is_kernel = kernel_files.contains(out_.sites.items[step.site].file);
     const wire::Event event{Point::at(step.ticks), step.address, step.size, state.number,
                             (is_locked ? 1U : 0U) | (is_kernel ? 2U : 0U)};

@@ -17,7 +17,7 @@ class Observer : public ContextListener {
 
   uint32_t number_of(const Site* site);
 
-  // Only now is it known what is shared.
+  // Fills `out`. That waits for the end of the run, when it is known which memory is shared.
   void finish();
 
  private:

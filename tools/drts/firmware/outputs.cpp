@@ -56,16 +56,12 @@ Outputs::Outputs(const Options& options, const Image& image, const Schedule* sch
   contexts.add_listener(*this);
 }
 
-int64_t Outputs::rate_per_ns(uint32_t rate) const {
-  return std::clamp<int64_t>(image_.cycles_of(rate), 1, Wcei::kMaxRate);
-}
-
 void Outputs::write_start(RecordWriter& file, const fw::Model& model) const {
   file.write(trace::Setup{.seed = options_.seed.value,
                           .quantum_ns = Model::kDefaultQuantumNs,
                           .tolerance_ns = image_.ns_of(settings_.tolerance),
                           .virtual_clock = options_.clock.is_virtual});
-  file.write(trace::Function{rate_per_ns(model.rate), model.b}, std::string_view("\0", 1));
+  file.write(trace::Function{image_.rate_per_ns(model.rate), model.b}, std::string_view("\0", 1));
   if (&file == &recording_) {
     file.write(recording::Process{0, options_.until.ns.value_or(-1), 0});
   }
@@ -224,7 +220,7 @@ std::string Outputs::summary_text(const Outcome& outcome) const {
        {"status", outcome.status},
        {"clock", options_.clock.is_virtual ? "virtual" : "real"},
        {"seed", options_.seed.value},
-       {"rate", static_cast<double>(rate_per_ns(outcome.model.rate)) / Wcei::kRateUnit},
+       {"rate", static_cast<double>(image_.rate_per_ns(outcome.model.rate)) / Wcei::kRateUnit},
        {"poll_bound", settings_.model.poll_bound},
        {"other_tasks", 0},
        {"tasks", tasks}});

@@ -19,7 +19,7 @@ class Outputs : public ContextListener {
   void finish(const Outcome& outcome);
 
  private:
-  // In the flat form, which is whole up to its last record however the run ends.
+  // Writes the flat form: one record after another, with no blocks.
   class RecordWriter {
    public:
     void open(std::string_view path, const trace::FileHeader& header, int mode);
@@ -47,7 +47,6 @@ class Outputs : public ContextListener {
   uint64_t introduce(const Site* site);
   void sample(const fw::Event& event);
   int64_t real_ns() const { return image_.ns_of(contexts_.real_cycles()); }
-  int64_t rate_per_ns(uint32_t rate) const;
   std::string summary_text(const Outcome& outcome) const;
 
   const Options& options_;

@@ -16,7 +16,8 @@ namespace {
 
 using EventKind = fw::Event::Kind;
 
-// What a fault's handler or a failed assertion gets, to print and to drain the log.
+// How long a run goes on after a fault or a failed assertion, for its handler to print and to drain
+// the log.
 constexpr int64_t kLastTicks = 500'000;
 constexpr uint32_t kMostEventBytes = 1 << 16;
 
@@ -110,6 +111,7 @@ class Session {
       interrupted_ = running();
     }
     contexts_.take(event);
+    // A fault whose handler has returned is no failure.
     if (failure_ && failure_->signal == SIGSEGV && !contexts_.is_in_fault()) {
       failure_.reset();
     }

@@ -14,7 +14,7 @@ struct Plan {
   int64_t cycle_limit = fw::kNever;
   std::optional<Inputs> inputs{};  // With Settings::kIsServed.
   std::optional<Steering::Break> break_at{};
-  // A fault ends the run at once, and so does a SysTick that is not served.
+  // In a search, a fault ends the run at once, and so does a SysTick that is not served.
   bool is_of_search = false;
   int64_t watchdog_ns = 0;
 };

@@ -48,7 +48,8 @@ void Steering::stop(const fw::Event& event, uint32_t usual_rate, fw::Order& orde
   }
 }
 
-// A task that is not running cannot get there before all tasks together have gone as far.
+// Asks for a stop by the time that `task` has `ticks`. The runtime knows only the ticks of all
+// tasks together, so it stops when those have grown by as many, or if few are left, at each switch.
 void Steering::plan_for(uint32_t task, int64_t ticks, fw::Order& order) const {
   constexpr int64_t kNear = 20'000;
   const int64_t left = ticks - ticks_of(task);

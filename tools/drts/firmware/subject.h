@@ -1,4 +1,5 @@
-// Firmware under QEMU, with the runtime's options applied to it.
+// What a tool runs: a QEMU command, its image, and the files that the runtime's options name. It
+// gives the plan of each run.
 #pragma once
 
 #include <memory>

@@ -119,9 +119,8 @@ bool tune_firmware(const TuningRequest& request) {
   for (; trials < kMostTrials && (trials == 0 || outcome.overruns != 0); ++trials) {
     show("one more run, under the model");
     rate *= kSlowerEachTrial;
-    const int64_t per_ns = image.cycles_of(static_cast<int64_t>(rate * Wcei::kRateUnit));
-    const Wcei wcei{static_cast<uint32_t>(std::clamp<int64_t>(per_ns, 1, Wcei::kMaxRate)),
-                    {settings.model.b}};
+    const int64_t per_ns = image.rate_per_ns(static_cast<int64_t>(rate * Wcei::kRateUnit));
+    const Wcei wcei{static_cast<uint32_t>(per_ns), {settings.model.b}};
     model.add("", "", wcei);
     fw::use_model(wcei, model.tolerance, settings);
     Contexts contexts(image);

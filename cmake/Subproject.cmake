@@ -35,8 +35,9 @@ ExternalProject_Add(drts_build
   INSTALL_COMMAND ""
   USES_TERMINAL_BUILD ON)
 
-# An imported target's include folder must exist before anything is built.
-file(MAKE_DIRECTORY ${DRTS_PREFIX}/include)
 _drts_import(${DRTS_PREFIX} "${DRTS_LLVM_VERSIONS}")
+# An imported target's include folder must exist before anything is built.
+get_target_property(headers drts::headers INTERFACE_INCLUDE_DIRECTORIES)
+file(MAKE_DIRECTORY ${headers})
 add_dependencies(drts::drts drts_build)
 add_dependencies(drts::headers drts_build)

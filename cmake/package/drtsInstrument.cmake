@@ -38,7 +38,8 @@ function(drts_instrument target)
   add_dependencies(${target} drts::drts)
   set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS "${prefix}/lib/drts/link-program.cfg")
   # For editors and linters, which see the command without its launcher.
-  target_include_directories(${target} SYSTEM PRIVATE "${prefix}/include")
+  get_target_property(headers drts::headers INTERFACE_INCLUDE_DIRECTORIES)
+  target_include_directories(${target} SYSTEM PRIVATE "${headers}")
   # A Makefile would not compile again for a change in the launcher alone.
   string(MD5 digest "${options}")
   target_compile_definitions(${target} PRIVATE DRTS_INSTRUMENT_DIGEST=${digest})

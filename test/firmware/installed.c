@@ -5,6 +5,10 @@
 // RUN: echo '#error for the host' | tee %t/include/stdint.h > %t/include/host_only.h
 // RUN: %t/bin/drts-clang --target=thumbv7m-none-eabi %board %s -o %t.elf
 // RUN: drts run -- %m3 %t.elf
+//
+// So does a target of drts_instrument.
+// RUN: cmake -S %S/Inputs/instrumented -B %t/out -DCMAKE_PREFIX_PATH=%t -DEXAMPLE=%example
+// RUN: cmake --build %t/out && drts run -- %m3 %t/out/firmware
 // RUN: rm -rf %t
 #include <drts/drts.h>
 #include <drts/firmware.h>

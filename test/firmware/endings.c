@@ -36,6 +36,7 @@
 // RUN: %exits 2 drts-clang --target=thumbv6m-none-eabi -c %s | grep 'Cortex-M3, M4 or M7'
 // RUN: %exits 2 drts-clang --drts-log=64 -c %s | grep -e '--drts-log is for firmware'
 // RUN: %exits 2 %m3-clang --drts-timer=8 %board %s | grep 'expected IRQ:CYCLES'
+// RUN: %exits 2 %m3-clang --drts-urgent=8 --drts-dma=buffer:4:8 %board %s | grep 'not urgent'
 // RUN: echo 'SECTIONS { .text : { *(.text*) } }' > %t.ld
 // RUN: %exits 2 %m3-clang -nostartfiles -T %t.ld %s | grep 'cannot tell where the linker script'
 #include "board.h"

@@ -16,7 +16,7 @@ namespace {
 namespace fw = abi::firmware;
 using llvm::StringRef;
 
-constexpr uint32_t kMaxIrq = fw::kMaxVectors - fw::kFirstIrq - 1;
+constexpr uint32_t kMaxIrqs = fw::kMaxVectors - fw::kFirstIrq;
 constexpr uint32_t kMaxBytes = 1 << 28;
 
 [[noreturn]] void refuse(StringRef option, StringRef text, const std::string& expected) {
@@ -67,6 +67,19 @@ void read_model(const std::string& path, fw::Settings& built) {
   fw::use_model(model->wcei(0), model->tolerance(), built);
 }
 
+uint32_t irq_number(StringRef option, StringRef text, const fw::Settings& built) {
+  return number(option, text, 0, built.vectors - fw::kFirstIrq - 1);
+}
+
+// The exception of an IRQ that drts must raise itself. It does nothing for an urgent one.
+uint32_t scheduled_exception(StringRef option, StringRef text, const fw::Settings& built) {
+  const uint32_t irq = irq_number(option, text, built);
+  if ((built.urgent[irq / 32] >> irq % 32 & 1) != 0) {
+    refuse(option, text, "an IRQ that is not urgent");
+  }
+  return fw::kFirstIrq + irq;
+}
+
 fw::Settings read_settings(const Settings& settings) {
   fw::Settings built{};
   built.version = fw::kVersion;
@@ -83,12 +96,11 @@ fw::Settings read_settings(const Settings& settings) {
     read_model(path, built);
   }
   built.systick_divider = number_or(settings, "--drts-systick-divider", 8, 1, 255);
-  const uint32_t irqs = number_or(settings, "--drts-irqs", 112, 1, kMaxIrq + 1);
+  const uint32_t irqs = number_or(settings, "--drts-irqs", 112, 1, kMaxIrqs);
   // The table is aligned to its size, and holds whole words of the NVIC's registers.
   built.vectors = std::max(std::bit_ceil(fw::kFirstIrq + irqs), 64U);
-  const uint32_t last_irq = built.vectors - fw::kFirstIrq - 1;
   for (const auto& fields : items(settings, "--drts-urgent", 1, "the number of an IRQ")) {
-    const uint32_t irq = number("--drts-urgent", fields[0], 0, last_irq);
+    const uint32_t irq = irq_number("--drts-urgent", fields[0], built);
     built.urgent[irq / 32] |= 1U << irq % 32;
   }
   const auto timers = items(settings, "--drts-timer", 2, "IRQ:CYCLES");
@@ -97,16 +109,13 @@ fw::Settings read_settings(const Settings& settings) {
            "at most " + std::to_string(built.timers.size()) + " timers");
   }
   for (const auto& [timer, fields] : llvm::zip(built.timers, timers)) {
-    const uint32_t irq = number("--drts-timer", fields[0], 0, last_irq);
-    if ((built.urgent[irq / 32] >> irq % 32 & 1) != 0) {
-      refuse("--drts-timer", fields[0], "an IRQ that is not urgent");
-    }
-    timer = {fw::kFirstIrq + irq, number("--drts-timer", fields[1], 100, UINT32_MAX)};
+    timer = {scheduled_exception("--drts-timer", fields[0], built),
+             number("--drts-timer", fields[1], 100, UINT32_MAX)};
   }
   return built;
 }
 
-std::string dma_words(const Settings& settings) {
+std::string dma_words(const Settings& settings, const fw::Settings& built) {
   std::string words;
   for (const auto& fields : items(settings, "--drts-dma", 3, "SYMBOL:BYTES:IRQ")) {
     if (fields[0].empty() ||
@@ -114,8 +123,7 @@ std::string dma_words(const Settings& settings) {
       refuse("--drts-dma", fields[0], "the symbol of a global variable");
     }
     words += fields[0].str() + "," + std::to_string(number("--drts-dma", fields[1], 1, kMaxBytes)) +
-             "," + std::to_string(fw::kFirstIrq + number("--drts-dma", fields[2], 0, kMaxIrq)) +
-             ",";
+             "," + std::to_string(scheduled_exception("--drts-dma", fields[2], built)) + ",";
   }
   return words + "0,0,0";
 }
@@ -133,7 +141,7 @@ Words settings_macros(const Settings& settings) {
     words.push_back(std::to_string(word));
   }
   return {
-      "-DDRTS_SETTINGS=" + llvm::join(words, ","), "-DDRTS_DMA=" + dma_words(settings),
+      "-DDRTS_SETTINGS=" + llvm::join(words, ","), "-DDRTS_DMA=" + dma_words(settings, built),
       "-DDRTS_VECTORS=" + std::to_string(built.vectors),
       "-DDRTS_STATE_BYTES=" + std::to_string(fw::kStateBytes),
       "-DDRTS_LOG_BYTES=" + std::to_string(number_or(settings, "--drts-log", 2048, 0, kMaxBytes))};

@@ -63,8 +63,7 @@ std::string multilib(const Arguments& arguments) {
 }
 
 bool has_own_libc(const Arguments& arguments) {
-  return arguments.has({"--sysroot"}) ||
-         llvm::is_contained(arguments.for_clang, std::string("--sysroot"));
+  return arguments.has({"--sysroot"});
 }
 
 Words linker_choice(bool is_gnu) {
@@ -80,7 +79,8 @@ Words linker_choice(bool is_gnu) {
   return flags;
 }
 
-// Calls `visit` with the word that names each linker script, and where in it the name is.
+// Calls `visit` with the word that names each linker script, and where in it the name is, until it
+// returns true.
 template <typename List, typename Visit>
 void for_each_script(List& words, Visit visit) {
   bool is_next = false;
@@ -185,6 +185,7 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
 
   const bool is_bare = arguments.has({"-nostdlib"});
   const bool has_libc = !is_bare && !arguments.has({"-nodefaultlibs", "-nolibc"});
+  const bool has_semihosting = llvm::is_contained(arguments.for_clang, "-lsemihost");
   const fs::path libraries = fs::path(kPicolibc) / "lib" / multilib(arguments);
   bool has_script = false;
   bool is_for_gnu_ld = false;
@@ -200,8 +201,7 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
     add({"-L" + libraries.string(), "-L" + (fs::path(kPicolibc) / "lib").string()});
     if (!is_bare && !arguments.has({"-nostartfiles"})) {
       // With semihosting there is a host to take main's status.
-      const bool has_host = llvm::is_contained(arguments.for_clang, std::string("-lsemihost"));
-      add({libraries / (has_host ? "crt0-hosted.o" : "crt0.o")});
+      add({libraries / (has_semihosting ? "crt0-hosted.o" : "crt0.o")});
       if (!has_script) {
         is_for_gnu_ld = true;
         add({"-T", fs::path(kPicolibc) / "lib" / (is_cxx ? "picolibcpp.ld" : "picolibc.ld")});
@@ -211,7 +211,8 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
   if (!arguments.has({"-fuse-ld", "--ld-path"})) {
     add(linker_choice(is_for_gnu_ld));
   }
-  if (const fs::path gcc = newest_in(kLibgccVersions); !gcc.empty()) {
+  const fs::path gcc = newest_in(kLibgccVersions);
+  if (!gcc.empty()) {
     add({"-L" + (gcc / multilib(arguments)).string()});
   }
   add({"-Wl,--wrap=sys_semihost_exit,--wrap=sys_semihost_exit_extended,--target2=rel",
@@ -221,11 +222,11 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
       add({"-lstdc++"});
     }
     add({"-lc", "-lm"});
-    if (llvm::is_contained(arguments.for_clang, std::string("-lsemihost"))) {
+    if (has_semihosting) {
       add({"-lsemihost"});
     }
   }
-  if (last_value(arguments, "--rtlib=") != "compiler-rt" && !newest_in(kLibgccVersions).empty()) {
+  if (last_value(arguments, "--rtlib=") != "compiler-rt" && !gcc.empty()) {
     add({"-lgcc"});
   }
   add({"-Wl,--end-group", "--end-no-unused-arguments"});

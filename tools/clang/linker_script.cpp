@@ -3,13 +3,11 @@
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/Support/MemoryBuffer.h>
 #include <llvm/Support/Regex.h>
-#include <sys/mman.h>
 
-#include <cstdio>
 #include <filesystem>
 
 #include "drts/abi/firmware.h"
-#include "usage_error.h"
+#include "file_in_memory.h"
 
 namespace drts::wrapper {
 namespace {
@@ -39,7 +37,7 @@ size_t before_data_symbol(StringRef code, size_t section) {
   return start.match(code.take_front(section), &groups) ? section - groups[1].size() : section;
 }
 
-// As the linker looks for it.
+// Looks where the linker does: in the current folder, and then in each of -L.
 std::optional<std::string> read_script(const std::string& path, const Words& arguments) {
   Words folders{""};
   for (size_t i = 0; i < arguments.size(); ++i) {
@@ -57,11 +55,7 @@ std::optional<std::string> read_script(const std::string& path, const Words& arg
 }
 
 std::string keep_in_memory(const std::string& text) {
-  const int file = memfd_create("linker script", 0);
-  if (file < 0 || dprintf(file, "%s", text.c_str()) < 0) {
-    throw UsageError("cannot keep a copy of the linker script");
-  }
-  return "/proc/self/fd/" + std::to_string(file);
+  return file_in_memory("a copy of the linker script", text);
 }
 
 std::optional<std::string> find_room(const std::string& path, const Words& arguments, int depth) {

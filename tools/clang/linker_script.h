@@ -15,7 +15,7 @@ namespace drts::wrapper {
 // memory. Nothing if it has no .data to go by. `arguments` are searched for -L.
 std::optional<std::string> script_with_room(const std::string& path, const Words& arguments);
 
-// Whether it has, or includes picolibc's script which has, what only GNU ld can read.
+// Whether the script uses syntax that only GNU ld can read, or includes picolibc's, which does.
 bool needs_gnu_ld(const std::string& path, const Words& arguments);
 
 // The text of the copy; nothing if the script itself has no .data. Each line keeps its number.

@@ -1,12 +1,11 @@
 #include "process.h"
 
 #include <llvm/Support/Program.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
-#include <cstdio>
 #include <cstring>
 
+#include "file_in_memory.h"
 #include "usage_error.h"
 
 namespace drts::wrapper {
@@ -27,11 +26,8 @@ void try_exec(Words command) {
 void become(const Words& command) {
   try_exec(command);
   if (errno == E2BIG) {
-    // A response file in memory, as nobody would be left to remove one from the disk.
-    const int file = memfd_create("drts-clang arguments", 0);
-    if (file >= 0 && dprintf(file, "%s\n", quote(std::span(command).subspan(1)).c_str()) > 0) {
-      try_exec({command[0], "@/proc/self/fd/" + std::to_string(file)});
-    }
+    const std::string text = quote(std::span(command).subspan(1)) + "\n";
+    try_exec({command[0], "@" + file_in_memory("clang's arguments", text)});
   }
   throw UsageError("cannot run " + command[0] + ": " + strerror(errno));
 }

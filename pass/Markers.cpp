@@ -1,5 +1,6 @@
 #include "Markers.h"
 
+#include "Emit.h"
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/IR/Module.h"
 
@@ -36,13 +37,9 @@ static Value *emitMarker(IRBuilderBase &B, StringRef Name,
   Module &M = *B.GetInsertBlock()->getModule();
   Function *F = M.getFunction(Name);
   if (!F) {
-    SmallVector<Type *, 3> Params;
-    for (Value *Arg : Args)
-      Params.push_back(Arg->getType());
     // Never `nocallback`: that would let statics stay in registers over a poll.
-    F = Function::Create(
-        FunctionType::get(Result ? Result : B.getVoidTy(), Params, false),
-        GlobalValue::ExternalLinkage, Name, M);
+    F = Function::Create(getTypeOfCall(B, Result, Args),
+                         GlobalValue::ExternalLinkage, Name, M);
     F->setDoesNotThrow();
     F->setWillReturn();
     F->setMemoryEffects(Effects);
@@ -93,36 +90,4 @@ void drts::markFrequent(Instruction &Poll) {
 
 bool drts::isMarkedRare(const Instruction &Poll) {
   return cast<CallInst>(Poll).hasFnAttr(RareName);
-}
-
-void drts::emitHookAfter(CallBase &Call, StringRef Name) {
-  auto *Invoke = dyn_cast<InvokeInst>(&Call);
-  IRBuilder<> B(Invoke ? &*Invoke->getNormalDest()->getFirstInsertionPt()
-                       : Call.getNextNode());
-  B.SetCurrentDebugLocation(Call.getDebugLoc());
-  B.CreateCall(Call.getModule()->getOrInsertFunction(Name, B.getVoidTy()))
-      ->setDoesNotThrow();
-}
-
-bool drts::isForExecutable(const Module &M) {
-  return M.getPICLevel() == PICLevel::NotPIC ||
-         M.getPIELevel() != PIELevel::Default;
-}
-
-Value *drts::emitThreadLocal(IRBuilderBase &B, StringRef Name, Type *Ty) {
-  Module &M = *B.GetInsertBlock()->getModule();
-  GlobalVariable *Var = M.getNamedGlobal(Name);
-  if (!Var) {
-    // The runtime is always in the executable, so no model needs a call.
-    Var = new GlobalVariable(
-        M, Ty, false, GlobalValue::ExternalLinkage, nullptr, Name, nullptr,
-        isForExecutable(M) ? GlobalValue::LocalExecTLSModel
-                           : GlobalValue::InitialExecTLSModel);
-  }
-  return B.CreateThreadLocalAddress(Var);
-}
-
-Instruction *drts::hideFromSanitizers(Instruction *I) {
-  I->setNoSanitizeMetadata();
-  return I;
 }

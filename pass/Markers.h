@@ -30,16 +30,4 @@ bool isMarkedRare(const llvm::Instruction &Poll);
 /// Removes the declarations, once nothing calls them.
 void eraseMarkerDeclarations(llvm::Module &M);
 
-/// Calls a function of the runtime, with no arguments, when \p Call returns.
-void emitHookAfter(llvm::CallBase &Call, llvm::StringRef Name);
-
-bool isForExecutable(const llvm::Module &M);
-
-/// The address of one of the runtime's thread-local variables.
-llvm::Value *emitThreadLocal(llvm::IRBuilderBase &B, llvm::StringRef Name,
-                             llvm::Type *Ty);
-
-/// Tells the sanitizers to leave an access to such a variable alone.
-llvm::Instruction *hideFromSanitizers(llvm::Instruction *I);
-
 } // namespace drts

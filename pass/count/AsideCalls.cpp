@@ -1,6 +1,6 @@
 #include "count/AsideCalls.h"
 
-#include "Markers.h"
+#include "Emit.h"
 
 using namespace llvm;
 using namespace drts;
@@ -22,10 +22,7 @@ void drts::markAsideCalls(ArrayRef<AsideCall> Calls, const Prices &File,
          createConstant(M, ConstantDataArray::get(M.getContext(), Shares),
                         "drts.shares"),
          B.getInt32(Shares.size())});
-    B.CreateCall(
-         M.getOrInsertFunction(abi::kBeginAside, B.getVoidTy(), B.getPtrTy()),
-         createConstant(M, Fields, "drts.aside"))
-        ->setDoesNotThrow();
+    emitHook(B, abi::kBeginAside, createConstant(M, Fields, "drts.aside"));
     emitHookAfter(*Call, abi::kEndAside);
   }
 }

@@ -1,6 +1,7 @@
 #include "count/CallSites.h"
 
 #include "CxxLibrary.h"
+#include "Emit.h"
 #include "Library.h"
 #include "Markers.h"
 #include "count/CostModel.h"
@@ -23,9 +24,7 @@ static MDNode *getSiteTag(LLVMContext &Ctx, StringRef Root) {
 
 static void setSite(Instruction &Before, StringRef Variable, Constant *Site) {
   IRBuilder<> B(&Before);
-  StoreInst *Store =
-      B.CreateStore(Site, emitThreadLocal(B, Variable, B.getPtrTy()));
-  hideFromSanitizers(Store);
+  Instruction *Store = storeThreadLocal(B, Variable, Site);
   // Only polls read this one, and only C++ has such headers.
   if (Variable == abi::kHeaderSite)
     Store->setMetadata(LLVMContext::MD_tbaa,
@@ -48,10 +47,8 @@ static void setBefore(CallBase &Call, SiteTable &Sites) {
 static void clearAfter(CallBase &Call) {
   Constant *None =
       ConstantPointerNull::get(PointerType::get(Call.getContext(), 0));
-  if (auto *Invoke = dyn_cast<InvokeInst>(&Call))
-    setCallSite(*Invoke->getNormalDest()->getFirstInsertionPt(), None);
-  else if (!Call.isMustTailCall())
-    setCallSite(*Call.getNextNode(), None);
+  if (!Call.isMustTailCall())
+    setCallSite(getPointAfter(Call), None);
 }
 
 /// The user's own calls that reach one of these functions, directly or through

@@ -1,9 +1,9 @@
 #include "count/LibcLocks.h"
 
+#include "Emit.h"
 #include "count/CostModel.h"
 #include "drts/abi/hooks.h"
 #include "llvm/ADT/SetVector.h"
-#include "llvm/ADT/SmallVectorExtras.h"
 #include "llvm/IR/IRBuilder.h"
 
 using namespace llvm;
@@ -24,26 +24,18 @@ static constexpr StringLiteral LoaderCalls[] = {"dladdr", "dladdr1", "dlmopen",
 static constexpr StringLiteral MessageCalls[] = {
     "err", "error", "error_at_line", "errx", "warn", "warnx"};
 
-static void emitHook(Instruction &Before, StringRef Name,
-                     ArrayRef<Value *> Args = {}) {
+static void insertHook(Instruction &Before, StringRef Name,
+                       ArrayRef<Value *> Args = {}) {
   IRBuilder<> B(&Before);
   B.SetCurrentDebugLocation(getLocationNear(Before));
-  const auto Types = map_to_vector(Args, [](Value *V) { return V->getType(); });
-  const FunctionCallee Hook = Before.getModule()->getOrInsertFunction(
-      Name, FunctionType::get(B.getVoidTy(), Types, /*isVarArg=*/false));
-  B.CreateCall(Hook, Args)->setDoesNotThrow();
+  emitHook(B, Name, Args);
 }
 
 static void bracketBody(Function &F) {
-  emitHook(*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca(),
-           abi::kDisablePreemption);
-  for (BasicBlock &BB : F) {
-    if (!isa<ReturnInst, ResumeInst>(BB.getTerminator()))
-      continue;
-    if (CallInst *Tail = BB.getTerminatingMustTailCall())
-      Tail->setTailCallKind(CallInst::TCK_None);
-    emitHook(*BB.getTerminator(), abi::kEnablePreemption);
-  }
+  insertHook(*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca(),
+             abi::kDisablePreemption);
+  for (Instruction *Exit : openExits(F))
+    insertHook(*Exit, abi::kEnablePreemption);
 }
 
 /// The counted calls of a function that the module only declares.
@@ -68,21 +60,18 @@ static void bracketLoaderCall(CallInst &Call, StringRef Name,
                               SiteTable &Sites) {
   Constant *Site = Sites.get(Call);
   Instruction &Next = *Call.getNextNode();
-  emitHook(Call, abi::kEnterLoader, {Site});
+  insertHook(Call, abi::kEnterLoader, {Site});
   if (looksUpSymbol(Call, Name))
-    emitHook(Next, abi::kFoundSymbol, {Site, Call.getArgOperand(1), &Call});
-  emitHook(Next, abi::kLeaveLoader);
+    insertHook(Next, abi::kFoundSymbol, {Site, Call.getArgOperand(1), &Call});
+  insertHook(Next, abi::kLeaveLoader);
 }
 
 static void bracketMessageCall(CallBase &Call, StringRef Name,
                                SiteTable &Sites) {
   Constant *FlushesStdout = ConstantInt::get(
       Type::getInt32Ty(Call.getContext()), Name.starts_with("error"));
-  emitHook(Call, abi::kEnterMessage, {Sites.get(Call), FlushesStdout});
-  auto *Invoke = dyn_cast<InvokeInst>(&Call);
-  emitHook(Invoke ? *Invoke->getNormalDest()->getFirstInsertionPt()
-                  : *Call.getNextNode(),
-           abi::kLeaveMessage);
+  insertHook(Call, abi::kEnterMessage, {Sites.get(Call), FlushesStdout});
+  insertHook(getPointAfter(Call), abi::kLeaveMessage);
 }
 
 void drts::markLibcLocks(Module &M, SiteTable &Sites) {

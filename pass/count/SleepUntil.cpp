@@ -1,6 +1,6 @@
 #include "count/SleepUntil.h"
 
-#include "Markers.h"
+#include "Emit.h"
 #include "Sites.h"
 #include "drts/abi/hooks.h"
 #include "llvm/ADT/StringSwitch.h"
@@ -100,10 +100,8 @@ void drts::markSleepUntil(Module &M) {
     IRBuilder<> B(&First);
     B.SetCurrentDebugLocation(getLocationNear(First));
     Value *Count = hideFromSanitizers(B.CreateLoad(Time->Count, F.getArg(0)));
-    B.CreateCall(
-         M.getOrInsertFunction(abi::kSleepUntil, B.getVoidTy(), B.getInt64Ty(),
-                               B.getInt32Ty()),
-         {emitNanoseconds(B, Count, *Time), B.getInt32(Time->HasStandardClock)})
-        ->setDoesNotThrow();
+    emitHook(
+        B, abi::kSleepUntil,
+        {emitNanoseconds(B, Count, *Time), B.getInt32(Time->HasStandardClock)});
   }
 }

@@ -1,11 +1,10 @@
 #include "count/TallyCopies.h"
 
+#include "Emit.h"
 #include "HandOver.h"
 #include "Library.h"
-#include "Markers.h"
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
-#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
@@ -19,10 +18,7 @@ static constexpr StringLiteral CopyAttribute = "drts-tally-copy";
 
 void drts::emitTally(IRBuilderBase &B, unsigned Place, Value *Work,
                      int64_t Count) {
-  Module &M = *B.GetInsertBlock()->getModule();
-  B.CreateCall(M.getOrInsertFunction(TallyName, B.getVoidTy(), B.getInt32Ty(),
-                                     B.getInt64Ty(), B.getInt64Ty()),
-               {B.getInt32(Place), Work, B.getInt64(Count)});
+  emitHook(B, TallyName, {B.getInt32(Place), Work, B.getInt64(Count)});
 }
 
 namespace {
@@ -90,9 +86,7 @@ static SmallSetVector<GlobalVariable *, 2> findLabelTables(Function &F) {
 
 static void endLibraryCall(Instruction &Before) {
   IRBuilder<> B(&Before);
-  B.CreateCall(Before.getModule()->getOrInsertFunction(abi::kEndLibraryCall,
-                                                       B.getVoidTy()))
-      ->setDoesNotThrow();
+  emitHook(B, abi::kEndLibraryCall);
 }
 
 Function *Copier::copy(Function &F) {
@@ -124,10 +118,7 @@ void Copier::timeCall(CallBase &Call, unsigned Place) {
   if (Call.isMustTailCall())
     return;
   B.SetInsertPoint(&Call);
-  B.CreateCall(M.getOrInsertFunction(abi::kBeginLibraryCall, B.getVoidTy(),
-                                     B.getPtrTy()),
-               fieldOf(Place, 0))
-      ->setDoesNotThrow();
+  emitHook(B, abi::kBeginLibraryCall, fieldOf(Place, 0));
   emitHookAfter(Call, abi::kEndLibraryCall);
 }
 
@@ -147,11 +138,7 @@ void Copier::redirectCalls(Function &Copy) {
       continue;
     }
     B.SetInsertPoint(Call);
-    auto *Ty = FunctionType::get(Target->getType(), Target->getType(), false);
-    CallInst *Hidden = B.CreateCall(
-        InlineAsm::get(Ty, "", "=r,0", /*hasSideEffects=*/false), Target);
-    Hidden->setDoesNotThrow();
-    Call->setCalledOperand(Hidden);
+    Call->setCalledOperand(emitOpaqueCopy(B, Target, Target->getType()));
   }
 }
 
@@ -203,8 +190,7 @@ Function *Copier::createCaller(StringRef Hook, Constant *Table) {
       "drts.list_places", &M);
   F->addFnAttr(UncountedAttribute);
   IRBuilder<> Body(BasicBlock::Create(M.getContext(), "", F));
-  Body.CreateCall(M.getOrInsertFunction(Hook, B.getVoidTy(), B.getPtrTy()),
-                  Table);
+  emitHook(Body, Hook, Table);
   Body.CreateRetVoid();
   return F;
 }

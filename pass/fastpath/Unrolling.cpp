@@ -1,7 +1,6 @@
 #include "fastpath/Unrolling.h"
 
 #include "Config.h"
-#include "Markers.h"
 #include "Passes.h"
 #include "fastpath/TickBounds.h"
 #include "llvm/Analysis/ScalarEvolution.h"

@@ -1,5 +1,6 @@
 #include "firmware/Hooks.h"
 
+#include "Emit.h"
 #include "Firmware.h"
 #include "Library.h"
 #include "Passes.h"
@@ -18,20 +19,8 @@ using abi::firmware::Note;
 static constexpr StringLiteral LoadHook = "__drts_load";
 static constexpr StringLiteral StoreHook = "__drts_store";
 
-static CallInst *callHook(IRBuilderBase &B, const Twine &Name, Type *Result,
-                          ArrayRef<Value *> Args = {}) {
-  SmallVector<Type *, 2> Params;
-  for (const Value *Arg : Args)
-    Params.push_back(Arg->getType());
-  CallInst *Call =
-      B.CreateCall(B.GetInsertBlock()->getModule()->getOrInsertFunction(
-                       Name.str(), FunctionType::get(Result, Params, false)),
-                   Args);
-  Call->setDoesNotThrow();
-  return Call;
-}
-
-/// One of 64 bits becomes two.
+/// Replaces a load or store with a call of the runtime, or for 64 bits with
+/// two.
 static void hookAccess(Instruction &Access) {
   IRBuilder<> B(&Access);
   const bool IsLoad = isa<LoadInst>(Access);
@@ -47,11 +36,11 @@ static void hookAccess(Instruction &Access) {
       Address = B.CreateConstGEP1_32(B.getInt8Ty(), Address, At);
     if (IsLoad) {
       Value *Part = B.CreateZExtOrTrunc(
-          callHook(B, LoadHook + Twine(PartBytes), B.getInt32Ty(), {Address}),
+          emitHook(B, LoadHook + Twine(PartBytes), Address, B.getInt32Ty()),
           Bits);
       Whole = At == 0 ? Part : B.CreateOr(Whole, B.CreateShl(Part, 32));
     } else {
-      callHook(B, StoreHook + Twine(PartBytes), B.getVoidTy(),
+      emitHook(B, StoreHook + Twine(PartBytes),
                {Address,
                 B.CreateZExtOrTrunc(At == 0 ? Whole : B.CreateLShr(Whole, 32),
                                     B.getInt32Ty())});
@@ -160,22 +149,16 @@ static void hookAssembly(CallInst &Original, SiteTable &Sites) {
                        Asm->getDialect()));
   } else {
     const SmallVector<Value *, 1> Args(drop_begin(Original.args()));
-    const SmallVector<Type *, 1> Params(Args.size(), B.getInt32Ty());
-    Call = B.CreateCall(
-        InlineAsm::get(FunctionType::get(B.getVoidTy(), Params, false), New,
-                       Args.empty() ? "~{memory}" : "r,~{memory}", true),
-        Args);
-    Call->setDoesNotThrow();
+    Call =
+        emitAssembly(B, New, Args.empty() ? "~{memory}" : "r,~{memory}", Args);
     Original.eraseFromParent();
   }
   if (!LetsIn)
     return;
   B.SetInsertPoint(Call->getNextNode());
-  CallInst *Resumed = B.CreateCall(
-      InlineAsm::get(FunctionType::get(B.getVoidTy(), false),
-                     getNotedCall("bl", "__drts_resumed", Note::kResume, Site),
-                     "~{r12},~{lr},~{cc},~{memory}", /*hasSideEffects=*/true));
-  Resumed->setDoesNotThrow();
+  CallInst *Resumed =
+      emitAssembly(B, getNotedCall("bl", "__drts_resumed", Note::kResume, Site),
+                   "~{r12},~{lr},~{cc},~{memory}");
   for (CallInst *Each : {Call, Resumed}) {
     Each->removeFnAttr(Attribute::Memory);
     Each->addFnAttr(Attribute::get(B.getContext(), LetsInAttribute));
@@ -209,17 +192,17 @@ static void hookFunction(Function &F, SiteTable &Sites) {
       // An urgent interrupt would make it fail, and the retry would count.
       Swap->setWeak(false);
     } else if (IsMain && isa<ReturnInst>(I)) {
-      callHook(B, "__drts_exit", B.getVoidTy());
+      emitHook(B, "__drts_exit");
     } else if (const StringRef Hook =
                    getEndingHook(Call ? getCallee(*Call) : nullptr);
                !Hook.empty()) {
-      callHook(B, Hook, B.getVoidTy());
+      emitHook(B, Hook);
     }
   }
   if (IsMain && !F.hasFnAttribute(Attribute::Naked)) {
     IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
     B.SetCurrentDebugLocation(getLocationNear(*B.GetInsertPoint()));
-    callHook(B, "__drts_main", B.getVoidTy());
+    emitHook(B, "__drts_main");
   }
 }
 

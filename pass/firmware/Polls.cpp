@@ -1,56 +1,47 @@
 #include "firmware/Polls.h"
 
+#include "Emit.h"
 #include "Markers.h"
 #include "firmware/Notes.h"
-#include "llvm/IR/InlineAsm.h"
 
 using namespace llvm;
 using namespace drts;
 using abi::firmware::Note;
 
-static Value *emitAssembly(IRBuilderBase &B, Type *Result, const Twine &Text,
-                           const Twine &Constraints, ArrayRef<Value *> Args) {
-  SmallVector<Type *, 3> Params;
-  for (const Value *Arg : Args)
-    Params.push_back(Arg->getType());
-  CallInst *Call = B.CreateCall(
-      InlineAsm::get(FunctionType::get(Result, Params, false), Text.str(),
-                     (Constraints + "~{lr},~{cc},~{memory}").str(),
-                     /*hasSideEffects=*/true),
-      Args);
-  Call->setDoesNotThrow();
-  return Call;
+/// Other contexts may run in the call, and change any memory.
+static Value *emitEntry(IRBuilderBase &B, Type *Result, const Twine &Text,
+                        const Twine &Constraints, ArrayRef<Value *> Args) {
+  return emitAssembly(B, Text, Constraints + "~{lr},~{cc},~{memory}", Args,
+                      Result);
 }
 
 Value *drts::emitSpentCall(IRBuilderBase &B, CallInst &Poll, Value *Budget) {
   const Value *Site = Poll.getArgOperand(0);
   if (getMarker(Poll) == Marker::Poll)
-    return emitAssembly(
-        B, B.getInt32Ty(),
-        getNotedCall("bl", "__drts_spent_$0", Note::kPoll, Site), "=r,0,",
-        {Budget});
-  return emitAssembly(
-      B, B.getInt32Ty(),
-      getNotedCall("bl", "__drts_spent_access", Note::kPoll, Site),
-      "={r2},0,{r0},{r1},",
-      {Budget, Poll.getArgOperand(1), Poll.getArgOperand(2)});
+    return emitEntry(B, B.getInt32Ty(),
+                     getNotedCall("bl", "__drts_spent_$0", Note::kPoll, Site),
+                     "=r,0,", {Budget});
+  return emitEntry(B, B.getInt32Ty(),
+                   getNotedCall("bl", "__drts_spent_access", Note::kPoll, Site),
+                   "={r2},0,{r0},{r1},",
+                   {Budget, Poll.getArgOperand(1), Poll.getArgOperand(2)});
 }
 
 Value *drts::emitShortPoll(CallInst &Poll, Value *Budget, int32_t Ticks) {
   IRBuilder<> B(&Poll);
   if (!isUInt<8>(std::abs(Ticks)))
     Budget = B.CreateSub(Budget, B.getInt32(std::exchange(Ticks, 0)));
-  return emitAssembly(B, B.getInt32Ty(),
-                      Twine(Ticks < 0 ? "adds" : "subs") + " $0, #" +
-                          Twine(std::abs(Ticks)) + "\nit mi\n" +
-                          getNotedCall("blmi", "__drts_spent_$0", Note::kPoll,
-                                       Poll.getArgOperand(0)),
-                      "=r,0,", {Budget});
+  return emitEntry(B, B.getInt32Ty(),
+                   Twine(Ticks < 0 ? "adds" : "subs") + " $0, #" +
+                       Twine(std::abs(Ticks)) + "\nit mi\n" +
+                       getNotedCall("blmi", "__drts_spent_$0", Note::kPoll,
+                                    Poll.getArgOperand(0)),
+                   "=r,0,", {Budget});
 }
 
 void drts::emitPollInMemory(CallInst &Poll, int32_t Ticks) {
   IRBuilder<> B(&Poll);
-  emitAssembly(
+  emitEntry(
       B, B.getVoidTy(),
       getNotedCall("bl", "__drts_check", Note::kPoll, Poll.getArgOperand(0)),
       "{r12},", {B.getInt32(Ticks)});

@@ -1,6 +1,7 @@
 // The places where a task leaves what drts can see, so that the runtime can
 // name them in its reports.
 #include "CxxLibrary.h"
+#include "Emit.h"
 #include "Firmware.h"
 #include "Library.h"
 #include "Markers.h"
@@ -124,16 +125,12 @@ static void markEscapes(Function &F, SiteTable &Sites) {
       continue;
     if (const StringRef What = describeIfUnrepeatable(*Call); !What.empty()) {
       IRBuilder<> B(&I);
-      B.CreateCall(F.getParent()->getOrInsertFunction(
-                       abi::kUnmodelled, B.getVoidTy(), B.getPtrTy()),
-                   Sites.getNamed(I, What))
-          ->setDoesNotThrow();
+      emitHook(B, abi::kUnmodelled, Sites.getNamed(I, What));
     } else if (mayKeepTheCpu(*Call)) {
       IRBuilder<> B(&I);
       const Function *Callee = getCallee(*Call);
       Constant *Site = Sites.getNamed(I, Callee ? getCalleeName(*Callee) : "");
-      hideFromSanitizers(B.CreateStore(
-          Site, emitThreadLocal(B, abi::kLastCall, B.getPtrTy())));
+      storeThreadLocal(B, abi::kLastCall, Site);
     }
   }
 }
@@ -190,13 +187,10 @@ static void showLoad(LoadInst &Load) {
   Type *Bits = B.getIntNTy(M.getDataLayout().getTypeSizeInBits(Load.getType()));
   Value *Loaded =
       B.CreateZExt(B.CreateBitOrPointerCast(&Load, Bits), B.getInt64Ty());
-  const auto Show = [&](StringRef Variable, Value *V) {
-    hideFromSanitizers(
-        B.CreateStore(V, emitThreadLocal(B, Variable, V->getType())));
-  };
-  Show(abi::kLoadAddress, Address);
-  Show(abi::kLoadValue, Loaded);
-  Show(abi::kLoadSize, B.getInt8(Bits->getIntegerBitWidth() / 8));
+  storeThreadLocal(B, abi::kLoadAddress, Address);
+  storeThreadLocal(B, abi::kLoadValue, Loaded);
+  storeThreadLocal(B, abi::kLoadSize,
+                   B.getInt8(Bits->getIntegerBitWidth() / 8));
   Function *Hook = declareLoadHook(M);
   CallInst *Flips = B.CreateCall(Hook);
   Flips->setCallingConv(Hook->getCallingConv());

@@ -1,5 +1,6 @@
 #include "lower/HeaderSites.h"
 
+#include "Emit.h"
 #include "Markers.h"
 #include "Sites.h"
 #include "count/CostModel.h"
@@ -59,7 +60,6 @@ void drts::markEntriesToHeaders(Module &M, const Config &C) {
       continue;
     }
     IRBuilder<> B(Entry);
-    hideFromSanitizers(B.CreateStore(
-        Sites.get(*Entry), emitThreadLocal(B, abi::kHeaderSite, B.getPtrTy())));
+    storeThreadLocal(B, abi::kHeaderSite, Sites.get(*Entry));
   }
 }

@@ -1,5 +1,6 @@
 #include "lower/InlinePolls.h"
 
+#include "Emit.h"
 #include "Markers.h"
 #include "drts/abi/abi.h"
 #include "llvm/IR/InlineAsm.h"
@@ -49,9 +50,7 @@ Value *drts::emitInlinePoll(Instruction &Poll, Value *Budget, int32_t Ticks) {
   const auto Args =
       Budget ? std::array{Site, Budget}
              : std::array{emitThreadLocal(B, abi::kBudget, Int64), Site};
-  FunctionType *Ty = FunctionType::get(Budget ? Int64 : B.getVoidTy(),
-                                       {Args[0]->getType(), Args[1]->getType()},
-                                       /*isVarArg=*/false);
+  FunctionType *Ty = getTypeOfCall(B, Budget ? Int64 : nullptr, Args);
   // Asking for an aligned stack keeps the function out of the red zone, which
   // the call would overwrite.
   CallInst *Call = B.CreateCall(

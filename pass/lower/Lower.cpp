@@ -1,3 +1,4 @@
+#include "Emit.h"
 #include "Firmware.h"
 #include "Frequency.h"
 #include "Markers.h"
@@ -36,12 +37,8 @@ static void switchCounterOff(Function &F) {
   storeBudget(B, isFirmware(*F.getParent())
                      ? B.getInt32(abi::firmware::kCounterOff)
                      : B.getInt64(abi::kCounterOff));
-  for (BasicBlock &BB : F) {
-    if (!isa<ReturnInst, ResumeInst>(BB.getTerminator()))
-      continue;
-    if (CallInst *Tail = BB.getTerminatingMustTailCall())
-      Tail->setTailCallKind(CallInst::TCK_None);
-    B.SetInsertPoint(BB.getTerminator());
+  for (Instruction *Exit : openExits(F)) {
+    B.SetInsertPoint(Exit);
     storeBudget(B, Saved);
   }
 }

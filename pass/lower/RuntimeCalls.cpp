@@ -1,7 +1,7 @@
 #include "lower/RuntimeCalls.h"
 
+#include "Emit.h"
 #include "Firmware.h"
-#include "Markers.h"
 #include "llvm/IR/Module.h"
 #include "llvm/TargetParser/Triple.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
@@ -67,11 +67,8 @@ void PollCalls::emit(IRBuilderBase &B, ArrayRef<Value *> Args) {
   const Function &Caller = *B.GetInsertBlock()->getParent();
   Module &M = *B.GetInsertBlock()->getModule();
   const StringRef Name = Args.size() == 1 ? abi::kPoll : abi::kPollAccess;
-  SmallVector<Type *, 3> Params;
-  for (const Value *Arg : Args)
-    Params.push_back(Arg->getType());
-  FunctionCallee Target = M.getOrInsertFunction(
-      Name, FunctionType::get(B.getVoidTy(), Params, false));
+  FunctionCallee Target =
+      M.getOrInsertFunction(Name, getTypeOfCall(B, nullptr, Args));
 
   const Triple T(M.getTargetTriple());
   CallingConv::ID Convention = CallingConv::C;
@@ -107,9 +104,7 @@ void drts::emitModuleRecord(Module &M, const Config &C) {
   auto *Record =
       new GlobalVariable(M, Fields->getType(), true,
                          GlobalValue::PrivateLinkage, Fields, "drts.module");
-  B.CreateCall(
-      M.getOrInsertFunction(abi::kRegister, B.getVoidTy(), B.getPtrTy()),
-      Record);
+  emitHook(B, abi::kRegister, Record);
   B.CreateRetVoid();
   // Before any constructor that the user can write.
   appendToGlobalCtors(M, Ctor, /*Priority=*/1);

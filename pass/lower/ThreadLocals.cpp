@@ -1,10 +1,9 @@
 #include "lower/ThreadLocals.h"
 
-#include "Markers.h"
+#include "Emit.h"
 #include "drts/abi/abi.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/Dominators.h"
-#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
@@ -69,15 +68,12 @@ static void shareBudgetOffset(Function &F) {
     return;
 
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
-  // The empty asm hides the offset, or the code generator would rematerialize
-  // it at each use.
-  CallInst *Shared = B.CreateCall(
-      InlineAsm::get(FunctionType::get(B.getPtrTy(FsAddressSpace),
-                                       {B.getInt64Ty()}, false),
-                     "", "=r,0", /*hasSideEffects=*/false),
-      emitOffset(B, getVariableOf(*Accesses.front())), "budget.offset");
+  // The code generator would otherwise work the offset out again at each use.
+  CallInst *Shared =
+      emitOpaqueCopy(B, emitOffset(B, getVariableOf(*Accesses.front())),
+                     B.getPtrTy(FsAddressSpace));
+  Shared->setName("budget.offset");
   Shared->setDoesNotAccessMemory();
-  Shared->setDoesNotThrow();
   for (Use *Access : Accesses)
     replaceAddress(*Access, Shared);
 }
@@ -87,10 +83,7 @@ static void shareBudgetOffset(Function &F) {
 static void readThreadPointerAnew(Function &F, StringRef Assembly) {
   for (Use *Access : findAccesses(F)) {
     IRBuilder<> B(cast<Instruction>(Access->getUser()));
-    CallInst *Pointer = B.CreateCall(
-        InlineAsm::get(FunctionType::get(B.getPtrTy(), false), Assembly, "=r",
-                       /*hasSideEffects=*/true));
-    Pointer->setDoesNotThrow();
+    CallInst *Pointer = emitAssembly(B, Assembly, "=r", {}, B.getPtrTy());
     Pointer->setOnlyAccessesInaccessibleMemory();
     replaceAddress(*Access,
                    B.CreatePtrAdd(hideFromSanitizers(Pointer),

@@ -1,4 +1,5 @@
 #include "Config.h"
+#include "Emit.h"
 #include "Markers.h"
 #include "Passes.h"
 #include "Sites.h"
@@ -11,12 +12,6 @@
 using namespace llvm;
 using namespace drts;
 
-static void emitPhaseCall(IRBuilderBase &B, Value *Name) {
-  FunctionCallee Callee = B.GetInsertBlock()->getModule()->getOrInsertFunction(
-      abi::kPhase, B.getVoidTy(), B.getPtrTy());
-  B.CreateCall(Callee, Name)->setDoesNotThrow();
-}
-
 static void insertPlainMarkers(const MarkerMatch &Match) {
   for (Function *F : Match.Functions) {
     if (!isCounted(*F))
@@ -27,8 +22,8 @@ static void insertPlainMarkers(const MarkerMatch &Match) {
             : *F->getEntryBlock().getFirstNonPHIOrDbgOrAlloca();
     IRBuilder<> B(&Before);
     B.SetCurrentDebugLocation(getLocationNear(Before));
-    emitPhaseCall(
-        B, B.CreateGlobalString(Match.Marker->phase.view(), "drts.phase"));
+    emitHook(B, abi::kPhase,
+             B.CreateGlobalString(Match.Marker->phase.view(), "drts.phase"));
   }
 }
 
@@ -75,7 +70,7 @@ static void insertGuardedMarker(Instruction &Before, Value *Name) {
       MDBuilder(B.getContext()).createUnlikelyBranchWeights()));
   B.SetCurrentDebugLocation(Loc);
   hideFromSanitizers(B.CreateStore(Name, emitLastPhase(B)));
-  emitPhaseCall(B, Name);
+  emitHook(B, abi::kPhase, Name);
 }
 
 static void forgetAtOtherMarkers(Module &M) {

@@ -19,6 +19,12 @@ struct LibraryFunction {
   std::optional<unsigned> SizeArg;
   /// Charged as well as Cost.
   std::optional<Weight> Extra{};
+
+  /// Null unless \p Call, which is to this function, is charged by a size.
+  llvm::Value *getSize(const llvm::CallBase &Call) const {
+    return SizeArg && *SizeArg < Call.arg_size() ? Call.getArgOperand(*SizeArg)
+                                                 : nullptr;
+  }
 };
 
 /// Covers the intrinsics that stand for library functions too. A function of

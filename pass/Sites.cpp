@@ -14,6 +14,9 @@
 using namespace llvm;
 using namespace drts;
 
+static constexpr StringLiteral SiteName = "drts.site";
+static constexpr StringLiteral TextName = "drts.text";
+
 /// The innermost frame that is the user's own; null if none is.
 static const DILocation *getUserFrame(const DILocation *Loc) {
   while (Loc &&
@@ -118,7 +121,7 @@ Constant *SiteTable::getString(StringRef Text) {
     Constant *Chars = ConstantDataArray::getString(M.getContext(), Text);
     auto *Var =
         new GlobalVariable(M, Chars->getType(), true,
-                           GlobalValue::PrivateLinkage, Chars, "drts.text");
+                           GlobalValue::PrivateLinkage, Chars, TextName);
     Var->setAlignment(Align(1));
     omitRedZone(*Var);
     Slot = Var;
@@ -132,7 +135,7 @@ GlobalVariable *SiteTable::create(unsigned Count) {
                                       Type::getInt32Ty(M.getContext()));
   auto *Var =
       new GlobalVariable(M, StructType::get(M.getContext(), Fields), true,
-                         GlobalValue::PrivateLinkage, nullptr, "drts.site");
+                         GlobalValue::PrivateLinkage, nullptr, SiteName);
   Var->setAlignment(Align(alignof(abi::Site)));
   omitRedZone(*Var);
   return Var;
@@ -189,12 +192,11 @@ static const ConstantStruct *getFields(const Value *Site) {
              : nullptr;
 }
 
-/// Undoes getOffset for the site's file.
-static Constant *getFileText(const ConstantStruct &Fields) {
-  Constant *Text = Fields.getOperand(0);
-  while (isa<ConstantExpr>(Text))
-    Text = cast<Constant>(Text->getOperand(0));
-  return Text;
+/// Undoes getOffset: the string that a field refers to, or null.
+static GlobalVariable *getText(Constant *Offset) {
+  while (isa<ConstantExpr>(Offset))
+    Offset = cast<Constant>(Offset->getOperand(0));
+  return dyn_cast<GlobalVariable>(Offset);
 }
 
 Constant *SiteTable::getWithCaller(Value *Site, const Instruction &I) {
@@ -209,12 +211,48 @@ Constant *SiteTable::getWithCaller(Value *Site, const Instruction &I) {
   IntegerType *Int32 = Type::getInt32Ty(M.getContext());
   GlobalVariable *Var = create(2);
   Var->setInitializer(ConstantStruct::getAnon(
-      {getOffset(getFileText(*Own), *Var),
+      {getOffset(getText(Own->getOperand(0)), *Var),
        ConstantInt::get(Int32, abi::Site::kCallerFollows), Own->getOperand(2),
        Own->getOperand(3),
-       ConstantExpr::getSub(getOffset(getFileText(Caller), *Var),
+       ConstantExpr::getSub(getOffset(getText(Caller.getOperand(0)), *Var),
                             ConstantInt::get(Int32, sizeof(abi::Site))),
        ConstantInt::get(Int32, 0), Caller.getOperand(2),
        Caller.getOperand(3)}));
   return Copy = Var;
+}
+
+SiteContents drts::readSite(const Value *Site) {
+  const ConstantStruct *Fields = getFields(Site);
+  if (!Fields)
+    return {};
+  const auto Read = [&](unsigned Field) -> StringRef {
+    const GlobalVariable *Text = getText(Fields->getOperand(Field));
+    const auto *Chars =
+        Text ? dyn_cast<ConstantDataArray>(Text->getInitializer()) : nullptr;
+    return Chars ? Chars->getAsCString() : "";
+  };
+  return {Read(0), Read(1),
+          static_cast<uint32_t>(
+              cast<ConstantInt>(Fields->getOperand(3))->getZExtValue())};
+}
+
+void drts::eraseUnusedSites(Module &M) {
+  for (const StringRef Prefix : {SiteName, TextName}) {
+    for (GlobalVariable &Var : make_early_inc_range(M.globals())) {
+      if (!Var.getName().starts_with(Prefix))
+        continue;
+      // A site refers to itself.
+      Constant *Fields = Var.getInitializer();
+      Var.setInitializer(nullptr);
+      if (isa<ConstantStruct>(Fields) && Fields->use_empty())
+        Fields->destroyConstant();
+      else
+        Var.setInitializer(Fields);
+      Var.removeDeadConstantUsers();
+      if (Var.use_empty())
+        Var.eraseFromParent();
+      else if (!Var.hasInitializer())
+        Var.setInitializer(Constant::getNullValue(Var.getValueType()));
+    }
+  }
 }

@@ -39,6 +39,18 @@ private:
       WithCallers;
 };
 
+struct SiteContents {
+  llvm::StringRef File;
+  llvm::StringRef Object;
+  uint32_t LineAndAccess = 0;
+};
+
+/// All empty if \p Site is not one that a SiteTable has made.
+SiteContents readSite(const llvm::Value *Site);
+
+/// Removes the sites that nothing uses, and their strings.
+void eraseUnusedSites(llvm::Module &M);
+
 /// Whether \p I, with all that it was inlined into, is in a header of the C++
 /// library or of drts. The user would rather see the line that called it.
 bool isInLibraryHeader(const llvm::Instruction &I);

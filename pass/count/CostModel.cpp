@@ -126,9 +126,9 @@ Cost CostModel::ofCall(const CallBase &Call, const SourceView &View) const {
                 : weight(Weight::kCall) + weight(Weight::kLibrary)};
   // The table's charge includes the call, so a function and its intrinsic
   // agree.
-  if (!Known->SizeArg || *Known->SizeArg >= Call.arg_size())
+  Value *Size = Known->getSize(Call);
+  if (!Size)
     return {weight(Known->Cost) + (Known->Extra ? weight(*Known->Extra) : 0)};
-  Value *Size = Call.getArgOperand(*Known->SizeArg);
   const auto *Fixed = dyn_cast<ConstantInt>(Size);
   if (!Fixed)
     return {weight(Weight::kCall), Size};

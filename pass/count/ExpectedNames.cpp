@@ -1,12 +1,12 @@
 #include "count/ExpectedNames.h"
 
+#include "Firmware.h"
 #include "Library.h"
 #include "count/CostModel.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/Support/DynamicLibrary.h"
 #include "llvm/Support/WithColor.h"
-#include "llvm/TargetParser/Triple.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 
 using namespace llvm;
@@ -65,7 +65,7 @@ void drts::reportMissingNames(Module &M, const ExpectedNames &Names) {
   const bool HasMain = Main && !Main->isDeclaration();
   const bool IsWhole = HasMain && isWholeProgram(M);
   // Firmware has no standard error to warn on.
-  const bool CanWarnAtStart = !Triple(M.getTargetTriple()).isArmMClass();
+  const bool CanWarnAtStart = !isFirmware(M);
   for (const auto &[Target, Expected] : Names) {
     if (IsWhole && !Expected.IsInModule)
       WithColor::warning() << "drts: " << Expected.Warning << "\n";

@@ -23,10 +23,9 @@ static bool isWorthAPlace(const CallBase &Call, const Function &Callee) {
   const std::optional<LibraryFunction> Known = findLibraryFunction(Callee);
   if (!Known)
     return !Callee.isIntrinsic();
-  if (Known->SizeArg && *Known->SizeArg < Call.arg_size()) {
-    const auto *Size =
-        dyn_cast<ConstantInt>(Call.getArgOperand(*Known->SizeArg));
-    return !Size || Size->getLimitedValue() > SmallObjectBytes;
+  if (const Value *Size = Known->getSize(Call)) {
+    const auto *Fixed = dyn_cast<ConstantInt>(Size);
+    return !Fixed || Fixed->getLimitedValue() > SmallObjectBytes;
   }
   return !Known->IsLeaf || Known->Cost == Weight::kString;
 }

@@ -135,8 +135,7 @@ Quote Pricing::ofAccess(const Instruction &I) const {
 }
 
 std::optional<std::string> Pricing::nameOfLongCall(const CallBase &Call) const {
-  const std::optional<unsigned> Index =
-      Places ? Places->callOf(Call) : std::nullopt;
+  const std::optional<unsigned> Index = callOf(Call);
   if (!Index || of(Call).Ticks <= C.pollBound())
     return std::nullopt;
   const Function *Callee = getCallee(Call);

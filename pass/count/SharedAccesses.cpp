@@ -80,9 +80,9 @@ SmallVector<SharedAccess, 2> SharedAccessFinder::find(Instruction &I) {
     // Library leaves, other intrinsics and assembly: whatever they point to.
     const Function *Callee = getCallee(*Call);
     const auto Known = Callee ? findLibraryFunction(*Callee) : std::nullopt;
-    Value *Size = Known && Known->SizeArg && *Known->SizeArg < Call->arg_size()
-                      ? Call->getArgOperand(*Known->SizeArg)
-                      : ConstantInt::get(Int64, 0);
+    Value *Size = Known ? Known->getSize(*Call) : nullptr;
+    if (!Size)
+      Size = ConstantInt::get(Int64, 0);
     for (const Use &Arg : Call->args()) {
       const bool OnlyReads =
           Call->onlyReadsMemory() || Call->onlyReadsMemory(Arg.getOperandNo());

@@ -1,7 +1,7 @@
 #include "firmware/Notes.h"
 
+#include "Sites.h"
 #include "llvm/ADT/StringExtras.h"
-#include "llvm/IR/Constants.h"
 #include "llvm/Support/Format.h"
 #include "llvm/Support/FormatVariadic.h"
 
@@ -48,49 +48,11 @@ drts_note {1}, {2}, {3}, {4}, "")",
           .str());
 }
 
-/// \p Offset is a field of an abi::Site: the string's address, less the site's.
-static StringRef getSiteText(const Constant &Offset) {
-  const Value *Text = &Offset;
-  while (const auto *Step = dyn_cast<ConstantExpr>(Text))
-    Text = Step->getOperand(0);
-  const auto *Var = dyn_cast<GlobalVariable>(Text);
-  const auto *Chars =
-      Var ? dyn_cast<ConstantDataArray>(Var->getInitializer()) : nullptr;
-  return Chars ? Chars->getAsCString() : "";
-}
-
 std::string drts::getNotedCall(StringRef Branch, StringRef Target, Note Kind,
                                const Value *Site) {
-  StringRef File, Object;
-  uint64_t Word = 0;
-  if (const auto *Var = dyn_cast<GlobalVariable>(Site)) {
-    const Constant &Fields = *Var->getInitializer();
-    File = getSiteText(*Fields.getAggregateElement(0U));
-    Object = getSiteText(*Fields.getAggregateElement(1U));
-    Word = cast<ConstantInt>(Fields.getAggregateElement(3U))->getZExtValue();
-  }
-  return formatv("drts_call {0}, {1}, {2}, {3}, {4}, {5}", Branch, Target, Word,
-                 static_cast<int>(Kind), quoteForAssembler(File),
-                 quoteForAssembler(Object));
-}
-
-void drts::eraseUnusedSites(Module &M) {
-  for (const StringRef Prefix : {"drts.site", "drts.text"}) {
-    for (GlobalVariable &Var : make_early_inc_range(M.globals())) {
-      if (!Var.getName().starts_with(Prefix))
-        continue;
-      // A site refers to itself.
-      Constant *Fields = Var.getInitializer();
-      Var.setInitializer(nullptr);
-      if (isa<ConstantStruct>(Fields) && Fields->use_empty())
-        Fields->destroyConstant();
-      else
-        Var.setInitializer(Fields);
-      Var.removeDeadConstantUsers();
-      if (Var.use_empty())
-        Var.eraseFromParent();
-      else if (!Var.hasInitializer())
-        Var.setInitializer(Constant::getNullValue(Var.getValueType()));
-    }
-  }
+  const SiteContents Contents = readSite(Site);
+  return formatv("drts_call {0}, {1}, {2}, {3}, {4}, {5}", Branch, Target,
+                 Contents.LineAndAccess, static_cast<int>(Kind),
+                 quoteForAssembler(Contents.File),
+                 quoteForAssembler(Contents.Object));
 }

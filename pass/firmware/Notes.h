@@ -16,7 +16,4 @@ void emitModuleNote(llvm::Module &M, const Config &C);
 std::string getNotedCall(llvm::StringRef Branch, llvm::StringRef Target,
                          abi::firmware::Note Kind, const llvm::Value *Site);
 
-/// Removes the sites that nothing uses, and their strings.
-void eraseUnusedSites(llvm::Module &M);
-
 } // namespace drts

@@ -3,6 +3,7 @@
 #include "Frequency.h"
 #include "Markers.h"
 #include "Passes.h"
+#include "Sites.h"
 #include "count/AsideCalls.h"
 #include "count/CostModel.h"
 #include "count/OptimizerHazards.h"

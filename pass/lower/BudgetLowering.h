@@ -11,9 +11,6 @@ struct Shortcuts {
   BudgetHomes InMemory;
 };
 
-/// Gives the control flow the shape that lowerBudget needs.
-void prepareForLowering(llvm::Function &F);
-
 /// With null \p Fast, each charge is a subtraction where it stands, and each
 /// poll a branch to a call.
 void lowerBudget(llvm::Function &F, const Shortcuts *Fast, PollCalls &Runtime);

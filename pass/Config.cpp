@@ -53,7 +53,8 @@ abi::Counter drts::selectedCounter() { return ClCount; }
 
 std::string Config::describeCosts() const {
   std::string Text(Costs.describe().view());
-  return Tariff ? Text.append(kPricesKey).append(Tariff->id().view()) : Text;
+  return PriceFile ? Text.append(kPricesKey).append(PriceFile->id().view())
+                   : Text;
 }
 
 static std::optional<Config> readConfig(LLVMContext &Ctx) {
@@ -67,10 +68,10 @@ static std::optional<Config> readConfig(LLVMContext &Ctx) {
     return C.Ignored.read(Path.c_str(), Why);
   };
   if ((ClWeights.empty() || C.Costs.read(ClWeights.c_str(), Why)) &&
-      (ClPrices.empty() || C.Tariff.emplace().read(ClPrices.c_str(), Why)) &&
+      (ClPrices.empty() || C.PriceFile.emplace().read(ClPrices.c_str(), Why)) &&
       (ClPhases.empty() || read_phases(ClPhases.c_str(), Why, AddPhase)) &&
       all_of(ClIgnoreLists, ReadList)) {
-    if (!C.Tariff || C.Tariff->counter.value_or(C.Counter) == C.Counter)
+    if (!C.PriceFile || C.PriceFile->counter.value_or(C.Counter) == C.Counter)
       return C;
     Why.format("the prices in '%s' were measured with another --drts-count; "
                "use that one, or run 'drts tune' again",

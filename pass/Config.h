@@ -23,18 +23,20 @@ struct Config {
   Weights Costs;
   std::vector<PhaseMarker> Phases;
   IgnoreList Ignored;
-  std::optional<Prices> Tariff;
-  /// G, if it is not 0. Firmware's follows from its bound on latency.
+  std::optional<Prices> PriceFile;
+  /// If not 0, this is G. The wrapper sets it for firmware, from
+  /// --drts-latency.
   int64_t FixedBound = 0;
 
-  /// G.
+  /// G: the most ticks between two polls.
   int64_t pollBound() const {
     if (FixedBound != 0)
       return FixedBound;
-    return std::max(Costs.poll_bound(), Tariff ? Prices::kPollBound : 0);
+    return std::max(Costs.poll_bound(), PriceFile ? Prices::kPollBound : 0);
   }
 
-  /// What a weight of 1 takes of G, unless its price is higher.
+  /// How many times larger G is than the weights alone would make it, as it is
+  /// with prices. Polls are placed as if no price were below this.
   int64_t tickScale() const {
     return std::max<int64_t>(pollBound() / Costs.poll_bound(), 1);
   }
@@ -45,7 +47,7 @@ struct Config {
 
 abi::Counter selectedCounter();
 
-/// Null if a file is bad, which is reported through \p Ctx, once.
+/// Null if a file is bad. The first call reports that through \p Ctx.
 const Config *getConfig(llvm::LLVMContext &Ctx);
 
 } // namespace drts

@@ -51,8 +51,8 @@ static void clearAfter(CallBase &Call) {
     setCallSite(getPointAfter(Call), None);
 }
 
-/// The user's own calls that reach one of these functions, directly or through
-/// library headers.
+/// The calls in the user's own code that reach one of these functions, directly
+/// or through library headers.
 static SmallVector<CallBase *> findUserCalls(SetVector<Function *> Leading) {
   SmallVector<CallBase *> Calls;
   for (size_t I = 0; I < Leading.size(); ++I) {

@@ -104,9 +104,9 @@ PreservedAnalyses InstrumentPass::run(Module &M, ModuleAnalysisManager &) {
   markLibcLocks(M, Sites);
   markCallSites(M, *C, Sites);
   markSleepUntil(M);
-  if (C->Tariff) {
-    markAsideCalls(Priced.Aside, *C->Tariff, Sites);
-    if (C->Tariff->tallies)
+  if (C->PriceFile) {
+    markAsideCalls(Priced.Aside, *C->PriceFile, Sites);
+    if (C->PriceFile->tallies)
       addTallyCopies(M, Priced);
   }
   return PreservedAnalyses::none();

@@ -29,7 +29,7 @@ public:
   /// The first is the function's own code. None has a price yet.
   const std::vector<PricedPlace> &all() const { return Places; }
 
-  /// The innermost loop that \p I is in, or else 0.
+  /// The index of the innermost loop that \p I is in, or else 0.
   unsigned regionOf(const llvm::Instruction &I) const;
 
   /// Set if \p I is a call with a place of its own.
@@ -48,7 +48,7 @@ private:
   };
 
   std::vector<PricedPlace> Places;
-  std::vector<LineRange> Ranges; ///< Of the places from 1 on.
+  std::vector<LineRange> Ranges; ///< Those of the loops, from place 1 on.
   mutable llvm::DenseMap<unsigned, unsigned> RegionOfLine;
   llvm::DenseMap<const llvm::BasicBlock *, unsigned> RegionOfBlock;
   llvm::DenseMap<const llvm::Instruction *, unsigned> Calls;

@@ -12,6 +12,7 @@ using namespace drts;
 
 namespace {
 
+/// A function's head and tail, as PollPlacement.h defines them.
 struct Span {
   int64_t Head = 0;
   int64_t Tail = 0;
@@ -37,6 +38,8 @@ struct ModuleContext {
   bool IsFirmware;
   CostModel Costs{C};
   int64_t Bound = C.pollBound();
+  /// The limits for a function that anyone may call, and for one whose callers
+  /// are all known.
   Span Public{Bound / 8, Bound / 4};
   Span Private{Bound / 2, Bound / 2};
   DenseMap<const Function *, Span> Known{};
@@ -172,7 +175,7 @@ void FunctionPlanner::planInstruction(Instruction &I) {
   advance(I, Price);
   if (Price.Size) {
     Steps.push_back({&I, Charge{Price.ChunkTicks, Price.Size}});
-    if (Price.Place && Ctx.C.Tariff && Ctx.C.Tariff->tallies)
+    if (Price.Place && Ctx.C.PriceFile && Ctx.C.PriceFile->tallies)
       Steps.push_back({&I, Tally{*Price.Place, Ctx.Costs.weight(Weight::kBytes),
                                  0, Price.Size}});
   }
@@ -255,7 +258,7 @@ void FunctionPlanner::advance(Instruction &I, const Quote &Price) {
     poll(I);
   Uncharged += Price.Ticks;
   pass(Price.Distance);
-  if (Price.Place && Ctx.C.Tariff && Ctx.C.Tariff->tallies) {
+  if (Price.Place && Ctx.C.PriceFile && Ctx.C.PriceFile->tallies) {
     Tally &Sum = Untallied.insert({*Price.Place, {*Price.Place}}).first->second;
     Sum.Work += Price.Work;
     Sum.Count += Price.Count;
@@ -281,8 +284,8 @@ void FunctionPlanner::poll(Instruction &Before, const Instruction *Anchor,
 MapVector<Function *, Plan> drts::planModule(Module &M, const Config &C,
                                              PricedModule &Priced) {
   std::optional<PriceList> List;
-  if (C.Tariff)
-    List.emplace(*C.Tariff);
+  if (C.PriceFile)
+    List.emplace(*C.PriceFile);
   ModuleContext Ctx{C, List ? &*List : nullptr, Priced, isFirmware(M)};
   MapVector<Function *, Plan> Plans;
   for (const CallGroup &Group : calleesFirst(M, Ctx.Costs)) {

@@ -45,8 +45,9 @@ void Pricing::listCalls(Function &F) {
     auto &Call = cast<CallBase>(I);
     Module.Calls.emplace_back(&Call, First + *Index);
     const std::string Name = aside_name(Module.Places[First + *Index].Key);
-    if (C.Tariff && C.Tariff->aside.contains(Name) && sharesBudget(Call) &&
-        !leadsToInterceptor(Name) && !Call.isMustTailCall()) {
+    if (C.PriceFile && C.PriceFile->aside.contains(Name) &&
+        sharesBudget(Call) && !leadsToInterceptor(Name) &&
+        !Call.isMustTailCall()) {
       Module.Aside.push_back({&Call, of(Call).Ticks, Name});
       AsidePlaces.push_back(First + *Index);
     }

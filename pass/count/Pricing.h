@@ -14,16 +14,19 @@
 
 namespace drts {
 
+/// What one instruction is charged.
 struct Quote {
   int64_t Ticks = 0;
-  /// What it takes of G. Cheap code takes more than its ticks, so that it has
-  /// the polls, and so the fast paths, that it has without prices.
+  /// What it adds to the distance between two polls, which G bounds. For cheap
+  /// code that is more than its ticks, so that it keeps the polls and the fast
+  /// paths that it has without prices.
   int64_t Distance = 0;
   /// If set, each 32 bytes of it cost ChunkTicks more.
   llvm::Value *Size = nullptr;
   int64_t ChunkTicks = 0;
 
-  /// The terms of the ticks, for a build that tallies.
+  /// For a build that tallies: Ticks is Work times the place's factor, plus
+  /// Count times its price for each call or iteration.
   std::optional<unsigned> Place{};
   int64_t Work = 0;
   int64_t Count = 0;
@@ -58,7 +61,8 @@ public:
   Quote ofIteration(const llvm::Instruction &Poll) const;
   /// The jump back of a loop with no condition.
   Quote ofJump(const llvm::Instruction &Jump) const;
-  /// After the poll of an access, which the search must tell from the next.
+  /// One tick after the poll of an access that is otherwise free, since the
+  /// search tells polls apart by their ticks.
   Quote ofAccess(const llvm::Instruction &I) const;
 
   /// Set for a call that is charged more than fits between two polls.
@@ -76,7 +80,7 @@ private:
   const CostModel Costs{C};
   PricedModule &Module;
   std::optional<FunctionPlaces> Places;
-  unsigned First = 0; ///< Where they are in the module's.
+  unsigned First = 0; ///< The index of the first in Module.Places.
   bool IsFolded = false;
 };
 

@@ -10,15 +10,15 @@
 using namespace llvm;
 using namespace drts;
 
-struct Foresight::Query {
+struct SteadyValues::Query {
   /// The loop whose phis may be used, with the values that they have next.
   const Loop *Counted = nullptr;
   unsigned LoadsLeft = 3;
   unsigned DepthLeft = 10;
 };
 
-Foresight::Foresight(const Loop &L, const DominatorTree &DT,
-                     ScalarEvolution &SE, AAResults &AA, Stores OwnStores)
+SteadyValues::SteadyValues(const Loop &L, const DominatorTree &DT,
+                           ScalarEvolution &SE, AAResults &AA, Stores OwnStores)
     : L(L), DT(DT), SE(SE), AA(AA) {
   L.getExitingBlocks(IterationEnds);
   IterationEnds.push_back(L.getLoopLatch());
@@ -40,7 +40,7 @@ Foresight::Foresight(const Loop &L, const DominatorTree &DT,
   Reloaded = std::move(Found);
 }
 
-bool Foresight::isAlwaysRun(const Instruction &I) const {
+bool SteadyValues::isAlwaysRun(const Instruction &I) const {
   return !MayStop && all_of(IterationEnds, [&](const BasicBlock *BB) {
     return DT.dominates(I.getParent(), BB);
   });
@@ -80,7 +80,7 @@ static bool vouchesFor(const Instruction &Other, const LoadInst &Load) {
            StartOfStruct(Load, Begin) == StartOfStruct(Other, OtherBegin)));
 }
 
-bool Foresight::mayLoadEarly(const LoadInst &Load) const {
+bool SteadyValues::mayLoadEarly(const LoadInst &Load) const {
   const MemoryLocation Place = MemoryLocation::get(&Load);
   const auto Overwrites = [&](const Instruction *Writer) {
     return isModSet(AA.getModRefInfo(Writer, Place));
@@ -120,7 +120,7 @@ static LoadInst *findReload(const PHINode &Phi, const Loop &L) {
 }
 
 /// The optimizer loads a value again after each poll, and joins the copies.
-bool Foresight::isSteadyPhi(const PHINode &Phi, Query Q) const {
+bool SteadyValues::isSteadyPhi(const PHINode &Phi, Query Q) const {
   const LoadInst *Reload = findReload(Phi, L);
   const auto IsAlike = [&](const Value *V) {
     const auto *Load = dyn_cast_or_null<LoadInst>(V);
@@ -138,7 +138,7 @@ bool Foresight::isSteadyPhi(const PHINode &Phi, Query Q) const {
          });
 }
 
-bool Foresight::isKnown(const Value *V, Query Q) const {
+bool SteadyValues::isKnown(const Value *V, Query Q) const {
   if (L.isLoopInvariant(V) || is_contained(Reloaded, V))
     return true;
   const auto &I = *cast<Instruction>(V);
@@ -162,33 +162,34 @@ bool Foresight::isKnown(const Value *V, Query Q) const {
          all_of(I.operands(), [&](const Use &Op) { return isKnown(Op, Q); });
 }
 
-static bool approachesBound(CmpInst::Predicate Stays, const APInt &Step) {
-  if (ICmpInst::isEquality(Stays))
-    return Stays == CmpInst::ICMP_NE;
-  return Step.isNegative() == (ICmpInst::isGT(Stays) || ICmpInst::isGE(Stays));
+static bool approachesBound(CmpInst::Predicate GoesOn, const APInt &Step) {
+  if (ICmpInst::isEquality(GoesOn))
+    return GoesOn == CmpInst::ICMP_NE;
+  return Step.isNegative() ==
+         (ICmpInst::isGT(GoesOn) || ICmpInst::isGE(GoesOn));
 }
 
-static bool mayStepOverBound(CmpInst::Predicate Stays,
+static bool mayStepOverBound(CmpInst::Predicate GoesOn,
                              const SCEVAddRecExpr &Counter, const APInt &Step) {
-  if (Stays == CmpInst::ICMP_NE ||
-      (CmpInst::isStrictPredicate(Stays) && Step.abs().isOne()))
+  if (GoesOn == CmpInst::ICMP_NE ||
+      (CmpInst::isStrictPredicate(GoesOn) && Step.abs().isOne()))
     return false;
-  if (CmpInst::isSigned(Stays))
+  if (CmpInst::isSigned(GoesOn))
     return !Counter.hasNoSignedWrap();
   return Step.isNegative() || !Counter.hasNoUnsignedWrap();
 }
 
-std::optional<CountedExit> Foresight::match(BasicBlock &BB,
-                                            const Loop &Counted) const {
+std::optional<CountedExit> SteadyValues::match(BasicBlock &BB,
+                                               const Loop &Counted) const {
   auto *Branch = dyn_cast<BranchInst>(BB.getTerminator());
   if (!Branch || !Counted.isLoopExiting(&BB))
     return std::nullopt;
   auto *Compare = dyn_cast<ICmpInst>(Branch->getCondition());
   if (!Compare)
     return std::nullopt;
-  CmpInst::Predicate Stays = Counted.contains(Branch->getSuccessor(0))
-                                 ? Compare->getPredicate()
-                                 : Compare->getInversePredicate();
+  CmpInst::Predicate GoesOn = Counted.contains(Branch->getSuccessor(0))
+                                  ? Compare->getPredicate()
+                                  : Compare->getInversePredicate();
   const bool IsInner = &Counted != &L;
   for (const unsigned Side : {0, 1}) {
     Value *Counter = Compare->getOperand(Side);
@@ -198,15 +199,16 @@ std::optional<CountedExit> Foresight::match(BasicBlock &BB,
             ? dyn_cast<SCEVConstant>(Values->getStepRecurrence(SE))
             : nullptr;
     if (Step && Step->getAPInt().getBitWidth() <= 64 &&
-        approachesBound(Stays, Step->getAPInt()) &&
-        !(IsInner && mayStepOverBound(Stays, *Values, Step->getAPInt())))
-      return CountedExit{&Counted, Branch, Side, Stays, Step->getAPInt()};
-    Stays = CmpInst::getSwappedPredicate(Stays);
+        approachesBound(GoesOn, Step->getAPInt()) &&
+        !(IsInner && mayStepOverBound(GoesOn, *Values, Step->getAPInt())))
+      return CountedExit{&Counted, Branch, Side, GoesOn, Step->getAPInt()};
+    GoesOn = CmpInst::getSwappedPredicate(GoesOn);
   }
   return std::nullopt;
 }
 
-SmallVector<CountedExit, 2> Foresight::findExitsOf(const Loop &Counted) const {
+SmallVector<CountedExit, 2>
+SteadyValues::findExitsOf(const Loop &Counted) const {
   SmallVector<CountedExit, 2> Exits;
   for (const DomTreeNode *Node = DT.getNode(Counted.getLoopLatch());
        Counted.contains(Node->getBlock()); Node = Node->getIDom()) {
@@ -222,11 +224,11 @@ SmallVector<CountedExit, 2> Foresight::findExitsOf(const Loop &Counted) const {
 // dereference a loaded pointer.
 static constexpr unsigned LoadsOfInnerCount = 1;
 
-bool Foresight::isSteady(const Value *V) const {
+bool SteadyValues::isSteady(const Value *V) const {
   return isKnown(V, {nullptr, LoadsOfInnerCount});
 }
 
-bool Foresight::isSteady(const CountedExit &Exit) const {
+bool SteadyValues::isSteady(const CountedExit &Exit) const {
   const auto *Compare = cast<ICmpInst>(Exit.Branch->getCondition());
   const unsigned Loads = Exit.L != &L ? LoadsOfInnerCount : Query().LoadsLeft;
   return isKnown(Compare->getOperand(Exit.CounterOperand), {Exit.L, Loads}) &&
@@ -234,7 +236,7 @@ bool Foresight::isSteady(const CountedExit &Exit) const {
                  {nullptr, Loads});
 }
 
-std::optional<CountedExit> Foresight::findExit() const {
+std::optional<CountedExit> SteadyValues::findExit() const {
   for (const CountedExit &Exit : findExitsOf(L))
     if (isSteady(Exit))
       return Exit;
@@ -287,16 +289,16 @@ Value *Lookahead::emitStays(const CountedExit &Exit, Value *&Distance) {
   Distance = Exit.Step.isNegative() ? B.CreateSub(Counter, Bound)
                                     : B.CreateSub(Bound, Counter);
   Value *Stride = B.getInt(Exit.Step.abs());
-  if (Exit.Stays == CmpInst::ICMP_NE)
+  if (Exit.GoesOn == CmpInst::ICMP_NE)
     return B.CreateUDiv(Distance, Stride);
 
   Value *One = ConstantInt::get(Ty, 1);
   Value *Count =
-      CmpInst::isStrictPredicate(Exit.Stays)
+      CmpInst::isStrictPredicate(Exit.GoesOn)
           ? B.CreateAdd(B.CreateUDiv(B.CreateSub(Distance, One), Stride), One)
           : B.CreateBinaryIntrinsic(Intrinsic::uadd_sat,
                                     B.CreateUDiv(Distance, Stride), One);
-  return B.CreateSelect(B.CreateICmp(Exit.Stays, Counter, Bound), Count,
+  return B.CreateSelect(B.CreateICmp(Exit.GoesOn, Counter, Bound), Count,
                         ConstantInt::get(Ty, 0));
 }
 
@@ -308,7 +310,7 @@ Value *Lookahead::emitLeastStays(const CountedExit &Exit) {
 Value *Lookahead::emitMostStays(const CountedExit &Exit) {
   Value *Distance = nullptr;
   Value *Stays = B.CreateZExt(emitStays(Exit, Distance), B.getInt64Ty());
-  if (Exit.Stays != CmpInst::ICMP_NE)
+  if (Exit.GoesOn != CmpInst::ICMP_NE)
     return Stays;
   Value *Misses =
       B.CreateIsNotNull(B.CreateURem(Distance, B.getInt(Exit.Step.abs())));

@@ -2,6 +2,8 @@
 //
 // ScalarEvolution cannot tell, as a poll may change a bound that is in memory.
 // The counts here come from arithmetic on the operands of the exit's test.
+// A loop's *stays* are the times that this test will keep it going, which is
+// one less than the times that the test will run.
 #pragma once
 
 #include "llvm/ADT/DenseMap.h"
@@ -23,21 +25,22 @@ struct CountedExit {
   /// Which of the comparison's operands is the counter.
   unsigned CounterOperand;
   /// True of the counter and the bound, in that order, while the loop goes on.
-  llvm::CmpInst::Predicate Stays;
+  llvm::CmpInst::Predicate GoesOn;
   llvm::APInt Step;
 };
 
-/// Tells what can be known at the start of an iteration of one loop. A value is
-/// steady if it is the same in all iterations that no other task interrupts.
-class Foresight {
+/// Finds which values of a loop can be computed at the start of an iteration. A
+/// value is *steady* if it stays the same for as long as no other task runs, as
+/// `n` does in `for (i = 0; i < queue->n; ++i)`.
+class SteadyValues {
 public:
   /// Ignoring the loop's own stores is unsound. It serves only the remark which
   /// says that a store prevents the fast path.
   enum class Stores { Heeded, Ignored };
 
-  Foresight(const llvm::Loop &L, const llvm::DominatorTree &DT,
-            llvm::ScalarEvolution &SE, llvm::AAResults &AA,
-            Stores OwnStores = Stores::Heeded);
+  SteadyValues(const llvm::Loop &L, const llvm::DominatorTree &DT,
+               llvm::ScalarEvolution &SE, llvm::AAResults &AA,
+               Stores OwnStores = Stores::Heeded);
 
   const llvm::Loop &loop() const { return L; }
 
@@ -77,7 +80,7 @@ private:
   bool MayStop = false;
 };
 
-/// Computes, at the start of an iteration, what Foresight says can be known.
+/// Emits the code that computes those values, and counts from them.
 class Lookahead {
 public:
   Lookahead(const llvm::Loop &L, llvm::IRBuilderBase &B) : L(L), B(B) {}

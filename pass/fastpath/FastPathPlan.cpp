@@ -12,7 +12,8 @@
 using namespace llvm;
 using namespace drts;
 
-/// Of inner loops that are not short. With more, the guard would seldom pass.
+/// The most levels of long inner loops under one guard. With more, it would
+/// seldom pass.
 static constexpr unsigned MaxNestDepth = 2;
 
 namespace {
@@ -27,7 +28,7 @@ public:
         SE(FAM.getResult<ScalarEvolutionAnalysis>(F)),
         AA(FAM.getResult<AAManager>(F)),
         BFI(FAM.getResult<BlockFrequencyAnalysis>(F)), Bounds(Loops, SE),
-        Lengths(C.Tariff ? TickBounds(Loops, SE, C.tickScale()) : Bounds) {}
+        Lengths(C.PriceFile ? TickBounds(Loops, SE, C.tickScale()) : Bounds) {}
 
   FastPathPlan run(Function &F);
 
@@ -48,8 +49,10 @@ private:
   AAResults &AA;
   const BlockFrequencyInfo &BFI;
   const TickBounds Bounds;
-  /// For what to copy. Code is cheap because its copy is fast, so by its price
-  /// alone, one guard would leave a long way for the slow original to run.
+  /// Bounds gives the guards their ticks, and this decides what to copy. With
+  /// prices, it counts each instruction for at least tickScale(). A low price
+  /// is that of the fast copy, so by price alone a guard could cover a stretch
+  /// that takes the polled original far too long.
   const TickBounds Lengths;
 };
 
@@ -106,23 +109,23 @@ std::variant<Strip, RefusedLoop> Planner::planStrip(Loop &L,
   if (!L.getExitingBlock() && Long.empty())
     return Refuse(Refusal::SeveralExits);
 
-  const Foresight Ahead(L, DT, SE, AA);
-  if (Long.empty() ? !isWorthStrips(Ahead, IsFallback, SE)
+  const SteadyValues Steady(L, DT, SE, AA);
+  if (Long.empty() ? !isWorthStrips(Steady, IsFallback, SE)
                    : !isWorthOneGuard(L))
     return Refuse(Refusal::TooLarge);
-  const std::optional<CountedExit> Exit = Ahead.findExit();
+  const std::optional<CountedExit> Exit = Steady.findExit();
   if (!Exit)
     return Refuse(
-        Foresight(L, DT, SE, AA, Foresight::Stores::Ignored).findExit()
+        SteadyValues(L, DT, SE, AA, SteadyValues::Stores::Ignored).findExit()
             ? Refusal::StoreToBound
             : Refusal::NoCount);
   Strip S{&L,
           *Exit,
-          SmallVector<PHINode *, 2>(Ahead.reloadedPhis()),
+          SmallVector<PHINode *, 2>(Steady.reloadedPhis()),
           std::max<int64_t>(1, Bounds.ofIteration(L, Long)),
           {}};
   for (const Loop *Sub : Long) {
-    std::optional<InnerLoop> Inner = boundInnerLoop(*Sub, Ahead, SE);
+    std::optional<InnerLoop> Inner = boundInnerLoop(*Sub, Steady, SE);
     if (!Inner)
       return Refuse(Refusal::InnerLoop);
     // The polled original would run for too much of each slice.

@@ -59,10 +59,10 @@ static bool isReduction(const PHINode &Phi, const Loop &L) {
 }
 
 /// A guess from the loop's shape, since the vectorizer cannot be asked yet.
-static bool mayVectorize(const Loop &L, const Foresight &Ahead,
+static bool mayVectorize(const Loop &L, const SteadyValues &Steady,
                          ScalarEvolution &SE) {
   const auto IsSerial = [&](PHINode &Phi) {
-    if (is_contained(Ahead.reloadedPhis(), &Phi) ||
+    if (is_contained(Steady.reloadedPhis(), &Phi) ||
         isa<LoadInst>(Phi.getIncomingValueForBlock(L.getLoopLatch())) ||
         (SE.isSCEVable(Phi.getType()) && isa<SCEVAddRecExpr>(SE.getSCEV(&Phi))))
       return false;
@@ -103,12 +103,12 @@ static unsigned savingsOf(const Loop &L) {
 
 /// A loop's own poll costs less than the guard of a short strip, and next to
 /// nothing in a long one, so it is not among the savings.
-bool drts::isWorthStrips(const Foresight &Ahead, bool IsFallback,
+bool drts::isWorthStrips(const SteadyValues &Steady, bool IsFallback,
                          ScalarEvolution &SE) {
-  const Loop &L = Ahead.loop();
+  const Loop &L = Steady.loop();
   const unsigned Size = sizeIn(L.getBlocks());
   const unsigned Polls = pollsIn(L.getBlocks());
-  if (Size <= MaxVectorizableSizePerPoll * Polls && mayVectorize(L, Ahead, SE))
+  if (Size <= MaxVectorizableSizePerPoll * Polls && mayVectorize(L, Steady, SE))
     return true;
   return (!IsFallback || Polls > 1) &&
          Size + MaxSizePerSaving <= MaxSizePerSaving * savingsOf(L);

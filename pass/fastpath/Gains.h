@@ -10,9 +10,9 @@ class BlockFrequencyInfo;
 
 namespace drts {
 
-/// For the loop of \p Ahead, which has only short loops inside. \p IsFallback:
+/// For the loop of \p Steady, which has only short loops inside. \p IsFallback:
 /// a copy of the nest around it runs most of its iterations.
-bool isWorthStrips(const Foresight &Ahead, bool IsFallback,
+bool isWorthStrips(const SteadyValues &Steady, bool IsFallback,
                    llvm::ScalarEvolution &SE);
 
 bool isWorthOneGuard(const llvm::Loop &Nest);

@@ -35,8 +35,8 @@ namespace {
 /// Writes the integers that an inner loop sees as sums.
 class SumFinder {
 public:
-  SumFinder(const Loop &Inner, const Foresight &Ahead, ScalarEvolution &SE)
-      : Inner(Inner), Ahead(Ahead), SE(SE) {}
+  SumFinder(const Loop &Inner, const SteadyValues &Steady, ScalarEvolution &SE)
+      : Inner(Inner), Steady(Steady), SE(SE) {}
 
   std::optional<LinearSum> of(Value *V, unsigned DepthLeft = 8) const;
 
@@ -45,7 +45,7 @@ private:
   std::optional<LinearSum> ofCounter(PHINode &Phi, unsigned DepthLeft) const;
 
   const Loop &Inner;
-  const Foresight &Ahead;
+  const SteadyValues &Steady;
   ScalarEvolution &SE;
 };
 
@@ -58,7 +58,7 @@ std::optional<LinearSum> SumFinder::of(Value *V, unsigned DepthLeft) const {
           DepthLeft != 0 ? ofParts(V, DepthLeft - 1) : std::nullopt;
       Sum && Sum->isSmall())
     return Sum;
-  if (isa<Constant>(V) || !Ahead.isSteady(V))
+  if (isa<Constant>(V) || !Steady.isSteady(V))
     return std::nullopt;
   LinearSum Sum;
   Sum.Steady[V] = 1;
@@ -85,7 +85,7 @@ std::optional<LinearSum> SumFinder::ofParts(Value *V,
   if (auto *Phi = dyn_cast<PHINode>(V))
     return ofCounter(*Phi, DepthLeft);
   // A value from outside the nest stays whole, since its parts may be large.
-  if (Ahead.loop().isLoopInvariant(V))
+  if (Steady.loop().isLoopInvariant(V))
     return std::nullopt;
   if (match(V, m_AddLike(m_Value(A), m_Value(B))))
     return Combine(A, B, 1);
@@ -109,13 +109,13 @@ std::optional<LinearSum> SumFinder::ofCounter(PHINode &Phi,
   const auto *Values = dyn_cast<SCEVAddRecExpr>(SE.getSCEV(&Phi));
   const Loop *L = Values ? Values->getLoop() : nullptr;
   if (!L || L->getHeader() != Phi.getParent() || !L->contains(&Inner) ||
-      !Ahead.loop().contains(L))
+      !Steady.loop().contains(L))
     return std::nullopt;
   const auto *Step = dyn_cast<SCEVConstant>(Values->getStepRecurrence(SE));
   if (!Step || !Step->getAPInt().isSignedIntN(16))
     return std::nullopt;
   std::optional<LinearSum> Sum = LinearSum();
-  if (L == &Ahead.loop())
+  if (L == &Steady.loop())
     Sum->Steady[&Phi] = 1;
   else
     Sum = of(Phi.getIncomingValueForBlock(L->getLoopPreheader()), DepthLeft);
@@ -126,7 +126,7 @@ std::optional<LinearSum> SumFinder::ofCounter(PHINode &Phi,
 
 /// The distance from the counter to the bound, when it is first tested.
 static std::optional<LinearSum> findDistance(const CountedExit &Exit,
-                                             const Foresight &Ahead,
+                                             const SteadyValues &Steady,
                                              ScalarEvolution &SE) {
   const auto *Compare = cast<ICmpInst>(Exit.Branch->getCondition());
   Value *Counter = Compare->getOperand(Exit.CounterOperand);
@@ -134,9 +134,9 @@ static std::optional<LinearSum> findDistance(const CountedExit &Exit,
   const SCEV *LowStart = cast<SCEVAddRecExpr>(SE.getSCEV(Counter))->getStart();
   const SCEV *HighStart = SE.getSCEV(Bound);
   // The finder leaves out the loop's own turns, so the bound must have none.
-  if (!SE.isLoopInvariant(HighStart, Exit.L) && !Ahead.isSteady(Bound))
+  if (!SE.isLoopInvariant(HighStart, Exit.L) && !Steady.isSteady(Bound))
     return std::nullopt;
-  const SumFinder Sums(*Exit.L, Ahead, SE);
+  const SumFinder Sums(*Exit.L, Steady, SE);
   std::optional<LinearSum> Low = Sums.of(Counter), High = Sums.of(Bound);
   if (!Low || !High)
     return std::nullopt;
@@ -157,8 +157,8 @@ static std::optional<LinearSum> findDistance(const CountedExit &Exit,
   };
   // Otherwise the counter might go all the way round to reach the bound.
   const bool IsShortWay =
-      CmpInst::isSigned(Exit.Stays) ||
-      (CmpInst::isUnsigned(Exit.Stays)
+      CmpInst::isSigned(Exit.GoesOn) ||
+      (CmpInst::isUnsigned(Exit.GoesOn)
            ? HighIsNeverNegative()
            : Exit.Step.abs().isOne() &&
                  (Distance.isNeverNegative() ||
@@ -166,19 +166,19 @@ static std::optional<LinearSum> findDistance(const CountedExit &Exit,
                   (HighIsNeverNegative() && HoldsAtEntry(CmpInst::ICMP_ULE))));
   if (!IsShortWay)
     return std::nullopt;
-  Distance.Constant += CmpInst::isNonStrictPredicate(Exit.Stays) ? 1 : 0;
+  Distance.Constant += CmpInst::isNonStrictPredicate(Exit.GoesOn) ? 1 : 0;
   return Distance;
 }
 
 std::optional<InnerLoop> drts::boundInnerLoop(const Loop &Inner,
-                                              const Foresight &Ahead,
+                                              const SteadyValues &Steady,
                                               ScalarEvolution &SE) {
-  const SmallVector<CountedExit, 2> Exits = Ahead.findExitsOf(Inner);
+  const SmallVector<CountedExit, 2> Exits = Steady.findExitsOf(Inner);
   for (const CountedExit &Exit : Exits)
-    if (Ahead.isSteady(Exit))
+    if (Steady.isSteady(Exit))
       return InnerLoop{&Inner, Exit};
   for (const CountedExit &Exit : Exits)
-    if (std::optional<LinearSum> Distance = findDistance(Exit, Ahead, SE))
+    if (std::optional<LinearSum> Distance = findDistance(Exit, Steady, SE))
       return InnerLoop{&Inner, std::nullopt, std::move(*Distance)};
   if (const unsigned Trips = SE.getSmallConstantMaxTripCount(&Inner);
       Trips != 0 && Trips <= MaxInnerCount)

@@ -13,12 +13,13 @@ namespace drts {
 /// is below this.
 constexpr uint64_t MaxInnerCount = 1 << 15;
 
-/// A sum of multiples. It is exact while its terms are below MaxInnerCount.
+/// A constant, plus multiples of steady values and of loop counters, such as
+/// `n - i - 1`. It is exact while its terms are below MaxInnerCount.
 struct LinearSum {
   int64_t Constant = 0;
   llvm::SmallMapVector<llvm::Value *, int64_t, 2> Steady{};
-  /// Of how often each loop has gone back to its header. For the outermost,
-  /// that is since the guard.
+  /// The multiples of how often each loop has gone back to its header. For the
+  /// outermost, that is since the guard.
   llvm::SmallMapVector<const llvm::Loop *, int64_t, 2> Turns{};
 
   void add(const LinearSum &Other, int64_t Factor);
@@ -37,9 +38,9 @@ struct InnerLoop {
   int64_t IterationTicks = 0;
 };
 
-/// \p Inner is inside the loop of \p Ahead.
+/// \p Inner is inside the loop of \p Steady.
 std::optional<InnerLoop> boundInnerLoop(const llvm::Loop &Inner,
-                                        const Foresight &Ahead,
+                                        const SteadyValues &Steady,
                                         llvm::ScalarEvolution &SE);
 
 struct InnerTicks {

@@ -54,23 +54,23 @@ static bool findSteps(InPlaceStrip &S) {
 }
 
 /// Whether only the poll keeps \p I in the loop.
-static bool isHoistable(const Instruction &I, const Foresight &Ahead) {
+static bool isHoistable(const Instruction &I, const SteadyValues &Steady) {
   if (const Value *Address = getLoadStorePointerOperand(&I))
     return !I.isVolatile() && !I.isAtomic() &&
-           (Ahead.loop().isLoopInvariant(Address) ||
-            (isa<LoadInst>(I) && Ahead.isSteady(&I)));
-  return isa<BinaryOperator>(I) && Ahead.isSteady(&I);
+           (Steady.loop().isLoopInvariant(Address) ||
+            (isa<LoadInst>(I) && Steady.isSteady(&I)));
+  return isa<BinaryOperator>(I) && Steady.isSteady(&I);
 }
 
 /// Strips cost some 50 bytes, and 15 instructions each. So they are for a loop
 /// that may be long, and that loses a good part of its instructions by them.
-static bool isWorthSplitting(const Foresight &Ahead, const LoopInfo &Loops,
+static bool isWorthSplitting(const SteadyValues &Steady, const LoopInfo &Loops,
                              ScalarEvolution &SE) {
   constexpr unsigned InstructionsPerPoll = 2;
   constexpr unsigned MaxShortTrips = 256;
   // In a deeper nest, the loops tend to be short.
   constexpr unsigned MaxDepthOfLongLoops = 3;
-  const Loop &L = Ahead.loop();
+  const Loop &L = Steady.loop();
   if (const unsigned Trips = SE.getSmallConstantMaxTripCount(&L);
       Trips != 0 && Trips <= MaxShortTrips)
     return false;
@@ -78,7 +78,7 @@ static bool isWorthSplitting(const Foresight &Ahead, const LoopInfo &Loops,
   for (const BasicBlock *BB : L.blocks()) {
     Size += sizeOf(*BB);
     Hoistable += count_if(
-        *BB, [&](const Instruction &I) { return isHoistable(I, Ahead); });
+        *BB, [&](const Instruction &I) { return isHoistable(I, Steady); });
   }
   const unsigned Saved = InstructionsPerPoll + Hoistable;
   // A nest that calls nothing is likely to spend its time here.
@@ -119,15 +119,15 @@ planInPlace(Loop &L, const TickBounds &Bounds, FunctionAnalysisManager &FAM) {
       Ticks > MaxIterationTicks)
     return std::nullopt;
   auto &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
-  const Foresight Ahead(L, DT, SE, FAM.getResult<AAManager>(F));
-  const std::optional<CountedExit> Exit = Ahead.findExit();
-  if (!Exit || !isWorthSplitting(Ahead, FAM.getResult<LoopAnalysis>(F), SE))
+  const SteadyValues Steady(L, DT, SE, FAM.getResult<AAManager>(F));
+  const std::optional<CountedExit> Exit = Steady.findExit();
+  if (!Exit || !isWorthSplitting(Steady, FAM.getResult<LoopAnalysis>(F), SE))
     return std::nullopt;
   InPlaceStrip S{&L,
                  *Exit,
                  Polls[0],
                  Ticks,
-                 SmallVector<PHINode *, 2>(Ahead.reloadedPhis()),
+                 SmallVector<PHINode *, 2>(Steady.reloadedPhis()),
                  {},
                  Charges};
   return findSteps(S) ? std::optional(std::move(S)) : std::nullopt;

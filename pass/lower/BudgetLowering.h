@@ -6,6 +6,7 @@
 
 namespace drts {
 
+/// What makes the lowered code faster, unless fast paths are off.
 struct Shortcuts {
   ChargeOffsets Offsets;
   BudgetHomes InMemory;

@@ -88,7 +88,7 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
       prepareForLowering(F);
   FAM.clear();
   // A function's copy that tallies must have its prototype.
-  if (C->FastPaths && !(C->Tariff && C->Tariff->tallies))
+  if (C->FastPaths && !(C->PriceFile && C->PriceFile->tallies))
     addBudgetArguments(M);
   const bool HasCode = any_of(M, isCounted);
   PollCalls Runtime;
@@ -105,9 +105,9 @@ PreservedAnalyses LowerPass::run(Module &M, ModuleAnalysisManager &MAM) {
   }
   if (HasCode)
     emitModuleRecord(M, *C);
-  if (C->Tariff && C->Tariff->tallies)
+  if (C->PriceFile && C->PriceFile->tallies)
     handOverToTallyCopies(M);
-  if (C->Tariff && !C->Tariff->aside.empty())
+  if (C->PriceFile && !C->PriceFile->aside.empty())
     defineHeapFunctions(M);
   return PreservedAnalyses::none();
 }

@@ -108,7 +108,7 @@ void drts::emitModuleRecord(Module &M, const Config &C) {
   B.CreateRetVoid();
   // Before any constructor that the user can write.
   appendToGlobalCtors(M, Ctor, /*Priority=*/1);
-  if (C.Tariff) {
+  if (C.PriceFile) {
     auto *Mark =
         cast<GlobalVariable>(M.getOrInsertGlobal(abi::kPriced, B.getInt8Ty()));
     Mark->setInitializer(B.getInt8(1));

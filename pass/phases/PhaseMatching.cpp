@@ -44,7 +44,6 @@ static std::string getPath(const DIScope &Scope) {
   return std::string(Path);
 }
 
-/// Whether \p Wanted is the path, or its last few components.
 namespace {
 
 struct SourceFile {

@@ -29,8 +29,8 @@ void update_listening();
 void look(SignalSet blocked = {});
 void look_if_due();
 
-// The same when the task has just changed an object. Linux delivers to the process's own sockets at
-// once, so what this finds in those is no input.
+// The same when the task has just changed an object. What it has sent to the process's own sockets
+// has arrived by then, so what this finds in those is no input.
 void look_after_change();
 
 // Comes at the end of a call. A peer may have sent a signal before it let the call return, and

@@ -16,6 +16,7 @@
 #include "observers/search/deeds.h"
 #include "observers/search/run_report.h"
 #include "platform/pool.h"
+#include "posix/fd/loopback.h"
 #include "posix/quick_call.h"
 #include "sandbox/kernel.h"
 
@@ -220,6 +221,9 @@ Channel forget_descriptor(int fd) {
   if (old.kind > Kind::kFile) {
     host::outside::Readiness::before_closing(fd);
   }
+  if (old.is_local_tcp()) {
+    loopback::expect_packets();
+  }
   if (old.object != nullptr) {
     old.object->notify_watchers();
     if (--old.object->descriptors == 0) {
@@ -274,6 +278,7 @@ void note_use(const Call& call, Channel channel) {
 void announce(const Call& call, Channel channel) {
   note_use(call, channel);
   if (call.is_scheduled() && channel.number != 0) {
+    loopback::await_expected_packets();
     host::waiters::recheck(channel);
   }
 }

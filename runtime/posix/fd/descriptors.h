@@ -5,6 +5,8 @@
 // run. Any other is *outside*: each outcome of a call on it is an input.
 #pragma once
 
+#include <sys/socket.h>
+
 #include "io/input.h"
 #include "io/wait_set.h"
 #include "posix/time/clocks.h"
@@ -88,6 +90,7 @@ struct Descriptor {
 
   WaitSet::Reach reach() const;
   bool is_outside() const { return reach() == WaitSet::Reach::kOutside; }
+  bool is_local_tcp() const { return is_local && family != AF_UNIX && !is_datagram; }
 };
 
 // What is known of one descriptor's past, and is not copied with it.

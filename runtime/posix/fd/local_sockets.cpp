@@ -8,6 +8,7 @@
 #include "platform/real_function.h"
 #include "platform/real_time.h"
 #include "platform/system_call.h"
+#include "posix/fd/loopback.h"
 
 namespace drts::posix {
 namespace {
@@ -17,10 +18,6 @@ constinit std::array<uint32_t, 16> made_of_type{};
 // How many datagrams the tasks have sent through Unix sockets and not yet received. If there are
 // none, a datagram from a sender with no name has come from outside.
 constinit uint64_t datagrams_on_their_way = 0;
-
-bool is_tcp(const Descriptor& descriptor) {
-  return descriptor.family != AF_UNIX && !descriptor.is_datagram;
-}
 
 // Nagle's algorithm would hold data back for a span of real time.
 void send_at_once(int fd) {
@@ -41,6 +38,15 @@ void note_port(int fd) {
   if (!std::exchange(notes_of(fd).has_address, true)) {
     SocketAddress::of(fd).note_own(known_descriptor(fd).is_datagram);
   }
+}
+
+SocketAddress receiver_of(int fd, const msghdr& message) {
+  SocketAddress receiver(message.msg_name, message.msg_namelen);
+  if (message.msg_name == nullptr) {
+    receiver = {};
+    platform::system_call(SYS_getpeername, fd, receiver.get(), &receiver.size());
+  }
+  return receiver;
 }
 
 // After many small writes TCP may wait for an acknowledgement, which a timer of Linux's sends.
@@ -90,7 +96,7 @@ Descriptor new_connection(const Call& call, int listener, int fd, const SocketAd
   if (descriptor.outside) {
     host::note_input(call.name());
     make_outside(listener);
-  } else if (is_tcp(descriptor)) {
+  } else if (descriptor.is_local_tcp()) {
     send_at_once(fd);
   }
   return descriptor;
@@ -122,6 +128,9 @@ void after_connect(int fd, const SocketAddress& peer) {
   if (descriptor.is_datagram) {
     return;
   }
+  if (peer.is_this_host()) {
+    loopback::await_packets();
+  }
   // A refusal on this host is no sign of an outside peer: the task that is to listen may not have
   // begun yet.
   pollfd state{fd, POLLOUT, 0};
@@ -133,7 +142,7 @@ void after_connect(int fd, const SocketAddress& peer) {
   }
 }
 
-void after_send(int fd, long result, size_t size) {
+void after_send(int fd, const msghdr& message, long result, size_t size) {
   const Descriptor descriptor = known_descriptor(fd);
   if (descriptor.family == AF_UNIX) {
     datagrams_on_their_way += descriptor.is_datagram && result >= 0 ? 1 : 0;
@@ -143,10 +152,12 @@ void after_send(int fd, long result, size_t size) {
     note_port(fd);
   }
   const bool is_full = result == -EAGAIN || (result >= 0 && static_cast<size_t>(result) < size);
-  if (is_full || (is_tcp(descriptor) && result > 0 && !await_delivery(fd))) {
+  if (is_full || (descriptor.is_local_tcp() && result > 0 && !await_delivery(fd))) {
     host::note_outside_input(
         "a TCP or UDP socket is full, and how much it holds depends on real time");
     make_outside(fd);
+  } else if (result >= 0 && (!descriptor.is_datagram || receiver_of(fd, message).is_own(true))) {
+    loopback::await_packets();
   }
 }
 

@@ -1,9 +1,9 @@
 // Sockets whose both ends are in the process.
 //
-// Unless the run has a recording, a Unix, TCP or UDP socket begins as *local*. Linux carries what
-// the tasks send each other at once, so that repeats. With the first sign of any other peer, the
-// socket is outside for good. All of these need a Call of a task, and the last four a socket that
-// is local.
+// Unless the run has a recording, a Unix, TCP or UDP socket begins as *local*. What the tasks send
+// each other has arrived when the call returns (see loopback.h), so that repeats. With the first
+// sign of any other peer, the socket is outside for good. All of these need a Call of a task, and
+// the last four a socket that is local.
 #pragma once
 
 #include "posix/fd/descriptors.h"
@@ -31,7 +31,7 @@ void make_outside(int fd);
 // it.
 void after_bind(int fd, uint16_t wanted);
 void after_connect(int fd, const SocketAddress& peer);
-void after_send(int fd, long result, size_t size);
+void after_send(int fd, const msghdr& message, long result, size_t size);
 void after_receive(const Call& call, int fd, const SocketAddress& sender, bool peeks);
 
 }  // namespace drts::posix

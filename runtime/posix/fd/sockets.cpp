@@ -10,6 +10,7 @@
 #include "output/message.h"
 #include "posix/fd/feeds.h"
 #include "posix/fd/local_sockets.h"
+#include "posix/fd/loopback.h"
 #include "posix/fd/transfer.h"
 #include "posix/files/redirect.h"
 #include "posix/quick_call.h"
@@ -283,8 +284,12 @@ DRTS_INTERCEPTOR int listen(int fd, int backlog) noexcept {
 }
 
 DRTS_INTERCEPTOR int shutdown(int fd, int how) noexcept {
-  return configure(__func__, fd, 0,
-                   [&](const Call&, const Descriptor&) { return DRTS_REAL(shutdown)(fd, how); });
+  return configure(__func__, fd, 0, [&](const Call&, const Descriptor& descriptor) {
+    if (descriptor.is_local_tcp()) {
+      loopback::expect_packets();
+    }
+    return DRTS_REAL(shutdown)(fd, how);
+  });
 }
 
 DRTS_INTERCEPTOR int getsockname(int fd, sockaddr* address, socklen_t* size) noexcept {

@@ -139,7 +139,7 @@ long send_local(int fd, const msghdr& message, int flags) {
   const long sent = DRTS_REAL(sendmsg)(fd, &own, flags);
   const long result = sent >= 0 ? sent : -errno;
   if (known_descriptor(fd).is_local) {
-    after_send(fd, result, size_of(message));
+    after_send(fd, own, result, size_of(message));
   }
   return with_errno(result);
 }

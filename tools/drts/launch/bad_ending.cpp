@@ -9,6 +9,8 @@
 namespace drts::tool {
 namespace {
 
+constexpr const char* kEndedWithBadInput = "was ended by drts, with status 2";
+
 template <typename Body>
 std::optional<Body> find_record(TraceReader reader) {
   while (const std::optional<Record> record = reader.next()) {
@@ -31,7 +33,7 @@ bool is_crash(const ExitStatus& status) {
 std::optional<std::string> meaning_of(int code, const Options& options) {
   switch (code) {
     case kExitBadInput:
-      return options.replay.empty() ? "was ended by drts, with status 2"
+      return options.replay.empty() ? kEndedWithBadInput
                                     : "departed from the recording " + quote(options.replay.view());
     case kExitUnsupported:
       return "was ended by drts, for a call that it cannot schedule or for the option 'strict'";
@@ -89,6 +91,9 @@ std::optional<std::string> bad_ending(const std::string& trace, const Options& o
   }
   if (is_crash(status)) {
     return status.describe();
+  }
+  if (!end && !status.killed && status.number == kExitBadInput) {
+    return kEndedWithBadInput;  // Before the run began, or because its trace was cut short.
   }
   // The runtime finds some faults only after the trace's end, and then overrides the exit status.
   const bool is_own_status = end && end->status == status.number;

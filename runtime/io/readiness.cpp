@@ -26,11 +26,12 @@ constexpr RealTime kPiece{500 * kNsPerUs};
 void idle(size_t count, RealTime longest) {
   const timespec time = platform::to_timespec(std::min(longest, RealTime{kNsPerSecond}).value);
   const LentCpu idle;
+  const RealTime since = platform::real_now();
   DRTS_REAL(ppoll)(descriptors.data(), count, &time, nullptr);
   if (descriptors[0].revents != 0) {
     platform::silence_doorbell();
   }
-  note_waking_up();
+  note_waking_up(since);
 }
 
 constexpr size_t kMostPolled = 16;

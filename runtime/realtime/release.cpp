@@ -54,9 +54,8 @@ RealTime time_to_sleep_before(VirtualTime release) {
   return real_time_of(release) - lead_for(now, real_time_of(release)) - now;
 }
 
-void note_waking_up() {
-  const RealTime now = platform::real_now();
-  note_sleep(now, now);
+void note_waking_up(RealTime asleep_since) {
+  note_sleep(asleep_since, platform::real_now());
 }
 
 RealTime time_spun() {

@@ -16,9 +16,9 @@ inline constinit std::atomic<uint32_t> calls_aside = 0;
 void wait_for_release(VirtualTime release);
 
 // For a caller that spends the idle time in a wait of its own, such as for input: how long it may
-// sleep. It calls note_waking_up afterwards.
+// sleep. It calls note_waking_up afterwards, with the time at which it fell asleep.
 RealTime time_to_sleep_before(VirtualTime release);
-void note_waking_up();
+void note_waking_up(RealTime asleep_since);
 
 // The CPU time that has gone into spinning, and whether any task has waited for a release.
 RealTime time_spun();

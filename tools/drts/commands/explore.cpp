@@ -189,7 +189,7 @@ class Explore : public Command {
     const std::string text =
         format("No failure in %s and %.2f s%s.\n", count_of(result.runs, "run").c_str(),
                result.seconds, explorer.is_exhausted() ? "; there is nothing more to try" : "");
-    return text + describe_gaps(explorer, request_.settings, request_.setup.program.front());
+    return text + describe_gaps(explorer, request_);
   }
 
   void publish(const Result& result) const {

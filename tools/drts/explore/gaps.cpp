@@ -21,11 +21,15 @@ bool calls_prebuilt_strings(const std::string& executable) {
 
 }  // namespace
 
-std::string describe_gaps(const Explorer& explorer, const Settings& settings,
-                          const std::string& program) {
+std::string describe_gaps(const Explorer& explorer, const Request& request) {
   const Run& run = explorer.default_run();
   const Observation* const seen = run.observation.get();
   std::string text;
+  if (run.report.uses_outside != 0 && request.setup.recording.empty()) {
+    text +=
+        "The runs did not wait for peers or devices. If the program has any, their input was not "
+        "searched: record a run with 'drts run --record FILE', and give --replay FILE.\n";
+  }
   if (run.tasks.size() > wire::kMaxTasks - 1) {
     text += format("Only the first %" PRIu32 " tasks were searched.\n", wire::kMaxTasks);
   }
@@ -33,7 +37,7 @@ std::string describe_gaps(const Explorer& explorer, const Settings& settings,
     text += "Some conflicts were not tried, as they need a --max-delay of " + milliseconds(*delay) +
             " or more.\n";
   }
-  if (const int64_t from_ns = settings.bounds.from_ns; from_ns != 0) {
+  if (const int64_t from_ns = request.settings.bounds.from_ns; from_ns != 0) {
     text += "The run was not searched before " + milliseconds(from_ns) + ".\n";
   }
   if (run.slices.size() == decltype(wire::Exchange::slices)::kCapacity) {
@@ -73,7 +77,7 @@ std::string describe_gaps(const Explorer& explorer, const Settings& settings,
       "Out of reach: bugs that need a task to stall until a time-out expires, and races inside "
       "prebuilt libraries.\n";
   if (polls_for_accesses(run) &&
-      calls_prebuilt_strings(seen != nullptr ? seen->executable : program)) {
+      calls_prebuilt_strings(seen != nullptr ? seen->executable : request.setup.program.front())) {
     text += "In this build that includes std::string; search one with -std=c++20.\n";
   }
   return text;

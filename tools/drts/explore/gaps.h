@@ -2,11 +2,11 @@
 #pragma once
 
 #include "explore/explorer.h"
+#include "explore/request.h"
 
 namespace drts::tool::explore {
 
-// A line for each gap. `program` is the first word of the command.
-std::string describe_gaps(const Explorer& explorer, const Settings& settings,
-                          const std::string& program);
+// A line for each gap.
+std::string describe_gaps(const Explorer& explorer, const Request& request);
 
 }  // namespace drts::tool::explore

@@ -40,6 +40,7 @@
 //
 // The inherited priority also holds up a task in between, which takes no lock.
 // RUN: %{trace} inherits && drts analyze %t.trace | grep -E 'task-3 +schedulable .* 2\.0.. ms +0\.4.. ms'
+// RUN: drts analyze %t.trace | grep "'task-3' can be held up for 0.4.. ms by the lock 'state'"
 //
 // The holder's turn may end in its section, and another ordinary task then gets one of 1 ms.
 // RUN: %{trace} turns && drts analyze %t.trace | FileCheck %s --check-prefix=TURNS

@@ -1,10 +1,9 @@
 #include "analysis/judgement.h"
 
-#include "analysis/costs.h"
+#include "analysis/lock_notes.h"
 #include "analysis/real_cpu.h"
 #include "analysis/real_work.h"
 #include "analysis/task_tracer.h"
-#include "support/source_line.h"
 #include "support/strings.h"
 
 namespace drts::tool {
@@ -19,14 +18,6 @@ void add_profile(Judgement& judgement, const Profile& profile) {
     findings.notes.push_back(blocker.describe(findings.set));
   }
   add_real_shares(profile, findings);
-}
-
-template <typename RankedNotes>
-void add_first_notes(const RankedNotes& notes, Findings& findings) {
-  auto note = notes.begin();
-  for (size_t named = 0; named < kMostNamed && note != notes.end(); ++named, ++note) {
-    findings.notes.push_back(note->second);
-  }
 }
 
 // The calls that have a price, and that made a release late in the run.
@@ -44,39 +35,10 @@ void name_blocking_calls(const Timeline& timeline, Findings& findings) {
                                      quote(timeline.tasks[incident.running].name) + " in " +
                                      printable(timeline.calls[call]) + ".");
   }
-  add_first_notes(notes, findings);
-}
-
-std::string describe_lock(const Timeline& timeline, const std::string& victim,
-                          const LockBlocking& lock) {
-  const Timeline::Section& section = lock.section;
-  const std::string& name = timeline.locks[section.name];
-  const SourceLocation& site = timeline.sites[section.site];
-  const std::string holder = quote(timeline.tasks[section.task].name);
-  std::string text =
-      quote(victim) + " can wait " + bound_text(lock.blocking, "for ever") +
-      (name.empty() ? " for a lock" : " for the lock " + quote(name)) + ", which " + holder +
-      (site.line != 0 ? " takes at " + place_text(site.file, site.line) + " and" : "") +
-      " holds for up to " + bound_text(lock.length) + ".";
-  if (lock.is_preempted) {
-    text += " Tasks that preempt " + holder + " lengthen the wait" +
-            (section.may_invert ? ", since the lock has no priority inheritance." : ".");
+  auto note = notes.begin();
+  for (size_t named = 0; named < kMostNamed && note != notes.end(); ++named, ++note) {
+    findings.notes.push_back(note->second);
   }
-  return text;
-}
-
-// First for the tasks that may miss a deadline, and then by the length of the wait. One of under a
-// tenth of the task's job is not worth a note.
-void name_blocking_locks(const Timeline& timeline, const TracedTasks& traced, Findings& findings) {
-  std::multimap<std::pair<bool, VirtualTime>, std::string, std::greater<>> notes;
-  for (size_t i = 0; i < traced.seen.size(); ++i) {
-    if (const std::optional<LockBlocking>& lock = traced.seen[i].worst_lock;
-        lock && times(lock->blocking, 10) >= findings.tasks[i].bound.execution) {
-      notes.emplace(std::pair(findings.tasks[i].fails(), lock->blocking),
-                    describe_lock(timeline, findings.set.tasks[i].name, *lock));
-    }
-  }
-  add_first_notes(notes, findings);
 }
 
 }  // namespace

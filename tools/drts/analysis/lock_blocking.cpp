@@ -13,6 +13,9 @@ using Section = Timeline::Section;
 // For all the waits together, about a second. Any after that get a rough bound.
 constexpr int64_t kStepsForWaits = 200'000'000;
 
+// For each task. A program may have a lock in each of a million objects.
+constexpr size_t kMostLocksKept = 16;
+
 struct User {
   int64_t rank = 0;
   CpuSet cpus = kAnyCpu;
@@ -25,6 +28,7 @@ struct User {
   Timeline::Span loop{};
   VirtualTime work{};      // Of one job.
   VirtualTime overhead{};  // The job's b, and the preemption that its release causes.
+  bool can_wait = false;
 };
 
 // What a task's sections on one lock come to.
@@ -50,6 +54,26 @@ struct Exposure {
     by_holder[holder] = std::max(by_holder[holder], delay);
   }
 
+  // The locks come one after another, each with all its holders.
+  void add_cause(const LockBlocking& cause) {
+    if (causes.empty() || causes.back().section.lock != cause.section.lock) {
+      causes.push_back(cause);
+    } else if (cause.blocking > causes.back().blocking) {
+      causes.back() = cause;
+    }
+  }
+
+  // Ties go by time, since the order of addresses may vary from run to run.
+  std::vector<LockBlocking> worst_causes() const {
+    std::vector<LockBlocking> worst(std::min(causes.size(), kMostLocksKept));
+    std::partial_sort_copy(causes.begin(), causes.end(), worst.begin(), worst.end(),
+                           [](const LockBlocking& a, const LockBlocking& b) {
+                             return std::pair(b.blocking, a.section.start) <
+                                    std::pair(a.blocking, b.section.start);
+                           });
+    return worst;
+  }
+
   // A job is delayed once for each lock, and once for each holder, whichever comes to less.
   VirtualTime total() const {
     const auto sum = [](const auto& delays) {
@@ -65,6 +89,7 @@ struct Exposure {
   std::map<uint64_t, VirtualTime> by_lock;
   VirtualTime by_others;
   std::map<uint32_t, VirtualTime> by_holder;
+  std::vector<LockBlocking> causes;  // One for each lock.
 };
 
 class LockAnalysis {
@@ -106,10 +131,11 @@ class LockAnalysis {
       }
       TaskSet::Task& task = *users_[index].task;
       task.blocking = std::max(task.blocking, exposure.total());
+      users_[index].seen->worst_locks = exposure.worst_causes();
     }
     // As for a wait that did happen, the job pays for the switches, and defers its work.
     for (const uint32_t index : recurring_) {
-      if (const User& user = users_[index]; user.seen->worst_lock) {
+      if (const User& user = users_[index]; user.can_wait) {
         user.task->suspensions = std::max<int64_t>(user.task->suspensions, 1);
       }
     }
@@ -159,12 +185,17 @@ class LockAnalysis {
       const User& holder = users_[index];
       if (!holding.longest->may_invert && holder.rank < victim.rank &&
           (holder.cpus & victim.cpus) != 0) {
-        exposure.add_lower(holding.longest->lock, index, holding.running + preemption_);
+        const VirtualTime delay = holding.running + preemption_;
+        exposure.add_lower(holding.longest->lock, index, delay);
+        exposure.add_cause({.section = *holding.longest,
+                            .length = holding.length,
+                            .blocking = delay,
+                            .is_inherited = true});
       }
     }
   }
 
-  void add_waits(const User& victim, const Holdings& holdings, Exposure& exposure) {
+  void add_waits(User& victim, const Holdings& holdings, Exposure& exposure) {
     for (const auto& [index, holding] : holdings) {
       const User& holder = users_[index];
       const bool is_remote =
@@ -183,10 +214,8 @@ class LockAnalysis {
       } else {
         exposure.add_other(index, wait);
       }
-      if (std::optional<LockBlocking>& known = victim.seen->worst_lock;
-          !known || wait > known->blocking) {
-        known = {*holding.longest, holding.length, wait, wait > held + preemption_};
-      }
+      exposure.add_cause({*holding.longest, holding.length, wait, wait > held + preemption_});
+      victim.can_wait = true;
     }
   }
 

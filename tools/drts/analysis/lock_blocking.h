@@ -10,7 +10,7 @@
 
 namespace drts::tool {
 
-// Raises each task's blocking to that, and sets its `worst_lock`.
+// Raises each task's blocking to that, and sets its `worst_locks`.
 void add_lock_blocking(const Timeline& timeline, const Slowdowns& slowdowns, TracedTasks& traced);
 
 }  // namespace drts::tool

@@ -3,6 +3,9 @@
 namespace drts::tool {
 
 void LockFollower::add(const trace::Lock& record, const Caller& caller) {
+  if (caller.name != 0) {
+    names_.try_emplace(record.address, caller.name);
+  }
   if (record.event == trace::LockEvent::kLock) {
     add_lock(record, caller);
   } else if (record.event == trace::LockEvent::kUnlock) {
@@ -12,8 +15,34 @@ void LockFollower::add(const trace::Lock& record, const Caller& caller) {
   }
 }
 
+void LockFollower::resume(uint32_t task, int64_t time) {
+  if (const auto open = open_waits_.extract(task)) {
+    Timeline::LockWait& wait = timeline_.lock_waits[open.mapped()];
+    wait.end = std::max(time, wait.time);
+  }
+}
+
+void LockFollower::finish(int64_t time) {
+  while (!open_waits_.empty()) {
+    resume(open_waits_.begin()->first, time);
+  }
+  const auto complete = [&](uint32_t& name, uint64_t lock) {
+    if (name == 0 && names_.contains(lock)) {
+      name = names_.at(lock);
+    }
+  };
+  for (Timeline::Section& section : timeline_.sections) {
+    complete(section.name, section.lock);
+  }
+  for (Timeline::LockWait& wait : timeline_.lock_waits) {
+    complete(wait.lock, wait.address);
+  }
+}
+
 void LockFollower::add_lock(const trace::Lock& record, const Caller& caller) {
-  locks_[record.address].owner = caller.task;
+  Lock& lock = locks_[record.address];
+  lock.owner = caller.task;
+  lock.site = caller.site;
   open_sections_.insert({{caller.task, record.address},
                          {.start = record.virtual_ns,
                           .running = caller.running,
@@ -50,8 +79,16 @@ void LockFollower::add_wait(const trace::Lock& record, const Caller& caller) {
   if (!lock.owner) {
     lock.waits_for_unknown.push_back(timeline_.lock_waits.size());
   }
-  timeline_.lock_waits.push_back(
-      {std::max<int64_t>(record.virtual_ns, 0), caller.task, caller.name, caller.site, lock.owner});
+  open_waits_[caller.task] = timeline_.lock_waits.size();
+  const int64_t time = std::max<int64_t>(record.virtual_ns, 0);
+  timeline_.lock_waits.push_back({.time = time,
+                                  .task = caller.task,
+                                  .lock = caller.name,
+                                  .site = caller.site,
+                                  .holder = lock.owner,
+                                  .holder_site = lock.site,
+                                  .address = record.address,
+                                  .end = time});
 }
 
 }  // namespace drts::tool

@@ -67,13 +67,16 @@ struct Timeline {
     uint32_t site = 0;
   };
 
-  // It begins where a slice of the task stops.
+  // It begins where a slice of the task stops, and ends where its next one starts.
   struct LockWait {
     int64_t time = 0;
     uint32_t task = 0;
     uint32_t lock = 0;  // In `locks`.
     uint32_t site = 0;
     std::optional<uint32_t> holder;
+    uint32_t holder_site = 0;  // Of the call by which the holder locked it.
+    uint64_t address = 0;
+    int64_t end = 0;
   };
 
   // From a lock to its unlock.

@@ -60,6 +60,7 @@ class TimelineBuilder {
       slice.ticks = timeline_.tasks[slice.task].ticks;
     }
     story_.mark_slices();
+    locks_.finish(now_);
     for (uint32_t index = 0; index < states_.size(); ++index) {
       end_wait(index);
     }
@@ -309,6 +310,7 @@ class TimelineBuilder {
       resumed.resumed_at = now_;
     }
     end_wait(next);
+    locks_.resume(next, now_);
     // A trace has the time of a wake-up only if a timer caused it.
     if (const int64_t since = std::exchange(states_[next].suspended_since, -1); since >= 0) {
       states_[next].suspended += (release >= since ? std::min(release, now_) : now_) - since;

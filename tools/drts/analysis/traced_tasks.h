@@ -11,12 +11,13 @@
 
 namespace drts::tool {
 
-// The critical section that can hold a task up for longest.
+// Of the critical sections on one lock, the one that can hold a task up for longest.
 struct LockBlocking {
   Timeline::Section section;
   VirtualTime length;         // Of the section, under the model that is judged.
   VirtualTime blocking;       // With the tasks that can preempt it. Infinite if there is no bound.
   bool is_preempted = false;  // Those tasks add to it.
+  bool is_inherited = false;  // The task does not take the lock, but its holder can outrank it.
 };
 
 struct Observation {
@@ -29,7 +30,7 @@ struct Observation {
   std::optional<Timeline::Span> silence{};  // A time in which it finished no job.
   int64_t stuck_since = -1;  // The start of a job that it should have finished, and never did.
   int64_t slow_period = 0;   // How often it ran, if that is well short of the model's period.
-  std::optional<LockBlocking> worst_lock{};
+  std::vector<LockBlocking> worst_locks{};  // The worst first.
   VirtualTime late_release{};  // The part of its blocking that is a lower task's library call.
 };
 

@@ -42,7 +42,8 @@ class ProfileCommand : public Command {
             "real.";
       } else if (flag.name == "--record") {
         flag.help =
-            "Record the first run here, with its peers and devices, and time replays of it.";
+            "Record the first run here, and time replays of it. Default: a temporary file, if the "
+            "program takes input from outside.";
       } else if (flag.name == "--epoch") {
         flag.help = kCommonEpochHelp;
       } else if (flag.name == "--trace" || flag.name == "--summary") {

@@ -26,6 +26,23 @@ namespace {
 // A program that never ends must not fill the disk, or the memory that its intervals take.
 constexpr uint64_t kMaxTraceBytes = uint64_t{2} << 30;
 
+// The runtime names this in each cause of an unrepeatable run that a recording would mend.
+constexpr std::string_view kRecordOption = "record=FILE";
+
+// Thrown when a run that was neither recorded nor a replay has taken input from outside.
+struct NeedsRecording {};
+
+bool needs_recording(const Summary& summary) {
+  return std::ranges::any_of(summary.unrepeatable, [](const std::string& cause) {
+    return cause.find(kRecordOption) != std::string::npos;
+  });
+}
+
+std::string with_record_flag(std::string cause) {
+  const size_t at = cause.rfind(kRecordOption);
+  return at == std::string::npos ? cause : cause.replace(at, kRecordOption.size(), "--record FILE");
+}
+
 bool has_inputs(const std::string& recording) {
   TraceReader reader(recording, {.takes_recording = true});
   while (const std::optional<Record> record = reader.next()) {
@@ -46,8 +63,31 @@ class Profiler {
         input_(request.input),
         progress_(request.runs, request.show_progress, !request.prices.empty()) {}
 
+  // Any run may be the first to meet a peer, since one on the virtual clock can be over before the
+  // peer has sent anything.
   Profile record() {
     check_options();
+    try {
+      return time_runs();
+    } catch (const NeedsRecording&) {
+      progress_.finish();
+      std::fputs(
+          "==drts== the program takes input from outside, so one run is recorded, on the live "
+          "files, and its replays are timed; starting again\n",
+          stderr);
+      request_.options = with_option(request_.options, "record", folder_.file("inputs"));
+      options_ = parse_options(request_.options);
+      return time_runs();
+    }
+  }
+
+ private:
+  struct Run {
+    Summary summary;
+    ExitStatus status;
+  };
+
+  Profile time_runs() {
     const Run first = run_first();
     replays_ = !options_.record.empty() && has_inputs(options_.record.c_str());
     ProfileBuilder builder(trace_, request_.runs);
@@ -83,12 +123,6 @@ class Profiler {
     return profile;
   }
 
- private:
-  struct Run {
-    Summary summary;
-    ExitStatus status;
-  };
-
   // A request to stop ends the pause, and then the next run.
   void pause_until(std::chrono::steady_clock::time_point time) const {
     const auto left =
@@ -102,6 +136,12 @@ class Profiler {
       throw Error("a profile cannot be made with the option 'sample', 'plan' or 'tally'");
     }
     check_repeatable_model(options_);
+  }
+
+  // With `strict`, the user wants an input to be an error.
+  bool may_record() const {
+    return options_.record.empty() && options_.replay.empty() && options_.schedule.empty() &&
+           !options_.strict.on;
   }
 
   // The first run only chooses the intervals, so it uses the virtual clock and does not wait for
@@ -171,6 +211,9 @@ class Profiler {
     if (!run.summary) {
       throw Error("in " + label + ", " + run.why_no_summary);
     }
+    if (may_record() && needs_recording(*run.summary)) {
+      throw NeedsRecording{};
+    }
     if (const auto fault = bad_ending(trace_, options_, run.termination.status)) {
       throw Error("in " + label + ", " + quote(request_.program.front()) + " " + *fault +
                   "\n  a profile needs a run that reaches its end, or that --until stops");
@@ -199,8 +242,9 @@ class Profiler {
 
   [[noreturn]] void refuse_difference(uint32_t index, const Run& first, const Run& other) const {
     const std::string what = difference(first, other);
-    const std::vector<std::string>& causes =
+    std::vector<std::string> causes =
         (first.summary.repeatable ? other : first).summary.unrepeatable;
+    std::ranges::transform(causes, causes.begin(), with_record_flag);
     throw Error(format("the runs of %s differ, so they cannot be timed as one: run %u %s\n  ",
                        quote(request_.program.front()).c_str(), index + 1, what.c_str()) +
                 (causes.empty() ? "it may read a file that it changes, or another input that "
@@ -208,7 +252,7 @@ class Profiler {
                                 : join(causes, "\n  ")));
   }
 
-  const ProfileRequest& request_;
+  ProfileRequest request_;
   Options options_;
   std::optional<int64_t> epoch_;
   RepeatedInput input_;  // Before the launcher, so that Ctrl-C works while it is awaited.

@@ -12,7 +12,8 @@ struct ProfileRequest {
 
   // As DRTS_OPTIONS; see with_option. `interval`, `clock` and `until` matter most. A trace or a
   // summary is that of the first timed run. With `record`, the first run meets the program's peers,
-  // and the others replay it if it took any input.
+  // and the others replay it if it took any input. Without it, a run that takes input from outside
+  // makes the profile start again, with a recording that is not kept.
   std::string options;
 
   uint32_t runs = 9;  // From 1 to profile::kMaxRuns.

@@ -15,10 +15,16 @@
 // SLOW: 20.{{[0-9]+}} ms virtual
 // RUN: drts run --until 20ms -- %m3 %t.elf 2>&1 | grep ' 0 overruns'
 //
+// Input comes at no fixed time, even where no interrupt tells of it.
+// RUN: drts verify --runs 2 --until 5ms -- %m3 %t.elf < /dev/null
+// RUN: echo x | %exits 1 drts verify --runs 2 --until 5ms -- %m3 %t.elf | grep 'standard input reaches'
+//
 // A model that is fitted to the slow core keeps time on it.
 // RUN: rm -rf %t.tuned
 // RUN: drts tune --build '%m3-clang -O2 %board %s -o %t.elf' -o %t.tuned --until 50ms \
-// RUN:   -- $(%machine mps2-an385 8 %t.elf) | grep '^Untraced, the core runs'
+// RUN:   -- $(%machine mps2-an385 8 %t.elf) < %s 2>&1 | FileCheck %s -check-prefix TUNED
+// TUNED: WARNING: the firmware gets no standard input; give every run a file with --stdin
+// TUNED: {{^}}Untraced, the core runs
 // RUN: drts run --until 50ms -- $(%machine mps2-an385 8 %t.elf) 2>&1 | grep ' 0 overruns'
 // RUN: %m3-clang -O2 --drts-model=%t.tuned/model.json --drts-prices=%t.tuned/prices.json %board %s \
 // RUN:   -o %t.again.elf

@@ -9,6 +9,7 @@
 #include "explore/gaps.h"
 #include "explore/progress.h"
 #include "explore/request.h"
+#include "firmware/command.h"
 #include "launch/repeated_input.h"
 #include "support/awake_clock.h"
 #include "support/diagnostics.h"
@@ -34,10 +35,14 @@ class Explore : public Command {
 
   int execute() override {
     request_.complete();
-    const RepeatedInput input;  // Before the launcher, so that Ctrl-C works while it is awaited.
+    // Before the launcher, so that Ctrl-C works while it is awaited. Only the run of firmware that
+    // is recorded reads standard input, since the times at which the bytes come are part of it.
+    const RepeatedInput input = firmware::is_qemu_command(request_.setup.program)
+                                    ? RepeatedInput("/dev/null")
+                                    : RepeatedInput();
     const Launcher launcher(OnStop::kEndProgram);
     try {
-      request_.record_firmware(launcher, input.rewind());
+      request_.record_firmware(launcher);
     } catch (const Interrupted& interrupted) {
       return interrupted.report("interrupted before the search began");
     }

@@ -220,12 +220,12 @@ void Request::replay_in_every_run(const std::string& path) {
 }
 
 // The recording of an earlier search's failure may lie there, so only a new failure replaces it.
-void Request::record_firmware(const Launcher& launcher, int input) {
+void Request::record_firmware(const Launcher& launcher) {
   if (!setup.recording.empty() || !firmware::is_qemu_command(setup.program)) {
     return;
   }
   const std::string path = folder_.emplace().file("first.rec");
-  if (firmware::record_first_run(launcher, setup.program, run_options, input, path,
+  if (firmware::record_first_run(launcher, setup.program, run_options, path,
                                  std::chrono::nanoseconds(timeout_ns))) {
     own_recording_ = path;
     setup.recording = output + ".rec";

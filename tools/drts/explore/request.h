@@ -15,7 +15,7 @@ class Request {
   void complete();
 
   // Then, for firmware with live devices: makes the recording that --replay would have named.
-  void record_firmware(const Launcher& launcher, int input);
+  void record_firmware(const Launcher& launcher);
   // Puts that recording, if there is one, where the schedule file names it.
   void save_own_recording() const;
 

@@ -1,7 +1,9 @@
 #include "firmware/first_run.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
+#include "firmware/standard_input.h"
 #include "launch/program_run.h"
 #include "launch/runtime_options.h"
 #include "support/awake_clock.h"
@@ -10,10 +12,13 @@
 namespace drts::tool::firmware {
 
 bool record_first_run(const Launcher& launcher, const std::vector<std::string>& program,
-                      const std::string& options, int input, const std::string& path,
+                      const std::string& options, const std::string& path,
                       std::chrono::nanoseconds timeout) {
   const TemporaryFolder folder;
   const FileDescriptor log = open_file(folder.file("log"), O_WRONLY | O_CREAT | O_APPEND);
+  const FileDescriptor nothing = open_file("/dev/null", O_RDONLY);
+  const bool has_input = may_have_input();
+  const int input = has_input ? STDIN_FILENO : nothing.get();
   const auto run = [&](const std::string& more) {
     AwakeClock clock;
     bool is_late = false;
@@ -33,8 +38,7 @@ bool record_first_run(const Launcher& launcher, const std::vector<std::string>& 
   // A look at its first second is enough, and ends even if the firmware hangs.
   const std::string brief =
       parse_options(options).until.ns ? options : with_option(options, "until", "1s");
-  char byte = 0;
-  if (pread(input, &byte, 1, lseek(input, 0, SEEK_CUR)) != 1 && run(brief).repeatable) {
+  if (!has_input && run(brief).repeatable) {
     return false;
   }
   run(with_option(with_option(options, "clock", "real"), "record", path));

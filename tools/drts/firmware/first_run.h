@@ -7,10 +7,11 @@
 
 namespace drts::tool::firmware {
 
-// Records a run in `path`, if the firmware has something on its standard input or takes
-// a device's interrupts. Returns whether it has. Throws Error or Interrupted.
+// Records a run in `path`, if anything may come on standard input or the firmware takes a device's
+// interrupts. That run reads standard input as it comes, though never a terminal. Returns whether
+// it has recorded one. Throws Error or Interrupted.
 bool record_first_run(const Launcher& launcher, const std::vector<std::string>& program,
-                      const std::string& options, int input, const std::string& path,
+                      const std::string& options, const std::string& path,
                       std::chrono::nanoseconds timeout);
 
 }  // namespace drts::tool::firmware

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "drts/format/prices.h"
+#include "firmware/standard_input.h"
 #include "firmware/subject.h"
 #include "launch/launcher.h"
 #include "launch/rebuild.h"
@@ -94,6 +95,9 @@ bool tune_firmware(const TuningRequest& request) {
     }
   }
 
+  if (request.input == "/dev/null" && has_input_now()) {
+    print_warning("the firmware gets no standard input; give every run a file with --stdin");
+  }
   catch_stop_signals();
   show("measuring");
   Plan plan = subject.plan(0);

@@ -7,6 +7,7 @@
 #include "firmware/debugger.h"
 #include "firmware/outputs.h"
 #include "firmware/server.h"
+#include "firmware/standard_input.h"
 #include "launch/runtime_options.h"
 #include "support/diagnostics.h"
 #include "support/strings.h"
@@ -20,7 +21,13 @@ int run_once(const Subject& subject) {
   Outputs outputs(subject.options(), subject.image(), subject.schedule(), plan.machine.settings,
                   contexts);
   catch_stop_signals();
+  const bool has_live_input =
+      subject.options().record.empty() && subject.options().replay.empty() && has_input_now();
   Outcome outcome = run_firmware(subject.command(), subject.image(), plan, contexts);
+  // Firmware may poll its device, and then no interrupt shows that input has come.
+  if (has_live_input && outcome.why_unrepeatable.empty()) {
+    outcome.why_unrepeatable = "standard input reaches its device in real time; record the run";
+  }
   subject.judge(outcome, contexts);
   outputs.finish(outcome);
   if (outcome.overruns != 0 && !outcome.is_starved && !outcome.has_storm &&

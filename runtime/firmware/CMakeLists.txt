@@ -40,8 +40,21 @@ add_custom_command(OUTPUT ${folder}/libdrts_firmware.a
   DEPENDS entries.S picolibc.S ${CMAKE_CURRENT_BINARY_DIR}/unit.cpp
   DEPFILE unit.d
   VERBATIM)
+# The wrapper links these two before and after picolibc.
+set(libraries ${folder}/libdrts_firmware.a)
+foreach(source libc_raise.S libc_defaults.cpp)
+  cmake_path(GET source STEM name)
+  add_custom_command(OUTPUT ${folder}/libdrts_${name}.a
+    COMMAND ${bin}/clang ${flags} -Wno-unused-command-line-argument -MD -MF ${name}.d
+      -MT ${folder}/libdrts_${name}.a -c ${CMAKE_CURRENT_SOURCE_DIR}/${source}
+    COMMAND ${bin}/llvm-ar rcs ${folder}/libdrts_${name}.a ${name}.o
+    DEPENDS ${source}
+    DEPFILE ${name}.d
+    VERBATIM)
+  list(APPEND libraries ${folder}/libdrts_${name}.a)
+endforeach()
 configure_file(settings.S ${folder}/settings.S COPYONLY)
 foreach(header drts.h drts.hpp firmware.h)
   configure_file(${PROJECT_SOURCE_DIR}/include/drts/${header} ${folder}/include/drts/${header} COPYONLY)
 endforeach()
-add_custom_target(drts_firmware_runtime ALL DEPENDS ${folder}/libdrts_firmware.a)
+add_custom_target(drts_firmware_runtime ALL DEPENDS ${libraries})

@@ -14,6 +14,9 @@ enum class Semihosting : uint8_t {
   kExitWithStatus = 0x20,
 };
 
+// The reason for either exit.
+inline constexpr uint32_t kApplicationExit = 0x20026;
+
 inline uint32_t semihost(Semihosting operation, uint32_t argument) {
   register uint32_t r0 asm("r0") = static_cast<uint32_t>(operation);
   register uint32_t r1 asm("r1") = argument;
@@ -46,7 +49,6 @@ class Host {
   }
 
   [[noreturn]] static void end() {
-    constexpr uint32_t kApplicationExit = 0x20026;
     for (;;) {
       semihost(Semihosting::kExit, kApplicationExit);
     }

@@ -208,7 +208,10 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
       }
     }
   }
-  if (!arguments.has({"-fuse-ld", "--ld-path"})) {
+  if (arguments.has({"-fuse-ld", "--ld-path"})) {
+    const StringRef path = last_value(arguments, "--ld-path=");
+    is_for_gnu_ld = !(path.empty() ? last_value(arguments, "-fuse-ld=") : path).contains("lld");
+  } else {
     add(linker_choice(is_for_gnu_ld));
   }
   const fs::path gcc = newest_in(kLibgccVersions);
@@ -217,6 +220,13 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
   }
   add({"-Wl,--wrap=sys_semihost_exit,--wrap=sys_semihost_exit_extended,--target2=rel",
        "-Wl,--start-group", folder / "libdrts_firmware.a"});
+  const bool has_picolibc = has_libc && !has_own_libc(arguments);
+  if (has_picolibc) {
+    add({folder / "libdrts_libc_raise.a"});
+    if (is_for_gnu_ld) {
+      add({"-Wl,--wrap=raise"});
+    }
+  }
   if (has_libc) {
     if (is_cxx && !arguments.has({"-nostdlib++"})) {
       add({"-lstdc++"});
@@ -229,7 +239,11 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
   if (last_value(arguments, "--rtlib=") != "compiler-rt" && !gcc.empty()) {
     add({"-lgcc"});
   }
-  add({"-Wl,--end-group", "--end-no-unused-arguments"});
+  add({"-Wl,--end-group"});
+  if (has_picolibc) {
+    add({folder / "libdrts_libc_defaults.a"});
+  }
+  add({"--end-no-unused-arguments"});
   return flags;
 }
 

@@ -125,11 +125,7 @@ void Outputs::on_change(const Change& change) {
                              .real_start_ns = real_ns(),
                              .reason = change.reason});
   if (change.is_held) {
-    trace_.write(trace::Departed{.task = change.from,
-                                 .what = Departure::Kind::kHold,
-                                 .start_ns = image_.ns_of(change.stop),
-                                 .end_ns = image_.ns_of(change.start),
-                                 .percent = 0});
+    extend_hold(change);
   }
   if (schedule_ != nullptr && told_preemptions_ < schedule_->preemption_count) {
     const auto& [task, ticks] = schedule_->preemptions[told_preemptions_];
@@ -138,6 +134,27 @@ void Outputs::on_change(const Change& change) {
       trace_.write(trace::Story{
           .part = trace::Story::Part::kPreemption, .task = task, .ticks = ticks.value});
     }
+  }
+}
+
+// A task that is held again where it was, after a handler has run, is in the same hold.
+void Outputs::extend_hold(const Change& change) {
+  const int64_t ticks = contexts_.all()[change.from].ticks;
+  if (!hold_ || hold_->task != change.from || hold_ticks_ != ticks) {
+    write_hold();
+    hold_ = {.task = change.from,
+             .what = Departure::Kind::kHold,
+             .start_ns = image_.ns_of(change.stop),
+             .end_ns = 0,
+             .percent = 0};
+    hold_ticks_ = ticks;
+  }
+  hold_->end_ns = image_.ns_of(change.start);
+}
+
+void Outputs::write_hold() {
+  if (hold_) {
+    trace_.write(*hold_);
   }
 }
 
@@ -227,6 +244,7 @@ std::string Outputs::summary_text(const Outcome& outcome) const {
 }
 
 void Outputs::finish(const Outcome& outcome) {
+  write_hold();
   const fw::Event& last = contexts_.last();
   recording_.write(recording::Result{.task = 0,
                                      .switches = 0,

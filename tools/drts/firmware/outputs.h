@@ -45,6 +45,8 @@ class Outputs : public ContextListener {
   void write_start(RecordWriter& file, const fw::Model& model) const;
   void write_story();
   uint64_t introduce(const Site* site);
+  void extend_hold(const Change& change);
+  void write_hold();
   void sample(const fw::Event& event);
   int64_t real_ns() const { return image_.ns_of(contexts_.real_cycles()); }
   std::string summary_text(const Outcome& outcome) const;
@@ -58,6 +60,8 @@ class Outputs : public ContextListener {
   RecordWriter recording_;
   bool has_started_ = false;
   size_t told_preemptions_ = 0;
+  std::optional<trace::Departed> hold_;  // The last one, which may yet go on.
+  int64_t hold_ticks_ = 0;               // Those of its task.
   std::set<uint64_t> known_sites_;
   std::map<uint32_t, int64_t> next_samples_;
 };

@@ -96,10 +96,17 @@ class Events {
     const cpu = run.cpus[run.slices.cpu[i]];
     const site = run.sites[run.slices.site[i]];
     const from = run.slices.stop[i];
-    const resumed = task.running.start[countUpTo(task.slices, i)];
+    const hold = this.holdAt(i);
+    let next = countUpTo(task.slices, i);
+    // In firmware, a task that is held has an empty slice after each handler that runs meanwhile.
+    while (hold && task.running.stop[next] <= hold.end &&
+           run.slices.ticks[task.slices[next]] === 0) {
+      next++;
+    }
+    const resumed = task.running.start[next];
     const to = resumed ?? run.duration;
     const runners = new Tally();
-    (this.holdAt(i) ? run.cpus : cpusInTheWay(run, i))
+    (hold ? run.cpus : cpusInTheWay(run, i))
         .forEach(each => tallyRunners(run, each, from, to, runners));
     const title = `At ${instant(from)}, ${task.name} ${this.verb(i)} ${awaitedText(run, i)}`;
     return {task, cpu, from, to, title, lines: [

@@ -35,6 +35,8 @@
 // GDB: At tick 5{{[0-9][0-9][0-9]}}:
 // GDB: At tick 9{{[0-9][0-9][0-9]}}:
 // GDB: $1 = 1
+// RUN: %exits 1 drts replay %t.rec --gdb-args='-batch -ex "drts tasks"' -- %m3 %t.O0.elf \
+// RUN:   | grep 'Firmware has no `drts tasks`. With firmware, `drts tick` shows'
 #include "board.h"
 
 #ifndef STEPS

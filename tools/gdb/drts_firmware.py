@@ -44,6 +44,13 @@ class Drts(gdb.Command):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("drts", gdb.COMMAND_RUNNING, prefix=True)
 
+    def invoke(self, argument: str, from_tty: bool) -> None:
+        unknown = f"Firmware has no `drts {argument.split()[0]}`. " if argument else ""
+        raise gdb.GdbError(
+            f"{unknown}With firmware, `drts tick` shows the tick, `drts tick N` runs on to a later "
+            "one, and `print drts_status` shows the hash and the overruns."
+        )
+
 
 class Connect(gdb.Command):  # type: ignore[misc]
     """drts connect SOCKET: takes control of QEMU, and runs to the first stop."""

@@ -60,7 +60,13 @@ int main(void) {
     __asm__ volatile("wfi");
     if (now_ms >= next_ms && !has_landed) {
       next_ms += kCycleMs;
+#ifdef FIXED
+      __asm__ volatile("cpsid i" ::: "memory");
       watch_link();
+      __asm__ volatile("cpsie i" ::: "memory");
+#else
+      watch_link();
+#endif
       attitude = estimate(attitude);
     }
   }

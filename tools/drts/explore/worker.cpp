@@ -145,7 +145,7 @@ void Worker::greet() {
   }
   const std::string errors(trim(slice(take_contents(errors_), 0, 2000)));
   if (errors.starts_with("==drts==")) {
-    throw Error(name_ + " did not start:\n" + errors);
+    throw Error("the search of " + name_ + " cannot begin:\n" + errors);
   }
   throw Error(name_ +
               " did not answer, so it was not built with this drts; compile and link it with "

@@ -255,8 +255,10 @@ class Session {
                       ", so the replay ends there; drain it more often, or raise --drts-log");
         break;
       case fw::Ending::kDeparts:
-        print_error("the replay departs from the log at " + now() + ", in " + running() +
-                    "; build the same source, with the same --drts- options");
+        if (!has(fw::Settings::kTellsInputs)) {
+          print_error("the replay departs from the log at " + now() + ", in " + running() +
+                      "; build the same source, with the same --drts- options, or record again");
+        }
         end_as(trace::Ending::kStopped, kExitBadInput);
         break;
       case fw::Ending::kFewVectors:

@@ -110,8 +110,10 @@ void Subject::learn_inputs() {
   Contexts contexts(image_);
   Outcome outcome = run_firmware(command_, image_, replay, contexts);
   if (outcome.cause == fw::Ending::kDeparts) {
-    throw Error("firmware takes the inputs of " + quote(options_.replay.view()) +
-                " only if its source is the one that was recorded");
+    throw Error("at " + milliseconds(image_.ns_of(contexts.last().cycles)) + ", " +
+                quote(image_.path()) + " departs from " + quote(options_.replay.view()) +
+                ", which fits only the source and the --drts- options that were recorded; to check "
+                "a change, record again with 'drts run --record', and search that recording");
   }
   inputs_ = std::move(outcome.inputs);
   settings_.model = outcome.model;
@@ -160,7 +162,7 @@ void Subject::judge(Outcome& outcome, const Contexts& contexts) const {
   const trace::End& end = *recording_->end;
   if (end.ending != trace::Ending::kSignal && end.schedule_hash != contexts.last().hash) {
     print_error("the replay has another schedule than " + quote(options_.replay.view()) +
-                "; build the same source, with the same --drts- options");
+                "; build the same source, with the same --drts- options, or record again");
     outcome.ending = trace::Ending::kStopped;
     outcome.status = kExitBadInput;
   }

@@ -2,6 +2,7 @@
 //
 // DEFINE: %{fails} = -o %t.elf && %exits 134 drts run -- %m3 %t.elf | FileCheck %s -check-prefixes
 // RUN: %m3-clang -Os -g %board %s %{fails} TOOL,LIBC
+// RUN: %m3-clang -Os -g %board %s -lc -lm %{fails} TOOL,LIBC
 // RUN: %m3-clang -Os -g --ld-path=/usr/bin/arm-none-eabi-ld %board %s %{fails} TOOL,LIBC
 // RUN: %m3-clang -Os -g %s -lsemihost -Wl,--defsym=__flash=0 %{fails} TOOL,LIBC
 // RUN: %m3-clang -Os -g %s -Wl,--defsym=__flash=0 %{fails} TOOL,LIBC

@@ -66,6 +66,14 @@ bool has_own_libc(const Arguments& arguments) {
   return arguments.has({"--sysroot"});
 }
 
+bool links_libc(const Arguments& arguments) {
+  return !arguments.has({"-nostdlib", "-nodefaultlibs", "-nolibc"});
+}
+
+bool links_picolibc(const Arguments& arguments) {
+  return links_libc(arguments) && !has_own_libc(arguments);
+}
+
 Words linker_choice(bool is_gnu) {
   if (is_gnu) {
     return {std::string("--ld-path=") + kGnuLd, "-Wl,--no-enum-size-warning,-z,noexecstack"};
@@ -150,6 +158,9 @@ Words firmware_arguments(const Arguments& arguments) {
   std::erase_if(words, [](const std::string& word) {
     return llvm::is_contained({"-nostartfiles", "-nodefaultlibs", "-nolibc", "-nostdlib++"}, word);
   });
+  if (links_picolibc(arguments)) {
+    std::erase(words, "-lc");  // It must come after the library that has drts's `raise`.
+  }
   std::string first;
   bool has_room = false;
   for_each_script(words, [&](std::string& word, size_t begin, size_t size) {
@@ -184,7 +195,7 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
   add({"-x", "assembler-with-cpp", folder / "settings.S", "-x", "none"});
 
   const bool is_bare = arguments.has({"-nostdlib"});
-  const bool has_libc = !is_bare && !arguments.has({"-nodefaultlibs", "-nolibc"});
+  const bool has_libc = links_libc(arguments);
   const bool has_semihosting = llvm::is_contained(arguments.for_clang, "-lsemihost");
   const fs::path libraries = fs::path(kPicolibc) / "lib" / multilib(arguments);
   bool has_script = false;
@@ -220,7 +231,7 @@ Words firmware_link_flags(const Arguments& arguments, const fs::path& prefix, bo
   }
   add({"-Wl,--wrap=sys_semihost_exit,--wrap=sys_semihost_exit_extended,--target2=rel",
        "-Wl,--start-group", folder / "libdrts_firmware.a"});
-  const bool has_picolibc = has_libc && !has_own_libc(arguments);
+  const bool has_picolibc = links_picolibc(arguments);
   if (has_picolibc) {
     add({folder / "libdrts_libc_raise.a"});
     if (is_for_gnu_ld) {

@@ -8,9 +8,7 @@
 
 #include <bit>
 #include <cstring>
-#include <utility>
 
-#include "platform/memory_map.h"
 #include "platform/real_function.h"
 #include "platform/sanitizer.h"
 
@@ -25,7 +23,7 @@ constexpr uintptr_t kHeap = 104;
 constexpr uintptr_t kMappings = 110;
 constexpr uintptr_t kLibraries = 111;
 
-// A smaller piece of the fence fills a gap between libraries, and is left there.
+// A smaller piece of the fence fills a gap between libraries, and is treated like any mapping.
 constexpr size_t kLargePiece = size_t{1} << 28;
 
 constinit const void* heap = _end;
@@ -72,10 +70,6 @@ bool fence_above(uintptr_t fence) {
   while (take(page)) {
   }
   return true;
-}
-
-bool is_fence(const Mapping& mapping) {
-  return mapping.begin >= address_at(kMappings) && mapping.access == "---p" && mapping.is_anonymous;
 }
 
 }  // namespace
@@ -151,12 +145,20 @@ uintptr_t fence_libraries() {
   return fence_above(address_at(kLibraries)) ? address_at(kLibraries) : 0;
 }
 
-bool remove_fence() {
-  return std::exchange(has_fence, false) && for_each_mapping([](const Mapping& mapping) {
-           if (is_fence(mapping) && mapping.end - mapping.begin >= kLargePiece) {
-             system_call(SYS_munmap, mapping.begin, mapping.end - mapping.begin);
-           }
-         });
+bool is_fence(const Mapping& mapping) {
+  return mapping.begin >= address_at(kMappings) && mapping.end - mapping.begin >= kLargePiece &&
+         mapping.access == "---p" && mapping.is_anonymous;
+}
+
+void remove_fence() {
+  if (has_fence) {
+    for_each_mapping([](const Mapping& mapping) {
+      if (is_fence(mapping)) {
+        system_call(SYS_munmap, mapping.begin, mapping.end - mapping.begin);
+      }
+    });
+    has_fence = false;
+  }
 }
 
 void make_room_at(const void* address, size_t size) {
@@ -164,8 +166,8 @@ void make_room_at(const void* address, size_t size) {
       reinterpret_cast<uintptr_t>(address) & -static_cast<uintptr_t>(getpagesize());
   if (has_fence && begin >= address_at(kMappings)) {
     for_each_mapping([&](const Mapping& mapping) {
-      if (is_fence(mapping) && mapping.end - mapping.begin >= kLargePiece &&
-          mapping.begin <= begin && size <= mapping.end - begin && begin < mapping.end) {
+      if (is_fence(mapping) && mapping.begin <= begin && size <= mapping.end - begin &&
+          begin < mapping.end) {
         system_call(SYS_munmap, begin, size);
       }
     });

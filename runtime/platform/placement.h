@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "platform/memory_map.h"
+
 namespace drts::platform {
 
 // The highest address of the main thread's stack, wherever Linux has put that.
@@ -29,8 +31,8 @@ bool fence_mappings();
 // 0.
 uintptr_t fence_libraries();
 
-// Takes the fence away. Returns whether there was one.
-bool remove_fence();
+bool is_fence(const Mapping& mapping);
+void remove_fence();
 
 // Opens the fence for a mapping that the program wants at this address.
 void make_room_at(const void* address, size_t size);

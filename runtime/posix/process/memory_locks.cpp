@@ -9,21 +9,59 @@
 #include "host/state.h"
 #include "platform/placement.h"
 #include "platform/real_function.h"
+#include "platform/sanitizer.h"
 
 namespace drts::posix {
 namespace {
+
+// Whether the limit on locked memory leaves room for so much more.
+bool can_lock(size_t size) {
+  void* const probe =
+      mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
+  return probe != MAP_FAILED && munmap(probe, size) == 0;
+}
 
 // Whether a mapping, such as a thread's stack, could fail for the limit after mlockall(MCL_FUTURE).
 // It must be known beforehand, since the only way back would undo the program's other locks too.
 bool is_limited() {
   rlimit limit{};
-  if (getrlimit(RLIMIT_MEMLOCK, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) {
-    return false;
+  return getrlimit(RLIMIT_MEMLOCK, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+         !can_lock(std::min<rlim_t>(limit.rlim_cur, SIZE_MAX / 2) + getpagesize());
+}
+
+template <typename Visit>
+void for_each_mapping_but_the_fence(Visit visit) {
+  platform::for_each_mapping([&](const platform::Mapping& mapping) {
+    if (!platform::is_fence(mapping)) {
+      visit(mapping.begin, mapping.end - mapping.begin);
+    }
+  });
+}
+
+size_t mapped_bytes() {
+  size_t total = 0;
+  for_each_mapping_but_the_fence([&](uintptr_t, size_t size) { total += size; });
+  return total;
+}
+
+// Pages are locked as they are touched, or each thread would cost its whole stack.
+//
+// Linux's own MCL_CURRENT would lock the fence too. Before Linux 5.18, the process would then take
+// hours to exit, and could not be killed, while the kernel unlocked those terabytes page by page.
+// The same goes for a sanitizer's shadow memory.
+void lock_all(int flags) {
+  const bool locks_future = (flags & MCL_FUTURE) != 0;
+  if (platform::has_sanitizer() || (is_limited() && (locks_future || !can_lock(mapped_bytes())))) {
+    return;
   }
-  const size_t size = std::min<rlim_t>(limit.rlim_cur, SIZE_MAX / 2) + getpagesize();
-  void* const probe =
-      mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
-  return probe == MAP_FAILED || munmap(probe, size) != 0;
+  if ((flags & MCL_CURRENT) != 0) {
+    for_each_mapping_but_the_fence([](uintptr_t begin, size_t size) {
+      platform::system_call(SYS_mlock2, begin, size, MLOCK_ONFAULT);
+    });
+  }
+  if (locks_future) {
+    DRTS_REAL(mlockall)(MCL_FUTURE | MCL_ONFAULT);
+  }
 }
 
 // Only a range that is not mapped is an error.
@@ -48,14 +86,8 @@ DRTS_INTERCEPTOR int mlockall(int flags) noexcept {
     return -1;
   }
   const int saved_errno = errno;
-  // Pages are locked as they are touched, or each thread would cost its whole stack.
-  if (!host::options.clock.is_virtual && ((flags & MCL_FUTURE) == 0 || !is_limited())) {
-    // The limit counts the address space that is only fenced off.
-    if (DRTS_REAL(mlockall)(flags | MCL_ONFAULT) != 0 && errno == ENOMEM &&
-        platform::remove_fence()) {
-      DRTS_REAL(mlockall)(flags | MCL_ONFAULT);
-      platform::fence_mappings();
-    }
+  if (!host::options.clock.is_virtual) {
+    lock_all(flags);
   }
   errno = saved_errno;
   return 0;

@@ -15,15 +15,14 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from suite import debian, runtime_tests
 from suite.builds import Failure, succeed
 from suite.cases import make_parser, run_cases, run_main, select
+from suite.runtime_tests import TESTS
 
-TESTS = Path(__file__).resolve().parents[1]
-LIT = Path("/usr/lib/llvm-19/build/utils/lit/lit.py")
 TRIPLE = sysconfig.get_config_var("MULTIARCH")
 RELEASE = "trixie"
 PACKAGES = ["libc6", "libc6-dev", "libgcc-s1", "libstdc++6"]
-KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 
 # Between them, these call most of what the headers rename or wrap.
 HEADER_PROGRAMS = [
@@ -41,40 +40,6 @@ OWN_HASHES = [
 ]
 # Debian 12's gdb cannot list the threads of another libc.
 LEFT_OUT = ["tools/gdb.c"]
-
-LIT_CONFIG = """
-lit_config.load_config(config, {site!r})
-config.test_exec_root = {work!r}
-config.substitutions[:0] = {substitutions!r}
-"""
-
-
-def fetch(folder: Path) -> Path:
-    """Unpacks the packages, from where apt gets Debian. apt's own lists stay as they are."""
-    root = folder / "root"
-    if root.exists():
-        return root
-    shutil.rmtree(folder, ignore_errors=True)
-    (folder / "lists/partial").mkdir(parents=True)
-    query = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian"]
-    mirrors = succeed([*query], folder).split()
-    if not mirrors:
-        raise Failure("apt knows no source of Debian; run apt-get update")
-    (folder / "sources.list").write_text(f"deb [signed-by={KEYRING}] {mirrors[0]} {RELEASE} main\n")
-    settings = {
-        "Dir::Etc::SourceList": folder / "sources.list",
-        "Dir::Etc::SourceParts": "-",
-        "Dir::State::Lists": folder / "lists",
-        "Dir::State::status": "/dev/null",
-        "Dir::Cache": folder,
-        "Acquire::Languages": "none",
-    }
-    apt = ["apt-get", "-qq", *(f"--option={key}={value}" for key, value in settings.items())]
-    succeed([*apt, "update", "--error-on=any"], folder)
-    succeed([*apt, "download", *PACKAGES], folder)
-    for package in sorted(folder.glob("*.deb")):
-        succeed(["dpkg-deb", "--extract", package, "unpacking"], folder)
-    return (folder / "unpacking").rename(root)
 
 
 def libraries_in(root: Path) -> Path:
@@ -103,12 +68,7 @@ def run_lit(names: list[str], build: Path, work: Path, libraries: Path, jobs: in
         (r"%(cc|cxx)\b(?!.*target)", rf"%\1 {shlex.join(link_flags(own_link))}"),
         ("%(both-clocks|hash-of)", rf"{compare} %\1"),
     ]
-    site = str(build / "test/lit.site.cfg.py")
-    (work / "lit.site.cfg.py").write_text(
-        LIT_CONFIG.format(site=site, work=str(work), substitutions=substitutions)
-    )
-    tests = [str(work / "runtime" / name) for name in names]
-    return subprocess.run([sys.executable, LIT, "-sv", f"-j{jobs}", *tests]).returncode
+    return subprocess.call(runtime_tests.lit_command(names, build, work, substitutions, jobs))
 
 
 def check_headers(case: str, build: Path, work: Path, root: Path) -> str:
@@ -136,15 +96,10 @@ def main() -> int:
     arguments = parser.parse_args()
     build = arguments.build_dir
     work = build / "conformance/newer_libc"
-    tests = [
-        str(path.relative_to(TESTS / "runtime"))
-        for path in sorted((TESTS / "runtime").rglob("*"))
-        if path.suffix in (".c", ".cpp", ".test") and path.parent.name != "Inputs"
-    ]
-    tests = [name for name in tests if name not in LEFT_OUT]
+    tests = [name for name in runtime_tests.names() if name not in LEFT_OUT]
     with_headers = [f"headers/fortify-{n}/{name}" for n in (0, 2) for name in HEADER_PROGRAMS]
     chosen = select(parser, tests + with_headers, arguments.only or [])
-    root = fetch(work / "packages")
+    root = debian.fetch(RELEASE, PACKAGES, work / "packages")
     status = 0
     if names := [name for name in chosen if name in tests]:
         status |= run_lit(names, build, work / "lit", libraries_in(root), arguments.jobs)

@@ -4,6 +4,7 @@
 // RUN: env DRTS_OPTIONS=clock=virtual:trace=%t.trace %t
 // RUN: %exits 1 drts analyze %t.trace | FileCheck %s --implicit-check-not="'counter'"
 // CHECK: servo missed
+#include <initializer_list>
 #include <mutex>
 
 #include "testing.h"

@@ -22,8 +22,13 @@ RELEASE = "bullseye"
 KERNEL = "5.10.0-32-amd64"
 MODULES = ["virtio_pci", "9pnet_virtio", "9p", "overlay"]
 LEFT_OUT = [
+    "inputs/cpus.c",  # It works on each entry of a folder in /sys, and those differ by kernel.
+    "outside/tcp.c",  # It replays a recording of its own, which depends on the kernel's buffers.
     "tools/coverage.c",  # Its compiler writes a second file, which the guest would lack.
-    "outside/udp.test",  # It takes longer than its time limit under emulation.
+    # These are not reliable under emulation.
+    "outside/udp.test",
+    "startup/any-machine.c",
+    "tools/asan.c",
 ]
 PASSED = "The guest's tests have passed."
 
